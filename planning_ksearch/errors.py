@@ -1,0 +1,57 @@
+"""The errors that users see, each with its exit code."""
+
+from __future__ import annotations
+
+
+class KSearchError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+    exit_code = 1
+
+
+class OptionError(KSearchError, ValueError):
+    """An option, or a combination of options, that cannot be honoured."""
+
+    exit_code = 2
+
+
+class InputError(KSearchError, ValueError):
+    """Malformed input. `line` and `column` count from 1, and `excerpt` is the offending line."""
+
+    exit_code = 31
+
+    def __init__(
+        self,
+        cause: str,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        excerpt: str | None = None,
+    ) -> None:
+        super().__init__(cause, file, line, column, excerpt)
+        self.cause, self.file, self.line, self.column, self.excerpt = cause, file, line, column, excerpt
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line, self.column) if part is not None)
+        text = f"{place}: {self.cause}" if place else self.cause
+        if self.excerpt is None:
+            return text
+        # Generated files have lines of megabytes: show the part around the column.
+        start = max(0, (self.column or 1) - 81)
+        shown = "".join(c if c.isprintable() else " " for c in self.excerpt[start : start + 160]).rstrip()
+        caret = f"\n    {' ' * (self.column - 1 - start)}^" if self.column else ""
+        return f"{text}\n    {shown}{caret}"
+
+
+class UnsupportedError(InputError):
+    """Valid input that lies outside classical planning."""
+
+    exit_code = 34
+
+
+class LimitReached(KSearchError):
+    """A limit or a signal ended the work. `status` is `timeout`, `memout` or `interrupted`."""
+
+    def __init__(self, status: str) -> None:
+        super().__init__(status)
+        self.status = status

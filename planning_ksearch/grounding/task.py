@@ -1,0 +1,71 @@
+"""The ground task: finite-domain variables and operators over integers, as the core reads them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# Facts are numbered variable by variable: value j of variable i is sum(domains[:i]) + j.
+Fact = int
+# A conjunction: sorted, with at most one fact a variable.
+Condition = tuple[Fact, ...]
+
+
+class ConditionalEffect(NamedTuple):
+    condition: Condition
+    fact: Fact
+
+
+class Operator(NamedTuple):
+    """One way to apply a ground action.
+
+    Conditions are read in the old state. `effects` (sorted, one fact a variable) are written first, then the
+    `conditional` ones that fire, in order, so that a later write wins: deletes stand before adds.
+    """
+
+    precondition: Condition
+    effects: tuple[Fact, ...]
+    conditional: tuple[ConditionalEffect, ...]
+    cost: int  # in units of 1 / GroundTask.cost_scale
+    action: int  # index into GroundTask.actions
+
+
+class Axiom(NamedTuple):
+    """`body` makes a derived variable true. The body reads false derived values of lower layers only."""
+
+    body: Condition
+    head: Fact
+    layer: int
+
+
+class GroundAction(NamedTuple):
+    """A ground action as plans print it."""
+
+    name: str
+    arguments: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return " ".join((self.name, *self.arguments))
+
+
+@dataclass(frozen=True)
+class GroundTask:
+    """Variables `0 .. len(initial) - 1` make up a state. The rest are derived: 0 is false, 1 is true.
+
+    Derived variables also stand for disjunctions, so a disjunction never splits an operator.
+    """
+
+    domains: list[int]
+    # For each fact, the atom it makes true, as in `on a b`. None for "none of these" and for auxiliary variables.
+    atoms: list[str | None]
+    initial: list[Fact]
+    operators: list[Operator]
+    axioms: list[Axiom]
+    # One for each goal that was asked for, in order. None where grounding proved the goal unreachable.
+    goals: list[Condition | None]
+    actions: list[GroundAction]  # distinct
+    cost_scale: int
+    # Sets of facts of which at most one holds in a reachable state, beyond those that the variables express.
+    mutex_groups: list[tuple[Fact, ...]]
+    # Whether two operators of one action may apply in the same state, so that two paths may print as one plan.
+    ambiguous: bool
