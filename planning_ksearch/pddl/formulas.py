@@ -1,0 +1,163 @@
+"""Lifted conditions, in negation normal form, and cost expressions. Names are the user's own."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import NamedTuple
+
+# Deeper formulas are refused, so that every pass over them may recurse.
+MAX_NESTING = 200
+
+EQUALS = "="
+
+
+class Variable:
+    """A parameter or a quantified variable. Two declarations differ even when they share a name.
+
+    It ranges over the objects of any of `types`, or over all objects when none is given.
+    """
+
+    __slots__ = ("name", "types")
+
+    def __init__(self, name: str, types: Iterable[str] = ()) -> None:
+        self.name, self.types = name, tuple(types)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+Term = str | Variable  # a string is an object
+
+
+class Literal(NamedTuple):
+    predicate: str  # or EQUALS
+    arguments: tuple[Term, ...] = ()
+    positive: bool = True
+
+
+class Junction(NamedTuple):
+    conjunctive: bool
+    parts: tuple[Formula, ...]
+
+
+class Quantified(NamedTuple):
+    universal: bool
+    variables: tuple[Variable, ...]
+    body: Formula
+
+
+Formula = Literal | Junction | Quantified
+TRUE = Junction(True, ())
+FALSE = Junction(False, ())
+
+Number = int | Fraction
+
+
+class FunctionTerm(NamedTuple):
+    function: str
+    arguments: tuple[Term, ...] = ()
+
+
+class Arithmetic(NamedTuple):
+    symbol: str  # a key of OPERATIONS, applied from left to right
+    operands: tuple[Expression, ...]
+
+
+Expression = Number | FunctionTerm | Arithmetic
+OPERATIONS: dict[str, Callable[[Number, Number], Number]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": Fraction,
+}
+
+
+def junction(conjunctive: bool, parts: Iterable[Formula]) -> Formula:
+    flat: list[Formula] = []
+    for part in parts:
+        flat += operands(part, conjunctive)
+    return flat[0] if len(flat) == 1 else Junction(conjunctive, tuple(flat))
+
+
+def conjunction(parts: Iterable[Formula]) -> Formula:
+    return junction(True, parts)
+
+
+def disjunction(parts: Iterable[Formula]) -> Formula:
+    return junction(False, parts)
+
+
+def operands(formula: Formula, conjunctive: bool = True) -> tuple[Formula, ...]:
+    """The formula's conjuncts, or its disjuncts."""
+    return formula.parts if isinstance(formula, Junction) and formula.conjunctive == conjunctive else (formula,)
+
+
+def negation(formula: Formula) -> Formula:
+    if isinstance(formula, Literal):
+        return Literal(formula.predicate, formula.arguments, not formula.positive)
+    if isinstance(formula, Junction):
+        return Junction(not formula.conjunctive, tuple(map(negation, formula.parts)))
+    return Quantified(not formula.universal, formula.variables, negation(formula.body))
+
+
+def literals(formula: Formula) -> Iterator[Literal]:
+    stack = [formula]
+    while stack:
+        top = stack.pop()
+        if isinstance(top, Literal):
+            yield top
+        else:
+            stack += reversed(top.parts) if isinstance(top, Junction) else (top.body,)
+
+
+def free_variables(formula: Formula) -> list[Variable]:
+    """In order of first use."""
+    if isinstance(formula, Literal):
+        return [term for term in dict.fromkeys(formula.arguments) if isinstance(term, Variable)]
+    if isinstance(formula, Junction):
+        return list(dict.fromkeys([variable for part in formula.parts for variable in free_variables(part)]))
+    return [variable for variable in free_variables(formula.body) if variable not in formula.variables]
+
+
+def nesting(formula: Formula) -> int:
+    depth, level = 0, [formula]
+    while level:
+        depth += 1
+        compound = [f for f in level if not isinstance(f, Literal)]
+        level = [part for f in compound for part in (f.parts if isinstance(f, Junction) else (f.body,))]
+    return depth
+
+
+def evaluate(expression: Expression, value_of: Callable[[FunctionTerm], Number | None]) -> Number | None:
+    """None where a function has no value or a divisor is zero."""
+    if isinstance(expression, FunctionTerm):
+        return value_of(expression)
+    if not isinstance(expression, Arithmetic):
+        return expression
+    values = [evaluate(operand, value_of) for operand in expression.operands]
+    defined = [value for value in values if value is not None]
+    if len(defined) < len(values) or (expression.symbol == "/" and 0 in defined[1:]):
+        return None
+    return reduce(OPERATIONS[expression.symbol], defined)
+
+
+def show(formula: Formula, binding: Mapping[Variable, str]) -> str:
+    """PDDL text, with bound variables replaced by their objects."""
+    if isinstance(formula, Literal):
+        terms = [term if isinstance(term, str) else binding.get(term, term.name) for term in formula.arguments]
+        atom = f"({' '.join([formula.predicate, *terms])})"
+        return atom if formula.positive else f"(not {atom})"
+    if isinstance(formula, Junction):
+        return f"({' '.join(['and' if formula.conjunctive else 'or', *[show(p, binding) for p in formula.parts]])})"
+    inner = {variable: name for variable, name in binding.items() if variable not in formula.variables}
+    declared = " ".join(map(_declaration, formula.variables))
+    return f"({'forall' if formula.universal else 'exists'} ({declared}) {show(formula.body, inner)})"
+
+
+def _declaration(variable: Variable) -> str:
+    if len(variable.types) > 1:
+        return f"{variable.name} - (either {' '.join(variable.types)})"
+    return " - ".join([variable.name, *variable.types])
