@@ -163,7 +163,7 @@ class TaskBuilder:
         task = self.task
         task.goal, task.metric = _shallow(goal), metric
         task.objects = tuple(sorted(self._objects))
-        task.types = {name: set() for name in self._parents}
+        task.types = {"object": set(task.objects)} | {name: set() for name in self._parents}
         for name, declared in self._objects.items():
             pending = list(declared)
             while pending:

@@ -1,0 +1,242 @@
+"""Nested lists to typed lists, conditions, effects and costs, checked against the declared names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    OPERATIONS,
+    TRUE,
+    Arithmetic,
+    Expression,
+    Formula,
+    FunctionTerm,
+    Literal,
+    Number,
+    Quantified,
+    Term,
+    Variable,
+    conjunction,
+    junction,
+)
+from planning_ksearch.pddl.lifted import HYPOTHESIS, Effect, Increase
+from planning_ksearch.pddl.syntax import Document, Node, spelling
+
+TOTAL_COST = "total-cost"
+Scope = Mapping[str, Variable]
+
+_NUMBER = re.compile(r"[-+]?([0-9]{1,100}(\.[0-9]{0,100})?|\.[0-9]{1,100})(e[-+]?[0-9]{1,2})?")
+_CONNECTIVES = ("and", "or", "not", "imply", "forall", "exists", "when", "increase")
+_FEATURES = {
+    **dict.fromkeys(("<", ">", "<=", ">="), "numeric conditions"),
+    **dict.fromkeys(("increase", "decrease", "assign", "scale-up", "scale-down"), "numeric state variables"),
+    **dict.fromkeys(("oneof", "probabilistic", "unknown"), "uncertain effects and states"),
+    **dict.fromkeys(("always", "sometime", "within", "at-most-once"), "trajectory constraints"),
+    **dict.fromkeys(("sometime-after", "sometime-before", "always-within"), "trajectory constraints"),
+    "preference": "preferences",
+}
+
+
+def number(word: str) -> Number | None:
+    if not _NUMBER.fullmatch(word):
+        return None
+    if word.isdigit():
+        return int(word)
+    value = Fraction(word)
+    return value.numerator if value.denominator == 1 else value
+
+
+class Vocabulary:
+    """The declared names."""
+
+    def __init__(self) -> None:
+        self.types: set[str] = {"object"}
+        self.objects: set[str] = set()
+        self.predicates: dict[str, int] = {}
+        self.functions: dict[str, int] = {TOTAL_COST: 0}
+        self.derived: set[str] = set()
+
+
+class ExpressionReader:
+    def __init__(self, document: Document, names: Vocabulary) -> None:
+        self.document, self.names = document, names
+        self.placeholder_allowed = False
+
+    def typed_list(self, node: Node, start: int = 0, *, declared: bool = True) -> list[tuple[int, tuple[str, ...]]]:
+        """For `a b - t c`, the index of each name and its types. They must be known if `declared`."""
+        result: list[tuple[int, tuple[str, ...]]] = []
+        pending: list[int] = []
+        index = start
+        while index < len(node):
+            if not index & 1023:
+                self.document.budget.check()
+            word = self.document.word(node, index, "a name")
+            if word == "-":
+                index += 1
+                types = self._types(node, index, declared)
+            elif word[0] == "-" and pending and word[1].isalpha():  # no space after the dash
+                types = (word[1:],)
+                if declared and word[1:] not in self.names.types:
+                    raise self.document.error(f"unknown type '{word[1:]}'", node, index)
+            else:
+                pending.append(index)
+                index += 1
+                continue
+            result += [(name, types) for name in pending]
+            pending = []
+            index += 1
+        return result + [(name, ()) for name in pending]
+
+    def _types(self, node: Node, index: int, declared: bool) -> tuple[str, ...]:
+        indices = [index]
+        if index < len(node) and isinstance(either := node[index], Node):
+            if either.head.lower() != "either" or len(either) < 2:
+                raise self.document.error("expected a type or (either TYPE ...)", either)
+            node, indices = either, list(range(1, len(either)))
+        if declared:
+            return tuple(self._known("type", node, i, self.names.types) for i in indices)
+        return tuple(self.document.word(node, i, "a type") for i in indices)
+
+    def variables(self, node: Node, start: int = 0, *, distinct: bool = True) -> tuple[Variable, ...]:
+        found: list[Variable] = []
+        seen: set[str] = set()
+        for index, types in self.typed_list(node, start):
+            name = str(node[index]).lower()
+            if name[0] != "?" or name == "?":
+                raise self.document.error(f"expected a variable such as '?x', but found '{name}'", node, index)
+            if distinct and name in seen:
+                raise self.document.error(f"the variable '{name}' is declared twice", node, index)
+            seen.add(name)
+            found.append(Variable(name, types))
+        return tuple(found)
+
+    def _known(self, what: str, node: Node, index: int, known: Collection[str]) -> str:
+        name = spelling(self.document.word(node, index, f"a name ({what})"), known)
+        if name not in known:
+            raise self.document.unknown(what, node, index, sorted(known))
+        return name
+
+    def terms(self, node: Node, scope: Scope) -> tuple[Term, ...]:
+        terms: list[Term] = []
+        for index in range(1, len(node)):
+            item = node[index]
+            if isinstance(item, Node):
+                if item.head in self.names.functions:
+                    raise self.document.unsupported("numeric or object fluents as arguments", item)
+                raise self.document.error("expected an object or a variable, but found '('", item)
+            if item[0] != "?":
+                terms.append(item if item in self.names.objects else self._known("object", node, index, self.names.objects))
+            elif variable := scope.get(item.lower()):
+                terms.append(variable)
+            else:
+                raise self.document.unknown("variable", node, index, scope)
+        return tuple(terms)
+
+    def atom(self, node: Node, scope: Scope, positive: bool = True) -> Literal:
+        name = node.head
+        if name not in self.names.predicates:
+            if name.lower() in _FEATURES:
+                raise self.document.unsupported(_FEATURES[name.lower()], node)
+            if name in _CONNECTIVES or name == EQUALS:
+                raise self.document.error(f"expected an atom: '{name}' cannot stand here", node)
+            if name in self.names.functions:
+                raise self.document.error(f"'{name}' is a function, not a predicate", node, 0)
+            name = self._known("predicate", node, 0, self.names.predicates)
+        terms = self.terms(node, scope)
+        self.document.expect_operands(node, self.names.predicates[name])
+        return Literal(name, terms, positive)
+
+    def condition(self, parent: Node, index: int, scope: Scope, positive: bool = True) -> Formula:
+        document = self.document
+        if self.placeholder_allowed and index < len(parent) and parent[index] in (HYPOTHESIS, [HYPOTHESIS]):
+            return Literal(HYPOTHESIS, (), positive)
+        node = document.child(parent, index, "a condition")
+        if not index & 63:
+            document.budget.check()
+        head = node.head.lower()
+        if head in ("and", "or") or not node:
+            parts = [self.condition(node, i, scope, positive) for i in range(1, len(node))]
+            return junction((head != "or") == positive, parts)
+        if head == "not":
+            document.expect_operands(node, 1)
+            return self.condition(node, 1, scope, not positive)
+        if head == "imply":
+            document.expect_operands(node, 2)
+            parts = [self.condition(node, 1, scope, not positive), self.condition(node, 2, scope, positive)]
+            return junction(not positive, parts)
+        if head in ("forall", "exists"):
+            document.expect_operands(node, 2)
+            variables = self.variables(document.child(node, 1, "variables"))
+            body = self.condition(node, 2, {**scope, **{v.name: v for v in variables}}, positive)
+            return Quantified((head == "forall") == positive, variables, body) if variables else body
+        if head == EQUALS:
+            document.expect_operands(node, 2)
+            if any(isinstance(x, Node) or (x not in self.names.objects and number(x) is not None) for x in node[1:]):
+                raise document.unsupported("numeric conditions and object fluents", node)
+            return Literal(EQUALS, self.terms(node, scope), positive)
+        return self.atom(node, scope, positive)
+
+    def effects(
+        self, node: Node, scope: Scope, condition: Formula = TRUE, variables: tuple[Variable, ...] = ()
+    ) -> list[Effect | Increase]:
+        document, head = self.document, node.head
+        if head == "and" or not node:
+            found: list[Effect | Increase] = []
+            for index in range(1, len(node)):
+                if not index & 63:
+                    document.budget.check()
+                found += self.effects(document.child(node, index, "an effect"), scope, condition, variables)
+            return found
+        if head == "forall":
+            document.expect_operands(node, 2)
+            more = self.variables(document.child(node, 1, "variables"))
+            inner = {**scope, **{v.name: v for v in more}}
+            return self.effects(document.child(node, 2, "an effect"), inner, condition, variables + more)
+        if head == "when":
+            document.expect_operands(node, 2)
+            both = conjunction([condition, self.condition(node, 1, scope)])
+            return self.effects(document.child(node, 2, "an effect"), scope, both, variables)
+        if head == "increase" and node[1:2] in ([[TOTAL_COST]], [TOTAL_COST]):
+            document.expect_operands(node, 2)
+            amount = self.expression(node, 2, scope)
+            if isinstance(amount, int | Fraction) and amount < 0:
+                raise document.error("an action's cost must not be negative", node, 2)
+            return [Increase(amount, condition, variables)]
+        if head == "increase" and len(node) == 3 and isinstance(target := node[1], Node):
+            self._known("function", target, 0, self.names.functions)
+        if head == "not":
+            document.expect_operands(node, 1)
+            node = document.child(node, 1, "an atom")
+        literal = self.atom(node, scope, head != "not")
+        if literal.predicate in self.names.derived:
+            raise document.error(f"'{literal.predicate}' is derived, so no effect may change it", node)
+        return [Effect(literal, condition, variables)]
+
+    def expression(self, parent: Node, index: int, scope: Scope) -> Expression:
+        node = parent[index]
+        if isinstance(node, str) and (value := number(node)) is not None:
+            return value
+        if isinstance(node, Node) and node.head in OPERATIONS:
+            operands = tuple([self.expression(node, i, scope) for i in range(1, len(node))])
+            if node.head == "-" and len(operands) == 1:
+                return Arithmetic("-", (0, *operands))
+            if node.head in "-/" or not operands:
+                self.document.expect_operands(node, 2)
+            return Arithmetic(node.head, operands)
+        term = self.function_term(parent, index, scope)
+        if term.function == TOTAL_COST:
+            raise self.document.unsupported("numeric state variables (costs that read total-cost)", parent, index)
+        return term
+
+    def function_term(self, parent: Node, index: int, scope: Scope) -> FunctionTerm:
+        node = parent[index]
+        if isinstance(node, str):
+            if self.names.functions.get(node) != 0:
+                raise self.document.error(f"expected a number or a function, but found '{node}'", parent, index)
+            return FunctionTerm(node)
+        name = self._known("function", node, 0, self.names.functions)
+        self.document.expect_operands(node, self.names.functions[name])
+        return FunctionTerm(name, self.terms(node, scope))

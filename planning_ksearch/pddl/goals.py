@@ -1,0 +1,52 @@
+"""Candidate goals, from a file or from a string."""
+
+from __future__ import annotations
+
+from planning_ksearch._limits import Budget
+from planning_ksearch.errors import InputError
+from planning_ksearch.pddl.expressions import ExpressionReader, Vocabulary
+from planning_ksearch.pddl.formulas import Formula, conjunction
+from planning_ksearch.pddl.lifted import Goal, LiftedTask
+from planning_ksearch.pddl.syntax import Document, Source
+
+
+def read_goals(source: Source, lifted: LiftedTask, budget: Budget | None = None) -> list[Goal]:
+    """A new line starts a new goal. Formulas on one line, or joined by a comma across lines, make a conjunction."""
+    document = Document(source, budget or Budget(), keep_case=True, commas=True)
+    groups: list[list[tuple[int, int, Formula]]] = []
+    for start, end, formula in _formulas(document, lifted):
+        gap = document.text[groups[-1][-1][1] : start] if groups else "\n"
+        if "\n" in gap and not any("," in line.partition(";")[0] for line in gap.split("\n")):
+            groups.append([])
+        groups[-1].append((start, end, formula))
+    return [_goal(document, group) for group in groups]
+
+
+def parse_goal(text: str, lifted: LiftedTask) -> Goal:
+    """One goal. Several formulas make a conjunction."""
+    document = Document(Source("<goal>", text), Budget(), keep_case=True, commas=True)
+    return _goal(document, _formulas(document, lifted))
+
+
+def _formulas(document: Document, lifted: LiftedTask) -> list[tuple[int, int, Formula]]:
+    """Each top-level formula with its span."""
+    if not document.root:
+        raise InputError("there is no goal: the text is empty", document.name, 1)
+    names = Vocabulary()
+    names.types.update(lifted.types)
+    names.objects.update(lifted.objects)
+    names.predicates = lifted.predicates
+    reader = ExpressionReader(document, names)
+    found = []
+    for index in range(len(document.root)):
+        document.budget.check()
+        formula = reader.condition(document.root, index, {})
+        start = document.offset(document.root, index)
+        found.append((start, document.end(start), formula))
+    return found
+
+
+def _goal(document: Document, parts: list[tuple[int, int, Formula]]) -> Goal:
+    lines = document.text[parts[0][0] : parts[-1][1]].split("\n")
+    text = " ".join(" ".join(line.partition(";")[0] for line in lines).split())
+    return Goal(text, conjunction(formula for _, _, formula in parts))

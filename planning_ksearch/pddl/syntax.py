@@ -1,0 +1,215 @@
+"""Text to nested lists, by a lark grammar, and errors that point into the text."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Iterable
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from planning_ksearch import _text
+from planning_ksearch._limits import Budget
+from planning_ksearch.errors import InputError, UnsupportedError
+from planning_ksearch.pddl.formulas import MAX_NESTING
+from planning_ksearch.pddl.parentheses import TOKEN, misplaced_parenthesis
+
+if TYPE_CHECKING:
+    from lark import Lark, Token
+
+# The parser pays by the token, so an innermost list, and a run of words, is one token each.
+# The bounds keep one step of the lexer short.
+GRAMMAR = r"""
+start: _item*
+_item: list | FLAT | WORDS
+list: OPEN _item* CLOSE
+FLAT.2: /\([^()]{0,4096}\)\s*/
+OPEN: /\(\s*/
+CLOSE: /\)\s*/
+WORDS: /[^()]{1,4096}[^\s()]*/
+"""
+
+# Comments, zero-width characters and the end-of-file mark of DOS.
+_BLANK = re.compile(";[^\n]*|[\ufeff\u200b\u2060\x1a]")
+
+
+class Source(NamedTuple):
+    """Text, and the name by which errors call it."""
+
+    name: str
+    text: str
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> Source:
+        return cls(os.fspath(path), _text.read_text(path))
+
+
+class Node(list["Node | str"]):
+    """A parenthesised list. Words do not know their place: an error finds it again from `start`."""
+
+    __slots__ = ("start",)
+    start: int
+
+    @property
+    def head(self) -> str:
+        return self[0] if self and isinstance(self[0], str) else ""
+
+
+class Document:
+    """A parsed source. `root` holds its top-level items."""
+
+    def __init__(self, source: Source, budget: Budget, *, keep_case: bool = False, commas: bool = False) -> None:
+        self.name, self.budget = source.name, budget
+        self.text = _text.normalise(source.text)
+        # `code` has the same offsets as `text`.
+        self.code = "".join(self._clean(block, keep_case) for block in _blocks(self.text))
+        if commas:
+            self.code = self.code.replace(",", " ")
+        self.root = self._parse()
+
+    def _clean(self, block: str, keep_case: bool) -> str:
+        self.budget.check()
+        block = _BLANK.sub(lambda match: " " * len(match[0]), block)
+        return block if keep_case else block.replace("\u0130", "i").lower()  # the one letter that would grow
+
+    def _parse(self) -> Node:
+        parser = _parser().parse_interactive(self.code)
+        depth = 0
+        for count, token in enumerate(parser.iter_parse()):
+            kind = token.type
+            if kind == "OPEN":
+                depth += 1
+                if depth >= MAX_NESTING:
+                    raise self.error_at(f"parentheses nest deeper than the limit of {MAX_NESTING}", token.start_pos)
+            elif kind == "CLOSE":
+                depth -= 1
+                if depth < 0:
+                    break
+            if not count & 63:
+                self.budget.check()
+        if depth:
+            raise self.error_at(*misplaced_parenthesis(self.code, depth > 0, self.budget))
+        root: Node = parser.feed_eof()
+        return root
+
+    def offset(self, node: Node, index: int | None = None) -> int:
+        """Where the node starts, or its item `index`."""
+        if index is None or index >= len(node):
+            return max(node.start, 0)
+        item = node[index]
+        if isinstance(item, Node):
+            return item.start
+        # Count words from the last list before this one.
+        last = next((i for i in reversed(range(index)) if isinstance(node[i], Node)), -1)
+        start = node.start + 1 if last < 0 else self.end(self.offset(node, last))
+        words = TOKEN.finditer(self.code, start)
+        return next(match.start() for i, match in enumerate(words, last + 1) if i == index)
+
+    def end(self, start: int) -> int:
+        """The offset after the list or word at `start`."""
+        depth = 0
+        for match in TOKEN.finditer(self.code, start):
+            depth += (match[0] == "(") - (match[0] == ")")
+            if depth == 0:
+                return match.end()
+        return len(self.code)
+
+    def line(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def error_at(self, cause: str, offset: int, kind: type[InputError] = InputError) -> InputError:
+        start = self.text.rfind("\n", 0, offset) + 1
+        end = self.text.find("\n", offset)
+        excerpt = self.text[start : end if end >= 0 else None]
+        cause = "".join(c if c.isprintable() else "?" for c in cause[:400])
+        return kind(cause, self.name, self.line(offset), offset - start + 1, excerpt)
+
+    def error(self, cause: str, node: Node, index: int | None = None) -> InputError:
+        return self.error_at(cause, self.offset(node, index))
+
+    def unsupported(self, feature: str, node: Node, index: int | None = None) -> InputError:
+        cause = f"{feature} are outside classical planning and not supported"
+        return self.error_at(cause, self.offset(node, index), UnsupportedError)
+
+    def unknown(self, what: str, node: Node, index: int, known: Iterable[str]) -> InputError:
+        name = self.word(node, index, f"a name ({what})")
+        return self.error(f"unknown {what} '{name}'{suggestion(name, known)}", node, index)
+
+    def word(self, node: Node, index: int, expected: str) -> str:
+        if index < len(node) and isinstance(item := node[index], str):
+            return item
+        raise self.error(f"expected {expected}{_found(node, index)}", node, index)
+
+    def child(self, node: Node, index: int, expected: str) -> Node:
+        if index < len(node) and isinstance(item := node[index], Node):
+            return item
+        raise self.error(f"expected {expected} in parentheses{_found(node, index)}", node, index)
+
+    def expect_operands(self, node: Node, count: int) -> None:
+        if len(node) != count + 1:
+            cause = f"'{node.head}' takes {count} argument{'s' * (count != 1)} but has {len(node) - 1}"
+            raise self.error(cause, node)
+
+
+def spelling(word: str, known: Collection[str]) -> str:
+    """The one known name that differs from the word in letter case at most, or else the word.
+
+    Tasks built in Python may have capitals in their names.
+    """
+    if word in known:
+        return word
+    if word.lower() in known:
+        return word.lower()
+    matches = [name for name in known if name.lower() == word.lower()]
+    return matches[0] if len(matches) == 1 else word
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    import difflib
+    from itertools import islice
+
+    close = difflib.get_close_matches(name[:100], list(islice(known, 5000)), n=1)
+    return f"; did you mean '{close[0]}'?" if close else ""
+
+
+def _found(node: Node, index: int) -> str:
+    if index >= len(node):
+        return ", but the list ends"
+    return f", but found '{node[index]}'" if isinstance(node[index], str) else ", but found '('"
+
+
+def _blocks(text: str) -> Iterable[str]:
+    """Whole lines, about a megabyte at a time."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+class _Lists:
+    """The grammar's actions."""
+
+    def start(self, items: list[Any], start: int = -1) -> Node:
+        node = Node()
+        node.start = start
+        for item in items:
+            if isinstance(item, Node):
+                node.append(item)
+            elif item.type == "FLAT":
+                flat = Node(item[1 : item.rindex(")")].replace("?", " ?").split())
+                flat.start = item.start_pos
+                node.append(flat)
+            else:
+                node += item.replace("?", " ?").split()
+        return node
+
+    def list(self, items: list[Token]) -> Node:
+        return self.start(items[1:-1], items[0].start_pos or 0)
+
+
+@cache
+def _parser() -> Lark:
+    from lark import Lark
+
+    return Lark(GRAMMAR, parser="lalr", lexer="basic", transformer=_Lists())
