@@ -128,7 +128,9 @@ class ExpressionReader:
                     raise self.document.unsupported("numeric or object fluents as arguments", item)
                 raise self.document.error("expected an object or a variable, but found '('", item)
             if item[0] != "?":
-                terms.append(item if item in self.names.objects else self._known("object", node, index, self.names.objects))
+                terms.append(
+                    item if item in self.names.objects else self._known("object", node, index, self.names.objects)
+                )
             elif variable := scope.get(item.lower()):
                 terms.append(variable)
             else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
+from planning_ksearch.pddl.bulk import bulk_allocation
 from planning_ksearch.pddl.expressions import TOTAL_COST, ExpressionReader, Vocabulary, number
 from planning_ksearch.pddl.formulas import EQUALS, TRUE, Formula, FunctionTerm, Literal, Variable, conjunction
 from planning_ksearch.pddl.lifted import Effect, Increase, LiftedTask, NotStratified, Rule, Schema, TaskBuilder
@@ -30,14 +31,20 @@ _ACTION_KEYS = (":parameters", ":precondition", ":effect")
 
 def read(domain: Source, problem: Source, budget: Budget | None = None) -> LiftedTask:
     """Raises InputError for malformed text, and UnsupportedError for PDDL outside classical planning."""
-    budget = budget or Budget()
+    with bulk_allocation():
+        return _read(domain, problem, budget or Budget())
+
+
+def _read(domain: Source, problem: Source, budget: Budget) -> LiftedTask:
     documents = Document(domain, budget), Document(problem, budget)
     first, second = _definition(documents[0], "domain"), _definition(documents[1], "problem")
     if (_kind(first), _kind(second)) == ("problem", "domain"):
         cause = f"this is a problem and {problem.name} is a domain: the arguments are swapped, the domain comes first"
         raise documents[0].error(cause, first, 1)
     names = Vocabulary()
-    return _TaskReader(_File(documents[0], first, "domain", names), _File(documents[1], second, "problem", names)).read()
+    return _TaskReader(
+        _File(documents[0], first, "domain", names), _File(documents[1], second, "problem", names)
+    ).read()
 
 
 def _kind(definition: Node) -> str:

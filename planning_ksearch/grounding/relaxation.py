@@ -1,0 +1,201 @@
+"""The lifted task's delete relaxation as a tarski Problem, and tarski's reachability program for it.
+
+Every name is generated, since tarski has one namespace for all of them. Types become unary predicates, since a sort
+has one parent only. Rules and existential conditions stand as pseudo-actions. The program over-approximates:
+universal conditions and negated fluents count as true, and instantiation decides them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from tarski import fstrips, syntax
+from tarski.reachability.asp import LogicProgram, ReachabilityLPCompiler
+
+from planning_ksearch._limits import Budget
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    Formula,
+    Junction,
+    Literal,
+    Quantified,
+    Term,
+    Variable,
+    free_variables,
+    operands,
+)
+from planning_ksearch.pddl.lifted import LiftedTask
+
+# A disjunct ranges over the variables that it does not mention. Beyond this many values it is cheaper to call it true.
+_MAX_UNBOUND = 1000
+
+
+class Relaxation:
+    """`program` shows `action_a<i>` for schema i, and `atom_p<i>` for the fluent or derived `predicates[i]`."""
+
+    def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
+        self.lifted, self.changing, self.budget = lifted, changing, budget
+        # Padded, so that generated names sort as the user's do.
+        width = len(str(len(lifted.objects)))
+        self.object_names = {name: f"o{index:0{width}}" for index, name in enumerate(lifted.objects)}
+        self.predicates = sorted(lifted.predicates)
+        self.size_bound = 0.0  # on the number of ground rules
+        self._predicate_names = {name: f"p{index}" for index, name in enumerate(self.predicates)}
+        self._language = fstrips.language("relaxation")
+        self._problem = fstrips.create_fstrips_problem(self._language)
+        self._terms: dict[Term, Any] = {}
+        self._types: dict[tuple[str, ...], str] = {}
+        self._auxiliaries = 0
+        self.program = self._program()
+
+    def _program(self) -> str:
+        lifted = self.lifted
+        for index, schema in enumerate(lifted.schemas):
+            self.budget.check()
+            body = self._body(schema.parameters, schema.precondition)
+            instances = self._instances(schema.parameters, schema.precondition)
+            self.size_bound += instances
+            effects = []
+            for literal, condition, variables in schema.effects:
+                if literal.positive:
+                    effects.append(fstrips.AddEffect(self._literal(literal), self._body(variables, condition)))
+                    self.size_bound += instances * self._instances(variables, condition)
+            self._problem.action(f"a{index}", list(map(self._term, schema.parameters)), body, effects)
+        for predicate, parameters, body in lifted.rules:
+            self._pseudo_action(self._literal(Literal(predicate, parameters)), parameters, body)
+        compiler = _Compiler(self._problem, LogicProgram(), include_variable_inequalities=True)
+        for action in self._problem.actions.values():
+            self.budget.check()
+            compiler.process_action(action, self._language, compiler.lp)
+        lines = [*compiler.lp.rules, "#show."]
+        lines += [f"#show action_a{i}/{len(schema.parameters)}." for i, schema in enumerate(lifted.schemas)]
+        for name, generated in self._predicate_names.items():
+            if name in self.changing:
+                lines.append(f"#show atom_{generated}/{lifted.predicates[name]}.")
+            if name in self.changing or self._language.has_predicate(generated):
+                lines += self._facts(generated, lifted.initial[name])
+        for types, generated in self._types.items():
+            lines += self._facts(generated, zip(lifted.members(types)))
+        self.size_bound += 5 * len(lines)
+        return "\n".join(lines)
+
+    def _facts(self, predicate: str, rows: Iterable[tuple[str, ...]]) -> Iterable[str]:
+        """Written directly: a tarski Model is far slower."""
+        rename = self.object_names.__getitem__
+        for count, row in enumerate(rows):
+            if not count & 4095:
+                self.budget.check()
+            yield f"atom_{predicate}({','.join(map(rename, row))})."
+
+    def _pseudo_action(self, head: Any, variables: tuple[Variable, ...], body: Formula) -> None:
+        self.budget.check()
+        self.size_bound += self._instances(variables, body)
+        effect = fstrips.AddEffect(head, self._body(variables, body))
+        self._problem.action(f"r{len(self._problem.actions)}", [], syntax.top, [effect])
+
+    def _body(self, variables: Iterable[Variable], formula: Formula) -> Any:
+        atoms = []
+        for part in operands(formula):
+            if isinstance(part, Literal):
+                if part.positive or part.predicate not in self.changing:
+                    atoms.append(self._literal(part))
+            elif (auxiliary := self._auxiliary(part)) is not None:
+                atoms.append(auxiliary)
+        for variable in variables:
+            generated = self._types.setdefault(variable.types, f"t{len(self._types)}")
+            atoms.append(self._atom(generated, [variable]))
+        return syntax.land(*atoms, flat=True)
+
+    def _auxiliary(self, formula: Junction | Quantified) -> Any:
+        """An atom for a disjunction or an existential condition, or None to count it as true."""
+        if isinstance(formula, Quantified) and formula.universal:
+            return None
+        free = tuple(free_variables(formula))
+        cases: list[tuple[tuple[Variable, ...], Formula]] = []
+        for case in operands(formula, conjunctive=False):
+            variables = free
+            while isinstance(case, Quantified) and not case.universal and not set(case.variables) & set(variables):
+                variables, case = variables + case.variables, case.body
+            bound = _bound_variables(case)
+            unbound = math.prod(len(self.lifted.members(v.types)) for v in variables if v not in bound)
+            if isinstance(case, Quantified) or unbound > _MAX_UNBOUND or all(map(self._ignored, operands(case))):
+                return None
+            cases.append((variables, case))
+        self._auxiliaries += 1
+        head = self._atom(f"x{self._auxiliaries}", free)
+        for variables, case in cases:
+            self._pseudo_action(head, variables, case)
+        return head
+
+    def _ignored(self, formula: Formula) -> bool:
+        return isinstance(formula, Literal) and not formula.positive and formula.predicate in self.changing
+
+    def _literal(self, literal: Literal) -> Any:
+        if literal.predicate == EQUALS:
+            left, right = map(self._term, literal.arguments)
+            return left == right if literal.positive else left != right
+        atom = self._atom(self._predicate_names[literal.predicate], literal.arguments)
+        return atom if literal.positive else syntax.neg(atom)
+
+    def _atom(self, name: str, arguments: Iterable[Term]) -> Any:
+        terms, language = list(map(self._term, arguments)), self._language
+        if not language.has_predicate(name):
+            language.predicate(name, *[language.Object] * len(terms))
+        return syntax.Atom(language.get_predicate(name), terms)
+
+    def _term(self, term: Term) -> Any:
+        if term not in self._terms:
+            language = self._language
+            if isinstance(term, str):
+                self._terms[term] = language.constant(self.object_names[term], language.Object)
+            else:
+                self._terms[term] = language.variable(f"V{len(self._terms)}", language.Object)
+        return self._terms[term]
+
+    def _instances(self, variables: tuple[Variable, ...], formula: Formula) -> float:
+        """An upper bound on the bindings that satisfy the formula, from the types and the static atoms."""
+        sizes = {variable: len(self.lifted.members(variable.types)) for variable in variables}
+        tables = []
+        for part in operands(formula) if variables else ():
+            if isinstance(part, Literal) and part.positive and part.predicate not in self.changing:
+                facts = self.lifted.initial.get(part.predicate)
+                if facts is not None:
+                    tables.append((len(facts), [term for term in part.arguments if term in sizes]))
+        bound = 1.0
+        for count, terms in sorted(tables, key=lambda table: table[0] ** (1 / max(len(table[1]), 1))):
+            covered = [term for term in dict.fromkeys(terms) if term in sizes]
+            if count < math.prod(sizes[v] for v in covered if isinstance(v, Variable)):
+                bound *= max(count, 1)
+                sizes = {variable: size for variable, size in sizes.items() if variable not in covered}
+        return bound * math.prod(max(float(size), 1.0) for size in sizes.values())
+
+
+def _bound_variables(formula: Formula) -> set[Term]:
+    """The variables that a positive atom restricts, whichever way the formula holds."""
+    if isinstance(formula, Literal):
+        return set(formula.arguments) if formula.positive and formula.predicate != EQUALS else set()
+    if isinstance(formula, Quantified):
+        return set() if formula.universal else _bound_variables(formula.body) - set(formula.variables)
+    parts = [_bound_variables(part) for part in formula.parts] or [set()]
+    return set.union(*parts) if formula.conjunctive else set.intersection(*parts)
+
+
+class _Compiler(ReachabilityLPCompiler):
+    """tarski's compiler, without its expansion of quantifiers over all objects, and with negated static atoms."""
+
+    def process_action(self, action: Any, lang: Any, lp: Any) -> None:
+        trigger = []
+        if action.name[0] == "a":
+            head, atom = self.create_action_atoms(action)
+            lp.rule(head, self.process_formula(action.precondition) or None)
+            trigger = [str(atom)]
+        for effect in action.effects:
+            body = trigger + self.process_formula(effect.condition)
+            lp.rule(self.tarski_atom_to_lp_atom(effect.atom), body or None)
+
+    def process_formula(self, f: Any) -> Any:
+        if syntax.is_neg(f):
+            return [f"not {self.tarski_atom_to_lp_atom(f.subformulas[0])}"]
+        return super().process_formula(f)

@@ -1,0 +1,66 @@
+"""Leaving out useless actions, and the atoms and rules that nothing reads."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+from planning_ksearch.grounding.propositional import Conjunction, Propositional
+
+
+def remove_irrelevant(task: Propositional) -> None:
+    """An atom is relevant if a goal, a kept action, a relevant effect or a relevant rule reads it.
+
+    An action is kept if it has an effect on a relevant atom.
+    """
+    writers: dict[int, list[int]] = {literal: [] for atom in task.fluents for literal in (atom, -atom)}
+    conditions: dict[int, list[Conjunction]] = {head: list(bodies) for head, bodies in task.rules.items()}
+    for index, action in enumerate(task.paced(task.actions)):
+        for literal in action.effects:
+            writers[literal].append(index)
+        for condition, literal in action.conditional:
+            writers[literal].append(index)
+            conditions.setdefault(abs(literal), []).append(condition)
+    kept: set[int] = set()
+    relevant = {abs(literal) for goal in task.goals for literal in goal or ()}
+    pending = list(relevant)
+    while pending:
+        atom = pending.pop()
+        read = set(chain.from_iterable(conditions.get(atom, ())))
+        fresh = set(chain(writers.get(atom, ()), writers.get(-atom, ()))) - kept
+        kept |= fresh
+        for index in task.paced(list(fresh), 4096):
+            action = task.actions[index]
+            read.update(action.precondition)
+            for condition, _ in action.cases:
+                read.update(condition)
+        found = set(map(abs, read)) - relevant
+        relevant |= found
+        pending += found
+    task.actions = [action for index, action in enumerate(task.paced(task.actions, 4096)) if index in kept]
+    task.rules = {head: bodies for head, bodies in task.rules.items() if head in relevant}
+    if task.fluents <= relevant:
+        return
+    task.fluents &= relevant
+    task.initial &= relevant
+    for action in task.paced(task.actions):
+        action.effects = tuple([literal for literal in action.effects if abs(literal) in relevant])
+        if action.conditional:
+            action.conditional = tuple([effect for effect in action.conditional if abs(effect[1]) in relevant])
+
+
+def remove_unread_rules(task: Propositional) -> None:
+    if not task.rules:
+        return
+    read = {literal for goal in task.goals for literal in goal or ()}
+    for action in task.paced(task.actions):
+        read.update(action.precondition, *[condition for condition, _ in action.conditional])
+    needed = task.rules.keys() & map(abs, read)
+    pending = list(needed)
+    while pending:
+        if not len(pending) & 63:
+            task.budget.check()
+        for atom in map(abs, chain.from_iterable(task.rules[pending.pop()])):
+            if atom in task.rules and atom not in needed:
+                needed.add(atom)
+                pending.append(atom)
+    task.rules = {head: bodies for head, bodies in task.rules.items() if head in needed}

@@ -1,0 +1,48 @@
+"""Choosing the finite-domain variables among the mutex groups."""
+
+from __future__ import annotations
+
+import heapq
+import math
+
+from planning_ksearch.grounding.invariants import Group
+from planning_ksearch.grounding.propositional import Propositional
+
+
+def choose_variables(task: Propositional, invariants: list[list[Group]]) -> list[Group]:
+    """A partition of the fluents.
+
+    Whole invariants are taken greedily, by the bits that they save, so that symmetric objects are treated alike.
+    """
+    free = task.fluents - _binary_atoms(task)
+    variables: list[Group] = []
+    # An invariant's worth only falls as others take its atoms, so a stale entry is an optimistic one.
+    queue = [(-math.inf, index) for index in range(len(invariants))]
+    while queue:
+        _, index = heapq.heappop(queue)
+        rests = [tuple([atom for atom in group if atom in free]) for group in task.paced(invariants[index], 16)]
+        groups = [group for group in rests if len(group) > 1]
+        entry = -round(sum(len(group) - math.log2(len(group) + 1) for group in groups), 6), index
+        if queue and entry > queue[0]:
+            heapq.heappush(queue, entry)
+            continue
+        variables += groups
+        free.difference_update(*groups)
+    variables += zip(task.fluents.difference(*variables))
+    return sorted(variables)
+
+
+def _binary_atoms(task: Propositional) -> set[int]:
+    """The atoms that are read negatively, or deleted where they may be false.
+
+    Within a larger variable, the first would need a disjunction and the second a conditional effect.
+    """
+    literals = {literal for goal in task.goals for literal in goal or ()}
+    for bodies in task.paced(list(task.rules.values())):
+        literals.update(*bodies)
+    for action in task.paced(task.actions):
+        precondition = action.precondition
+        literals.update(precondition, [x for x in action.effects if x < 0 and -x not in precondition])
+        for condition, _ in action.conditional:
+            literals.update(condition)
+    return {-literal for literal in literals if literal < 0}
