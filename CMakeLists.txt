@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.21)
+project(planning_ksearch LANGUAGES CXX)
+
+option(KSEARCH_WERROR "Treat compiler warnings as errors" OFF)
+option(KSEARCH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+  OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
+find_package(nanobind CONFIG REQUIRED)
+
+set(core planning_ksearch/_core)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${core}/*.cpp)
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_include_directories(_core PRIVATE ${core})
+
+if(NOT MSVC)
+  # Fused multiply-adds would make floating-point choices, and so the order of tied plans, differ between machines.
+  target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -ffp-contract=off $<$<BOOL:${KSEARCH_WERROR}>:-Werror>)
+endif()
+if(KSEARCH_SANITIZE)
+  target_compile_options(_core PRIVATE -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_definitions(_core PRIVATE KSEARCH_CHECKED _GLIBCXX_ASSERTIONS)
+  target_link_options(_core PRIVATE -fsanitize=address,undefined)
+endif()
+
+install(TARGETS _core LIBRARY DESTINATION planning_ksearch)

@@ -1,0 +1,42 @@
+from collections.abc import Callable, Sequence
+
+from planning_ksearch._core import planning as planning
+from planning_ksearch._core import topk as topk
+from planning_ksearch._limits import Budget
+
+INFINITY: int
+
+def bytes_of_other_threads() -> int: ...
+def spent() -> int:
+    """This thread's work so far, in units of roughly a nanosecond. Differences depend on the input alone."""
+
+class InconsistentHeuristic(Exception):
+    """`args` are the two states of the edge that showed it, or twice a goal state whose estimate is not 0."""
+
+class Statistics:
+    expanded: int
+    generated: int
+    states: int
+
+class StateSpace:
+    goal_count: int
+    state_count: int
+    def initial_state(self) -> int: ...
+
+class Heuristic:
+    consistent: bool
+    def evaluate(self, states: Sequence[int], budget: Budget, /) -> list[int]: ...
+
+class ZeroHeuristic(Heuristic): ...
+
+class CallbackHeuristic(Heuristic):
+    def __init__(self, estimate: Callable[[int], int], consistent: bool) -> None: ...
+
+class PathBatch:
+    def __len__(self) -> int: ...
+    def costs(self) -> list[int]: ...
+    def labels(self, path: int, /) -> tuple[int, ...]: ...
+    def states(self, path: int, /) -> tuple[int, ...]:
+        """The state after each step."""
+    def names(self, path: int, names: list[str], /) -> tuple[str, ...]:
+        """`names[label]` for each step."""

@@ -1,0 +1,40 @@
+// Work counting and limit polling.
+//
+// Loops report their work with spend(), in units of roughly a nanosecond. Work is a function of the input alone, so
+// decisions based on it are reproducible. Every so often spend() asks Python whether to go on, and throws if not; the
+// search that was running is then abandoned.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+
+namespace ksearch {
+
+using Work = std::int64_t;
+
+// While it lives, this thread's spend() and large allocations call `check(extra_bytes)`.
+class BudgetScope {
+  public:
+    explicit BudgetScope(std::function<void(std::size_t)> check);
+    ~BudgetScope();
+    BudgetScope(const BudgetScope&) = delete;
+    BudgetScope& operator=(const BudgetScope&) = delete;
+
+    void poll();
+    void announce(std::size_t bytes) { check_(bytes); }
+
+  private:
+    std::function<void(std::size_t)> check_;
+    std::chrono::steady_clock::time_point last_check_;
+    BudgetScope* outer_;
+};
+
+void spend(Work work);
+// This thread's total. Only differences within one call from Python mean anything.
+Work spent();
+// Asks for leave before a large allocation.
+void announce_allocation(std::size_t bytes);
+
+}  // namespace ksearch

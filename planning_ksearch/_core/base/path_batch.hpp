@@ -1,0 +1,32 @@
+// Paths on their way to Python, stored back to back.
+#pragma once
+
+#include "base/state_space.hpp"
+
+namespace ksearch {
+
+class PathBatch {
+  public:
+    // Append a path's steps here (the initial state is no step), then call finish().
+    Array<Step>& steps() { return steps_; }
+    [[nodiscard]] std::span<Step> unfinished() { return {steps_.begin() + begin(size()), steps_.end()}; }
+    void finish(Cost cost) { paths_.push_back({cost, steps_.size()}); }
+
+    [[nodiscard]] std::size_t size() const { return paths_.size(); }
+    [[nodiscard]] Cost cost(std::size_t i) const { return paths_[i].cost; }
+    [[nodiscard]] std::span<const Step> path(std::size_t i) const {
+        return {steps_.begin() + begin(i), steps_.begin() + paths_[i].end};
+    }
+
+  private:
+    struct Entry {
+        Cost cost;
+        std::size_t end;
+    };
+    [[nodiscard]] std::size_t begin(std::size_t i) const { return i == 0 ? 0 : paths_[i - 1].end; }
+
+    Array<Step> steps_;
+    Array<Entry> paths_;
+};
+
+}  // namespace ksearch

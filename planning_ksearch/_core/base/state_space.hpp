@@ -1,0 +1,70 @@
+// What a search knows of its problem. PDDL tasks, maps, puzzles and Python graphs all implement these interfaces.
+//
+// A state is a dense integer id that the space hands out when it first generates the state; searches keep their own
+// data in arrays indexed by it. An edge is a source, a label and a target, and the label fixes its cost. A space has one
+// or more goals, each a set of states.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/array.hpp"
+
+namespace ksearch {
+
+struct Step {
+    StateId state;  // where the step leads
+    Label label;
+};
+
+class StateSpace {
+  public:
+    virtual ~StateSpace() = default;
+
+    virtual StateId initial_state() = 0;
+    // Replaces `successors`. The same state always gives the same steps, with distinct labels, in the same order.
+    virtual void expand(StateId state, std::vector<Step>& successors) = 0;
+    virtual bool is_goal(StateId state, std::size_t goal) = 0;
+    [[nodiscard]] virtual std::size_t goal_count() const = 0;
+    // One more than the largest id handed out so far.
+    [[nodiscard]] virtual std::size_t state_count() const = 0;
+    // Indexed by label, each in [0, 2^56). expand() may add labels, which invalidates the span.
+    [[nodiscard]] virtual std::span<const Cost> costs() const = 0;
+    // A hint that the state is expanded next.
+    virtual void anticipate(StateId /*state*/) const {}
+    // A space that merges symmetric states rewrites the labels of a path from the initial state into the real ones.
+    virtual void restore_labels(std::span<Step> /*path*/) {}
+};
+
+// A lower bound on the cost from a state to a goal; kInfinity marks a dead end.
+class Heuristic {
+  public:
+    virtual ~Heuristic() = default;
+
+    virtual Cost evaluate(StateId state) = 0;
+    // For heuristics that reuse the work done for the parent. Calls for one parent should come together.
+    virtual Cost evaluate_successor(StateId /*parent*/, Step step) { return evaluate(step.state); }
+    [[nodiscard]] virtual bool consistent() const = 0;
+};
+
+class ZeroHeuristic final : public Heuristic {
+  public:
+    Cost evaluate(StateId /*state*/) override { return 0; }
+    [[nodiscard]] bool consistent() const override { return true; }
+};
+
+// Thrown when an edge shows that a heuristic which claims to be consistent is not.
+struct InconsistentHeuristic : std::runtime_error {
+    InconsistentHeuristic(StateId from, StateId to)
+        : std::runtime_error("the heuristic is declared consistent but is not"), source(from), target(to) {}
+    StateId source;
+    StateId target;  // the source again if it is a goal whose estimate is not 0
+};
+
+struct Statistics {
+    std::uint64_t expanded = 0;
+    std::uint64_t generated = 0;
+    std::uint64_t states = 0;
+};
+
+}  // namespace ksearch

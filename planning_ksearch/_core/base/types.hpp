@@ -1,0 +1,43 @@
+// The integers that every search works with.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+
+namespace ksearch {
+
+using Cost = std::int64_t;
+using StateId = std::uint32_t;
+// Names an edge's kind and fixes its cost: an operator, a grid direction, an arc of an explicit graph.
+using Label = std::uint32_t;
+using Word = std::uint64_t;
+
+inline constexpr std::uint32_t kNone = 0xFFFFFFFFU;
+// Ids above this are reserved, so running out of them is running out of memory.
+inline constexpr std::uint32_t kMaxId = 0xF0000000U;
+// Small enough that three costs can be added without wrapping.
+inline constexpr Cost kInfinity = Cost{1} << 61U;
+
+// The sum of two finite costs. Overflow is an error, never a wrap.
+inline Cost add(Cost a, Cost b) {
+    const Cost sum = a + b;
+    if (sum >= kInfinity) [[unlikely]] {
+        throw std::overflow_error("a path costs 2^61 units or more");
+    }
+    return sum;
+}
+
+inline Word mix(Word x) {
+    x = (x ^ (x >> 32U)) * 0x9E3779B97F4A7C15ULL;
+    x = (x ^ (x >> 29U)) * 0xBF58476D1CE4E5B9ULL;
+    return x ^ (x >> 32U);
+}
+
+inline void prefetch([[maybe_unused]] const void* address) {
+#if defined(__GNUC__)
+    __builtin_prefetch(address);
+#endif
+}
+
+}  // namespace ksearch

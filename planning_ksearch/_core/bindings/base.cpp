@@ -1,0 +1,109 @@
+#include "base/path_batch.hpp"
+#include "bindings/common.hpp"
+
+namespace ksearch {
+namespace {
+
+// Calls `estimate(state)`, which returns a cost in the space's units, or INFINITY.
+class CallbackHeuristic final : public Heuristic {
+  public:
+    CallbackHeuristic(nb::callable estimate, bool consistent) : estimate_(std::move(estimate)), consistent_(consistent) {}
+
+    Cost evaluate(StateId state) override {
+        spend(kCallbackWork);
+        const nb::gil_scoped_acquire locked;
+        return std::clamp<Cost>(nb::cast<Cost>(estimate_(state)), 0, kInfinity);
+    }
+    [[nodiscard]] bool consistent() const override { return consistent_; }
+
+  private:
+    nb::callable estimate_;
+    bool consistent_;
+};
+
+std::span<const Step> path_at(const PathBatch& batch, std::size_t i) {
+    if (i >= batch.size()) throw nb::index_error();
+    return batch.path(i);
+}
+
+template <class Item>
+nb::tuple map_path(std::span<const Step> path, Item item) {
+    auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(path.size())));
+    if (!tuple.is_valid()) throw nb::python_error();
+    for (std::size_t i = 0; i < path.size(); ++i) {
+        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(i), item(path[i]).release().ptr());
+    }
+    // Tuples of numbers or strings are in no cycle, and a million of them would slow every collection.
+    if (!path.empty()) PyObject_GC_UnTrack(tuple.ptr());
+    return tuple;
+}
+
+void bind_path_batch(nb::module_& m) {
+    nb::class_<PathBatch>(m, "PathBatch")
+        .def("__len__", &PathBatch::size)
+        .def("costs",
+             [](const PathBatch& batch) {
+                 nb::list costs;
+                 for (std::size_t i = 0; i < batch.size(); ++i) costs.append(batch.cost(i));
+                 return costs;
+             })
+        .def("labels",
+             [](const PathBatch& batch, std::size_t i) {
+                 return map_path(path_at(batch, i), [](Step step) { return nb::int_(step.label); });
+             })
+        .def("states",
+             [](const PathBatch& batch, std::size_t i) {
+                 return map_path(path_at(batch, i), [](Step step) { return nb::int_(step.state); });
+             })
+        .def("names", [](const PathBatch& batch, std::size_t i, const nb::list& names) {
+            return map_path(path_at(batch, i), [&](Step step) {
+                if (step.label >= names.size()) throw nb::index_error();
+                return nb::object(names[step.label]);
+            });
+        });
+}
+
+}  // namespace
+
+void bind_base(nb::module_& m) {
+    m.attr("INFINITY") = kInfinity;
+    m.def("bytes_of_other_threads", &bytes_of_other_threads);
+
+    const nb::object inconsistent = nb::steal(PyErr_NewException("_core.InconsistentHeuristic", nullptr, nullptr));
+    m.attr("InconsistentHeuristic") = inconsistent;
+    nb::register_exception_translator(
+        [](const std::exception_ptr& error, void* type) {
+            try {
+                std::rethrow_exception(error);
+            } catch (const InconsistentHeuristic& e) {
+                PyErr_SetObject(static_cast<PyObject*>(type), nb::make_tuple(e.source, e.target).ptr());
+            }
+        },
+        inconsistent.ptr());
+
+    nb::class_<Statistics>(m, "Statistics")
+        .def_ro("expanded", &Statistics::expanded)
+        .def_ro("generated", &Statistics::generated)
+        .def_ro("states", &Statistics::states);
+    nb::class_<StateSpace>(m, "StateSpace")
+        .def("initial_state", &StateSpace::initial_state)
+        .def_prop_ro("goal_count", &StateSpace::goal_count)
+        .def_prop_ro("state_count", &StateSpace::state_count);
+    nb::class_<Heuristic>(m, "Heuristic")
+        .def_prop_ro("consistent", &Heuristic::consistent)
+        .def("evaluate", [](Heuristic& heuristic, const std::vector<StateId>& states, nb::handle budget) {
+            return unlocked(budget, [&] {
+                std::vector<Cost> estimates;
+                estimates.reserve(states.size());
+                for (const StateId state : states) estimates.push_back(heuristic.evaluate(state));
+                return estimates;
+            });
+        });
+    nb::class_<ZeroHeuristic, Heuristic>(m, "ZeroHeuristic").def(nb::init<>());
+    nb::class_<CallbackHeuristic, Heuristic>(m, "CallbackHeuristic")
+        .def(nb::init<nb::callable, bool>(), "estimate"_a, "consistent"_a);
+    m.def("spent", &spent);
+    bind_path_batch(m);
+}
+
+}  // namespace ksearch

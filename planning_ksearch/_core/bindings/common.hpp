@@ -1,0 +1,37 @@
+// What all bindings share.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/vector.h>
+
+#include <new>
+#include <utility>
+
+#include "base/budget.hpp"
+
+namespace ksearch {
+
+namespace nb = nanobind;
+using namespace nb::literals;
+
+// Runs `body` without the GIL and under a Python Budget. Calling Python also runs its signal handlers.
+template <class Body>
+auto unlocked(nb::handle budget, Body&& body) {
+    const BudgetScope scope([budget](std::size_t extra_bytes) {
+        const nb::gil_scoped_acquire locked;
+        budget.attr("check")(extra_bytes);
+    });
+    const nb::gil_scoped_release released;
+    return std::forward<Body>(body)();
+}
+
+// The work to report for one call into Python. Its time is unknown, so the clock is read after every one.
+inline constexpr Work kCallbackWork = 200'000;
+
+void bind_base(nb::module_& m);
+void bind_planning(nb::module_ m);
+void bind_topk(nb::module_ m);
+
+}  // namespace ksearch

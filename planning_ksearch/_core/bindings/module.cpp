@@ -1,0 +1,10 @@
+// The extension module. Each submodule has a file here and a stub one folder up.
+#include "bindings/common.hpp"
+
+NB_MODULE(_core, m) {
+    // A search that is still referenced when the interpreter exits is no leak.
+    nanobind::set_leak_warnings(false);
+    ksearch::bind_base(m);
+    ksearch::bind_planning(m.def_submodule("planning"));
+    ksearch::bind_topk(m.def_submodule("topk"));
+}

@@ -1,0 +1,70 @@
+#include "bindings/common.hpp"
+#include "heuristics/blind.hpp"
+#include "heuristics/hmax.hpp"
+#include "heuristics/lmcut.hpp"
+
+namespace ksearch {
+namespace {
+
+Facts read_facts(nb::handle facts) { return nb::cast<Facts>(facts); }
+
+// `ground` is a grounding.GroundTask.
+Task read_task(nb::handle ground, nb::handle budget) {
+    Task task;
+    task.first_fact.push_back(0);
+    for (const std::uint32_t domain : nb::cast<std::vector<std::uint32_t>>(ground.attr("domains"))) {
+        task.variable_of.insert(task.variable_of.end(), domain, static_cast<Variable>(task.variable_count()));
+        task.first_fact.push_back(task.first_fact.back() + domain);
+    }
+    task.initial = read_facts(ground.attr("initial"));
+    for (const nb::handle item : ground.attr("operators")) {
+        if (task.operators.size() % 4096 == 0) budget.attr("check")();
+        const auto fields = nb::borrow<nb::tuple>(item);
+        Operator& op = task.operators.emplace_back(Operator{read_facts(fields[0]), read_facts(fields[1]), {}});
+        for (const nb::handle effect : nb::object(fields[2])) {
+            op.conditional.push_back({read_facts(effect[0]), nb::cast<Fact>(effect[1])});
+        }
+        task.costs.push_back(nb::cast<Cost>(fields[3]));
+    }
+    for (const nb::handle axiom : ground.attr("axioms")) {
+        task.axioms.push_back({read_facts(axiom[0]), nb::cast<Fact>(axiom[1]), nb::cast<std::uint32_t>(axiom[2])});
+    }
+    task.goals = nb::cast<std::vector<std::optional<Facts>>>(ground.attr("goals"));
+    task.mutex_groups = nb::cast<std::vector<Facts>>(ground.attr("mutex_groups"));
+    return task;
+}
+
+template <class H>
+void bind_heuristic(nb::module_& m, const char* name) {
+    nb::class_<H, Heuristic>(m, name).def(
+        "__init__",
+        [](H* self, PlanningSpace& space, std::size_t goal, const std::optional<std::vector<Cost>>& costs,
+           nb::handle budget) {
+            if (costs && costs->size() != space.costs().size()) throw nb::value_error("one cost an operator");
+            unlocked(budget, [&] { new (self) H(space, goal, costs ? std::span<const Cost>(*costs) : space.costs()); });
+        },
+        "space"_a, "goal"_a, "costs"_a.none(), "budget"_a, nb::keep_alive<1, 2>());
+}
+
+}  // namespace
+
+void bind_planning(nb::module_ m) {
+    nb::class_<Task>(m, "Task").def(
+        "__init__", [](Task* self, nb::handle ground, nb::handle budget) { new (self) Task(read_task(ground, budget)); });
+    nb::class_<PlanningSpace, StateSpace>(m, "PlanningSpace")
+        .def("__init__",
+             [](PlanningSpace* self, const std::shared_ptr<Task>& task, nb::handle budget) {
+                 unlocked(budget, [&] { new (self) PlanningSpace(task); });
+             })
+        .def("facts", [](const PlanningSpace& space, StateId state) {
+            if (state >= space.state_count()) throw nb::index_error();
+            Facts facts;
+            space.unpack(state, facts);
+            return facts;
+        });
+    bind_heuristic<Blind>(m, "Blind");
+    bind_heuristic<HMax>(m, "HMax");
+    bind_heuristic<LandmarkCut>(m, "LandmarkCut");
+}
+
+}  // namespace ksearch

@@ -1,0 +1,34 @@
+// 0 in a goal state and the cheapest operator's cost elsewhere. States are expanded in Dijkstra's order, but a goal is
+// recognised one layer earlier.
+#pragma once
+
+#include "planning/planning_space.hpp"
+
+namespace ksearch {
+
+class Blind final : public Heuristic {
+  public:
+    Blind(const PlanningSpace& space, std::size_t goal, std::span<const Cost> costs)
+        : space_(space), cheapest_(costs.empty() ? 0 : std::ranges::min(costs)) {
+        const auto& facts = space.task().goals.at(goal);
+        if (!facts) {
+            cheapest_ = kInfinity;
+            goal_ = {{0, 1, 0}};
+            return;
+        }
+        // Deriving facts for every generated state would cost more than it saves.
+        Facts stored = *facts;
+        std::erase_if(stored, [&](Fact fact) { return space.task().is_derived(fact); });
+        goal_ = space.layout().pack(stored);
+    }
+
+    Cost evaluate(StateId state) override { return all_hold(goal_, space_.packed(state)) ? 0 : cheapest_; }
+    [[nodiscard]] bool consistent() const override { return true; }
+
+  private:
+    const PlanningSpace& space_;
+    Cost cheapest_;
+    std::vector<Masked> goal_;
+};
+
+}  // namespace ksearch

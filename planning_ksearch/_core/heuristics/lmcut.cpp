@@ -1,0 +1,188 @@
+#include "heuristics/lmcut.hpp"
+
+namespace ksearch {
+
+LandmarkCut::LandmarkCut(PlanningSpace& space, std::size_t goal, std::span<const Cost> costs)
+    : space_(space),
+      relaxed_(space.task(), goal),
+      full_(costs.begin(), costs.end()),
+      zone_(relaxed_.fact_count, kUnknown),
+      in_cut_(costs.size() + 1) {
+    full_.push_back(0);
+    std::vector<std::vector<Rule>> rules_of(full_.size());
+    for (Rule rule = 0; rule < relaxed_.owner.size(); ++rule) {
+        rules_of[relaxed_.owner[rule]].push_back(rule);
+        unreached_.push_back({static_cast<std::uint32_t>(relaxed_.bodies[rule].size()), kNone});
+    }
+    rules_of_ = Lists<Rule>(rules_of);
+}
+
+Cost LandmarkCut::evaluate(StateId state) {
+    if (state == parent_) return parent_value_;
+    space_.unpack(state, state_);
+    left_ = full_;
+    landmarks_.clear();
+    landmark_costs_.clear();
+    parent_value_ = cut_all(true);
+    parent_left_.swap(left_);
+    parent_ = state;
+    return parent_value_;
+}
+
+Cost LandmarkCut::evaluate_successor(StateId parent, Step step) {
+    Cost inherited = evaluate(parent);
+    if (inherited == kInfinity) return kInfinity;
+    left_ = parent_left_;
+    for (std::size_t i = 0; left_[step.label] != full_[step.label]; ++i) {
+        if (std::ranges::find(landmarks_[i], step.label) == landmarks_[i].end()) continue;
+        inherited -= landmark_costs_[i];
+        for (const Label op : landmarks_[i]) left_[op] += landmark_costs_[i];
+    }
+    space_.unpack_successor(parent, step.label, state_);
+    const Cost rest = cut_all(false);
+    return rest == kInfinity ? kInfinity : add(inherited, rest);
+}
+
+Cost LandmarkCut::cut_all(bool record) {
+    compute_hmax();
+    spend(static_cast<Work>(10 * relaxed_.fact_count + 2 * relaxed_.bodies.total() + 2 * relaxed_.heads.total()));
+    if (value_[relaxed_.goal_fact] == kInfinity) return kInfinity;
+    Cost total = 0;
+    while (value_[relaxed_.goal_fact] != 0) {
+        find_cut();
+        Cost cheapest = kInfinity;
+        for (const Label op : cut_) cheapest = std::min(cheapest, left_[op]);
+        for (const Label op : cut_) left_[op] -= cheapest;
+        total = add(total, cheapest);
+        if (record) {
+            landmarks_.push_back(cut_);
+            landmark_costs_.push_back(cheapest);
+        }
+        lower_hmax();
+        spend(4 * std::exchange(work_, 0));
+    }
+    return total;
+}
+
+void LandmarkCut::reach(Rule rule, Cost body_cost) {
+    const Cost cost = add(body_cost, left_[relaxed_.owner[rule]]);
+    for (const Fact head : relaxed_.heads[rule]) {
+        if (cost < value_[head]) {
+            value_[head] = cost;
+            queue_.push(cost, head);
+        }
+    }
+}
+
+void LandmarkCut::compute_hmax() {
+    rules_ = unreached_;
+    value_.assign(relaxed_.fact_count, kInfinity);
+    queue_.clear();
+    state_.push_back(relaxed_.always);
+    for (const Fact fact : state_) {
+        value_[fact] = 0;
+        queue_.push(0, fact);
+    }
+    while (!queue_.empty()) {
+        const auto [cost, fact] = queue_.pop();
+        if (cost > value_[fact]) continue;
+        for (const Rule rule : relaxed_.readers[fact]) {
+            if (--rules_[rule].missing != 0) continue;
+            rules_[rule].supporter = fact;
+            reach(rule, cost);
+        }
+    }
+}
+
+// Propagates the fall in cost of the operators in the cut.
+void LandmarkCut::lower_hmax() {
+    queue_.clear();
+    const auto update = [&](Rule rule) {
+        Fact dearest = rules_[rule].supporter;
+        for (const Fact fact : relaxed_.bodies[rule]) {
+            if (value_[fact] > value_[dearest]) dearest = fact;
+        }
+        rules_[rule].supporter = dearest;
+        reach(rule, value_[dearest]);
+        work_ += 4;
+    };
+    for (const Label op : cut_) {
+        for (const Rule rule : rules_of_[op]) {
+            if (rules_[rule].supporter != kNone) update(rule);
+        }
+    }
+    while (!queue_.empty()) {
+        const auto [cost, fact] = queue_.pop();
+        if (cost > value_[fact]) continue;
+        work_ += 4 + static_cast<Work>(relaxed_.readers[fact].size() / 2);
+        for (const Rule rule : relaxed_.readers[fact]) {
+            if (rules_[rule].supporter == fact) update(rule);
+        }
+    }
+}
+
+// The paper finds the facts before the goal zone by a forward pass over the whole task. Asking backwards, only for the
+// rules that enter the zone, gives the same cut and touches far less.
+void LandmarkCut::find_cut() {
+    candidates_.clear();
+    zoned_.assign(1, relaxed_.goal_fact);
+    zone_[relaxed_.goal_fact] = kGoalZone;
+    for (std::size_t i = 0; i < zoned_.size(); ++i) {
+        work_ += static_cast<Work>(relaxed_.achievers[zoned_[i]].size());
+        for (const Rule rule : relaxed_.achievers[zoned_[i]]) {
+            const Fact supporter = rules_[rule].supporter;
+            if (supporter == kNone || zone_[supporter] == kGoalZone) continue;
+            if (left_[relaxed_.owner[rule]] > 0) {
+                candidates_.push_back(rule);
+            } else {
+                zone_[supporter] = kGoalZone;
+                zoned_.push_back(supporter);
+            }
+        }
+    }
+    cut_.clear();
+    for (const Rule rule : candidates_) {
+        const Label op = relaxed_.owner[rule];
+        if (in_cut_[op] == 0 && before_goal(rules_[rule].supporter)) {
+            in_cut_[op] = 1;
+            cut_.push_back(op);
+        }
+    }
+    for (const Label op : cut_) in_cut_[op] = 0;
+    for (const Fact fact : zoned_) zone_[fact] = kUnknown;
+}
+
+// Whether supporters lead from the state to `start` without entering the goal zone. They do for every fact that is
+// cheaper than the goal, since nothing in the zone is.
+bool LandmarkCut::before_goal(Fact start) {
+    const Cost goal_value = value_[relaxed_.goal_fact];
+    const auto known = [&](Fact fact) { return value_[fact] < goal_value || zone_[fact] == kBeforeGoal; };
+    if (known(start)) return true;
+    if (zone_[start] != kUnknown) return false;
+    visited_.assign(1, start);
+    zone_[start] = kVisited;
+    for (std::size_t i = 0; i < visited_.size(); ++i) {
+        for (const Rule rule : relaxed_.achievers[visited_[i]]) {
+            const Fact supporter = rules_[rule].supporter;
+            ++work_;
+            if (supporter == kNone) continue;
+            if (known(supporter)) {
+                for (const Fact fact : visited_) zone_[fact] = kUnknown;
+                for (const Fact fact : {start, visited_[i]}) {
+                    zone_[fact] = kBeforeGoal;
+                    zoned_.push_back(fact);
+                }
+                return true;
+            }
+            if (zone_[supporter] == kUnknown) {
+                zone_[supporter] = kVisited;
+                visited_.push_back(supporter);
+            }
+        }
+    }
+    // All of these lie behind the zone, and stay marked for the rest of this cut.
+    zoned_.insert(zoned_.end(), visited_.begin(), visited_.end());
+    return false;
+}
+
+}  // namespace ksearch

@@ -1,0 +1,60 @@
+// LM-cut (Helmert and Domshlak, 2009). Admissible, but not consistent.
+//
+// A successor inherits those of its parent's landmarks that the applied operator is not part of, and only the cost
+// left over is cut again (Pommerening and Helmert, 2013).
+#pragma once
+
+#include "heuristics/relaxation.hpp"
+#include "planning/planning_space.hpp"
+
+namespace ksearch {
+
+class LandmarkCut final : public Heuristic {
+  public:
+    LandmarkCut(PlanningSpace& space, std::size_t goal, std::span<const Cost> costs);
+
+    Cost evaluate(StateId state) override;
+    Cost evaluate_successor(StateId parent, Step step) override;
+    [[nodiscard]] bool consistent() const override { return false; }
+
+  private:
+    enum Zone : std::uint8_t { kUnknown, kGoalZone, kVisited, kBeforeGoal };
+    struct RuleState {
+        std::uint32_t missing;
+        Fact supporter;  // the dearest fact of the body, or kNone while the rule is unreached
+    };
+
+    Cost cut_all(bool record);
+    void compute_hmax();
+    void lower_hmax();
+    void reach(Rule rule, Cost body_cost);
+    void find_cut();
+    bool before_goal(Fact start);
+
+    PlanningSpace& space_;
+    Relaxation relaxed_;
+    Lists<Rule> rules_of_;    // by owner
+    std::vector<Cost> full_;  // by owner
+    std::vector<Cost> left_;  // by owner: the cost that no landmark has taken
+    std::vector<RuleState> unreached_;
+    std::vector<RuleState> rules_;
+    std::vector<Cost> value_;
+    std::vector<Zone> zone_;
+    Facts state_;
+    Facts zoned_;
+    Facts visited_;
+    std::vector<Rule> candidates_;
+    std::vector<Label> cut_;
+    std::vector<char> in_cut_;
+    FactQueue queue_;
+    Work work_ = 0;
+
+    // The landmarks of the state last evaluated from scratch.
+    StateId parent_ = kNone;
+    Cost parent_value_ = 0;
+    std::vector<Cost> parent_left_;
+    Lists<Label> landmarks_;
+    std::vector<Cost> landmark_costs_;
+};
+
+}  // namespace ksearch

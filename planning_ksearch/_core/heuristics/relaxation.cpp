@@ -1,0 +1,79 @@
+#include "heuristics/relaxation.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "base/budget.hpp"
+
+namespace ksearch {
+namespace {
+
+struct Rules {
+    Lists<Fact> bodies;
+    Lists<Fact> heads;
+    std::vector<Label> owner;
+};
+
+Rules all_rules(const Task& task, std::size_t goal, Fact always, Fact goal_fact) {
+    Rules rules;
+    const auto add_rule = [&](Facts body, const Facts& head, std::size_t owner) {
+        std::erase_if(body, [&](Fact fact) { return task.is_derived(fact) && task.value_of(fact) == 0; });
+        std::ranges::sort(body);
+        body.erase(std::unique(body.begin(), body.end()), body.end());
+        if (body.empty()) body.push_back(always);
+        rules.bodies.push_back(body);
+        rules.heads.push_back(head);
+        rules.owner.push_back(static_cast<Label>(owner));
+        spend(200);
+    };
+    const std::size_t nobody = task.operators.size();
+    for (std::size_t i = 0; i < task.operators.size(); ++i) {
+        const Operator& op = task.operators[i];
+        add_rule(op.precondition, op.effects, i);
+        std::map<Facts, Facts> by_condition;
+        for (const ConditionalEffect& effect : op.conditional) by_condition[effect.condition].push_back(effect.fact);
+        for (const auto& [condition, effects] : by_condition) {
+            Facts body = op.precondition;
+            body.insert(body.end(), condition.begin(), condition.end());
+            add_rule(body, effects, i);
+        }
+    }
+    for (const Axiom& axiom : task.axioms) add_rule(axiom.body, {axiom.head}, nobody);
+    if (const auto& facts = task.goals.at(goal)) add_rule(*facts, {goal_fact}, nobody);
+    return rules;
+}
+
+}  // namespace
+
+Relaxation::Relaxation(const Task& task, std::size_t goal)
+    : always(static_cast<Fact>(task.fact_count())), goal_fact(always + 1), fact_count(task.fact_count() + 2) {
+    const Rules rules = all_rules(task, goal, always, goal_fact);
+    const Lists<Rule> all_achievers = invert(rules.heads, fact_count);
+    std::vector<char> needed_fact(fact_count);
+    std::vector<char> needed_rule(rules.owner.size());
+    needed_fact[goal_fact] = 1;
+    for (Facts pending{goal_fact}; !pending.empty();) {
+        const Fact fact = pending.back();
+        pending.pop_back();
+        for (const Rule rule : all_achievers[fact]) {
+            if (std::exchange(needed_rule[rule], 1) != 0) continue;
+            for (const Fact read : rules.bodies[rule]) {
+                if (std::exchange(needed_fact[read], 1) == 0) pending.push_back(read);
+            }
+        }
+    }
+    for (Rule rule = 0; rule < needed_rule.size(); ++rule) {
+        if (needed_rule[rule] == 0) continue;
+        Facts head;
+        std::ranges::copy_if(rules.heads[rule], std::back_inserter(head), [&](Fact f) { return needed_fact[f] != 0; });
+        bodies.push_back(rules.bodies[rule]);
+        heads.push_back(head);
+        owner.push_back(rules.owner[rule]);
+        spend(100);
+    }
+    readers = invert(bodies, fact_count);
+    achievers = invert(heads, fact_count);
+}
+
+}  // namespace ksearch

@@ -1,0 +1,55 @@
+#include "planning/planning_space.hpp"
+
+namespace ksearch {
+
+PlanningSpace::PlanningSpace(std::shared_ptr<const Task> task)
+    : task_(std::move(task)), transitions_(*task_), table_(layout().state_words()), batch_(layout().state_words()) {}
+
+StateId PlanningSpace::initial_state() {
+    std::vector<Word> state = transitions_.pack(task_->initial);
+    canonicalize(state.data());
+    return table_.insert(state.data());
+}
+
+void PlanningSpace::load(StateId state) {
+    if (state != loaded_) transitions_.load(table_[state]);
+    loaded_ = state;
+}
+
+void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
+    load(state);
+    const std::vector<Label>& operators = transitions_.applicable();
+    const std::size_t words = layout().state_words();
+    const std::size_t count = operators.size();
+    if (batch_.size() < count * words) batch_.resize(count * words);
+    successors.resize(count);
+    // Until the last loop, a step's state field holds the successor's hash.
+    for (std::size_t i = 0; i < count; ++i) {
+        Word* successor = &batch_[i * words];
+        transitions_.apply(operators[i], successor);
+        canonicalize(successor);
+        successors[i] = {table_.hash(successor), operators[i]};
+        table_.prefetch_slot(successors[i].state);
+    }
+    for (const Step& step : successors) table_.prefetch_state(step.state);
+    for (std::size_t i = 0; i < count; ++i) successors[i].state = table_.insert(&batch_[i * words], successors[i].state);
+    spend(static_cast<Work>(count * (30 + 5 * words)));
+}
+
+bool PlanningSpace::is_goal(StateId state, std::size_t goal) {
+    if (!transitions_.reads_derived(goal)) return transitions_.satisfies(table_[state], goal);
+    load(state);
+    return transitions_.satisfies(transitions_.current(), goal);
+}
+
+void PlanningSpace::apply(StateId state, Label op, Word* successor) {
+    load(state);
+    transitions_.apply(op, successor);
+}
+
+void PlanningSpace::unpack_successor(StateId state, Label op, Facts& facts) {
+    apply(state, op, batch_.data());
+    transitions_.unpack(batch_.data(), facts);
+}
+
+}  // namespace ksearch

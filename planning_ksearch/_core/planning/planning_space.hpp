@@ -1,0 +1,48 @@
+// The state space of a ground task. A label is an operator's index.
+#pragma once
+
+#include <memory>
+
+#include "base/state_space.hpp"
+#include "base/state_table.hpp"
+#include "planning/transitions.hpp"
+
+namespace ksearch {
+
+class PlanningSpace : public StateSpace {
+  public:
+    explicit PlanningSpace(std::shared_ptr<const Task> task);
+
+    StateId initial_state() override;
+    void expand(StateId state, std::vector<Step>& successors) override;
+    bool is_goal(StateId state, std::size_t goal) override;
+    [[nodiscard]] std::size_t goal_count() const override { return task_->goals.size(); }
+    [[nodiscard]] std::size_t state_count() const override { return table_.size(); }
+    [[nodiscard]] std::span<const Cost> costs() const override { return task_->costs; }
+    void anticipate(StateId state) const override { prefetch(table_[state]); }
+
+    [[nodiscard]] const Task& task() const { return *task_; }
+    [[nodiscard]] const Layout& layout() const { return transitions_.layout(); }
+    [[nodiscard]] const Word* packed(StateId state) const { return table_[state]; }
+    // One fact for each variable that is not derived.
+    void unpack(StateId state, Facts& facts) const { transitions_.unpack(table_[state], facts); }
+    // The facts after applying `op` in `state`, before any merging of symmetric states.
+    void unpack_successor(StateId state, Label op, Facts& facts);
+
+  protected:
+    // Lets a subclass replace a state by another that stands for it.
+    virtual void canonicalize(Word* /*state*/) {}
+    void apply(StateId state, Label op, Word* successor);
+    [[nodiscard]] const Transitions& transitions() const { return transitions_; }
+
+  private:
+    void load(StateId state);
+
+    std::shared_ptr<const Task> task_;
+    Transitions transitions_;
+    StateTable table_;
+    StateId loaded_ = kNone;
+    std::vector<Word> batch_;
+};
+
+}  // namespace ksearch

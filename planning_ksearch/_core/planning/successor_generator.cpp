@@ -1,0 +1,147 @@
+#include "planning/successor_generator.hpp"
+
+#include <algorithm>
+#include <deque>
+#include <numeric>
+#include <tuple>
+
+#include "base/budget.hpp"
+
+namespace ksearch {
+
+class SuccessorGenerator::Builder {
+  public:
+    Builder(SuccessorGenerator& tree, const Task& task, const Layout& layout)
+        : tree_(tree), task_(task), layout_(layout), order_(task.operators.size()) {
+        // Test first what rules out most operators: large domains, then flags that are off at the start.
+        const auto selectivity = [&](Fact fact) {
+            const Variable v = task.variable_of[fact];
+            const bool likely = task.domain(v) == 2 && (task.is_derived(fact) || task.initial[v] == fact);
+            return std::tuple(-static_cast<std::int64_t>(task.domain(v)), likely, fact);
+        };
+        for (const Operator& op : task.operators) {
+            std::ranges::sort(conditions_.emplace_back(op.precondition), {}, selectivity);
+            spend(100);
+        }
+        std::iota(order_.begin(), order_.end(), 0);
+        std::ranges::stable_sort(order_, [&](Label a, Label b) {
+            spend(10);
+            return conditions_[a] < conditions_[b];
+        });
+    }
+
+    // Breadth first, so that nodes are numbered in the order they are stored and long preconditions need no recursion.
+    void build() {
+        queue_.push_back({order_, 0});
+        for (; !queue_.empty(); queue_.pop_front()) build_node(queue_.front().operators, queue_.front().depth);
+    }
+
+  private:
+    static constexpr std::size_t kFewOperators = 4;
+    struct Pending {
+        std::span<const Label> operators;  // they share their first `depth` conditions
+        std::size_t depth;
+    };
+
+    template <class Key>
+    static std::span<const Label> take_run(std::span<const Label>& operators, Key key) {
+        std::size_t n = 1;
+        while (n < operators.size() && key(operators[n]) == key(operators[0])) ++n;
+        const auto run = operators.first(n);
+        operators = operators.subspan(n);
+        return run;
+    }
+
+    void build_node(std::span<const Label> operators, std::size_t depth) {
+        std::vector<Leaf> leaves;
+        std::vector<Switch> switches;
+        const auto next_variable = [&](Label op) {
+            return depth < conditions_[op].size() ? task_.variable_of[conditions_[op][depth]] : kNone;
+        };
+        while (!operators.empty()) {
+            const auto run = take_run(operators, next_variable);
+            const Variable variable = next_variable(run[0]);
+            if (variable != kNone && run.size() >= kFewOperators) {
+                switches.push_back(make_switch(variable, run, depth));
+            } else {
+                for (const Label op : run) leaves.push_back(make_leaf(op, depth));
+            }
+            spend(50 * static_cast<Work>(run.size()));
+        }
+        tree_.leaves_.push_back(leaves);
+        tree_.switches_.push_back(switches);
+    }
+
+    Leaf make_leaf(Label op, std::size_t depth) {
+        const std::vector<Masked> parts = layout_.pack(std::span(conditions_[op]).subspan(depth));
+        if (parts.size() <= 1) return {parts.empty() ? Masked{0, 0, 0} : parts[0], op, kNone};
+        tree_.rests_.push_back(std::span(parts).subspan(1));
+        return {parts[0], op, static_cast<std::uint32_t>(tree_.rests_.size() - 1)};
+    }
+
+    Switch make_switch(Variable variable, std::span<const Label> operators, std::size_t depth) {
+        std::vector<std::uint32_t> values;
+        std::vector<std::uint32_t> nodes;
+        while (!operators.empty()) {
+            const auto run = take_run(operators, [&](Label op) { return conditions_[op][depth]; });
+            values.push_back(task_.value_of(conditions_[run[0]][depth]));
+            nodes.push_back(next_node_++);
+            queue_.push_back({run, depth + 1});
+        }
+        auto& children = tree_.children_;
+        Switch branch{layout_.field(variable), static_cast<std::uint32_t>(children.size()), 0};
+        if (16 * values.size() < task_.domain(variable)) {
+            branch.sparse = static_cast<std::uint32_t>(values.size());
+            children.insert(children.end(), values.begin(), values.end());
+            children.insert(children.end(), nodes.begin(), nodes.end());
+        } else {
+            children.resize(children.size() + task_.domain(variable), kNone);
+            for (std::size_t i = 0; i < values.size(); ++i) children[branch.children + values[i]] = nodes[i];
+        }
+        return branch;
+    }
+
+    SuccessorGenerator& tree_;
+    const Task& task_;
+    const Layout& layout_;
+    std::vector<Facts> conditions_;
+    std::vector<Label> order_;
+    std::deque<Pending> queue_;
+    std::uint32_t next_node_ = 1;
+};
+
+SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout) {
+    Builder(*this, task, layout).build();
+    pending_.resize(leaves_.size() + 1);
+}
+
+std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state) const {
+    const std::uint32_t value = branch.field.read(state);
+    const std::uint32_t* table = &children_[branch.children];
+    if (branch.sparse == 0) return table[value];
+    const std::uint32_t* end = table + branch.sparse;
+    const std::uint32_t* found = std::lower_bound(table, end, value);
+    return found != end && *found == value ? found[branch.sparse] : kNone;
+}
+
+std::size_t SuccessorGenerator::applicable(const Word* state, std::vector<Label>& operators) {
+    operators.clear();
+    std::size_t tests = 0;
+    pending_[0] = 0;
+    for (std::size_t next = 0, end = 1; next < end; ++next) {
+        const std::uint32_t node = pending_[next];
+        for (const Switch& branch : switches_[node]) {
+            pending_[end] = child(branch, state);
+            end += pending_[end] != kNone ? 1 : 0;
+        }
+        for (const Leaf& leaf : leaves_[node]) {
+            if (leaf.first.holds(state) && (leaf.rest == kNone || all_hold(rests_[leaf.rest], state))) {
+                operators.push_back(leaf.label);
+            }
+        }
+        tests += 2 + switches_[node].size() + leaves_[node].size();
+    }
+    return tests;
+}
+
+}  // namespace ksearch

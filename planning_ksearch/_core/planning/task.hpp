@@ -1,0 +1,51 @@
+// The ground task. grounding/task.py defines what the fields mean.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace ksearch {
+
+using Fact = std::uint32_t;
+using Variable = std::uint32_t;
+using Facts = std::vector<Fact>;
+
+struct ConditionalEffect {
+    Facts condition;
+    Fact fact;
+};
+
+struct Operator {
+    Facts precondition;
+    Facts effects;
+    std::vector<ConditionalEffect> conditional;
+};
+
+struct Axiom {
+    Facts body;
+    Fact head;
+    std::uint32_t layer;
+};
+
+struct Task {
+    std::vector<Fact> first_fact;       // by variable, with the number of facts at the end
+    std::vector<Variable> variable_of;  // by fact
+    Facts initial;
+    std::vector<Operator> operators;
+    std::vector<Cost> costs;  // by operator
+    std::vector<Axiom> axioms;
+    std::vector<std::optional<Facts>> goals;
+    std::vector<Facts> mutex_groups;
+
+    [[nodiscard]] std::size_t fact_count() const { return variable_of.size(); }
+    [[nodiscard]] std::size_t variable_count() const { return first_fact.size() - 1; }
+    // The variables that are not derived come first.
+    [[nodiscard]] std::size_t state_variable_count() const { return initial.size(); }
+    [[nodiscard]] std::uint32_t domain(Variable v) const { return first_fact[v + 1] - first_fact[v]; }
+    [[nodiscard]] std::uint32_t value_of(Fact fact) const { return fact - first_fact[variable_of[fact]]; }
+    [[nodiscard]] bool is_derived(Fact fact) const { return variable_of[fact] >= initial.size(); }
+};
+
+}  // namespace ksearch

@@ -1,0 +1,50 @@
+// The rules of a task on packed states: which operators apply, where they lead, and which goals hold.
+#pragma once
+
+#include "planning/axioms.hpp"
+#include "planning/successor_generator.hpp"
+
+namespace ksearch {
+
+class Transitions {
+  public:
+    explicit Transitions(const Task& task);
+    Transitions(const Transitions&) = delete;
+    Transitions& operator=(const Transitions&) = delete;
+
+    [[nodiscard]] const Layout& layout() const { return layout_; }
+    [[nodiscard]] std::vector<Word> pack(std::span<const Fact> state) const;
+    void unpack(const Word* state, Facts& facts) const;
+
+    // Makes `state` the current one, to which the calls below refer.
+    void load(const Word* state);
+    [[nodiscard]] const Word* current() const { return current_.data(); }
+    const std::vector<Label>& applicable();
+    void apply(Label op, Word* successor) const {
+        for (std::size_t i = 0; i < layout_.state_words(); ++i) successor[i] = current_[i];
+        for (const Masked& effect : effects_[op]) effect.write(successor);
+        if (conditions_.size() > 0) apply_conditional(op, successor);
+    }
+
+    // `state` needs its derived words only if reads_derived(goal).
+    [[nodiscard]] bool satisfies(const Word* state, std::size_t goal) const { return all_hold(goals_[goal], state); }
+    [[nodiscard]] bool reads_derived(std::size_t goal) const { return reads_derived_[goal] != 0; }
+
+  private:
+    void apply_conditional(Label op, Word* successor) const;
+
+    const Task& task_;
+    Layout layout_;
+    SuccessorGenerator generator_;
+    AxiomEvaluator axioms_;
+    Lists<Masked> effects_;                         // by operator
+    std::vector<std::uint32_t> first_conditional_;  // by operator, into the next two
+    Lists<Masked> conditions_;
+    std::vector<Masked> consequences_;
+    Lists<Masked> goals_;
+    std::vector<char> reads_derived_;
+    std::vector<Word> current_;
+    std::vector<Label> applicable_;
+};
+
+}  // namespace ksearch

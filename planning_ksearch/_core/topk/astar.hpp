@@ -1,0 +1,112 @@
+// The A* search under BELA*, K* and the plan sets. It keeps every edge it sees, as a list of incoming edges per state.
+//
+// Goal states are expanded like any other, and a virtual sink lies behind them, one for each goal. That covers many
+// goal states and paths through a goal. Every path to a sink that costs less than bound() lies in the explored graph,
+// provided the heuristic is admissible.
+#pragma once
+
+#include <memory>
+
+#include "base/open_list.hpp"
+#include "base/state_space.hpp"
+
+namespace ksearch {
+
+// Edges are numbered in the order they are found.
+using EdgeId = std::uint32_t;
+
+struct Edge {
+    StateId source;
+    Label label;  // kNone into a sink
+    EdgeId next;  // the next older edge with the same target
+};
+
+class AStar {
+  public:
+    struct Arrival {
+        EdgeId edge;
+        StateId target;
+    };
+
+    // Sink i lies behind the states of goals[i]. The heuristic must be admissible for all of them.
+    AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuristic, std::vector<std::size_t> goals);
+
+    // kInfinity once the whole space is explored.
+    [[nodiscard]] Cost bound() const { return bound_; }
+    void expand_next();
+    // Finishes the reopened states, so that g and parent describe shortest paths in the explored graph.
+    void settle();
+    // Open states keep their place until they reach the front, and are then estimated again.
+    void set_heuristic(std::shared_ptr<Heuristic> heuristic);
+
+    [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }
+    [[nodiscard]] const Heuristic& heuristic() const { return *heuristic_; }
+    [[nodiscard]] StateId start() const { return start_; }
+    [[nodiscard]] static StateId sink(std::size_t i) { return kNone - 1 - static_cast<StateId>(i); }
+    [[nodiscard]] Cost g(StateId state) const { return node(state).g; }
+    [[nodiscard]] EdgeId parent(StateId state) const { return node(state).parent; }
+    [[nodiscard]] const Edge& edge(EdgeId id) const { return edges_[id]; }
+    [[nodiscard]] Cost cost(const Edge& e) const { return e.label == kNone ? 0 : space_->costs()[e.label]; }
+    [[nodiscard]] EdgeId edge_count() const { return static_cast<EdgeId>(edges_.size()); }
+    // Numbers states and sinks densely, below node_count().
+    [[nodiscard]] std::uint32_t index(StateId state) const { return state + offset_; }
+    [[nodiscard]] std::size_t node_count() const { return nodes_.size(); }
+
+    // The newest edge into a state. From now on, a further edge into it counts as a revision.
+    EdgeId incoming(StateId state) {
+        node(state).watched = 1;
+        return node(state).incoming;
+    }
+    // While this stays the same, all that was read about expanded states still holds.
+    [[nodiscard]] std::uint64_t revision() const { return revision_; }
+    // The edges that the last expansion added.
+    [[nodiscard]] std::span<const Arrival> arrivals() const { return {arrivals_.begin(), arrivals_.end()}; }
+
+    // Expanded states from the later part of the search, evenly spread.
+    [[nodiscard]] std::vector<StateId> sample(std::size_t count) const;
+    [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+    [[nodiscard]] Work work() const { return work_; }
+
+  private:
+    // Larger estimates are capped, which keeps them admissible and consistent.
+    static constexpr Word kDeadEnd = (Word{1} << 54U) - 1;
+    static constexpr Word kVersions = 127;
+    struct Node {
+        Cost g = kInfinity;
+        EdgeId parent = kNone;
+        EdgeId incoming = kNone;
+        Word h : 54 = 0;
+        Word version : 7 = 0;  // of the heuristic that gave h; 0 before the first estimate
+        Word expanded : 1 = 0;
+        Word closed : 1 = 0;  // expanded with its present g
+        Word watched : 1 = 0;
+    };
+
+    Node& node(StateId state) { return nodes_[index(state)]; }
+    [[nodiscard]] const Node& node(StateId state) const { return nodes_[index(state)]; }
+    void store_estimate(Node& n, Cost h) const;
+    void enqueue(StateId state);
+    bool is_due(StateId state);
+    void expand(StateId state);
+    bool relax(StateId source, Step step, Cost g, bool known_edge);
+
+    std::shared_ptr<StateSpace> space_;
+    std::shared_ptr<Heuristic> heuristic_;
+    std::vector<std::size_t> goals_;
+    std::uint32_t offset_;
+    StateId start_;
+    Array<Node> nodes_;
+    Array<Edge> edges_;
+    OpenList open_;
+    Heap<Ranked> reopened_;
+    Cost bound_ = 0;
+    Word version_ = 1;
+    bool check_consistency_;
+    std::uint64_t revision_ = 0;
+    std::vector<Step> successors_;
+    Array<Arrival> arrivals_;
+    Statistics statistics_;
+    Work work_ = 0;
+};
+
+}  // namespace ksearch

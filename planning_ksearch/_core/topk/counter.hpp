@@ -1,0 +1,73 @@
+// Counts the paths of each cost up to a bound without listing them, and finds the path with a given rank.
+//
+// A cell is a state with a backward cost gb, and holds the number of suffixes of that cost. Only cells that lie on a
+// path within the bound are made. They are filled by rising gb, and within one gb in the order of the zero-cost edges;
+// those that this order never reaches lie on or before a zero-cost cycle, and have infinitely many suffixes.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "base/path_batch.hpp"
+#include "topk/astar.hpp"
+
+namespace ksearch {
+
+// Least significant word first.
+using BigNumber = std::vector<Word>;
+
+class Counter {
+  public:
+    struct Count {
+        Cost cost;
+        std::optional<BigNumber> paths;  // none if infinite
+    };
+
+    Counter(std::shared_ptr<AStar> astar, bool rankable) : astar_(std::move(astar)), rankable_(rankable) {}
+
+    // Counts in the explored graph, which must hold every path that costs at most `max_cost`.
+    void count(Cost max_cost);
+    // Cheapest first, without zeros. After an interrupted count(), the costs that it finished.
+    [[nodiscard]] const std::vector<Count>& counts() const { return counts_; }
+    // Appends path number `rank` of those of counts()[row].
+    void unrank(std::size_t row, BigNumber rank, PathBatch& batch);
+
+  private:
+    // An edge from `source` into the state of `cell`.
+    struct Arc {
+        StateId source;
+        std::uint32_t cell;
+        EdgeId edge;
+    };
+    struct Cell {
+        StateId state;
+        std::uint32_t waiting;  // zero-cost edges whose count is still to come; kNone if the count is infinite
+    };
+    struct Link {
+        std::uint32_t cell;
+        EdgeId edge;
+        std::uint32_t next;
+    };
+
+    void fill_layer(Cost gb, const Array<Arc>& arcs);
+    std::uint32_t cell_of(StateId state);
+    void accumulate(std::uint32_t into, const Arc& arc);
+    void widen();
+    Word* number(std::uint32_t cell) { return &numbers_[cell * width_]; }
+
+    std::shared_ptr<AStar> astar_;
+    bool rankable_;
+    Cost max_cost_ = 0;
+    std::map<Cost, Array<Arc>> layers_;
+    Array<Cell> cells_;
+    std::uint32_t layer_begin_ = 0;
+    Array<std::uint32_t> newest_cell_;  // by state
+    std::size_t width_ = 1;
+    Array<Word> numbers_;  // width_ words a cell
+    Array<std::uint32_t> first_link_;
+    Array<Link> links_;
+    std::vector<Count> counts_;
+    std::vector<std::uint32_t> start_cells_;  // by row of counts_
+};
+
+}  // namespace ksearch

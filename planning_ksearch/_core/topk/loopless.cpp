@@ -1,0 +1,133 @@
+#include "topk/loopless.hpp"
+
+namespace ksearch {
+
+void Loopless::restart() {
+    pool_.clear();
+    known_.clear();
+    candidates_.clear();
+    open_.clear();
+    marks_.resize(astar_.node_count());
+    ++stamp_;
+    follow_tree(sink_);
+    complete(astar_.g(sink_), 0, 0);
+}
+
+Cost Loopless::next(Cost limit, Array<EdgeId>& edges) {
+    marks_.resize(astar_.node_count());
+    while (lower_bound() <= limit) {
+        const auto [cost, id] = open_.pop();
+        const Candidate candidate = candidates_[kNone - id];
+        if (candidate.stage == Stage::kComplete) {
+            const Known& path = known_[candidate.path];
+            edges.append({pool_.begin() + path.begin, path.length});
+            queue_deviation(candidate.path, {-1, 0, 0});
+            return cost;
+        }
+        if (candidate.stage == Stage::kFresh) queue_deviation(candidate.path, candidate.deviation);
+        resolve(cost, candidate);
+    }
+    return kInfinity;
+}
+
+// The newest candidate wins ties, so a path that has been completed is handed out at once.
+void Loopless::complete(Cost cost, std::size_t begin, std::uint32_t fixed) {
+    const std::uint32_t path = known_.add({begin, static_cast<std::uint32_t>(pool_.size() - begin), fixed});
+    open_.push({cost, kNone - candidates_.add({{}, path, Stage::kComplete})});
+}
+
+void Loopless::queue_deviation(std::uint32_t path, Deviation after) {
+    const Known known = known_[path];
+    Deviation best{kInfinity, 0, 0};
+    ++stamp_;
+    StateId state = sink_;
+    Cost gb = 0;
+    Work work = 0;
+    for (std::uint32_t i = 0; i < known.length; ++i) {
+        const EdgeId taken = pool_[known.begin + i];
+        block(state);
+        for (EdgeId id = i < known.fixed ? kNone : astar_.incoming(state); id != kNone; id = astar_.edge(id).next) {
+            const Edge& edge = astar_.edge(id);
+            work += 15;
+            if (id == taken || blocked(edge.source)) continue;
+            const Deviation deviation{add(astar_.g(edge.source) + astar_.cost(edge), gb), i, id};
+            if (deviation > after && deviation < best) best = deviation;
+        }
+        gb += astar_.cost(astar_.edge(taken));
+        state = astar_.edge(taken).source;
+    }
+    spend(work + 10 * static_cast<Work>(known.length));
+    if (best.estimate != kInfinity) open_.push({best.estimate, kNone - candidates_.add({best, path, Stage::kFresh})});
+}
+
+void Loopless::resolve(Cost cost, const Candidate& candidate) {
+    const Deviation& deviation = candidate.deviation;
+    const std::size_t begin = pool_.size();
+    ++stamp_;
+    for (std::uint32_t i = 0; i < deviation.position; ++i) {
+        const EdgeId kept = pool_[known_[candidate.path].begin + i];
+        pool_.push_back(kept);
+        block(astar_.edge(kept).source);
+    }
+    pool_.push_back(deviation.edge);
+    const StateId from = astar_.edge(deviation.edge).source;
+    bool found = follow_tree(from);
+    if (!found) {
+        // A hopeless search would cover the whole graph, so it stops early, and is allowed twice as far next time.
+        const Cost give_up = cost + (cost - deviation.estimate);
+        cost = search_around(from, deviation.estimate - astar_.g(from), give_up, found);
+    }
+    spend(10 * static_cast<Work>(pool_.size() - begin));
+    if (found) {
+        complete(cost, begin, deviation.position + 1);
+        return;
+    }
+    pool_.resize(begin);
+    if (cost != kInfinity) open_.push({cost, kNone - candidates_.add({deviation, candidate.path, Stage::kPostponed})});
+}
+
+// Appends the tree path to `state`, unless it is blocked.
+bool Loopless::follow_tree(StateId state) {
+    const std::size_t size = pool_.size();
+    while (state != astar_.start()) {
+        pool_.push_back(astar_.parent(state));
+        state = astar_.edge(pool_.back()).source;
+        if (blocked(state)) {
+            pool_.resize(size);
+            return false;
+        }
+    }
+    return true;
+}
+
+// A* backwards from `from` around the blocked states, with g as its heuristic. Appends the path if it finds one, and
+// returns the whole path's cost, or else a lower bound on it.
+Cost Loopless::search_around(StateId from, Cost gb, Cost give_up, bool& found) {
+    std::uint32_t age = kNone;
+    frontier_.clear();
+    mark(from) = {stamp_, gb, kNone, kNone};
+    frontier_.push({gb + astar_.g(from), astar_.g(from), age, from});
+    while (!frontier_.empty()) {
+        const Entry entry = frontier_.pop();
+        const Cost reached = mark(entry.state).gb;
+        if (entry.f != reached + entry.g) continue;
+        if (entry.state == astar_.start()) {
+            const std::size_t size = pool_.size();
+            for (StateId s = entry.state; s != from; s = mark(s).towards) pool_.push_back(mark(s).via);
+            std::reverse(pool_.begin() + size, pool_.end());
+            found = true;
+        }
+        if (found || entry.f > give_up) return entry.f;
+        for (EdgeId id = astar_.incoming(entry.state); id != kNone; id = astar_.edge(id).next) {
+            const Edge& edge = astar_.edge(id);
+            const Cost further = add(reached, astar_.cost(edge));
+            spend(40);
+            if (mark(edge.source).stamp == stamp_ && mark(edge.source).gb <= further) continue;
+            mark(edge.source) = {stamp_, further, id, entry.state};
+            frontier_.push({add(further, astar_.g(edge.source)), astar_.g(edge.source), --age, edge.source});
+        }
+    }
+    return kInfinity;
+}
+
+}  // namespace ksearch

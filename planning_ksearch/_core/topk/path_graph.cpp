@@ -1,0 +1,108 @@
+#include "topk/path_graph.hpp"
+
+#include <tuple>
+
+namespace ksearch {
+
+void PathGraph::restart() {
+    sidetracks_.clear();
+    heap_nodes_.clear();
+    heap_nodes_.push_back({kNone, 0, 0, 0});
+    tree_heaps_ = {};
+    visits_.clear();
+    open_.clear();
+    open_.push({astar_.g(sink_), visits_.add({kNone, 0, kNone})});
+}
+
+Cost PathGraph::next(Cost limit, Array<EdgeId>& edges) {
+    if (lower_bound() > limit) return kInfinity;
+    const auto [cost, id] = open_.pop();
+    const Visit current = visits_[id];
+    StateId source = sink_;
+    if (id != 0) {
+        // Heap edges: another sidetrack instead of this one.
+        const Sidetrack sidetrack = sidetracks_[current.sidetrack];
+        const Cost base = cost - sidetrack.delta;
+        const HeapNode node = heap_nodes_[current.heap_node];
+        for (const std::uint32_t child : {node.left, node.right}) {
+            if (child != 0) visit(base, {heap_nodes_[child].sidetrack, child, current.previous});
+        }
+        const std::uint32_t sibling = current.sidetrack + 1;
+        if (sibling < sidetracks_.size() && sidetracks_[sibling].target == sidetrack.target) {
+            visit(base, {sibling, 0, current.previous});
+        }
+        source = astar_.edge(sidetrack.edge).source;
+    }
+    // The cross edge: another sidetrack before this one.
+    if (const std::uint32_t root = tree_heap(source); root != 0) visit(cost, {heap_nodes_[root].sidetrack, root, id});
+    trace(id, edges);
+    spend(200 + 5 * static_cast<Work>(edges.size()));
+    return cost;
+}
+
+void PathGraph::visit(Cost base, Visit next) {
+    open_.push({add(base, sidetracks_[next.sidetrack].delta), visits_.add(next)});
+}
+
+void PathGraph::trace(std::uint32_t id, Array<EdgeId>& edges) {
+    scratch_.clear();
+    for (; id != 0; id = visits_[id].previous) scratch_.push_back(visits_[id].sidetrack);
+    StateId state = sink_;
+    const auto take = [&](EdgeId edge) {
+        edges.push_back(edge);
+        state = astar_.edge(edge).source;
+    };
+    for (; !scratch_.empty(); scratch_.pop_back()) {
+        const Sidetrack& sidetrack = sidetracks_[scratch_.back()];
+        while (state != sidetrack.target) take(astar_.parent(state));
+        take(sidetrack.edge);
+    }
+    while (state != astar_.start()) take(astar_.parent(state));
+}
+
+std::uint32_t PathGraph::tree_heap(StateId state) {
+    scratch_.clear();
+    std::uint32_t heap = tree_heaps_.get(state);
+    while (heap == kNone) {
+        scratch_.push_back(state);
+        if (state == astar_.start()) {
+            heap = 0;
+        } else {
+            state = astar_.edge(astar_.parent(state)).source;
+            heap = tree_heaps_.get(state);
+        }
+    }
+    for (; !scratch_.empty(); scratch_.pop_back()) {
+        if (const std::uint32_t best = incoming_heap(scratch_.back()); best != kNone) heap = insert(heap, best);
+        tree_heaps_.set(scratch_.back(), heap);
+    }
+    return heap;
+}
+
+// Returns the state's best sidetrack, or kNone. The others follow it.
+std::uint32_t PathGraph::incoming_heap(StateId state) {
+    const std::size_t first = sidetracks_.size();
+    for (EdgeId id = astar_.incoming(state); id != kNone; id = astar_.edge(id).next) {
+        const Edge& edge = astar_.edge(id);
+        if (id == astar_.parent(state)) continue;
+        sidetracks_.add({astar_.g(edge.source) + astar_.cost(edge) - astar_.g(state), id, state});
+    }
+    std::sort(sidetracks_.begin() + first, sidetracks_.end(),
+              [](const Sidetrack& a, const Sidetrack& b) { return std::tie(a.delta, a.edge) < std::tie(b.delta, b.edge); });
+    spend(100 + 60 * static_cast<Work>(sidetracks_.size() - first));
+    return first < sidetracks_.size() ? static_cast<std::uint32_t>(first) : kNone;
+}
+
+// Copies the right spine, whose length is logarithmic, and leaves `heap` as it was.
+std::uint32_t PathGraph::insert(std::uint32_t heap, std::uint32_t sidetrack) {
+    HeapNode node = heap_nodes_[heap];
+    if (heap == 0 || sidetracks_[sidetrack].delta < sidetracks_[node.sidetrack].delta) {
+        return heap_nodes_.add({sidetrack, heap, 0, 1});
+    }
+    node.right = insert(node.right, sidetrack);
+    if (heap_nodes_[node.left].rank < heap_nodes_[node.right].rank) std::swap(node.left, node.right);
+    node.rank = heap_nodes_[node.right].rank + 1;
+    return heap_nodes_.add(node);
+}
+
+}  // namespace ksearch

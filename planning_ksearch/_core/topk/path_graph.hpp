@@ -1,0 +1,57 @@
+// K*'s path graph, and Dijkstra's search on it.
+//
+// A path is its sequence of sidetracks, read from the sink backwards. The incoming heap of a state holds its
+// sidetracks by detour; here it is a sorted run. The tree heap of a state holds the best sidetrack of each state on its
+// tree path, and shares all but a few nodes with its parent's. Both are built when Dijkstra first needs them.
+#pragma once
+
+#include "base/id_map.hpp"
+#include "topk/interleaved.hpp"
+
+namespace ksearch {
+
+class PathGraph final : public Enumerator {
+  public:
+    PathGraph(AStar& astar, StateId sink) : astar_(astar), sink_(sink) {}
+
+    void restart() override;
+    Cost next(Cost limit, Array<EdgeId>& edges) override;
+    [[nodiscard]] Cost lower_bound() const override { return open_.empty() ? kInfinity : open_.top().cost; }
+
+  private:
+    struct Sidetrack {
+        Cost delta;
+        EdgeId edge;
+        StateId target;
+    };
+    // A node of a persistent leftist heap. Node 0 is the empty heap.
+    struct HeapNode {
+        std::uint32_t sidetrack;
+        std::uint32_t left;
+        std::uint32_t right;
+        std::uint32_t rank;
+    };
+    // A path of the path graph: a sidetrack, taken after those of an earlier path.
+    struct Visit {
+        std::uint32_t sidetrack;
+        std::uint32_t heap_node;  // 0 below the root of an incoming heap
+        std::uint32_t previous;
+    };
+
+    std::uint32_t tree_heap(StateId state);
+    std::uint32_t incoming_heap(StateId state);
+    std::uint32_t insert(std::uint32_t heap, std::uint32_t sidetrack);
+    void visit(Cost base, Visit next);
+    void trace(std::uint32_t id, Array<EdgeId>& edges);
+
+    AStar& astar_;
+    StateId sink_;
+    Array<Sidetrack> sidetracks_;
+    Array<HeapNode> heap_nodes_;
+    IdMap tree_heaps_;
+    Array<Visit> visits_;  // the first is the root, the optimal path
+    Heap<Ranked> open_;    // ties go to the older visit, so zero-cost cycles cannot starve other paths
+    Array<std::uint32_t> scratch_;
+};
+
+}  // namespace ksearch

@@ -1,0 +1,43 @@
+#include "topk/path_search.hpp"
+
+namespace ksearch {
+
+PathBatch PathSearch::advance(std::size_t max_paths, Work pause_at) {
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+    PathBatch batch;
+    try {
+        fill(batch, max_paths, pause_at);
+    } catch (...) {
+        if (batch.size() == 0) throw;
+        failure_ = std::current_exception();  // the paths already proved go out first
+    }
+    return batch;
+}
+
+void PathSearch::fill(PathBatch& batch, std::size_t max_paths, Work pause_at) {
+    constexpr std::size_t kMaxSteps = 200'000;
+    while (!finished_ && batch.size() < max_paths && batch.steps().size() < kMaxSteps) {
+        if (const Cost cost = next(batch.steps()); cost != kInfinity) {
+            space_->restore_labels(batch.unfinished());
+            batch.finish(cost);
+        } else if (lower_bound() > max_cost_) {
+            finished_ = true;
+        } else if (batch.size() > 0 || work() >= pause_at) {
+            return;
+        } else {
+            search();
+        }
+    }
+}
+
+bool has_zero_cost_cycle(StateSpace& space, std::span<const Step> path) {
+    std::vector<StateId> run{space.initial_state()};
+    for (const Step& step : path) {
+        if (space.costs()[step.label] != 0) run.clear();
+        if (std::ranges::find(run, step.state) != run.end()) return true;
+        run.push_back(step.state);
+    }
+    return false;
+}
+
+}  // namespace ksearch

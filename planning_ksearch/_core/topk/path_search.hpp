@@ -1,0 +1,47 @@
+// A lazy, resumable search for paths, cheapest first.
+#pragma once
+
+#include <exception>
+#include <memory>
+
+#include "base/path_batch.hpp"
+
+namespace ksearch {
+
+class PathSearch {
+  public:
+    explicit PathSearch(std::shared_ptr<StateSpace> space) : space_(std::move(space)) {}
+    virtual ~PathSearch() = default;
+
+    // Searches until a path is proved, and returns it with those that follow without further search. Returns none if
+    // the search is finished or its work has reached `pause_at`.
+    PathBatch advance(std::size_t max_paths, Work pause_at);
+
+    // Paths dearer than this are not wanted. It may only fall.
+    void set_max_cost(Cost cost) { max_cost_ = std::min(max_cost_, cost); }
+    [[nodiscard]] bool finished() const { return finished_; }
+    // No path still to come is cheaper. kInfinity if none is left at any cost.
+    [[nodiscard]] virtual Cost lower_bound() const = 0;
+    [[nodiscard]] virtual const Statistics& statistics() const = 0;
+    [[nodiscard]] virtual Work work() const = 0;
+
+  protected:
+    // Appends the steps of the next proved path and returns its cost, or returns kInfinity. Never searches.
+    virtual Cost next(Array<Step>& steps) = 0;
+    // Expands about one state.
+    virtual void search() = 0;
+    [[nodiscard]] Cost max_cost() const { return max_cost_; }
+
+  private:
+    void fill(PathBatch& batch, std::size_t max_paths, Work pause_at);
+
+    std::shared_ptr<StateSpace> space_;
+    Cost max_cost_ = kInfinity - 1;
+    bool finished_ = false;
+    std::exception_ptr failure_;
+};
+
+// Whether the path returns to a state at no cost, so that infinitely many paths cost the same.
+bool has_zero_cost_cycle(StateSpace& space, std::span<const Step> path);
+
+}  // namespace ksearch

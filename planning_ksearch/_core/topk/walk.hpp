@@ -1,0 +1,85 @@
+// Enumerates the walks from a node of a graph without dead ends, depth first and without recursion.
+//
+// Each node's first move leads to the end without a cycle, so every cycle has a zero-cost move that is not a first
+// move: a detour. Capping the detours makes the number of walks finite.
+#pragma once
+
+#include "base/state_space.hpp"
+
+namespace ksearch {
+
+struct Move {
+    Step step;
+    std::uint32_t to;
+    bool is_free;
+};
+
+// Graph has first(node) and after(node, choice), which return a choice or kNone; is_end(node); and move(node, choice).
+// A walk may stop at an end node, and that is the end node's first move.
+template <class Graph>
+class Walk {
+  public:
+    explicit Walk(Graph graph) : graph_(graph) {}
+
+    void restart(std::uint32_t node) {
+        steps_.clear();
+        forks_.clear();
+        detours_ = 0;
+        descend(node);
+    }
+
+    // Moves to the next walk with at most `allowance` detours. Sets `capped` if the allowance ruled one out.
+    bool advance(std::uint32_t allowance, bool& capped) {
+        while (!forks_.empty()) {
+            const Fork fork = forks_.back();
+            forks_.back().choice = graph_.after(fork.node, fork.choice);
+            if (forks_.back().choice == kNone) forks_.pop_back();
+            const Move move = graph_.move(fork.node, fork.choice);
+            if (move.is_free && fork.detours >= allowance) {
+                capped = true;
+                continue;
+            }
+            detours_ = fork.detours + (move.is_free ? 1 : 0);
+            steps_.resize(fork.depth);
+            steps_.push_back(move.step);
+            descend(move.to);
+            return true;
+        }
+        return false;
+    }
+
+    [[nodiscard]] const Array<Step>& steps() const { return steps_; }
+    [[nodiscard]] std::uint32_t detours() const { return detours_; }
+    [[nodiscard]] bool has_forks() const { return !forks_.empty(); }
+
+  private:
+    struct Fork {
+        std::uint32_t node;
+        std::uint32_t choice;  // the next one to try
+        std::uint32_t depth;
+        std::uint32_t detours;
+    };
+
+    void descend(std::uint32_t node) {
+        const std::size_t depth = steps_.size();
+        for (bool ended = false; !ended;) {
+            ended = graph_.is_end(node);
+            const std::uint32_t choice = graph_.first(node);
+            const std::uint32_t other = ended ? choice : graph_.after(node, choice);
+            if (other != kNone) forks_.push_back({node, other, static_cast<std::uint32_t>(steps_.size()), detours_});
+            if (!ended) {
+                const Move move = graph_.move(node, choice);
+                steps_.push_back(move.step);
+                node = move.to;
+            }
+        }
+        spend(20 * static_cast<Work>(1 + steps_.size() - depth));
+    }
+
+    Graph graph_;
+    Array<Step> steps_;
+    Array<Fork> forks_;
+    std::uint32_t detours_ = 0;
+};
+
+}  // namespace ksearch
