@@ -1,0 +1,59 @@
+"""Exact top-k, one-to-many and estimated-cost search for classical planning.
+
+The names in `__all__` are the public interface. Everything else may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from planning_ksearch._task import Plan, Task, load
+    from planning_ksearch.errors import InputError, KSearchError, LimitReached, OptionError, UnsupportedError
+    from planning_ksearch.search.counting import count, sample
+    from planning_ksearch.search.results import Results, Statistics
+    from planning_ksearch.search.summary import summarize, to_dot
+    from planning_ksearch.search.topk import top_k
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "KSearchError",
+    "LimitReached",
+    "OptionError",
+    "Plan",
+    "Results",
+    "Statistics",
+    "Task",
+    "UnsupportedError",
+    "count",
+    "load",
+    "sample",
+    "summarize",
+    "to_dot",
+    "top_k",
+]
+
+# Names are imported on first use, so that a short run pays only for what it needs.
+_MODULES = {
+    "_task": ("Plan", "Task", "load"),
+    "errors": ("InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
+    "search.counting": ("count", "sample"),
+    "search.results": ("Results", "Statistics"),
+    "search.summary": ("summarize", "to_dot"),
+    "search.topk": ("top_k",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _MODULES.items():
+        if name in names:
+            value = globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

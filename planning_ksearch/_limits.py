@@ -3,19 +3,67 @@
 from __future__ import annotations
 
 import math
+import mmap
+import re
+import threading
 import time
 
-from planning_ksearch.errors import LimitReached
+from planning_ksearch.errors import LimitReached, OptionError
+
+# Set by the command line's signal handler, so that work stops between two results and not inside one.
+interrupted = threading.Event()
+
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.005
 
 
 class Budget:
-    """The limits of one request, counted from its creation."""
+    """The limits of one request, counted from its creation.
 
-    def __init__(self, time_limit: float | None = None, memory_limit: int | None = None) -> None:
+    Memory is the growth of the process's resident memory, less what searches in other threads have taken.
+    """
+
+    def __init__(self, time_limit: float | None = None, memory_limit: int | str | None = None) -> None:
+        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
+            raise OptionError(f"the time limit must be a number of seconds, not {time_limit!r}")
         self.deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-        self.memory_limit = memory_limit
+        self.memory_limit = None if memory_limit is None else parse_size(memory_limit)
+        self._baseline = 0 if memory_limit is None else _own_bytes()
+        self._next_memory_check = 0.0
 
     def check(self, extra_bytes: int = 0) -> None:
         """Raise LimitReached if the work must stop. `extra_bytes` are about to be taken, or held by a child process."""
-        if time.monotonic() >= self.deadline:
+        now = time.monotonic()
+        if interrupted.is_set():
+            raise LimitReached("interrupted")
+        if now >= self.deadline:
             raise LimitReached("timeout")
+        if self.memory_limit is not None and (extra_bytes or now >= self._next_memory_check):
+            self._next_memory_check = now + _SECONDS_BETWEEN_MEMORY_CHECKS
+            if _own_bytes() - self._baseline + extra_bytes > self.memory_limit:
+                raise LimitReached("memout")
+
+
+def parse_size(size: int | str) -> int:
+    """Bytes, from a number of them or from text such as `500M` or `4G`."""
+    if isinstance(size, int) and size >= 0:
+        return size
+    match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(?:i?b)?|b)\s*", str(size).lower())
+    if match is None:
+        raise OptionError(f"a memory limit is a size with its unit, such as 500M or 4G, not {size!r}")
+    return int(float(match[1]) * (1 << 10 * " kmgt".index(match[2] or " ")))
+
+
+def resident_bytes() -> int:
+    try:
+        with open("/proc/self/statm", "rb") as file:
+            return int(file.read().split()[1]) * mmap.PAGESIZE
+    except OSError:
+        import psutil
+
+        return int(psutil.Process().memory_info().rss)
+
+
+def _own_bytes() -> int:
+    from planning_ksearch import _core
+
+    return resident_bytes() - _core.bytes_of_other_threads()

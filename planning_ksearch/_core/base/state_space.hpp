@@ -1,8 +1,8 @@
 // What a search knows of its problem. PDDL tasks, maps, puzzles and Python graphs all implement these interfaces.
 //
 // A state is a dense integer id that the space hands out when it first generates the state; searches keep their own
-// data in arrays indexed by it. An edge is a source, a label and a target, and the label fixes its cost. A space has one
-// or more goals, each a set of states.
+// data in arrays indexed by it. An edge is a source, a label and a target, and the label fixes its cost. A space has
+// one or more goals, each a set of states.
 #pragma once
 
 #include <span>

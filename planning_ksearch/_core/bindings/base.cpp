@@ -7,7 +7,8 @@ namespace {
 // Calls `estimate(state)`, which returns a cost in the space's units, or INFINITY.
 class CallbackHeuristic final : public Heuristic {
   public:
-    CallbackHeuristic(nb::callable estimate, bool consistent) : estimate_(std::move(estimate)), consistent_(consistent) {}
+    CallbackHeuristic(nb::callable estimate, bool consistent)
+        : estimate_(std::move(estimate)), consistent_(consistent) {}
 
     Cost evaluate(StateId state) override {
         spend(kCallbackWork);

@@ -49,13 +49,12 @@ void bind_heuristic(nb::module_& m, const char* name) {
 }  // namespace
 
 void bind_planning(nb::module_ m) {
-    nb::class_<Task>(m, "Task").def(
-        "__init__", [](Task* self, nb::handle ground, nb::handle budget) { new (self) Task(read_task(ground, budget)); });
+    nb::class_<Task>(m, "Task").def("__init__", [](Task* self, nb::handle ground, nb::handle budget) {
+        new (self) Task(read_task(ground, budget));
+    });
     nb::class_<PlanningSpace, StateSpace>(m, "PlanningSpace")
-        .def("__init__",
-             [](PlanningSpace* self, const std::shared_ptr<Task>& task, nb::handle budget) {
-                 unlocked(budget, [&] { new (self) PlanningSpace(task); });
-             })
+        .def("__init__", [](PlanningSpace* self, const std::shared_ptr<Task>& task,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) PlanningSpace(task); }); })
         .def("facts", [](const PlanningSpace& space, StateId state) {
             if (state >= space.state_count()) throw nb::index_error();
             Facts facts;

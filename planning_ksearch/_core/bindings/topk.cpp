@@ -26,18 +26,18 @@ void bind_astar(nb::module_& m) {
              [](AStar* self, const Space& space, const std::shared_ptr<Heuristic>& heuristic,
                 const std::vector<std::size_t>& goals,
                 nb::handle budget) { unlocked(budget, [&] { new (self) AStar(space, heuristic, goals); }); })
-        .def("explore",
-             [](AStar& astar, std::optional<Cost> max_cost, Work pause_at, nb::handle budget) {
-                 return unlocked(budget, [&] {
-                     const auto done = [&] {
-                         if (max_cost) return astar.bound() > *max_cost;
-                         return astar.bound() == kInfinity || astar.g(AStar::sink(0)) != kInfinity;
-                     };
-                     while (!done() && astar.work() < pause_at) astar.expand_next();
-                     return done();
-                 });
-             },
-             "max_cost"_a.none(), "pause_at"_a, "budget"_a)
+        .def(
+            "explore",
+            [](AStar& astar, Cost max_cost, Work pause_at, nb::handle budget, bool to_first_goal) {
+                return unlocked(budget, [&] {
+                    const auto done = [&] {
+                        return astar.bound() > max_cost || (to_first_goal && astar.g(AStar::sink(0)) != kInfinity);
+                    };
+                    while (!done() && astar.work() < pause_at) astar.expand_next();
+                    return done();
+                });
+            },
+            "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
         .def("set_heuristic", &AStar::set_heuristic)
         .def("sample", &AStar::sample)
         .def("g", [](const AStar& astar, StateId state) { return astar.g(state); })

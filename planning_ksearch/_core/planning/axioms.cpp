@@ -18,7 +18,8 @@ AxiomEvaluator::AxiomEvaluator(const Task& task, const Layout& layout) : layout_
     for (std::uint32_t i = 0; i < rules.size(); ++i) {
         Facts settled;
         Facts recursive;
-        for (const Fact fact : rules[i]->body) (layer_of[fact] == rules[i]->layer ? recursive : settled).push_back(fact);
+        for (const Fact fact : rules[i]->body)
+            (layer_of[fact] == rules[i]->layer ? recursive : settled).push_back(fact);
         heads_.push_back(rules[i]->head);
         settled_.push_back(layout.pack(settled));
         recursive_.push_back(static_cast<std::uint32_t>(recursive.size()));

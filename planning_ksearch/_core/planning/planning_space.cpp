@@ -32,7 +32,8 @@ void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
         table_.prefetch_slot(successors[i].state);
     }
     for (const Step& step : successors) table_.prefetch_state(step.state);
-    for (std::size_t i = 0; i < count; ++i) successors[i].state = table_.insert(&batch_[i * words], successors[i].state);
+    for (std::size_t i = 0; i < count; ++i)
+        successors[i].state = table_.insert(&batch_[i * words], successors[i].state);
     spend(static_cast<Work>(count * (30 + 5 * words)));
 }
 

@@ -2,8 +2,7 @@
 
 namespace ksearch {
 
-Interleaved::Interleaved(std::shared_ptr<AStar> astar, StateId sink,
-                         std::unique_ptr<Enumerator> enumerator)
+Interleaved::Interleaved(std::shared_ptr<AStar> astar, StateId sink, std::unique_ptr<Enumerator> enumerator)
     : PathSearch(astar->space()),
       astar_(std::move(astar)),
       sink_(sink),

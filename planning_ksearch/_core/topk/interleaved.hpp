@@ -27,8 +27,7 @@ class Enumerator {
 class Interleaved final : public PathSearch {
   public:
     // Several of these, for different sinks, may share one A*.
-    Interleaved(std::shared_ptr<AStar> astar, StateId sink,
-                std::unique_ptr<Enumerator> enumerator);
+    Interleaved(std::shared_ptr<AStar> astar, StateId sink, std::unique_ptr<Enumerator> enumerator);
 
     [[nodiscard]] Cost lower_bound() const override;
     [[nodiscard]] const Statistics& statistics() const override { return astar_->statistics(); }

@@ -87,8 +87,9 @@ std::uint32_t PathGraph::incoming_heap(StateId state) {
         if (id == astar_.parent(state)) continue;
         sidetracks_.add({astar_.g(edge.source) + astar_.cost(edge) - astar_.g(state), id, state});
     }
-    std::sort(sidetracks_.begin() + first, sidetracks_.end(),
-              [](const Sidetrack& a, const Sidetrack& b) { return std::tie(a.delta, a.edge) < std::tie(b.delta, b.edge); });
+    std::sort(sidetracks_.begin() + first, sidetracks_.end(), [](const Sidetrack& a, const Sidetrack& b) {
+        return std::tie(a.delta, a.edge) < std::tie(b.delta, b.edge);
+    });
     spend(100 + 60 * static_cast<Work>(sidetracks_.size() - first));
     return first < sidetracks_.size() ? static_cast<std::uint32_t>(first) : kNone;
 }

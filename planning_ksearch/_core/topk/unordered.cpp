@@ -78,7 +78,8 @@ void Unordered::extend(std::uint32_t id) {
 std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
     const Edge& edge = astar_.edge(id);
     Suffix suffix{suffixes_[rest].multiset, suffixes_[rest].gb + astar_.cost(edge), edge.source, id, rest};
-    if (edge.label != kNone) suffix.multiset = suffix.multiset.with(actions_.empty() ? edge.label : actions_[edge.label]);
+    if (edge.label != kNone)
+        suffix.multiset = suffix.multiset.with(actions_.empty() ? edge.label : actions_[edge.label]);
     Fingerprint key = suffix.multiset.with(kStartsIn | suffix.state).with(~static_cast<Word>(suffix.gb));
     Work work = 150;
     if (loopless_) {

@@ -1,0 +1,3 @@
+from planning_ksearch.cli import main
+
+main()

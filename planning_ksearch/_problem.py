@@ -1,0 +1,76 @@
+"""What the searches need from a planning task or a graph, so that each search is written once."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, Generic, TypeVar
+
+from planning_ksearch import _core
+from planning_ksearch._run import Run
+from planning_ksearch.errors import KSearchError, OptionError
+from planning_ksearch.heuristics.guide import Freedom, Guide
+
+# A plan or a path: it is hashable and has a `cost`.
+Result = TypeVar("Result")
+Number = int | float | Fraction
+HeuristicChoice = str | Callable[[Any], float | None]
+
+
+class Problem(ABC, Generic[Result]):
+    """What users pass to a search. It never changes, so any number of searches and threads may share it."""
+
+    @abstractmethod
+    def _prepare(
+        self, run: Run, *, goals: Sequence[Any] | None = None, keep_all_actions: bool = False
+    ) -> Instance[Result]:
+        """`goals` replace the problem's own goal."""
+
+
+class Instance(ABC, Generic[Result]):
+    """A problem made ready for one request."""
+
+    run: Run
+    space: _core.StateSpace
+    # The core's costs are in units of 1 / cost_scale.
+    cost_scale: int = 1
+    # By label, the action that unordered search counts. Empty if every label is an action of its own.
+    action_ids: Sequence[int] = ()
+    # Whether two paths may be the same result.
+    ambiguous = False
+
+    @abstractmethod
+    def results(self, batch: _core.PathBatch) -> list[Result]: ...
+
+    @abstractmethod
+    def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
+        """Build a heuristic, or raise OptionError. `auto` is a consistent one."""
+
+    def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
+        """The heuristic for one search, which may grow stronger as the search goes on."""
+        return Guide(self.space, self.heuristic(choice, goal))
+
+    def reversed(self) -> Instance[Result]:
+        """The same problem searched from its goal, with results that still read forwards."""
+        raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")
+
+    def describe(self, state: int) -> str:
+        """A state as error messages name it."""
+        return f"state {state}"
+
+    def cost(self, units: int) -> Number:
+        return units // self.cost_scale if units % self.cost_scale == 0 else Fraction(units, self.cost_scale)
+
+    def units(self, bound: Fraction) -> int:
+        """The most units that cost no more than `bound`."""
+        return min(math.floor(bound * self.cost_scale), _core.INFINITY - 1)
+
+    def inconsistency(self, source: int, target: int) -> KSearchError:
+        """The error for a `_core.InconsistentHeuristic`."""
+        if source == target:
+            fault = f"it is not 0 at the goal {self.describe(source)}"
+        else:
+            fault = f"from {self.describe(source)} to {self.describe(target)} it falls by more than the edge costs"
+        return OptionError(f"the heuristic is declared consistent, but {fault}")

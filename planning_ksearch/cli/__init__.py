@@ -1,0 +1,94 @@
+"""The `ksearch` command. Each subcommand is a module here with `add_arguments(parser)` and `run(args, session)`."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from planning_ksearch import __version__
+from planning_ksearch.cli.session import Session
+from planning_ksearch.errors import KSearchError, LimitReached
+
+COMMANDS = {
+    "topk": "the k best plans, or all plans within a cost bound",
+    "count": "how many plans there are at each cost",
+    "sample": "plans drawn uniformly from all within a cost bound",
+    "inspect": "the size of a task after grounding",
+    "validate": "replay plans, and name the first step that fails",
+}
+
+_EPILOG = """example:
+  ksearch topk domain.pddl problem.pddl -k 100
+
+exit codes:
+  0 solved or exhausted   11 unsolvable        22 out of memory   23 out of time
+  2 wrong usage           31 malformed input   34 not classical planning
+  1 invalid plan, or another error             130, 143 interrupted"""
+
+_BROKEN_PIPE = 141
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="ksearch",
+        description="Exact top-k, one-to-many and estimated-cost search for classical planning.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"ksearch {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    if not argv or argv[0] not in COMMANDS:
+        for name, summary in COMMANDS.items():
+            commands.add_parser(name, help=summary)
+        parser.parse_args(argv or ["--help"])
+        parser.error("the command comes first")
+    # Only the chosen command is imported. Abbreviations are off, since a new flag would break them.
+    module = importlib.import_module(f"{__name__}.{argv[0]}")
+    command = argparse.ArgumentParser(prog=f"ksearch {argv[0]}", description=module.__doc__, allow_abbrev=False)
+    module.add_arguments(command)
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command.set_defaults(command=argv[0], run=module.run)
+    return command.parse_intermixed_args(argv[1:])
+
+
+def run(argv: Sequence[str], session: Session | None = None) -> int:
+    """Run a command and return its exit code."""
+    session = session or Session()
+    args = parse(argv)
+    session.configure(args)
+    try:
+        code: int = args.run(args, session)
+    except LimitReached as limit:
+        return session.finish(limit.status)
+    except MemoryError:
+        return session.finish("memout")
+    except KSearchError as error:
+        return session.fail(str(error), error.exit_code)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        return session.fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+    return code
+
+
+def main() -> NoReturn:
+    # Grounding makes millions of tuples and few cycles.
+    gc.set_threshold(200_000, 50, 100)
+    sys.set_int_max_str_digits(0)
+    session = Session()
+    session.take_over_process()
+    try:
+        code = run(sys.argv[1:], session)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        code = _BROKEN_PIPE
+    except OSError as error:
+        print(f"ksearch: error: cannot write the output: {error.strerror}", file=sys.stderr)
+        code = 1
+    sys.stderr.flush()
+    os._exit(code)  # freeing a large task object by object would overrun the time limit

@@ -1,0 +1,68 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from planning_ksearch._limits import parse_size
+from planning_ksearch.cli.session import Session
+from planning_ksearch.errors import OptionError
+
+if TYPE_CHECKING:
+    from planning_ksearch._task import Task
+
+
+def add_task(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "domain", metavar="DOMAIN", help="the domain file; leave it out to have it found beside PROBLEM"
+    )
+    parser.add_argument("problem", metavar="PROBLEM", nargs="?", help="the problem file")
+    parser.add_argument("--keep-all-actions", action="store_true", help="also use actions that cannot help the goal")
+
+
+def load_task(args: argparse.Namespace, session: Session) -> Task:
+    from planning_ksearch._task import load
+
+    task = load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
+    for warning in task.warnings:
+        session.warn(warning)
+    return task
+
+
+def add_cost_bound(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--quality", metavar="Q", help="only those that cost at most Q times the optimum")
+    parser.add_argument("--max-cost", metavar="C", help="only those that cost at most C")
+
+
+def add_heuristic(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--heuristic",
+        choices=("auto", "blind", "hmax", "lmcut"),
+        default="auto",
+        help="all but lmcut are consistent (default: auto)",
+    )
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", metavar="SECONDS", type=_seconds, help="wall clock, for the whole run")
+    parser.add_argument("--memory-limit", metavar="SIZE", type=_size, help="resident memory, such as 500M or 4G")
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not seconds > 0:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
+    return seconds
+
+
+def _size(text: str) -> int:
+    try:
+        return parse_size(text)
+    except OptionError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

@@ -1,0 +1,49 @@
+"""Count the plans of each cost within a bound (default: the optimal ones), exactly and without listing them."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from typing import TYPE_CHECKING
+
+import planning_ksearch as ks
+from planning_ksearch.cli import arguments
+from planning_ksearch.cli.output import format_cost
+from planning_ksearch.cli.session import Session
+
+if TYPE_CHECKING:
+    from planning_ksearch.search.counting import Count
+    from planning_ksearch.search.results import Results
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_task(parser)
+    arguments.add_cost_bound(parser)
+    arguments.add_heuristic(parser)
+    arguments.add_limits(parser)
+
+
+def run(args: argparse.Namespace, session: Session) -> int:
+    results = ks.count(
+        arguments.load_task(args, session),
+        quality=args.quality,
+        max_cost=args.max_cost,
+        heuristic=args.heuristic,
+        keep_all_actions=args.keep_all_actions,
+        **session.limits(),
+    )
+    return deliver(results, session)
+
+
+def deliver(results: Results[Count], session: Session) -> int:
+    with session.progress(results):
+        rows = [(row.cost, "infinite" if row.count == math.inf else row.count) for row in results]
+    if session.json is not None:
+        session.json.add("counts", [{"cost": cost, "count": count} for cost, count in rows])
+    else:
+        table = [("cost", "count")]
+        table += [(format_cost(cost), count if isinstance(count, str) else f"{count:,}") for cost, count in rows]
+        left, right = (max(map(len, column)) for column in zip(*table, strict=True))
+        for cost_text, count_text in table:
+            print(f"{cost_text:>{left}}  {count_text:>{right}}")
+    return session.finish(results.status, results.statistics)

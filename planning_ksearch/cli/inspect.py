@@ -1,0 +1,39 @@
+"""Ground a task and print its size."""
+
+from __future__ import annotations
+
+import argparse
+
+from planning_ksearch._run import Run
+from planning_ksearch.cli import arguments
+from planning_ksearch.cli.session import Session
+from planning_ksearch.search.results import Statistics
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_task(parser)
+    arguments.add_limits(parser)
+
+
+def run(args: argparse.Namespace, session: Session) -> int:
+    task = arguments.load_task(args, session)
+    request = Run(**session.limits())
+    ground = task._ground(request, None, args.keep_all_actions)
+    sizes = {
+        "actions": len(ground.actions),
+        "atoms": sum(atom is not None for atom in ground.atoms),
+        "variables": len(ground.initial),
+        "derived_variables": len(ground.domains) - len(ground.initial),
+        "axioms": len(ground.axioms),
+        "conditional_effects": sum(len(operator.conditional) for operator in ground.operators),
+        "zero_cost_actions": len({operator.action for operator in ground.operators if operator.cost == 0}),
+    }
+    if ground.goals[0] is None:
+        session.warn("the goal cannot be reached")
+    if session.json is None:
+        for name, size in sizes.items():
+            print(f"{name.replace('_', ' '):<20}{size:>12,}")
+        return 0
+    for name, size in sizes.items():
+        session.json.add(name, size)
+    return session.finish("solved", Statistics(0, 0, 0, request.seconds(), {}))

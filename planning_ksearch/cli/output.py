@@ -1,0 +1,109 @@
+"""Costs, plans and JSON as the commands print them."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    from planning_ksearch._task import Plan
+
+
+class Writable(Protocol):
+    def write(self, text: str, /) -> object: ...
+    def flush(self) -> object: ...
+
+
+def format_cost(cost: int | float | Fraction) -> str:
+    """Exact for every decimal, however long."""
+    if not isinstance(cost, Fraction) or cost.denominator == 1:
+        return str(cost)
+    places = cost.denominator.bit_length()
+    scaled = cost * 10**places
+    if scaled.denominator != 1:
+        return repr(float(cost))
+    digits = str(scaled.numerator).rjust(places + 1, "0")
+    return f"{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def plan_text(plan: Plan) -> str:
+    """The IPC format, which `ksearch validate` and VAL read."""
+    steps = "(" + ")\n(".join(plan.actions) + ")\n" if plan.actions else ""
+    return f"{steps}; cost = {format_cost(plan.cost)}\n"
+
+
+def plan_json(plan: Plan) -> Encoded:
+    return Encoded(f'{{"cost": {format_cost(plan.cost)}, "actions": {json.dumps(plan.actions)}}}')
+
+
+class Encoded(str):
+    """Text that already is JSON."""
+
+
+def encode(value: object) -> str:
+    """JSON in which fractions are exact decimals."""
+    if isinstance(value, Encoded):
+        return value
+    if isinstance(value, Fraction):
+        return format_cost(value)
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{json.dumps(key)}: {encode(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(encode, value)) + "]"
+    return json.dumps(value)
+
+
+class JsonObject:
+    """One JSON object, written as its fields arrive, so that a million plans are never held at once."""
+
+    def __init__(self, stream: Writable) -> None:
+        self.stream = stream
+        self._fields: set[str] = set()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._fields
+
+    def add(self, name: str, value: object) -> None:
+        self._open(name)
+        self.stream.write(encode(value))
+
+    def add_each(self, name: str, items: Iterable[object]) -> None:
+        """Add a list. It is closed even if producing an item fails."""
+        self._open(name)
+        self.stream.write("[")
+        separator = "\n"
+        try:
+            for item in items:
+                self.stream.write(separator + encode(item))
+                separator = ",\n"
+        finally:
+            self.stream.write("]")
+
+    def close(self) -> None:
+        self.stream.write("}\n")
+
+    def _open(self, name: str) -> None:
+        self.stream.write((",\n" if self._fields else "{") + f'"{name}": ')
+        self._fields.add(name)
+
+
+def write_whole(path: str, text: str) -> None:
+    """Write a file whole or not at all."""
+    folder, name = os.path.split(path)
+    partial = os.path.join(folder, f".{name}.{os.getpid()}.part")
+    try:
+        with open(partial, "w", encoding="utf-8") as file:
+            file.write(text)
+        os.replace(partial, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+    finally:
+        if os.path.exists(partial):
+            os.unlink(partial)

@@ -1,0 +1,130 @@
+"""One run of the command: its limits, its signals, its output and its exit code."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from planning_ksearch import _limits
+from planning_ksearch.cli.output import JsonObject
+
+if TYPE_CHECKING:
+    from planning_ksearch.search.results import Results, Statistics
+
+EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23}
+_EXPLANATIONS = {
+    "exhausted": "there are no more",
+    "unsolvable": "proved to have no solution",
+    "memout": "stopped at the memory limit",
+    "timeout": "stopped at the time limit",
+    "interrupted": "stopped by a signal",
+}
+# The list that a command's JSON has even when it stops before the search starts.
+_RESULT_FIELDS = {"topk": "plans", "sample": "plans", "estimate": "plans", "count": "counts", "goals": "goals"}
+
+
+class Limits(TypedDict):
+    time_limit: float | None
+    memory_limit: int | None
+
+
+class Session:
+    def __init__(self) -> None:
+        self.started = time.monotonic()
+        # Set with --json. Commands add their fields to it, and `finish` closes it.
+        self.json: JsonObject | None = None
+        self._args = argparse.Namespace()
+        self._signal = int(signal.SIGINT)
+
+    def take_over_process(self) -> None:
+        """Count time from the process's start, and turn Ctrl-C and SIGTERM into the status `interrupted`."""
+        self.started -= time.process_time()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._interrupt)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+
+    def _interrupt(self, number: int, frame: object) -> None:
+        self._signal = number
+        _limits.interrupted.set()
+        signal.signal(number, signal.SIG_DFL)  # a second one ends even a blocked read or write
+
+    def configure(self, args: argparse.Namespace) -> None:
+        self._args = args
+        self.json = JsonObject(sys.stdout) if args.json else None
+
+    def limits(self) -> Limits:
+        """What is left of the process's limits, as arguments for the Python interface."""
+        seconds, size = getattr(self._args, "time_limit", None), getattr(self._args, "memory_limit", None)
+        return {
+            "time_limit": None if seconds is None else max(0.0, seconds - (time.monotonic() - self.started)),
+            "memory_limit": None if size is None else max(0, size - _limits.resident_bytes()),
+        }
+
+    def warn(self, message: str) -> None:
+        print(f"ksearch: warning: {message}", file=sys.stderr)
+
+    @contextmanager
+    def progress(self, results: Results[Any]) -> Iterator[None]:
+        """Show a progress line while the block runs, if standard error is a terminal.
+
+        Output is flushed whenever the search resumes, so that a reader sees each answer when it is proved.
+        """
+        results._before_resuming = sys.stdout.flush
+        if not sys.stderr.isatty():
+            yield
+            return
+        from planning_ksearch.cli.progress import ProgressLine
+
+        with ProgressLine(results, self.started) as line:
+            if self.json is not None:
+                self.json.stream = line.stdout
+            try:
+                yield
+            finally:
+                if self.json is not None:
+                    self.json.stream = line.real_stdout
+
+    def finish(self, status: str, statistics: Statistics | None = None, found: str = "") -> int:
+        """Report how the search ended, and return the exit code. `found` is as in `3 plans`."""
+        if self.json is not None:
+            field = _RESULT_FIELDS.get(self._args.command)
+            if field is not None and field not in self.json:
+                self.json.add(field, [])
+            self.json.add("status", status)
+            self.json.add("statistics", _statistics_json(statistics))
+            self.json.close()
+        else:
+            sys.stdout.flush()
+            effort = f"{statistics.expanded:,} states expanded" if statistics else ""
+            parts = (found, _EXPLANATIONS.get(status), effort, f"{time.monotonic() - self.started:.2f} s")
+            print(f"{status}: {', '.join(filter(None, parts))}", file=sys.stderr)
+        return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
+
+    def fail(self, message: str, code: int) -> int:
+        if self.json is not None:
+            self.json.add("status", "error")
+            self.json.add("error", message)
+            self.json.close()
+        sys.stdout.flush()
+        print(f"ksearch: error: {message}", file=sys.stderr)
+        return code
+
+
+def _statistics_json(statistics: Statistics | None) -> dict[str, object]:
+    if statistics is None:
+        seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
+        return {"expanded": 0, "generated": 0, "states": 0, "seconds": seconds}
+    return {
+        "expanded": statistics.expanded,
+        "generated": statistics.generated,
+        "states": statistics.states,
+        "seconds": {phase: round(seconds, 6) for phase, seconds in statistics.seconds.items()},
+        **statistics.details,
+    }

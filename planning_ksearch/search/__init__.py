@@ -1,0 +1,1 @@
+"""One module a question: its options, its results and when it stops."""

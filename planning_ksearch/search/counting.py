@@ -1,0 +1,192 @@
+"""Counting the plans within a cost bound, and drawing from them at random."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+import random
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from planning_ksearch import _core
+from planning_ksearch._limits import Budget
+from planning_ksearch._problem import HeuristicChoice, Instance, Number, Problem, Result
+from planning_ksearch._run import Run
+from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.heuristics.guide import Freedom
+from planning_ksearch.search.options import CostBound, check_problem, positive_integer
+from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk import Query, TopK
+
+_WORD = 64
+_BATCH = 1024
+
+
+@dataclass(frozen=True, slots=True)
+class Count:
+    """How many plans have exactly this cost: an integer, or `math.inf`."""
+
+    cost: Number
+    count: int | float
+
+
+def count(
+    task: Problem[Any],
+    *,
+    quality: Number | None = None,
+    max_cost: Number | None = None,
+    heuristic: HeuristicChoice = "auto",
+    keep_all_actions: bool = False,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+) -> Results[Count]:
+    """The exact number of plans of each cost within the bound, cheapest first. With no bound, the optimal plans.
+
+    >>> from planning_ksearch import load
+    >>> task = load("(define (domain d) (:predicates (on)) (:action a :effect (on)) (:action b :effect (on)))",
+    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
+    >>> list(count(task, max_cost=100))[-1].count == 2**100
+    True
+    """
+    check_problem(task)
+    bound = CostBound.of(quality, max_cost) or CostBound.of(1, None)
+    run = Run(time_limit, memory_limit)
+
+    def batches() -> Batches[Count]:
+        instance = task._prepare(run, keep_all_actions=keep_all_actions)
+        if instance.ambiguous:
+            listing = _Listing(instance, bound, heuristic)
+            for cost, plans in itertools.groupby(listing, key=lambda plan: plan.cost):
+                yield [Count(cost, sum(1 for _ in plans))]
+            return listing.status
+        explored = _explore(instance, bound, heuristic)
+        if explored is None:
+            return "unsolvable"
+        counter, status = _core.topk.Counter(explored[0], rankable=False), "solved"
+        try:
+            counter.count(explored[1], run.budget)
+        except LimitReached as limit:
+            status = limit.status
+        yield [
+            Count(instance.cost(cost), math.inf if words is None else _number(words))
+            for cost, words in counter.counts()
+        ]
+        return status
+
+    return Results(run, batches())
+
+
+def sample(
+    task: Problem[Result],
+    n: int,
+    *,
+    quality: Number | None = None,
+    max_cost: Number | None = None,
+    seed: int = 0,
+    heuristic: HeuristicChoice = "auto",
+    keep_all_actions: bool = False,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+) -> Results[Result]:
+    """`n` distinct plans, drawn uniformly from all within the bound and listed cheapest first.
+
+    With no bound, optimal plans. If fewer than `n` exist, all are returned and the status is `exhausted`.
+    """
+    check_problem(task)
+    n = positive_integer("the sample size", n)
+    bound = CostBound.of(quality, max_cost) or CostBound.of(1, None)
+    if not isinstance(seed, int):
+        raise OptionError(f"the seed must be a whole number, not {seed!r}")
+    run = Run(time_limit, memory_limit)
+
+    def batches() -> Batches[Result]:
+        instance = task._prepare(run, keep_all_actions=keep_all_actions)
+        if instance.ambiguous:
+            listing = _Listing(instance, bound, heuristic)
+            plans = list(listing)
+            yield [plans[rank] for rank in _draw(n, len(plans), seed, run.budget)]
+            return "exhausted" if listing.status == "solved" and len(plans) < n else listing.status
+        explored = _explore(instance, bound, heuristic)
+        if explored is None:
+            return "unsolvable"
+        counter = _core.topk.Counter(explored[0], rankable=True)
+        counter.count(explored[1], run.budget)
+        starts = [0]
+        for cost, words in counter.counts():
+            if words is None:
+                raise _infinite(instance.cost(cost))
+            starts.append(starts[-1] + _number(words))
+        ranks = _draw(n, starts[-1], seed, run.budget)
+        for first in range(0, len(ranks), _BATCH):
+            run.budget.check()
+            rows = [(bisect.bisect_right(starts, rank) - 1, rank) for rank in ranks[first : first + _BATCH]]
+            yield instance.results(
+                counter.unrank([(row, _words(rank - starts[row])) for row, rank in rows], run.budget)
+            )
+        return "exhausted" if len(ranks) < n else "solved"
+
+    return Results(run, batches())
+
+
+def _explore(
+    instance: Instance[Any], bound: CostBound, heuristic: HeuristicChoice
+) -> tuple[_core.topk.AStar, int] | None:
+    """A search that has seen every plan within the bound, and that bound in units. None if there is no plan at all."""
+    run = instance.run
+    guide = instance.guide(heuristic, Freedom.ALL)
+    try:
+        while True:
+            astar = _core.topk.AStar(guide.space, guide.heuristic, [0], run.budget)
+            run.track(astar)
+            while True:
+                solved = astar.optimum < _core.INFINITY
+                units = bound.units(instance, astar.optimum if solved else None)
+                if astar.bound > units:
+                    return (astar, units) if solved or astar.bound < _core.INFINITY else None
+                paused = not astar.explore(units, guide.pause_at, run.budget, to_first_goal=not solved)
+                if paused and guide.improve(astar, may_restart=True):
+                    break
+    except _core.InconsistentHeuristic as seen:
+        raise instance.inconsistency(*seen.args) from None
+
+
+class _Listing:
+    """All plans within the bound. Where schemas with one name overlap, paths outnumber plans and cannot be counted."""
+
+    def __init__(self, instance: Instance[Any], bound: CostBound, heuristic: HeuristicChoice) -> None:
+        self._search = TopK(instance, Query(bound=bound, heuristic=heuristic))
+        self.status = "running"
+
+    def _batches(self) -> Generator[Any, None, None]:
+        self.status = yield from self._search.batches()
+
+    def __iter__(self) -> Iterator[Any]:
+        return itertools.chain.from_iterable(self._batches())
+
+
+def _infinite(cost: Number) -> OptionError:
+    return OptionError(
+        f"infinitely many plans cost {cost}, because a cycle of actions costs nothing, so no draw is uniform; "
+        "lower the bound below that cost, or give those actions a cost"
+    )
+
+
+def _draw(n: int, total: int, seed: int, budget: Budget) -> list[int]:
+    """Floyd's algorithm, since `random.sample` cannot take a range this long."""
+    generator, ranks = random.Random(seed), set[int]()
+    for top in range(max(0, total - n), total):
+        if len(ranks) % _BATCH == 0:
+            budget.check()
+        rank = generator.randint(0, top)
+        ranks.add(top if rank in ranks else rank)
+    return sorted(ranks)
+
+
+def _number(words: list[int]) -> int:
+    return sum(word << _WORD * i for i, word in enumerate(words))
+
+
+def _words(number: int) -> list[int]:
+    return [number >> shift & (1 << _WORD) - 1 for shift in range(0, number.bit_length(), _WORD)]
