@@ -9,7 +9,7 @@ _ROWS_A_LINE = 2000
 
 
 def model_lines(program: str) -> Iterator[str]:
-    """The shown atoms of the program's one model, sorted. A line is `predicate rows arguments`, all joined by commas."""
+    """The shown atoms of the program's one model, sorted. A line is `predicate count a,b,c,...`."""
     import re
     from itertools import groupby, islice
 

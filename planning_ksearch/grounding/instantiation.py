@@ -9,8 +9,9 @@ from operator import neg
 from planning_ksearch._limits import Budget
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
 from planning_ksearch.grounding.costs import compile_cost
+from planning_ksearch.grounding.enumeration import Row
 from planning_ksearch.grounding.propositional import ALWAYS, NEVER, Action, Propositional, When
-from planning_ksearch.grounding.reachability import Reachable, Row
+from planning_ksearch.grounding.reachability import Reachable
 from planning_ksearch.grounding.task import GroundAction
 from planning_ksearch.pddl.formulas import (
     EQUALS,

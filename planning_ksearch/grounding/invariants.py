@@ -7,8 +7,8 @@ that needs no reasoning about equal parameters, ignores unreachable actions, and
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from itertools import combinations, islice, product
+from typing import NamedTuple
 
 from planning_ksearch.grounding.conditions import Key, key_getter
 from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional
@@ -18,10 +18,17 @@ Part = tuple[str, tuple[int, ...]]
 Candidate = tuple[Part, ...]
 Group = tuple[int, ...]  # atoms of which at most one holds
 
-# Effort is counted, not timed, so that every run finds the same groups.
-_CANDIDATES_A_SEED = 300
-_EFFORT_AN_ACTION = 30
-_BASE_EFFORT = 150_000
+# The most counted arguments, the candidates tried from one seed, and the effort at the start and for each action.
+# The paper's candidates come first and get the most. Effort is counted, not timed: every run finds the same groups.
+_ROUNDS = ((1, 300, 100_000, 30), (4, 30, 4_000, 6))
+
+
+class _Change(NamedTuple):
+    """Actions that add the same atoms, and that require and delete the same atoms."""
+
+    adds: tuple[int, ...]
+    consumed: tuple[int, ...]
+    actions: list[Action]
 
 
 def find_invariants(task: Propositional) -> list[list[Group]]:
@@ -38,50 +45,57 @@ class _Synthesis:
         for atom in task.paced(sorted(task.fluents), 4096):
             self.predicate[atom], self.arguments[atom] = task.atoms[atom] or ("", ())
             self.atoms.setdefault(self.predicate[atom], []).append(atom)
-        # For each predicate, the actions that add it, with their adds and the atoms that they require and delete.
-        self.adders: dict[str, list[tuple[list[int], list[int], Action]]] = {name: [] for name in self.atoms}
-        for action in task.paced(task.actions):
-            effects = action.effects
+        changes: dict[tuple[tuple[int, ...], tuple[int, ...]], list[Action]] = {}
+        self.conditions: dict[Action, dict[int, list[Conjunction]]] = {}  # of each conditional literal
+        for action in task.paced(task.actions, 64):
+            effects, precondition = action.effects, action.precondition
             adds = [literal for literal in effects if literal > 0]
             if action.conditional:
-                adds += [literal for _, literal in action.conditional if literal > 0]
-            entry = adds, [atom for atom in action.precondition if atom > 0 and -atom in effects], action
-            for name in set(map(self.predicate.__getitem__, adds)):
-                self.adders[name].append(entry)
-        self.effort = _BASE_EFFORT + _EFFORT_AN_ACTION * (len(task.actions) + len(task.fluents))
+                conditions = self.conditions[action] = {}
+                for condition, literal in action.conditional:
+                    conditions.setdefault(literal, []).append(condition)
+                adds += [literal for literal in conditions if literal > 0]
+            consumed = [-literal for literal in effects if literal < 0 and -literal in precondition]
+            changes.setdefault((tuple(adds), tuple(consumed)), []).append(action)
+        self.adders: dict[str, list[_Change]] = {name: [] for name in self.atoms}
+        for key, actions in task.paced(list(changes.items())):
+            change = _Change(*key, actions)
+            for name in set(map(self.predicate.__getitem__, change.adds)):
+                self.adders[name].append(change)
+        self.effort = self.max_counted = 0
+        self.found: set[Candidate] = set()
+        self.covered: set[str] = set()
         self._parts: dict[Part, tuple[dict[int, Key], list[Key]]] = {}
 
     def run(self) -> list[list[Group]]:
-        found: list[Candidate] = []
-        seen: set[Candidate] = set()
-        covered: set[str] = set()
-        for seed in self._seeds():
-            # In a task that is written ground, every atom of a group would lead to that group again.
-            if not self.arguments[self.atoms[seed[0]][0]] and seed[0] in covered:
-                continue
-            stack: list[Candidate] = [(seed,)]
-            for _ in range(_CANDIDATES_A_SEED):
-                if not stack or self.effort < 0:
-                    break
-                candidate = stack.pop()
-                if candidate in seen:
-                    continue
-                seen.add(candidate)
-                refinements = self._check(candidate)
-                if refinements is None:
-                    found.append(candidate)
-                    covered.update(name for name, _ in candidate)
-                else:
-                    stack += reversed(refinements)
-        return [groups for candidate in sorted(found) if (groups := self._groups(candidate))]
+        arities = {name: len(self.arguments[atoms[0]]) for name, atoms in self.atoms.items()}
+        for self.max_counted, tries, base, share in _ROUNDS:
+            if self.max_counted > 1 and max(arities.values(), default=0) < 2:
+                break
+            self.effort = base + share * (len(self.task.actions) + len(self.task.fluents))
+            seen = set(self.found)
+            for counted in range(self.max_counted, -1, -1):
+                for name, arity in arities.items():
+                    # In a task that is written ground, every atom of a group would lead to that group again.
+                    if counted <= arity and (arity or name not in self.covered):
+                        for positions in islice(combinations(range(arity), arity - counted), 20):
+                            self._refine((name, positions), tries, seen)
+        return [groups for candidate in sorted(self.found) if (groups := self._groups(candidate))]
 
-    def _seeds(self) -> Iterator[Part]:
-        for counted in (1, 0, 2, 3):
-            for name, atoms in self.atoms.items():
-                arity = len(self.arguments[atoms[0]])
-                if counted <= arity:
-                    for positions in islice(combinations(range(arity), arity - counted), 20):
-                        yield name, positions
+    def _refine(self, seed: Part, tries: int, seen: set[Candidate]) -> None:
+        stack: list[Candidate] = [(seed,)]
+        while stack and tries and self.effort > 0:
+            candidate = stack.pop()
+            if candidate in seen:
+                continue
+            seen.add(candidate)
+            tries -= 1
+            refinements = self._check(candidate)
+            if refinements is None:
+                self.found.add(candidate)
+                self.covered.update(name for name, _ in candidate)
+            else:
+                stack += reversed(refinements)
 
     def _part(self, part: Part) -> tuple[dict[int, Key], list[Key]]:
         """The group of each of the part's atoms, and of those that hold at the start."""
@@ -112,66 +126,62 @@ class _Synthesis:
         def extend(part: Part) -> None:
             keys, initial = self._part(part)
             group.update(keys)
-            at_start.update(initial)
+            if initial:
+                at_start.update(initial)
             parts.append(part)
             names.add(part[0])
-            self.effort -= 2 + len(keys) // 16
+            self.effort -= 1 + len(keys) // 32
 
         for part in candidate:
             extend(part)
         if all(at_start.get(key, 0) > 1 for key in group.values()):
             return []
-        group_of = group.get
         for name, _ in parts:  # grows whenever there is just one way to go on
-            for adds, consumed, action in self.task.paced(self.adders[name]):
+            for adds, consumed, actions in self.task.paced(self.adders[name]):
                 self.effort -= 1
                 keys = [group[atom] for atom in adds if atom in group]
-                if len(keys) == 1 and keys[0] in map(group_of, consumed):
+                if len(keys) == 1 and keys[0] in map(group.get, consumed):
                     continue
-                while threat := self._threat(action, group, at_start):
-                    options = self._mending_parts(*threat, names)
-                    if len(options) != 1 or (not parts[0][1] and at_start[()] > 1):
-                        return [_canonical([*parts, option]) for option in options]
-                    extend(options[0])
-        # An action that passed earlier may add a later part's atom too, but then it was checked again with that part.
+                if len(keys) == len(set(keys).intersection(map(group.get, consumed))):
+                    continue
+                for action in self.task.paced(actions):
+                    while threat := self._threat(action, adds, group, at_start):
+                        options = self._mending_parts(*threat, names)
+                        if len(options) != 1 or at_start.get((), 0) > 1:
+                            return [_canonical([*parts, option]) for option in options]
+                        extend(options[0])
         return None if len(parts) == len(candidate) else [_canonical(parts)]
 
-    def _threat(self, action: Action, group: dict[int, Key], at_start: Counter[Key]) -> tuple[Key, list[int]] | None:
+    def _threat(
+        self, action: Action, adds: tuple[int, ...], group: dict[int, Key], at_start: Counter[Key]
+    ) -> tuple[Key, list[int]] | None:
         """A group in which the action may make a second atom true, and the atoms that it consumes in doing so."""
-        effects, precondition = action.effects, action.precondition
-        adds: dict[Key, list[tuple[Conjunction, int]]] = {}
-        for atom in effects:
-            if atom in group:
-                adds.setdefault(group[atom], []).append(((), atom))
-        deletes: dict[int, list[Conjunction]] = {}
-        for condition, literal in action.conditional:
-            if literal in group:
-                adds.setdefault(group[literal], []).append((condition, literal))
-            elif literal < 0:
-                deletes.setdefault(-literal, []).append(condition)
-        self.effort -= 1 + len(action.conditional) // 4
-        for key, added in adds.items():
-            if at_start.get(key, 0) > 1:
+        effects, conditions = action.effects, self.conditions.get(action, {})
+        earlier: dict[Key, list[tuple[Conjunction, int]]] = {}
+        self.effort -= 2 + len(adds) // 32
+        for atom in adds:
+            if atom not in group or at_start.get(key := group[atom], 0) > 1:
                 continue
-            for index, (condition, atom) in enumerate(added):
-                known = {*precondition, *condition}
+            for condition in conditions.get(atom, [()]):
+                known = {*action.precondition, *condition}
                 held = [other for other in known if other in group and group[other] == key]
                 if len(held) > 1:  # by induction, this never happens
                     continue
                 consumed = [
-                    a for a in known if a > 0 and (-a in effects or any(map(known.issuperset, deletes.get(a, ()))))
+                    other
+                    for other in known
+                    if other > 0 and (-other in effects or any(map(known.issuperset, conditions.get(-other, ()))))
                 ]
+                rivals = earlier.setdefault(key, [])
+                self.effort -= 2 + len(rivals) // 4
+                if len(rivals) > 16:
+                    self.task.budget.check()
                 if not held or (held[0] != atom and held[0] not in consumed):
                     return key, consumed
-                self.effort -= index // 4
-                if index > 16:
-                    self.task.budget.check()
-                for rival_condition, rival in added[:index]:
-                    if rival != atom and not any(
-                        -literal in known or (literal != held[0] and literal in group and group[literal] == key)
-                        for literal in rival_condition
-                    ):
+                for when, rival in rivals:
+                    if rival != atom and not any(-x in known or (x != held[0] and group.get(x) == key) for x in when):
                         return key, consumed
+                rivals.append((condition, atom))
         return None
 
     def _mending_parts(self, key: Key, consumed: list[int], names: set[str]) -> list[Part]:
@@ -179,11 +189,13 @@ class _Synthesis:
         objects = (key,) if isinstance(key, str) else key
         options: set[Part] = set()
         for atom in consumed:
-            if self.predicate[atom] not in names:
-                places = [[i for i, name in enumerate(self.arguments[atom]) if name == o] for o in objects]
+            arguments = self.arguments[atom]
+            if self.predicate[atom] not in names and len(arguments) <= len(objects) + self.max_counted:
+                places = [[i for i, name in enumerate(arguments) if name == o] for o in objects]
                 for positions in islice(product(*places), 64):
                     if len(set(positions)) == len(positions):
                         options.add((self.predicate[atom], positions))
+        self.effort -= 2 + (len(options) * len(names) // 2 if len(options) > 1 else 0)
         return sorted(options)
 
 

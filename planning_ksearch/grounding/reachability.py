@@ -5,10 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from planning_ksearch._limits import Budget
-from planning_ksearch.grounding.solver import solve
+from planning_ksearch.grounding.enumeration import Enumeration, Row, TooLarge
 from planning_ksearch.pddl.lifted import LiftedTask
-
-Row = tuple[str, ...]
 
 
 class Reachable(NamedTuple):
@@ -20,12 +18,16 @@ class Reachable(NamedTuple):
 
 def reachable(lifted: LiftedTask, budget: Budget) -> Reachable:
     changing = {effect.literal.predicate for schema in lifted.schemas for effect in schema.effects} | set(lifted.strata)
-    if not any(rule.parameters for rule in lifted.rules) and not any(
-        schema.parameters or any(effect.variables for effect in schema.effects) for schema in lifted.schemas
-    ):
-        return _already_ground(lifted, changing)
+    try:
+        small = Enumeration(lifted, changing, budget)
+    except TooLarge:
+        return _by_logic_program(lifted, changing, budget)
+    return Reachable({name: sorted(rows) for name, rows in small.atoms.items()}, small.bindings)
 
+
+def _by_logic_program(lifted: LiftedTask, changing: set[str], budget: Budget) -> Reachable:
     from planning_ksearch.grounding.relaxation import Relaxation  # imports tarski
+    from planning_ksearch.grounding.solver import solve
 
     relaxation = Relaxation(lifted, changing, budget)
     found = Reachable({name: [] for name in sorted(changing)}, [[] for _ in lifted.schemas])
@@ -41,15 +43,3 @@ def reachable(lifted: LiftedTask, budget: Budget) -> Reachable:
         else:
             rows.append(())
     return found
-
-
-def _already_ground(lifted: LiftedTask, changing: set[str]) -> Reachable:
-    """With no parameter to bind, the exploration of the ground task does all the work."""
-    atoms = {name: set(lifted.initial[name]) for name in sorted(changing)}
-    for schema in lifted.schemas:
-        for effect in schema.effects:
-            if effect.literal.positive:
-                atoms[effect.literal.predicate].add(tuple(map(str, effect.literal.arguments)))
-    for rule in lifted.rules:
-        atoms[rule.predicate].add(())
-    return Reachable({name: sorted(rows) for name, rows in atoms.items()}, [[()] for _ in lifted.schemas])

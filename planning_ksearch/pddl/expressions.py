@@ -22,8 +22,9 @@ from planning_ksearch.pddl.formulas import (
     conjunction,
     junction,
 )
+from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.lifted import HYPOTHESIS, Effect, Increase
-from planning_ksearch.pddl.syntax import Document, Node, spelling
+from planning_ksearch.pddl.syntax import Document, spelling
 
 TOTAL_COST = "total-cost"
 Scope = Mapping[str, Variable]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from planning_ksearch._limits import Budget
-from planning_ksearch.pddl.syntax import Document, Node, Source
+from planning_ksearch.pddl.grammar import Node
+from planning_ksearch.pddl.syntax import Document, Source
 
 Step = tuple[str, ...]  # an action's name, then its arguments
 

@@ -1,33 +1,18 @@
-"""Text to nested lists, by a lark grammar, and errors that point into the text."""
+"""Text to nested lists, and errors that point into the text."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections.abc import Collection, Iterable
-from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 from planning_ksearch import _text
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.pddl.formulas import MAX_NESTING
+from planning_ksearch.pddl.grammar import Node, list_parser
 from planning_ksearch.pddl.parentheses import TOKEN, misplaced_parenthesis
-
-if TYPE_CHECKING:
-    from lark import Lark, Token
-
-# The parser pays by the token, so an innermost list, and a run of words, is one token each.
-# The bounds keep one step of the lexer short.
-GRAMMAR = r"""
-start: _item*
-_item: list | FLAT | WORDS
-list: OPEN _item* CLOSE
-FLAT.2: /\([^()]{0,4096}\)\s*/
-OPEN: /\(\s*/
-CLOSE: /\)\s*/
-WORDS: /[^()]{1,4096}[^\s()]*/
-"""
 
 # Comments, zero-width characters and the end-of-file mark of DOS.
 _BLANK = re.compile(";[^\n]*|[\ufeff\u200b\u2060\x1a]")
@@ -42,17 +27,6 @@ class Source(NamedTuple):
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> Source:
         return cls(os.fspath(path), _text.read_text(path))
-
-
-class Node(list["Node | str"]):
-    """A parenthesised list. Words do not know their place: an error finds it again from `start`."""
-
-    __slots__ = ("start",)
-    start: int
-
-    @property
-    def head(self) -> str:
-        return self[0] if self and isinstance(self[0], str) else ""
 
 
 class Document:
@@ -73,7 +47,7 @@ class Document:
         return block if keep_case else block.replace("\u0130", "i").lower()  # the one letter that would grow
 
     def _parse(self) -> Node:
-        parser = _parser().parse_interactive(self.code)
+        parser = list_parser().parse_interactive(self.code)
         depth = 0
         for count, token in enumerate(parser.iter_parse()):
             kind = token.type
@@ -185,31 +159,3 @@ def _blocks(text: str) -> Iterable[str]:
         end = text.find("\n", start + 2**20) + 1 or len(text)
         yield text[start:end]
         start = end
-
-
-class _Lists:
-    """The grammar's actions."""
-
-    def start(self, items: list[Any], start: int = -1) -> Node:
-        node = Node()
-        node.start = start
-        for item in items:
-            if isinstance(item, Node):
-                node.append(item)
-            elif item.type == "FLAT":
-                flat = Node(item[1 : item.rindex(")")].replace("?", " ?").split())
-                flat.start = item.start_pos
-                node.append(flat)
-            else:
-                node += item.replace("?", " ?").split()
-        return node
-
-    def list(self, items: list[Token]) -> Node:
-        return self.start(items[1:-1], items[0].start_pos or 0)
-
-
-@cache
-def _parser() -> Lark:
-    from lark import Lark
-
-    return Lark(GRAMMAR, parser="lalr", lexer="basic", transformer=_Lists())

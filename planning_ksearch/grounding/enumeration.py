@@ -1,0 +1,119 @@
+"""Bindings from types and unchanging atoms alone, for tasks so small that loading tarski and clingo would cost more.
+
+The exploration of the ground task then removes what is unreachable.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+from planning_ksearch._limits import Budget
+from planning_ksearch.pddl.formulas import TRUE, Formula, Junction, Literal, Term, Variable, operands
+from planning_ksearch.pddl.lifted import LiftedTask
+
+Row = tuple[str, ...]
+
+# In ground literals: what the logic program costs to start, and for each lifted literal in it.
+STARTING_COST = 90_000
+COST_A_LITERAL = 40
+_COST_A_BINDING = 12
+
+
+class TooLarge(Exception):
+    pass
+
+
+class Enumeration:
+    """Raises TooLarge, after little work, where the logic program is the faster way."""
+
+    def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
+        self.lifted, self.budget = lifted, budget
+        self.allowance = STARTING_COST + COST_A_LITERAL * sum(
+            len(operands(schema.precondition)) + len(schema.effects) for schema in lifted.schemas
+        )
+        added = {e.literal.predicate for schema in lifted.schemas for e in schema.effects if e.literal.positive}
+        self.fixed = lifted.predicates.keys() - added - lifted.strata.keys()
+        self.atoms = {name: set(lifted.initial[name]) for name in sorted(changing)}
+        self.bindings = [
+            self._extend((), [()], s.parameters, s.precondition, _COST_A_BINDING + len(s.effects))
+            for s in lifted.schemas
+        ]
+        for schema, rows in zip(lifted.schemas, self.bindings, strict=True):
+            for literal, condition, variables in schema.effects if rows else ():
+                if variables or condition != TRUE:
+                    inner = self._extend(schema.parameters, rows, variables, condition, 4)
+                else:
+                    inner = rows
+                if literal.positive:
+                    self._add(literal, schema.parameters + variables, inner)
+        for predicate, parameters, body in lifted.rules:
+            self.atoms[predicate].update(self._extend((), [()], parameters, body, _COST_A_BINDING))
+
+    def _add(self, literal: Literal, variables: Sequence[Variable], rows: list[Row]) -> None:
+        place = {variable: index for index, variable in enumerate(variables)}
+        columns = [[t] * len(rows) if isinstance(t, str) else [r[place[t]] for r in rows] for t in literal.arguments]
+        self.atoms[literal.predicate].update(zip(*columns, strict=True) if columns else [()] * bool(rows))
+
+    def _extend(
+        self, outer: tuple[Variable, ...], rows: list[Row], variables: tuple[Variable, ...], formula: Formula, cost: int
+    ) -> list[Row]:
+        """Join the rows with the formula's fixed atoms, and then with the types of the variables that remain."""
+        self.budget.check()
+        limit = self.allowance // (cost := cost + self._work(formula))
+        place: dict[Term, int] = {v: index for index, v in enumerate(outer) if v not in variables}
+        width = len(outer)
+        atoms = [p for p in operands(formula) if isinstance(p, Literal) and p.positive and p.predicate in self.fixed]
+        while atoms := [atom for atom in atoms if any(t in variables and t not in place for t in atom.arguments)]:
+            atom = min(atoms, key=lambda a: (not any(t in place for t in a.arguments), self._size(a)))
+            known = [term for term in atom.arguments if term in place]
+            fresh = [t for t in dict.fromkeys(atom.arguments) if isinstance(t, Variable) and t not in place]
+            index = self._index(atom, known, fresh)
+            matches = [index.get(tuple([row[place[term]] for term in known]), ()) for row in rows]
+            if sum(map(len, matches)) > limit:
+                raise TooLarge
+            rows = [row + more for row, match in zip(rows, matches, strict=True) for more in match]
+            place.update({variable: width + i for i, variable in enumerate(fresh)})
+            width += len(fresh)
+        free = [variable for variable in variables if variable not in place]
+        domains = [self.lifted.members(variable.types) for variable in free]
+        self.allowance -= cost * len(rows) * math.prod(map(len, domains))
+        if self.allowance < 0:
+            raise TooLarge
+        place.update({variable: width + i for i, variable in enumerate(free)})
+        order = [*range(len(outer)), *[place[variable] for variable in variables]]
+        return sorted(tuple(map((row + more).__getitem__, order)) for row in rows for more in product(*domains))
+
+    def _size(self, atom: Literal) -> int:
+        return len(self.lifted.initial[atom.predicate])
+
+    def _index(self, atom: Literal, known: Sequence[Term], fresh: Sequence[Variable]) -> dict[Row, list[Row]]:
+        """The values of `fresh` in the facts that fit the atom, by the values of `known`."""
+        terms = atom.arguments
+        self.allowance -= 2 * self._size(atom)
+        if self.allowance < 0:
+            raise TooLarge
+        facts = list(self.lifted.initial[atom.predicate])
+        for i, term in enumerate(terms):
+            if isinstance(term, str):
+                facts = [fact for fact in facts if fact[i] == term]
+            elif (first := terms.index(term)) < i:
+                facts = [fact for fact in facts if fact[i] == fact[first]]
+            elif term in fresh and term.types:
+                typed = set(self.lifted.members(term.types))
+                facts = [fact for fact in facts if fact[i] in typed]
+        keys, values = list(map(terms.index, known)), list(map(terms.index, fresh))
+        index: dict[Row, list[Row]] = {}
+        for fact in facts:
+            index.setdefault(tuple([fact[i] for i in keys]), []).append(tuple([fact[i] for i in values]))
+        return index
+
+    def _work(self, formula: Formula) -> int:
+        """A guess at the literals in one instance. Atoms narrow most quantifiers down."""
+        if isinstance(formula, Literal):
+            return 1
+        if isinstance(formula, Junction):
+            return sum(map(self._work, formula.parts))
+        widest = max((len(self.lifted.members(variable.types)) for variable in formula.variables), default=0)
+        return widest + self._work(formula.body)
