@@ -40,6 +40,8 @@ class Instance(ABC, Generic[Result]):
     action_ids: Sequence[int] = ()
     # Whether two paths may be the same result.
     ambiguous = False
+    # The number of labels, if it is fixed and a label means the same `edge` in every state, as an action does. Else 0.
+    shared_labels = 0
 
     @abstractmethod
     def results(self, batch: _core.PathBatch) -> list[Result]: ...
@@ -55,6 +57,25 @@ class Instance(ABC, Generic[Result]):
     def reversed(self) -> Instance[Result]:
         """The same problem searched from its goal, with results that still read forwards."""
         raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")
+
+    def edge(self, source: int, label: int, target: int) -> Any:
+        """What an estimator is handed. It has a `cost`, and its `str` names it in errors, tables and the cache.
+
+        Unless `shared_labels`, it is asked for once for each edge and layer.
+        """
+        raise OptionError("this kind of problem does not take estimators")
+
+    def state(self, state: int) -> Any:
+        """What a state-dependent estimator is handed beside the edge. Its `repr` is the same on every run."""
+        raise OptionError("this kind of problem does not take estimators")
+
+    def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
+        """A heuristic for the first goal if each of the `shared_labels` cost as given."""
+        return _core.ZeroHeuristic()
+
+    def fingerprint(self) -> str:
+        """Tells this problem from others in a cache of estimates, on every run alike."""
+        raise OptionError("estimates for this kind of problem cannot be cached")
 
     def describe(self, state: int) -> str:
         """A state as error messages name it."""

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from planning_ksearch import _core, grounding, pddl
@@ -25,6 +26,46 @@ class Plan:
 
     cost: int | Fraction
     actions: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    """A ground action as an estimator receives it. `cost` is the task's own, and `str` gives `stack b a`."""
+
+    name: str
+    arguments: tuple[str, ...]
+    cost: int | Fraction
+
+    def __str__(self) -> str:
+        return " ".join((self.name, *self.arguments))
+
+
+class State(Set[str]):
+    """The true atoms, such as `on a b`. Those that never change are shared, since they may be very many."""
+
+    __slots__ = ("_changing", "_static")
+
+    def __init__(self, changing: frozenset[str], static: frozenset[str]) -> None:
+        self._changing, self._static = changing, static
+
+    @classmethod
+    def _from_iterable(cls, atoms: Iterable[Any]) -> frozenset[Any]:
+        return frozenset(atoms)
+
+    def __contains__(self, atom: object) -> bool:
+        return atom in self._changing or atom in self._static
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._changing) + sorted(self._static))
+
+    def __len__(self) -> int:
+        return len(self._changing) + len(self._static)
+
+    def __hash__(self) -> int:
+        return hash(self._changing)
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(sorted(self._changing)) + "}"
 
 
 class Task(Problem[Plan]):
@@ -56,14 +97,15 @@ class Task(Problem[Plan]):
     def _prepare(
         self, run: Run, *, goals: Sequence[pddl.Goal] | None = None, keep_all_actions: bool = False
     ) -> TaskInstance:
-        return TaskInstance(run, self._ground(run, goals, keep_all_actions))
+        return TaskInstance(run, self._ground(run, goals, keep_all_actions), self._lifted)
 
 
 class TaskInstance(Instance[Plan]):
     space: _core.planning.PlanningSpace
 
-    def __init__(self, run: Run, ground: GroundTask) -> None:
+    def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
         self.run = run
+        self.lifted = lifted
         self.ground = ground
         with run.phase("ground"):
             self.core_task = _core.planning.Task(ground, run.budget)
@@ -73,11 +115,41 @@ class TaskInstance(Instance[Plan]):
             self.names = [names[action] for action in self.action_ids]
         self.cost_scale = ground.cost_scale
         self.ambiguous = ground.ambiguous
+        self.shared_labels = len(ground.operators)
 
     def results(self, batch: _core.PathBatch) -> list[Plan]:
         names = self.names
         costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]
         return [Plan(cost, batch.names(i, names)) for i, cost in enumerate(costs)]
+
+    def edge(self, source: int, label: int, target: int) -> Action:
+        operator = self.ground.operators[label]
+        name, arguments = self.ground.actions[operator.action]
+        cost = Fraction(operator.cost, self.cost_scale)
+        return Action(name, arguments, cost.numerator if cost.denominator == 1 else cost)
+
+    def state(self, state: int) -> State:
+        atoms = self.ground.atoms
+        return State(frozenset(filter(None, map(atoms.__getitem__, self.space.facts(state)))), self._static_atoms)
+
+    @cached_property
+    def _static_atoms(self) -> frozenset[str]:
+        """Right only if all actions were kept, since atoms that nothing reads are otherwise missing too."""
+        initial = (" ".join((name, *row)) for name, rows in self.lifted.initial.items() for row in rows)
+        return frozenset(initial).difference(self.ground.atoms)
+
+    def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
+        with self.run.phase("heuristic"):
+            return heuristics.build(name, self.ground, self.space, 0, self.run.budget, costs=costs)
+
+    def fingerprint(self) -> str:
+        import hashlib
+
+        lifted = self.lifted
+        atoms = sorted((name, sorted(rows)) for name, rows in lifted.initial.items())
+        values = sorted((name, sorted(rows.items())) for name, rows in lifted.values.items())
+        text = ascii((lifted.domain_name, lifted.name, lifted.objects, atoms, values))
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
         with self.run.phase("heuristic"):

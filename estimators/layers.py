@@ -1,0 +1,79 @@
+"""What a config describes: layers, each of which finds its bounds in one of several sources."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from . import paper
+
+Number = int | float | Fraction
+# A lower bound, and an upper one if there is any.
+Bounds = tuple[Number, Number | None]
+
+
+def normal_name(text: str) -> str:
+    """`(Stack  B A)` and `stack(b, a)` as plans print them."""
+    return " ".join(text.lower().replace("(", " ").replace(")", " ").replace(",", " ").split())
+
+
+class Rule(NamedTuple):
+    """Bounds as they stand or, if `relative`, factors on the action's cost. `file` and `line` say where from."""
+
+    lower: Number
+    upper: Number | None
+    relative: bool
+    file: str
+    line: int | None
+
+    def bounds(self, cost: Number) -> Bounds:
+        if not self.relative:
+            return self.lower, self.upper
+        return self.lower * cost, None if self.upper is None else self.upper * cost
+
+
+class Synthesis(NamedTuple):
+    """One layer of the paper's preset. The upper bound is `slack` times the third layer's lower bound."""
+
+    layer: int
+    seed: int
+    slack: Number | None
+
+    def bounds(self, cost: Number) -> Bounds | None:
+        if cost == 0:
+            return (0, 0) if self.layer == 0 else None
+        factors = paper.factors(cost, self.seed)
+        return cost * factors[self.layer], None if self.slack is None else cost * factors[-1] * self.slack
+
+
+@dataclass(frozen=True)
+class Layer:
+    """An action's bounds come from `actions`, else from `table`, else from `function` or `default`."""
+
+    name: str | None = None
+    # Both by ground action, or by an action's name alone.
+    actions: dict[str, Rule] = field(default_factory=dict)
+    table: dict[str, Rule] = field(default_factory=dict)
+    function: Callable[..., Any] | None = None
+    default: Rule | Synthesis | None = None
+    latency: float = 0.0
+    price: float | None = None
+    state_dependent: bool | None = None
+    batch: int | None = None
+    identity: str | None = None
+
+    def listed(self, action: Any) -> Bounds | None:
+        """The bounds that need no function. `action` has a `cost`, and prints as plans do."""
+        if self.actions or self.table:
+            name = normal_name(str(action))
+            for rules in (self.actions, self.table):
+                if rule := rules.get(name) or rules.get(name.partition(" ")[0]):
+                    return rule.bounds(action.cost)
+        return None if self.default is None else self.default.bounds(action.cost)
+
+
+@dataclass(frozen=True)
+class Config:
+    layers: tuple[Layer, ...]

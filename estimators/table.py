@@ -1,0 +1,108 @@
+"""A CSV table of bounds, with the columns action, lower and optionally upper."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+
+from . import numerals
+from .errors import ConfigError
+from .layers import Number, Rule, normal_name
+
+_DELIMITERS = ",;\t|"
+_COLUMNS = ("action", "lower", "upper")
+_LINES_BEFORE_HEADER = 20
+_NO_BOUND = ("", "-", "na", "n/a", "null", "none")
+
+
+def parse(text: str, file: str, decimal: str | None = None) -> dict[str, Rule]:
+    """The rows by action. `decimal` is the decimal mark; without it the table must show which it uses."""
+    delimiter, header_line, header = _find_header(text, file)
+    rows = [(line, _cells(row, header, file, line)) for line, row in _rows(text, delimiter, header_line, file)]
+    if not rows:
+        raise ConfigError("the table has no rows under its header", file, header_line)
+    if decimal is None:
+        marks = numerals.decimal_marks(cell for _, cells in rows for cell in cells[1:])
+        if len(marks) == 1:
+            decimal = marks.pop()
+        elif not marks:
+            # Spreadsheets separate by semicolons where the comma is the decimal mark.
+            usual, other = ",." if delimiter == ";" else ".,"
+            decimal = None if any(other in cell for _, cells in rows for cell in cells[1:]) else usual
+    rules: dict[str, Rule] = {}
+    for line, (action, lower, upper) in rows:
+        name = normal_name(action)
+        if not name:
+            raise ConfigError("the row names no action", file, line)
+        rule = Rule(
+            _number(lower, f"the lower bound of ({name})", decimal, file, line),
+            None if upper.lower() in _NO_BOUND else _number(upper, f"the upper bound of ({name})", decimal, file, line),
+            False,
+            file,
+            line,
+        )
+        if rule.upper is not None and rule.upper < rule.lower:
+            raise ConfigError(f"the upper bound {upper} of ({name}) is below its lower bound {lower}", file, line)
+        if (first := rules.setdefault(name, rule))[:2] != rule[:2]:
+            raise ConfigError(f"({name}) already has other bounds on line {first.line}", file, line)
+    return rules
+
+
+def _column(cell: str) -> str:
+    return re.sub(r"[\s_-]*bounds?$", "", cell.strip().strip('"').lower())
+
+
+def _find_header(text: str, file: str) -> tuple[str, int, list[str]]:
+    """A title, comments or a spreadsheet's `sep=;` may stand above it."""
+    for number, line in enumerate(text.split("\n", _LINES_BEFORE_HEADER)[:_LINES_BEFORE_HEADER], 1):
+        for delimiter in _DELIMITERS:
+            header = list(map(_column, next(csv.reader([line[:10_000]], delimiter=delimiter), [])))
+            if "action" not in header or "lower" not in header:
+                continue
+            for name in header:
+                if name in _COLUMNS and header.count(name) > 1:
+                    raise ConfigError(f"the column {name!r} appears twice", file, number)
+                # Other columns are the user's own, but a misspelt one would silently lose the upper bounds.
+                if "upper" not in header and _resembles(name, "upper"):
+                    raise ConfigError(f"unknown column {name!r}; did you mean 'upper'?", file, number)
+            return delimiter, number, header
+    raise ConfigError("expected a header row with the columns action, lower and optionally upper", file, 1)
+
+
+def _resembles(name: str, other: str) -> bool:
+    import difflib
+
+    return name.startswith(other) or bool(difflib.get_close_matches(name, [other], cutoff=0.75))
+
+
+def _rows(text: str, delimiter: str, header_line: int, file: str) -> list[tuple[int, list[str]]]:
+    body = "".join(text.split("\n", header_line)[header_line:])
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [(header_line + reader.line_num, [cell.strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise ConfigError(f"cannot read the row: {error}", file, header_line + reader.line_num) from None
+    return [(line, row) for line, row in rows if any(row) and not row[0].startswith("#")]
+
+
+def _cells(row: list[str], header: list[str], file: str, line: int) -> list[str]:
+    width = max(index for index, name in enumerate(header) if name) + 1
+    if any(row[width:]):
+        cause = f"the row has more cells than the header's {width}; put quotes around a cell that holds the separator"
+        raise ConfigError(cause, file, line)
+    cells = dict(zip(header, row, strict=False))
+    return [cells.get(name, "") for name in _COLUMNS]
+
+
+def _number(cell: str, what: str, decimal: str | None, file: str, line: int) -> Number:
+    if not cell:
+        raise ConfigError(f"{what} is missing", file, line)
+    try:
+        number = numerals.parse(cell, decimal)
+    except ValueError as error:
+        advice = '; give the layer decimal = "," or decimal = "."' if "thousands" in str(error) else ""
+        raise ConfigError(f"{what}: {error}{advice}", file, line) from None
+    if number < 0:
+        raise ConfigError(f"{what} is negative", file, line)
+    return number
