@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from planning_ksearch._registration import register
     from planning_ksearch._task import Plan, Task, load
     from planning_ksearch.errors import InputError, KSearchError, LimitReached, OptionError, UnsupportedError
     from planning_ksearch.search.counting import count, sample
@@ -30,6 +31,7 @@ __all__ = [
     "UnsupportedError",
     "count",
     "load",
+    "register",
     "sample",
     "summarize",
     "to_dot",
@@ -38,6 +40,7 @@ __all__ = [
 
 # Names are imported on first use, so that a short run pays only for what it needs.
 _MODULES = {
+    "_registration": ("register",),
     "_task": ("Plan", "Task", "load"),
     "errors": ("InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
     "search.counting": ("count", "sample"),

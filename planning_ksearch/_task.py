@@ -71,6 +71,9 @@ class State(Set[str]):
 class Task(Problem[Plan]):
     """A planning task, as `load` returns it. The first search grounds it, within that search's limits."""
 
+    # Whether states also hold the atoms that cannot matter to the goal.
+    _keep_all_atoms = False
+
     def __init__(self, lifted: pddl.LiftedTask, read_seconds: float = 0.0) -> None:
         self._lifted = lifted
         self._read_seconds = read_seconds
@@ -89,7 +92,13 @@ class Task(Problem[Plan]):
         if goals is None and keep_all_actions in self._grounded:
             return self._grounded[keep_all_actions]
         with run.phase("ground"):
-            ground = grounding.ground(self._lifted, run.budget, goals=goals, keep_all_actions=keep_all_actions)
+            ground = grounding.ground(
+                self._lifted,
+                run.budget,
+                goals=goals,
+                keep_all_actions=keep_all_actions,
+                keep_all_atoms=self._keep_all_atoms,
+            )
         if goals is None:
             self._grounded[keep_all_actions] = ground
         return ground
@@ -190,6 +199,10 @@ def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
     packages = {kind.__module__.partition(".")[0] for kind in type(domain).__mro__}
     if "tarski" in packages:
         return pddl.from_tarski(domain)
+    if "unified_planning" in packages and hasattr(domain, "normalize_plan"):
+        from planning_ksearch import up_import
+
+        return up_import.convert(domain, budget).lifted
     raise OptionError(f"cannot load a task from {type(domain).__name__}")
 
 

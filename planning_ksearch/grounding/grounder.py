@@ -26,6 +26,7 @@ def ground(
     *,
     goals: Sequence[Goal] | None = None,
     keep_all_actions: bool = False,
+    keep_all_atoms: bool = False,
 ) -> GroundTask:
     """Ground the task for its own goal, or for all of `goals` at once. Raises LimitReached when the budget ends."""
     budget = budget or Budget()
@@ -35,7 +36,7 @@ def ground(
         remove_constants(task)
         # Relevance comes before mutexes, so that the set of plans does not depend on which of them we find.
         if not keep_all_actions:
-            remove_irrelevant(task)
+            remove_irrelevant(task, keep_all_atoms)
         split_by_cost(task)
         invariants = find_invariants(task)
         mutexes = Mutexes(task, invariants)

@@ -7,10 +7,10 @@ from itertools import chain
 from planning_ksearch.grounding.propositional import Conjunction, Propositional
 
 
-def remove_irrelevant(task: Propositional) -> None:
+def remove_irrelevant(task: Propositional, keep_all_atoms: bool = False) -> None:
     """An atom is relevant if a goal, a kept action, a relevant effect or a relevant rule reads it.
 
-    An action is kept if it has an effect on a relevant atom.
+    An action is kept if it has an effect on a relevant atom. With `keep_all_atoms`, only actions are left out.
     """
     writers: dict[int, list[int]] = {literal: [] for atom in task.fluents for literal in (atom, -atom)}
     conditions: dict[int, list[Conjunction]] = {head: list(bodies) for head, bodies in task.rules.items()}
@@ -37,6 +37,8 @@ def remove_irrelevant(task: Propositional) -> None:
         relevant |= found
         pending += found
     task.actions = [action for index, action in enumerate(task.paced(task.actions, 4096)) if index in kept]
+    if keep_all_atoms:
+        return
     task.rules = {head: bodies for head, bodies in task.rules.items() if head in relevant}
     if task.fluents <= relevant:
         return

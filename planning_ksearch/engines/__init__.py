@@ -1,0 +1,5 @@
+"""The unified-planning engines. An `up.ini` names this module and these classes."""
+
+from planning_ksearch.engines.topk import KSearch, KSearchOpt
+
+__all__ = ["KSearch", "KSearchOpt"]

@@ -1,0 +1,124 @@
+"""One call of an engine: its clock, its task, and its results in unified-planning's terms."""
+
+from __future__ import annotations
+
+import json
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import IO, Any
+
+from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
+from unified_planning.engines import PlanGenerationResultStatus as Status
+
+from planning_ksearch import pddl, up_import
+from planning_ksearch._limits import Budget
+from planning_ksearch._problem import HeuristicChoice
+from planning_ksearch._run import Run
+from planning_ksearch._task import Plan, Task
+from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.search.results import Statistics
+
+_LIMITS = {"timeout": Status.TIMEOUT, "interrupted": Status.TIMEOUT, "memout": Status.MEMOUT}
+
+
+class _ObservedTask(Task):
+    """A task whose states a user's heuristic reads, so that no atom may be left out of them."""
+
+    _keep_all_atoms = True
+
+    def __init__(self, conversion: up_import.Conversion, read_seconds: float, heuristic: Callable[[Any], Any]) -> None:
+        super().__init__(conversion.lifted, read_seconds)
+        self._conversion, self._heuristic = conversion, heuristic
+
+    def _ground(self, run: Run, goals: Sequence[pddl.Goal] | None, keep_all_actions: bool) -> GroundTask:
+        ground = super()._ground(run, goals, keep_all_actions)
+        self._state = self._conversion.states(filter(None, ground.atoms))
+        return ground
+
+    def estimate(self, atoms: frozenset[str]) -> Any:
+        return self._heuristic(self._state(atoms))
+
+
+class Call:
+    def __init__(
+        self,
+        engine: str,
+        problem: Any,
+        *,
+        oneshot: bool,
+        started: float,
+        time_limit: float | None,
+        memory_limit: int | str | None,
+        heuristic: HeuristicChoice,
+        admissible: bool,
+        output_stream: IO[str] | None,
+    ) -> None:
+        self.engine, self.problem, self.oneshot = engine, problem, oneshot
+        self.heuristic = heuristic
+        # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
+        self.trusted = admissible or not callable(heuristic)
+        self.rank = 0
+        self._started, self._time_limit, self._memory_limit = started, time_limit, memory_limit
+        self._output = output_stream
+
+    def load(self, goals: Sequence[Any] = ()) -> Task:
+        """Convert the problem. From here on, `heuristic` is in the form that the searches take."""
+        self.conversion = up_import.convert(self.problem, Budget(**self.limits()), goals)
+        if not callable(self.heuristic):
+            return Task(self.conversion.lifted, self._elapsed())
+        task = _ObservedTask(self.conversion, self._elapsed(), self.heuristic)
+        self.heuristic = task.estimate
+        return task
+
+    def limits(self) -> dict[str, Any]:
+        left = None if self._time_limit is None else max(0.0, self._time_limit - self._elapsed())
+        return {"time_limit": left, "memory_limit": self._memory_limit}
+
+    def intermediate(self, plan: Plan, statistics: Statistics, **metrics: object) -> PlanGenerationResult:
+        self.rank += 1
+        self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
+        return self._result(Status.INTERMEDIATE, plan, statistics, metrics)
+
+    def final(
+        self, ending: str, plan: Plan | None, statistics: Statistics | None, optimal: bool = False, **metrics: object
+    ) -> PlanGenerationResult:
+        """`ending` is the search's own status, and `optimal` says whether `plan` is a cheapest one."""
+        if ending in _LIMITS:
+            status = _LIMITS[ending]
+        elif plan is None:
+            proved = ending == "unsolvable" and self.trusted
+            status = Status.UNSOLVABLE_PROVEN if proved else Status.UNSOLVABLE_INCOMPLETELY
+        else:
+            proved = optimal and self.trusted and bool(self.problem.quality_metrics)
+            status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
+        self._log(f"{status.name} after {self._elapsed():.3f} s")
+        return self._result(status, None if status is Status.MEMOUT else plan, statistics, {"status": ending} | metrics)
+
+    def unsupported(self, reason: str) -> PlanGenerationResult:
+        self._log(f"UNSUPPORTED_PROBLEM: {reason}")
+        result = self._result(Status.UNSUPPORTED_PROBLEM, None, None, {})
+        result.log_messages = [LogMessage(LogLevel.ERROR, reason)]
+        return result
+
+    def _result(
+        self, status: Status, plan: Plan | None, statistics: Statistics | None, more: Mapping[str, object]
+    ) -> PlanGenerationResult:
+        metrics: dict[str, object] = {} if plan is None else {"cost": plan.cost, "rank": self.rank}
+        if statistics is not None:
+            metrics |= {"expanded": statistics.expanded, "generated": statistics.generated, "states": statistics.states}
+            metrics |= {f"{phase}_seconds": f"{seconds:.6f}" for phase, seconds in statistics.seconds.items()}
+            metrics = statistics.details | metrics
+        metrics |= {**more, "engine_internal_time": f"{self._elapsed():.6f}"}
+        steps = None if plan is None else self.conversion.plan(plan.actions)
+        return PlanGenerationResult(status, steps, self.engine, {key: _text(value) for key, value in metrics.items()})
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def _log(self, line: str) -> None:
+        if self._output is not None:
+            self._output.write(f"{self.engine}: {line}\n")
+
+
+def _text(value: object) -> str:
+    return json.dumps(value, default=str) if isinstance(value, list | tuple | dict) else str(value)

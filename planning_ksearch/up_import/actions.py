@@ -1,0 +1,117 @@
+"""An InstantaneousAction to a schema."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+from planning_ksearch.errors import UnsupportedError
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    TRUE,
+    Formula,
+    Literal,
+    Term,
+    Variable,
+    conjunction,
+    negation,
+    operands,
+)
+from planning_ksearch.pddl.lifted import Effect, Increase, Schema
+from planning_ksearch.up_import.expressions import Lookups, Scope, Translator, exists
+from planning_ksearch.up_import.names import word
+
+
+class _Target(NamedTuple):
+    """For all `variables`, when `condition` holds, an effect writes this fluent."""
+
+    variables: tuple[Variable, ...]
+    condition: Formula
+    predicate: str
+    arguments: tuple[Term, ...]
+    scope: Scope
+    in_range: Formula
+
+
+def schema(action: Any, cost: Any, translator: Translator) -> Schema:
+    """`cost` is an expression, or None where the problem has no action costs."""
+    parameters, scope = translator.declare(action.parameters, {})
+    required = list(operands(conjunction([translator.formula(part, scope) for part in action.preconditions])))
+    effects: list[Effect] = []
+    assignments: dict[str, list[Any]] = {}
+    for effect in action.effects:
+        target = _target(effect, scope, translator)
+        required += operands(target.in_range)
+        if effect.fluent.type.is_bool_type():
+            effects += _boolean(effect, target, translator)
+        elif effect.fluent.type.is_user_type():
+            effects += [_forget(effect, target, required, translator), _assign(effect, target, translator)]
+            assignments.setdefault(target.predicate, []).append(effect)
+        else:
+            raise UnsupportedError(f"the numeric effect {effect} is outside classical planning and not supported")
+    for rivals in assignments.values():
+        required += _no_conflicts(rivals, scope, translator)
+    increases: tuple[Increase, ...] = ()
+    if cost is not None:
+        lookups = Lookups()
+        amount = translator.number(cost, scope, lookups)
+        increases = (Increase(amount, conjunction(lookups.guards), lookups.variables),)
+        if lookups.partial:
+            required.append(lookups.around(TRUE))
+    return Schema(word(action.name), parameters, conjunction(required), tuple(effects), increases)
+
+
+def _target(effect: Any, outer: Scope, translator: Translator) -> _Target:
+    variables, scope = translator.declare(effect.forall, outer)
+    condition, lookups = translator.formula(effect.condition, scope), Lookups()
+    predicate, arguments = translator.atom(effect.fluent, scope, lookups)
+    # An action that would write a fluent beyond the range of its parameters does not apply.
+    in_range: Formula = TRUE
+    if lookups.partial:
+        in_range = negation(exists(variables, conjunction([condition, negation(lookups.around(TRUE))])))
+    guarded = conjunction([condition, *lookups.guards])
+    return _Target(variables + lookups.variables, guarded, predicate, arguments, scope, in_range)
+
+
+def _boolean(effect: Any, target: _Target, translator: Translator) -> Iterator[Effect]:
+    for value in (effect.value.is_true(),) if effect.value.is_bool_constant() else (True, False):
+        condition = conjunction([target.condition, translator.formula(effect.value, target.scope, value)])
+        yield Effect(Literal(target.predicate, target.arguments, value), condition, target.variables)
+
+
+def _assign(effect: Any, target: _Target, translator: Translator) -> Effect:
+    lookups = Lookups()
+    value = translator.term(effect.value, effect.fluent.type, target.scope, lookups)
+    condition = conjunction([target.condition, *lookups.guards])
+    return Effect(
+        Literal(target.predicate, (*target.arguments, value)), condition, target.variables + lookups.variables
+    )
+
+
+def _forget(effect: Any, target: _Target, required: Sequence[Formula], translator: Translator) -> Effect:
+    """Delete the old value: the one that the action requires, or else all of them."""
+    fluent = (target.predicate, target.arguments)
+    for part in (*required, *operands(target.condition)):
+        if isinstance(part, Literal) and part.positive and (part.predicate, part.arguments[:-1]) == fluent:
+            return Effect(part._replace(positive=False), target.condition, target.variables)
+    old = translator.names.variable("old", effect.fluent.type)
+    return Effect(
+        Literal(target.predicate, (*target.arguments, old), False), target.condition, (*target.variables, old)
+    )
+
+
+def _no_conflicts(effects: Sequence[Any], scope: Scope, translator: Translator) -> Iterator[Formula]:
+    """In unified-planning, an action that would give one fluent two values does not apply."""
+    for pair in combinations_with_replacement(effects, 2):
+        places = zip(pair[0].fluent.args, pair[1].fluent.args, strict=True)
+        if (pair[0] is pair[1] and not pair[0].forall) or any(
+            a is not b and a.is_constant() and b.is_constant() for a, b in places
+        ):
+            continue
+        # Each is translated afresh, so that a quantified effect can meet another instance of itself.
+        first, second = (_assign(effect, _target(effect, scope, translator), translator) for effect in pair)
+        *arguments, values = zip(first.literal.arguments, second.literal.arguments, strict=True)
+        clash = [*(Literal(EQUALS, terms) for terms in arguments), Literal(EQUALS, values, False)]
+        both = conjunction([first.condition, second.condition, *clash])
+        yield negation(exists(first.variables + second.variables, both))

@@ -1,0 +1,108 @@
+"""A whole Problem to a lifted task. The Problem is only read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from unified_planning.model import UPState
+from unified_planning.plans import ActionInstance, SequentialPlan
+
+from planning_ksearch._limits import Budget
+from planning_ksearch.errors import InputError
+from planning_ksearch.pddl.formulas import conjunction
+from planning_ksearch.pddl.lifted import Goal, LiftedTask, TaskBuilder
+from planning_ksearch.up_import.actions import schema
+from planning_ksearch.up_import.expressions import Translator
+from planning_ksearch.up_import.kind import check_kind
+from planning_ksearch.up_import.names import Names, exact, word
+
+
+def convert(problem: Any, budget: Budget, goals: Sequence[Any] = ()) -> Conversion:
+    """`goals` are further Boolean expressions to translate. Raises InputError, UnsupportedError or LimitReached."""
+    budget.check()
+    check_kind(problem)
+    builder = TaskBuilder(problem.name or "", problem.name or "")
+    translator = Translator(problem, builder, budget)
+    metric = next((metric for metric in problem.quality_metrics if metric.is_minimize_action_costs()), None)
+    for action in problem.actions:
+        cost = None if metric is None else metric.get_action_cost(action)
+        if metric is not None and cost is None:
+            raise InputError(f"the action '{action.name}' has no cost; give it one, or give the metric a default")
+        builder.add_action(schema(action, cost, translator))
+    goal = conjunction([translator.formula(part, {}) for part in problem.goals])
+    candidates = [Goal(str(node), translator.formula(node, {})) for node in goals]
+    _initial_state(problem, builder, translator, budget)
+    actions = {word(action.name): action for action in problem.actions}
+    return Conversion(problem, builder.build(goal, metric=metric is not None), candidates, translator.names, actions)
+
+
+def _initial_state(problem: Any, builder: TaskBuilder, translator: Translator, budget: Budget) -> None:
+    """Never reads `initial_values`, which lists every default and may store them all in the user's problem."""
+    names = translator.names
+    explicit: dict[str, dict[tuple[str, ...], Any]] = {}
+    for node, value in problem.explicit_initial_values.items():
+        budget.check()
+        explicit.setdefault(node.fluent().name, {})[tuple(map(names.constant, node.args))] = value
+    for fluent in problem.fluents:
+        name, boolean, symbolic = word(fluent.name), fluent.type.is_bool_type(), fluent.type.is_user_type()
+        if boolean or symbolic:
+            builder.add_predicate(name, fluent.arity + symbolic)
+        elif fluent.name not in translator.cost_fluents:
+            continue
+        given, default = explicit.get(fluent.name, {}), problem.fluents_defaults.get(fluent)
+        parameters, _ = translator.declare(fluent.signature, {})
+        for row in given if default is None or default.is_false() else names.rows(parameters):
+            budget.check()
+            value = given.get(row, default)
+            if symbolic:
+                builder.add_fact(name, (*row, names.constant(value)))
+            elif not boolean:
+                builder.set_value(name, row, exact(value.constant_value()))
+            elif value.is_true():
+                builder.add_fact(name, row)
+
+
+@dataclass
+class Conversion:
+    """The lifted task, and the way back from its names."""
+
+    problem: Any
+    lifted: LiftedTask
+    goals: list[Goal]
+    _names: Names
+    _actions: dict[str, Any]
+    _steps: dict[str, ActionInstance] = field(default_factory=dict)
+
+    def step(self, text: str) -> ActionInstance:
+        """A new instance each time, since unified-planning tells the steps of a plan apart by identity."""
+        if text not in self._steps:
+            name, *arguments = text.split(" ")
+            action = self._actions[name]
+            kinds = [parameter.type for parameter in action.parameters]
+            self._steps[text] = ActionInstance(action, self._names.nodes(arguments, kinds))
+        # The constructor's type checks, and even `copy.copy`, would take longer than the search does.
+        step = object.__new__(ActionInstance)
+        vars(step).update(vars(self._steps[text]))
+        return step
+
+    def plan(self, actions: Iterable[str]) -> SequentialPlan:
+        return SequentialPlan(list(map(self.step, actions)), self.problem.environment)
+
+    def states(self, changing: Iterable[str]) -> Callable[[Iterable[str]], UPState]:
+        """A function from the true ones among the `changing` atoms to a full state. All others are as at the start."""
+        problem, expressions = self.problem, self.problem.environment.expression_manager
+        fluents = {word(fluent.name): fluent for fluent in problem.fluents}
+        values, assignments = dict(problem.explicit_initial_values), {}
+        for atom in changing:
+            name, *arguments = atom.split(" ")
+            fluent = fluents[name]
+            kinds = [parameter.type for parameter in fluent.signature]
+            node = expressions.FluentExp(fluent, self._names.nodes(arguments[: fluent.arity], kinds))
+            if fluent.type.is_bool_type():
+                values[node], assignments[atom] = expressions.FALSE(), (node, expressions.TRUE())
+            else:
+                assignments[atom] = (node, *self._names.nodes(arguments[-1:], [fluent.type]))
+        base = UPState(values, problem)
+        return lambda atoms: base.make_child(dict(assignments[atom] for atom in sorted(atoms)))

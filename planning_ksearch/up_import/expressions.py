@@ -1,0 +1,241 @@
+"""unified-planning's expressions to lifted formulas, terms and costs.
+
+An object-valued fluent is a predicate with its value as the last argument. A term that is neither a variable nor a
+constant becomes a new variable, with a guard that holds for its value alone. Arithmetic on integer parameters is
+tabulated as a static predicate.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from unified_planning.model import OperatorKind as Kind
+
+from planning_ksearch._limits import Budget
+from planning_ksearch.errors import InputError, UnsupportedError
+from planning_ksearch.pddl import formulas
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    MAX_NESTING,
+    Arithmetic,
+    Expression,
+    Formula,
+    FunctionTerm,
+    Literal,
+    Number,
+    Quantified,
+    Term,
+    Variable,
+    conjunction,
+    disjunction,
+    junction,
+)
+from planning_ksearch.pddl.lifted import TaskBuilder
+from planning_ksearch.up_import.names import Names, exact, word
+
+# From the user's parameters and variables to ours.
+Scope = dict[Any, Variable]
+
+_VALUE = "the value"  # the function from an integer's object to the integer
+_ARITHMETIC = {Kind.PLUS: "+", Kind.MINUS: "-", Kind.TIMES: "*", Kind.DIV: "/"}
+_RELATIONS: dict[Kind, Callable[[Any, Any], bool]] = {
+    Kind.EQUALS: operator.eq,
+    Kind.LE: operator.le,
+    Kind.LT: operator.lt,
+}
+
+
+class Lookups:
+    """The variables that stand for compound terms, and their guards."""
+
+    def __init__(self) -> None:
+        self.variables: tuple[Variable, ...] = ()
+        self.guards: list[Formula] = []
+        self.partial = False  # whether an integer may fall outside the range that its fluent takes
+
+    def add(self, variable: Variable, guard: Formula) -> Variable:
+        self.variables += (variable,)
+        self.guards.append(guard)
+        return variable
+
+    def around(self, body: Formula) -> Formula:
+        return exists(self.variables, conjunction([*self.guards, body])) if self.guards else body
+
+
+def exists(variables: tuple[Variable, ...], body: Formula) -> Formula:
+    return Quantified(False, variables, body) if variables else body
+
+
+class Translator:
+    def __init__(self, problem: Any, builder: TaskBuilder, budget: Budget) -> None:
+        self.names = Names(problem, builder, budget)
+        self.cost_fluents: set[str] = set()
+        self._builder, self._budget = builder, budget
+        self._fluents = set(problem.fluents)
+        self._tables = 0
+
+    def declare(self, declared: Iterable[Any], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
+        inner = {item: self.names.variable(item.name, item.type) for item in declared}
+        return tuple(inner.values()), outer | inner
+
+    def formula(self, node: Any, scope: Scope, positive: bool = True, depth: int = 0) -> Formula:
+        """The node, or its negation."""
+        self._enter(depth)
+        kind, depth = node.node_type, depth + 1
+        if kind is Kind.FLUENT_EXP:
+            lookups = Lookups()
+            return lookups.around(Literal(*self.atom(node, scope, lookups, depth), positive))
+        if kind is Kind.NOT:
+            return self.formula(node.arg(0), scope, not positive, depth)
+        if kind in (Kind.AND, Kind.OR):
+            parts = [self.formula(part, scope, positive, depth) for part in flatten(node, kind)]
+            return junction((kind is Kind.AND) == positive, parts)
+        if kind is Kind.IMPLIES:
+            premise = self.formula(node.arg(0), scope, not positive, depth)
+            return junction(not positive, [premise, self.formula(node.arg(1), scope, positive, depth)])
+        if kind is Kind.IFF:
+            left, right = node.args
+            return disjunction(
+                conjunction([self.formula(left, scope, way, depth), self.formula(right, scope, way == positive, depth)])
+                for way in (True, False)
+            )
+        if kind in (Kind.EXISTS, Kind.FORALL):
+            variables, inner = self.declare(node.variables(), scope)
+            body = self.formula(node.arg(0), inner, positive, depth)
+            return Quantified((kind is Kind.FORALL) == positive, variables, body)
+        if kind is Kind.BOOL_CONSTANT:
+            return formulas.TRUE if node.is_true() == positive else formulas.FALSE
+        if kind in (Kind.PARAM_EXP, Kind.VARIABLE_EXP):
+            return Literal(EQUALS, (_bound(node, scope), "true" if positive else "false"))
+        if kind is Kind.EQUALS and node.arg(0).type.is_user_type():
+            return self._equality(node, scope, positive, depth)
+        if kind in _RELATIONS:
+            return self._comparison(node, scope, positive, depth)
+        raise _unsupported(node)
+
+    def atom(self, node: Any, scope: Scope, lookups: Lookups, depth: int = 0) -> tuple[str, tuple[Term, ...]]:
+        """A fluent expression's name and arguments."""
+        fluent = node.fluent()
+        if fluent not in self._fluents:
+            raise InputError(f"the fluent '{fluent.name}' is used but was not added to the problem")
+        pairs = zip(node.args, fluent.signature, strict=True)
+        return word(fluent.name), tuple(self.term(arg, wanted.type, scope, lookups, depth) for arg, wanted in pairs)
+
+    def term(self, node: Any, wanted: Any, scope: Scope, lookups: Lookups, depth: int = 0) -> Term:
+        self._enter(depth)
+        if node.is_constant():
+            return self.names.constant(node)
+        if (node.is_parameter_exp() or node.is_variable_exp()) and not _exceeds(node.type, wanted):
+            return _bound(node, scope)
+        if node.type.is_user_type() and node.is_fluent_exp():
+            predicate, arguments = self.atom(node, scope, lookups, depth + 1)
+            value = self.names.variable("value", node.type)
+            return lookups.add(value, Literal(predicate, (*arguments, value)))
+        value = self.names.variable("value", wanted)
+        if wanted.is_bool_type():
+            ways = (
+                conjunction([Literal(EQUALS, (value, name)), self.formula(node, scope, name == "true", depth + 1)])
+                for name in ("true", "false")
+            )
+            return lookups.add(value, disjunction(ways))
+        inputs, results = self._tabulate([self.number(node, scope, None, depth + 1)])
+        allowed = set(self.names.members(value))
+        rows = [(*row, str(result)) for row, (result,) in results]
+        lookups.partial |= any(row[-1] not in allowed for row in rows)
+        return lookups.add(value, self._table((*inputs, value), (row for row in rows if row[-1] in allowed)))
+
+    def number(self, node: Any, scope: Scope, lookups: Lookups | None, depth: int = 0) -> Expression:
+        """Only a cost may read numeric fluents, and only a cost has `lookups`."""
+        self._enter(depth)
+        kind = node.node_type
+        if kind in (Kind.INT_CONSTANT, Kind.REAL_CONSTANT):
+            return exact(node.constant_value())
+        if kind in _ARITHMETIC:
+            parts = flatten(node, kind) if kind in (Kind.PLUS, Kind.TIMES) else node.args
+            return Arithmetic(_ARITHMETIC[kind], tuple(self.number(part, scope, lookups, depth + 1) for part in parts))
+        if kind in (Kind.PARAM_EXP, Kind.VARIABLE_EXP):
+            variable = _bound(node, scope)
+            for row in self.names.rows([variable]) if lookups else ():
+                self._builder.set_value(_VALUE, row, int(row[0]))
+            return FunctionTerm(_VALUE, (variable,))
+        if kind is not Kind.FLUENT_EXP or lookups is None:
+            raise _unsupported(node)
+        self.cost_fluents.add(node.fluent().name)
+        return FunctionTerm(*self.atom(node, scope, lookups, depth + 1))
+
+    def _equality(self, node: Any, scope: Scope, positive: bool, depth: int) -> Formula:
+        left, right = sorted(node.args, key=lambda side: not side.is_fluent_exp())
+        lookups = Lookups()
+        value = self.term(right, right.type, scope, lookups, depth)
+        if left.is_fluent_exp():
+            predicate, arguments = self.atom(left, scope, lookups, depth)
+        else:
+            predicate, arguments = EQUALS, (self.term(left, left.type, scope, lookups, depth),)
+        return lookups.around(Literal(predicate, (*arguments, value), positive))
+
+    def _comparison(self, node: Any, scope: Scope, positive: bool, depth: int) -> Formula:
+        holds = _RELATIONS[node.node_type]
+        inputs, results = self._tabulate([self.number(side, scope, None, depth) for side in node.args])
+        return self._table(inputs, (row for row, sides in results if None not in sides and holds(*sides) == positive))
+
+    def _tabulate(
+        self, expressions: Sequence[Expression]
+    ) -> tuple[tuple[Variable, ...], Iterator[tuple[tuple[str, ...], list[Number | None]]]]:
+        """The variables of the expressions, and the expressions' values under each binding of them."""
+        inputs = tuple(dict.fromkeys(variable for expression in expressions for variable in _variables(expression)))
+
+        def values(row: tuple[str, ...]) -> list[Number | None]:
+            binding: dict[Term, int] = dict(zip(inputs, map(int, row), strict=True))
+            return [formulas.evaluate(part, lambda term: binding[term.arguments[0]]) for part in expressions]
+
+        return inputs, ((row, values(row)) for row in self.names.rows(inputs))
+
+    def _table(self, variables: tuple[Variable, ...], rows: Iterable[tuple[str, ...]]) -> Literal:
+        self._tables += 1
+        name = f"table {self._tables}"
+        self._builder.add_predicate(name, len(variables))
+        for row in rows:
+            self._builder.add_fact(name, row)
+        return Literal(name, variables)
+
+    def _enter(self, depth: int) -> None:
+        self._budget.check()
+        if depth > MAX_NESTING:
+            raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
+
+
+def flatten(node: Any, kind: Kind) -> Iterator[Any]:
+    """The operands of an associative operator. Python's `&` and `+` nest them two by two, too deep for recursion."""
+    stack = [node]
+    while stack:
+        top = stack.pop()
+        if top.node_type is kind:
+            stack += reversed(top.args)
+        else:
+            yield top
+
+
+def _bound(node: Any, scope: Scope) -> Variable:
+    declared = node.parameter() if node.is_parameter_exp() else node.variable()
+    if declared not in scope:
+        raise InputError(f"'{declared.name}' is used outside the action or quantifier that declares it")
+    return scope[declared]
+
+
+def _exceeds(kind: Any, wanted: Any) -> bool:
+    """unified-planning lets an integer stand wherever the two ranges overlap."""
+    return bool(kind.is_int_type() and (kind.lower_bound < wanted.lower_bound or kind.upper_bound > wanted.upper_bound))
+
+
+def _variables(expression: Expression) -> Iterator[Variable]:
+    if isinstance(expression, FunctionTerm):
+        yield from (term for term in expression.arguments if isinstance(term, Variable))
+    elif isinstance(expression, Arithmetic):
+        for operand in expression.operands:
+            yield from _variables(operand)
+
+
+def _unsupported(node: Any) -> UnsupportedError:
+    return UnsupportedError(f"the expression {node} is outside classical planning and not supported")

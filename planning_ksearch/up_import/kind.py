@@ -1,0 +1,52 @@
+"""The problem kinds of classical planning."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from unified_planning.model import ProblemKind
+
+from planning_ksearch.errors import UnsupportedError
+
+_FEATURES = (
+    "ACTION_BASED",
+    "FLAT_TYPING",
+    "HIERARCHICAL_TYPING",
+    "NEGATIVE_CONDITIONS",
+    "DISJUNCTIVE_CONDITIONS",
+    "EXISTENTIAL_CONDITIONS",
+    "UNIVERSAL_CONDITIONS",
+    "EQUALITIES",
+    "CONDITIONAL_EFFECTS",
+    "FORALL_EFFECTS",
+    "STATIC_FLUENTS_IN_BOOLEAN_ASSIGNMENTS",
+    "FLUENTS_IN_BOOLEAN_ASSIGNMENTS",
+    "OBJECT_FLUENTS",
+    "STATIC_FLUENTS_IN_OBJECT_ASSIGNMENTS",
+    "FLUENTS_IN_OBJECT_ASSIGNMENTS",
+    "BOOL_FLUENT_PARAMETERS",
+    "BOUNDED_INT_FLUENT_PARAMETERS",
+    "BOOL_ACTION_PARAMETERS",
+    "BOUNDED_INT_ACTION_PARAMETERS",
+    "PLAN_LENGTH",
+    "ACTIONS_COST",
+    "INT_NUMBERS_IN_ACTIONS_COST",
+    "REAL_NUMBERS_IN_ACTIONS_COST",
+    "STATIC_FLUENTS_IN_ACTIONS_COST",
+    # Without INT_FLUENTS and REAL_FLUENTS, these two can only describe the fluents that costs read.
+    "BOUNDED_TYPES",
+    "UNDEFINED_INITIAL_NUMERIC",
+)
+
+
+def supported_kind() -> ProblemKind:
+    return ProblemKind(_FEATURES, version=2)
+
+
+def check_kind(problem: Any) -> None:
+    beyond = sorted(problem.kind.features.difference(_FEATURES))
+    if beyond:
+        hint = "; give each fluent a default_initial_value" if "UNDEFINED_INITIAL_SYMBOLIC" in beyond else ""
+        raise UnsupportedError(f"the problem is outside classical planning: it has {', '.join(beyond)}{hint}")
+    if len(problem.quality_metrics) > 1:
+        raise UnsupportedError("the problem has several quality metrics, and plans are ranked by one")
