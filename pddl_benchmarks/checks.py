@@ -1,0 +1,103 @@
+"""Checking one run's plans, and reducing them to the costs that other runs are compared on."""
+
+from __future__ import annotations
+
+import math
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from pddl_benchmarks.outcome import Outcome, Plan
+from planning_ksearch import pddl
+from planning_ksearch.errors import InputError
+
+# Jobs come task by task, so a worker reads a task once for all its configurations.
+_read = lru_cache(maxsize=1)(pddl.read)
+
+
+def _histogram(plans: list[Plan]) -> list[list[float]]:
+    return [list(pair) for pair in sorted(Counter(plan.cost for plan in plans).items())]
+
+
+def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterator[str]:
+    if options.command not in ("topk", "goals", "paths"):
+        return  # a sample may repeat a plan, in any order
+    if any(before.cost > after.cost for before, after in pairwise(plans)):
+        yield "plans are not in order of cost"
+    keys = ((cost, "\n".join(sorted(steps.split("\n")))) for cost, steps in plans) if options.unordered else plans
+    # Parallel edges give different paths the same vertices.
+    if options.command != "paths" and (duplicates := len(plans) - len(set(keys))):
+        yield f"{duplicates} of {len(plans)} plans are duplicates"
+    complete = status == "solved" and options.quality is None and options.max_cost is None
+    if options.k is not None and (len(plans) > options.k or (complete and len(plans) < options.k)):
+        yield f"{len(plans)} plans for k = {options.k}"
+
+
+def _spread(count: int, wanted: int | None) -> list[int]:
+    """Evenly spaced positions, the first and the last among them."""
+    if wanted is None or wanted >= count:
+        return list(range(count))
+    return [index * (count - 1) // max(1, wanted - 1) for index in range(wanted)]
+
+
+def _replay(
+    groups: list[list[Plan]], options: Namespace, files: tuple[Path, ...], wanted: int | None
+) -> tuple[int, list[str]]:
+    """How many plans were replayed on the lifted task, and the first fault."""
+    task = _read(*map(pddl.Source.from_file, files))
+    goals = pddl.read_goals(pddl.Source.from_file(options.goals), task) if options.goals else [None]
+    if len(goals) != len(groups):
+        return 0, [f"{len(groups)} answers for {len(goals)} goals"]
+    replayed = 0
+    for goal, plans in zip(goals, groups, strict=True):
+        for index in _spread(len(plans), wanted):
+            replayed += 1
+            cost, steps = plans[index]
+            verdict = pddl.validate(task, steps.split("\n") if steps else [], goal)
+            which = f"plan {index + 1}" + (f" for {goal.text}" if goal else "")
+            if not verdict.valid:
+                return replayed, [f"{which} is invalid: {verdict.message}"]
+            # An estimated plan is priced by its estimators, not by the task.
+            if options.command != "estimate" and not any(math.isclose(cost, c, rel_tol=1e-14) for c in verdict.costs):
+                return replayed, [f"{which} costs {float(verdict.costs[0]):.15g}, not {cost}"]
+    return replayed, []
+
+
+def _answer(command: str, fields: dict[str, Any], groups: list[list[Plan]]) -> list[Any] | None:
+    """What every correct run agrees on, whichever plans it picks among ties."""
+    if command == "count":
+        counts = fields.get("counts", [])
+        return [counts] if isinstance(counts, str) else [[entry["cost"], entry["count"]] for entry in counts]
+    if command == "estimate":
+        return [fields.get("lower_bound")]
+    if command == "topk":
+        return _histogram(groups[0])
+    return [_histogram(plans) for plans in groups] if command in ("goals", "paths") else None
+
+
+def check(outcome: Outcome, options: Namespace, files: tuple[Path, ...], replays: int | None) -> dict[str, Any]:
+    """Order and duplicates are checked on every plan. Replaying is slower, so `replays` bounds it."""
+    fields = outcome.fields
+    parts = fields.get("goals", [{"status": outcome.status, **fields}])
+    groups: list[list[Plan]] = [part.get("plans", part.get("paths", [])) for part in parts]
+    faults = [
+        f for part, plans in zip(parts, groups, strict=True) for f in _faults_of_set(plans, part["status"], options)
+    ]
+    replayed = 0
+    if any(groups) and replays != 0 and options.command != "paths":
+        try:
+            replayed, wrong = _replay(groups, options, files, replays)
+        except InputError as error:
+            wrong = [f"the plans cannot be validated: {error.cause}"]
+        faults += wrong
+    return {
+        "plans": sum(map(len, groups)),
+        "cost": min((plan.cost for plan in groups[0]), default=None) if len(groups) == 1 else None,
+        "answer": _answer(options.command, fields, groups),
+        "replayed": replayed,
+        "faults": faults[:5],
+    }

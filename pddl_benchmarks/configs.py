@@ -1,0 +1,124 @@
+"""A configuration is a command line without the task: `topk -k 100`, or a peer such as `symk -k 100`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pddl_benchmarks.peers import PEERS
+from planning_ksearch.errors import OptionError
+
+COMMANDS = ("topk", "count", "sample", "goals", "estimate", "paths", "inspect")
+FILE_FLAGS = {"goals": "--goals", "estimate": "--estimators"}
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+# Flags that decide what is asked, as opposed to how it is searched for.
+VALUES: dict[str, type] = {"-k": int, "-n": int, "--quality": float, "--max-cost": float, "--seed": int}
+VALUES |= {"--goals": str, "--estimators": str}
+SWITCHES = ("--loopless", "--unordered", "--keep-all-actions")
+RESERVED = ("--time-limit", "--memory-limit", "--plan-file", "--dot", "--plot", "--help", "-h")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise OptionError(message)
+
+
+@cache
+def _parser(program: str) -> _Parser:
+    peer = PEERS.get(program)
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    for flag in (*VALUES, *SWITCHES, "--symmetries"):
+        if not (flag in peer.flags if peer else flag != "--symmetries"):
+            parser.set_defaults(**{flag.lstrip("-").replace("-", "_"): None if flag in VALUES else False})
+        elif flag in VALUES:
+            parser.add_argument(flag, type=VALUES[flag])
+        else:
+            parser.add_argument(flag, action="store_true")
+    if peer and peer.heuristics:
+        parser.add_argument("--heuristic", choices=peer.heuristics, default=peer.heuristics[0])
+    return parser
+
+
+def options(args: Sequence[str]) -> argparse.Namespace:
+    """What a command line asks for. `command` is the ksearch command that it amounts to, `rest` its other flags."""
+    program, peer = args[0], PEERS.get(args[0])
+    parsed, rest = _parser(program).parse_known_args(args[1:])
+    if peer and rest:
+        takes = ", ".join([*peer.flags, *["--heuristic"] * bool(peer.heuristics)]) or "no options"
+        raise OptionError(f"{program} does not take {rest[0]}; it takes {takes}")
+    if peer and not all(value is None or value >= 1 for value in (parsed.k, parsed.quality)):
+        raise OptionError("-k and --quality must be at least 1")
+    parsed.command = program if peer is None else "goals" if parsed.goals else peer.command
+    parsed.rest = rest
+    if parsed.command in ("topk", "goals", "paths") and (parsed.k, parsed.quality, parsed.max_cost) == (None,) * 3:
+        parsed.k = 1
+    if parsed.estimators == "paper":
+        parsed.seed = parsed.seed or 0
+    return parsed
+
+
+def value_of(args: Sequence[str], flag: str) -> str | None:
+    return args[args.index(flag) + 1] if flag in args[:-1] else None
+
+
+def question(parsed: argparse.Namespace) -> dict[str, Any]:
+    """Runs on the same files with equal questions must give equal costs."""
+    names = ("command", "k", "n", "quality", "max_cost", "seed", "loopless", "unordered", "keep_all_actions")
+    asked = {name: value for name in names if (value := getattr(parsed, name)) is not None and value is not False}
+    if parsed.command == "paths":  # the other flags, but for the choice of search, describe the graph and the query
+        method = {i + j for i, arg in enumerate(parsed.rest) if arg in ("--algorithm", "--heuristic") for j in (0, 1)}
+        asked["query"] = [arg for i, arg in enumerate(parsed.rest) if i not in method]
+    return asked
+
+
+def substitute(text: str, variables: Mapping[str, object]) -> str:
+    return PLACEHOLDER.sub(lambda match: str(variables.get(match[1], match[0])), text)
+
+
+@dataclass(frozen=True)
+class Config:
+    name: str
+    args: tuple[str, ...]  # may hold {placeholders} that each task fills
+    folder: Path  # what relative file names start from
+
+    @classmethod
+    def parse(cls, text: str, name: str | None = None, folder: Path = Path()) -> Config:
+        try:
+            words = shlex.split(text)
+        except ValueError as error:
+            raise OptionError(f"configuration {text!r}: {error}") from None
+        words = words[1:] if words[:1] == ["ksearch"] else words
+        args = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
+        if not args or args[0] not in (*COMMANDS, *PEERS):
+            raise OptionError(f"configuration {text!r} must start with one of: {', '.join((*COMMANDS, *PEERS))}")
+        if reserved := [arg for arg in args if arg in RESERVED]:
+            raise OptionError(f"configuration {text!r}: leave out {reserved[0]}; the sweep sets limits and output")
+        if (flag := FILE_FLAGS.get(args[0])) and flag not in args:
+            args += [flag, f"{{{flag[2:]}}}"]
+        return cls(name or " ".join(words), tuple(args), folder)
+
+    def for_task(self, variables: Mapping[str, object]) -> tuple[list[str], list[Path]]:
+        """The command line for one task, and the files that it names."""
+        if missing := [name for arg in self.args for name in PLACEHOLDER.findall(arg) if name not in variables]:
+            hint = {
+                "goals": "put PROBLEM.goals or hyps.dat beside it, or give --goals FILE",
+                "estimators": "put PROBLEM.estimators.toml beside it, or give --estimators paper",
+            }.get(missing[0], "set it in the experiment's grid or task list")
+            raise OptionError(f"the task has no {{{missing[0]}}}: {hint}")
+        args, files = [substitute(arg, variables) for arg in self.args], []
+        for index, flag in enumerate(args[:-1]):
+            name = args[index + 1]
+            if flag == "--goals" or (flag == "--estimators" and (self.folder / name).suffix):
+                file = Path(os.path.abspath(self.folder / name))
+                if not file.is_file():
+                    raise OptionError(f"no such file: {file}")
+                args[index + 1] = str(file)
+                files.append(file)
+        return args, files

@@ -1,0 +1,92 @@
+"""Run one command under limits and print what it used: `monitor.py SECONDS BYTES OUT ERR COMMAND...`.
+
+This is a process of its own, started bare (`python -I -S`), for three reasons. A child's peak memory starts from its
+parent's, so the parent must be small. Its clock does not wait for the runner's other work. And it outlives a runner
+that is killed: when standard input closes, it ends the command and removes the scratch directory that it works in.
+"""
+
+import os
+import select
+import signal
+import sys
+import time
+
+SAMPLE_SECONDS = 0.02
+
+
+class Session:
+    """The processes in one session, read from /proc. Where there is none, the session looks empty."""
+
+    def __init__(self, leader: int) -> None:
+        self.leader = leader
+        self.strangers: set[str] = set()
+
+    def members(self) -> dict[int, list[bytes]]:
+        """The fields of /proc/PID/stat after the name, by PID."""
+        entries = set(os.listdir("/proc")) if os.path.exists("/proc/self/stat") else set()
+        self.strangers &= entries  # a process id can be used again
+        found = {}
+        for entry in filter(str.isdigit, entries - self.strangers):
+            try:
+                with open(f"/proc/{entry}/stat", "rb", buffering=0) as file:
+                    fields = file.read().rpartition(b")")[2].split()
+            except OSError:
+                continue
+            if fields and int(fields[3]) == self.leader:
+                found[int(entry)] = fields
+            else:
+                self.strangers.add(entry)
+        return found
+
+    def usage(self) -> tuple[int, float]:
+        """Resident bytes and CPU seconds, summed."""
+        members = self.members().values()
+        pages = sum(int(fields[21]) for fields in members)
+        ticks = sum(int(field) for fields in members for field in fields[11:15])
+        return pages * os.sysconf("SC_PAGE_SIZE"), ticks / os.sysconf("SC_CLK_TCK")
+
+    def kill(self) -> None:
+        for pid in (-self.leader, *self.members()):
+            try:
+                os.kill(pid, signal.SIGKILL)
+            except OSError:
+                continue
+
+
+def main(seconds: str, memory: str, out: str, err: str, *command: str) -> None:
+    wake, bell = os.pipe()
+    os.set_blocking(bell, False)
+    signal.set_wakeup_fd(bell)
+    for number in (signal.SIGCHLD, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    files = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)]
+    files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY | os.O_CREAT, 0o644) for fd, name in ((1, out), (2, err))]
+
+    start = time.monotonic()
+    pid = os.posix_spawn(command[0], command, os.environ, file_actions=files, setsid=True)
+    session, peak, cpu, verdict = Session(pid), 0, 0.0, ""
+    while not verdict:
+        ready = select.select([0, wake], [], [], SAMPLE_SECONDS)[0]
+        wall = time.monotonic() - start
+        if 0 in ready or (wake in ready and signal.SIGTERM in os.read(wake, 64)):
+            verdict = "abandoned"
+        elif (ended := os.wait4(pid, os.WNOHANG))[0]:
+            verdict = "ended"
+        else:
+            resident, cpu = session.usage()
+            peak = max(peak, resident)
+            verdict = "memout" if peak > int(memory) else "timeout" if wall > float(seconds) else ""
+    session.kill()
+    _, status, usage = ended if verdict == "ended" else os.wait4(pid, 0)
+    if verdict == "abandoned":
+        import shutil
+
+        shutil.rmtree(os.getcwd(), ignore_errors=True)
+        return
+    # The kernel knows the exact peak of the largest process. Only sampling knows the sum.
+    peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    print(verdict, os.waitstatus_to_exitcode(status), wall, max(cpu, usage.ru_utime + usage.ru_stime), peak)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,84 @@
+"""One record a run, as CSV and as Downward Lab's `properties`."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import shlex
+from functools import cache
+
+from pddl_benchmarks.report.results import Results, is_solved, search_seconds
+from pddl_benchmarks.store import Row
+from pddl_benchmarks.tasks import printable
+
+VERSION = 1
+NAMES = ("domain", "problem", "config", "status", "version", "python", "host", "started", "message")
+NUMBERS = ("wall_seconds", "cpu_seconds", "peak_bytes", "plans", "cost", "lower_bound", "actions", "atoms")
+CONDITIONS = ("replayed", "exit_code", "time_limit", "memory_limit")
+STATISTICS = ("expanded", "generated", "states")
+DERIVED = ("solved", "search_seconds", "applications", "calls", "faults", "command", "format_version")
+LAB_ERRORS = {"solved": "success", "exhausted": "success", "unsolvable": "search-unsolvable"}
+LAB_ERRORS |= {"timeout": "search-out-of-time", "memout": "search-out-of-memory"}
+
+
+def _text(value: str | None) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    value = printable((value or "").replace("\n", " "))
+    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def as_csv(results: Results) -> str:
+    text, command = cache(_text), cache(shlex.join)  # most cells repeat
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow((*NAMES, *NUMBERS, *CONDITIONS, *STATISTICS, *DERIVED))
+    for row in results.rows:
+        statistics = row.get("statistics", {})
+        layers = (" ".join(map(str, statistics.get(name, ()))) for name in ("applications", "calls"))
+        words = text("; ".join(row.get("faults", ()))), text(command(tuple(row.get("command", ()))))
+        derived = int(is_solved(row)), search_seconds(row), *layers, *words, VERSION
+        names = map(text, map(row.get, NAMES))
+        writer.writerow((*names, *map(row.get, NUMBERS + CONDITIONS), *map(statistics.get, STATISTICS), *derived))
+    return out.getvalue()
+
+
+def _lab_run(row: Row) -> Row:
+    status, solved = row["status"], is_solved(row)
+    run = {
+        "id": [row["config"], row["domain"], row["problem"]],
+        "algorithm": row["config"],
+        "domain": row["domain"],
+        "problem": row["problem"],
+        "coverage": int(solved),
+        "unsolvable": int(status == "unsolvable"),
+        "error": LAB_ERRORS.get(status, status),
+        "planner_wall_clock_time": row["wall_seconds"],
+        "node": row["host"],
+        "format_version": VERSION,
+    }
+    if row["faults"] or status not in LAB_ERRORS:
+        run["unexplained_errors"] = row["faults"] or [row["message"]]
+    if solved:  # Lab leaves these out for an unsolved task, so that its means skip it
+        for name, value in (
+            ("total_time", row["wall_seconds"]),
+            ("search_time", search_seconds(row)),
+            ("memory", row["peak_bytes"] >> 10),
+            ("expansions", row["statistics"].get("expanded")),
+            ("generated", row["statistics"].get("generated")),
+            ("cost", row["cost"]),
+            ("num_plans", row["plans"]),
+        ):
+            if value is not None:
+                run[name] = value
+    return run
+
+
+def as_lab_properties(results: Results) -> str:
+    runs: dict[str, Row] = {}
+    for run in map(_lab_run, results.made):
+        name = "-".join(run["id"])
+        while name in runs:  # hyphens within names can make two of them join the same way
+            name += "-"
+        runs[name] = run
+    return json.dumps(runs, check_circular=False) + "\n"

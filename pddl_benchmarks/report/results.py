@@ -1,0 +1,62 @@
+"""The rows of a sweep, indexed for the tables and plots."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from pddl_benchmarks.outcome import ANSWERED
+from pddl_benchmarks.peers import PEERS
+from pddl_benchmarks.store import Row
+
+TaskName = tuple[str, str]
+
+
+@dataclass
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+    labels: int = 1  # the first columns hold names, the others numbers
+    alarm: bool = False
+
+
+def statistic(row: Row, name: str) -> Any:
+    return row.get("statistics", {}).get(name)
+
+
+def search_seconds(row: Row) -> float | None:
+    seconds: float | None = row.get("statistics", {}).get("seconds", {}).get("search")
+    return seconds
+
+
+def is_solved(row: Row) -> bool:
+    """A wrong answer does not count."""
+    return row["status"] in ANSWERED and not row["faults"]
+
+
+class Results:
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = rows
+        self.made = [row for row in rows if row["status"] != "pending"]
+        self.runs: dict[str, dict[TaskName, Row]] = {row["config"]: {} for row in rows}
+        self.solved: dict[str, dict[TaskName, Row]] = {config: {} for config in self.runs}
+        self.domains: dict[str, set[str]] = defaultdict(set)
+        for row in rows:
+            self.domains[row["domain"]].add(row["problem"])
+        for row in self.made:
+            task = row["domain"], row["problem"]
+            self.runs[row["config"]][task] = row
+            if is_solved(row):
+                self.solved[row["config"]][task] = row
+
+    def is_peer(self, config: str) -> bool:
+        return any(row["command"][0] in PEERS for row in self.runs[config].values())
+
+    def both_solved(self, config: str, baseline: str) -> list[tuple[Row, Row]]:
+        """Pairs of runs on one task. A task file that changed between them makes it another task."""
+        others = self.solved[baseline]
+        pairs = ((row, others[task]) for task, row in self.solved[config].items() if task in others)
+        return [(ours, theirs) for ours, theirs in pairs if ours["task"] == theirs["task"]]

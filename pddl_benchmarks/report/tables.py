@@ -1,0 +1,183 @@
+"""Coverage, scores and comparisons."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from itertools import combinations
+from statistics import geometric_mean
+from typing import NamedTuple
+
+from pddl_benchmarks.report.results import Results, Table, search_seconds, statistic
+from pddl_benchmarks.store import Row
+from pddl_benchmarks.tasks import natural
+from planning_ksearch.errors import OptionError
+
+MIB = 1 << 20
+SHORTEST_SEARCH = 0.01  # seconds; a rate taken over less is mostly noise
+
+
+def time_score(row: Row) -> float:
+    """The IPC's agile score: 1 within a second, falling with the logarithm of the time to 0 at the limit."""
+    return 1 if row["wall_seconds"] <= 1 else 1 - math.log(row["wall_seconds"]) / math.log(row["time_limit"])
+
+
+def by_domain(results: Results, title: str, value: Callable[[Row], float], digits: int) -> Table:
+    sums: dict[str, dict[str, float]] = {config: defaultdict(float) for config in results.solved}
+    tried = {config: {domain for domain, _ in runs} for config, runs in results.runs.items()}
+    for config, runs in results.solved.items():
+        for (domain, _), row in runs.items():
+            sums[config][domain] += value(row)
+    rows = [
+        [domain, str(len(results.domains[domain]))]
+        + [f"{sums[config][domain]:.{digits}f}" if domain in tried[config] else "" for config in sums]
+        for domain in sorted(results.domains, key=natural)
+    ]
+    tasks = sum(map(len, results.domains.values()))
+    rows.append(["total", str(tasks), *(f"{sum(column.values()):.{digits}f}" for column in sums.values())])
+    return Table(title, ["domain", "tasks", *sums], rows)
+
+
+def summary(results: Results) -> Table:
+    rows = []
+    for config, runs in results.runs.items():
+        statuses, solved = Counter(row["status"] for row in runs.values()), results.solved[config].values()
+        other = len(runs) - len(solved) - statuses["timeout"] - statuses["memout"]
+        counts = len(runs), len(solved), statuses["timeout"], statuses["memout"], other
+        rows.append([config, *map(str, counts), f"{sum(map(time_score, solved)):.2f}"])
+    note = ""
+    if len(peers := [config for config in results.runs if results.is_peer(config)]) > 1:
+        note = f"Tasks solved by at least one peer: {len({task for peer in peers for task in results.solved[peer]})}."
+    return Table(
+        "Summary", ["configuration", "runs", "solved", "timeout", "memout", "failed", "time score"], rows, note
+    )
+
+
+def pairs_to_compare(results: Results, baselines: list[str]) -> list[tuple[str, str]]:
+    """(configuration, baseline): ours against the peers that answer the same question, else ours among themselves."""
+    if unknown := [name for name in baselines if name not in results.runs]:
+        raise OptionError(f"no configuration {unknown[0]!r}; these results have: {', '.join(map(repr, results.runs))}")
+    if baselines:
+        return [(config, baseline) for baseline in baselines for config in results.runs if config not in baselines]
+    groups: list[list[str]] = []
+    for config, runs in results.runs.items():
+        for group in groups:
+            first = results.runs[group[0]]
+            task = next((task for task in runs if task in first), None)
+            if task and all(runs[task][name] == first[task][name] for name in ("question", "inputs")):
+                group.append(config)
+                break
+        else:
+            groups.append([config])
+    pairs: list[tuple[str, str]] = []
+    for group in groups:
+        peers = [config for config in group if results.is_peer(config)]
+        ours = [config for config in group if config not in peers]
+        pairs += [(config, peer) for peer in peers for config in ours]
+        rivals = ours or peers
+        pairs += combinations(rivals, 2) if len(rivals) <= 3 else ((rivals[0], other) for other in rivals[1:])
+    return pairs
+
+
+def _seconds_an_expansion(row: Row) -> float | None:
+    expanded, seconds = row["statistics"].get("expanded"), search_seconds(row)
+    return seconds / expanded if expanded and seconds else None
+
+
+def _last_layer(name: str) -> Callable[[Row], float | None]:
+    return lambda row: layers[-1] if (layers := row["statistics"].get(name)) else None
+
+
+def comparisons(results: Results, pairs: list[tuple[str, str]], min_seconds: float) -> list[Table]:
+    measures: dict[str, Callable[[Row], float | None]] = {
+        "wall time": lambda row: row["wall_seconds"],
+        "peak memory": lambda row: row["peak_bytes"],
+        "expansions a second": _seconds_an_expansion,
+    }
+    layers = {f"last-layer {name}": _last_layer(name) for name in ("applications", "calls")}
+    rows = []
+    for config, baseline in pairs:
+        both = [pair for pair in results.both_solved(config, baseline) if pair[1]["wall_seconds"] >= min_seconds]
+        lead = [config, baseline, f"{len(results.solved[config])} : {len(results.solved[baseline])}"]
+        estimates = bool(both) and both[0][0]["command"][0] == "estimate"
+        for name, measure in (measures | layers if estimates else measures).items():
+            ratios = [
+                (theirs / ours, row["domain"], row["problem"])
+                for row, other in both
+                if (ours := measure(row)) and (theirs := measure(other))
+                if measure is not _seconds_an_expansion or (search_seconds(other) or 0) >= SHORTEST_SEARCH
+            ]
+            if ratios:
+                mean, (worst, *task) = geometric_mean(ratio for ratio, *_ in ratios), min(ratios)
+                rows.append([*lead, name, str(len(ratios)), f"{mean:.2f}x", f"{worst:.2f}x", "/".join(task)])
+                lead = ["", "", ""]
+        if lead[0]:
+            rows.append([*lead, "", "0", "", "", ""])
+    header = ["configuration", "baseline", "solved", "measure", "tasks", "better by", "worst", "worst on"]
+    note = "Geometric means over the tasks that both solve"
+    note += f" and that take the baseline at least {min_seconds:g} s." if min_seconds else "."
+    note += " 2x is half the time, half the memory or twice the rate."
+    return [Table("Comparisons", header, rows, note, labels=4)] if rows else []
+
+
+class Scaling(NamedTuple):
+    k: int
+    tasks: int
+    seconds: float
+    peak_bytes: float
+
+
+def scaling(results: Results) -> dict[str, list[Scaling]]:
+    """For configurations that differ only in k: geometric means over the tasks that are solved at every k."""
+    families: dict[str, dict[int, str]] = defaultdict(dict)
+    for config, runs in results.solved.items():
+        if (row := next(iter(runs.values()), None)) and "-k" in (args := row["template"]):
+            at = args.index("-k")
+            if args[at + 1].isdigit():
+                families[" ".join(args[:at] + args[at + 2 :])][int(args[at + 1])] = config
+    curves = {}
+    for family, members in families.items():
+        common = set.intersection(*(set(results.solved[config]) for config in members.values()))
+        if len(members) > 1 and common:
+            curves[family] = [
+                Scaling(
+                    k,
+                    len(common),
+                    geometric_mean(results.solved[config][task]["wall_seconds"] for task in common),
+                    geometric_mean(results.solved[config][task]["peak_bytes"] for task in common),
+                )
+                for k, config in sorted(members.items())
+            ]
+    return curves
+
+
+def against_k(curves: dict[str, list[Scaling]]) -> list[Table]:
+    rows = [
+        [family, str(point.k), str(point.tasks), f"{point.seconds:.2f}", f"{point.peak_bytes / MIB:.0f}"]
+        for family, points in curves.items()
+        for point in points
+    ]
+    note = "Geometric means over the tasks that are solved at every k shown."
+    return [Table("Time against k", ["configuration", "k", "tasks", "seconds", "MiB"], rows, note)] if rows else []
+
+
+def every_run(results: Results) -> Table:
+    def cell(number: float | None, digits: int = 0) -> str:
+        return "" if number is None else f"{number:.{digits}f}"
+
+    rows = [
+        [
+            *(f"{row['domain']}/{row['problem']}", row["config"], row["status"]),
+            *(cell(row["wall_seconds"], 2), cell(search_seconds(row), 2), cell(row["peak_bytes"] / MIB)),
+            *(
+                cell(statistic(row, "expanded")),
+                cell(statistic(row, "states")),
+                cell(row["plans"]),
+                cell(row["actions"]),
+            ),
+        ]
+        for row in results.made
+    ]
+    numbers = ["seconds", "search", "MiB", "expanded", "states", "plans", "actions"]
+    return Table("Runs", ["task", "configuration", "status", *numbers], rows, labels=3)

@@ -1,0 +1,83 @@
+"""Running one job, on whichever machine, and turning it into a row."""
+
+from __future__ import annotations
+
+import platform
+import tempfile
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from pddl_benchmarks import checks, configs
+from pddl_benchmarks.jobs import Job, version
+from pddl_benchmarks.outcome import ANSWERED, Outcome, read_json
+from pddl_benchmarks.peers import PEERS
+from pddl_benchmarks.process import Scratch
+from planning_ksearch.errors import InputError
+
+GRACE_SECONDS = 2  # for ksearch to stop at its own limit and deliver its statistics
+ITERATION = ("lower_bound", "upper_bound", "pruned", "evaluated")
+FAILURES = {2: "refused", 22: "memout", 23: "timeout", 31: "malformed", 34: "unsupported"}
+
+
+def run_ksearch(args: tuple[str, ...], files: list[str], scratch: Scratch) -> Outcome:
+    limits = ["--time-limit", str(scratch.limits.seconds), "--memory-limit", f"{scratch.limits.memory >> 20}M"]
+    command = [args[0], *files, *args[1:], "--json", *limits]
+    ended = scratch.python("-m", "planning_ksearch", *command, grace=GRACE_SECONDS)
+    if ended.limit:
+        return Outcome(ended.limit)
+    if ended.exit_code in (130, 143):
+        raise InterruptedError("ksearch was stopped from outside")
+    if 0 <= ended.exit_code < 30 and ended.exit_code not in (1, 2):
+        try:
+            fields = read_json(ended.out)
+            return Outcome(fields["status"], fields)
+        except (ValueError, KeyError):
+            pass
+    status = FAILURES.get(ended.exit_code, "crash")
+    return Outcome(status, message="" if status in ("timeout", "memout") else ended.last_words())
+
+
+def run_job(job: Job) -> dict[str, Any]:
+    """Whatever the planner does is a result. An exception means that the run could not be made, and is not stored."""
+    started, planner = datetime.now(UTC).isoformat(timespec="seconds"), version(job.args[0])
+    with tempfile.TemporaryDirectory(prefix="ksearch-bench-", ignore_cleanup_errors=True) as folder:
+        local = job.unpacked(Path(folder, "inputs"))
+        options, files = configs.options(local.args), [str(file) for file in local.task_files]
+        scratch, peer = Scratch(Path(folder), job.limits), PEERS.get(job.args[0])
+        try:
+            outcome = peer.run(options, files, scratch) if peer else run_ksearch(local.args, files, scratch)
+        except InputError as error:
+            outcome = Outcome("malformed", message=str(error))
+        except (ValueError, IndexError, KeyError) as error:
+            outcome = Outcome("crash", message=f"unreadable output: {error!r}")
+        # One rule for every planner, whether or not it was caught in the act.
+        if outcome.status in ANSWERED and scratch.wall_seconds > job.limits.seconds:
+            outcome.status = "timeout"
+        elif outcome.status in ANSWERED and scratch.peak_bytes > job.limits.memory:
+            outcome.status = "memout"
+        # Checking takes the run's own slot, after its clock has stopped, so it never competes for a core.
+        checked = checks.check(outcome, options, local.task_files, job.replays)
+    return {
+        "template": list(job.template),
+        "command": list(job.args),
+        "question": configs.question(options),
+        "task": job.task,
+        "inputs": job.inputs,
+        "status": outcome.status,
+        "exit_code": scratch.exit_code,
+        "message": outcome.message,
+        "wall_seconds": round(scratch.wall_seconds, 4),
+        "cpu_seconds": round(scratch.cpu_seconds, 4),
+        "peak_bytes": scratch.peak_bytes,
+        "time_limit": job.limits.seconds,
+        "memory_limit": job.limits.memory,
+        **checked,
+        **{name: outcome.fields.get(name) for name in ("lower_bound", "actions", "atoms")},
+        "statistics": outcome.fields.get("statistics", {}),
+        "iterations": [{name: step.get(name) for name in ITERATION} for step in outcome.fields.get("iterations", ())],
+        "version": planner,
+        "python": platform.python_version(),
+        "host": platform.node(),
+        "started": started,
+    }

@@ -1,0 +1,84 @@
+"""A sweep: check every configuration, then make the runs that the results file lacks."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from pddl_benchmarks import executors
+from pddl_benchmarks.jobs import Job
+from pddl_benchmarks.peers import PEERS
+from pddl_benchmarks.process import Limits, Scratch
+from pddl_benchmarks.runner import run_ksearch
+from pddl_benchmarks.store import open_store, results_file
+from pddl_benchmarks.tasks import printable
+from planning_ksearch.errors import OptionError
+
+# A task with one plan, which any configuration finishes at once.
+TRIAL = {
+    "domain.pddl": "(define (domain trial) (:predicates (ready) (done))"
+    " (:action go :parameters () :precondition (ready) :effect (and (done) (not (ready)))))",
+    "problem.pddl": "(define (problem trial) (:domain trial) (:init (ready)) (:goal (done)))",
+    "goals": "(done)",
+}
+
+
+def _trial_args(job: Job) -> tuple[str, ...]:
+    """The job's command line without the files that only fit its own task."""
+    stand_ins = {"--goals": "goals", "--estimators": "paper"}
+    files = set(map(str, job.other_files))
+    return tuple(stand_ins[job.args[i - 1]] if arg in files else arg for i, arg in enumerate(job.args))
+
+
+def _try_out(job: Job) -> None:
+    with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
+        for name, text in TRIAL.items():
+            Path(folder, name).write_text(text)
+        files = [str(job.task_files[0])] if job.args[0] == "paths" else ["domain.pddl", "problem.pddl"]
+        outcome = run_ksearch(_trial_args(job), files, Scratch(Path(folder), Limits(seconds=5)))
+    if outcome.status == "refused":
+        raise OptionError(f"configuration {job.config!r}: {outcome.message.splitlines()[-1]}")
+
+
+def check_configs(jobs: list[Job], workers: int) -> None:
+    """Let ksearch itself judge each command line, so that every option and pairing that it refuses is caught."""
+    ours = [job for job in jobs if job.args[0] not in PEERS]
+    trials = {job.config if job.args[0] == "paths" else _trial_args(job): job for job in ours}
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(_try_out, trials.values()))
+
+
+def run_sweep(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
+    """Returns how many runs could not be made. They stay pending."""
+    missing = jobs
+    if results_file(out).exists():
+        with open_store(out, create=True) as store:
+            missing = store.missing(jobs)
+    check_configs(missing, workers)
+    print(f"{len(jobs)} runs: {len(jobs) - len(missing)} already made, {len(missing)} to make", file=sys.stderr)
+
+    console, lost = Console(stderr=True), 0
+    columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()
+    progress = Progress(*columns, console=console, refresh_per_second=2, disable=not console.is_terminal)
+    results = executors.run_on_cluster(missing, cluster) if cluster else executors.run_locally(missing, workers)
+    with open_store(out, create=True) as store, progress, closing(results):
+        store.expect(jobs)
+        bar = progress.add_task("runs", total=len(missing))
+        for count, (job, result) in enumerate(results, 1):
+            if isinstance(result, BaseException):
+                lost += 1
+                words = f"not run ({type(result).__name__}: {result})"
+            else:
+                store.add(job.key, result)
+                words = "; ".join([f"{result['status']} in {result['wall_seconds']:.2f} s", *result["faults"]])
+            progress.advance(bar)
+            if isinstance(result, BaseException) or not console.is_terminal:
+                line = f"[{count}/{len(missing)}] {job.domain}/{job.problem}, {job.config}: {words}"
+                print(printable(line), file=sys.stderr)
+    return lost

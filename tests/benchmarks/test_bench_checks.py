@@ -1,0 +1,49 @@
+import pytest
+
+from pddl_benchmarks import configs
+from pddl_benchmarks.checks import check
+from pddl_benchmarks.generators import DOMAINS
+from pddl_benchmarks.outcome import Outcome, Plan
+
+FILES = DOMAINS / "courier" / "domain.pddl", DOMAINS / "courier" / "p01.pddl"
+REST = "drive school harbour\npick-up fish harbour\ndrive harbour market\ndrop-off fish market"
+BEST = Plan(13, f"pick-up books depot\ndrive depot school\ndrop-off books school\n{REST}")
+SECOND = Plan(14, f"pick-up books depot\ndrive depot market\ndrive market school\ndrop-off books school\n{REST}")
+REVERSED = Plan(13, "\n".join(reversed(BEST.steps.split("\n"))))
+
+
+def checked(command, plans, replays=5):
+    return check(Outcome("solved", {"plans": plans}), configs.options(command.split()), FILES, replays)
+
+
+def test_right_plans_have_no_faults():
+    expected = {"plans": 2, "cost": 13, "answer": [[13, 1], [14, 1]], "replayed": 2, "faults": []}
+    assert checked("topk -k 2", [BEST, SECOND]) == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "plans", "words"),
+    [
+        ("topk -k 2", [SECOND, BEST], "not in order"),
+        ("topk -k 2", [BEST, BEST], "1 of 2 plans are duplicates"),
+        ("topk -k 2 --unordered", [BEST, REVERSED], "duplicates"),
+        ("topk -k 2", [BEST, REVERSED], "plan 2 is invalid"),
+        ("topk -k 2", [BEST, SECOND._replace(cost=15)], "costs 14, not 15"),
+        ("topk -k 3", [BEST, SECOND], "2 plans for k = 3"),
+        ("topk", [Plan(0, "")], "goal"),
+    ],
+)
+def test_faults_are_found(command, plans, words):
+    assert words in checked(command, plans)["faults"][0]
+
+
+def test_a_sample_may_repeat_and_its_last_plan_is_replayed():
+    result = checked("sample -n 100", [BEST] * 99 + [REVERSED], replays=3)
+    assert result["replayed"] == 3 and [fault[:19] for fault in result["faults"]] == ["plan 100 is invalid"]
+
+
+def test_each_goals_plan_is_held_to_that_goal(tmp_path):
+    (goals := tmp_path / "goals").write_text("(at fish market)\n(at fish depot)\n")
+    outcome = Outcome("solved", {"goals": [{"status": "solved", "plans": [BEST]}] * 2})
+    [fault] = check(outcome, configs.options(["goals", "--goals", str(goals)]), FILES, 5)["faults"]
+    assert "for (at fish depot) is invalid" in fault

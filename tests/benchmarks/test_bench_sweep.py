@@ -1,0 +1,131 @@
+import signal
+import sqlite3
+from contextlib import closing
+from importlib.util import find_spec
+
+import pytest
+
+from pddl_benchmarks import generate
+from pddl_benchmarks.generators import GENERATORS, instance
+
+
+def stored(file):
+    with closing(sqlite3.connect(file)) as connection:
+        return connection.execute("SELECT count(*) FROM runs").fetchone()[0]
+
+
+def test_every_generated_domain_is_solved(tmp_path, bench, made):
+    for domain in GENERATORS:
+        assert bench("generate", domain, "--size", 3, "--seed", 4, "--out", tmp_path / "tasks" / domain)[0] == 0
+    code, out, _ = bench("run", tmp_path / "tasks", "--config", "topk -k 3", "--out", tmp_path / "r.db", "--jobs", 2)
+    rows = made(tmp_path / "r.db")
+    assert code == 0 and "Coverage" in out and sorted(row["domain"] for row in rows) == sorted(GENERATORS)
+    assert all((row["status"], row["replayed"], row["faults"]) == ("solved", 3, []) for row in rows)
+
+
+@pytest.mark.parametrize("domain", GENERATORS)
+def test_generation_is_seeded_and_scales(domain):
+    assert instance(domain, 9, 1) == instance(domain, 9, 1) != instance(domain, 9, 2)
+    sizes = [len(instance(domain, size, 0).init) for size in (1, 10, 100)]
+    assert sizes[0] < sizes[1] < sizes[2]
+
+
+def test_generate_does_not_overwrite_another_domain(tmp_path, bench):
+    generate.write("metro", 2, 0, tmp_path)
+    code, _, err = bench("generate", "courier", "--size", 2, "--out", tmp_path)
+    assert code == 2 and "domain.pddl exists" in err and "metro" in (tmp_path / "domain.pddl").read_text()
+
+
+def test_only_what_changed_runs_again_and_a_failure_is_a_row(tmp_path, bench, couriers, made):
+    folder, out = couriers(2), tmp_path / "r.db"
+    command = "run", folder, "--config", "topk", "--out", out
+    bench(*command)
+    first = made(out)
+    assert "0 to make" in bench(*command)[2] and made(out) == first
+
+    problem = folder / "courier-2-0.pddl"
+    text = problem.read_text()
+    problem.write_text(text[:-20])
+    code, report, _ = bench(*command)
+    assert code == 0 and report.startswith("Failed runs")
+    assert made(out)[0]["status"] == "malformed" and made(out)[1] == first[1]
+
+    bench(*command, "--time-limit", 0.001)
+    assert [row["status"] for row in made(out)][1] == "timeout"
+    problem.write_text(text)
+    assert "0 to make" in bench(*command)[2] and made(out) == first
+
+
+@pytest.mark.parametrize(("number", "exit_code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_killed_sweep_resumes(tmp_path, bench, couriers, spawn, until, made, number, exit_code):
+    out = tmp_path / "r.db"
+    command = "run", couriers(4), "--config", "inspect", "--out", out
+    sweep = spawn("-m", "pddl_benchmarks", *command)
+    until(lambda: made(out))
+    sweep.send_signal(number)
+    assert sweep.wait() == exit_code
+    before = made(out)
+    assert len(before) < 4 and "INCOMPLETE" in bench("report", out)[1]
+    assert bench(*command, "--jobs", 2)[0] == 0
+    assert all(row in made(out) for row in before) and len(made(out)) == stored(out) == 4
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        (["nowhere", "--config", "topk"], "no such folder: nowhere"),
+        (["empty", "--config", "topk"], "no tasks in empty"),
+        (["--config", "topk"], "no tasks"),
+        (["courier"], "nothing to run"),
+        (["courier", "--config", "topq"], "must start with"),
+        (["courier", "--config", "topk -k many"], "many"),
+        (["courier", "--config", "topk --heuristic lmcat"], "lmcat"),
+        (["courier", "--config", "topk --quality {q}"], "no {q}"),
+        (["courier", "--config", "topk --time-limit=3"], "--time-limit"),
+        (["courier", "--config", "symk --heuristic blind"], "does not take --heuristic"),
+        (["courier", "--config", "goals --goals lost"], "no such file"),
+        (["courier", "--config", "topk", "--config", "topk"], "two configurations"),
+        (["courier", "--config", "topk", "--memory-limit", "lots"], "500M"),
+    ],
+)
+def test_mistakes_are_reported_before_anything_runs(tmp_path, monkeypatch, bench, couriers, args, words):
+    couriers(1)
+    (tmp_path / "empty").mkdir()
+    monkeypatch.chdir(tmp_path)
+    code, _, err = bench("run", *args, "--out", "r.db")
+    assert code == 2 and words in err and not (tmp_path / "r.db").exists()
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        (None, "cannot use this"),
+        ("CREATE TABLE mine (x)", "not a ksearch-bench"),
+        (f"CREATE TABLE runs (x); PRAGMA application_id = {int.from_bytes(b'ksrc')}; PRAGMA user_version = 2", "newer"),
+    ],
+)
+def test_other_files_are_refused_and_left_alone(tmp_path, bench, couriers, script, words):
+    out = tmp_path / "r.db"
+    if script:
+        with closing(sqlite3.connect(out)) as connection:
+            connection.executescript(script)
+    else:
+        out.write_text("my notes")
+    before = out.read_bytes()
+    code, _, err = bench("run", couriers(1), "--config", "topk", "--out", out)
+    assert code == 31 and words in err and out.read_bytes() == before
+
+
+def test_the_peers_agree_with_us(tmp_path, bench, couriers, made):
+    for package in ("kstar_planner", "up_symk", "up_fast_downward"):
+        if find_spec(package) is None:
+            pytest.skip(f"{package} is not installed")
+    commands = ["topk -k 20", "kstar-planner -k 20 --symmetries", "symk -k 20", "fast-downward", "translator"]
+    commands += ["fast-downward --goals {goals}"]
+    configs = [word for command in commands for word in ("--config", command)]
+    code, out, _ = bench("run", couriers(1), *configs, "--out", tmp_path / "r.db", "--jobs", 2)
+    rows = {row["config"]: row for row in made(tmp_path / "r.db")}
+    ours, kstar, symk, astar, _, goals = (rows[command] for command in commands)
+    assert code == 0 and out.startswith("Runs: 6") and all(row["status"] == "solved" for row in rows.values())
+    assert ours["answer"] == kstar["answer"] == symk["answer"] and astar["cost"] == ours["cost"]
+    assert goals["replayed"] == 2 and kstar["statistics"]["expanded"] > 0 and astar["statistics"]["seconds"]["search"]
