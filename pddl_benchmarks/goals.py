@@ -8,7 +8,8 @@ from pathlib import Path
 from planning_ksearch import pddl
 from planning_ksearch._limits import Budget
 from planning_ksearch.pddl.formulas import show
-from planning_ksearch.pddl.syntax import Document, Node
+from planning_ksearch.pddl.grammar import Node
+from planning_ksearch.pddl.syntax import Document
 
 
 def _written(item: Node | str, goal: str) -> str:

@@ -1,10 +1,11 @@
-"""Run one command under limits and print what it used: `monitor.py SECONDS BYTES OUT ERR COMMAND...`.
+"""Run commands under limits, one at a time, and report what each used. Requests and reports are marshalled.
 
 This is a process of its own, started bare (`python -I -S`), for three reasons. A child's peak memory starts from its
 parent's, so the parent must be small. Its clock does not wait for the runner's other work. And it outlives a runner
-that is killed: when standard input closes, it ends the command and removes the scratch directory that it works in.
+that is killed: when standard input closes, it ends the command and removes that command's scratch directory.
 """
 
+import marshal
 import os
 import select
 import signal
@@ -53,17 +54,14 @@ class Session:
                 continue
 
 
-def main(seconds: str, memory: str, out: str, err: str, *command: str) -> None:
-    wake, bell = os.pipe()
-    os.set_blocking(bell, False)
-    signal.set_wakeup_fd(bell)
-    for number in (signal.SIGCHLD, signal.SIGTERM):
-        signal.signal(number, lambda *_: None)
+def watch(
+    wake: int, command: list[str], environment: dict[str, str], out: str, err: str, seconds: float, memory: int
+) -> tuple[str, int, float, float, int]:
+    """Why the command ended, its exit code, wall seconds, CPU seconds and peak bytes."""
     files = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)]
     files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY | os.O_CREAT, 0o644) for fd, name in ((1, out), (2, err))]
-
     start = time.monotonic()
-    pid = os.posix_spawn(command[0], command, os.environ, file_actions=files, setsid=True)
+    pid = os.posix_spawn(command[0], command, environment, file_actions=files, setsid=True)
     session, peak, cpu, verdict = Session(pid), 0, 0.0, ""
     while not verdict:
         ready = select.select([0, wake], [], [], SAMPLE_SECONDS)[0]
@@ -75,18 +73,35 @@ def main(seconds: str, memory: str, out: str, err: str, *command: str) -> None:
         else:
             resident, cpu = session.usage()
             peak = max(peak, resident)
-            verdict = "memout" if peak > int(memory) else "timeout" if wall > float(seconds) else ""
+            verdict = "memout" if peak > memory else "timeout" if wall > seconds else ""
     session.kill()
     _, status, usage = ended if verdict == "ended" else os.wait4(pid, 0)
-    if verdict == "abandoned":
-        import shutil
-
-        shutil.rmtree(os.getcwd(), ignore_errors=True)
-        return
     # The kernel knows the exact peak of the largest process. Only sampling knows the sum.
     peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-    print(verdict, os.waitstatus_to_exitcode(status), wall, max(cpu, usage.ru_utime + usage.ru_stime), peak)
+    return verdict, os.waitstatus_to_exitcode(status), wall, max(cpu, usage.ru_utime + usage.ru_stime), peak
+
+
+def main() -> None:
+    wake, bell = os.pipe()
+    os.set_blocking(bell, False)
+    signal.set_wakeup_fd(bell)
+    for number in (signal.SIGCHLD, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    while True:
+        try:
+            folder, *request = marshal.load(sys.stdin.buffer)
+        except EOFError:
+            return
+        os.chdir(folder)
+        report = watch(wake, *request)
+        os.chdir("/")
+        if report[0] == "abandoned":
+            import shutil
+
+            shutil.rmtree(folder, ignore_errors=True)
+            return
+        os.write(1, marshal.dumps(report))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import marshal
 import os
 import subprocess
 import sys
@@ -10,6 +12,36 @@ from dataclasses import dataclass
 from pathlib import Path
 
 HERE = Path(__file__).parent
+# These would have a checkout compiled anew for every run, and slow down output and allocation. Dask sets the last.
+DISTORTING = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED", "MALLOC_TRIM_THRESHOLD_")
+
+_idle: list[subprocess.Popen[bytes]] = []  # monitors are used again, since starting one would dominate our overhead
+
+
+def _monitored(request: tuple[object, ...]) -> tuple[str, int, float, float, int]:
+    try:
+        monitor = _idle.pop()
+    except IndexError:
+        command = sys.executable, "-I", "-S", HERE / "monitor.py"
+        monitor = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+    assert monitor.stdin is not None and monitor.stdout is not None
+    try:
+        monitor.stdin.write(marshal.dumps(request))  # type: ignore[arg-type]
+        monitor.stdin.flush()
+        report: tuple[str, int, float, float, int] = marshal.load(monitor.stdout)
+    except BaseException as error:
+        monitor.communicate()  # closing its input ends the command
+        if isinstance(error, EOFError | BrokenPipeError):
+            raise ChildProcessError("the run's monitor was stopped") from None
+        raise
+    _idle.append(monitor)
+    return report
+
+
+@atexit.register
+def _dismiss_monitors() -> None:
+    while _idle:
+        _idle.pop().communicate()
 
 
 @dataclass(frozen=True)
@@ -45,25 +77,12 @@ class Scratch:
         """Run Python with `args`, importing from `path` first. It has `grace` seconds over the limit to stop itself."""
         self.commands += 1
         out, err = (self.folder / f"{stream}.{self.commands}" for stream in ("stdout", "stderr"))
-        limits = str(self.limits.seconds - self.wall_seconds + grace), str(self.limits.memory)
-        with subprocess.Popen(
-            [sys.executable, "-I", "-S", HERE / "monitor.py", *limits, out, err, sys.executable, *args],
-            cwd=self.folder,
-            env=self._environment(path),
-            stdin=subprocess.PIPE,  # held open for as long as we live
-            stdout=subprocess.PIPE,
-            start_new_session=True,
-            text=True,
-        ) as monitor:
-            assert monitor.stdout is not None
-            report = monitor.stdout.read().split()
-        if not report:
-            raise ChildProcessError(f"the run's monitor ended early, with exit code {monitor.returncode}")
-        verdict, exit_code, wall, cpu, peak = report
-        self.exit_code = int(exit_code)
-        self.wall_seconds += float(wall)
-        self.cpu_seconds += float(cpu)
-        self.peak_bytes = max(self.peak_bytes, int(peak))
+        limits = self.limits.seconds - self.wall_seconds + grace, self.limits.memory
+        request = str(self.folder), [sys.executable, *args], self._environment(path), str(out), str(err), *limits
+        verdict, self.exit_code, wall, cpu, peak = _monitored(request)
+        self.wall_seconds += wall
+        self.cpu_seconds += cpu
+        self.peak_bytes = max(self.peak_bytes, peak)
         return Ended(None if verdict == "ended" else verdict, self.exit_code, out, err)
 
     def _environment(self, first: str | None) -> dict[str, str]:
@@ -72,6 +91,5 @@ class Scratch:
             path.insert(0, str(HERE.parent))  # a checkout measures itself, not an installed copy
         if first:
             path.insert(0, first)
-        environment = {**os.environ, "TMPDIR": str(self.folder), "PYTHONPATH": os.pathsep.join(path)}
-        environment.pop("MALLOC_TRIM_THRESHOLD_", None)  # Dask sets it for its workers, and it slows allocation
-        return environment
+        kept = {name: value for name, value in os.environ.items() if name not in DISTORTING}
+        return {**kept, "TMPDIR": str(self.folder), "PYTHONPATH": os.pathsep.join(path)}
