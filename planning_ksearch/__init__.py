@@ -10,9 +10,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from planning_ksearch._registration import register
-    from planning_ksearch._task import Plan, Task, load
-    from planning_ksearch.errors import InputError, KSearchError, LimitReached, OptionError, UnsupportedError
+    from planning_ksearch._task import Action, Plan, Task, load
+    from planning_ksearch.errors import (
+        EstimatorError,
+        InputError,
+        KSearchError,
+        LimitReached,
+        OptionError,
+        UnsupportedError,
+    )
     from planning_ksearch.search.counting import count, sample
+    from planning_ksearch.search.estimation import Estimator, Iteration, estimate
     from planning_ksearch.search.results import Results, Statistics
     from planning_ksearch.search.summary import summarize, to_dot
     from planning_ksearch.search.topk import top_k
@@ -20,7 +28,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Action",
+    "Estimator",
+    "EstimatorError",
     "InputError",
+    "Iteration",
     "KSearchError",
     "LimitReached",
     "OptionError",
@@ -30,6 +42,7 @@ __all__ = [
     "Task",
     "UnsupportedError",
     "count",
+    "estimate",
     "load",
     "register",
     "sample",
@@ -41,9 +54,10 @@ __all__ = [
 # Names are imported on first use, so that a short run pays only for what it needs.
 _MODULES = {
     "_registration": ("register",),
-    "_task": ("Plan", "Task", "load"),
-    "errors": ("InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
+    "_task": ("Action", "Plan", "Task", "load"),
+    "errors": ("EstimatorError", "InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
     "search.counting": ("count", "sample"),
+    "search.estimation": ("Estimator", "Iteration", "estimate"),
     "search.results": ("Results", "Statistics"),
     "search.summary": ("summarize", "to_dot"),
     "search.topk": ("top_k",),

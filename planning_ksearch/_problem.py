@@ -73,6 +73,10 @@ class Instance(ABC, Generic[Result]):
         """A heuristic for the first goal if each of the `shared_labels` cost as given."""
         return _core.ZeroHeuristic()
 
+    def misnamed(self, edge: str) -> str | None:
+        """Why no edge can print like this, in lower case, or begin with it if it is one word. None if one might."""
+        return None
+
     def fingerprint(self) -> str:
         """Tells this problem from others in a cache of estimates, on every run alike."""
         raise OptionError("estimates for this kind of problem cannot be cached")

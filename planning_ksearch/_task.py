@@ -151,6 +151,19 @@ class TaskInstance(Instance[Plan]):
         with self.run.phase("heuristic"):
             return heuristics.build(name, self.ground, self.space, 0, self.run.budget, costs=costs)
 
+    def misnamed(self, edge: str) -> str | None:
+        name, *arguments = edge.split() or [""]
+        arities = {len(schema.parameters) for schema in self.lifted.schemas if schema.name.lower() == name}
+        if not arities:
+            return f"the domain has no action {name!r}"
+        if arguments and len(arguments) not in arities:
+            return f"{name} takes {min(arities)} arguments"
+        return next((f"the problem has no object {x!r}" for x in arguments if x not in self._objects), None)
+
+    @cached_property
+    def _objects(self) -> frozenset[str]:
+        return frozenset(name.lower() for name in self.lifted.objects)
+
     def fingerprint(self) -> str:
         import hashlib
 

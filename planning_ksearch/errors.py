@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 
 class KSearchError(Exception):
     """Base of every error that this package raises on purpose."""
@@ -47,6 +49,18 @@ class UnsupportedError(InputError):
     """Valid input that lies outside classical planning."""
 
     exit_code = 34
+
+
+class EstimatorError(KSearchError):
+    """An estimator raised, or returned impossible bounds. `layer` counts from 1.
+
+    `best` is the last iteration before the fault, or None.
+    """
+
+    def __init__(self, message: str, action: object = None, layer: int = 0) -> None:
+        super().__init__(message)
+        self.action, self.layer = action, layer
+        self.best: Any = None
 
 
 class LimitReached(KSearchError):

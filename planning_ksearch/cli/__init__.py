@@ -18,6 +18,7 @@ COMMANDS = {
     "topk": "the k best plans, or all plans within a cost bound",
     "count": "how many plans there are at each cost",
     "sample": "plans drawn uniformly from all within a cost bound",
+    "estimate": "the best plan when costs come from ever dearer estimators",
     "inspect": "the size of a task after grounding",
     "validate": "replay plans, and name the first step that fails",
 }
@@ -28,7 +29,7 @@ _EPILOG = """example:
 exit codes:
   0 solved or exhausted   11 unsolvable        22 out of memory   23 out of time
   2 wrong usage           31 malformed input   34 not classical planning
-  1 invalid plan, or another error             130, 143 interrupted"""
+  1 invalid plan, or another error             130, 143 interrupted   25 out of estimator calls"""
 
 _BROKEN_PIPE = 141
 

@@ -17,12 +17,14 @@ from planning_ksearch.cli.output import JsonObject
 if TYPE_CHECKING:
     from planning_ksearch.search.results import Results, Statistics
 
-EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23}
+EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23, "bounded": 0, "budget": 25}
 _EXPLANATIONS = {
     "exhausted": "there are no more",
     "unsolvable": "proved to have no solution",
     "memout": "stopped at the memory limit",
     "timeout": "stopped at the time limit",
+    "budget": "stopped at the limit on calls",
+    "bounded": "l_est or l_prune is too low to prove more",
     "interrupted": "stopped by a signal",
 }
 # The list that a command's JSON has even when it stops before the search starts.

@@ -31,6 +31,7 @@ auto unlocked(nb::handle budget, Body&& body) {
 inline constexpr Work kCallbackWork = 200'000;
 
 void bind_base(nb::module_& m);
+void bind_estimation(nb::module_ m);
 void bind_planning(nb::module_ m);
 void bind_topk(nb::module_ m);
 

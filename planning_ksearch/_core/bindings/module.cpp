@@ -5,6 +5,7 @@ NB_MODULE(_core, m) {
     // A search that is still referenced when the interpreter exits is no leak.
     nanobind::set_leak_warnings(false);
     ksearch::bind_base(m);
+    ksearch::bind_estimation(m.def_submodule("estimation"));
     ksearch::bind_planning(m.def_submodule("planning"));
     ksearch::bind_topk(m.def_submodule("topk"));
 }

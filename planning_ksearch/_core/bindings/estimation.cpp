@@ -1,0 +1,114 @@
+#include <nanobind/stl/pair.h>
+
+#include "base/path_batch.hpp"
+#include "bindings/common.hpp"
+#include "estimation/beauty.hpp"
+#include "estimation/lazy_search.hpp"
+
+namespace ksearch {
+namespace {
+
+// Python holds a path as one object, however long it is.
+struct Route {
+    std::vector<Arc> arcs;
+};
+
+std::optional<Route> route(std::optional<std::vector<Arc>> path) {
+    return path ? std::optional(Route{std::move(*path)}) : std::nullopt;
+}
+
+Estimates::Oracle oracle(nb::callable ask) {
+    return [ask = std::move(ask)](std::size_t layer, std::span<const Estimates::Request> requests) {
+        // Reported first: a limit must not throw away answers that have been paid for.
+        spend(kCallbackWork * static_cast<Work>(requests.size()));
+        const nb::gil_scoped_acquire locked;
+        nb::list rows;
+        for (const auto& [arc, known] : requests) {
+            rows.append(nb::make_tuple(arc.source, arc.label, arc.target, known.lower, known.upper));
+        }
+        std::vector<std::optional<Bounds>> answers;
+        for (const nb::handle answer : ask(layer, rows)) {
+            answers.emplace_back();
+            if (!answer.is_none()) answers.back() = Bounds{nb::cast<Cost>(answer[0]), nb::cast<Cost>(answer[1])};
+        }
+        return answers;
+    };
+}
+
+void bind_estimates(nb::module_& m) {
+    m.attr("MAX_LAYERS") = Estimates::kMaxLayers;
+    nb::class_<Route>(m, "Route").def("batch", [](const Route& path) {
+        PathBatch batch;
+        for (const Arc& arc : path.arcs) batch.steps().push_back({arc.target, arc.label});
+        batch.finish(0);
+        return batch;
+    });
+    nb::class_<Estimates>(m, "Estimates")
+        .def(
+            "__init__",
+            [](Estimates* self, const std::shared_ptr<StateSpace>& space, std::size_t layers, std::size_t shared_layers,
+               std::size_t labels, bool by_edge, nb::callable ask) {
+                new (self) Estimates(space, layers, shared_layers, labels, by_edge, oracle(std::move(ask)));
+            },
+            "space"_a, "layers"_a, "shared_layers"_a, "labels"_a, "by_edge"_a, "ask"_a)
+        .def("depth",
+             [](const Estimates& estimates, const Route& path) {
+                 std::size_t depth = estimates.layers();
+                 for (const Arc& arc : path.arcs) depth = std::min(depth, estimates.depth(arc));
+                 return depth;
+             })
+        .def("bounds",
+             [](const Estimates& estimates, const Route& path) {
+                 Bounds total{0, 0};
+                 for (const Arc& arc : path.arcs) {
+                     const Cost lower = estimates.lower(arc);
+                     if (lower == kInfinity) return std::pair(kInfinity, kInfinity);
+                     total = {add(total.lower, lower), std::min(kInfinity, total.upper + estimates.bounds(arc).upper)};
+                 }
+                 return std::pair(total.lower, total.upper);
+             })
+        .def("refine", [](Estimates& estimates, const Route& path, std::size_t layer,
+                          nb::handle budget) { unlocked(budget, [&] { estimates.refine(path.arcs, layer); }); })
+        .def("refine_labels", [](Estimates& estimates, std::size_t depth,
+                                 nb::handle budget) { unlocked(budget, [&] { estimates.refine_labels(depth); }); })
+        .def("label_lower_bounds", &Estimates::label_lower_bounds)
+        .def("labels_without", &Estimates::labels_without)
+        .def_prop_ro("applications", &Estimates::applications);
+}
+
+template <class Search>
+nb::class_<Search> bind_search(nb::module_& m, const char* name) {
+    return nb::class_<Search>(m, name)
+        .def_prop_ro("bound", &Search::bound)
+        .def_prop_ro("evaluated", &Search::evaluated)
+        .def_prop_ro("pruned", &Search::pruned)
+        .def_prop_ro("statistics", &Search::statistics, nb::rv_policy::copy);
+}
+
+}  // namespace
+
+void bind_estimation(nb::module_ m) {
+    bind_estimates(m);
+    bind_search<Beauty>(m, "Beauty")
+        .def(nb::init<std::shared_ptr<Estimates>, Cost, Cost, bool>(), "estimates"_a, "l_est"_a, "l_prune"_a,
+             "indifferent"_a)
+        .def("run",
+             [](Beauty& search, nb::handle budget) { return unlocked(budget, [&] { return route(search.run()); }); });
+    bind_search<LazySearch>(m, "LazySearch")
+        .def(nb::init<std::shared_ptr<Estimates>, std::vector<std::size_t>>())
+        .def("start", [](LazySearch& search, std::size_t depth,
+                         nb::handle budget) { unlocked(budget, [&] { search.start(depth); }); })
+        .def("advance",
+             [](LazySearch& search, Work pause_at, Cost max_bound, nb::handle budget) {
+                 return unlocked(budget, [&] { return route(search.advance(pause_at, max_bound)); });
+             })
+        .def("learn", [](LazySearch& search, bool backwards,
+                         nb::handle budget) { unlocked(budget, [&] { search.learn(backwards); }); })
+        .def("set_heuristic", &LazySearch::set_heuristic)
+        .def("set_upper", &LazySearch::set_upper)
+        .def("sample", &LazySearch::sample)
+        .def_prop_ro("work", &LazySearch::work)
+        .def_prop_ro("oracle_work", &LazySearch::oracle_work);
+}
+
+}  // namespace ksearch

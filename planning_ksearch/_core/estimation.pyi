@@ -1,0 +1,50 @@
+from collections.abc import Callable, Sequence
+
+from planning_ksearch._core import Heuristic, PathBatch, StateSpace, Statistics
+from planning_ksearch._limits import Budget
+
+MAX_LAYERS: int
+
+class Route:
+    def batch(self) -> PathBatch: ...
+
+class Estimates:
+    applications: list[int]
+    def __init__(
+        self,
+        space: StateSpace,
+        layers: int,
+        shared_layers: int,
+        labels: int,
+        by_edge: bool,
+        ask: Callable[[int, list[tuple[int, int, int, int, int]]], list[tuple[int, int] | None]],
+    ) -> None:
+        """`ask` gets a layer and rows of source, label, target and the bounds so far. It returns the tightened ones."""
+    def depth(self, route: Route, /) -> int:
+        """How many layers have been applied to all of its edges."""
+    def bounds(self, route: Route, /) -> tuple[int, int]: ...
+    def refine(self, route: Route, layer: int, budget: Budget, /) -> None: ...
+    def refine_labels(self, depth: int, budget: Budget, /) -> None: ...
+    def label_lower_bounds(self) -> list[int]: ...
+    def labels_without(self, layer: int, /) -> int: ...
+
+class _Search:
+    bound: int
+    evaluated: int
+    pruned: int
+    statistics: Statistics
+
+class Beauty(_Search):
+    def __init__(self, estimates: Estimates, l_est: int, l_prune: int, indifferent: bool) -> None: ...
+    def run(self, budget: Budget, /) -> Route | None: ...
+
+class LazySearch(_Search):
+    work: int
+    oracle_work: int
+    def __init__(self, estimates: Estimates, batches: Sequence[int], /) -> None: ...
+    def start(self, depth: int, budget: Budget, /) -> None: ...
+    def advance(self, pause_at: int, max_bound: int, budget: Budget, /) -> Route | None: ...
+    def learn(self, backwards: bool, budget: Budget, /) -> None: ...
+    def set_heuristic(self, heuristic: Heuristic, unit: int, /) -> None: ...
+    def set_upper(self, upper: int, /) -> None: ...
+    def sample(self, count: int, /) -> list[int]: ...

@@ -1,0 +1,95 @@
+#include "estimation/beauty.hpp"
+
+namespace ksearch {
+
+Beauty::Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent)
+    : estimates_(std::move(estimates)),
+      space_(estimates_->space()),
+      l_est_(l_est),
+      l_prune_(l_prune),
+      indifferent_(indifferent) {}
+
+std::optional<std::vector<Arc>> Beauty::run() {
+    const StateId start = space_.initial_state();
+    nodes_.resize(space_.state_count());
+    nodes_[start].g = 0;
+    open_.push(0, 0, start);
+    statistics_.states = 1;
+    while (open_.bound() != kInfinity) {
+        const StateId state = open_.pop();
+        spend(40);
+        if (nodes_[state].closed) continue;
+        if (const StateId next = open_.peek(); next != kNone) {
+            prefetch(&nodes_[next]);
+            space_.anticipate(next);
+        }
+        bound_ = nodes_[state].g;
+        if (space_.is_goal(state, 0)) return trace(state);
+        nodes_[state].closed = 1;
+        expand(state);
+    }
+    return std::nullopt;
+}
+
+void Beauty::expand(StateId state) {
+    space_.expand(state, successors_);
+    nodes_.resize(space_.state_count());
+    for (const Step& step : successors_) prefetch(&nodes_[step.state]);
+    ++statistics_.expanded;
+    statistics_.generated += successors_.size();
+    spend(30 * static_cast<Work>(successors_.size()));
+
+    const std::uint32_t first = estimates_->number(state, successors_.size());
+    for (std::uint32_t i = 0; i < successors_.size(); ++i) {
+        const Arc arc{state, successors_[i].label, successors_[i].state, first + i};
+        Node& successor = nodes_[arc.target];
+        const Cost g = estimate(arc, bound_, successor.g);
+        if (g >= successor.g) continue;
+        ++evaluated_;
+        if (g > l_prune_) {
+            ++pruned_;
+            continue;
+        }
+        statistics_.states += successor.g == kInfinity ? 1 : 0;
+        successor = {g, state, i, 0};
+        if (g == bound_) {
+            flat_.resize(nodes_.size());
+            flat_[arc.target] = flat_[state] + 1;
+        }
+        open_.push(g, g == bound_ ? flat_[arc.target] : 0, arc.target);
+    }
+}
+
+// Lines 13 to 21. What earlier iterations applied counts as the first estimator.
+inline Cost Beauty::estimate(const Arc& arc, Cost g_source, Cost g_target) {
+    Estimates& estimates = *estimates_;
+    const auto through = [&] {
+        const Cost lower = estimates.lower(arc);
+        return lower == kInfinity ? kInfinity : add(g_source, lower);
+    };
+    if (indifferent_) {
+        while (estimates.depth(arc) < estimates.layers() && estimates.lower(arc) != kInfinity) estimates.apply(arc);
+        return through();
+    }
+    Cost g = through();
+    bool estimated = estimates.bounds(arc).lower >= 0;
+    while (g < g_target && estimates.depth(arc) < estimates.layers() && !(estimated && g > l_est_)) {
+        estimated = estimates.apply(arc) || estimated;
+        g = through();
+    }
+    return g;
+}
+
+std::vector<Arc> Beauty::trace(StateId state) {
+    std::vector<Arc> path;
+    for (; nodes_[state].parent != kNone; state = nodes_[state].parent) {
+        const Node node = nodes_[state];
+        space_.expand(node.parent, successors_);
+        const std::uint32_t first = estimates_->number(node.parent, successors_.size());
+        path.push_back({node.parent, successors_[node.index].label, state, first + node.index});
+    }
+    std::ranges::reverse(path);
+    return path;
+}
+
+}  // namespace ksearch

@@ -1,0 +1,51 @@
+// BEAUTY (Weiss, Felner and Kaminka, Algorithm 1): uniform-cost search that stops estimating an edge once the edge
+// cannot improve its target, or leads beyond l_est. With `indifferent` it is EI-UCS, which applies every estimator.
+#pragma once
+
+#include "base/open_list.hpp"
+#include "estimation/estimates.hpp"
+
+namespace ksearch {
+
+class Beauty {
+  public:
+    Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent);
+
+    // The path to the first goal, if there is one.
+    std::optional<std::vector<Arc>> run();
+    // The g of the state being expanded. No plan within l_prune has a smaller tightest lower bound.
+    [[nodiscard]] Cost bound() const { return bound_; }
+    // Successors that improved on their g, and those of them that lay beyond l_prune.
+    [[nodiscard]] std::uint64_t evaluated() const { return evaluated_; }
+    [[nodiscard]] std::uint64_t pruned() const { return pruned_; }
+    [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+
+  private:
+    struct Node {
+        Cost g = kInfinity;
+        StateId parent = kNone;
+        std::uint32_t index : 31 = 0;  // among the parent's successors
+        std::uint32_t closed : 1 = 0;
+    };
+
+    void expand(StateId state);
+    Cost estimate(const Arc& arc, Cost g_source, Cost g_target);
+    std::vector<Arc> trace(StateId state);
+
+    std::shared_ptr<Estimates> estimates_;
+    StateSpace& space_;
+    Cost l_est_;
+    Cost l_prune_;
+    bool indifferent_;
+    Array<Node> nodes_;
+    OpenList open_;
+    // By state, the edges of cost 0 that its path ends with. The fewest go first, so no plateau is endless.
+    Array<std::uint32_t> flat_;
+    Cost bound_ = 0;
+    std::vector<Step> successors_;
+    std::uint64_t evaluated_ = 0;
+    std::uint64_t pruned_ = 0;
+    Statistics statistics_;
+};
+
+}  // namespace ksearch

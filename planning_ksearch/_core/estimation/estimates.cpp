@@ -1,0 +1,86 @@
+#include "estimation/estimates.hpp"
+
+namespace ksearch {
+
+Estimates::Estimates(std::shared_ptr<StateSpace> space, std::size_t layers, std::size_t shared_layers,
+                     std::size_t labels, bool by_edge, Oracle oracle)
+    : space_(std::move(space)),
+      shared_layers_(shared_layers),
+      by_edge_(by_edge),
+      oracle_(std::move(oracle)),
+      label_depths_(shared_layers == 0 ? 0 : labels),
+      answers_(labels * shared_layers),
+      applications_(layers) {}
+
+std::uint32_t Estimates::number(StateId state, std::size_t count) {
+    if (!by_edge_ && shared_layers_ == layers()) return 0;
+    first_edge_.resize(space_->state_count(), kNone);
+    if (first_edge_[state] == kNone) {
+        if (depths_.size() + count >= kMaxId) throw std::bad_alloc();
+        first_edge_[state] = static_cast<std::uint32_t>(depths_.size());
+        depths_.resize(depths_.size() + count);
+        if (shared_layers_ < layers()) own_.resize(depths_.size());
+    }
+    return first_edge_[state];
+}
+
+void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {
+    const bool shared = layer < shared_layers_;
+    std::vector<Request> requests;
+    for (const Arc& arc : arcs) {
+        if (depth(arc) == layer && (!shared || label_depths_[arc.label] == layer)) {
+            requests.push_back({arc, bounds(arc)});
+        }
+    }
+    const auto subject = [shared](const Request& request) { return shared ? request.arc.label : request.arc.id; };
+    std::ranges::stable_sort(requests, {}, subject);
+    requests.erase(std::ranges::unique(requests, {}, subject).begin(), requests.end());
+    ask(layer, requests);
+    if (!shared || !by_edge_) return;
+    for (const Arc& arc : arcs) {
+        if (depth(arc) == layer) apply_shared(arc, layer);
+    }
+}
+
+void Estimates::ask(std::size_t layer, std::span<const Request> requests) {
+    if (requests.empty()) return;
+    const std::vector<std::optional<Bounds>> answers = oracle_(layer, requests);
+    const bool shared = layer < shared_layers_;
+    for (std::size_t i = 0; i < requests.size(); ++i) {
+        const Arc& arc = requests[i].arc;
+        const Answer reply{answers.at(i).value_or(requests[i].known), answers[i].has_value()};
+        if (shared) {
+            answers_[arc.label * shared_layers_ + layer] = reply;
+        } else {
+            own_[arc.id] = reply.bounds;
+        }
+        (shared ? label_depths_[arc.label] : depths_[arc.id]) = static_cast<std::uint8_t>(layer + 1);
+        applications_[layer] += reply.given && !(shared && by_edge_) ? 1 : 0;
+    }
+}
+
+void Estimates::refine_labels(std::size_t depth) {
+    for (std::size_t layer = 0; layer < std::min(depth, shared_layers_); ++layer) {
+        std::vector<Request> requests;
+        for (Label label = 0; label < label_depths_.size(); ++label) {
+            if (label_depths_[label] != layer) continue;
+            requests.push_back({{kNone, label, kNone, kNone}, layer == 0 ? Bounds{} : answer(label, layer - 1).bounds});
+        }
+        ask(layer, requests);
+    }
+}
+
+std::vector<Cost> Estimates::label_lower_bounds() const {
+    std::vector<Cost> costs(label_depths_.size());
+    for (Label label = 0; label < costs.size(); ++label) {
+        const std::size_t applied = label_depths_[label];
+        if (applied > 0) costs[label] = std::max<Cost>(0, answer(label, applied - 1).bounds.lower);
+    }
+    return costs;
+}
+
+std::size_t Estimates::labels_without(std::size_t layer) const {
+    return std::ranges::count_if(label_depths_, [layer](std::size_t applied) { return applied <= layer; });
+}
+
+}  // namespace ksearch

@@ -1,0 +1,107 @@
+// What is known of the edges' costs. Layers are applied to an edge in order, and its depth is the number applied.
+//
+// The leading layers that do not read the state are shared: the oracle is asked once for each label. The paper's
+// algorithms still apply them edge by edge, and are counted so. Otherwise what is applied to one edge holds for all
+// edges of its label.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "base/state_space.hpp"
+
+namespace ksearch {
+
+// The tightest over the layers applied. `lower` is negative before any layer has answered, and kInfinity if the edge
+// cannot be used.
+struct Bounds {
+    Cost lower = -1;
+    Cost upper = kInfinity;
+};
+
+struct Arc {
+    StateId source;
+    Label label;
+    StateId target;
+    std::uint32_t id;  // from Estimates::number
+};
+
+class Estimates {
+  public:
+    struct Request {
+        Arc arc;
+        Bounds known;
+    };
+    // For each request the bounds as this layer tightens them, or nothing if it has no estimator for the edge.
+    using Oracle = std::function<std::vector<std::optional<Bounds>>(std::size_t layer, std::span<const Request>)>;
+    static constexpr std::size_t kMaxLayers = 255;
+
+    Estimates(std::shared_ptr<StateSpace> space, std::size_t layers, std::size_t shared_layers, std::size_t labels,
+              bool by_edge, Oracle oracle);
+
+    [[nodiscard]] StateSpace& space() const { return *space_; }
+    [[nodiscard]] std::size_t layers() const { return applications_.size(); }
+    // The id of the first of a state's `count` edges. The others follow it.
+    std::uint32_t number(StateId state, std::size_t count);
+
+    [[nodiscard]] std::size_t depth(const Arc& arc) const {
+        if (by_edge_) return depths_[arc.id];
+        const std::size_t shared = shared_layers_ == 0 ? 0 : label_depths_[arc.label];
+        return shared_layers_ == layers() ? shared : std::max<std::size_t>(shared, depths_[arc.id]);
+    }
+    [[nodiscard]] Bounds bounds(const Arc& arc) const {
+        const std::size_t applied = depth(arc);
+        if (applied == 0) return {};
+        return applied <= shared_layers_ ? answer(arc.label, applied - 1).bounds : own_[arc.id];
+    }
+    [[nodiscard]] Cost lower(const Arc& arc) const { return std::max<Cost>(0, bounds(arc).lower); }
+
+    // Applies the edge's next layer. False if that has no estimator for it.
+    bool apply(const Arc& arc) {
+        const std::size_t layer = depth(arc);
+        if (!by_edge_ || layer >= shared_layers_ || layer >= label_depths_[arc.label]) [[unlikely]] {
+            const std::uint64_t before = applications_[layer];
+            refine({&arc, 1}, layer);
+            return applications_[layer] != before;
+        }
+        return apply_shared(arc, layer);
+    }
+    // Applies `layer` to those of the edges for which it is next, with one question to the oracle.
+    void refine(std::span<const Arc> arcs, std::size_t layer);
+    // Brings every label to this depth, which must not exceed the shared layers.
+    void refine_labels(std::size_t depth);
+    [[nodiscard]] std::vector<Cost> label_lower_bounds() const;
+    // How many labels `layer` has not been asked about.
+    [[nodiscard]] std::size_t labels_without(std::size_t layer) const;
+
+    [[nodiscard]] const std::vector<std::uint64_t>& applications() const { return applications_; }
+
+  private:
+    struct Answer {
+        Bounds bounds;
+        bool given = false;
+    };
+    [[nodiscard]] const Answer& answer(Label label, std::size_t layer) const {
+        return answers_[label * shared_layers_ + layer];
+    }
+    bool apply_shared(const Arc& arc, std::size_t layer) {
+        const bool given = answer(arc.label, layer).given;
+        ++depths_[arc.id];
+        applications_[layer] += given ? 1 : 0;
+        return given;
+    }
+    void ask(std::size_t layer, std::span<const Request> requests);
+
+    std::shared_ptr<StateSpace> space_;
+    std::size_t shared_layers_;
+    bool by_edge_;
+    Oracle oracle_;
+    Array<std::uint8_t> label_depths_;
+    Array<Answer> answers_;  // by label and shared layer
+    Array<std::uint32_t> first_edge_;
+    Array<std::uint8_t> depths_;
+    Array<Bounds> own_;  // of the edges that are deeper than the shared layers
+    std::vector<std::uint64_t> applications_;
+};
+
+}  // namespace ksearch

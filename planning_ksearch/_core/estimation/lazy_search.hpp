@@ -1,0 +1,90 @@
+// A* whose queue holds edges. An edge is estimated only when it reaches the front, one layer at a time, and goes back
+// into the queue if that raised its f.
+//
+// Lower bounds only rise, so whatever one pass proves about the distance to the goal holds for all later ones. Each
+// state keeps the largest h that any heuristic or pass gave it. That need not be consistent, so states are reopened.
+#pragma once
+
+#include "base/open_list.hpp"
+#include "estimation/estimates.hpp"
+
+namespace ksearch {
+
+class LazySearch {
+  public:
+    // By layer, how many edges the oracle likes to be asked about at once.
+    LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::size_t> batches);
+
+    // Begins a pass that brings each edge it uses to this depth.
+    void start(std::size_t depth);
+    // The heuristic counts in multiples of `unit`. States are estimated again as they reach the front.
+    void set_heuristic(std::shared_ptr<Heuristic> heuristic, Cost unit);
+    // Only plans below this are of interest. It must not rise.
+    void set_upper(Cost upper) { upper_ = upper; }
+
+    // The path to the next goal. Nothing once the work reaches `pause_at` or bound() exceeds `max_bound`.
+    std::optional<std::vector<Arc>> advance(Work pause_at, Cost max_bound);
+    // Every plan below this and below the upper bound ends in a goal that this pass has returned.
+    [[nodiscard]] Cost bound() const { return bound_; }
+    // Raises the h of the closed states to what this pass has proved. `backwards` takes a second look at their edges,
+    // which pays if the pass went on beyond its first goal.
+    void learn(bool backwards);
+
+    // Closed states from the later part of the pass, evenly spread.
+    [[nodiscard]] std::vector<StateId> sample(std::size_t count) const;
+    // Successors that could improve on their g, and those of them that the upper bound or a dead end ruled out.
+    [[nodiscard]] std::uint64_t evaluated() const { return evaluated_; }
+    [[nodiscard]] std::uint64_t pruned() const { return pruned_; }
+    [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+    [[nodiscard]] Work work() const { return work_; }
+    // The part of work() that stands for calls.
+    [[nodiscard]] Work oracle_work() const { return oracle_work_; }
+
+  private:
+    using EntryId = std::uint32_t;
+    struct Node {
+        Cost g = kInfinity;
+        Cost h = 0;
+        EntryId parent = kNone;
+        std::uint32_t hops = 0;
+        std::uint32_t version = 0;  // of the last heuristic to see the state; 0 before the first
+        bool closed = false;
+    };
+
+    static Cost sum(Cost a, Cost b) { return a == kInfinity || b == kInfinity ? kInfinity : add(a, b); }
+    // The g that an entry offers its target, or kInfinity if the entry is outdated.
+    [[nodiscard]] Cost offer(EntryId id) const;
+    void store_estimate(Node& node, Cost h);
+    void enqueue(EntryId id, Cost g);
+    bool is_due(EntryId id);
+    void estimate(EntryId id);
+    void expand(StateId state);
+    [[nodiscard]] std::vector<Arc> trace(StateId state) const;
+    Array<Cost> goal_distances(Cost frontier);
+
+    std::shared_ptr<Estimates> estimates_;
+    StateSpace& space_;
+    std::vector<std::size_t> batches_;
+    std::shared_ptr<Heuristic> heuristic_ = std::make_shared<ZeroHeuristic>();
+    Cost unit_ = 1;
+    std::uint32_t version_ = 1;
+    Cost upper_ = kInfinity;
+    Array<Node> nodes_;
+
+    std::size_t depth_ = 0;
+    Array<Arc> entries_;  // the first leads into the initial state
+    OpenList open_;
+    std::vector<Heap<Ranked>> waiting_;  // by layer that takes batches, the entries that need it next
+    Array<StateId> reached_;
+    Array<StateId> goals_;
+    Cost bound_ = 0;
+
+    std::vector<Step> successors_;
+    std::uint64_t evaluated_ = 0;
+    std::uint64_t pruned_ = 0;
+    Statistics statistics_;
+    Work work_ = 0;
+    Work oracle_work_ = 0;
+};
+
+}  // namespace ksearch

@@ -1,0 +1,94 @@
+"""The heuristic of the lazy search, built and rebuilt on the actions' lower bounds so far."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from planning_ksearch import _core
+from planning_ksearch._core import INFINITY
+from planning_ksearch._problem import HeuristicChoice
+from planning_ksearch.errors import OptionError
+from planning_ksearch.heuristics.guide import NEVER
+from planning_ksearch.search.estimation.progress import Progress
+
+_WORK_IN_A_SECOND = 10**9
+# The seconds that a call is taken to be worth, unless the estimator has a price.
+_LAST_PRICE, _OTHER_PRICE = 5e-3, 1e-4
+# A search that ends within this much work needs no heuristic.
+_BLIND_WORK = 3_000_000
+# Costs are divided down to this, which suits the heuristics' queues and tables.
+_LARGEST_COST = 1 << 20
+
+
+class Guidance:
+    """The search runs until its work reaches `pause_at`, and then calls `improve`."""
+
+    def __init__(self, progress: Progress[Any], search: _core.estimation.LazySearch, choice: HeuristicChoice) -> None:
+        self._progress, self._search, self._choice = progress, search, choice
+        self._costs: list[int] | None = None
+        self.pause_at = _BLIND_WORK if choice == "auto" else 0
+        if callable(choice):
+            search.set_heuristic(self._callback(choice), 1)
+        elif choice not in ("auto", "blind") and not progress.instance.shared_labels:
+            raise OptionError(f"the heuristic {choice!r} knows nothing of these estimators; give a function instead")
+        if callable(choice) or choice == "blind" or not progress.instance.shared_labels:
+            self.pause_at = NEVER
+
+    @property
+    def own_work(self) -> int:
+        """The search's work without that of the calls it made."""
+        return self._search.work - self._search.oracle_work
+
+    def price_of_all(self, index: int) -> int:
+        """What it would cost, as work, to ask a layer about all the actions it has not been asked about."""
+        progress = self._progress
+        price = progress.oracle.layers[index].price
+        if price is None:
+            price = _LAST_PRICE if index == progress.layers - 1 else _OTHER_PRICE
+        missing = progress.estimates.labels_without(index)
+        if missing > progress.oracle.calls_left(index):
+            return NEVER
+        return int(min(price * missing * _WORK_IN_A_SECOND, NEVER)) if missing else 0
+
+    def improve(self, depth: int) -> None:
+        """`depth` is that of the pass."""
+        progress, search = self._progress, self._search
+        if search.work < self.pause_at:
+            return
+        # An action without a bound counts as free, and a few of those ruin a heuristic.
+        for index in range(min(depth, progress.oracle.shared_layers)):
+            if self.price_of_all(index) > (search.work if index or self._choice == "auto" else NEVER - 1):
+                break
+            progress.estimates.refine_labels(index + 1, progress.budget)
+        costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
+        before = _core.spent()
+        if costs != self._costs:
+            self._costs = costs
+            unit, scaled = _scaled_down(costs)
+            name = "lmcut" if self._choice == "auto" else str(self._choice)
+            search.set_heuristic(progress.instance.heuristic_under(scaled, name), unit)
+        self.pause_at = search.work + max(2 * (_core.spent() - before) + 1000 * len(costs), search.work // 8)
+
+    def _callback(self, function: Callable[[Any], float | None]) -> _core.Heuristic:
+        instance, scale = self._progress.instance, self._progress.oracle.scale
+
+        def evaluate(state: int) -> int:
+            value = function(instance.state(state))
+            if value is None or value == math.inf:
+                return INFINITY
+            if not value >= 0:
+                raise OptionError(f"the heuristic returned {value!r}; it must be at least 0, or None for a dead end")
+            return min(math.floor(Fraction(value) * scale), INFINITY // 2)
+
+        return _core.CallbackHeuristic(evaluate, consistent=False)
+
+
+def _scaled_down(costs: list[int]) -> tuple[int, list[int]]:
+    """A unit and the costs in it, rounded down. An action that cannot be used is as dear as any."""
+    finite = {cost for cost in costs if cost < INFINITY}
+    largest, unit = max(finite, default=0), math.gcd(*finite) or 1
+    unit *= -(-largest // (unit * _LARGEST_COST)) or 1
+    return unit, [min(cost, largest) // unit for cost in costs]

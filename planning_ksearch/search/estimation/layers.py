@@ -1,0 +1,154 @@
+"""Functions, `Estimator`s and configs, brought into one form."""
+
+from __future__ import annotations
+
+import importlib.util
+import inspect
+import operator
+import os
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planning_ksearch import _core
+from planning_ksearch._problem import Instance
+from planning_ksearch._text import read_text
+from planning_ksearch.errors import InputError, KSearchError, OptionError
+from planning_ksearch.search.options import exact, positive_integer
+
+if TYPE_CHECKING:
+    import estimators
+
+_importing = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A function, and what the search should know about it.
+
+    The function takes an action, and returns a lower bound on its cost, a pair (lower, upper), or None if this layer
+    cannot estimate it. If `state_dependent`, it also takes the state; by default it is if it needs two arguments.
+    With a `batch` size it takes lists of up to that many, and returns a list. `price` is the seconds of search that
+    are worth spending to save one call. `identity` stands for the function in a cache, and `name` in errors.
+    """
+
+    function: Callable[..., Any]
+    _: KW_ONLY
+    state_dependent: bool | None = None
+    batch: int | None = None
+    price: float | None = None
+    identity: str | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise OptionError(f"an estimator must be a function, not {type(self.function).__name__}")
+        if self.batch is not None:
+            positive_integer("the batch size", self.batch)
+        exact("the price", self.price, 0)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """An edge's bounds come from the `config` if that lists them, and else from the `function`."""
+
+    name: str | None = None
+    function: Callable[..., Any] | None = None
+    config: estimators.Layer | None = None
+    # Whether it is called for each edge anew, and whether the function is then handed the state.
+    per_edge: bool = False
+    reads_state: bool = False
+    batch: int | None = None
+    price: float | None = None
+    identity: str | None = None
+
+
+def resolve(given: object, seed: int | None, state_dependent: bool, identify: bool) -> list[Layer]:
+    """With `identify`, every layer that has a function gets an identity."""
+    if seed is not None and (isinstance(seed, bool) or not hasattr(seed, "__index__")):
+        raise OptionError(f"the seed must be a whole number, not {seed!r}")
+    if isinstance(given, str | os.PathLike):
+        layers = list(map(_from_config, _load(given, None if seed is None else operator.index(seed)).layers))
+    elif seed is not None:
+        raise OptionError("a seed belongs to the paper's preset, and has no effect on functions")
+    elif isinstance(given, Sequence):
+        layers = [_from_estimator(item if isinstance(item, Estimator) else Estimator(item)) for item in given]
+    else:
+        raise OptionError(f"the estimators must be a list, a config's path or 'paper', not {type(given).__name__}")
+    if not 1 <= len(layers) <= _core.estimation.MAX_LAYERS:
+        raise OptionError(f"expected 1 to {_core.estimation.MAX_LAYERS} layers of estimators, not {len(layers)}")
+    for index, layer in enumerate(layers):
+        if identify and layer.function is not None and layer.identity is None:
+            from planning_ksearch.search.estimation.cache import identity_of
+
+            layers[index] = replace(layer, identity=identity_of(layer.function, index))
+    return [replace(layer, per_edge=True) for layer in layers] if state_dependent else layers
+
+
+def check_listed_actions(layers: Sequence[Layer], instance: Instance[Any]) -> None:
+    """A misspelt action would silently go without its bounds."""
+    for config in filter(None, (layer.config for layer in layers)):
+        for name, rule in (*config.actions.items(), *config.table.items()):
+            if fault := instance.misnamed(name):
+                raise InputError(f"({name}) is not an action of this task: {fault}", rule.file, rule.line)
+
+
+def _from_estimator(estimator: Estimator) -> Layer:
+    function = estimator.function
+    name = estimator.name or getattr(function, "__name__", "<lambda>")
+    if inspect.iscoroutinefunction(function):
+        raise OptionError(f"the estimator {name} is async; wrap it in a function that calls asyncio.run")
+    reads_state = _needs_two_arguments(function) if estimator.state_dependent is None else estimator.state_dependent
+    return Layer(
+        name=None if name == "<lambda>" else name,
+        function=function,
+        per_edge=reads_state,
+        reads_state=reads_state,
+        batch=estimator.batch,
+        price=None if estimator.price is None else float(estimator.price),
+        identity=estimator.identity,
+    )
+
+
+def _from_config(config: estimators.Layer) -> Layer:
+    layer = Layer(config.name, per_edge=bool(config.state_dependent))
+    if config.function is not None:
+        layer = _from_estimator(Estimator(config.function, state_dependent=config.state_dependent, name=config.name))
+    price = (config.latency or None) if config.price is None else config.price
+    return replace(layer, config=config, batch=config.batch, price=price, identity=config.identity)
+
+
+def _needs_two_arguments(function: Callable[..., Any]) -> bool:
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    return sum(p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) and p.default is p.empty for p in parameters) > 1
+
+
+def _load(source: str | os.PathLike[str], seed: int | None) -> estimators.Config:
+    with _importing:
+        package = _config_package()
+    try:
+        config: estimators.Config = (
+            package.preset(seed or 0) if source == "paper" else package.load(source, seed, read_text)
+        )
+    except package.ConfigError as error:
+        raise InputError(error.cause, error.file, error.line) from error.__context__
+    return config
+
+
+def _config_package() -> Any:
+    """`estimators`, taken from beside this package and under a private name: a user's own module may have that name."""
+    name = "planning_ksearch._estimators"
+    if name not in sys.modules:
+        path = Path(__file__).parents[3] / "estimators" / "__init__.py"
+        spec = importlib.util.spec_from_file_location(name, path)
+        if spec is None or spec.loader is None or not path.with_name("paper.py").is_file():
+            raise KSearchError(f"reading configs needs {path.parent}, which is missing; reinstall planning-ksearch")
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+    return sys.modules[name]
