@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     )
     from planning_ksearch.search.counting import count, sample
     from planning_ksearch.search.estimation import Estimator, Iteration, estimate
+    from planning_ksearch.search.goals import one_to_many
+    from planning_ksearch.search.goals_aggregation import Aggregation
+    from planning_ksearch.search.goals_ledger import GoalAnswer
     from planning_ksearch.search.results import Results, Statistics
     from planning_ksearch.search.summary import summarize, to_dot
     from planning_ksearch.search.topk import top_k
@@ -29,8 +32,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Action",
+    "Aggregation",
     "Estimator",
     "EstimatorError",
+    "GoalAnswer",
     "InputError",
     "Iteration",
     "KSearchError",
@@ -44,6 +49,7 @@ __all__ = [
     "count",
     "estimate",
     "load",
+    "one_to_many",
     "register",
     "sample",
     "summarize",
@@ -58,6 +64,9 @@ _MODULES = {
     "errors": ("EstimatorError", "InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
     "search.counting": ("count", "sample"),
     "search.estimation": ("Estimator", "Iteration", "estimate"),
+    "search.goals": ("one_to_many",),
+    "search.goals_aggregation": ("Aggregation",),
+    "search.goals_ledger": ("GoalAnswer",),
     "search.results": ("Results", "Statistics"),
     "search.summary": ("summarize", "to_dot"),
     "search.topk": ("top_k",),

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from fractions import Fraction
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from planning_ksearch import _core
+from planning_ksearch._limits import Budget
 from planning_ksearch._run import Run
 from planning_ksearch.errors import KSearchError, OptionError
 from planning_ksearch.heuristics.guide import Freedom, Guide
@@ -27,6 +29,12 @@ class Problem(ABC, Generic[Result]):
         self, run: Run, *, goals: Sequence[Any] | None = None, keep_all_actions: bool = False
     ) -> Instance[Result]:
         """`goals` replace the problem's own goal."""
+
+    def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
+        """Each of a user's goals as the answers name it, and as `_prepare` takes it."""
+        if isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
+            raise OptionError(f"the goals must be a list, not {type(given).__name__}")
+        return [(goal, goal) for goal in given]
 
 
 class Instance(ABC, Generic[Result]):
@@ -53,6 +61,12 @@ class Instance(ABC, Generic[Result]):
     def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
         """The heuristic for one search, which may grow stronger as the search goes on."""
         return Guide(self.space, self.heuristic(choice, goal))
+
+    def branch(self) -> Self:
+        """The instance for one of several searches that take turns."""
+        twin = copy.copy(self)
+        twin.run = self.run.branch()
+        return twin
 
     def reversed(self) -> Instance[Result]:
         """The same problem searched from its goal, with results that still read forwards."""

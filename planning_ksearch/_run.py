@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
@@ -23,8 +24,17 @@ class Run:
         self.details: dict[str, object] = {}
         self._seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
         self._phase: tuple[str | None, float] = (None, 0.0)
+        self._root: Run | None = None
+        self._branches: list[Run] = []
         self._totals = (0, 0, 0)
         self._search: Counted | None = None
+
+    def branch(self) -> Run:
+        """A run for one of several searches. It shares the budget and the clock, and adds to the totals."""
+        branch = Run()
+        branch.budget, branch._seconds, branch._root = self.budget, self._seconds, self._root or weakref.proxy(self)
+        self._branches.append(branch)
+        return branch
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -40,10 +50,15 @@ class Run:
 
     def track(self, search: Counted | None) -> None:
         """Count this core search from now on. The previous one's totals are kept, and it is let go."""
-        self._totals, self._search = self.totals(), search
+        self._totals, self._search = self._own_totals(), search
 
     def totals(self) -> tuple[int, int, int]:
         """States expanded, generated and stored."""
+        parts = [self._own_totals(), *(branch.totals() for branch in self._branches)]
+        expanded, generated, states = map(sum, zip(*parts, strict=True))
+        return expanded, generated, states
+
+    def _own_totals(self) -> tuple[int, int, int]:
         (expanded, generated, states), search = self._totals, self._search
         if search is None:
             return expanded, generated, states
@@ -54,6 +69,8 @@ class Run:
         return dict(self._seconds)
 
     def _switch(self, name: str | None) -> str | None:
+        if self._root is not None:
+            return self._root._switch(name)
         (previous, since), now = self._phase, time.perf_counter()
         if previous is not None:
             self._seconds[previous] += now - since

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from planning_ksearch import _core, grounding, pddl
 from planning_ksearch._limits import Budget
@@ -108,6 +108,21 @@ class Task(Problem[Plan]):
     ) -> TaskInstance:
         return TaskInstance(run, self._ground(run, goals, keep_all_actions), self._lifted)
 
+    def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
+        if isinstance(given, os.PathLike):
+            given = pddl.read_goals(pddl.Source.from_file(given), self._lifted, budget)
+        elif isinstance(given, str):
+            raise OptionError("the goals must be a list of formulas, or a file's pathlib.Path, not one string")
+        goals = []
+        for number, (_, goal) in enumerate(super()._goals(given, budget), 1):
+            if isinstance(goal, str):
+                goals.append((goal, pddl.parse_goal(goal, self._lifted, f"<goal {number}>")))
+            elif isinstance(goal, pddl.Goal):
+                goals.append((goal.text, goal))
+            else:
+                raise OptionError(f"goal {number} must be a PDDL formula as text, not {type(goal).__name__}")
+        return goals
+
 
 class TaskInstance(Instance[Plan]):
     space: _core.planning.PlanningSpace
@@ -125,6 +140,12 @@ class TaskInstance(Instance[Plan]):
         self.cost_scale = ground.cost_scale
         self.ambiguous = ground.ambiguous
         self.shared_labels = len(ground.operators)
+
+    def branch(self) -> Self:
+        # A space of its own, so that the states go when the search does.
+        twin = super().branch()
+        twin.space = _core.planning.PlanningSpace(self.core_task, self.run.budget)
+        return twin
 
     def results(self, batch: _core.PathBatch) -> list[Plan]:
         names = self.names

@@ -19,6 +19,7 @@ COMMANDS = {
     "count": "how many plans there are at each cost",
     "sample": "plans drawn uniformly from all within a cost bound",
     "estimate": "the best plan when costs come from ever dearer estimators",
+    "goals": "the best plans for each of many goals",
     "inspect": "the size of a task after grounding",
     "validate": "replay plans, and name the first step that fails",
 }

@@ -22,9 +22,9 @@ def read_goals(source: Source, lifted: LiftedTask, budget: Budget | None = None)
     return [_goal(document, group) for group in groups]
 
 
-def parse_goal(text: str, lifted: LiftedTask) -> Goal:
+def parse_goal(text: str, lifted: LiftedTask, name: str = "<goal>") -> Goal:
     """One goal. Several formulas make a conjunction."""
-    document = Document(Source("<goal>", text), Budget(), keep_case=True, commas=True)
+    document = Document(Source(name, text), Budget(), keep_case=True, commas=True)
     return _goal(document, _formulas(document, lifted))
 
 

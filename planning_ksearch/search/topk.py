@@ -99,6 +99,8 @@ class TopK(Generic[Result]):
         self.query = query
         self.goal = goal
         self.delivered = 0
+        # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
+        self.turn = NEVER
         self._optimum: int | None = None
         self._seen: tuple[object, set[Result]] = (None, set())
 
@@ -118,7 +120,7 @@ class TopK(Generic[Result]):
         while self.delivered != query.k and not search.finished:
             budget.check()
             wanted = size if query.k is None else min(size, query.k - self.delivered)
-            batch = search.advance(wanted, guide.pause_at, budget)
+            batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
             if len(batch):
                 size = min(2 * size, _LARGEST_BATCH)
                 if self._optimum is None:
@@ -126,6 +128,8 @@ class TopK(Generic[Result]):
                     search.set_max_cost(query.bound.units(self.instance, self._optimum))
                 self._refuse_infinite(guide.space, batch)
                 yield from self._select(self.instance.results(batch))
+            elif not search.finished and search.work < guide.pause_at:
+                yield ()
             elif not search.finished and astar is not None and guide.improve(astar, self._optimum is None):
                 self.instance.run.track(None)
                 del astar, search  # the old search's memory goes before the new one grows

@@ -6,6 +6,7 @@ NB_MODULE(_core, m) {
     nanobind::set_leak_warnings(false);
     ksearch::bind_base(m);
     ksearch::bind_estimation(m.def_submodule("estimation"));
+    ksearch::bind_goals(m.def_submodule("goals"));
     ksearch::bind_planning(m.def_submodule("planning"));
     ksearch::bind_topk(m.def_submodule("topk"));
 }

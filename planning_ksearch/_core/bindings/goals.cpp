@@ -1,0 +1,59 @@
+#include "bindings/common.hpp"
+#include "goals/kastar.hpp"
+
+namespace ksearch {
+namespace {
+
+using Kind = Aggregation::Kind;
+using Shared = std::shared_ptr<Heuristic>;
+
+Aggregation::Function call_python(nb::object function) {
+    return [function = std::move(function)](const std::vector<Cost>& values) {
+        spend(kCallbackWork);
+        const nb::gil_scoped_acquire locked;
+        return std::clamp<Cost>(nb::cast<Cost>(function(values)), 0, kInfinity - 1);
+    };
+}
+
+void bind_aggregation(nb::module_& m) {
+    nb::enum_<Kind>(m, "Kind")
+        .value("zero", Kind::kZero)
+        .value("min", Kind::kMin)
+        .value("max", Kind::kMax)
+        .value("mean", Kind::kMean)
+        .value("median", Kind::kMedian)
+        .value("custom", Kind::kCustom);
+    nb::class_<Aggregation, Heuristic>(m, "Aggregation")
+        .def(
+            "__init__",
+            [](Aggregation* self, Kind kind, std::vector<GoalId> goals, const std::vector<Shared>& heuristics,
+               nb::object function, bool admissible) {
+                new (self)
+                    Aggregation(kind, std::move(goals), heuristics, call_python(std::move(function)), admissible);
+            },
+            "kind"_a, "goals"_a, "heuristics"_a, "function"_a = nb::none(), "admissible"_a = false)
+        .def("retire", &Aggregation::retire);
+}
+
+}  // namespace
+
+void bind_goals(nb::module_ m) {
+    bind_aggregation(m);
+    nb::class_<KAStar>(m, "KAStar")
+        .def("__init__",
+             [](KAStar* self, const std::shared_ptr<StateSpace>& space, const std::shared_ptr<Aggregation>& aggregation,
+                bool lazy,
+                nb::handle budget) { unlocked(budget, [&] { new (self) KAStar(space, aggregation, lazy); }); })
+        .def("advance", [](KAStar& search, Work work,
+                           nb::handle budget) { return unlocked(budget, [&] { return search.advance(work); }); })
+        .def("focus", [](KAStar& search, GoalId goal, const Shared& heuristic,
+                         nb::handle budget) { unlocked(budget, [&] { search.focus(goal, heuristic); }); })
+        .def("restart", [](KAStar& search, GoalId goal, const Shared& heuristic,
+                           nb::handle budget) { unlocked(budget, [&] { search.restart(goal, heuristic); }); })
+        .def("path", &KAStar::path)
+        .def("retire", &KAStar::retire)
+        .def_prop_ro("bound", &KAStar::bound)
+        .def_prop_ro("statistics", &KAStar::statistics, nb::rv_policy::copy);
+}
+
+}  // namespace ksearch

@@ -1,0 +1,117 @@
+"""Print the best plans for each of many goals, as they are proved."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import planning_ksearch as ks
+from planning_ksearch.cli import arguments
+from planning_ksearch.cli.output import counted, plan_json, plan_text
+from planning_ksearch.cli.plan_files import PlanFiles
+from planning_ksearch.cli.session import Session
+
+if TYPE_CHECKING:
+    from planning_ksearch.search.goals_ledger import GoalAnswer
+    from planning_ksearch.search.results import Results
+
+Result = TypeVar("Result")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_task(parser)
+    parser.add_argument("--goals", metavar="FILE", required=True, help="one PDDL formula a line, or a hyps.dat")
+    parser.add_argument("-k", type=int, default=1, metavar="N", help="how many plans for each goal (default: 1)")
+    parser.add_argument(
+        "--algorithm",
+        choices=("auto", "ka", "kxa", "kxa-shared", "dijkstra"),
+        default="auto",
+        help="kA*, an A* for each goal, the same with shared g-values, or k-Dijkstra (default: auto)",
+    )
+    add_aggregation(parser)
+    arguments.add_heuristic(parser)
+    parser.add_argument("--plan-file", metavar="NAME", help="also write plan P of goal G to NAME.G.P in IPC format")
+    arguments.add_limits(parser)
+
+
+def add_aggregation(parser: argparse.ArgumentParser) -> None:
+    # No `choices`, so that sum is refused with its reason.
+    parser.add_argument(
+        "--aggregate",
+        metavar="{min,max,mean,median,projection}",
+        help="how kA* combines the goals' estimates (default: min)",
+    )
+    parser.add_argument(
+        "--update", choices=("lazy", "eager"), help="when kA* estimates again after an answer (default: lazy for min)"
+    )
+
+
+def run(args: argparse.Namespace, session: Session) -> int:
+    files = None if args.plan_file is None else PlanFiles(args.plan_file, r"\.[1-9]\d*\.[1-9]\d*")
+    results = ks.one_to_many(
+        arguments.load_task(args, session),
+        Path(args.goals),
+        args.k,
+        algorithm=args.algorithm,
+        aggregate=args.aggregate,
+        update=args.update,
+        heuristic=args.heuristic,
+        keep_all_actions=args.keep_all_actions,
+        **session.limits(),
+    )
+
+    def save(answer: GoalAnswer[ks.Plan]) -> None:
+        if files is not None:
+            files.remove_stale()
+            for number, plan in enumerate(answer.plans, 1):
+                files.write(plan, f"{answer.index + 1}.{number}")
+
+    return deliver(results, session, plan_json, plan_text, on_answer=save)
+
+
+def deliver(
+    results: Results[GoalAnswer[Result]],
+    session: Session,
+    to_json: Callable[[Result], object],
+    to_text: Callable[[Result], str],
+    *,
+    field: str = "plans",
+    name: Callable[[Any], object] = lambda goal: goal,
+    on_answer: Callable[[GoalAnswer[Result]], object] = lambda answer: None,
+) -> int:
+    """Print every answer and return the exit code. In JSON, `field` lists a goal's results."""
+    has_plan: list[bool] = []
+
+    def answers() -> Iterator[GoalAnswer[Result]]:
+        for answer in results:
+            has_plan.append(bool(answer.plans))
+            on_answer(answer)
+            yield answer
+
+    with session.progress(results):
+        if session.json is not None:
+            rows = (
+                {"goal": name(answer.goal), "status": answer.status, field: [to_json(plan) for plan in answer.plans]}
+                for answer in _in_order(answers())
+            )
+            session.json.add_each("goals", rows)
+        else:
+            for answer in answers():
+                sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {name(answer.goal)}\n")
+                sys.stdout.write("".join(f"{to_text(plan)}\n" for plan in answer.plans) or "\n")
+    found = f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached"
+    return session.finish(results.status, results.statistics, found)
+
+
+def _in_order(answers: Iterable[GoalAnswer[Result]]) -> Iterator[GoalAnswer[Result]]:
+    """Each answer as soon as all before it in the request have come."""
+    early: dict[int, GoalAnswer[Result]] = {}
+    due = 0
+    for answer in answers:
+        early[answer.index] = answer
+        while due in early:
+            yield early.pop(due)
+            due += 1

@@ -1,0 +1,134 @@
+"""`auto`: a shared search and the separate ones take turns, and whichever looks cheaper to finish gets the work.
+
+The paper's analysis (section 7.2) weighs the cost of generating a state against that of estimating it. kA* generates a
+state once but estimates it for every goal, so it is the shared search only while all those estimates are cheap.
+Otherwise that is k-Dijkstra. How far the goals' searches overlap cannot be known beforehand, so it is observed.
+
+All decisions rest on counted work, never on the clock, so that every run gives the same plans.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from contextlib import closing
+from typing import Generic
+
+from planning_ksearch import _core
+from planning_ksearch._problem import Instance, Result
+from planning_ksearch.search.goals_aggregation import Rule
+from planning_ksearch.search.goals_ledger import Ledger, Steps
+from planning_ksearch.search.goals_separate import Separate, out_of_memory
+from planning_ksearch.search.goals_shared import Shared
+
+# The shared search's head start: small tasks end before any heuristic is built.
+_OPENING = 4_000_000
+_OPENING_PER_GOAL = 500_000
+_PROBE = 200_000
+# Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
+_INSURANCE = 1 / 10
+_MOST_INSURANCE = 400_000_000
+
+
+class Auto(Generic[Result]):
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result]) -> None:
+        self.instance = instance
+        self.ledger = ledger
+        self.separate = Separate(instance, ledger)
+        self.separate.make_room = self._drop_shared
+        self.shared: Shared[Result] | None = None
+        self.name = "dijkstra"
+        self.work = 0
+        # The shared search's work when it came to each cost.
+        self.history: list[tuple[float, int]] = []
+        self.answered_by = Counter[str]()
+        instance.run.details["answered_by"] = self.answered_by
+
+    def steps(self) -> Steps:
+        try:
+            if out_of_memory(self._open):
+                self._drop_shared()
+            yield
+            with closing(self.separate.steps()) as separate:
+                while self.ledger.active:
+                    due = self._due()
+                    while self.shared is not None and self.ledger.active and self.work < due:
+                        if out_of_memory(lambda: self._step_shared(due - self.work)):  # noqa: B023
+                            self._drop_shared()
+                        yield
+                    if self._due() <= self.work:
+                        next(separate, None)
+                        self._retire()
+                        yield
+        finally:
+            self._drop_shared()
+
+    def _open(self) -> None:
+        """Let k-Dijkstra show what a state costs to generate, and replace it by kA* if estimating costs no more."""
+        self.shared = Shared.start(self.instance.branch(), self.ledger, None)
+        while self.ledger.active and self.work < _PROBE:
+            self._step_shared(_PROBE - self.work)
+        if not self.ledger.active or self.ledger.heuristic == "blind":
+            return
+        generating = self.work / self.shared.instance.run.totals()[2]
+        goal = next(iter(self.ledger.active))
+        before = _core.spent()
+        heuristic = self.instance.heuristic(self.ledger.choice(goal), goal)
+        built = _core.spent()
+        heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
+        estimating, count = 6 + _core.spent() - built, len(self.ledger.active)
+        cheap = count * estimating <= generating and count * (built - before) <= _OPENING
+        if cheap and not isinstance(heuristic, _core.ZeroHeuristic):
+            self._drop_shared()
+            self.name, self.work, self.history = "ka", 0, []
+            self.shared = Shared.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
+
+    def _step_shared(self, work: int) -> None:
+        assert self.shared is not None
+        before, active = _core.spent(), len(self.ledger.active)
+        # Short steps keep the history fine enough to show the growth.
+        self.shared.step(min(work, max(_PROBE, self.work // 4)))
+        self.work += _core.spent() - before
+        if len(self.ledger.active) < active:
+            self.answered_by[self.name] += active - len(self.ledger.active)
+        depth = self.shared.bound / self.instance.cost_scale
+        if not self.history or depth > self.history[-1][0]:
+            self.history.append((depth, self.work))
+
+    def _retire(self) -> None:
+        for goal in self.separate.answered:
+            self.answered_by["kxa"] += 1
+            if self.shared is not None:
+                self.shared.retire(goal)
+        self.separate.answered.clear()
+
+    def _due(self) -> int:
+        """The work that the shared search should have had by now."""
+        if self.shared is None:
+            return 0
+        effort, active = self.separate.effort, self.ledger.active
+        opening = _OPENING + _OPENING_PER_GOAL * len(active)
+        if not effort:
+            return opening
+        spent = sum(effort.values())
+        remaining = spent / len(effort) * len(active)
+        if self._forecast() - self.work < remaining and self.work < spent + remaining:
+            return self.work + self.work // 4 + 1
+        return int(min(_INSURANCE * (spent + remaining), _MOST_INSURANCE))
+
+    def _forecast(self) -> float:
+        """The shared search's work up to the dearest plan known. It is taken to grow as a power of the cost."""
+        if not self.separate.dearest or not self.history:
+            return math.inf
+        depth, work = self.history[-1]
+        earlier = [point for point in self.history if point[0] > 0 and 2 * point[1] <= work]
+        if not earlier:
+            return math.inf
+        power = math.log(work / earlier[-1][1]) / math.log(depth / earlier[-1][0] + 1e-9)
+        return max(work * math.exp(min(power * math.log(self.separate.dearest / depth), 50)), 1.5 * self.work)
+
+    def _drop_shared(self) -> bool:
+        shared, self.shared = self.shared, None
+        if shared is not None:
+            shared.instance.run.track(None)
+        return shared is not None

@@ -1,0 +1,110 @@
+"""k times A*: a search of its own for each goal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Generic
+
+from planning_ksearch import _core
+from planning_ksearch._problem import Instance, Result
+from planning_ksearch.errors import LimitReached
+from planning_ksearch.search.goals_ledger import Ledger, Steps
+from planning_ksearch.search.topk import Query, TopK
+
+# Searches wait for their next turn while they are few and small. The others start again, which costs a constant
+# factor because allowances grow, and keeps the memory near that of one search.
+_MOST_WAITING = 8
+_MOST_WAITING_STATES = 2_000_000
+_LONGEST_STEP = 200_000_000
+
+
+class _Search(Generic[Result]):
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int) -> None:
+        instance = instance.branch()
+        self.run = instance.run
+        self.topk = TopK(instance, Query(ledger.k, heuristic=ledger.choice(goal)), goal)
+        self.batches = self.topk.batches()
+        self.plans: list[Result] = []
+        self.work = 0
+
+    def step(self, allowance: int) -> bool:
+        """Returns whether the search has ended."""
+        before = _core.spent()
+        self.topk.turn = max(1, min(allowance - self.work, _LONGEST_STEP))
+        batch = next(self.batches, None)
+        self.work += _core.spent() - before
+        self.plans += batch or ()
+        return batch is None or len(self.plans) == self.topk.query.k
+
+
+class Separate(Generic[Result]):
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result]) -> None:
+        self.instance = instance
+        self.ledger = ledger
+        # By goal, the work of its longest search.
+        self.effort: dict[int, int] = {}
+        # The goals answered here since the caller last emptied the list, and the dearest plan found.
+        self.answered: list[int] = []
+        self.dearest = 0.0
+        # Frees the caller's memory, and says whether there was any.
+        self.make_room: Callable[[], bool] = lambda: False
+        self._searches: dict[int, _Search[Result]] = {}
+
+    def steps(self) -> Steps:
+        try:
+            for goal, allowance in self.ledger.turns():
+                for other in [other for other in self._searches if other not in self.ledger.active]:
+                    self._drop(other)
+                # Goals tend to be alike, so each gets more than an answered one needed.
+                needed = (work for other, work in self.effort.items() if other not in self.ledger.active)
+                yield from self._turn(goal, max(allowance, 2 * max(needed, default=0)))
+        finally:
+            for goal in list(self._searches):
+                self._drop(goal)
+
+    def _turn(self, goal: int, allowance: int) -> Steps:
+        while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].work < allowance):
+            if out_of_memory(lambda: self._step(goal, allowance)):
+                self._recover(goal)
+            yield
+        states = sum(search.run.totals()[2] for search in self._searches.values())
+        crowded = len(self._searches) > _MOST_WAITING or (len(self._searches) > 1 and states > _MOST_WAITING_STATES)
+        if crowded or goal not in self.ledger.active:
+            self._drop(goal)
+
+    def _step(self, goal: int, allowance: int) -> None:
+        self.instance.run.budget.check()
+        if goal not in self._searches:
+            self._searches[goal] = _Search(self.instance, self.ledger, goal)
+        search = self._searches[goal]
+        finished = search.step(allowance)
+        self.effort[goal] = max(self.effort.get(goal, 0), search.work)
+        self.ledger.record(goal, search.plans, finished)
+        if finished:
+            self.answered.append(goal)
+            if search.plans:
+                self.dearest = max(self.dearest, float(search.plans[-1].cost))  # type: ignore[attr-defined]
+
+    def _recover(self, goal: int) -> None:
+        """Only a goal that runs out of memory by itself is given up, and the others go on."""
+        had_company = self.make_room() or any(other != goal for other in self._searches)
+        for other in list(self._searches):
+            self._drop(other)
+        if not had_company:
+            self.ledger.give_up(goal, "memout")
+
+    def _drop(self, goal: int) -> None:
+        if (search := self._searches.pop(goal, None)) is not None:
+            search.run.track(None)
+
+
+def out_of_memory(action: Callable[[], object]) -> bool:
+    try:
+        action()
+    except MemoryError:
+        return True
+    except LimitReached as limit:
+        if limit.status != "memout":
+            raise
+        return True
+    return False

@@ -1,0 +1,129 @@
+"""One search for all goals: kA*, k-Dijkstra, and k times A* with shared g-values."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Generic
+
+from planning_ksearch import _core
+from planning_ksearch._problem import Instance, Result
+from planning_ksearch.heuristics.guide import NEVER
+from planning_ksearch.search.goals_aggregation import Rule
+from planning_ksearch.search.goals_ledger import Ledger, Steps
+
+_LARGEST_BATCH = 512
+
+
+class Shared(ABC, Generic[Result]):
+    """kA* for the active goals, or k-Dijkstra if there is no `rule`."""
+
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
+        self.instance = instance
+        self.ledger = ledger
+        self.goals = list(ledger.active)
+        if rule is None:
+            self.aggregation = _core.goals.Aggregation(_core.goals.Kind.zero, self.goals, [])
+        else:
+            heuristics = [instance.heuristic(ledger.choice(goal), goal) for goal in self.goals]
+            self.aggregation = rule.build(instance, self.goals, heuristics)
+
+    @staticmethod
+    def start(instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> Shared[Result]:
+        return BestPlan(instance, ledger, rule) if ledger.k == 1 else BestPlans(instance, ledger, rule)
+
+    @property
+    @abstractmethod
+    def bound(self) -> int:
+        """The cost that the search has come to."""
+
+    @abstractmethod
+    def step(self, work: int) -> None:
+        """Search until a goal is answered or the work is spent."""
+
+    @abstractmethod
+    def retire(self, goal: int) -> None:
+        """Forget a goal that has its answer."""
+
+    def steps(self) -> Steps:
+        while self.ledger.active:
+            self.step(NEVER)
+            yield
+
+
+class BestPlan(Shared[Result]):
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
+        super().__init__(instance, ledger, rule)
+        self.search = _core.goals.KAStar(
+            instance.space, self.aggregation, rule is None or rule.lazy, instance.run.budget
+        )
+        instance.run.track(self.search)
+
+    @property
+    def bound(self) -> int:
+        return self.search.bound
+
+    def step(self, work: int) -> None:
+        for goal in self.search.advance(work, self.instance.run.budget):
+            self.ledger.record(goal, self.instance.results(self.search.path(goal)), finished=True)
+
+    def retire(self, goal: int) -> None:
+        self.search.retire(goal)
+
+
+class BestPlans(Shared[Result]):
+    """The k best plans a goal: one A* with a sink for each goal, and one K* enumeration for each sink."""
+
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
+        super().__init__(instance, ledger, rule)
+        self.astar = _core.topk.AStar(instance.space, self.aggregation, self.goals, instance.run.budget)
+        instance.run.track(self.astar)
+        self.searches = {goal: _core.topk.kstar(self.astar, sink) for sink, goal in enumerate(self.goals)}
+        self.plans: dict[int, list[Result]] = {goal: [] for goal in self.goals}
+        self.seen: dict[int, set[Result]] = {}
+
+    @property
+    def bound(self) -> int:
+        return self.astar.bound
+
+    def step(self, work: int) -> None:
+        # Asking every goal for its plans takes time, and so does searching on after the last one is proved.
+        stride = max(2_000 * len(self.searches), self.astar.work // 16)
+        self.astar.explore(_core.INFINITY - 1, self.astar.work + min(work, stride), self.instance.run.budget)
+        for goal in list(self.searches):
+            self._drain(goal)
+
+    def _drain(self, goal: int) -> None:
+        """Take what is proved. A* must not go on while an enumeration is under way."""
+        search, plans, k, budget = self.searches[goal], self.plans[goal], self.ledger.k, self.instance.run.budget
+        while len(plans) < k and len(batch := search.advance(min(k - len(plans), _LARGEST_BATCH), 0, budget)):
+            found = self.instance.results(batch)
+            if self.instance.ambiguous:
+                seen = self.seen.setdefault(goal, set())
+                found = [plan for plan in dict.fromkeys(found) if plan not in seen]
+                seen.update(found)
+            plans += found
+            self.ledger.record(goal, plans, finished=False)
+            if len(plans) < k:
+                budget.check()
+        if len(plans) == k or search.finished:
+            self.ledger.record(goal, plans, finished=True)
+            self.retire(goal)
+
+    def retire(self, goal: int) -> None:
+        del self.searches[goal], self.plans[goal]
+        self.seen.pop(goal, None)
+        self.aggregation.retire(goal)
+        self.astar.set_heuristic(self.aggregation)
+
+
+def in_turns(instance: Instance[Result], ledger: Ledger[Result], projection: Rule | None) -> Steps:
+    """One goal's heuristic at a time. Projection keeps OPEN and CLOSED between turns; without it only g is kept."""
+    shared, budget = BestPlan(instance, ledger, None), instance.run.budget
+    for goal, allowance in ledger.turns():
+        heuristic = instance.heuristic(ledger.choice(goal), goal)
+        if projection is None:
+            shared.search.restart(goal, heuristic, budget)
+        else:
+            shared.search.focus(goal, projection.check(heuristic), budget)
+        shared.step(allowance)
+        yield
