@@ -44,8 +44,7 @@ class ConditionCompiler:
             return self._literal(formula)
         if isinstance(formula, Quantified):
             return self._quantified(formula, bound)
-        self.task.budget.check()
-        parts = [self.compile(part, bound) for part in formula.parts]
+        parts = [self.compile(part, bound) for part in self.task.paced(formula.parts, 1024)]
         combine = all_of if formula.conjunctive else self._any
         return lambda: combine(part() for part in parts)
 

@@ -48,11 +48,13 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
     scale = cost_scale(task)
     actions: dict[GroundAction, int] = {}
     operators = []
-    for action in task.paced(task.actions, 64):
+    task.actions.reverse()
+    for _ in task.paced(range(len(task.actions)), 64):
+        action = task.actions.pop()  # its memory goes to the operators
         conditional: tuple[ConditionalEffect, ...] = ()
         if action.conditional:
             ordered = sorted((literal > 0, fact_of[literal], facts(when)) for when, literal in action.conditional)
-            conditional = tuple(ConditionalEffect(when, fact) for _, fact, when in ordered)
+            conditional = tuple(ConditionalEffect(when, fact) for _adds, fact, when in ordered)
         index = actions.setdefault(action.label, len(actions))
         cost = int(action.cost * scale)
         operators.append(Operator(facts(action.precondition), facts(action.effects), conditional, cost, index))

@@ -11,30 +11,41 @@ from planning_ksearch.grounding.propositional import Action, Conjunction, Propos
 _Step = tuple[Conjunction, Sequence[int], Sequence[When]]
 
 
+def remove_unreachable(task: Propositional) -> None:
+    """One pass of the usual relaxation, in which deletes are ignored and negative conditions count as true."""
+    if certain := _certain_literals(task, assumed=task.initial):
+        _Rewriter(task, certain).rewrite()
+
+
 def remove_constants(task: Propositional) -> None:
-    while certain := _certain_literals(task):
+    """As far as possible: here a negative condition needs its atom to be false at the start, or deleted."""
+    while certain := _certain_literals(task, assumed=set()):
         if not _Rewriter(task, certain).rewrite():
             break
 
 
-def _certain_literals(task: Propositional) -> set[int]:
-    """The literals whose negation is out of reach even if literals, once true, stay true."""
+def _certain_literals(task: Propositional, assumed: set[int]) -> set[int]:
+    """The literals whose negation is out of reach even if literals, once true, stay true.
+
+    Conditions may take the `assumed` atoms to be false.
+    """
     rules: list[_Step] = [(body, (head,), ()) for head in task.paced(list(task.rules)) for body in task.rules[head]]
     actions = ((action.precondition, action.effects, action.conditional) for action in task.paced(task.actions))
     start = {atom if atom in task.initial else -atom for atom in task.fluents}.union(-atom for atom in task.rules)
-    reached = _closure(start, chain(task.paced(rules), actions), task)
+    reached = _closure(start, chain(task.paced(rules), actions), task, {-atom for atom in assumed})
     certain = {-atom for atom in chain(task.fluents, task.rules) if atom not in reached}
     certain.update(atom for atom in task.initial if -atom not in reached)
-    return _closure(certain, task.paced(rules), task)
+    return _closure(certain, task.paced(rules), task, set())
 
 
-def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional) -> set[int]:
-    """Each step waits for one missing literal at a time."""
-    is_reached = reached.__contains__
+def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional, granted: set[int]) -> set[int]:
+    """Each step waits for one missing literal at a time. Conditions may also use the `granted` ones."""
+    usable = reached | granted
+    is_reached, is_usable = reached.__contains__, usable.__contains__
     waiting: dict[int, list[tuple[Iterator[int], Sequence[int], Sequence[When]]]] = {}
     count = 0
     for condition, effects, conditional in steps:
-        stack = [(filterfalse(is_reached, condition), effects, conditional)]
+        stack = [(filterfalse(is_usable, condition), effects, conditional)]
         while stack:
             count += 1
             if not count & 4095:
@@ -45,9 +56,10 @@ def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional) -> 
                 continue
             for literal in filterfalse(is_reached, step[1]):
                 reached.add(literal)
+                usable.add(literal)
                 stack += waiting.pop(literal, ())
             if step[2]:
-                stack += [(filterfalse(is_reached, when), (literal,), ()) for when, literal in step[2]]
+                stack += [(filterfalse(is_usable, when), (literal,), ()) for when, literal in step[2]]
     return reached
 
 

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from planning_ksearch._limits import Budget
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.costs import split_by_cost
 from planning_ksearch.grounding.encoding import encode
-from planning_ksearch.grounding.exploration import remove_constants
+from planning_ksearch.grounding.exploration import remove_constants, remove_unreachable
 from planning_ksearch.grounding.instantiation import instantiate
 from planning_ksearch.grounding.invariants import find_invariants
 from planning_ksearch.grounding.mutexes import Mutexes
 from planning_ksearch.grounding.namesakes import merge_namesakes
+from planning_ksearch.grounding.propositional import Propositional
 from planning_ksearch.grounding.reachability import reachable
 from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unread_rules
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
-from planning_ksearch.pddl.bulk import bulk_allocation
+from planning_ksearch.pddl.bulk import bulk_allocation, release_later
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 
 
@@ -31,18 +33,29 @@ def ground(
     """Ground the task for its own goal, or for all of `goals` at once. Raises LimitReached when the budget ends."""
     budget = budget or Budget()
     formulas = [lifted.goal_formula()] if goals is None else [lifted.goal_formula(goal) for goal in goals]
+    task = Propositional(budget)
     with bulk_allocation():
-        task = instantiate(lifted, reachable(lifted, budget), formulas, budget)
+        try:
+            instantiate(lifted, reachable(lifted, budget), formulas, task)
+            # Relevance comes before all stronger reasoning, so that the set of plans does not depend on its success.
+            if not keep_all_actions:
+                remove_unreachable(task)
+                remove_irrelevant(task, keep_all_atoms)
+            return _simplify_and_encode(task, lifted)
+        except LimitReached as limit:
+            if limit.status != "memout":
+                release_later(task.actions)
+            raise
+
+
+def _simplify_and_encode(task: Propositional, lifted: LiftedTask) -> GroundTask:
+    remove_constants(task)
+    split_by_cost(task)
+    invariants = find_invariants(task)
+    mutexes = Mutexes(task, invariants)
+    if mutexes.simplify_task():
         remove_constants(task)
-        # Relevance comes before mutexes, so that the set of plans does not depend on which of them we find.
-        if not keep_all_actions:
-            remove_irrelevant(task, keep_all_atoms)
-        split_by_cost(task)
-        invariants = find_invariants(task)
-        mutexes = Mutexes(task, invariants)
-        if mutexes.simplify_task():
-            remove_constants(task)
-        shared_names = len({schema.name for schema in lifted.schemas}) < len(lifted.schemas)
-        ambiguous = shared_names and merge_namesakes(task, mutexes)
-        remove_unread_rules(task)
-        return encode(task, choose_variables(task, invariants), mutexes.groups, ambiguous)
+    shared_names = len({schema.name for schema in lifted.schemas}) < len(lifted.schemas)
+    ambiguous = shared_names and merge_namesakes(task, mutexes)
+    remove_unread_rules(task)
+    return encode(task, choose_variables(task, invariants), mutexes.groups, ambiguous)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import repeat
 from operator import neg
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
 from planning_ksearch.grounding.costs import compile_cost
 from planning_ksearch.grounding.enumeration import Row
@@ -26,8 +25,8 @@ from planning_ksearch.pddl.formulas import (
 from planning_ksearch.pddl.lifted import Effect, LiftedTask, Rule, Schema
 
 
-def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formula], budget: Budget) -> Propositional:
-    task = Propositional(budget)
+def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formula], task: Propositional) -> None:
+    """Fill the empty `task`."""
     compiler = ConditionCompiler(lifted, task, _number_atoms(lifted, reachable, task))
     for rule in lifted.rules:
         _instantiate_rule(rule, reachable.atoms[rule.predicate], compiler)
@@ -35,7 +34,6 @@ def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formul
         if rows:
             task.actions += _actions(schema, rows, compiler)
     task.goals = [compiler.compile(goal, set())() for goal in goals]
-    return task
 
 
 def _number_atoms(lifted: LiftedTask, reachable: Reachable, task: Propositional) -> dict[str, dict[Key, int]]:
@@ -82,7 +80,7 @@ def _actions(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> It
     cost = compile_cost(schema, compiler)
     negations = rest is not None or not all(literal.positive for literal in required)
     needs_binding = rest is not None or conditional is not None or callable(cost)
-    for chunk in compiler.task.chunks(rows, 1 + 8192 // (1 + len(parts) + len(schema.effects))):
+    for chunk in compiler.task.chunks(rows, 1 + 8192 // (1 + len(parts) + len(schema.effects) + 100 * needs_binding)):
         columns = dict(zip(parameters, zip(*chunk, strict=True), strict=True))
         conditions = _look_up(required, columns, len(chunk), compiler)
         adds = _look_up([literal for literal in plain if literal.positive], columns, len(chunk), compiler)

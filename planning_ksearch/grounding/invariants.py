@@ -7,7 +7,8 @@ that needs no reasoning about equal parameters, ignores unreachable actions, and
 from __future__ import annotations
 
 from collections import Counter
-from itertools import combinations, islice, product
+from collections.abc import Iterator
+from itertools import chain, combinations, islice, product
 from typing import NamedTuple
 
 from planning_ksearch.grounding.conditions import Key, key_getter
@@ -18,9 +19,12 @@ Part = tuple[str, tuple[int, ...]]
 Candidate = tuple[Part, ...]
 Group = tuple[int, ...]  # atoms of which at most one holds
 
-# The most counted arguments, the candidates tried from one seed, and the effort at the start and for each action.
-# The paper's candidates come first and get the most. Effort is counted, not timed: every run finds the same groups.
-_ROUNDS = ((1, 300, 100_000, 30), (4, 30, 4_000, 6))
+# Effort is counted, not timed, so that every run finds the same groups. The paper's candidates, with one counted
+# argument a predicate, come first and get most of it.
+_BASE_EFFORT, _EFFORT_A_PREDICATE, _EFFORT_AN_ACTION = 20_000, 200, 30
+_CANDIDATES_A_SEED = 300
+_SHORT = 6  # shorter candidates are all remembered, since many seeds lead to each
+_SHARE_OF_WIDE_CANDIDATES = 6
 
 
 class _Change(NamedTuple):
@@ -62,40 +66,43 @@ class _Synthesis:
             change = _Change(*key, actions)
             for name in set(map(self.predicate.__getitem__, change.adds)):
                 self.adders[name].append(change)
-        self.effort = self.max_counted = 0
-        self.found: set[Candidate] = set()
+        for adders in self.adders.values():
+            adders[:0] = adders[100::101]  # a sample first, since most candidates fail on some whole schema
+        self.effort = 0
+        self.found: list[Candidate] = []
+        self.seen: set[Candidate] = set()
         self.covered: set[str] = set()
+        self.postponed: list[Candidate] | None = []  # None once wide candidates have their turn
         self._parts: dict[Part, tuple[dict[int, Key], list[Key]]] = {}
 
     def run(self) -> list[list[Group]]:
-        arities = {name: len(self.arguments[atoms[0]]) for name, atoms in self.atoms.items()}
-        for self.max_counted, tries, base, share in _ROUNDS:
-            if self.max_counted > 1 and max(arities.values(), default=0) < 2:
-                break
-            self.effort = base + share * (len(self.task.actions) + len(self.task.fluents))
-            seen = set(self.found)
-            for counted in range(self.max_counted, -1, -1):
-                for name, arity in arities.items():
-                    # In a task that is written ground, every atom of a group would lead to that group again.
-                    if counted <= arity and (arity or name not in self.covered):
-                        for positions in islice(combinations(range(arity), arity - counted), 20):
-                            self._refine((name, positions), tries, seen)
+        size = len(self.task.actions) + len(self.task.fluents)
+        effort = _BASE_EFFORT + _EFFORT_A_PREDICATE * len(self.atoms) + _EFFORT_AN_ACTION * size
+        self.effort = effort
+        for seed in self._seeds(1, 0):
+            self._refine(seed, _CANDIDATES_A_SEED)
+        wide, self.postponed = self.postponed or [], None
+        self.effort = effort // _SHARE_OF_WIDE_CANDIDATES
+        for seed in chain(self._seeds(2, 3, 4), wide):
+            self._refine(seed, _CANDIDATES_A_SEED // 10)
         return [groups for candidate in sorted(self.found) if (groups := self._groups(candidate))]
 
-    def _refine(self, seed: Part, tries: int, seen: set[Candidate]) -> None:
-        stack: list[Candidate] = [(seed,)]
+    def _seeds(self, *counted: int) -> Iterator[Candidate]:
+        for count, (name, atoms) in product(counted, self.atoms.items()):
+            arity = len(self.arguments[atoms[0]])
+            # In a task that is written ground, every atom of a group would lead to that group again.
+            if count <= arity and (arity or name not in self.covered):
+                for positions in islice(combinations(range(arity), arity - count), 20):
+                    yield ((name, positions),)
+
+    def _refine(self, seed: Candidate, tries: int) -> None:
+        stack = [seed]
         while stack and tries and self.effort > 0:
             candidate = stack.pop()
-            if candidate in seen:
-                continue
-            seen.add(candidate)
-            tries -= 1
-            refinements = self._check(candidate)
-            if refinements is None:
-                self.found.add(candidate)
-                self.covered.update(name for name, _ in candidate)
-            else:
-                stack += reversed(refinements)
+            if candidate not in self.seen:
+                self.seen.add(candidate)
+                tries -= 1
+                stack += reversed(self._check(candidate))
 
     def _part(self, part: Part) -> tuple[dict[int, Key], list[Key]]:
         """The group of each of the part's atoms, and of those that hold at the start."""
@@ -113,8 +120,8 @@ class _Synthesis:
         initial = self.task.initial
         return sorted(tuple(g) for g in groups.values() if len(g) > 1 and len(initial.intersection(g)) < 2)
 
-    def _check(self, candidate: Candidate) -> list[Candidate] | None:
-        """None for an invariant, and otherwise the candidates that might mend it.
+    def _check(self, candidate: Candidate) -> list[Candidate]:
+        """Record the candidate if it is an invariant, or else return the candidates that might mend it.
 
         Groups with two atoms at the start are given up, and the others must all hold.
         """
@@ -136,7 +143,9 @@ class _Synthesis:
             extend(part)
         if all(at_start.get(key, 0) > 1 for key in group.values()):
             return []
-        for name, _ in parts:  # grows whenever there is just one way to go on
+        # `parts` grows where there is just one way to go on. An action that has passed can then fail only by adding
+        # an atom of the new part, and so it is checked again with that part.
+        for name, _ in parts:
             for adds, consumed, actions in self.task.paced(self.adders[name]):
                 self.effort -= 1
                 keys = [group[atom] for atom in adds if atom in group]
@@ -144,13 +153,24 @@ class _Synthesis:
                     continue
                 if len(keys) == len(set(keys).intersection(map(group.get, consumed))):
                     continue
-                for action in self.task.paced(actions):
+                for action in self.task.paced(actions) if len(actions) > 16 else actions:
                     while threat := self._threat(action, adds, group, at_start):
                         options = self._mending_parts(*threat, names)
-                        if len(options) != 1 or at_start.get((), 0) > 1:
+                        if self.postponed is not None:
+                            wide = [option for option in options if self._counted(option) > 1]
+                            self.postponed += [_canonical([*parts, option]) for option in wide]
+                            options = [option for option in options if option not in wide]
+                        if len(options) != 1 or len(parts) < _SHORT:
                             return [_canonical([*parts, option]) for option in options]
                         extend(options[0])
-        return None if len(parts) == len(candidate) else [_canonical(parts)]
+                        if at_start.get((), 0) > 1:
+                            return []
+        self.found.append(_canonical(parts))
+        self.covered |= names
+        return []
+
+    def _counted(self, part: Part) -> int:
+        return len(self.arguments[self.atoms[part[0]][0]]) - len(part[1])
 
     def _threat(
         self, action: Action, adds: tuple[int, ...], group: dict[int, Key], at_start: Counter[Key]
@@ -158,7 +178,7 @@ class _Synthesis:
         """A group in which the action may make a second atom true, and the atoms that it consumes in doing so."""
         effects, conditions = action.effects, self.conditions.get(action, {})
         earlier: dict[Key, list[tuple[Conjunction, int]]] = {}
-        self.effort -= 2 + len(adds) // 32
+        self.effort -= 2 + len(adds) // 16
         for atom in adds:
             if atom not in group or at_start.get(key := group[atom], 0) > 1:
                 continue
@@ -173,7 +193,7 @@ class _Synthesis:
                     if other > 0 and (-other in effects or any(map(known.issuperset, conditions.get(-other, ()))))
                 ]
                 rivals = earlier.setdefault(key, [])
-                self.effort -= 2 + len(rivals) // 4
+                self.effort -= 4 + len(rivals) // 2
                 if len(rivals) > 16:
                     self.task.budget.check()
                 if not held or (held[0] != atom and held[0] not in consumed):
@@ -190,7 +210,7 @@ class _Synthesis:
         options: set[Part] = set()
         for atom in consumed:
             arguments = self.arguments[atom]
-            if self.predicate[atom] not in names and len(arguments) <= len(objects) + self.max_counted:
+            if self.predicate[atom] not in names:
                 places = [[i for i, name in enumerate(arguments) if name == o] for o in objects]
                 for positions in islice(product(*places), 64):
                     if len(set(positions)) == len(positions):

@@ -24,11 +24,12 @@ def remove_irrelevant(task: Propositional, keep_all_atoms: bool = False) -> None
     relevant = {abs(literal) for goal in task.goals for literal in goal or ()}
     pending = list(relevant)
     while pending:
+        task.budget.check()
         atom = pending.pop()
         read = set(chain.from_iterable(conditions.get(atom, ())))
         fresh = set(chain(writers.get(atom, ()), writers.get(-atom, ()))) - kept
         kept |= fresh
-        for index in task.paced(list(fresh), 4096):
+        for index in task.paced(list(fresh), 4096) if len(fresh) > 4096 else fresh:
             action = task.actions[index]
             read.update(action.precondition)
             for condition, _ in action.cases:

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 import gc
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from planning_ksearch.errors import LimitReached
+
+_MANY_OBJECTS = 100_000
 
 
 @contextmanager
@@ -24,4 +29,20 @@ def bulk_allocation() -> Iterator[None]:
         raise LimitReached("memout") from None
     finally:
         if was_enabled:
+            if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+                # Makes them old at no cost, where the next pass would visit them all.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
+
+
+def release_later(items: list[Any]) -> None:
+    """Empty a long list in the background, since freeing it at once would overrun a time limit that has just passed."""
+
+    def release() -> None:
+        time.sleep(1)
+        while items:
+            del items[-1000:]
+
+    if len(items) > _MANY_OBJECTS:
+        threading.Thread(target=release, daemon=True).start()

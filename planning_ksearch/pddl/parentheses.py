@@ -43,13 +43,14 @@ def _missing(code: str, budget: Budget) -> tuple[str, int]:
             budget.check()
         token, start = match[0], match.start()
         newline = code.rfind("\n", previous, start)
-        if token != ")" and newline >= 0 and len(stack) > 1 and dedent is None:
+        if token != ")" and newline >= 0 and stack and stack[-1].head != "define" and dedent is None:
             opened = stack[-1].start
             line = code[code.rfind("\n", 0, opened) + 1 : opened]
             if start - newline - 1 <= len(line) - len(line.lstrip()):
                 dedent = opened, previous
         if token == ")":
-            if stack and stack.pop() and len(stack) < 2:
+            del stack[-1:]
+            if not stack or stack[-1].head == "define":
                 dedent = None
         elif stack:
             top = stack[-1]

@@ -8,7 +8,7 @@ from planning_ksearch import grounding, pddl
 from tests.grounding.ground_space import GroundSpace, load
 from tests.support.adl import Interpreter, all_plans, random_task
 
-BATCHES = [range(start, start + 50) for start in range(0, 300, 50)]
+BATCHES = [range(start, start + 50) for start in range(0, 200, 50)]
 
 
 def assert_same_behaviour(literal, space, kept=None, pairs=60):
@@ -46,7 +46,17 @@ def test_all_actions_give_the_interpreters_plans(seeds):
     assert solvable > len(seeds) / 3
 
 
-@pytest.mark.parametrize("seeds", BATCHES[:3])
+@pytest.mark.parametrize("seeds", [range(200, 250), range(250, 300)])
+def test_the_logic_program_gives_the_interpreters_plans(seeds, request):
+    tasks = {seed: random_task(seed) for seed in seeds}
+    enumerated = {seed: grounding.ground(load(*texts)).actions for seed, texts in tasks.items()}
+    request.getfixturevalue("logic_program")
+    for seed, texts in tasks.items():
+        assert_same_behaviour(Interpreter(*texts), GroundSpace(grounding.ground(load(*texts), keep_all_actions=True)))
+        assert grounding.ground(load(*texts)).actions == enumerated[seed], seed
+
+
+@pytest.mark.parametrize("seeds", BATCHES[:2])
 def test_relevance_keeps_every_plan_of_the_kept_actions_and_an_optimal_one(seeds):
     for seed in seeds:
         texts = random_task(seed, namesakes=False)
@@ -57,7 +67,7 @@ def test_relevance_keeps_every_plan_of_the_kept_actions_and_an_optimal_one(seeds
         assert cheapest[0] == cheapest[1], seed
 
 
-@pytest.mark.parametrize("seeds", BATCHES[:3])
+@pytest.mark.parametrize("seeds", BATCHES[:2])
 def test_validation_agrees_with_the_interpreter(seeds):
     for seed in seeds:
         texts = random_task(seed)

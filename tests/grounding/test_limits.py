@@ -1,0 +1,96 @@
+"""The child process that runs clingo, and limits in every phase."""
+
+import gc
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+
+from planning_ksearch import grounding, pddl
+from planning_ksearch._limits import Budget
+from planning_ksearch.errors import LimitReached
+from tests.grounding.ground_space import ground, load
+from tests.grounding.test_ground import carry
+
+# 10^10 ground actions.
+HUGE = (
+    "(define (domain d) (:predicates (p ?a ?b ?c ?d ?e))"
+    "(:action a :parameters (?a ?b ?c ?d ?e) :effect (p ?a ?b ?c ?d ?e)))",
+    f"(define (problem p) (:domain d) (:objects {' '.join(f'o{i}' for i in range(100))}) (:init) (:goal (and)))",
+)
+
+
+def clingo_children(process):
+    found = []
+    for child in process.children():
+        try:
+            found += [child] * any("_clingo" in word for word in child.cmdline())
+        except psutil.Error:
+            continue
+    return found
+
+
+def test_children_of_several_threads_give_the_same_task(request):
+    expected = ground(*carry())
+    request.getfixturevalue("child_process")
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(lambda _: ground(*carry()), range(3))) == [expected] * 3
+    assert gc.isenabled()
+
+
+@pytest.mark.parametrize(
+    ("limits", "status"), [({"time_limit": 0.5}, "timeout"), ({"memory_limit": "60M", "time_limit": 60}, "memout")]
+)
+def test_a_limit_ends_the_child(limits, status):
+    before = psutil.Process().children()
+    with pytest.raises(LimitReached) as raised:
+        grounding.ground(load(*HUGE), Budget(**limits))
+    assert raised.value.status == status
+    assert set(psutil.Process().children()) <= set(before)
+
+
+def test_the_child_ends_when_its_parent_is_killed():
+    script = "from tests.grounding.test_limits import *; grounding.ground(load(*HUGE), Budget(60, '500M'))"
+    with subprocess.Popen([sys.executable, "-c", script]) as parent:
+        try:
+            while not (children := clingo_children(psutil.Process(parent.pid))) or children[0].num_threads() < 2:
+                assert parent.poll() is None
+                time.sleep(0.02)
+        finally:
+            parent.kill()
+    deadline = time.monotonic() + 10
+    try:
+        while children[0].status() != psutil.STATUS_ZOMBIE:
+            if time.monotonic() > deadline:
+                children[0].kill()
+                pytest.fail("the child outlived its parent")
+            time.sleep(0.02)
+    except psutil.NoSuchProcess:
+        assert not children[0].is_running()
+
+
+class Countdown(Budget):
+    def __init__(self, checks):
+        super().__init__()
+        self.left = checks
+
+    def check(self, extra_bytes=0):
+        self.left -= 1
+        if self.left < 0:
+            raise LimitReached("timeout")
+
+
+def test_a_limit_may_come_at_any_check():
+    def run(budget):
+        return grounding.ground(pddl.read(*(pddl.Source("text", text) for text in carry()), budget), budget)
+
+    counter = Countdown(10**6)
+    run(counter)
+    assert 10**6 - counter.left > 50
+    for checks in range(0, 10**6 - counter.left, 5):
+        with pytest.raises(LimitReached):
+            run(Countdown(checks))
+        assert gc.isenabled()
