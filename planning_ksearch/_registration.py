@@ -6,7 +6,7 @@ from typing import Any
 
 _GENERAL = {"ksearch": "KSearch", "ksearch-opt": "KSearchOpt"}
 # These answer other questions than the problem's own, so they must never be selected automatically.
-_SPECIAL: dict[str, str] = {}
+_SPECIAL = {"ksearch-goals": "KSearchGoals", "ksearch-beauty": "KSearchBeauty"}
 
 
 def register(env: Any = None) -> None:

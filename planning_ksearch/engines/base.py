@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 import time
 import warnings
 from abc import abstractmethod
@@ -18,6 +19,7 @@ from planning_ksearch import up_import
 from planning_ksearch._limits import Budget
 from planning_ksearch._problem import HeuristicChoice
 from planning_ksearch.engines.call import Call
+from planning_ksearch.engines.files import Files
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 
 
@@ -34,6 +36,9 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         keep_all_actions: bool = False,
         time_limit: float | None = None,
         memory_limit: int | str | None = None,
+        plan_file: str | os.PathLike[str] | None = None,
+        dot: str | os.PathLike[str] | None = None,
+        summary: bool = False,
         **unknown: object,
     ) -> None:
         Engine.__init__(self)
@@ -42,10 +47,11 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         if unknown:
             known = ", ".join(self._parameters())
             raise OptionError(f"{self.NAME} has no parameter {min(unknown)!r}; choose from {known}")
-        check_flags(admissible=admissible, keep_all_actions=keep_all_actions)
+        check_flags(admissible=admissible, keep_all_actions=keep_all_actions, summary=summary)
         Budget(time_limit, memory_limit)  # refuses a malformed limit now, and not at the first call
         self._heuristic, self._admissible, self._keep_all_actions = heuristic, admissible, keep_all_actions
         self._time_limit, self._memory_limit = time_limit, memory_limit
+        self._files = plan_file, dot, summary
 
     @abstractmethod
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
@@ -124,6 +130,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
             heuristic=self._heuristic if heuristic is None else heuristic,
             admissible=self._admissible,
             output_stream=output,
+            files=Files(*self._files),
         )
         for name, value in arguments.items():
             if value is not None:
@@ -131,6 +138,8 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         try:
             yield from self._search(call)
         except InputError as error:
+            if error.file is not None:
+                raise  # the fault is in a goal's text or in a config, and not in the problem
             yield call.unsupported(str(error))
         except LimitReached as limit:
             yield call.final(limit.status, None, None)

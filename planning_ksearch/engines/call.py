@@ -4,39 +4,44 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import IO, Any
 
 from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
 from unified_planning.engines import PlanGenerationResultStatus as Status
+from unified_planning.model import UPState
 
 from planning_ksearch import pddl, up_import
 from planning_ksearch._limits import Budget
 from planning_ksearch._problem import HeuristicChoice
 from planning_ksearch._run import Run
 from planning_ksearch._task import Plan, Task
+from planning_ksearch.engines.files import Files
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.search.results import Statistics
 
 _LIMITS = {"timeout": Status.TIMEOUT, "interrupted": Status.TIMEOUT, "memout": Status.MEMOUT}
 
 
-class _ObservedTask(Task):
-    """A task whose states a user's heuristic reads, so that no atom may be left out of them."""
+class ConvertedTask(Task):
+    """A task that can show its states to the user's own functions."""
 
-    _keep_all_atoms = True
-
-    def __init__(self, conversion: up_import.Conversion, read_seconds: float, heuristic: Callable[[Any], Any]) -> None:
+    def __init__(self, conversion: up_import.Conversion, read_seconds: float, keep_all_atoms: bool) -> None:
         super().__init__(conversion.lifted, read_seconds)
-        self._conversion, self._heuristic = conversion, heuristic
+        self._conversion, self._keep_all_atoms = conversion, keep_all_atoms
+        self._atoms: Sequence[str | None] = ()
+        self._states: Callable[[Container[str]], UPState] | None = None
 
     def _ground(self, run: Run, goals: Sequence[pddl.Goal] | None, keep_all_actions: bool) -> GroundTask:
         ground = super()._ground(run, goals, keep_all_actions)
-        self._state = self._conversion.states(filter(None, ground.atoms))
+        self._atoms, self._states = ground.atoms, None
         return ground
 
-    def estimate(self, atoms: frozenset[str]) -> Any:
-        return self._heuristic(self._state(atoms))
+    def state(self, atoms: Container[str]) -> UPState:
+        """Right only if grounding kept all atoms or all actions."""
+        if self._states is None:
+            self._states = self._conversion.states(filter(None, self._atoms))
+        return self._states(atoms)
 
 
 class Call:
@@ -52,6 +57,7 @@ class Call:
         heuristic: HeuristicChoice,
         admissible: bool,
         output_stream: IO[str] | None,
+        files: Files,
     ) -> None:
         self.engine, self.problem, self.oneshot = engine, problem, oneshot
         self.heuristic = heuristic
@@ -59,16 +65,17 @@ class Call:
         self.trusted = admissible or not callable(heuristic)
         self.rank = 0
         self._started, self._time_limit, self._memory_limit = started, time_limit, memory_limit
-        self._output = output_stream
+        self._output, self._files = output_stream, files
 
-    def load(self, goals: Sequence[Any] = ()) -> Task:
-        """Convert the problem. From here on, `heuristic` is in the form that the searches take."""
+    def load(self, goals: Sequence[Any] = ()) -> ConvertedTask:
         self.conversion = up_import.convert(self.problem, Budget(**self.limits()), goals)
-        if not callable(self.heuristic):
-            return Task(self.conversion.lifted, self._elapsed())
-        task = _ObservedTask(self.conversion, self._elapsed(), self.heuristic)
-        self.heuristic = task.estimate
-        return task
+        self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
+        return self._task
+
+    def guidance(self) -> HeuristicChoice:
+        """The heuristic as the searches take it."""
+        heuristic, task = self.heuristic, self._task
+        return (lambda atoms: heuristic(task.state(atoms))) if callable(heuristic) else heuristic
 
     def limits(self) -> dict[str, Any]:
         left = None if self._time_limit is None else max(0.0, self._time_limit - self._elapsed())
@@ -77,6 +84,7 @@ class Call:
     def intermediate(self, plan: Plan, statistics: Statistics, **metrics: object) -> PlanGenerationResult:
         self.rank += 1
         self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
+        self._files.add(plan)
         return self._result(Status.INTERMEDIATE, plan, statistics, metrics)
 
     def final(
@@ -91,8 +99,9 @@ class Call:
         else:
             proved = optimal and self.trusted and bool(self.problem.quality_metrics)
             status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
+        metrics = {"status": ending} | metrics | self._files.finish()
         self._log(f"{status.name} after {self._elapsed():.3f} s")
-        return self._result(status, None if status is Status.MEMOUT else plan, statistics, {"status": ending} | metrics)
+        return self._result(status, None if status is Status.MEMOUT else plan, statistics, metrics)
 
     def unsupported(self, reason: str) -> PlanGenerationResult:
         self._log(f"UNSUPPORTED_PROBLEM: {reason}")

@@ -76,7 +76,7 @@ class KSearch(Planner):
             )
         task = call.load()
         if self._nothing_allowed:
-            yield call.final("solved", None, None)
+            yield call.final("solved", None, None, False, **({"counts": {}} if self._count else {}))
             return
         optimum: Number | None = None
         last: Plan | None = None
@@ -109,7 +109,7 @@ class KSearch(Planner):
 
     def _shared(self, call: Call) -> dict[str, Any]:
         bound = {"quality": self._query.bound.quality, "max_cost": self._query.bound.max_cost}
-        return bound | {"heuristic": call.heuristic, "keep_all_actions": self._keep_all_actions} | call.limits()
+        return bound | {"heuristic": call.guidance(), "keep_all_actions": self._keep_all_actions} | call.limits()
 
 
 class KSearchOpt(KSearch):

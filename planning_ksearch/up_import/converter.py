@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -90,7 +90,7 @@ class Conversion:
     def plan(self, actions: Iterable[str]) -> SequentialPlan:
         return SequentialPlan(list(map(self.step, actions)), self.problem.environment)
 
-    def states(self, changing: Iterable[str]) -> Callable[[Iterable[str]], UPState]:
+    def states(self, changing: Iterable[str]) -> Callable[[Container[str]], UPState]:
         """A function from the true ones among the `changing` atoms to a full state. All others are as at the start."""
         problem, expressions = self.problem, self.problem.environment.expression_manager
         fluents = {word(fluent.name): fluent for fluent in problem.fluents}
@@ -105,4 +105,4 @@ class Conversion:
             else:
                 assignments[atom] = (node, *self._names.nodes(arguments[-1:], [fluent.type]))
         base = UPState(values, problem)
-        return lambda atoms: base.make_child(dict(assignments[atom] for atom in sorted(atoms)))
+        return lambda atoms: base.make_child(dict(pair for atom, pair in assignments.items() if atom in atoms))

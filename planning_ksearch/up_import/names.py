@@ -35,7 +35,7 @@ def exact(value: int | Fraction) -> int | Fraction:
     if value.denominator < 1 << 20 or value.denominator.bit_count() > 1:
         return value
     short = f"{float(value):.12g}"
-    return Fraction(short) if float(short) == value else round(value, _FLOAT_PLACES)
+    return Fraction(short) if float(short) == value else round(Fraction(value), _FLOAT_PLACES)
 
 
 class Names:

@@ -1,0 +1,114 @@
+"""The engine `ksearch-goals`."""
+
+from __future__ import annotations
+
+import inspect
+import os
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from unified_planning.engines import PlanGenerationResult
+from unified_planning.model import Fluent, FNode, OperatorKind
+
+from planning_ksearch._task import Plan
+from planning_ksearch.engines.base import Planner
+from planning_ksearch.engines.call import Call, ConvertedTask
+from planning_ksearch.errors import OptionError
+from planning_ksearch.search.goals import one_to_many
+from planning_ksearch.search.options import positive_integer
+from planning_ksearch.up_import.expressions import flatten
+
+
+class _Found(NamedTuple):
+    plan: Plan
+    metrics: dict[str, Any]
+
+
+class KSearchGoals(Planner):
+    """The best plans for each of many goals. As a oneshot planner, the cheapest of them all."""
+
+    NAME = "ksearch-goals"
+
+    def __init__(
+        self,
+        *,
+        goals: Sequence[Any] | os.PathLike[str] | None = None,
+        number_of_plans: int = 1,
+        algorithm: str = "auto",
+        aggregate: Any = None,
+        update: str | None = None,
+        **common: Any,
+    ) -> None:
+        super().__init__(**common)
+        if not isinstance(goals, list | tuple | os.PathLike | None):
+            raise OptionError(f"goals must be a list, or a file's pathlib.Path, not {type(goals).__name__}")
+        self._goals = goals
+        self._k = positive_integer("number_of_plans", number_of_plans)
+        self._options: dict[str, Any] = {"algorithm": algorithm, "aggregate": aggregate, "update": update}
+
+    def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
+        task, goals, nodes = self._load(call)
+        heuristic: Any = call.heuristic
+        if callable(heuristic):
+            estimate = _with_goal(heuristic)
+
+            def heuristic(atoms: Container[str], goal: str) -> Any:
+                return estimate(task.state(atoms), nodes.get(goal, goal))
+
+        options = dict(self._options, heuristic=heuristic, keep_all_actions=self._keep_all_actions)
+        rows: dict[int, dict[str, object]] = {}
+        last: _Found | None = None
+        best: _Found | None = None
+        with one_to_many(task, goals, 1 if call.oneshot else self._k, **options, **call.limits()) as answers:
+            for answer in answers:
+                costs = [str(plan.cost) for plan in answer.plans]
+                rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}
+                for rank, plan in enumerate(answer.plans, 1):
+                    last = _Found(plan, {"goal": answer.goal, "goal_index": answer.index, "rank": rank})
+                    best = last if best is None or plan.cost < best.plan.cost else best
+                    yield call.intermediate(plan, answers.statistics, **last.metrics)
+        shown, table = best if call.oneshot else last, [rows[index] for index in sorted(rows)]
+        if shown is None or best is None:
+            yield call.final(answers.status, None, answers.statistics, goals=table)
+        else:
+            optimal = shown.plan.cost == best.plan.cost
+            yield call.final(answers.status, shown.plan, answers.statistics, optimal, goals=table, **shown.metrics)
+
+    def _load(self, call: Call) -> tuple[ConvertedTask, Any, dict[str, FNode]]:
+        """The task, the goals as `one_to_many` takes them, and the user's expressions by their text."""
+        if isinstance(self._goals, os.PathLike):
+            return call.load(), self._goals, {}
+        given = _disjuncts(call.problem) if self._goals is None else [_checked(goal) for goal in self._goals]
+        nodes = [goal for goal in given if isinstance(goal, FNode)]
+        task = call.load(nodes)
+        converted = dict(zip(nodes, call.conversion.goals, strict=True))
+        return task, [converted.get(goal, goal) for goal in given], {goal.text: n for n, goal in converted.items()}
+
+
+def _disjuncts(problem: Any) -> list[Any]:
+    """The cases of the goal's one disjunction, each with the rest of the goal; or else the whole goal."""
+    expressions = problem.environment.expression_manager
+    parts = [part for goal in getattr(problem, "goals", ()) for part in flatten(goal, OperatorKind.AND)]
+    choices = [part for part in parts if part.is_or()]
+    if len(choices) != 1:
+        return [expressions.And(parts)]
+    rest = [part for part in parts if not part.is_or()]
+    return [expressions.And([*rest, case]) for case in flatten(choices[0], OperatorKind.OR)]
+
+
+def _checked(goal: Any) -> str | FNode:
+    if isinstance(goal, str):
+        return goal
+    node = goal() if isinstance(goal, Fluent) and goal.arity == 0 else goal
+    if not isinstance(node, FNode) or not node.type.is_bool_type():
+        raise OptionError(f"a goal must be a Boolean expression or PDDL text, not {goal!r}")
+    return node
+
+
+def _with_goal(heuristic: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+    """unified-planning's heuristics take a state alone, and such a one serves every goal."""
+    try:
+        inspect.signature(heuristic).bind(None)
+    except TypeError:
+        return heuristic
+    return lambda state, goal: heuristic(state)
