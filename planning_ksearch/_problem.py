@@ -85,6 +85,8 @@ class Instance(ABC, Generic[Result]):
 
     def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
         """A heuristic for the first goal if each of the `shared_labels` cost as given."""
+        if name not in ("auto", "blind"):
+            raise OptionError(f"the heuristic {name!r} knows nothing of these estimators; give a function instead")
         return _core.ZeroHeuristic()
 
     def misnamed(self, edge: str) -> str | None:

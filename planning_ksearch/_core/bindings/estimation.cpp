@@ -69,6 +69,14 @@ void bind_estimates(nb::module_& m) {
              })
         .def("refine", [](Estimates& estimates, const Route& path, std::size_t layer,
                           nb::handle budget) { unlocked(budget, [&] { estimates.refine(path.arcs, layer); }); })
+        .def("refine_one",
+             [](Estimates& estimates, const Route& path, std::size_t layer, nb::handle budget) {
+                 const auto rank = [&](const Arc& arc) {
+                     return estimates.depth(arc) == layer ? estimates.lower(arc) : -1;
+                 };
+                 const Arc dearest = std::ranges::max(path.arcs, {}, rank);
+                 unlocked(budget, [&] { estimates.refine({&dearest, 1}, layer); });
+             })
         .def("refine_labels", [](Estimates& estimates, std::size_t depth,
                                  nb::handle budget) { unlocked(budget, [&] { estimates.refine_labels(depth); }); })
         .def("label_lower_bounds", &Estimates::label_lower_bounds)

@@ -229,7 +229,7 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
 
 std::vector<StateId> LazySearch::sample(std::size_t count) const {
     std::vector<StateId> states;
-    for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t i = 0; i < count && !entries_.empty(); ++i) {
         const StateId source = entries_[entries_.size() - 1 - i * entries_.size() / (2 * count)].source;
         const StateId state = source == kNone ? entries_[0].target : source;
         if (states.empty() || states.back() != state) states.push_back(state);

@@ -26,6 +26,7 @@ class Auto(Generic[Result]):
         progress.instance.run.track(self.search)
         self.guidance = Guidance(progress, self.search, heuristic)
         self._counted = (0, 0)
+        self._passes = 0
 
     def iterations(self) -> Iterator[Iteration[Result]]:
         if self.progress.oracle.shared_layers == self.progress.layers:
@@ -43,24 +44,34 @@ class Auto(Generic[Result]):
         # The first search is needed either way, unless it has no bounds to go by.
         baseline = NEVER if depth else 0
         while not progress.closed:
+            before = guidance.own_work
             self._start(depth)
             patience = NEVER if depth == progress.layers else min(NEVER, baseline + guidance.price_of_all(depth))
             if route := self._next_plan(depth, patience):
                 baseline = min(baseline, guidance.own_work)
-                cost = progress.estimates.bounds(route)[0]
                 self.search.learn(False, progress.budget)
-                if progress.upper == INFINITY:
-                    progress.complete(route)
-                # A plan that is no dearer than before is still the best.
-                while not progress.closed and progress.estimates.bounds(route)[0] == cost:
-                    progress.refine(route)
-                if progress.estimates.depth(route) == progress.layers:
-                    progress.refine(route)
+                self._refine(route, guidance.own_work - before)
                 yield from progress.news()
             elif not progress.closed:
                 self.search.learn(False, progress.budget)
                 depth += 1
                 baseline = guidance.own_work
+
+    def _refine(self, route: _core.estimation.Route, search_work: int) -> None:
+        """Estimate the best plan until it is dearer than it seemed, or proved optimal."""
+        progress, estimates = self.progress, self.progress.estimates
+        cost = estimates.bounds(route)[0]
+        if progress.upper == INFINITY:
+            progress.complete(route)  # so that there is an answer early, and a bound to prune by
+        while estimates.bounds(route)[0] == cost and (depth := estimates.depth(route)) < progress.layers:
+            # While a search costs less than a call, ask no more than it takes to rule this plan out.
+            if search_work < self.guidance.price(depth) and not progress.oracle.layers[depth].batch:
+                while estimates.depth(route) == depth and estimates.bounds(route)[0] < progress.upper:
+                    estimates.refine_one(route, depth, progress.budget)
+            else:
+                progress.refine(route)
+        if estimates.depth(route) == progress.layers:
+            progress.complete(route)
 
     def _look_ahead_then_search(self) -> Iterator[Iteration[Result]]:
         """For state-dependent layers: search without the last layer, and let the result guide a search with it.
@@ -91,6 +102,8 @@ class Auto(Generic[Result]):
     def _start(self, depth: int) -> None:
         self.search.set_upper(self.progress.upper)
         self.guidance.improve(depth)
+        self._passes += 1
+        self.progress.instance.run.details["passes"] = self._passes
         self.search.start(depth, self.progress.budget)
 
     def _next_plan(self, depth: int, patience: int = NEVER) -> _core.estimation.Route | None:

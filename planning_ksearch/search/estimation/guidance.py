@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -16,9 +17,15 @@ from planning_ksearch.search.estimation.progress import Progress
 
 _WORK_IN_A_SECOND = 10**9
 # The seconds that a call is taken to be worth, unless the estimator has a price.
-_LAST_PRICE, _OTHER_PRICE = 5e-3, 1e-4
+_LAST_PRICE, _OTHER_PRICE = 1e-2, 1e-4
 # A search that ends within this much work needs no heuristic.
 _BLIND_WORK = 3_000_000
+# A later layer is asked about actions that the search has not met once it has cost this many times as much.
+_RELUCTANCE = 2
+_CHEAP = "hmax"
+_SAMPLES = 32
+# We assume that raising every estimate by a typical action's cost divides the expansions by this.
+_GROWTH = 3.0
 # Costs are divided down to this, which suits the heuristics' queues and tables.
 _LARGEST_COST = 1 << 20
 
@@ -29,11 +36,14 @@ class Guidance:
     def __init__(self, progress: Progress[Any], search: _core.estimation.LazySearch, choice: HeuristicChoice) -> None:
         self._progress, self._search, self._choice = progress, search, choice
         self._costs: list[int] | None = None
+        self._successor_work = 0.0  # without LM-cut, and with the calls
+        self._last = (0, 0)  # the search's work and successors when the heuristic was built
         self.pause_at = _BLIND_WORK if choice == "auto" else 0
         if callable(choice):
             search.set_heuristic(self._callback(choice), 1)
-        elif choice not in ("auto", "blind") and not progress.instance.shared_labels:
-            raise OptionError(f"the heuristic {choice!r} knows nothing of these estimators; give a function instead")
+        elif choice not in ("auto", "blind"):
+            # This refuses an unknown name before anything is paid for.
+            progress.instance.heuristic_under([0] * progress.instance.shared_labels, choice)
         if callable(choice) or choice == "blind" or not progress.instance.shared_labels:
             self.pause_at = NEVER
 
@@ -42,25 +52,29 @@ class Guidance:
         """The search's work without that of the calls it made."""
         return self._search.work - self._search.oracle_work
 
+    def price(self, index: int) -> float:
+        """What a call is worth, as work."""
+        seconds = self._progress.oracle.layers[index].price
+        if seconds is None:
+            seconds = _LAST_PRICE if index == self._progress.layers - 1 else _OTHER_PRICE
+        return seconds * _WORK_IN_A_SECOND
+
     def price_of_all(self, index: int) -> int:
         """What it would cost, as work, to ask a layer about all the actions it has not been asked about."""
         progress = self._progress
-        price = progress.oracle.layers[index].price
-        if price is None:
-            price = _LAST_PRICE if index == progress.layers - 1 else _OTHER_PRICE
         missing = progress.estimates.labels_without(index)
         if missing > progress.oracle.calls_left(index):
             return NEVER
-        return int(min(price * missing * _WORK_IN_A_SECOND, NEVER)) if missing else 0
+        return int(min(self.price(index) * missing, NEVER)) if missing else 0
 
     def improve(self, depth: int) -> None:
         """`depth` is that of the pass."""
         progress, search = self._progress, self._search
         if search.work < self.pause_at:
             return
-        # An action without a bound counts as free, and a few of those ruin a heuristic.
+        # The heuristic needs bounds for the actions that the search has not met. Without any, they count as free.
         for index in range(min(depth, progress.oracle.shared_layers)):
-            if self.price_of_all(index) > (search.work if index or self._choice == "auto" else NEVER - 1):
+            if self.price_of_all(index) > (search.work // _RELUCTANCE if index else NEVER - 1):
                 break
             progress.estimates.refine_labels(index + 1, progress.budget)
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
@@ -68,9 +82,36 @@ class Guidance:
         if costs != self._costs:
             self._costs = costs
             unit, scaled = _scaled_down(costs)
-            name = "lmcut" if self._choice == "auto" else str(self._choice)
-            search.set_heuristic(progress.instance.heuristic_under(scaled, name), unit)
+            search.set_heuristic(self._build(scaled), unit)
         self.pause_at = search.work + max(2 * (_core.spent() - before) + 1000 * len(costs), search.work // 8)
+
+    def _build(self, costs: list[int]) -> _core.Heuristic:
+        instance, search = self._progress.instance, self._search
+        if self._choice != "auto":
+            return instance.heuristic_under(costs, str(self._choice))
+        if not any(costs):
+            return instance.heuristic_under(costs, "hmax")  # which still finds dead ends
+        if instance.run.details.get("heuristic") != "lmcut" and search.evaluated > self._last[1]:
+            self._successor_work = (search.work - self._last[0]) / (search.evaluated - self._last[1])
+        self._last = search.work, search.evaluated
+        options = {name: instance.heuristic_under(costs, name) for name in (_CHEAP, "lmcut")}
+        name = "lmcut" if self._pays(options["lmcut"], options[_CHEAP], costs) else _CHEAP
+        instance.run.details["heuristic"] = name
+        return options[name]
+
+    def _pays(self, dear: _core.Heuristic, cheap: _core.Heuristic, costs: list[int]) -> bool:
+        """Whether the search and the calls that `dear` would save outweigh its evaluations, to judge by a sample."""
+        budget, states = self._progress.budget, self._search.sample(_SAMPLES)
+        if not states:
+            return False
+        step = statistics.median(filter(None, costs))
+        lows, start, shares = cheap.evaluate(states, budget), _core.spent(), list[float]()
+        for state, low in zip(states, lows, strict=True):
+            if len(shares) < 3 or _core.spent() - start < self._search.work // 50:
+                gain = (dear.evaluate([state], budget)[0] - low) / step
+                shares.append(_GROWTH ** -min(max(gain, -2), 40))
+        work = (_core.spent() - start) / len(shares)
+        return statistics.fmean(shares) * (self._successor_work + work / 2) < self._successor_work
 
     def _callback(self, function: Callable[[Any], float | None]) -> _core.Heuristic:
         instance, scale = self._progress.instance, self._progress.oracle.scale

@@ -77,6 +77,8 @@ class Oracle:
         # Several labels may be one action, and a state-independent layer may follow a state-dependent one.
         self._by_action: list[dict[object, Units]] = [{} for _ in layers]
         self._actions: dict[int, Any] = {}
+        # By label, the listed bounds of layers that only count as state-dependent. They are asked very often.
+        self._instant: list[dict[int, Units]] = [{} for _ in layers]
 
     def calls_left(self, index: int) -> float:
         return min(self._limit.total - sum(self.calls), self._limit.by_layer[index] - self.calls[index])
@@ -92,6 +94,9 @@ class Oracle:
     def ask(self, index: int, requests: list[Request]) -> list[Units]:
         """The tightest bounds once layer `index` is applied."""
         layer = self.layers[index]
+        if len(requests) == 1 and (bounds := self._instant[index].get(requests[0][1])) and self.calls_left(index) > 0:
+            self.calls[index] += 1
+            return [self._tighten(index, requests[0], bounds)]
         by_action = bool(self.instance.shared_labels) and not layer.per_edge
         answers = self._by_action[index] if by_action else {}
         subjects, due = [], []
@@ -142,6 +147,8 @@ class Oracle:
         self.instance.run.budget.check()
         paid = due[: int(min(len(due), self.calls_left(index)))]
         self.calls[index] += len(paid)
+        layer = self.layers[index]
+        instant = self.instance.shared_labels and layer.per_edge and layer.config and not layer.config.latency
         faults, good = [], []
         for (subject, question), raw in zip(paid, self._invoke(index, [q for _, q in paid]), strict=True):
             try:
@@ -150,6 +157,8 @@ class Oracle:
                 if self._cache is not None:
                     self._tighten(index, question.request, answers[subject])
                     good.append((*question.key, answer))
+                elif question.listed is not None and instant:
+                    self._instant[index][question.request[1]] = answers[subject]
             except EstimatorError as fault:
                 faults.append(fault)
         if self._cache is not None:
