@@ -20,8 +20,8 @@ FILE_FLAGS = {"goals": "--goals", "estimate": "--estimators"}
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 # Flags that decide what is asked, as opposed to how it is searched for.
 VALUES: dict[str, type] = {"-k": int, "-n": int, "--quality": float, "--max-cost": float, "--seed": int}
-VALUES |= {"--goals": str, "--estimators": str}
-SWITCHES = ("--loopless", "--unordered", "--keep-all-actions")
+VALUES |= dict.fromkeys(("--goals", "--estimators", "--l-est", "--l-prune", "--resolution"), str)
+SWITCHES = ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent")
 RESERVED = ("--time-limit", "--memory-limit", "--plan-file", "--dot", "--plot", "--help", "-h")
 
 
@@ -30,13 +30,17 @@ class _Parser(argparse.ArgumentParser):
         raise OptionError(message)
 
 
+def _attribute(flag: str) -> str:
+    return flag.lstrip("-").replace("-", "_")
+
+
 @cache
 def _parser(program: str) -> _Parser:
     peer = PEERS.get(program)
     parser = _Parser(add_help=False, allow_abbrev=False)
     for flag in (*VALUES, *SWITCHES, "--symmetries"):
         if not (flag in peer.flags if peer else flag != "--symmetries"):
-            parser.set_defaults(**{flag.lstrip("-").replace("-", "_"): None if flag in VALUES else False})
+            parser.set_defaults(**{_attribute(flag): None if flag in VALUES else False})
         elif flag in VALUES:
             parser.add_argument(flag, type=VALUES[flag])
         else:
@@ -70,7 +74,7 @@ def value_of(args: Sequence[str], flag: str) -> str | None:
 
 def question(parsed: argparse.Namespace) -> dict[str, Any]:
     """Runs on the same files with equal questions must give equal costs."""
-    names = ("command", "k", "n", "quality", "max_cost", "seed", "loopless", "unordered", "keep_all_actions")
+    names = ["command", *(_attribute(flag) for flag in (*VALUES, *SWITCHES) if flag not in FILE_FLAGS.values())]
     asked = {name: value for name in names if (value := getattr(parsed, name)) is not None and value is not False}
     if parsed.command == "paths":  # the other flags, but for the choice of search, describe the graph and the query
         method = {i + j for i, arg in enumerate(parsed.rest) if arg in ("--algorithm", "--heuristic") for j in (0, 1)}

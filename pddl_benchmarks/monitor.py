@@ -12,7 +12,8 @@ import signal
 import sys
 import time
 
-SAMPLE_SECONDS = 0.02
+# Seconds between samples. Longer runs are sampled less often, since sampling competes with them for a core.
+SHORTEST, LONGEST = 0.025, 0.1
 
 
 class Session:
@@ -62,9 +63,9 @@ def watch(
     files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY | os.O_CREAT, 0o644) for fd, name in ((1, out), (2, err))]
     start = time.monotonic()
     pid = os.posix_spawn(command[0], command, environment, file_actions=files, setsid=True)
-    session, peak, cpu, verdict = Session(pid), 0, 0.0, ""
+    session, peak, wall, cpu, verdict = Session(pid), 0, 0.0, 0.0, ""
     while not verdict:
-        ready = select.select([0, wake], [], [], SAMPLE_SECONDS)[0]
+        ready = select.select([0, wake], [], [], min(max(SHORTEST, wall / 5), LONGEST))[0]
         wall = time.monotonic() - start
         if 0 in ready or (wake in ready and signal.SIGTERM in os.read(wake, 64)):
             verdict = "abandoned"

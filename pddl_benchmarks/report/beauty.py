@@ -11,6 +11,7 @@ from pddl_benchmarks.report.results import Results, Table, statistic
 from pddl_benchmarks.store import Row
 
 VARIANTS = ("BEAUTY", "A-BEAUTY-2", "A-BEAUTY-10")
+VARIATIONS = {"--threshold", "--l-est", "--l-prune", "--cache"}  # a run with one is not the paper's
 # Table 2, in percent: instances, third-layer applications for each variant, expansions for the two anytime ones.
 PUBLISHED = {
     "barman": "495 58.23±4.52 49.27±13.29 48.91±13.39 189.1±20.13 837.32±136.03",
@@ -47,7 +48,7 @@ def _instances(results: Results) -> list[Instance]:
     instances: dict[tuple[str, ...], Instance] = defaultdict(dict)
     for runs in results.solved.values():
         for task, row in runs.items():
-            if row["command"][0] == "estimate" and row["status"] == "solved":
+            if row["command"][0] == "estimate" and row["status"] == "solved" and not VARIATIONS & {*row["command"]}:
                 algorithm, cap = (value_of(row["command"], flag) for flag in ("--algorithm", "--max-iterations"))
                 variant = "-".join(filter(None, (algorithm, cap))).upper()
                 instances[*task, row["inputs"], repr(row["question"])].setdefault(variant, row)

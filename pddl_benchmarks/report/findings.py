@@ -45,13 +45,18 @@ def _cross_check(results: Results) -> Iterator[list[str]]:
         yield from differences or _disagreement("optimal costs differ", optima)
 
 
+def _ending(message: str) -> str:
+    words = " ".join(message.split())
+    return words if len(words) <= 240 else f"...{words[-240:]}"
+
+
 def findings(results: Results) -> list[Table]:
     def line(row: Row, words: str) -> list[str]:
         return [f"{row['domain']}/{row['problem']}", row["config"], words]
 
     wrong = [line(row, fault) for row in results.made for fault in row["faults"]] + list(_cross_check(results))
     failed = [
-        line(row, f"{row['status']} (exit {row['exit_code']}): {' '.join(row['message'].split())[-160:]}")
+        line(row, f"{row['status']} (exit {row['exit_code']}): {_ending(row['message'])}")
         for row in results.made
         if row["message"] or row["status"] == "crash"
     ]

@@ -116,6 +116,20 @@ def test_other_files_are_refused_and_left_alone(tmp_path, bench, couriers, scrip
     assert code == 31 and words in err and out.read_bytes() == before
 
 
+def test_generated_goals_and_estimators_work(tmp_path, bench, couriers, made):
+    configs = "--config", "goals", "--config", "estimate", "--config", "estimate --algorithm ei-ucs"
+    code, out, _ = bench("run", couriers(1), *configs, "--out", tmp_path / "r.db", "--jobs", 2)
+    goals, auto, indifferent = made(tmp_path / "r.db")
+    assert code == 0 and out.startswith("Runs: 3") and "last-layer calls" in out
+    assert goals["replayed"] == 2 and auto["lower_bound"] == indifferent["lower_bound"] > 0
+
+
+def test_a_faulty_estimator_config_is_reported_before_anything_runs(tmp_path, bench, couriers):
+    (couriers(1) / "courier-2-0.estimators.toml").write_text("[[layer]]\nlowr = 1")
+    code, _, err = bench("run", tmp_path / "courier", "--config", "estimate", "--out", tmp_path / "r.db")
+    assert code == 31 and "estimators.toml:2" in err and not (tmp_path / "r.db").exists()
+
+
 def test_the_peers_agree_with_us(tmp_path, bench, couriers, made):
     for package in ("kstar_planner", "up_symk", "up_fast_downward"):
         if find_spec(package) is None:
