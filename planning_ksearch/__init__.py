@@ -19,6 +19,8 @@ if TYPE_CHECKING:
         OptionError,
         UnsupportedError,
     )
+    from planning_ksearch.graphs.graph import Graph
+    from planning_ksearch.graphs.path import Path
     from planning_ksearch.search.counting import count, sample
     from planning_ksearch.search.estimation import Estimator, Iteration, estimate
     from planning_ksearch.search.goals import one_to_many
@@ -36,11 +38,13 @@ __all__ = [
     "Estimator",
     "EstimatorError",
     "GoalAnswer",
+    "Graph",
     "InputError",
     "Iteration",
     "KSearchError",
     "LimitReached",
     "OptionError",
+    "Path",
     "Plan",
     "Results",
     "Statistics",
@@ -62,6 +66,8 @@ _MODULES = {
     "_registration": ("register",),
     "_task": ("Action", "Plan", "Task", "load"),
     "errors": ("EstimatorError", "InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
+    "graphs.graph": ("Graph",),
+    "graphs.path": ("Path",),
     "search.counting": ("count", "sample"),
     "search.estimation": ("Estimator", "Iteration", "estimate"),
     "search.goals": ("one_to_many",),

@@ -33,6 +33,7 @@ inline constexpr Work kCallbackWork = 200'000;
 void bind_base(nb::module_& m);
 void bind_estimation(nb::module_ m);
 void bind_goals(nb::module_ m);
+void bind_graphs(nb::module_ m);
 void bind_planning(nb::module_ m);
 void bind_topk(nb::module_ m);
 

@@ -7,6 +7,7 @@ NB_MODULE(_core, m) {
     ksearch::bind_base(m);
     ksearch::bind_estimation(m.def_submodule("estimation"));
     ksearch::bind_goals(m.def_submodule("goals"));
+    ksearch::bind_graphs(m.def_submodule("graphs"));
     ksearch::bind_planning(m.def_submodule("planning"));
     ksearch::bind_topk(m.def_submodule("topk"));
 }

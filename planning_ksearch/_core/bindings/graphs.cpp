@@ -1,0 +1,187 @@
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/pair.h>
+
+#include "base/path_batch.hpp"
+#include "bindings/common.hpp"
+#include "graphs/dimacs.hpp"
+#include "graphs/grid.hpp"
+#include "graphs/puzzles.hpp"
+
+namespace ksearch {
+namespace {
+
+// Any buffer will do, so numpy is not needed.
+template <class T>
+using Column = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+std::span<const T> view(const Column<T>& column) {
+    return {column.data(), column.size()};
+}
+
+// Calls `expand(state)`, once for each state, for the successors' ids and the edges' costs. Every edge is a label.
+class CallbackSpace final : public GraphSpace {
+  public:
+    CallbackSpace(nb::callable expand, std::size_t states) : expand_(std::move(expand)), rows_(states) {}
+
+    void expand(StateId state, std::vector<Step>& successors) override {
+        if (rows_[state].begin == kNone) ask(state);
+        successors.clear();
+        for (Label arc = rows_[state].begin; arc < rows_[state].end; ++arc) successors.push_back({heads_[arc], arc});
+    }
+    [[nodiscard]] std::size_t state_count() const override { return rows_.size(); }
+    [[nodiscard]] std::span<const Cost> costs() const override { return {costs_.begin(), costs_.end()}; }
+
+  private:
+    struct Row {
+        Label begin = kNone;
+        Label end = kNone;
+    };
+
+    void ask(StateId state) {
+        spend(kCallbackWork);
+        const nb::gil_scoped_acquire locked;
+        const auto [heads, costs] = nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(expand_(state));
+        const auto begin = static_cast<Label>(heads_.size());
+        for (const StateId head : heads) {
+            heads_.add(head);
+            if (head >= rows_.size()) rows_.resize(std::size_t{head} + 1);
+        }
+        costs_.append(costs);
+        rows_[state] = {begin, static_cast<Label>(heads_.size())};
+    }
+
+    nb::callable expand_;
+    Array<Row> rows_;
+    Array<StateId> heads_;
+    Array<Cost> costs_;
+};
+
+void aim(GraphSpace& space, StateId source, const std::vector<std::optional<StateId>>& targets,
+         const std::optional<nb::callable>& test) {
+    std::vector<StateId> states;
+    states.reserve(targets.size());
+    for (const auto& target : targets) states.push_back(target.value_or(kNone));
+    GraphSpace::GoalTest locked_test;
+    if (test) {
+        locked_test = [call = *test](StateId state, std::size_t goal) {
+            spend(kCallbackWork);
+            const nb::gil_scoped_acquire locked;
+            return nb::cast<bool>(call(state, goal));
+        };
+    }
+    space.aim(source, std::move(states), std::move(locked_test));
+}
+
+// `table[state]` for the source and each step. An entry that is None is first set to `make(state)`.
+nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table, nb::handle make) {
+    if (i >= batch.size()) throw nb::index_error();
+    const std::span<const Step> path = batch.path(i);
+    auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(path.size() + 1)));
+    if (!tuple.is_valid()) throw nb::python_error();
+    for (std::size_t at = 0; at <= path.size(); ++at) {
+        const StateId state = at == 0 ? source : path[at - 1].state;
+        if (state >= table.size()) throw nb::index_error();
+        if (PyList_GET_ITEM(table.ptr(), state) == Py_None && !make.is_none()) table[state] = make(state);
+        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(PyList_GET_ITEM(table.ptr(), state)));
+    }
+    return tuple;
+}
+
+void bind_digraph(nb::module_& m) {
+    nb::class_<Digraph>(m, "Digraph")
+        .def_static("from_arcs",
+                    [](std::size_t vertices, const Column<StateId>& tails, const Column<StateId>& heads,
+                       const Column<Cost>& costs, nb::handle budget) {
+                        const Arcs arcs{view(tails), view(heads), view(costs)};
+                        return unlocked(budget, [&] { return Digraph::from_arcs(vertices, arcs); });
+                    })
+        .def_static("from_records",
+                    [](std::size_t vertices, const Records& records, nb::handle budget) {
+                        return unlocked(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
+                    })
+        .def_static("from_rows",
+                    [](const Column<Label>& first, const Column<StateId>& heads, const Column<double>& weights,
+                       double scale, nb::handle budget) {
+                        if (weights.size() != heads.size()) throw nb::value_error("one weight an arc");
+                        const auto cost = [&, all = view(weights)](std::size_t arc) {
+                            return round_weight(all[arc] * scale);
+                        };
+                        return unlocked(budget, [&] { return Digraph::from_rows(view(first), view(heads), cost); });
+                    })
+        .def("reversed",
+             [](const Digraph& graph, nb::handle budget) { return unlocked(budget, [&] { return graph.reversed(); }); })
+        .def("checksum", &Digraph::checksum)
+        .def("arc", [](const Digraph& graph, Label arc) {
+            if (arc >= graph.heads.size()) throw nb::index_error();
+            const auto tail =
+                static_cast<StateId>(std::ranges::upper_bound(graph.first, arc) - graph.first.begin() - 1);
+            return nb::make_tuple(tail, graph.heads[arc], graph.rank(tail, arc), graph.costs[arc]);
+        });
+    nb::class_<DigraphSpace, GraphSpace>(m, "DigraphSpace").def(nb::init<std::shared_ptr<Digraph>>());
+}
+
+void bind_dimacs(nb::module_& m) {
+    nb::class_<Records>(m, "Records")
+        .def(nb::init<char, Records::Ranges>())
+        .def("__len__", &Records::size)
+        .def("feed", [](Records& records, const nb::bytes& text, nb::handle budget) {
+            const std::string_view lines(text.c_str(), text.size());
+            return unlocked(budget, [&] { return records.feed(lines); });
+        });
+    nb::class_<Globe>(m, "Globe")
+        .def("__init__", [](Globe* self, const Digraph& graph, const Records& records,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, records); }); })
+        .def_prop_ro("unplaced", [](const Globe& globe) {
+            return globe.unplaced() == kNone ? std::nullopt : std::optional(globe.unplaced());
+        });
+    nb::class_<GreatCircle, Heuristic>(m, "GreatCircle").def(nb::init<std::shared_ptr<Globe>, StateId>());
+}
+
+void bind_grid(nb::module_& m) {
+    nb::class_<Grid>(m, "Grid").def(
+        "__init__",
+        [](Grid* self, std::uint32_t width, const nb::bytes& open, Cost straight, std::optional<Cost> diagonal,
+           bool cut_corners, nb::handle budget) {
+            const std::string_view cells(open.c_str(), open.size());
+            const GridRules rules{straight, diagonal.value_or(0), diagonal.has_value(), cut_corners};
+            unlocked(budget, [&] { new (self) Grid(width, cells, rules); });
+        },
+        "width"_a, "open"_a, "straight"_a, "diagonal"_a.none(), "cut_corners"_a, "budget"_a);
+    nb::class_<GridSpace, GraphSpace>(m, "GridSpace").def(nb::init<std::shared_ptr<Grid>>());
+    nb::class_<Pivots>(m, "Pivots")
+        .def("__init__", [](Pivots* self, const Grid& grid, StateId seed,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) Pivots(grid, seed); }); })
+        .def("covers", &Pivots::covers);
+    nb::class_<GridDistance, Heuristic>(m, "GridDistance")
+        .def(nb::init<std::shared_ptr<Grid>, StateId, std::shared_ptr<Pivots>>(), "grid"_a, "target"_a,
+             "pivots"_a.none());
+}
+
+void bind_puzzles(nb::module_& m) {
+    nb::class_<PuzzleSpace, GraphSpace>(m, "PuzzleSpace", nb::is_weak_referenceable())
+        .def("intern", &PuzzleSpace::intern)
+        .def("pieces", &PuzzleSpace::pieces);
+    nb::class_<Pancakes, PuzzleSpace>(m, "Pancakes").def(nb::init<std::size_t, bool>());
+    nb::class_<Tiles, PuzzleSpace>(m, "Tiles").def(nb::init<std::size_t, bool>());
+    nb::class_<Gap, Heuristic>(m, "Gap").def(nb::init<const Pancakes&, StateId>(), nb::keep_alive<1, 2>());
+    nb::class_<TileDistance, Heuristic>(m, "TileDistance")
+        .def(nb::init<const Tiles&, StateId>(), nb::keep_alive<1, 2>());
+}
+
+}  // namespace
+
+void bind_graphs(nb::module_ m) {
+    m.attr("MAX_EDGE_COST") = kMaxEdgeCost;
+    m.def("look_up", &look_up, "batch"_a, "path"_a, "source"_a, "table"_a, "make"_a = nb::none());
+    nb::class_<GraphSpace, StateSpace>(m, "GraphSpace").def("aim", &aim, "source"_a, "targets"_a, "test"_a.none());
+    nb::class_<CallbackSpace, GraphSpace>(m, "CallbackSpace").def(nb::init<nb::callable, std::size_t>());
+    nb::class_<Hopeless, Heuristic>(m, "Hopeless").def(nb::init<>());
+    bind_digraph(m);
+    bind_dimacs(m);
+    bind_grid(m);
+    bind_puzzles(m);
+}
+
+}  // namespace ksearch

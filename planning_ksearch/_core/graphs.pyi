@@ -1,0 +1,83 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from planning_ksearch._core import Heuristic, PathBatch, StateSpace
+from planning_ksearch._limits import Budget
+
+MAX_EDGE_COST: int
+
+def look_up(
+    batch: PathBatch, path: int, source: int, table: list[Any], make: Callable[[int], object] | None = None
+) -> tuple[Any, ...]:
+    """`table[state]` for the source and each step. An entry that is None is first set to `make(state)`."""
+
+class GraphSpace(StateSpace):
+    def aim(self, source: int, targets: Sequence[int | None], test: Callable[[int, int], bool] | None) -> None:
+        """`test(state, goal)` decides the goals whose target is None."""
+
+class CallbackSpace(GraphSpace):
+    def __init__(self, expand: Callable[[int], tuple[list[int], list[int]]], states: int, /) -> None:
+        """`expand` gives a state's successors and their costs. Labels count the edges in the order it gives them."""
+
+class Hopeless(Heuristic): ...
+
+class Digraph:
+    """Columns are contiguous buffers: uint32 for vertices and row starts, int64 for costs, float64 for weights."""
+
+    @staticmethod
+    def from_arcs(vertices: int, tails: object, heads: object, costs: object, budget: Budget, /) -> Digraph: ...
+    @staticmethod
+    def from_records(vertices: int, records: Records, budget: Budget, /) -> Digraph: ...
+    @staticmethod
+    def from_rows(first: object, heads: object, weights: object, scale: float, budget: Budget, /) -> Digraph: ...
+    def reversed(self, budget: Budget, /) -> Digraph: ...
+    def checksum(self) -> int: ...
+    def arc(self, label: int, /) -> tuple[int, int, int, int]:
+        """Its tail, its head, its rank among the arcs with the same ends, and its cost."""
+
+class DigraphSpace(GraphSpace):
+    def __init__(self, graph: Digraph, /) -> None: ...
+
+class Records:
+    def __init__(self, tag: str, ranges: Sequence[tuple[int, int]], /) -> None: ...
+    def __len__(self) -> int: ...
+    def feed(self, lines: bytes, budget: Budget, /) -> int:
+        """The offset of the first line that is no record, comment or blank, or else the length."""
+
+class Globe:
+    unplaced: int | None
+    def __init__(self, graph: Digraph, coordinates: Records, budget: Budget, /) -> None: ...
+
+class GreatCircle(Heuristic):
+    def __init__(self, globe: Globe, target: int, /) -> None: ...
+
+class Grid:
+    def __init__(
+        self, width: int, open: bytes, straight: int, diagonal: int | None, cut_corners: bool, budget: Budget
+    ) -> None: ...
+
+class GridSpace(GraphSpace):
+    def __init__(self, grid: Grid, /) -> None: ...
+
+class Pivots:
+    def __init__(self, grid: Grid, seed: int, budget: Budget, /) -> None: ...
+    def covers(self, cell: int, /) -> bool: ...
+
+class GridDistance(Heuristic):
+    def __init__(self, grid: Grid, target: int, pivots: Pivots | None) -> None: ...
+
+class PuzzleSpace(GraphSpace):
+    def intern(self, pieces: Sequence[int], /) -> int: ...
+    def pieces(self, state: int, /) -> list[int]: ...
+
+class Pancakes(PuzzleSpace):
+    def __init__(self, size: int, heavy: bool, /) -> None: ...
+
+class Tiles(PuzzleSpace):
+    def __init__(self, side: int, heavy: bool, /) -> None: ...
+
+class Gap(Heuristic):
+    def __init__(self, space: PuzzleSpace, target: int, /) -> None: ...
+
+class TileDistance(Heuristic):
+    def __init__(self, space: PuzzleSpace, target: int, /) -> None: ...

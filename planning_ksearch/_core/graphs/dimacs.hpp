@@ -1,0 +1,72 @@
+// The bodies of DIMACS road files, and the great-circle heuristic that their coordinates give.
+#pragma once
+
+#include <array>
+#include <string_view>
+
+#include "graphs/digraph.hpp"
+
+namespace ksearch {
+
+// Lines such as `a 1 2 803`: a tag and three integers, each within its range. Comments and blank lines are skipped.
+class Records {
+  public:
+    using Ranges = std::array<std::pair<Cost, Cost>, 3>;
+
+    Records(char tag, Ranges ranges) : tag_(tag), ranges_(ranges) {}
+
+    // Reads whole lines, and returns the offset of the first one that it cannot read, or the text's size.
+    std::size_t feed(std::string_view text);
+    [[nodiscard]] std::size_t size() const { return third_.size(); }
+    // A negative number in the second column is stored modulo 2^32.
+    [[nodiscard]] Arcs columns() const {
+        return {{first_.begin(), first_.end()}, {second_.begin(), second_.end()}, {third_.begin(), third_.end()}};
+    }
+
+  private:
+    bool read(std::string_view line);
+
+    char tag_;
+    Ranges ranges_;
+    Array<std::uint32_t> first_;
+    Array<std::uint32_t> second_;
+    Array<Cost> third_;
+};
+
+// Where the vertices lie on the globe.
+class Globe {
+  public:
+    // Each record is a vertex with its longitude and latitude in millionths of a degree.
+    Globe(const Digraph& graph, const Records& records);
+
+    // The first vertex from 1 on that has no position, or kNone.
+    [[nodiscard]] StateId unplaced() const { return unplaced_; }
+    [[nodiscard]] std::size_t size() const { return points_.size(); }
+    // No arc is cheaper than the rate says, whatever the costs measure, so this bound is consistent.
+    [[nodiscard]] Cost bound(StateId from, StateId to) const {
+        return static_cast<Cost>(std::min(rate_ * angle(from, to), 0x1p53));
+    }
+
+  private:
+    [[nodiscard]] double angle(StateId from, StateId to) const;
+
+    Array<std::array<double, 3>> points_;
+    StateId unplaced_ = kNone;
+    double rate_ = 0;  // the lowest cost per radian of any arc
+};
+
+class GreatCircle final : public Heuristic {
+  public:
+    GreatCircle(std::shared_ptr<const Globe> globe, StateId target) : globe_(std::move(globe)), target_(target) {
+        if (target >= globe_->size()) throw std::out_of_range("no such vertex");
+    }
+
+    Cost evaluate(StateId state) override { return globe_->bound(state, target_); }
+    [[nodiscard]] bool consistent() const override { return true; }
+
+  private:
+    std::shared_ptr<const Globe> globe_;
+    StateId target_;
+};
+
+}  // namespace ksearch

@@ -1,0 +1,43 @@
+// What the spaces of all graphs share: one source, and goals that are each a vertex or a test.
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "base/state_space.hpp"
+
+namespace ksearch {
+
+class GraphSpace : public StateSpace {
+  public:
+    using GoalTest = std::function<bool(StateId, std::size_t)>;
+
+    // `test` decides the goals whose target is kNone.
+    void aim(StateId source, std::vector<StateId> targets, GoalTest test) {
+        const auto known = [&](StateId state) { return state == kNone ? bool{test} : state < state_count(); };
+        if (source >= state_count() || !std::ranges::all_of(targets, known)) throw std::out_of_range("no such vertex");
+        source_ = source;
+        targets_ = std::move(targets);
+        test_ = std::move(test);
+    }
+
+    StateId initial_state() final { return source_; }
+    bool is_goal(StateId state, std::size_t goal) final {
+        return targets_[goal] == kNone ? test_(state, goal) : targets_[goal] == state;
+    }
+    [[nodiscard]] std::size_t goal_count() const final { return targets_.size(); }
+
+  private:
+    StateId source_ = 0;
+    std::vector<StateId> targets_;
+    GoalTest test_;
+};
+
+// For a goal that is known to be out of reach.
+class Hopeless final : public Heuristic {
+  public:
+    Cost evaluate(StateId /*state*/) override { return kInfinity; }
+    [[nodiscard]] bool consistent() const override { return true; }
+};
+
+}  // namespace ksearch

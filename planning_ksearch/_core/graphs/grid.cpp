@@ -1,0 +1,107 @@
+#include "graphs/grid.hpp"
+
+#include <bit>
+
+#include "base/open_list.hpp"
+
+namespace ksearch {
+namespace {
+
+// The straight directions come first.
+constexpr std::array<std::int64_t, 8> kRight{1, 0, -1, 0, 1, -1, -1, 1};
+constexpr std::array<std::int64_t, 8> kDown{0, 1, 0, -1, 1, 1, -1, -1};
+
+Array<Cost> distances_from(const Grid& grid, StateId source) {
+    Array<Cost> distances(grid.size(), kInfinity);
+    OpenList open;
+    std::vector<Step> steps;
+    distances[source] = 0;
+    open.push(0, 0, source);
+    for (Cost g = open.bound(); g != kInfinity; g = open.bound()) {
+        const StateId cell = open.pop();
+        if (distances[cell] < g) continue;
+        grid.expand(cell, steps);
+        for (const Step& step : steps) {
+            const Cost further = add(g, grid.costs()[step.label]);
+            if (further >= distances[step.state]) continue;
+            distances[step.state] = further;
+            open.push(further, 0, step.state);
+        }
+        spend(100);
+    }
+    return distances;
+}
+
+StateId farthest(const Array<Cost>& distances) {
+    const auto reached = [](Cost distance) { return distance == kInfinity ? -1 : distance; };
+    return static_cast<StateId>(std::ranges::max_element(distances, {}, reached) - distances.begin());
+}
+
+}  // namespace
+
+Grid::Grid(std::uint32_t width, std::string_view open, GridRules rules)
+    : width_(width),
+      moves_(open.size()),
+      along_(rules.diagonals ? std::min(rules.straight, rules.diagonal) : rules.straight),
+      across_(rules.diagonals ? std::min(rules.diagonal, 2 * along_) - along_ : along_) {
+    if (width == 0 || open.size() % width != 0 || open.size() >= kMaxId) throw std::invalid_argument("no rectangle");
+    const auto height = static_cast<std::int64_t>(open.size() / width);
+    const auto is_open = [&](std::int64_t x, std::int64_t y) {
+        return x >= 0 && y >= 0 && x < width && y < height && open[y * width + x] != 0;
+    };
+    for (std::size_t d = 0; d < costs_.size(); ++d) {
+        costs_[d] = d < 4 || !rules.diagonals ? rules.straight : rules.diagonal;
+        offsets_[d] = static_cast<StateId>(kDown[d] * width + kRight[d]);
+    }
+    for (std::int64_t y = 0; y < height; ++y) {
+        spend(20 * Work{width});
+        for (std::int64_t x = 0; x < width; ++x) {
+            if (!is_open(x, y)) continue;
+            for (unsigned d = 0; d < (rules.diagonals ? 8U : 4U); ++d) {
+                const bool clear = rules.cut_corners || (is_open(x + kRight[d], y) && is_open(x, y + kDown[d]));
+                if (clear && is_open(x + kRight[d], y + kDown[d])) moves_[y * width + x] |= 1U << d;
+            }
+        }
+    }
+}
+
+void Grid::expand(StateId cell, std::vector<Step>& successors) const {
+    successors.clear();
+    for (unsigned moves = moves_[cell]; moves != 0; moves &= moves - 1) {
+        const auto direction = static_cast<Label>(std::countr_zero(moves));
+        successors.push_back({cell + offsets_[direction], direction});
+    }
+}
+
+Cost Grid::free_distance(StateId from, StateId to) const {
+    const Cost dx = std::abs(Cost{from % width_} - Cost{to % width_});
+    const Cost dy = std::abs(Cost{from / width_} - Cost{to / width_});
+    return along_ * std::max(dx, dy) + across_ * std::min(dx, dy);
+}
+
+Pivots::Pivots(const Grid& grid, StateId seed) : distances_(grid.size()) {
+    if (seed >= grid.size()) throw std::out_of_range("no such cell");
+    // Starting again from the region's first cell makes the pivots the same for every seed in it.
+    Array<Cost> nearest = distances_from(grid, seed);
+    const Cost* const first = std::ranges::find_if(nearest, [](Cost distance) { return distance != kInfinity; });
+    nearest = distances_from(grid, static_cast<StateId>(first - nearest.begin()));
+    for (std::size_t pivot = 0; pivot < kCount; ++pivot) {
+        const Array<Cost> distances = distances_from(grid, farthest(nearest));
+        for (std::size_t cell = 0; cell < grid.size(); ++cell) {
+            distances_[cell][pivot] = distances[cell];
+            nearest[cell] = pivot == 0 ? distances[cell] : std::min(nearest[cell], distances[cell]);
+        }
+    }
+}
+
+Cost GridDistance::evaluate(StateId state) {
+    Cost h = grid_->free_distance(state, target_);
+    if (!pivots_) return h;
+    if (pivots_->covers(state) != pivots_->covers(target_)) return kInfinity;
+    const Pivots::Distances& here = (*pivots_)[state];
+    const Pivots::Distances& there = (*pivots_)[target_];
+    for (std::size_t i = 0; i < Pivots::kCount; ++i) h = std::max(h, std::abs(here[i] - there[i]));
+    return h;
+}
+
+}  // namespace ksearch

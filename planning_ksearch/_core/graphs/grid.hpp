@@ -1,0 +1,83 @@
+// Grid maps. A state is y * width + x, and a label is a direction.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string_view>
+
+#include "graphs/graph_space.hpp"
+
+namespace ksearch {
+
+struct GridRules {
+    Cost straight;
+    Cost diagonal;
+    bool diagonals;
+    bool cut_corners;
+};
+
+class Grid {
+  public:
+    // `open` has one byte a cell, which is 0 where it is blocked.
+    Grid(std::uint32_t width, std::string_view open, GridRules rules);
+
+    [[nodiscard]] std::uint32_t width() const { return width_; }
+    [[nodiscard]] std::size_t size() const { return moves_.size(); }
+    [[nodiscard]] std::span<const Cost> costs() const { return costs_; }
+    void expand(StateId cell, std::vector<Step>& successors) const;
+    // The cost between two cells if nothing were in the way, or less: the Manhattan or octile distance.
+    [[nodiscard]] Cost free_distance(StateId from, StateId to) const;
+
+  private:
+    std::uint32_t width_;
+    Array<std::uint8_t> moves_;  // a bit for each direction that is allowed
+    std::array<Cost, 8> costs_{};
+    std::array<StateId, 8> offsets_{};  // modulo 2^32
+    Cost along_;                        // the least cost of a step along the longer side
+    Cost across_;                       // and what a step along the shorter side adds
+};
+
+class GridSpace final : public GraphSpace {
+  public:
+    explicit GridSpace(std::shared_ptr<const Grid> grid) : grid_(std::move(grid)) {}
+
+    void expand(StateId state, std::vector<Step>& successors) override { grid_->expand(state, successors); }
+    [[nodiscard]] std::size_t state_count() const override { return grid_->size(); }
+    [[nodiscard]] std::span<const Cost> costs() const override { return grid_->costs(); }
+
+  private:
+    std::shared_ptr<const Grid> grid_;
+};
+
+// Each cell's true distance to a few pivots, each as far as can be from those before, in the region of `seed`.
+class Pivots {
+  public:
+    static constexpr std::size_t kCount = 8;
+    using Distances = std::array<Cost, kCount>;
+
+    Pivots(const Grid& grid, StateId seed);
+    [[nodiscard]] const Distances& operator[](StateId cell) const { return distances_[cell]; }
+    [[nodiscard]] bool covers(StateId cell) const { return cell < distances_.size() && (*this)[cell][0] != kInfinity; }
+
+  private:
+    Array<Distances> distances_;
+};
+
+// The free distance and, given pivots, the differential heuristic wherever that is higher.
+class GridDistance final : public Heuristic {
+  public:
+    GridDistance(std::shared_ptr<const Grid> grid, StateId target, std::shared_ptr<const Pivots> pivots)
+        : grid_(std::move(grid)), pivots_(std::move(pivots)), target_(target) {
+        if (target >= grid_->size()) throw std::out_of_range("no such cell");
+    }
+
+    Cost evaluate(StateId state) override;
+    [[nodiscard]] bool consistent() const override { return true; }
+
+  private:
+    std::shared_ptr<const Grid> grid_;
+    std::shared_ptr<const Pivots> pivots_;
+    StateId target_;
+};
+
+}  // namespace ksearch

@@ -1,0 +1,55 @@
+"""Paths as `ksearch paths` prints and draws them."""
+
+from __future__ import annotations
+
+import functools
+import json
+from typing import TYPE_CHECKING, Any
+
+from planning_ksearch.cli.output import Encoded, format_cost
+from planning_ksearch.cli.plan_files import check_destination
+
+if TYPE_CHECKING:
+    from planning_ksearch import Graph, Path
+
+
+class Printer:
+    def __init__(self, graph: Graph, plot: str | None) -> None:
+        self.count = 0
+        self._drawing = None
+        if plot is not None:
+            from planning_ksearch.graphs.plot import Drawing
+
+            check_destination("--plot", plot)
+            self._drawing = Drawing(graph._kind, plot)
+        text = graph._kind.text
+        # The best paths share most of their vertices.
+        self._json = functools.lru_cache(2**16)(lambda vertex: json.dumps(text(vertex)))
+        self._text = functools.lru_cache(2**16)(lambda vertex: _printable(text(vertex)))
+
+    def json(self, path: Path) -> Encoded:
+        fields = f'"cost": {format_cost(path.cost)}, "vertices": [{", ".join(map(self._json, self._note(path)))}]'
+        if any(keys := path._keys()):
+            fields += f', "keys": {json.dumps(keys)}'
+        return Encoded(f"{{{fields}}}")
+
+    def text(self, path: Path) -> str:
+        cost = f"{path.cost:.6f}" if isinstance(path.cost, float) else format_cost(path.cost)
+        names = list(map(self._text, self._note(path)))
+        if any(keys := path._keys()):
+            names[1:] = (f"[{key}] {name}" if key else name for key, name in zip(keys, names[1:], strict=True))
+        return f"{cost}\t{' -> '.join(names)}"
+
+    def draw(self) -> None:
+        if self._drawing is not None:
+            self._drawing.save()
+
+    def _note(self, path: Path) -> tuple[Any, ...]:
+        self.count += 1
+        if self._drawing is not None:
+            self._drawing.add(path)
+        return path.vertices
+
+
+def _printable(name: object) -> str:
+    return str(name) if str(name).isprintable() else repr(name)

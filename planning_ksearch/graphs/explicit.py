@@ -1,0 +1,118 @@
+"""Graphs that are stored whole."""
+
+from __future__ import annotations
+
+import copy
+import operator
+from array import array
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from planning_ksearch import _core
+from planning_ksearch._limits import Budget
+from planning_ksearch._problem import Number
+from planning_ksearch._run import Run
+from planning_ksearch.errors import OptionError
+from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
+from planning_ksearch.graphs.path import Routes
+from planning_ksearch.graphs.weights import Scale, choose_scale
+
+
+class Explicit(Kind):
+    """`states` maps names to indices, in the order of the indices. A range stands for vertices that are their index."""
+
+    def __init__(self, arcs: _core.graphs.Digraph, scale: Scale, states: dict[Any, int] | range) -> None:
+        self.arcs, self.scale, self.states = arcs, scale, states
+        self.names = None if isinstance(states, range) else list(states)
+        # For a multigraph, the keys of the arcs between two indices.
+        self.keys: Mapping[tuple[int, int], Sequence[Hashable]] | None = None
+        self._mirror: Explicit | None = None
+
+    def vertex(self, given: Any) -> Any:
+        if isinstance(self.states, range):
+            if isinstance(given, str) and given.strip().isdecimal():
+                given = int(given)
+            if hasattr(given, "__index__") and operator.index(given) in self.states:
+                return operator.index(given)
+            first, last = self.states.start, self.states.stop - 1
+            raise OptionError(f"the graph has no vertex {given!r}; its vertices are the numbers {first} to {last}")
+        if not isinstance(given, Hashable) or given not in self.states:
+            raise OptionError(f"the graph has no vertex {given!r}")
+        return given
+
+    def instance(self, run: Run, trip: Trip) -> GraphInstance:
+        return ExplicitInstance(self, run, trip)
+
+    def arc(self, label: int) -> tuple[Hashable, int]:
+        tail, head, rank, units = self.arcs.arc(label)
+        return self.keys[tail, head][rank] if self.keys else rank, units
+
+    def mirror(self, budget: Budget) -> Explicit:
+        if self._mirror is None:
+            mirror = copy.copy(self)
+            mirror.arcs = self.arcs.reversed(budget)
+            mirror.keys = self.keys and {(head, tail): keys for (tail, head), keys in self.keys.items()}
+            self._mirror = mirror
+        return self._mirror
+
+
+class EdgeColumns:
+    """Collects edges one by one."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.states: dict[Any, int] = {}
+        self._tails, self._heads = array("I"), array("I")
+        self._weights: list[Number] = []
+        self._budget = budget
+
+    def add(self, tail: Any, head: Any, weight: Number) -> None:
+        states = self.states
+        self._tails.append(states.setdefault(tail, len(states)))
+        self._heads.append(states.setdefault(head, len(states)))
+        self._weights.append(weight)
+        if len(self._weights) % 4096 == 0:
+            self._budget.check()
+
+    def finish(self, units: int | None) -> tuple[_core.graphs.Digraph, Scale, dict[Any, int]]:
+        scale, costs = choose_scale(self._weights, units), array("q")
+        for start in range(0, len(self._weights), 4096):
+            self._budget.check()
+            costs.extend(map(scale.weight, self._weights[start : start + 4096]))
+        arcs = _core.graphs.Digraph.from_arcs(len(self.states), self._tails, self._heads, costs, self._budget)
+        return arcs, scale, self.states
+
+
+class ExplicitInstance(GraphInstance):
+    def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
+        self._graph = graph
+        state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__
+        vertex: Callable[[int], Any] = int if graph.names is None else graph.names.__getitem__
+        super().__init__(run, trip, _core.graphs.DigraphSpace(graph.arcs), graph.scale, state, vertex)
+
+    def routes(self, batch: _core.PathBatch) -> Routes:
+        return _Routes(self._graph, batch, self.source)
+
+    def arc(self, label: int) -> tuple[Hashable, int]:
+        return self._graph.arc(label)
+
+    def fingerprint(self) -> str:
+        return digest(self._graph.names, self._graph.keys, self.scale.units, self._graph.arcs.checksum())
+
+    def mirrored(self, trip: Trip) -> GraphInstance:
+        return ExplicitInstance(self._graph.mirror(self.run.budget), self.run, trip)
+
+
+@dataclass(slots=True)
+class _Routes:
+    graph: Explicit
+    batch: _core.PathBatch
+    source: int
+
+    def vertices(self, path: int) -> tuple[Any, ...]:
+        if self.graph.names is None:
+            return (self.source, *self.batch.states(path))
+        return _core.graphs.look_up(self.batch, path, self.source, self.graph.names)
+
+    def keys(self, path: int) -> list[Hashable]:
+        return [self.graph.arc(label)[0] for label in self.batch.labels(path)]

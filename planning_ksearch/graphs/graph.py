@@ -1,0 +1,94 @@
+"""Graphs as users hold them."""
+
+from __future__ import annotations
+
+import copy
+import os
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from planning_ksearch._limits import Budget
+from planning_ksearch._problem import Problem
+from planning_ksearch._run import Run
+from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.graphs.kind import GraphInstance, Trip
+from planning_ksearch.graphs.opening import open_graph
+from planning_ksearch.graphs.path import Path
+
+
+class Graph(Problem[Path]):
+    """A graph with a source and a target, which every search takes in place of a task.
+
+    `data` is a function from a vertex to its `(successor, weight)` pairs, a networkx graph, a scipy sparse matrix, the
+    path of a DIMACS file, MovingAI map or edge list, or `"pancake"` or `"tiles"`. `target` is a vertex, or a function
+    that says whether a vertex is a goal. `heuristic(vertex, target)` is a lower bound on the cost between them, or None
+    if there is no path; `consistent` promises that it never falls by more than an edge costs.
+
+    `options` depend on the data: `weight` and `resolution`; `directed` for edge lists; `coordinates` for DIMACS;
+    `moves`, `diagonal_cost`, `cut_corners` and `passable` for maps; `costs` for puzzles. The limits are for reading.
+
+    >>> from planning_ksearch import top_k
+    >>> numbers = Graph(lambda n: [(n + 1, 1), (2 * n, 1)], source=3, target=8)
+    >>> [(path.cost, path.vertices) for path in top_k(numbers, 2)]
+    [(2, (3, 4, 8)), (3, (3, 6, 7, 8))]
+    """
+
+    def __init__(
+        self,
+        data: object,
+        source: Any = None,
+        target: Any = None,
+        *,
+        heuristic: Callable[[Any, Any], float | None] | None = None,
+        consistent: bool = False,
+        time_limit: float | None = None,
+        memory_limit: int | str | None = None,
+        **options: Any,
+    ) -> None:
+        if heuristic is not None and not callable(heuristic):
+            raise OptionError("a graph's heuristic is a function of a vertex and a target; give a name to the search")
+        start = time.perf_counter()
+        try:
+            self._kind = open_graph(data, options, Budget(time_limit, memory_limit))
+        except MemoryError:
+            raise LimitReached("memout") from None
+        self._read_seconds = time.perf_counter() - start
+        self._name = repr(os.fspath(data)) if isinstance(data, str | os.PathLike) else type(data).__name__
+        self._heuristic, self._consistent = heuristic, bool(consistent)
+        self._aim(source, target)
+
+    def between(self, source: Any, target: Any = None) -> Graph:
+        """The same graph with another source and target. Nothing is read or copied again."""
+        other = copy.copy(self)
+        other._aim(source, target)
+        return other
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Oddities of the input that did not stop it from being read."""
+        return tuple(self._kind.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Graph of {self._name} from {self._source!r} to {self._target!r}>"
+
+    def _aim(self, source: Any, target: Any) -> None:
+        if callable(source):
+            raise OptionError("the source must be a vertex, not a function")
+        self._source = None if source is None else self._kind.vertex(source)
+        self._target = None if target is None else self._goal(target)
+
+    def _goal(self, target: Any) -> Any:
+        return target if callable(target) else self._kind.vertex(target)
+
+    def _prepare(
+        self, run: Run, *, goals: Sequence[Any] | None = None, keep_all_actions: bool = False
+    ) -> GraphInstance:
+        if self._source is None:
+            raise OptionError("the graph has no source; give one to Graph() or between()")
+        if goals is not None:
+            targets = [self._goal(goal) for goal in goals]
+        else:
+            targets = [self._kind.default_target(self._source) if self._target is None else self._target]
+        run.charge("read", self._read_seconds)
+        return self._kind.instance(run, Trip(self._source, targets, self._heuristic, self._consistent))

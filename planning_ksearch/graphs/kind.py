@@ -1,0 +1,153 @@
+"""What each kind of graph provides, and the part of a search's instance that all kinds share."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from planning_ksearch import _core
+from planning_ksearch._problem import HeuristicChoice, Instance, Number
+from planning_ksearch._run import Run
+from planning_ksearch.errors import OptionError
+from planning_ksearch.graphs.path import Backwards, Edge, Path, Routes
+from planning_ksearch.graphs.weights import Scale, number
+
+
+@dataclass(frozen=True)
+class Trip:
+    """What a search is asked. A target is a vertex or a test. `heuristic` takes a vertex and a target."""
+
+    source: Any
+    targets: Sequence[Any]
+    heuristic: Callable[[Any, Any], float | None] | None = None
+    consistent: bool = False
+
+
+class Kind(ABC):
+    """A graph without source or target. It never changes, except to keep tables that any search may use."""
+
+    warnings: Sequence[str] = ()
+
+    @abstractmethod
+    def vertex(self, given: Any) -> Any:
+        """The vertex that a user names, or OptionError."""
+
+    @abstractmethod
+    def instance(self, run: Run, trip: Trip) -> GraphInstance: ...
+
+    def default_target(self, source: Any) -> Any:
+        raise OptionError("the graph has no target; give one")
+
+    def text(self, vertex: Any) -> Any:
+        """A vertex as the command line writes it: a string or an integer."""
+        return vertex
+
+
+def digest(*parts: object) -> str:
+    import hashlib
+
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+
+class GraphInstance(Instance[Path]):
+    space: _core.graphs.GraphSpace
+    # Beside `auto` and `blind`.
+    heuristic_names: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(
+        self,
+        run: Run,
+        trip: Trip,
+        space: _core.graphs.GraphSpace,
+        scale: Scale,
+        state: Callable[[Any], int],
+        vertex: Callable[[int], Any],
+    ) -> None:
+        """`state` and `vertex` translate. The space will hold `vertex`, which therefore must not hold the space."""
+        self.run, self.trip, self.space, self.scale, self.vertex = run, trip, space, scale, vertex
+        self.cost_scale = scale.units
+        self.source = state(trip.source)
+        self.targets = [None if callable(target) else state(target) for target in trip.targets]
+        self._backwards = False
+        space.aim(self.source, self.targets, lambda at, goal: bool(trip.targets[goal](vertex(at))))
+
+    @abstractmethod
+    def routes(self, batch: _core.PathBatch) -> Routes: ...
+
+    @abstractmethod
+    def arc(self, label: int) -> tuple[Hashable, int]:
+        """The key and the cost in units of an edge with this label."""
+
+    def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
+        """One of `heuristic_names`, or `auto`."""
+        return _core.ZeroHeuristic()
+
+    def mirrored(self, trip: Trip) -> GraphInstance:
+        """An instance for the trip on the graph with every edge turned round."""
+        raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")
+
+    def results(self, batch: _core.PathBatch) -> list[Path]:
+        routes = Backwards(self.routes(batch)) if self._backwards else self.routes(batch)
+        units = batch.costs()
+        costs = {each: self.cost(each) for each in set(units)}
+        return [Path(costs[each], routes, i) for i, each in enumerate(units)]
+
+    def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
+        own, target = self.trip.heuristic, self.targets[goal]
+        if callable(choice):
+            return self._callback(choice, consistent=False)
+        if choice not in (names := ("auto", "blind", *self.heuristic_names)):
+            raise OptionError(f"unknown heuristic {choice!r} for this graph; choose from {', '.join(names)}")
+        if choice == "auto" and own is not None:
+            given = self.trip.targets[goal]
+            return self._callback(lambda vertex: own(vertex, given), self.trip.consistent)
+        if choice == "blind" or (choice == "auto" and target is None):
+            return _core.ZeroHeuristic()
+        if target is None:
+            raise OptionError(f"the heuristic {choice} needs a vertex as its target, not a test")
+        with self.run.phase("heuristic"):
+            return self.named_heuristic(choice, target)
+
+    def reversed(self) -> GraphInstance:
+        if self.targets == [None] or len(self.targets) != 1:
+            raise OptionError("eppstein searches backwards from the target, which must be one vertex; use kstar")
+        instance = self.mirrored(replace(self.trip, source=self.trip.targets[0], targets=[self.trip.source]))
+        instance._backwards = True
+        return instance
+
+    def edge(self, source: int, label: int, target: int) -> Edge:
+        key, units = self.arc(label)
+        return Edge(self.vertex(source), self.vertex(target), key, self.cost(units))
+
+    def state(self, state: int) -> Any:
+        return self.vertex(state)
+
+    def describe(self, state: int) -> str:
+        return repr(self.vertex(state))
+
+    def cost(self, units: int) -> Number:
+        return self.scale.cost(units)
+
+    def _callback(self, function: Callable[[Any], float | None], consistent: bool) -> _core.Heuristic:
+        vertex, scale = self.vertex, self.scale
+
+        def ask(state: int) -> Number:
+            given = function(vertex(state))
+            if (value := math.inf if given is None else number(given)) is None:
+                raise OptionError(
+                    f"the heuristic returned {given!r} for {vertex(state)!r}; "
+                    "it must be a number of at least 0, or None for a dead end"
+                )
+            return value
+
+        source, first = self.source, ask(self.source)
+        whole = isinstance(first, int) and first > 0
+
+        def estimate(state: int) -> int:
+            value = first if state == source else ask(state)
+            return _core.INFINITY if value == math.inf else scale.estimate(value, whole)
+
+        return _core.CallbackHeuristic(estimate, consistent)

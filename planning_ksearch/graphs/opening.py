@@ -1,0 +1,85 @@
+"""Telling which kind of graph some data is. Only that kind's module is imported."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+from typing import Any
+
+from planning_ksearch._limits import Budget
+from planning_ksearch.errors import OptionError
+from planning_ksearch.graphs.kind import Kind
+from planning_ksearch.graphs.weights import given_scale
+
+
+def open_graph(data: Any, options: dict[str, Any], budget: Budget) -> Kind:
+    packages = {".".join(kind.__module__.split(".")[:2]) for kind in type(data).__mro__}
+    units = given_scale(options.get("resolution"))
+    if isinstance(data, str) and data in ("pancake", "tiles"):
+        from planning_ksearch.graphs import puzzles
+
+        _allow(options, "a puzzle", "costs")
+        return puzzles.Pancake(**options) if data == "pancake" else puzzles.Tiles(**options)
+    if isinstance(data, str | os.PathLike):
+        return _open_file(os.fspath(data), options, units, budget)
+    if "networkx.classes" in packages:
+        from planning_ksearch.graphs.adapters import from_networkx
+
+        _allow(options, "a networkx graph", "weight", "resolution")
+        return from_networkx(data, options.get("weight", "weight"), units, budget)
+    if "scipy.sparse" in packages:
+        from planning_ksearch.graphs.adapters import from_scipy
+
+        _allow(options, "a sparse matrix", "resolution")
+        return from_scipy(data, units, budget)
+    if callable(data):
+        from planning_ksearch.graphs.implicit import Implicit
+
+        _allow(options, "a successor function", "resolution")
+        return Implicit(data, units)
+    raise OptionError(
+        f"cannot make a graph from {type(data).__name__}; give a successor function, a networkx graph, "
+        "a scipy sparse matrix, a file, 'pancake' or 'tiles'"
+    )
+
+
+def suffix(name: str) -> str:
+    return os.path.splitext(name.lower().removesuffix(".gz"))[1]
+
+
+def _open_file(name: str, options: dict[str, Any], units: int | None, budget: Budget) -> Kind:
+    from planning_ksearch.graphs import files
+
+    if suffix(name) == ".scen":
+        raise OptionError(f"{name} lists queries; give the map that it names")
+    if suffix(name) == ".co":
+        raise OptionError(f"{name} holds only coordinates; give the .gr file")
+    data = files.blocks(name, budget)
+    first = next(data, b"")
+    data = itertools.chain([first], data)
+    # A pipe has no suffix.
+    head = first[:4096].replace(b"\0", b"").replace(b"\r", b"\n").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    if suffix(name) == ".gr" or re.search(rb"(?m)^p[ \t]+sp[ \t]+\d+[ \t]+\d", head):
+        from planning_ksearch.graphs.dimacs import Roads
+
+        _allow(options, "a DIMACS graph", "coordinates")
+        coordinates = options.get("coordinates")
+        return Roads(name, data, None if coordinates is None else os.fspath(coordinates), budget)
+    if suffix(name) == ".map" or re.match(rb"\s*type octile\s", head):
+        from planning_ksearch.graphs import grid, movingai
+
+        _allow(options, "a map", "moves", "diagonal_cost", "cut_corners", "passable")
+        return grid.Grid(movingai.read_map(name, files.whole_text(name, data)), budget, **options)
+    from planning_ksearch.graphs import edge_list
+
+    _allow(options, "an edge list", "weight", "directed", "resolution")
+    if not isinstance(weight := options.get("weight"), str | None):
+        raise OptionError(f"for an edge list, the weight is the name of a column, not {weight!r}")
+    return edge_list.read(name, files.whole_text(name, data), budget, units, weight, options.get("directed", True))
+
+
+def _allow(options: dict[str, Any], what: str, *names: str) -> None:
+    for option in options:
+        if option not in names:
+            raise OptionError(f"the option {option} does not apply to {what}, which takes {', '.join(names)}")

@@ -1,0 +1,148 @@
+"""The pancake and sliding-tile puzzles. A vertex is a permutation: the stack from its top, or the board by rows."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import operator
+import weakref
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from planning_ksearch import _core
+from planning_ksearch._problem import HeuristicChoice
+from planning_ksearch._run import Run
+from planning_ksearch.errors import OptionError
+from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
+from planning_ksearch.graphs.path import Routes
+from planning_ksearch.graphs.weights import Scale
+from planning_ksearch.search.options import check_choice
+
+Permutation = tuple[int, ...]
+
+
+class Puzzle(Kind):
+    lowest: ClassVar[int]
+
+    def __init__(self, costs: str = "unit") -> None:
+        check_choice("costs", costs, ("unit", "heavy"))
+        self.heavy = costs == "heavy"
+
+    def vertex(self, given: Any) -> Permutation:
+        try:
+            parts = map(int, given.strip("()[] ").replace(",", " ").split()) if isinstance(given, str) else given
+            pieces = tuple(map(operator.index, parts))
+        except (TypeError, ValueError):
+            raise OptionError(f'a position is a list of whole numbers such as "3 1 2", not {given!r}') from None
+        if not 0 < len(pieces) < 256:
+            raise OptionError(f"a puzzle has 1 to 255 pieces, not {len(pieces)}")
+        home = self.default_target(pieces)
+        if missing := set(home) - set(pieces):
+            raise OptionError(
+                f"a position of {len(pieces)} pieces has each number from {home[0]} to {home[-1]} once, "
+                f"but {self.text(pieces)!r} lacks {min(missing)}"
+            )
+        return pieces
+
+    def default_target(self, source: Permutation) -> Permutation:
+        return tuple(range(self.lowest, self.lowest + len(source)))
+
+    def text(self, vertex: Permutation) -> str:
+        return " ".join(map(str, vertex))
+
+    @staticmethod
+    @abstractmethod
+    def move(position: Permutation, piece: int) -> Permutation: ...
+
+
+class Pancake(Puzzle):
+    lowest = 1
+
+    def instance(self, run: Run, trip: Trip) -> GraphInstance:
+        return _PancakeInstance(self, run, trip, _core.graphs.Pancakes(len(trip.source), self.heavy))
+
+    @staticmethod
+    def move(position: Permutation, piece: int) -> Permutation:
+        at = position.index(piece)
+        return position[at::-1] + position[at + 1 :]
+
+
+class Tiles(Puzzle):
+    lowest = 0
+
+    def vertex(self, given: Any) -> Permutation:
+        pieces = super().vertex(given)
+        if math.isqrt(len(pieces)) ** 2 != len(pieces):
+            raise OptionError(f"a board is square, with 4, 9, 16, ... places, but this one has {len(pieces)}")
+        return pieces
+
+    def instance(self, run: Run, trip: Trip) -> GraphInstance:
+        return _TilesInstance(self, run, trip, _core.graphs.Tiles(math.isqrt(len(trip.source)), self.heavy))
+
+    @staticmethod
+    def move(position: Permutation, piece: int) -> Permutation:
+        board = list(position)
+        board[position.index(0)], board[position.index(piece)] = piece, 0
+        return tuple(board)
+
+
+def _parity(board: Permutation) -> int:
+    """No move changes it, and all boards that share it can reach one another (Johnson and Story, 1879)."""
+    inversions = sum(earlier > later for i, earlier in enumerate(board) for later in board[i + 1 :])
+    return (inversions + sum(divmod(board.index(0), math.isqrt(len(board))))) % 2
+
+
+class _Instance(GraphInstance):
+    space: _core.graphs.PuzzleSpace
+
+    def __init__(self, puzzle: Puzzle, run: Run, trip: Trip, space: _core.graphs.PuzzleSpace) -> None:
+        for target in trip.targets:
+            if not callable(target) and len(target) != len(trip.source):
+                raise OptionError(f"the source has {len(trip.source)} pieces, but a target has {len(target)}")
+        self._puzzle = puzzle
+        pieces = weakref.proxy(space)
+        super().__init__(run, trip, space, Scale(), space.intern, lambda state: tuple(pieces.pieces(state)))
+
+    def routes(self, batch: _core.PathBatch) -> Routes:
+        return _Routes(self._puzzle, batch, self.trip.source)
+
+    def arc(self, label: int) -> tuple[int, int]:
+        return 0, label if self._puzzle.heavy else 1
+
+    def fingerprint(self) -> str:
+        return digest(type(self._puzzle).__name__, self._puzzle.heavy)
+
+
+class _PancakeInstance(_Instance):
+    heuristic_names = ("gap",)
+
+    def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
+        return _core.graphs.Gap(self.space, target)
+
+
+class _TilesInstance(_Instance):
+    heuristic_names = ("manhattan",)
+
+    def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
+        heuristic, target = super().heuristic(choice, goal), self.trip.targets[goal]
+        solvable = callable(target) or _parity(target) == _parity(self.trip.source)
+        return heuristic if solvable else _core.graphs.Hopeless()
+
+    def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
+        return _core.graphs.TileDistance(self.space, target)
+
+
+@dataclass(slots=True)
+class _Routes:
+    """Replays the moves, since the states belong to the search."""
+
+    puzzle: Puzzle
+    batch: _core.PathBatch
+    source: Permutation
+
+    def vertices(self, path: int) -> tuple[Permutation, ...]:
+        return tuple(itertools.accumulate(self.batch.labels(path), self.puzzle.move, initial=self.source))
+
+    def keys(self, path: int) -> None:
+        return None
