@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import stat
+from contextlib import suppress
 
 from planning_ksearch.errors import InputError
 
@@ -24,6 +26,7 @@ _ZEROS = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_LINE_FROM_FIRST_HIGH_BYTE = re.compile(rb"[\x80-\xff][^\r\n]*")
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -79,12 +82,14 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_narrow(data: bytes) -> str:
+    """Line by line where need be: one legacy comment must not garble the UTF-8 names on other lines."""
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    return _LINE_FROM_FIRST_HIGH_BYTE.sub(lambda match: _decode_line(match[0]).encode(), data).decode()
+
+
+def _decode_line(line: bytes) -> str:
     for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            # One legacy comment must not garble the UTF-8 names on other lines.
-            lines = data.splitlines(keepends=True)
-            if len(lines) > 1:
-                return "".join(map(_decode_narrow, lines))
-    return data.decode("latin-1")
+        with suppress(UnicodeDecodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")

@@ -9,6 +9,7 @@ from planning_ksearch.grounding.propositional import Action, Conjunction, Propos
 
 # A condition, the literals that it leads to, and the conditional effects that it enables.
 _Step = tuple[Conjunction, Sequence[int], Sequence[When]]
+_Begun = tuple[Iterator[int], Sequence[int], Sequence[When]]  # with the condition's unchecked literals
 
 
 def remove_unreachable(task: Propositional) -> None:
@@ -42,10 +43,10 @@ def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional, gra
     """Each step waits for one missing literal at a time. Conditions may also use the `granted` ones."""
     usable = reached | granted
     is_reached, is_usable = reached.__contains__, usable.__contains__
-    waiting: dict[int, list[tuple[Iterator[int], Sequence[int], Sequence[When]]]] = {}
+    waiting: dict[int, list[_Begun]] = {}
     count = 0
     for condition, effects, conditional in steps:
-        stack = [(filterfalse(is_usable, condition), effects, conditional)]
+        stack: list[_Begun] = [(filterfalse(is_usable, condition), effects, conditional)]
         while stack:
             count += 1
             if not count & 4095:

@@ -16,6 +16,7 @@ from planning_ksearch.pddl.parentheses import TOKEN, misplaced_parenthesis
 
 # Comments, zero-width characters and the end-of-file mark of DOS.
 _BLANK = re.compile(";[^\n]*|[\ufeff\u200b\u2060\x1a]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f]")
 
 
 class Source(NamedTuple):
@@ -37,6 +38,8 @@ class Document:
         self.text = _text.normalise(source.text)
         # `code` has the same offsets as `text`.
         self.code = "".join(self._clean(block, keep_case) for block in _blocks(self.text))
+        if control := _CONTROL.search(self.code):
+            raise self.error_at(f"a control character (U+{ord(control[0]):04X}) outside a comment", control.start())
         if commas:
             self.code = self.code.replace(",", " ")
         self.root = self._parse()
@@ -54,7 +57,9 @@ class Document:
             if kind == "OPEN":
                 depth += 1
                 if depth >= MAX_NESTING:
-                    raise self.error_at(f"parentheses nest deeper than the limit of {MAX_NESTING}", token.start_pos)
+                    raise self.error_at(
+                        f"parentheses nest deeper than the limit of {MAX_NESTING}", token.start_pos or 0
+                    )
             elif kind == "CLOSE":
                 depth -= 1
                 if depth < 0:

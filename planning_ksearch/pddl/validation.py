@@ -114,8 +114,8 @@ class _Validator:
         self.cached += len(state) + 10
         if self.cached > _CACHED_ATOMS:
             self.transitions, self.closures, self.cached = {}, {}, 0
-        outcome = successors or max(failures, key=lambda failure: failure.condition is not None)
-        self.transitions[state, step] = outcome
+        failures.sort(key=lambda failure: failure.condition is None)  # a schema that fits says more
+        outcome = self.transitions[state, step] = successors or failures[0]
         return outcome
 
     def _apply(self, schema: Schema, arguments: list[str], state: State) -> tuple[State, Number] | _Failure:

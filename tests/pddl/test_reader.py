@@ -91,6 +91,7 @@ def test_another_domain_name_is_a_warning():
         (":effect (and", ":efect (and", "domain.pddl:11:5", "did you mean ':effect'?"),
         ("(at ?b)", "(near ?b)", "domain.pddl:11:32", "derived"),
         ("(at ?q)", "(not (near ?q))", "domain.pddl:7:13", "not stratified"),
+        ("z - port", "z\x1b[0m - port", "problem.pddl:3:25", "control character"),
         ("0.1", "-0.1", "problem.pddl:5:19", "negative"),
         ("0.1", "0,1", "problem.pddl:5:19", "expected a number"),
         ("(toll b z)", "(toll a b)", "problem.pddl:5:24", "different value"),
@@ -144,6 +145,7 @@ def mutate(text, rng):
     tokens = re.findall(r"[()]|[^\s()]+|\s+", text)
     strays = [*"()-?;=\0é", "()", "(and)", "(not)", "(either)", "(= a)", "1e999", "-1", "<HYPOTHESIS>", "(/ 1 0)"]
     for _ in range(rng.choice([1, 1, 2, 3])):
+        tokens.append(" ")
         index, kind = rng.randrange(len(tokens)), rng.randrange(4)
         end = index + 1
         while kind < 3 and end < len(tokens) and tokens[index:end].count("(") > tokens[index:end].count(")"):
