@@ -45,6 +45,7 @@ class KSearchGoals(Planner):
         self._goals = goals
         self._k = positive_integer("number_of_plans", number_of_plans)
         self._options: dict[str, Any] = {"algorithm": algorithm, "aggregate": aggregate, "update": update}
+        self._options["keep_all_actions"] = self._keep_all_actions
 
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         task, goals, nodes = self._load(call)
@@ -55,11 +56,11 @@ class KSearchGoals(Planner):
             def heuristic(atoms: Container[str], goal: str) -> Any:
                 return estimate(task.state(atoms), nodes.get(goal, goal))
 
-        options = dict(self._options, heuristic=heuristic, keep_all_actions=self._keep_all_actions)
+        options = self._options | call.limits() | {"heuristic": heuristic}
         rows: dict[int, dict[str, object]] = {}
         last: _Found | None = None
         best: _Found | None = None
-        with one_to_many(task, goals, 1 if call.oneshot else self._k, **options, **call.limits()) as answers:
+        with one_to_many(task, goals, 1 if call.oneshot else self._k, **options) as answers:
             for answer in answers:
                 costs = [str(plan.cost) for plan in answer.plans]
                 rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}

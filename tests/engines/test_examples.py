@@ -11,6 +11,7 @@ import pytest
 import up_test_cases
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.engines import SequentialPlanValidator, ValidationResultStatus
+from unified_planning.shortcuts import OneshotPlanner
 from unified_planning.test.examples import get_example_problems
 
 import planning_ksearch as ks
@@ -92,3 +93,11 @@ def test_up_command_line(configured):
     files = [folder / "domain.pddl", folder / "p01.pddl"]
     command = "from unified_planning.cmd.up import main; main()"
     assert "SOLVED_OPTIMALLY" in configured("-c", command, "oneshot-planning", "--pddl", *files, "--engine", "ksearch")
+
+
+def test_a_meta_engine_can_build_on_ours():
+    case = EXAMPLES["basic_oversubscription"]
+    with OneshotPlanner(name="oversubscription[ksearch]") as planner:
+        result = planner.solve(case.problem)
+    verdict = SequentialPlanValidator().validate(case.problem, result.plan)
+    assert (result.status, *verdict.metric_evaluations.values()) == (Status.SOLVED_OPTIMALLY, case.optimum)

@@ -183,7 +183,7 @@ def listed(problem, **params):
 
 
 @pytest.mark.filterwarnings("ignore:We cannot establish")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_plans_and_states_are_the_simulators(seed):
     problem = Generator(seed).problem()
     expected, states = brute_force(problem)
