@@ -50,7 +50,7 @@ def test_configs(config, expected, tmp_path):
     "table",
     [
         f"action,lower,upper\n{FIRST},1.5,1200\n{SECOND},1.125,2\n",
-        f"Coûts\r\n\r\nACTION;Lower bound;Upper bound;note\r\n({FIRST.upper()});1,5;1.200;\r\n;;;\r\nmove;1,125;2;x\r\n",
+        f"Coût\r\n\r\nACTION;Lower bound;Upper bound;note\r\n({FIRST.upper()});1,5;1.200;\r\n;;;\r\nmove;1,125;2;x\r\n",
         f'sep=\t\nupper\tlower\taction\n"1,200.0"\t15e-1\t{FIRST}\n2\t1.125\tmove(t0, e1, v1, v2)',
     ],
 )
