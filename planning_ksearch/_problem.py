@@ -73,7 +73,7 @@ class Instance(ABC, Generic[Result]):
         raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")
 
     def edge(self, source: int, label: int, target: int) -> Any:
-        """What an estimator is handed. It has a `cost`, and its `str` names it in errors, tables and the cache.
+        """What an estimator is handed. It has a `cost`. Errors and tables name it by `str`, the cache by `repr`.
 
         Unless `shared_labels`, it is asked for once for each edge and layer.
         """

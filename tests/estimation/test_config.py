@@ -149,3 +149,16 @@ def test_the_worked_example_prints_what_the_docs_say(capsys, monkeypatch):
     code, output = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", docs, re.S).groups()
     exec(code, {})
     assert capsys.readouterr().out == output
+
+
+def test_a_killed_run_keeps_its_estimates(command, tmp_path):
+    (tmp_path / "dying.py").write_text(
+        "import os\ndef cost(action):\n    if 'e1' in action.arguments and os.getenv('DIE'):\n        os._exit(9)\n"
+        "    return 3"
+    )
+    (tmp_path / "c.toml").write_text('[[layer]]\nlower = 1\n[[layer]]\nfunction = "dying:cost"')
+    environment = {**os.environ, "PYTHONPATH": str(Path(ks.__file__).parents[1])}
+    arguments = [sys.executable, "-m", "planning_ksearch", *command, "c.toml", "--json", "--cache", "cache"]
+    assert subprocess.run(arguments, cwd=tmp_path, env={**environment, "DIE": "1"}, capture_output=True).returncode == 9
+    statistics = json.loads(subprocess.check_output(arguments, cwd=tmp_path, env=environment))["statistics"]
+    assert (statistics["calls"], statistics["cached"]) == ([0, 1], [2, 1])

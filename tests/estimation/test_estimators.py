@@ -1,8 +1,10 @@
 """Estimators as users write them: their arguments, their faults, the cache and the budget."""
 
 import functools
+import gc
 import math
 import sqlite3
+import weakref
 from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
@@ -229,3 +231,28 @@ def test_a_file_that_is_no_cache_of_ours_is_left_alone(damage, message, tmp_path
 def test_wrong_options_are_refused_at_once(options):
     with pytest.raises(ks.OptionError):
         ks.estimate(example_task(), **{"estimators": "paper", **options})
+
+
+def test_dropping_the_stream_frees_the_search():
+    def cost(action):
+        return 2
+
+    alive, results = weakref.ref(cost), ks.estimate(example_task(), [lambda action: 1, cost], algorithm="a-beauty")
+    next(results)
+    del cost, results
+    gc.collect()
+    assert alive() is None
+
+
+def test_the_cache_tells_edges_apart_that_print_alike(tmp_path):
+    networkx = pytest.importorskip("networkx")
+    graph = ks.Graph(networkx.DiGraph([(0, 1), (0, "1"), (1, 2), ("1", 2)]), 0, 2)
+    best, details = solve(graph, [lambda edge: 1 if "1" in (edge.tail, edge.head) else 5], cache=tmp_path / "cache")
+    assert (best.plan.cost, best.plan.vertices) == (2, (0, "1", 2))
+    assert details["cached"] == [0]
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "a-beauty"])
+def test_a_first_layer_of_zeros_does_not_lose_its_way_in_an_infinite_graph(algorithm):
+    graph = ks.Graph(lambda n: [(n - 1, 1), (n + 1, 1)], 0, -5)
+    assert solve(graph, [lambda edge: 0, lambda edge: 2], algorithm=algorithm, max_calls=10_000)[0].plan.cost == 10

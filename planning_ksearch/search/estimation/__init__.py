@@ -90,6 +90,7 @@ def estimate(
         instance = task._prepare(run, keep_all_actions=whole)
         check_listed_actions(layers, instance)
         with ExitStack() as stack:
+            stack.callback(run.track, None)  # the search holds the run in turn, where the collector cannot see it
             store = None
             if cache is not None:
                 from planning_ksearch.search.estimation.cache import Cache

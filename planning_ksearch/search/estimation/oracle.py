@@ -133,7 +133,7 @@ class Oracle:
         if self._cache is not None:
             # Listed bounds are their own identity, so editing one row of a table leaves the others cached.
             identity = f"{index} {question.listed}" if question.listed is not None else str(layer.identity)
-            question.key = identity, f"{edge}\n{edge.cost}\n{question.state!r}"
+            question.key = identity, f"{edge}\n{edge!r}\n{question.state!r}"
             for answer in self._cache.get(*question.key):
                 self.cached[index] += 1
                 answers[subject] = self._round(index, question, answer)
