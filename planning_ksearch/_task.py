@@ -126,6 +126,7 @@ class Task(Problem[Plan]):
 
 class TaskInstance(Instance[Plan]):
     space: _core.planning.PlanningSpace
+    ready_heuristic = "lmcut"
 
     def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
         self.run = run

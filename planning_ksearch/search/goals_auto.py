@@ -73,7 +73,8 @@ class Auto(Generic[Result]):
         generating = self.work / self.shared.instance.run.totals()[2]
         goal = next(iter(self.ledger.active))
         before = _core.spent()
-        heuristic = self.instance.heuristic(self.ledger.choice(goal), goal)
+        choice = self.instance.ready_heuristic if self.ledger.heuristic == "auto" else self.ledger.choice(goal)
+        heuristic = self.instance.heuristic(choice, goal)
         built = _core.spent()
         heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
         estimating, count = 6 + _core.spent() - built, len(self.ledger.active)

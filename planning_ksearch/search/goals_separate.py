@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch._problem import Instance, Result
+from planning_ksearch._problem import HeuristicChoice, Instance, Result
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.search.goals_ledger import Ledger, Steps
 from planning_ksearch.search.topk import Query, TopK
@@ -16,13 +16,14 @@ from planning_ksearch.search.topk import Query, TopK
 _MOST_WAITING = 8
 _MOST_WAITING_STATES = 2_000_000
 _LONGEST_STEP = 200_000_000
+_TRIAL = 80_000_000
 
 
 class _Search(Generic[Result]):
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int) -> None:
+    def __init__(self, instance: Instance[Result], goal: int, k: int, heuristic: HeuristicChoice) -> None:
         instance = instance.branch()
         self.run = instance.run
-        self.topk = TopK(instance, Query(ledger.k, heuristic=ledger.choice(goal)), goal)
+        self.topk = TopK(instance, Query(k, heuristic=heuristic), goal)
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
@@ -49,22 +50,34 @@ class Separate(Generic[Result]):
         # Frees the caller's memory, and says whether there was any.
         self.make_room: Callable[[], bool] = lambda: False
         self._searches: dict[int, _Search[Result]] = {}
+        self._hardest = 0  # the most work that an answer took
 
     def steps(self) -> Steps:
         try:
+            if self.ledger.heuristic == "auto" and self.instance.ready_heuristic != "auto":
+                yield from self._trials()
             for goal, allowance in self.ledger.turns():
                 for other in [other for other in self._searches if other not in self.ledger.active]:
                     self._drop(other)
                 # Goals tend to be alike, so each gets more than an answered one needed.
-                needed = (work for other, work in self.effort.items() if other not in self.ledger.active)
-                yield from self._turn(goal, max(allowance, 2 * max(needed, default=0)))
+                yield from self._turn(goal, max(allowance, 2 * self._hardest), self.ledger.choice(goal))
         finally:
             for goal in list(self._searches):
                 self._drop(goal)
 
-    def _turn(self, goal: int, allowance: int) -> Steps:
+    def _trials(self) -> Steps:
+        """Many goals are answered sooner than a heuristic is built. Each failure halves the next goal's trial."""
+        allowance = _TRIAL
+        for goal in list(self.ledger.active):
+            yield from self._turn(goal, allowance, self.instance.ready_heuristic)
+            self._drop(goal)
+            allowance = allowance // 2 if goal in self.ledger.active else _TRIAL
+            if allowance < _TRIAL // 16:
+                return
+
+    def _turn(self, goal: int, allowance: int, heuristic: HeuristicChoice) -> Steps:
         while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].work < allowance):
-            if out_of_memory(lambda: self._step(goal, allowance)):
+            if out_of_memory(lambda: self._step(goal, allowance, heuristic)):
                 self._recover(goal)
             yield
         states = sum(search.run.totals()[2] for search in self._searches.values())
@@ -72,16 +85,17 @@ class Separate(Generic[Result]):
         if crowded or goal not in self.ledger.active:
             self._drop(goal)
 
-    def _step(self, goal: int, allowance: int) -> None:
+    def _step(self, goal: int, allowance: int, heuristic: HeuristicChoice) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            self._searches[goal] = _Search(self.instance, self.ledger, goal)
+            self._searches[goal] = _Search(self.instance, goal, self.ledger.k, heuristic)
         search = self._searches[goal]
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
         self.ledger.record(goal, search.plans, finished)
         if finished:
             self.answered.append(goal)
+            self._hardest = max(self._hardest, search.work)
             if search.plans:
                 self.dearest = max(self.dearest, float(search.plans[-1].cost))  # type: ignore[attr-defined]
 
