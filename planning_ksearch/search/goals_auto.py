@@ -25,6 +25,7 @@ from planning_ksearch.search.goals_shared import Shared
 _OPENING = 4_000_000
 _OPENING_PER_GOAL = 500_000
 _PROBE = 200_000
+_CALL = 6  # the work of calling a heuristic that reports none
 # Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
 _INSURANCE = 1 / 10
 _MOST_INSURANCE = 400_000_000
@@ -42,9 +43,13 @@ class Auto(Generic[Result]):
         # The shared search's work when it came to each cost.
         self.history: list[tuple[float, int]] = []
         self.answered_by = Counter[str]()
-        instance.run.details["answered_by"] = self.answered_by
 
     def steps(self) -> Steps:
+        if self._uninformed():
+            self.instance.run.details["algorithm"] = "dijkstra"
+            yield from Shared.start(self.instance, self.ledger, None).steps()
+            return
+        self.instance.run.details["answered_by"] = self.answered_by
         try:
             if out_of_memory(self._open):
                 self._drop_shared()
@@ -63,23 +68,30 @@ class Auto(Generic[Result]):
         finally:
             self._drop_shared()
 
+    def _ready(self, goal: int) -> _core.Heuristic:
+        choice = self.instance.ready_heuristic if self.ledger.heuristic == "auto" else self.ledger.choice(goal)
+        return self.instance.heuristic(choice, goal)
+
+    def _uninformed(self) -> bool:
+        """Without heuristics, every separate search would repeat a part of k-Dijkstra."""
+        return self.ledger.heuristic == "blind" or all(
+            isinstance(self._ready(goal), _core.ZeroHeuristic) for goal in self.ledger.active
+        )
+
     def _open(self) -> None:
         """Let k-Dijkstra show what a state costs to generate, and replace it by kA* if estimating costs no more."""
         self.shared = Shared.start(self.instance.branch(), self.ledger, None)
         while self.ledger.active and self.work < _PROBE:
             self._step_shared(_PROBE - self.work)
-        if not self.ledger.active or self.ledger.heuristic == "blind":
+        if not self.ledger.active:
             return
         generating = self.work / self.shared.instance.run.totals()[2]
-        goal = next(iter(self.ledger.active))
         before = _core.spent()
-        choice = self.instance.ready_heuristic if self.ledger.heuristic == "auto" else self.ledger.choice(goal)
-        heuristic = self.instance.heuristic(choice, goal)
+        heuristic = self._ready(next(iter(self.ledger.active)))
         built = _core.spent()
         heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
-        estimating, count = 6 + _core.spent() - built, len(self.ledger.active)
-        cheap = count * estimating <= generating and count * (built - before) <= _OPENING
-        if cheap and not isinstance(heuristic, _core.ZeroHeuristic):
+        estimating, count = _CALL + _core.spent() - built, len(self.ledger.active)
+        if count * estimating <= generating and count * (built - before) <= _OPENING:
             self._drop_shared()
             self.name, self.work, self.history = "ka", 0, []
             self.shared = Shared.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
