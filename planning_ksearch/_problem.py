@@ -70,6 +70,10 @@ class Instance(ABC, Generic[Result]):
         twin.run = self.run.branch()
         return twin
 
+    def narrowed(self, goals: Iterable[int]) -> Instance[Result]:
+        """A smaller instance that still has a cheapest result for each of `goals`, or this one."""
+        return self
+
     def reversed(self) -> Instance[Result]:
         """The same problem searched from its goal, with results that still read forwards."""
         raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -15,9 +15,12 @@ from planning_ksearch._limits import Budget
 from planning_ksearch._problem import HeuristicChoice, Instance, Problem
 from planning_ksearch._run import Run
 from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.grounding.narrowing import Narrowing
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.heuristics import planning as heuristics
 from planning_ksearch.heuristics.guide import Freedom, Guide
+
+_WORTH_NARROWING = 0.95
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,6 +141,7 @@ class TaskInstance(Instance[Plan]):
             names = [str(action) for action in ground.actions]
             self.action_ids = [operator.action for operator in ground.operators]
             self.names = [names[action] for action in self.action_ids]
+        self._narrowing = Narrowing(ground)
         self.cost_scale = ground.cost_scale
         self.ambiguous = ground.ambiguous
         self.shared_labels = len(ground.operators)
@@ -147,6 +151,13 @@ class TaskInstance(Instance[Plan]):
         twin = super().branch()
         twin.space = _core.planning.PlanningSpace(self.core_task, self.run.budget)
         return twin
+
+    def narrowed(self, goals: Iterable[int]) -> TaskInstance:
+        with self.run.phase("ground"):
+            operators = self._narrowing.operators(goals)
+        if len(operators) > _WORTH_NARROWING * len(self.ground.operators):
+            return self
+        return TaskInstance(self.run, replace(self.ground, operators=operators), self.lifted)
 
     def results(self, batch: _core.PathBatch) -> list[Plan]:
         names = self.names

@@ -118,7 +118,7 @@ def _search(instance: Instance[Result], ledger: Ledger[Result], algorithm: str, 
     elif algorithm == "kxa-shared" or (rule is not None and rule.name == "projection"):
         yield from in_turns(instance, ledger, rule)
     else:
-        yield from Shared.start(instance, ledger, rule).steps()
+        yield from Shared.start(instance.branch(), ledger, rule).steps()
 
 
 def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:

@@ -12,7 +12,7 @@ from planning_ksearch.heuristics.guide import NEVER
 # A search that takes steps. Answers go to the ledger, and are handed out between two steps.
 Steps = Generator[None, None, None]
 
-_FIRST_ALLOWANCE = 50_000_000
+_FIRST_ALLOWANCE = 100_000_000
 _ALLOWANCE_GROWTH = 3
 
 

@@ -21,7 +21,6 @@ _TRIAL = 80_000_000
 
 class _Search(Generic[Result]):
     def __init__(self, instance: Instance[Result], goal: int, k: int, heuristic: HeuristicChoice) -> None:
-        instance = instance.branch()
         self.run = instance.run
         self.topk = TopK(instance, Query(k, heuristic=heuristic), goal)
         self.batches = self.topk.batches()
@@ -88,7 +87,11 @@ class Separate(Generic[Result]):
     def _step(self, goal: int, allowance: int, heuristic: HeuristicChoice) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            self._searches[goal] = _Search(self.instance, goal, self.ledger.k, heuristic)
+            instance = self.instance.branch()
+            # A trial is too short to repay narrowing.
+            if self.ledger.k == 1 and allowance > _TRIAL:
+                instance = instance.narrowed([goal])
+            self._searches[goal] = _Search(instance, goal, self.ledger.k, heuristic)
         search = self._searches[goal]
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)

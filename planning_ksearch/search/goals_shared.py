@@ -12,14 +12,20 @@ from planning_ksearch.search.goals_aggregation import Rule
 from planning_ksearch.search.goals_ledger import Ledger, Steps
 
 _LARGEST_BATCH = 512
+_WORK_BEFORE_NARROWING = 30_000_000
 
 
 class Shared(ABC, Generic[Result]):
     """kA* for the active goals, or k-Dijkstra if there is no `rule`."""
 
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
-        self.instance = instance
         self.ledger = ledger
+        self.rule = rule
+        self._aim(instance)
+
+    def _aim(self, instance: Instance[Result]) -> None:
+        ledger, rule = self.ledger, self.rule
+        self.instance = instance
         self.goals = list(ledger.active)
         if rule is None:
             self.aggregation = _core.goals.Aggregation(_core.goals.Kind.zero, self.goals, [])
@@ -53,18 +59,41 @@ class Shared(ABC, Generic[Result]):
 class BestPlan(Shared[Result]):
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
         super().__init__(instance, ledger, rule)
-        self.search = _core.goals.KAStar(
-            instance.space, self.aggregation, rule is None or rule.lazy, instance.run.budget
-        )
-        instance.run.track(self.search)
+        self._begin()
+        self._since_narrowing = 0
+        self._narrowed_for = len(self.goals)
+
+    def _begin(self) -> None:
+        run, lazy = self.instance.run, self.rule is None or self.rule.lazy
+        self.search = _core.goals.KAStar(self.instance.space, self.aggregation, lazy, run.budget)
+        run.track(self.search)
 
     @property
     def bound(self) -> int:
         return self.search.bound
 
     def step(self, work: int) -> None:
+        if len(self.ledger.active) < self._narrowed_for:
+            if self._since_narrowing >= _WORK_BEFORE_NARROWING:
+                self._narrow()
+            else:
+                work = min(work, _WORK_BEFORE_NARROWING - self._since_narrowing)
+        before = _core.spent()
+        self.advance(work)
+        self._since_narrowing += _core.spent() - before
+
+    def advance(self, work: int) -> None:
         for goal in self.search.advance(work, self.instance.run.budget):
             self.ledger.record(goal, self.instance.results(self.search.path(goal)), finished=True)
+
+    def _narrow(self) -> None:
+        """Actions that only answered goals needed multiply the states, so it pays to start again without them."""
+        self._since_narrowing, self._narrowed_for = 0, len(self.ledger.active)
+        if (instance := self.instance.narrowed(self.ledger.active)) is not self.instance:
+            instance.run.track(None)
+            del self.search, self.aggregation
+            self._aim(instance)
+            self._begin()
 
     def retire(self, goal: int) -> None:
         self.search.retire(goal)
@@ -125,5 +154,5 @@ def in_turns(instance: Instance[Result], ledger: Ledger[Result], projection: Rul
             shared.search.restart(goal, heuristic, budget)
         else:
             shared.search.focus(goal, projection.check(heuristic), budget)
-        shared.step(allowance)
+        shared.advance(allowance)
         yield
