@@ -48,6 +48,8 @@ class Instance(ABC, Generic[Result]):
     action_ids: Sequence[int] = ()
     # Whether two paths may be the same result.
     ambiguous = False
+    # By goal, its only state, or None. Empty if goals are conditions.
+    targets: Sequence[int | None] = ()
     # The best heuristic that takes no time to build.
     ready_heuristic = "auto"
     # The number of labels, if it is fixed and a label means the same `edge` in every state, as an action does. Else 0.

@@ -94,7 +94,7 @@ def _in_units(aggregation: Aggregation, instance: Instance[Any]) -> Callable[[li
         result = instance.units(Fraction(str(value)))
         if not aggregation.admissible:
             return result
-        if value > least and not math.isclose(value, least):
+        if float(value) > least and not math.isclose(value, least):
             raise OptionError(f"the aggregation is declared admissible, but {value} exceeds the estimate {least}")
         return min(result, *units)
 

@@ -67,6 +67,9 @@ class BestPlan(Shared[Result]):
         run, lazy = self.instance.run, self.rule is None or self.rule.lazy
         self.search = _core.goals.KAStar(self.instance.space, self.aggregation, lazy, run.budget)
         run.track(self.search)
+        targets = [state for state in self.instance.targets if state is not None]
+        if len(targets) == self.instance.space.goal_count:
+            self.search.set_targets(targets)
 
     @property
     def bound(self) -> int:

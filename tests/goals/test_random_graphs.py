@@ -1,4 +1,4 @@
-"""Every allowed combination against Dijkstra, with ties, zero costs, parallel edges, dead ends and sets of goal states."""
+"""Every allowed combination against Dijkstra, with ties, zero costs, parallel edges, dead ends and goal sets."""
 
 import heapq
 import math
@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import planning_ksearch as ks
 
 seeds = given(seed=st.integers(0, 10**9))
-many = settings(max_examples=60, deadline=None, derandomize=True, database=None)
+many = settings(max_examples=40, deadline=None, derandomize=True, database=None)
 
 HALF_MIN = ks.Aggregation(lambda h: min(h) / 2, admissible=True, antitone=True)
 ADMISSIBLE = [

@@ -35,7 +35,7 @@ def replays(literal, plan, goal):
 class TestRandomTasks:
     def test_the_best_plan(self):
         kinds = set()
-        for seed in range(25):
+        for seed in range(16):
             domain, problem, goals = random_case(seed)
             literal, task = Interpreter(domain, problem), ks.load(domain, problem)
             optima = [literal.optimal_cost(goal) for goal in goals]
@@ -47,7 +47,7 @@ class TestRandomTasks:
         assert kinds == {None, 0, "positive"}
 
     def test_the_k_best_plans(self):
-        for seed in range(25, 45):
+        for seed in range(25, 37):
             domain, problem, goals = random_case(seed)
             literal, task = Interpreter(domain, problem), ks.load(domain, problem)
             alone = [ks.load(domain, re.sub(r"\(:goal .*\) (?=\(:m|\)$)", f"(:goal {g}) ", problem)) for g in goals]

@@ -16,6 +16,14 @@ KAStar::KAStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Aggregation> a
     enqueue(start_);
 }
 
+void KAStar::set_targets(const std::vector<StateId>& targets) {
+    for (const StateId state : targets) {
+        if (state >= nodes_.size()) throw std::out_of_range("a target is no state of the space");
+        nodes_[state].target = true;
+    }
+    only_targets_ = true;
+}
+
 std::vector<GoalId> KAStar::advance(Work work) {
     const Work before = spent();
     while (answered_.empty() && !aggregation_->active().empty() && spent() - before < work) {
@@ -65,6 +73,7 @@ bool KAStar::is_due(StateId state) {
 // Returns whether the state changes what the search is after.
 bool KAStar::test_goals(StateId state) {
     const Node& n = nodes_[state];
+    if (only_targets_ && !n.target) return false;
     const bool proves = focus_ == kNone && aggregation_->admissible();
     const std::span<const GoalId> goals = restarted_ ? std::span<const GoalId>(&focus_, 1) : aggregation_->active();
     reached_.clear();
