@@ -16,6 +16,7 @@ from typing import Generic
 
 from planning_ksearch import _core
 from planning_ksearch._problem import Instance, Result
+from planning_ksearch.heuristics.guide import NEVER
 from planning_ksearch.search.goals_aggregation import Rule
 from planning_ksearch.search.goals_ledger import Ledger, Steps
 from planning_ksearch.search.goals_separate import Separate, out_of_memory
@@ -23,7 +24,7 @@ from planning_ksearch.search.goals_shared import Shared
 
 # The shared search's head start: small tasks end before any heuristic is built.
 _OPENING = 4_000_000
-_OPENING_PER_GOAL = 500_000
+_OPENING_PER_GOAL = 150_000
 _PROBE = 200_000
 _CALL = 6  # the work of calling a heuristic that reports none
 # Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
@@ -61,7 +62,7 @@ class Auto(Generic[Result]):
                         if out_of_memory(lambda: self._step_shared(due - self.work)):  # noqa: B023
                             self._drop_shared()
                         yield
-                    if self._due() <= self.work:
+                    if self.ledger.active and self._due() <= self.work:
                         next(separate, None)
                         self._retire()
                         yield
@@ -119,6 +120,9 @@ class Auto(Generic[Result]):
         """The work that the shared search should have had by now."""
         if self.shared is None:
             return 0
+        if self.name == "ka":
+            # Its estimates at most double the cost of a state, so separate searches could not save more than half.
+            return NEVER
         effort, active = self.separate.effort, self.ledger.active
         opening = _OPENING + _OPENING_PER_GOAL * len(active)
         if not effort:

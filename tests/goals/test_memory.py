@@ -1,0 +1,38 @@
+"""What a state takes does not depend on the number of goals."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+# Both runs must search every cell, since the last goal is walled in.
+PROGRAM = """
+import sys
+import planning_ksearch as ks
+from planning_ksearch._limits import resident_bytes
+
+path, algorithm, count = sys.argv[1], sys.argv[2], int(sys.argv[3])
+graph = ks.Graph(path, (0, 0))
+list(ks.one_to_many(graph, [(1, 1)], algorithm=algorithm))
+before = resident_bytes()
+results = ks.one_to_many(graph, [*((x, 2) for x in range(count - 1)), (499, 499)], algorithm=algorithm)
+while next(results).status != "unsolvable":
+    pass
+print(results.statistics.states, resident_bytes() - before)
+"""
+
+
+@pytest.mark.parametrize("algorithm", ["ka", "dijkstra"])
+def test_128_goals_take_less_than_twice_the_memory_of_one(algorithm, tmp_path):
+    rows = ["." * 500] * 498 + ["." * 498 + "@@", "." * 498 + "@."]
+    (tmp_path / "open.map").write_text("type octile\nheight 500\nwidth 500\nmap\n" + "\n".join(rows))
+
+    def measure(count):
+        command = [sys.executable, "-c", PROGRAM, str(tmp_path / "open.map"), algorithm, str(count)]
+        return map(int, subprocess.check_output(command, cwd=Path(__file__).parents[2]).split())
+
+    (states, one), (same_states, many) = measure(1), measure(128)
+    assert states == same_states == 500 * 500 - 4
+    assert one > 8 * states
+    assert many < 2 * one
