@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import multiprocessing
 import os
 import signal
@@ -57,6 +58,7 @@ def run_on_cluster(jobs: list[Job], address: str) -> Results:
         import distributed
     except ImportError:
         raise OptionError("--cluster needs Dask: pip install 'planning-ksearch[cluster]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks for what we report ourselves
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
