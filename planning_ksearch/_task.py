@@ -17,6 +17,7 @@ from planning_ksearch._run import Run
 from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.grounding.narrowing import Narrowing
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.heuristics import adaptive
 from planning_ksearch.heuristics import planning as heuristics
 from planning_ksearch.heuristics.guide import Freedom, Guide
 
@@ -211,7 +212,10 @@ class TaskInstance(Instance[Plan]):
             return heuristics.build(choice, self.ground, self.space, goal, self.run.budget)
 
     def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
-        return super().guide(choice, freedom, goal)
+        if choice not in ("auto", "scp") or Freedom.GROW not in freedom:
+            return super().guide(choice, freedom, goal)
+        techniques = adaptive.AUTO if choice == "auto" else adaptive.Technique.H2 | adaptive.Technique.PATTERNS
+        return adaptive.AdaptiveGuide(self.run, self.ground, self.space, goal, freedom, techniques)
 
 
 def load(

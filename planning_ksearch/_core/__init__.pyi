@@ -1,5 +1,6 @@
 from collections.abc import Callable, Sequence
 
+from planning_ksearch._core import abstractions as abstractions
 from planning_ksearch._core import estimation as estimation
 from planning_ksearch._core import goals as goals
 from planning_ksearch._core import graphs as graphs

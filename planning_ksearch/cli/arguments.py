@@ -40,9 +40,9 @@ def add_cost_bound(parser: argparse.ArgumentParser) -> None:
 def add_heuristic(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--heuristic",
-        choices=("auto", "blind", "hmax", "lmcut"),
+        choices=("auto", "blind", "hmax", "lmcut", "scp"),
         default="auto",
-        help="all but lmcut are consistent (default: auto)",
+        help="scp is pattern databases; auto (the default) grows stronger as the search goes on",
     )
 
 

@@ -13,7 +13,7 @@ class Freedom(enum.Flag):
     """What a search can put up with."""
 
     NONE = 0
-    # The heuristic may be replaced on the way by one that is nowhere lower.
+    # The search pauses and lets the guide improve.
     GROW = enum.auto()
     INCONSISTENT = enum.auto()
     # Symmetric states may be merged.

@@ -10,13 +10,16 @@ from planning_ksearch import _core
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import OptionError
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.heuristics.scp import CostPartitioning
 
+NAMES = ("auto", "blind", "hmax", "lmcut", "scp")
 _BUILDERS = {
-    "auto": _core.planning.HMax,
     "blind": _core.planning.Blind,
     "hmax": _core.planning.HMax,
     "lmcut": _core.planning.LandmarkCut,
 }
+_WORK_PER_OPERATOR = 50_000
+_LARGE_TASK = 10_000
 
 
 def build(
@@ -30,9 +33,25 @@ def build(
     """`costs`, one an operator, replace the task's."""
     if callable(choice):
         return _callback(choice, ground, space)
+    if choice in ("auto", "scp"):
+        return _pattern_databases(ground, space, goal, budget, costs)
     if choice not in _BUILDERS:
-        raise OptionError(f"unknown heuristic {choice!r} for a planning task; choose from {', '.join(_BUILDERS)}")
+        raise OptionError(f"unknown heuristic {choice!r} for a planning task; choose from {', '.join(NAMES)}")
     return _BUILDERS[choice](space, goal, costs, budget)
+
+
+def _pattern_databases(
+    ground: GroundTask, space: _core.planning.PlanningSpace, goal: int, budget: Budget, costs: Sequence[int] | None
+) -> _core.Heuristic:
+    """One round of construction, in proportion to the task's size, for searches that cannot pause for more."""
+    allowance = _WORK_PER_OPERATOR * min(len(ground.operators), _LARGE_TASK)
+    blind = _core.planning.Blind(space, goal, costs, budget)
+    scout = _core.topk.AStar(space, blind, [goal], budget)
+    scout.explore(_core.INFINITY - 1, allowance // 50, budget, to_first_goal=True)
+    projector = _core.abstractions.Projector(space.task, goal, None, costs, budget)
+    partitioning = CostPartitioning(projector, ground.domains, budget)
+    partitioning.improve([space.facts(state) for state in (*scout.sample(50), space.initial_state())], allowance)
+    return _core.planning.Maximum(partitioning.heuristic(space), blind)
 
 
 def _callback(

@@ -2,6 +2,9 @@
 #include "heuristics/blind.hpp"
 #include "heuristics/hmax.hpp"
 #include "heuristics/lmcut.hpp"
+#include "heuristics/maximum.hpp"
+#include "planning/h2.hpp"
+#include "planning/symmetry.hpp"
 
 namespace ksearch {
 namespace {
@@ -46,15 +49,48 @@ void bind_heuristic(nb::module_& m, const char* name) {
         "space"_a, "goal"_a, "costs"_a.none(), "budget"_a, nb::keep_alive<1, 2>());
 }
 
+void bind_reductions(nb::module_& m) {
+    nb::class_<H2>(m, "H2")
+        .def("__init__", [](H2* self, const Task& task, std::size_t goal,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) H2(task, goal); }); })
+        .def_prop_ro("task", &H2::task)
+        .def("close_under", [](H2& h2, const std::vector<Symmetry>& symmetries, nb::handle budget) {
+            std::vector<Facts> permutations;
+            permutations.reserve(symmetries.size());
+            for (const Symmetry& symmetry : symmetries) permutations.push_back(symmetry.facts);
+            unlocked(budget, [&] { h2.close_under(permutations); });
+        });
+    const nb::class_<Symmetry> opaque(m, "Symmetry");
+    nb::class_<SymmetryChecker>(m, "SymmetryChecker")
+        .def("__init__", [](SymmetryChecker* self, const std::shared_ptr<Task>& task, std::size_t goal,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) SymmetryChecker(task, goal); }); })
+        .def("check", [](SymmetryChecker& checker, const Facts& image, nb::handle budget) {
+            return unlocked(budget, [&] { return checker.check(image); });
+        });
+    nb::class_<OrbitSpace, PlanningSpace>(m, "OrbitSpace")
+        .def("__init__",
+             [](OrbitSpace* self, const std::shared_ptr<Task>& task, const std::vector<Symmetry>& symmetries,
+                nb::handle budget) { unlocked(budget, [&] { new (self) OrbitSpace(task, symmetries); }); });
+}
+
 }  // namespace
 
 void bind_planning(nb::module_ m) {
-    nb::class_<Task>(m, "Task").def("__init__", [](Task* self, nb::handle ground, nb::handle budget) {
-        new (self) Task(read_task(ground, budget));
-    });
+    nb::class_<Task>(m, "Task")
+        .def("__init__",
+             [](Task* self, nb::handle ground, nb::handle budget) { new (self) Task(read_task(ground, budget)); })
+        .def_prop_ro("usable", [](const Task& task) {
+            std::vector<Label> labels;
+            for (Label op = 0; op < task.operators.size(); ++op) {
+                if (task.operators[op].usable) labels.push_back(op);
+            }
+            return labels;
+        });
     nb::class_<PlanningSpace, StateSpace>(m, "PlanningSpace")
         .def("__init__", [](PlanningSpace* self, const std::shared_ptr<Task>& task,
                             nb::handle budget) { unlocked(budget, [&] { new (self) PlanningSpace(task); }); })
+        .def_prop_ro("task",
+                     [](const PlanningSpace& space) { return std::const_pointer_cast<Task>(space.shared_task()); })
         .def("facts", [](const PlanningSpace& space, StateId state) {
             if (state >= space.state_count()) throw nb::index_error();
             Facts facts;
@@ -64,6 +100,9 @@ void bind_planning(nb::module_ m) {
     bind_heuristic<Blind>(m, "Blind");
     bind_heuristic<HMax>(m, "HMax");
     bind_heuristic<LandmarkCut>(m, "LandmarkCut");
+    nb::class_<Maximum, Heuristic>(m, "Maximum")
+        .def(nb::init<std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>>());
+    bind_reductions(m);
 }
 
 }  // namespace ksearch

@@ -21,7 +21,7 @@ class HMax final : public Heuristic {
     std::vector<std::uint32_t> missing_;
     std::vector<Cost> value_;
     Facts state_;
-    FactQueue queue_;
+    RadixQueue queue_;
 };
 
 }  // namespace ksearch

@@ -46,7 +46,7 @@ class LandmarkCut final : public Heuristic {
     std::vector<Rule> candidates_;
     std::vector<Label> cut_;
     std::vector<char> in_cut_;
-    FactQueue queue_;
+    RadixQueue queue_;
     Work work_ = 0;
 
     // The landmarks of the state last evaluated from scratch.

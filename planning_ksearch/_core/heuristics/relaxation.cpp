@@ -30,6 +30,7 @@ Rules all_rules(const Task& task, std::size_t goal, Fact always, Fact goal_fact)
     const std::size_t nobody = task.operators.size();
     for (std::size_t i = 0; i < task.operators.size(); ++i) {
         const Operator& op = task.operators[i];
+        if (!op.usable) continue;
         add_rule(op.precondition, op.effects, i);
         std::map<Facts, Facts> by_condition;
         for (const ConditionalEffect& effect : op.conditional) by_condition[effect.condition].push_back(effect.fact);

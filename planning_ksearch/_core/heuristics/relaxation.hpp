@@ -4,10 +4,8 @@
 // operator share its cost. Conditions that a derived variable be false are dropped, which keeps estimates admissible.
 #pragma once
 
-#include <array>
-#include <bit>
-
 #include "base/lists.hpp"
+#include "base/radix_queue.hpp"
 #include "planning/task.hpp"
 
 namespace ksearch {
@@ -27,47 +25,6 @@ struct Relaxation {
     std::vector<Label> owner;
     Lists<Rule> readers;    // by fact
     Lists<Rule> achievers;  // by fact
-};
-
-// A radix heap of facts. Nothing may be pushed below the last cost popped, until it has been emptied.
-class FactQueue {
-  public:
-    struct Entry {
-        Cost cost;
-        Fact fact;
-    };
-
-    [[nodiscard]] bool empty() const { return occupied_ == 0; }
-    void clear() {
-        for (; occupied_ != 0; occupied_ &= occupied_ - 1) levels_[std::countr_zero(occupied_)].clear();
-        last_ = 0;
-    }
-    void push(Cost cost, Fact fact) {
-        const auto level = static_cast<unsigned>(std::bit_width(static_cast<Word>(cost ^ last_)));
-        levels_[level].push_back({cost, fact});
-        occupied_ |= Word{1} << level;
-    }
-    Entry pop() {
-        if ((occupied_ & 1U) == 0) spread();
-        const Entry entry = levels_[0].back();
-        levels_[0].pop_back();
-        if (levels_[0].empty()) occupied_ &= ~Word{1};
-        return entry;
-    }
-
-  private:
-    void spread() {
-        std::vector<Entry>& entries = levels_[std::countr_zero(occupied_)];
-        occupied_ &= occupied_ - 1;
-        last_ = kInfinity;
-        for (const Entry& entry : entries) last_ = std::min(last_, entry.cost);
-        for (const Entry& entry : entries) push(entry.cost, entry.fact);
-        entries.clear();
-    }
-
-    std::array<std::vector<Entry>, 64> levels_;
-    Word occupied_ = 0;
-    Cost last_ = 0;
 };
 
 }  // namespace ksearch

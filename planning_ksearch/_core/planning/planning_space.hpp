@@ -22,6 +22,7 @@ class PlanningSpace : public StateSpace {
     void anticipate(StateId state) const override { prefetch(table_[state]); }
 
     [[nodiscard]] const Task& task() const { return *task_; }
+    [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }
     [[nodiscard]] const Layout& layout() const { return transitions_.layout(); }
     [[nodiscard]] const Word* packed(StateId state) const { return table_[state]; }
     // One fact for each variable that is not derived.

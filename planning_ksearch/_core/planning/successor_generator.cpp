@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <deque>
-#include <numeric>
 #include <tuple>
 
 #include "base/budget.hpp"
@@ -12,7 +11,7 @@ namespace ksearch {
 class SuccessorGenerator::Builder {
   public:
     Builder(SuccessorGenerator& tree, const Task& task, const Layout& layout)
-        : tree_(tree), task_(task), layout_(layout), order_(task.operators.size()) {
+        : tree_(tree), task_(task), layout_(layout) {
         // Test first what rules out most operators: large domains, then flags that are off at the start.
         const auto selectivity = [&](Fact fact) {
             const Variable v = task.variable_of[fact];
@@ -20,10 +19,10 @@ class SuccessorGenerator::Builder {
             return std::tuple(-static_cast<std::int64_t>(task.domain(v)), likely, fact);
         };
         for (const Operator& op : task.operators) {
+            if (op.usable) order_.push_back(static_cast<Label>(conditions_.size()));
             std::ranges::sort(conditions_.emplace_back(op.precondition), {}, selectivity);
             spend(100);
         }
-        std::iota(order_.begin(), order_.end(), 0);
         std::ranges::stable_sort(order_, [&](Label a, Label b) {
             spend(10);
             return conditions_[a] < conditions_[b];

@@ -21,6 +21,8 @@ struct Operator {
     Facts precondition;
     Facts effects;
     std::vector<ConditionalEffect> conditional;
+    // False once it is known to be in no plan. It keeps its index, so that labels mean the same.
+    bool usable = true;
 };
 
 struct Axiom {
@@ -45,6 +47,8 @@ struct Task {
     [[nodiscard]] std::size_t state_variable_count() const { return initial.size(); }
     [[nodiscard]] std::uint32_t domain(Variable v) const { return first_fact[v + 1] - first_fact[v]; }
     [[nodiscard]] std::uint32_t value_of(Fact fact) const { return fact - first_fact[variable_of[fact]]; }
+    // The facts that are not derived come first too.
+    [[nodiscard]] std::size_t state_fact_count() const { return first_fact[initial.size()]; }
     [[nodiscard]] bool is_derived(Fact fact) const { return variable_of[fact] >= initial.size(); }
 };
 

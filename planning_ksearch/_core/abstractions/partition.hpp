@@ -1,0 +1,42 @@
+// Saturated cost partitioning (Seipp, Keller and Helmert, 2020). Each projection in turn takes the least costs that
+// keep its distances, and leaves the rest to those after it. The sum of the distances is a consistent heuristic.
+#pragma once
+
+#include "abstractions/projector.hpp"
+
+namespace ksearch {
+
+using SharedProjection = std::shared_ptr<Projection>;
+
+class Partition {
+  public:
+    struct Table {
+        SharedProjection projection;
+        Distances distances;
+    };
+
+    explicit Partition(const Projector& projector) : remaining_(projector.costs()) {}
+    Partition(const Partition&) = delete;
+    Partition& operator=(const Partition&) = delete;
+
+    // Adds the projection if the remaining costs give it a positive distance. With a `focus`, it takes only what that
+    // state's distance needs.
+    bool add(const SharedProjection& projection, const Facts* focus);
+    // kInfinity for a dead end.
+    [[nodiscard]] std::vector<Cost> estimates(const std::vector<Facts>& states) const;
+
+    [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
+    [[nodiscard]] const Costs& remaining() const { return remaining_; }
+    // No sum of distances is larger.
+    [[nodiscard]] Cost ceiling() const { return ceiling_; }
+
+  private:
+    Costs remaining_;
+    std::vector<Table> tables_;
+    Cost ceiling_ = 0;
+};
+
+// For each projection, how much of the cost it needs is also wanted by the others.
+std::vector<Cost> stolen_costs(const Projector& projector, const std::vector<SharedProjection>& projections);
+
+}  // namespace ksearch

@@ -1,0 +1,100 @@
+// The projection of a task onto a pattern of its variables. With its distances, a pattern database.
+//
+// Operators that act alike on the pattern form a group. Transitions are not stored: a regression leads from every
+// abstract state that it matches to the state whose index differs by a constant.
+#pragma once
+
+#include <array>
+
+#include "base/bits.hpp"
+#include "base/lists.hpp"
+#include "planning/task.hpp"
+
+namespace ksearch {
+
+// Costs within abstractions are scaled to fit in 32 bits.
+using Distance = std::int32_t;
+using Distances = Array<Distance>;
+using Costs = std::vector<Distance>;
+inline constexpr Distance kMaxDistance = 1 << 26;
+inline constexpr Distance kDead = 1 << 30;
+
+struct Projection {
+    static constexpr std::size_t kMaxVariables = 32;
+    struct Axis {
+        Variable variable;
+        Fact first_fact;
+        std::uint32_t domain;
+        std::uint32_t stride;
+        std::uint32_t first_row;  // of `matches` and `by_pivot`
+    };
+    struct Regression {
+        std::int32_t offset;  // source minus target
+        std::uint32_t group;
+    };
+    using Values = std::array<std::uint32_t, kMaxVariables>;
+
+    std::vector<Axis> axes;
+    std::uint32_t size = 1;
+    Lists<Label> groups;
+    std::vector<char> loops;  // by group: whether it can leave the abstract state as it is
+    Array<Regression> regressions;
+    BitMatrix matches;  // by value of an axis: the regressions that allow it in their target
+    // Each regression fixes the value of at least one axis, and they are sorted by it.
+    std::vector<std::uint32_t> by_pivot;
+    Array<std::uint32_t> goals;
+    Distances distances;  // under the task's own costs
+    Costs needs;          // by group: the least cost that keeps those distances
+
+    [[nodiscard]] std::uint32_t index(const Facts& state) const {
+        std::uint32_t sum = 0;
+        for (const Axis& axis : axes) sum += (state[axis.variable] - axis.first_fact) * axis.stride;
+        return sum;
+    }
+    void decode(std::uint32_t state, Values& values) const {
+        for (std::size_t i = 0; i < axes.size(); state /= axes[i++].domain) values[i] = state % axes[i].domain;
+    }
+    // Steps `values` to the next state's, and returns the highest axis that changed.
+    std::size_t increment(Values& values) const {
+        std::size_t i = 0;
+        for (; ++values[i] == axes[i].domain && i + 1 < axes.size(); ++i) values[i] = 0;
+        return i;
+    }
+
+    // Calls visit(regression) for every transition into the state with these values. Returns the work done.
+    template <class Visit>
+    Work for_each_into(const Values& values, Visit visit) const {
+        Work work = 10;
+        const auto scan = [&](std::size_t begin, std::size_t end) {
+            for (std::size_t w = begin / 64; 64 * w < end; ++w) {
+                Word word = ~Word{0};
+                if (64 * w < begin) word <<= begin % 64;
+                if (64 * w + 64 > end) word &= ~Word{0} >> (64 - end % 64);
+                for (std::size_t i = 0; i < axes.size(); ++i) word &= matches[axes[i].first_row + values[i]][w];
+                work += static_cast<Work>(2 + axes.size());
+                for_each_bit(word, 64 * w, [&](std::uint32_t r) {
+                    visit(regressions[r]);
+                    work += 3;
+                });
+            }
+        };
+        if (matches.words() <= axes.size()) {
+            scan(0, regressions.size());
+            return work;
+        }
+        for (std::size_t i = 0; i < axes.size(); ++i) {
+            const std::uint32_t row = axes[i].first_row + values[i];
+            if (by_pivot[row] < by_pivot[row + 1]) scan(by_pivot[row], by_pivot[row + 1]);
+        }
+        return work;
+    }
+
+    // The cheapest operator's cost for each group.
+    [[nodiscard]] Costs group_costs(const Costs& costs) const;
+    // Goal distances under these group costs. They are capped at the distance of `focus`, unless that is kNone.
+    [[nodiscard]] Distances solve(const Costs& costs, std::uint32_t focus) const;
+    // By group, the least cost that keeps these distances. It may be negative.
+    [[nodiscard]] Costs saturate(const Distances& table) const;
+};
+
+}  // namespace ksearch

@@ -1,0 +1,19 @@
+// The maximum over several saturated cost partitionings.
+//
+// An abstract state has one row with its distance in every partitioning, so one vector addition per projection serves
+// them all.
+#pragma once
+
+#include "abstractions/partition.hpp"
+#include "planning/planning_space.hpp"
+
+namespace ksearch {
+
+inline constexpr std::size_t kMaxPartitions = 16;
+
+// `detectors` only recognise dead ends.
+std::unique_ptr<Heuristic> make_scp(const PlanningSpace& space, const Projector& projector,
+                                    const std::vector<const Partition*>& partitions,
+                                    const std::vector<SharedProjection>& detectors);
+
+}  // namespace ksearch

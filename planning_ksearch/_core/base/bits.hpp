@@ -1,0 +1,49 @@
+// Sets of small integers as rows of words.
+#pragma once
+
+#include <bit>
+#include <span>
+
+#include "base/array.hpp"
+
+namespace ksearch {
+
+using Bits = std::span<Word>;
+using ConstBits = std::span<const Word>;
+
+inline std::size_t words_for(std::size_t bits) { return (bits + 63) / 64; }
+inline bool test_bit(ConstBits bits, std::size_t i) { return (bits[i / 64] >> (i % 64) & 1U) != 0; }
+inline void set_bit(Bits bits, std::size_t i) { bits[i / 64] |= Word{1} << (i % 64); }
+inline void clear_bit(Bits bits, std::size_t i) { bits[i / 64] &= ~(Word{1} << (i % 64)); }
+
+// Returns whether it removed anything.
+inline bool intersect(Bits bits, ConstBits other) {
+    Word removed = 0;
+    for (std::size_t w = 0; w < bits.size(); ++w) {
+        removed |= bits[w] & ~other[w];
+        bits[w] &= other[w];
+    }
+    return removed != 0;
+}
+
+// Calls visit(base + i) for each bit i of the word.
+template <class Visit>
+void for_each_bit(Word word, std::size_t base, Visit visit) {
+    for (; word != 0; word &= word - 1) visit(static_cast<std::uint32_t>(base + std::countr_zero(word)));
+}
+
+class BitMatrix {
+  public:
+    BitMatrix() = default;
+    BitMatrix(std::size_t rows, std::size_t columns) : words_(words_for(columns)), bits_(rows * words_) {}
+
+    [[nodiscard]] std::size_t words() const { return words_; }
+    Bits operator[](std::size_t row) { return {bits_.data() + row * words_, words_}; }
+    ConstBits operator[](std::size_t row) const { return {bits_.data() + row * words_, words_}; }
+
+  private:
+    std::size_t words_ = 0;
+    Array<Word> bits_;
+};
+
+}  // namespace ksearch

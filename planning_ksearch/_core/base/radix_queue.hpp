@@ -1,0 +1,53 @@
+// The queue of a small Dijkstra search. Until clear(), nothing may be pushed below the last cost popped.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace ksearch {
+
+class RadixQueue {
+  public:
+    struct Entry {
+        Cost cost;
+        std::uint32_t id;
+    };
+
+    [[nodiscard]] bool empty() const { return occupied_ == 0; }
+    void clear() {
+        for (; occupied_ != 0; occupied_ &= occupied_ - 1) levels_[std::countr_zero(occupied_)].clear();
+        last_ = 0;
+    }
+    void push(Cost cost, std::uint32_t id) {
+        const auto level = static_cast<unsigned>(std::bit_width(static_cast<Word>(cost ^ last_)));
+        levels_[level].push_back({cost, id});
+        occupied_ |= Word{1} << level;
+    }
+    Entry pop() {
+        if ((occupied_ & 1U) == 0) spread();
+        const Entry entry = levels_[0].back();
+        levels_[0].pop_back();
+        if (levels_[0].empty()) occupied_ &= ~Word{1};
+        return entry;
+    }
+
+  private:
+    void spread() {
+        std::vector<Entry>& entries = levels_[std::countr_zero(occupied_)];
+        occupied_ &= occupied_ - 1;
+        last_ = kInfinity;
+        for (const Entry& entry : entries) last_ = std::min(last_, entry.cost);
+        for (const Entry& entry : entries) push(entry.cost, entry.id);
+        entries.clear();
+    }
+
+    std::array<std::vector<Entry>, 64> levels_;
+    Word occupied_ = 0;
+    Cost last_ = 0;
+};
+
+}  // namespace ksearch

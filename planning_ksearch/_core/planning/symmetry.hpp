@@ -1,0 +1,62 @@
+// Orbit search (Domshlak, Katz and Shleyfman, 2015), for top-k as in Katz and Lee (2023).
+//
+// A symmetry permutes facts and operators, and keeps costs and the goal. Every generated state is replaced by a
+// symmetric one, but every applicable operator stays an edge of its own. So the paths of the orbit space correspond one
+// to one to the real paths, and cost the same.
+#pragma once
+
+#include <map>
+
+#include "planning/planning_space.hpp"
+
+namespace ksearch {
+
+struct Symmetry {
+    Facts facts;                   // the image of each fact
+    std::vector<Label> preimages;  // of each operator
+};
+
+// Checks proposed permutations of the facts against the task.
+class SymmetryChecker {
+  public:
+    SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal);
+
+    std::optional<Symmetry> check(const Facts& image);
+
+  private:
+    using Key = std::vector<Word>;
+    [[nodiscard]] bool keeps_variables(const Facts& image) const;
+    [[nodiscard]] Key operator_key(Label op, const Facts& image) const;
+    [[nodiscard]] std::vector<Facts> axioms_and_goal(const Facts& image) const;
+
+    std::shared_ptr<const Task> task_;
+    std::size_t goal_;
+    Facts identity_;
+    std::map<Key, std::vector<Label>> alike_;  // operators that differ only in name
+    Lists<Label> mentions_;                    // by fact
+};
+
+class OrbitSpace final : public PlanningSpace {
+  public:
+    OrbitSpace(std::shared_ptr<const Task> task, std::vector<Symmetry> symmetries);
+
+    void restore_labels(std::span<Step> path) override;
+
+  private:
+    // After a symmetry, the variable in `to` holds values_[table + the value that was in `from`].
+    struct Transfer {
+        Field to;
+        Field from;
+        std::uint32_t table;
+    };
+
+    void canonicalize(Word* state) override { descend(state, nullptr); }
+    void descend(Word* state, std::vector<std::uint32_t>* applied);
+
+    std::vector<Symmetry> symmetries_;
+    Lists<Transfer> transfers_;  // by symmetry, in the order of `to`
+    std::vector<std::uint32_t> values_;
+    std::vector<Word> before_;
+};
+
+}  // namespace ksearch

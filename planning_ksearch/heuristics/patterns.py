@@ -1,0 +1,92 @@
+"""Choosing the patterns, sets of variables, that pattern databases are built on."""
+
+from __future__ import annotations
+
+import functools
+import random
+from collections.abc import Iterator, Sequence
+
+from planning_ksearch import _core
+from planning_ksearch._core import abstractions
+from planning_ksearch._limits import Budget
+
+Pattern = tuple[int, ...]
+
+
+class Patterns:
+    def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
+        self._projector = projector
+        self._domains = domains
+        self._budget = budget
+        self.goal_variables = projector.goal_variables
+        self._read_for = functools.cache(functools.partial(projector.neighbours, written=False))
+        self._written_with = functools.cache(functools.partial(projector.neighbours, written=True))
+
+    def project(self, pattern: Pattern, max_size: int) -> abstractions.Projection | None:
+        size = 1
+        for variable in pattern:
+            size *= self._domains[variable]
+        if size > max_size and len(pattern) > 1:
+            return None
+        return self._projector.project(pattern, max(20_000, max_size // 4), self._budget)
+
+    def systematic(self, max_size: int, rng: random.Random) -> Iterator[Pattern]:
+        """Connected patterns in which every variable can matter to a goal, those with fewer variables first."""
+        goals = set(self.goal_variables)
+        level = {(variable,): self._domains[variable] for variable in self.goal_variables}
+        yield from rng.sample(list(level), len(level))
+        while level:
+            larger: dict[Pattern, int] = {}
+            # Each pattern grows by one variable in turn, so that a level cut short still covers all goals.
+            growing = [self._extensions(pattern, size, goals, max_size, rng) for pattern, size in level.items()]
+            rng.shuffle(growing)
+            while growing:
+                unfinished = []
+                for extensions in growing:
+                    for pattern, size in extensions:
+                        if pattern not in larger:
+                            larger[pattern] = size
+                            unfinished.append(extensions)
+                            yield pattern
+                            break
+                growing = unfinished
+            level = larger
+
+    def _extensions(
+        self, pattern: Pattern, size: int, goals: set[int], max_size: int, rng: random.Random
+    ) -> Iterator[tuple[Pattern, int]]:
+        self._budget.check()
+        candidates = {other for variable in pattern for other in self._read_for(variable)}
+        candidates.update(other for variable in pattern for other in self._written_with(variable) if other in goals)
+        candidates.update(goal for goal in goals if not set(pattern).isdisjoint(self._read_for(goal)))
+        fitting = sorted(v for v in candidates.difference(pattern) if size * self._domains[v] <= max_size)
+        rng.shuffle(fitting)
+        for variable in fitting:
+            yield tuple(sorted((*pattern, variable))), size * self._domains[variable]
+
+    def refine(
+        self,
+        goal_variable: int,
+        costs: abstractions.Partition,
+        samples: abstractions.Samples,
+        sample: int,
+        max_size: int,
+        until: int,
+        rng: random.Random,
+    ) -> tuple[Pattern, abstractions.Projection] | None:
+        """Grow a pattern by the variables that make its plan for a sample fail, until the work reaches `until`."""
+        pattern: Pattern = (goal_variable,)
+        projection = self.project(pattern, max_size)
+        if projection is None:
+            return None
+        while _core.spent() < until:
+            flaws = self._projector.flaws(projection, costs, samples, sample, rng.getrandbits(63), self._budget)
+            flaws = [variable for variable in flaws if projection.size * self._domains[variable] <= max_size]
+            if not flaws:
+                break
+            larger = tuple(sorted((*pattern, rng.choice(flaws))))
+            refined = self.project(larger, max_size)
+            if refined is None:
+                break
+            pattern, projection = larger, refined
+        return pattern, projection

@@ -1,0 +1,158 @@
+"""Pattern databases combined by saturated cost partitioning over diverse orders (Seipp, Keller and Helmert, 2020).
+
+The heuristic is built in rounds. Each round gets an allowance of work and some states that the search has just
+expanded, looks for patterns and orders, and keeps the partitionings that raise those states' estimates most.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from planning_ksearch import _core
+from planning_ksearch._core import abstractions
+from planning_ksearch._limits import Budget
+from planning_ksearch.heuristics.patterns import Pattern, Patterns
+
+_KEPT_SAMPLES = 500
+_MAX_DETECTORS = 200
+# A pattern may have one abstract state for this much of a round's allowance.
+_WORK_PER_STATE = 8_000
+_MAX_SIZE = 500_000
+_SYSTEMATIC_SIZE = 20_000
+
+
+class _Order(NamedTuple):
+    partition: abstractions.Partition
+    patterns: list[Pattern]  # those that received costs
+
+
+class CostPartitioning:
+    def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
+        self._projector = projector
+        self._patterns = Patterns(projector, domains, budget)
+        self._budget = budget
+        self._rng = random.Random(0)
+        self._pool: dict[Pattern, abstractions.Projection] = {}
+        self._detectors: list[abstractions.Projection] = []
+        self._orders: list[_Order] = []
+        self._states: list[list[int]] = []
+        self._samples = abstractions.Samples([])
+        self._fresh = 0  # the first samples, which the latest round brought
+        self._dead: set[int] = set()
+
+    def heuristic(self, space: _core.planning.PlanningSpace) -> _core.Heuristic:
+        partitions = [order.partition for order in self._orders]
+        return abstractions.scp(space, self._projector, partitions, self._detectors, self._budget)
+
+    def improve(self, states: list[list[int]], allowance: int) -> None:
+        """Run one round. `states` are lists of facts."""
+        if not self._patterns.goal_variables:
+            return
+        older = self._rng.sample(self._states, max(0, min(len(self._states), _KEPT_SAMPLES - len(states))))
+        self._states, self._fresh = states + older, len(states)
+        self._samples = abstractions.Samples(self._states)
+        self._dead = {i for detector in self._detectors for i in detector.dead(self._samples)}
+        max_size = min(max(allowance // _WORK_PER_STATE, 500), _MAX_SIZE)
+
+        candidates = list(self._orders)
+        candidates.append(self._systematic(min(max_size, _SYSTEMATIC_SIZE), _core.spent() + allowance * 25 // 100))
+        candidates += self._refined(max_size, _core.spent() + allowance * 35 // 100)
+        candidates += self._greedy(_core.spent() + allowance * 40 // 100)
+        self._orders = self._select(candidates)
+        used = {pattern for order in self._orders for pattern in order.patterns}
+        self._pool = {pattern: projection for pattern, projection in self._pool.items() if pattern in used}
+
+    def _offer(self, order: _Order, pattern: Pattern, projection: abstractions.Projection) -> bool:
+        """Keep a projection if the costs that `order` has left give it something to say."""
+        dead = projection.dead(self._samples)
+        if len(self._detectors) < _MAX_DETECTORS and not self._dead.issuperset(dead):
+            self._detectors.append(projection)
+            self._dead.update(dead)
+        projection = self._pool.get(pattern, projection)
+        if not order.partition.add(projection, self._budget):
+            return False
+        order.patterns.append(pattern)
+        self._pool[pattern] = projection
+        return True
+
+    def _new_order(self) -> _Order:
+        return _Order(abstractions.Partition(self._projector), [])
+
+    def _systematic(self, max_size: int, until: int) -> _Order:
+        """Seipp's (2019) selection. Skipping the patterns we have leaves their costs to larger ones."""
+        order = self._new_order()
+        for pattern in self._patterns.systematic(max_size, self._rng):
+            if len(pattern) > 1 and _core.spent() >= until:
+                break
+            if pattern in self._pool or (self._orders and len(pattern) == 1):
+                continue
+            projection = self._patterns.project(pattern, max_size)
+            if projection is not None:
+                self._offer(order, pattern, projection)
+        return order
+
+    def _refined(self, max_size: int, until: int) -> list[_Order]:
+        """Orders of patterns that are each refined under the costs that the earlier ones leave."""
+        orders = []
+        while _core.spent() < until and len(orders) < 4 * abstractions.MAX_PARTITIONS:
+            order, sample = self._new_order(), self._rng.randrange(self._fresh)
+            size = max(100, max_size >> self._rng.choice((0, 0, 2, 4, 6)))
+            covered: set[int] = set()
+            goals = self._patterns.goal_variables
+            for goal in self._rng.sample(goals, len(goals)):
+                if goal in covered or _core.spent() >= until:
+                    continue
+                found = self._patterns.refine(goal, order.partition, self._samples, sample, size, until, self._rng)
+                if found is not None and self._offer(order, *found):
+                    covered.update(found[0])
+            orders.append(order)
+        return orders
+
+    def _greedy(self, until: int) -> list[_Order]:
+        """For one sample after another, the order that puts first what gives it most and takes least from others."""
+        patterns, projections = list(self._pool), list(self._pool.values())
+        stolen = self._projector.stolen_costs(projections, self._budget)
+        orders: list[_Order] = []
+        while not orders or (_core.spent() < until and len(orders) < 4 * abstractions.MAX_PARTITIONS):
+            sample = self._rng.randrange(self._fresh)
+            noise = 0.0 if len(orders) % 4 < 2 else 1.0
+            scores = [
+                projection.distance(self._samples, sample) / max(1, taken) * (1 + noise * self._rng.random())
+                for projection, taken in zip(projections, stolen, strict=True)
+            ]
+            ranking = sorted(range(len(patterns)), key=scores.__getitem__, reverse=True)
+            order = self._new_order()
+            if len(orders) % 2 == 0:
+                # First only what the sample needs, then all that is left: the saturator perim*.
+                for i in ranking:
+                    if scores[i] and order.partition.add_for(projections[i], self._samples, sample, self._budget):
+                        order.patterns.append(patterns[i])
+            order.patterns.extend(patterns[i] for i in ranking if order.partition.add(projections[i], self._budget))
+            orders.append(order)
+        return orders
+
+    def _select(self, candidates: list[_Order]) -> list[_Order]:
+        """Greedily, those that add most to the maximum over the samples."""
+        rows = [order.partition.estimates(self._samples, self._budget) for order in candidates]
+        alive = [i for i in range(len(self._states)) if all(row[i] < _core.INFINITY for row in rows)]
+        rows = [[row[i] for i in alive] for row in rows]
+        best, chosen = [0] * len(alive), list[_Order]()
+        # A gain can only fall as others are chosen, so an old one is an upper bound.
+        gains = dict.fromkeys(range(len(rows)), math.inf)
+        while gains and len(chosen) < abstractions.MAX_PARTITIONS:
+            self._budget.check()
+            top = max(gains, key=gains.__getitem__)
+            raised = list(map(max, best, rows[top]))
+            gain = sum(raised) - sum(best)
+            if gain < gains[top]:
+                gains[top] = gain
+            elif gain > 0 or not chosen:
+                best = raised
+                chosen.append(candidates[top])
+                del gains[top]
+            else:
+                break
+        return chosen
