@@ -1,0 +1,116 @@
+"""Independent answers for small state spaces, and small random tasks with symmetric objects."""
+
+import heapq
+import itertools
+import random
+from collections import Counter
+
+
+class Explored:
+    """The whole state space of an `Interpreter`, with states numbered from 0."""
+
+    def __init__(self, interpreter, max_states=150):
+        self.start, self.states, self.edges = 0, [interpreter.initial], {}
+        numbers = {interpreter.initial: 0}
+        while len(self.edges) < len(self.states) <= max_states:
+            edges = []
+            for action, cost, target in interpreter.successors(self.states[len(self.edges)]):
+                if numbers.setdefault(target, len(self.states)) == len(self.states):
+                    self.states.append(target)
+                edges.append((action, int(cost) if cost == int(cost) else cost, numbers[target]))
+            self.edges[len(self.edges)] = edges
+        self.complete = len(self.edges) == len(self.states)
+        if self.complete:
+            self.goals = {state for state in self.edges if interpreter.is_goal(self.states[state])}
+            self.distance = dict.fromkeys(self.goals, 0)
+            changed = True
+            while changed:
+                changed = False
+                for state, edges in self.edges.items():
+                    for _, cost, target in edges:
+                        if target in self.distance and cost + self.distance[target] < self.distance.get(state, 1e99):
+                            self.distance[state], changed = cost + self.distance[target], True
+
+    def best_plans(self, k, loopless=False, max_cost=1e99, max_steps=5_000):
+        """Up to k distinct (cost, actions), cheapest first. None if that takes too long."""
+        found, tie = {}, itertools.count()
+        queue = [(self.distance[self.start], 0, next(tie), 0, (), (self.start,))] if self.start in self.distance else []
+        while queue and len(found) < k and queue[0][0] <= max_cost:
+            _, _, age, paid, actions, states = heapq.heappop(queue)
+            if age > max_steps:
+                return None
+            if states[-1] in self.goals:
+                found[paid, actions] = None
+            for action, cost, target in self.edges[states[-1]]:
+                if target in self.distance and not (loopless and target in states):
+                    estimate = paid + cost + self.distance[target]
+                    entry = (estimate, len(states), next(tie), paid + cost, (*actions, action), (*states, target))
+                    heapq.heappush(queue, entry)
+        return list(found)
+
+    def runs(self, actions):
+        """Each (cost, states) with which the actions reach a goal."""
+        runs = {(0, (self.start,))}
+        for step in actions:
+            runs = {
+                (paid + cost, (*states, target))
+                for paid, states in runs
+                for action, cost, target in self.edges[states[-1]]
+                if action == step
+            }
+        return {(paid, states) for paid, states in runs if states[-1] in self.goals}
+
+    def check(self, plans, expected, loopless=False):
+        """Valid, distinct, and with the same costs as the expected ones: so no cheaper plan is missing."""
+        assert [plan.cost for plan in plans] == [cost for cost, _ in expected]
+        assert len(set(plans)) == len(plans)
+        for plan in plans:
+            assert any(
+                cost == plan.cost and not (loopless and len(set(states)) < len(states))
+                for cost, states in self.runs(plan.actions)
+            ), plan
+
+
+def multisets(plans):
+    return Counter((cost, tuple(sorted(actions))) for cost, actions in plans)
+
+
+def symmetric_task(seed, zero_costs=True):
+    """Interchangeable boxes, carts and rooms, with dead ends and sometimes ADL."""
+    rng = random.Random(seed)
+    rooms = [f"r{i}" for i in range(rng.randint(2, 4))]
+    boxes = [f"b{i}" for i in range(rng.randint(1, 3 if len(rooms) < 4 else 2))]
+    carts = [f"c{i}" for i in range(rng.randint(1, 2 if len(boxes) * len(rooms) < 7 else 1))]
+
+    def cost():
+        return f"(increase (total-cost) {rng.choice([1, 1, 2, 3, *[0, 0] * zero_costs])})"
+
+    extras = [
+        f"(:action smash :parameters (?b - box ?c - cart) :precondition (in ?b ?c) :effect (and (not (in ?b ?c)) {cost()}))",
+        f"""(:action tip :parameters (?c - cart ?r - room) :precondition (parked ?c ?r)
+             :effect (and (forall (?b - box) (when (in ?b ?c) (and (not (in ?b ?c)) (at ?b ?r)))) (free ?c) {cost()}))""",
+        f"""(:action slide :parameters (?b - box ?r ?s - room) :effect (and (not (at ?b ?r)) (at ?b ?s) {cost()})
+             :precondition (and (at ?b ?r) (door ?r ?s) (exists (?c - cart) (or (parked ?c ?r) (parked ?c ?s)))))""",
+    ]
+    domain = f"""(define (domain carts) (:types box cart room) (:functions (total-cost))
+      (:predicates (at ?b - box ?r - room) (in ?b - box ?c - cart) (parked ?c - cart ?r - room) (free ?c - cart)
+                   (door ?r ?s - room))
+      (:action push :parameters (?c - cart ?r ?s - room) :precondition (and (parked ?c ?r) (door ?r ?s))
+        :effect (and (not (parked ?c ?r)) (parked ?c ?s) {cost()}))
+      (:action load :parameters (?b - box ?c - cart ?r - room) :precondition (and (at ?b ?r) (parked ?c ?r) (free ?c))
+        :effect (and (not (at ?b ?r)) (not (free ?c)) (in ?b ?c) {cost()}))
+      (:action drop :parameters (?b - box ?c - cart ?r - room) :precondition (and (in ?b ?c) (parked ?c ?r))
+        :effect (and (at ?b ?r) (free ?c) (not (in ?b ?c)) {cost()}))
+      {" ".join(extra for extra in extras if rng.random() < 0.35)})"""
+    density = rng.choice([1, 1, 0.7])
+    facts = [f"(door {r} {s})" for r in rooms for s in rooms if r != s and rng.random() < density]
+    facts += [f"(at {box} {rng.choice(rooms[1:])})" for box in boxes]
+    facts += [f"(parked {cart} {rng.choice(rooms)}) (free {cart})" for cart in carts]
+    goal = rng.choice(
+        ["(forall (?b - box) (at ?b r0))"] * 3
+        + ["(exists (?b - box) (at ?b r0))", "(at b0 r0)", "(forall (?b - box) (not (at ?b r1)))"]
+    )
+    objects = f"{' '.join(boxes)} - box {' '.join(carts)} - cart {' '.join(rooms)} - room"
+    problem = f"""(define (problem p) (:domain carts) (:objects {objects}) (:init {" ".join(facts)}) (:goal {goal})
+      (:metric minimize (total-cost)))"""
+    return domain, problem

@@ -1,0 +1,174 @@
+"""Every top-k search against a brute force on the literal interpreter."""
+
+import itertools
+import math
+import random
+from collections import Counter
+
+import pytest
+from hypothesis import HealthCheck, Phase, assume, given, settings
+from hypothesis import strategies as st
+
+import planning_ksearch as ks
+from tests.support.adl import Interpreter, random_task
+from tests.support.brute_force import Explored, multisets, symmetric_task
+
+
+def seeded(examples):
+    def decorate(test):
+        # A smaller seed is no simpler task, so there is nothing to shrink.
+        options = {"deadline": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
+        return settings(max_examples=examples, phases=[Phase.generate], **options)(given(st.integers(0, 10**9))(test))
+
+    return decorate
+
+
+def make(seed, zero_costs=True):
+    text = (random_task if seed % 2 else symmetric_task)(seed, zero_costs=zero_costs)
+    space = Explored(Interpreter(*text))
+    assume(space.complete)
+    return ks.load(*text), space
+
+
+def best(space, *arguments, **options):
+    expected = space.best_plans(*arguments, **options)
+    assume(expected is not None)
+    return expected
+
+
+def status_for(expected, k):
+    return "solved" if len(expected) == k else "exhausted" if expected else "unsolvable"
+
+
+def erratic_heuristic(space, seed):
+    """Admissible, and as inconsistent as can be: the true distance or less, at random."""
+    changing = set().union(*space.states) - frozenset.intersection(*space.states)
+    names = {" ".join(atom) for atom in changing}
+    distance = {frozenset(" ".join(a) for a in space.states[s] & changing): d for s, d in space.distance.items()}
+
+    def heuristic(atoms):
+        key = frozenset(atom for atom in atoms if atom in names)
+        return random.Random(f"{seed} {sorted(key)}").choice([0, 1, 1]) * distance.get(key, 0)
+
+    return heuristic
+
+
+@seeded(80)
+def test_every_pairing_gives_the_k_best(seed):
+    task, space = make(seed)
+    k = random.Random(seed).choice([1, 7, 60])
+    expected = best(space, k)
+    pairings = [*itertools.product(["bela", "kstar", "ma"], ["blind", "hmax", "scp"])]
+    pairings += itertools.product(["kstar", "ma"], ["lmcut", erratic_heuristic(space, seed)])
+    for algorithm, heuristic in pairings:
+        plans = ks.top_k(task, k, algorithm=algorithm, heuristic=heuristic, keep_all_actions=True)
+        space.check(list(plans), expected)
+        assert plans.status == status_for(expected, k)
+
+
+@seeded(30)
+def test_k_need_not_be_known(seed):
+    task, space = make(seed)
+    expected = best(space, 40)
+    for algorithm in ("bela", "kstar", "ma"):
+        space.check(list(itertools.islice(ks.top_k(task, algorithm=algorithm, keep_all_actions=True), 40)), expected)
+
+
+@seeded(60)
+def test_loopless(seed):
+    task, space = make(seed)
+    expected = best(space, 40, loopless=True)
+    for heuristic in ("blind", "lmcut", erratic_heuristic(space, seed)):
+        plans = ks.top_k(task, 40, loopless=True, heuristic=heuristic, keep_all_actions=True)
+        space.check(list(plans), expected, loopless=True)
+        assert plans.status == status_for(expected, 40)
+
+
+def bounded(seed, loopless=False):
+    """A task, a bound, and all its plans within the bound."""
+    task, space = make(seed, zero_costs=loopless)
+    some = best(space, 150, loopless=loopless)
+    assume(some)
+    complete = [plan for plan in some if len(some) < 150 or plan[0] < some[-1][0]]
+    assume(complete)
+    return task, space, complete[-1][0], complete
+
+
+@seeded(40)
+def test_cost_bound_count_and_sample(seed):
+    task, space, bound, expected = bounded(seed)
+    options = {"max_cost": bound, "keep_all_actions": True}
+    for algorithm in ("bela", "kstar", "ma"):
+        space.check(list(ks.top_k(task, algorithm=algorithm, **options)), expected)
+    for heuristic in ("auto", "lmcut", erratic_heuristic(space, seed)):
+        counts = ks.count(task, heuristic=heuristic, **options)
+        assert [(row.cost, row.count) for row in counts] == list(Counter(cost for cost, _ in expected).items())
+    space.check(list(ks.sample(task, 1000, **options)), expected)
+
+
+@pytest.mark.parametrize("loopless", [False, True])
+def test_unordered(loopless):
+    @seeded(50)
+    def check(seed):
+        task, space, bound, expected = bounded(seed, loopless)
+        for heuristic in ("blind", erratic_heuristic(space, seed)):
+            options = {"unordered": True, "loopless": loopless, "heuristic": heuristic, "keep_all_actions": True}
+            plans = list(ks.top_k(task, max_cost=bound, **options))
+            assert multisets((plan.cost, plan.actions) for plan in plans) == Counter(set(multisets(expected)))
+            space.check(plans, sorted(multisets(expected)), loopless)
+
+    check()
+
+
+@seeded(40)
+def test_zero_cost_cycles_make_the_optimal_plans_infinite(seed):
+    text = symmetric_task(seed)
+    space, task = Explored(Interpreter(*text)), ks.load(*text)
+    assume(space.complete and space.start in space.distance)
+    optimum = space.distance[space.start]
+    # There are infinitely many exactly if an optimal path can be as long as there are states.
+    ends = {space.start}
+    for _ in space.edges:
+        ends = {t for s in ends for _, c, t in space.edges[s] if c + space.distance.get(t, 1e99) == space.distance[s]}
+    [row] = ks.count(task, keep_all_actions=True)
+    assert (row.cost, row.count == math.inf) == (optimum, bool(ends))
+    if ends:
+        plans = list(ks.top_k(task, 30, unordered=True, keep_all_actions=True))
+        assert set(multisets((plan.cost, plan.actions) for plan in plans).values()) == {1}
+        space.check(plans, [(optimum, None)] * 30)
+        for algorithm in ("bela", "kstar"):
+            with pytest.raises(ks.OptionError, match="infinitely many plans.*add -k"):
+                list(ks.top_k(task, quality=1, algorithm=algorithm, keep_all_actions=True))
+
+
+@pytest.mark.usefixtures("impatient")
+class TestWithEveryTechnique:
+    def test_the_k_best(self):
+        used = Counter()
+
+        @seeded(150)
+        def check(seed):
+            task, space = make(seed)
+            expected = best(space, 60)
+            for algorithm in ("auto", "bela"):
+                plans = ks.top_k(task, 60, algorithm=algorithm, keep_all_actions=True)
+                space.check(list(plans), expected)
+                assert plans.status == status_for(expected, 60)
+                used.update(name for name, value in plans.statistics.details.items() if value)
+
+        check()
+        assert used["symmetries"] >= 20
+        assert used["pruned_operators"] >= 20
+
+    def test_plan_sets(self):
+        @seeded(50)
+        def check(seed):
+            task, space, bound, expected = bounded(seed)
+            options = {"max_cost": bound, "keep_all_actions": True}
+            assert sum(row.count for row in ks.count(task, **options)) == len(expected)
+            space.check(list(ks.sample(task, 1000, **options)), expected)
+            space.check(list(ks.top_k(task, unordered=True, **options)), sorted(multisets(expected)))
+            plans = ks.top_k(task, 20, loopless=True, keep_all_actions=True)
+            space.check(list(plans), best(space, 20, loopless=True), loopless=True)
+
+        check()
