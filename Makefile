@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DEMO := pddl_benchmarks/domains/courier
+CORE := $(shell find planning_ksearch/_core -name '*.cpp' -o -name '*.hpp')
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint sanitize clean
+
+demo: $(VENV)/.package
+	$(BIN)/ksearch topk $(DEMO)/domain.pddl $(DEMO)/p01.pddl -k 3
+
+test: $(VENV)/.package $(VENV)/.test
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(VENV)/.package $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CORE)
+	$(BIN)/python .ci/tidy.py
+
+sanitize: $(VENV)/.package $(VENV)/.test $(VENV)/.lint
+	PATH="$(abspath $(BIN)):$$PATH" .ci/sanitize
+
+clean:
+	rm -rf $(VENV) build
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# Editable, so that only a change to the core needs a new build.
+$(VENV)/.package: pyproject.toml CMakeLists.txt $(CORE) | $(BIN)/python
+	@echo "Installing planning-ksearch into $(VENV). Compiling the core takes a minute or two."
+	$(PIP) --editable .
+	@touch $@
+
+# The packages of one extra, without building ours again.
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -c 'import tomllib; \
+		print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(PIP) --requirement $@.txt
+	@touch $@
