@@ -22,6 +22,7 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 VALUES: dict[str, type] = {"-k": int, "-n": int, "--quality": float, "--max-cost": float, "--seed": int}
 VALUES |= dict.fromkeys(("--goals", "--estimators", "--l-est", "--l-prune", "--resolution"), str)
 SWITCHES = ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent")
+METHOD = ("--algorithm", "--heuristic", "--aggregate", "--update")
 RESERVED = ("--time-limit", "--memory-limit", "--plan-file", "--dot", "--plot", "--help", "-h")
 
 
@@ -61,6 +62,8 @@ def options(args: Sequence[str]) -> argparse.Namespace:
         raise OptionError("-k and --quality must be at least 1")
     parsed.command = program if peer is None else "goals" if parsed.goals else peer.command
     parsed.rest = rest
+    if program == "paths" and "--count" in rest:
+        parsed.command = "count"
     if parsed.command in ("topk", "goals", "paths") and (parsed.k, parsed.quality, parsed.max_cost) == (None,) * 3:
         parsed.k = 1
     if parsed.estimators == "paper":
@@ -76,8 +79,8 @@ def question(parsed: argparse.Namespace) -> dict[str, Any]:
     """Runs on the same files with equal questions must give equal costs."""
     names = ["command", *(_attribute(flag) for flag in (*VALUES, *SWITCHES) if flag not in FILE_FLAGS.values())]
     asked = {name: value for name in names if (value := getattr(parsed, name)) is not None and value is not False}
-    if parsed.command == "paths":  # the other flags, but for the choice of search, describe the graph and the query
-        method = {i + j for i, arg in enumerate(parsed.rest) if arg in ("--algorithm", "--heuristic") for j in (0, 1)}
+    if "--source" in parsed.rest or parsed.command == "paths":  # the other flags describe the graph and the query
+        method = {i + j for i, arg in enumerate(parsed.rest) if arg in METHOD for j in (0, 1)}
         asked["query"] = [arg for i, arg in enumerate(parsed.rest) if i not in method]
     return asked
 

@@ -124,6 +124,15 @@ def test_generated_goals_and_estimators_work(tmp_path, bench, couriers, made):
     assert goals["replayed"] == 2 and auto["lower_bound"] == indifferent["lower_bound"] > 0
 
 
+def test_graph_files_are_tasks_for_paths(tmp_path, bench, made):
+    (graph := tmp_path / "g.csv").write_text("source,target,weight\na,b,1\na,b,1\nb,c,2\na,c,4\n")
+    query = "paths --source a --target c"
+    configs = "--config", f"{query} -k 3", "--config", f"{query} --count --max-cost 4"
+    code, out, _ = bench("run", graph, *configs, "--out", tmp_path / "r.db", "--jobs", 2)
+    listed, counted = made(tmp_path / "r.db")
+    assert code == 0 and out.startswith("Runs: 2") and listed["answer"] == [counted["answer"]] == [[[3, 2], [4, 1]]]
+
+
 def test_a_faulty_estimator_config_is_reported_before_anything_runs(tmp_path, bench, couriers):
     (couriers(1) / "courier-2-0.estimators.toml").write_text("[[layer]]\nlowr = 1")
     code, _, err = bench("run", tmp_path / "courier", "--config", "estimate", "--out", tmp_path / "r.db")
