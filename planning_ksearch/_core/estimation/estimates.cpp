@@ -33,7 +33,7 @@ void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {
         }
     }
     const auto subject = [shared](const Request& request) { return shared ? request.arc.label : request.arc.id; };
-    std::ranges::stable_sort(requests, {}, subject);
+    std::ranges::sort(requests, {}, [&](const Request& r) { return std::pair(subject(r), r.arc.source); });
     requests.erase(std::ranges::unique(requests, {}, subject).begin(), requests.end());
     ask(layer, requests);
     if (!shared || !by_edge_) return;
