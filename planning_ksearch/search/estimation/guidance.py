@@ -22,7 +22,6 @@ _LAST_PRICE, _OTHER_PRICE = 1e-2, 1e-4
 _BLIND_WORK = 3_000_000
 # A later layer is asked about actions that the search has not met once it has cost this many times as much.
 _RELUCTANCE = 2
-_CHEAP = "hmax"
 _SAMPLES = 32
 # We assume that raising every estimate by a typical action's cost divides the expansions by this.
 _GROWTH = 3.0
@@ -94,8 +93,8 @@ class Guidance:
         if instance.run.details.get("heuristic") != "lmcut" and search.evaluated > self._last[1]:
             self._successor_work = (search.work - self._last[0]) / (search.evaluated - self._last[1])
         self._last = search.work, search.evaluated
-        options = {name: instance.heuristic_under(costs, name) for name in (_CHEAP, "lmcut")}
-        name = "lmcut" if self._pays(options["lmcut"], options[_CHEAP], costs) else _CHEAP
+        options = {name: instance.heuristic_under(costs, name) for name in ("scp", "lmcut")}
+        name = "lmcut" if self._pays(options["lmcut"], options["scp"], costs) else "scp"
         instance.run.details["heuristic"] = name
         return options[name]
 
