@@ -52,6 +52,8 @@ class Instance(ABC, Generic[Result]):
     targets: Sequence[int | None] = ()
     # The best heuristic that takes no time to build.
     ready_heuristic = "auto"
+    # Whether paths are long and seldom tie, as on roads. BELA* then labels a whole path for each one, and K* is faster.
+    few_ties = False
     # The number of labels, if it is fixed and a label means the same `edge` in every state, as an action does. Else 0.
     shared_labels = 0
 

@@ -6,10 +6,8 @@ from planning_ksearch._limits import Budget
 
 MAX_EDGE_COST: int
 
-def look_up(
-    batch: PathBatch, path: int, source: int, table: list[Any], make: Callable[[int], object] | None = None
-) -> tuple[Any, ...]:
-    """`table[state]` for the source and each step. An entry that is None is first set to `make(state)`."""
+def look_up(batch: PathBatch, path: int, source: int, table: list[Any], /) -> tuple[Any, ...]:
+    """`table[state]` for the source and each step."""
 
 class GraphSpace(StateSpace):
     def aim(self, source: int, targets: Sequence[int | None], test: Callable[[int, int], bool] | None) -> None:
@@ -55,6 +53,13 @@ class Grid:
     def __init__(
         self, width: int, open: bytes, straight: int, diagonal: int | None, cut_corners: bool, budget: Budget
     ) -> None: ...
+
+class GridPaths:
+    def __init__(self, batch: PathBatch, /) -> None: ...
+    def cells(
+        self, path: int, grid: Grid, source: int, known: list[tuple[int, int] | None], /
+    ) -> tuple[tuple[int, int], ...]:
+        """`known`, by state, supplies the pairs and gains those that it lacks."""
 
 class GridSpace(GraphSpace):
     def __init__(self, grid: Grid, /) -> None: ...

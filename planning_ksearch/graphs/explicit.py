@@ -84,6 +84,8 @@ class EdgeColumns:
 
 
 class ExplicitInstance(GraphInstance):
+    few_ties = True
+
     def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
         self._graph = graph
         state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__

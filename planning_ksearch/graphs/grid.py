@@ -107,7 +107,7 @@ class _Instance(GraphInstance):
         super().__init__(run, trip, _core.graphs.GridSpace(grid.cells), grid.scale, grid.state, grid.cell)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(self._grid, batch, self.source)
+        return _Routes(self._grid, _core.graphs.GridPaths(batch), self.source)
 
     def arc(self, label: int) -> tuple[int, int]:
         diagonal = self._grid.diagonal
@@ -130,11 +130,11 @@ class _Instance(GraphInstance):
 @dataclass(slots=True)
 class _Routes:
     grid: Grid
-    batch: _core.PathBatch
+    paths: _core.graphs.GridPaths
     source: int
 
     def vertices(self, path: int) -> tuple[Any, ...]:
-        return _core.graphs.look_up(self.batch, path, self.source, self.grid.known_cells, self.grid.cell)
+        return self.paths.cells(path, self.grid.cells, self.source, self.grid.known_cells)
 
     def keys(self, path: int) -> None:
         return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
@@ -93,7 +94,7 @@ class GraphInstance(Instance[Path]):
         routes = Backwards(self.routes(batch)) if self._backwards else self.routes(batch)
         units = batch.costs()
         costs = {each: self.cost(each) for each in set(units)}
-        return [Path(costs[each], routes, i) for i, each in enumerate(units)]
+        return list(map(Path, map(costs.__getitem__, units), itertools.repeat(routes), itertools.count()))
 
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
         own, target = self.trip.heuristic, self.targets[goal]

@@ -44,7 +44,7 @@ class Scale:
             raise too_heavy(weight, self.units)
         whole = int(scaled)
         rest = scaled - whole
-        return whole + (rest >= 0.5 or rest > scaled * 2**-24) if rest else whole
+        return whole + (rest > min(0.5, scaled * 2**-24)) if rest else whole
 
     def estimate(self, value: Number, whole: bool) -> int:
         """`whole` if the heuristic gives whole numbers, which need no margin and so keep their ties."""

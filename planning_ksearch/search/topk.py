@@ -174,7 +174,8 @@ class TopK(Generic[Result]):
             return query.algorithm
         # A guide that improves may come to an inconsistent heuristic.
         stays_consistent = guide.heuristic.consistent and guide.pause_at == NEVER
-        return "bela" if stays_consistent and not (query.loopless or query.unordered) else "kstar"
+        needs_kstar = query.loopless or query.unordered or not stays_consistent
+        return "kstar" if needs_kstar or self.instance.few_ties else "bela"
 
     def _refuse_infinite(self, space: _core.StateSpace, batch: _core.PathBatch) -> None:
         query = self.query

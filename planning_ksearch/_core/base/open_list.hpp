@@ -28,7 +28,7 @@ class OpenList {
     // The f of the next state, or kInfinity when none is left.
     Cost bound() {
         if (lowest_h_.empty()) [[unlikely]] {
-            if (occupied_ == 0) return kInfinity;
+            if (occupied_levels_ == 0) return kInfinity;
             open_next_layer();
         }
         return bound_;
@@ -43,12 +43,19 @@ class OpenList {
         return link.state;
     }
 
-    // The state that pop() would return, or kNone if that is not known yet.
+    // For prefetching: a state that is due next or very soon, or kNone.
     [[nodiscard]] StateId peek() const {
-        return lowest_h_.empty() ? kNone : links_[buckets_[static_cast<std::uint32_t>(lowest_h_.top())].head].state;
+        if (!lowest_h_.empty()) return links_[buckets_[static_cast<std::uint32_t>(lowest_h_.top())].head].state;
+        if (occupied_levels_ == 0) return kNone;
+        const int level = std::countr_zero(occupied_levels_);
+        return later_[level][std::countr_zero(occupied_digits_[level])][0].state;
     }
 
   private:
+    static constexpr unsigned kDigitBits = 6;
+    static constexpr unsigned kDigits = 1U << kDigitBits;
+    static constexpr unsigned kLevels = 11;
+
     struct Entry {
         Cost f;
         std::uint32_t h;
@@ -64,9 +71,11 @@ class OpenList {
     };
 
     void push_later(const Entry& entry) {
-        const auto level = std::bit_width(static_cast<Word>(entry.f ^ bound_)) - 1;
-        later_[level].push_back(entry);
-        occupied_ |= Word{1} << static_cast<unsigned>(level);
+        const unsigned level = (std::bit_width(static_cast<Word>(entry.f ^ bound_)) - 1U) / kDigitBits;
+        const unsigned digit = (static_cast<Word>(entry.f) >> (level * kDigitBits)) % kDigits;
+        later_[level][digit].push_back(entry);
+        occupied_digits_[level] |= Word{1} << digit;
+        occupied_levels_ |= 1U << level;
     }
 
     // recent_ is only a cache: a miss opens a second bucket for the same h, which is harmless.
@@ -81,10 +90,14 @@ class OpenList {
     void open_next_layer() {
         links_.clear();
         buckets_.clear();
-        Array<Entry>& entries = later_[std::countr_zero(occupied_)];
-        occupied_ &= occupied_ - 1;
-        bound_ = kInfinity;
-        for (const Entry& entry : entries) bound_ = std::min(bound_, entry.f);
+        const int level = std::countr_zero(occupied_levels_);
+        Word& digits = occupied_digits_[level];
+        Array<Entry>& entries = later_[level][std::countr_zero(digits)];
+        digits &= digits - 1;
+        if (digits == 0) occupied_levels_ &= occupied_levels_ - 1;
+        Cost least = kInfinity;
+        for (const Entry& entry : entries) least = std::min(least, entry.f);
+        bound_ = least;
         for (std::size_t i = 0; i < entries.size(); ++i) {
             if (i % 1024 == 1023) spend(4096);
             if (entries[i].f == bound_) {
@@ -93,14 +106,16 @@ class OpenList {
                 push_later(entries[i]);
             }
         }
-        if (entries.size() > 1U << 16U) entries = {};
+        if (entries.size() > 1U << 12U) entries = {};
         entries.clear();
     }
 
     Cost bound_ = 0;
-    // later_[i] holds the entries whose f first differs from bound_ in bit i.
-    std::array<Array<Entry>, 64> later_;
-    Word occupied_ = 0;
+    // later_[i][d] holds the entries whose f first differs from bound_ in digit i, which is d. With wide digits an
+    // entry moves about twice before it is due, even if no two costs are alike.
+    std::array<std::array<Array<Entry>, kDigits>, kLevels> later_;
+    std::array<Word, kLevels> occupied_digits_{};
+    unsigned occupied_levels_ = 0;
     Array<Link> links_;
     Array<Bucket> buckets_;
     Heap<Word> lowest_h_;

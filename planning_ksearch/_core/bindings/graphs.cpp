@@ -74,18 +74,39 @@ void aim(GraphSpace& space, StateId source, const std::vector<std::optional<Stat
     space.aim(source, std::move(states), std::move(locked_test));
 }
 
-// `table[state]` for the source and each step. An entry that is None is first set to `make(state)`.
-nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table, nb::handle make) {
-    if (i >= batch.size()) throw nb::index_error();
-    const std::span<const Step> path = batch.path(i);
-    auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(path.size() + 1)));
+// `vertex(state)` for the source and after each step, which leads to `follow(state, step)`.
+template <class Steps, class Follow, class Vertex>
+nb::tuple trace(StateId state, Steps steps, Follow follow, Vertex vertex) {
+    auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(steps.size() + 1)));
     if (!tuple.is_valid()) throw nb::python_error();
-    for (std::size_t at = 0; at <= path.size(); ++at) {
-        const StateId state = at == 0 ? source : path[at - 1].state;
-        if (state >= table.size()) throw nb::index_error();
-        if (PyList_GET_ITEM(table.ptr(), state) == Py_None && !make.is_none()) table[state] = make(state);
-        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(PyList_GET_ITEM(table.ptr(), state)));
+    for (std::size_t at = 0; at <= steps.size(); ++at) {
+        if (at > 0) state = follow(state, steps[at - 1]);
+        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(vertex(state)));
     }
+    return tuple;
+}
+
+PyObject* entry(const nb::list& table, StateId state) {
+    if (state >= table.size()) throw nb::index_error();
+    return PyList_GET_ITEM(table.ptr(), state);
+}
+
+nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table) {
+    if (i >= batch.size()) throw nb::index_error();
+    return trace(
+        source, batch.path(i), [](StateId, Step step) { return step.state; },
+        [&](StateId state) { return entry(table, state); });
+}
+
+nb::tuple cells(const GridPaths& paths, std::size_t i, const Grid& grid, StateId source, const nb::list& known) {
+    if (i >= paths.size()) throw nb::index_error();
+    nb::tuple tuple = trace(
+        source, paths.directions(i), [&](StateId cell, Label direction) { return grid.neighbour(cell, direction); },
+        [&](StateId cell) {
+            if (entry(known, cell) == Py_None) known[cell] = nb::make_tuple(cell % grid.width(), cell / grid.width());
+            return entry(known, cell);
+        });
+    PyObject_GC_UnTrack(tuple.ptr());  // pairs of numbers are in no cycle
     return tuple;
 }
 
@@ -149,6 +170,7 @@ void bind_grid(nb::module_& m) {
             unlocked(budget, [&] { new (self) Grid(width, cells, rules); });
         },
         "width"_a, "open"_a, "straight"_a, "diagonal"_a.none(), "cut_corners"_a, "budget"_a);
+    nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>()).def("cells", &cells);
     nb::class_<GridSpace, GraphSpace>(m, "GridSpace").def(nb::init<std::shared_ptr<Grid>>());
     nb::class_<Pivots>(m, "Pivots")
         .def("__init__", [](Pivots* self, const Grid& grid, StateId seed,
@@ -174,7 +196,7 @@ void bind_puzzles(nb::module_& m) {
 
 void bind_graphs(nb::module_ m) {
     m.attr("MAX_EDGE_COST") = kMaxEdgeCost;
-    m.def("look_up", &look_up, "batch"_a, "path"_a, "source"_a, "table"_a, "make"_a = nb::none());
+    m.def("look_up", &look_up);
     nb::class_<GraphSpace, StateSpace>(m, "GraphSpace").def("aim", &aim, "source"_a, "targets"_a, "test"_a.none());
     nb::class_<CallbackSpace, GraphSpace>(m, "CallbackSpace").def(nb::init<nb::callable, std::size_t>());
     nb::class_<Hopeless, Heuristic>(m, "Hopeless").def(nb::init<>());

@@ -49,6 +49,7 @@ void DigraphSpace::expand(StateId state, std::vector<Step>& successors) {
     successors.clear();
     for (Label arc = graph.first[state]; arc < graph.first[state + 1]; ++arc) {
         successors.push_back({graph.heads[arc], arc});
+        prefetch(graph.first.data() + graph.heads[arc]);
     }
 }
 

@@ -13,7 +13,7 @@ inline constexpr Cost kMaxEdgeCost = (Cost{1} << 56U) - 1;
 inline Cost round_weight(double units) {
     const auto whole = static_cast<Cost>(units);
     const double rest = units - static_cast<double>(whole);
-    return whole + (rest >= 0.5 || rest > units * 0x1p-24 ? 1 : 0);
+    return whole + static_cast<Cost>(rest > std::min(0.5, units * 0x1p-24));
 }
 
 struct Arcs {

@@ -69,7 +69,7 @@ void Grid::expand(StateId cell, std::vector<Step>& successors) const {
     successors.clear();
     for (unsigned moves = moves_[cell]; moves != 0; moves &= moves - 1) {
         const auto direction = static_cast<Label>(std::countr_zero(moves));
-        successors.push_back({cell + offsets_[direction], direction});
+        successors.push_back({neighbour(cell, direction), direction});
     }
 }
 
@@ -77,6 +77,14 @@ Cost Grid::free_distance(StateId from, StateId to) const {
     const Cost dx = std::abs(Cost{from % width_} - Cost{to % width_});
     const Cost dy = std::abs(Cost{from / width_} - Cost{to / width_});
     return along_ * std::max(dx, dy) + across_ * std::min(dx, dy);
+}
+
+GridPaths::GridPaths(const PathBatch& batch) : starts_(1) {
+    for (std::size_t i = 0; i < batch.size(); ++i) starts_.push_back(starts_.back() + batch.path(i).size());
+    std::uint8_t* const out = directions_.extend(starts_.back());
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+        std::ranges::transform(batch.path(i), out + starts_[i], [](Step step) { return std::uint8_t(step.label); });
+    }
 }
 
 Pivots::Pivots(const Grid& grid, StateId seed) : distances_(grid.size()) {

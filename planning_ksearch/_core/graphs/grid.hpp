@@ -5,6 +5,7 @@
 #include <memory>
 #include <string_view>
 
+#include "base/path_batch.hpp"
 #include "graphs/graph_space.hpp"
 
 namespace ksearch {
@@ -24,6 +25,7 @@ class Grid {
     [[nodiscard]] std::uint32_t width() const { return width_; }
     [[nodiscard]] std::size_t size() const { return moves_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const { return costs_; }
+    [[nodiscard]] StateId neighbour(StateId cell, Label direction) const { return cell + offsets_[direction]; }
     void expand(StateId cell, std::vector<Step>& successors) const;
     // The cost between two cells if nothing were in the way, or less: the Manhattan or octile distance.
     [[nodiscard]] Cost free_distance(StateId from, StateId to) const;
@@ -35,6 +37,21 @@ class Grid {
     std::array<StateId, 8> offsets_{};  // modulo 2^32
     Cost along_;                        // the least cost of a step along the longer side
     Cost across_;                       // and what a step along the shorter side adds
+};
+
+// Paths at one byte a step. Thousands of them, each hundreds of steps long, are the usual answer on a map.
+class GridPaths {
+  public:
+    explicit GridPaths(const PathBatch& batch);
+
+    [[nodiscard]] std::size_t size() const { return starts_.size() - 1; }
+    [[nodiscard]] std::span<const std::uint8_t> directions(std::size_t path) const {
+        return {directions_.begin() + starts_[path], directions_.begin() + starts_[path + 1]};
+    }
+
+  private:
+    Array<std::uint8_t> directions_;
+    Array<std::size_t> starts_;
 };
 
 class GridSpace final : public GraphSpace {

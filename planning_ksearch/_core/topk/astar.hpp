@@ -57,6 +57,7 @@ class AStar {
         node(state).watched = 1;
         return node(state).incoming;
     }
+    [[nodiscard]] bool watched(StateId state) const { return node(state).watched != 0; }
     // While this stays the same, all that was read about expanded states still holds.
     [[nodiscard]] std::uint64_t revision() const { return revision_; }
     // The edges that the last expansion added.

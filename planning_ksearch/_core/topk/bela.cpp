@@ -30,7 +30,14 @@ Cost Bela::next(Array<Step>& steps) {
 
     const Array<Step>& prefix = prefix_.steps();
     const Array<Step>& suffix = suffix_.steps();
-    std::reverse_copy(prefix.begin(), prefix.end(), steps.extend(prefix.size()));
+    std::size_t kept = prefix_.take_unchanged();
+    if (forwards_.size() < prefix.size()) {
+        forwards_.resize(2 * prefix.size());
+        kept = 0;
+    }
+    Step* const first = forwards_.end() - prefix.size();
+    std::reverse_copy(prefix.begin() + kept, prefix.end(), first);
+    steps.append({first, prefix.size()});
     steps.push_back({suffixes_[centroid_.suffix].state, astar_->edge(centroid_.edge).label});
     steps.append({suffix.begin(), suffix.end()});
     steps.pop_back();  // the step into the sink
@@ -56,6 +63,7 @@ bool Bela::open_centroid() {
 
 void Bela::reveal(AStar::Arrival arrival) {
     revealed_ = arrival.edge + 1;
+    if (!astar_->watched(arrival.target)) return;  // every state with a gb-value is
     const Edge& edge = astar_->edge(arrival.edge);
     for (std::uint32_t s = newest_suffix_.get(arrival.target); s != kNone; s = suffixes_[s].older) {
         centroids_.push({add(astar_->g(edge.source) + astar_->cost(edge), suffixes_[s].gb), arrival.edge, s});
@@ -125,12 +133,20 @@ EdgeId Bela::Prefixes::first(StateId state) const {
 }
 
 EdgeId Bela::Prefixes::after(StateId state, EdgeId edge) const {
+    Memo& memo = bela->memos_[edge % bela->memos_.size()];
+    if (memo.edge != edge || memo.revealed != bela->revealed_) memo = {edge, bela->revealed_, find_after(state, edge)};
+    return memo.after;
+}
+
+EdgeId Bela::Prefixes::find_after(StateId state, EdgeId edge) const {
     AStar& astar = *bela->astar_;
     const EdgeId parent = astar.parent(state);
+    const Cost g = astar.g(state);
     for (EdgeId id = edge == parent ? astar.incoming(state) : astar.edge(edge).next; id != kNone;
          id = astar.edge(id).next) {
         const Edge& e = astar.edge(id);
-        if (id != parent && id < bela->revealed_ && astar.g(e.source) + astar.cost(e) == astar.g(state)) return id;
+        const Cost gap = g - astar.g(e.source);
+        if (gap >= 0 && id != parent && id < bela->revealed_ && astar.cost(e) == gap) return id;
     }
     return kNone;
 }

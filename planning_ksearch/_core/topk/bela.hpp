@@ -48,7 +48,14 @@ class Bela final : public PathSearch {
         [[nodiscard]] bool is_end(StateId state) const { return state == bela->astar_->start(); }
         [[nodiscard]] EdgeId first(StateId state) const;
         [[nodiscard]] EdgeId after(StateId state, EdgeId edge) const;
+        [[nodiscard]] EdgeId find_after(StateId state, EdgeId edge) const;
         [[nodiscard]] Move move(StateId state, EdgeId edge) const;
+    };
+    // Consecutive prefixes differ only near the start, and ask for the same few tree edges again and again.
+    struct Memo {
+        EdgeId edge = kNone;
+        EdgeId revealed = kNone;
+        EdgeId after = kNone;
     };
     // Forwards over links.
     struct Suffixes {
@@ -82,6 +89,8 @@ class Bela final : public PathSearch {
     std::uint32_t pass_ = 0;
     bool capped_ = false;
     bool one_suffix_ = false;
+    std::array<Memo, 256> memos_;
+    Array<Step> forwards_;  // the prefix, turned round and aligned with the array's end
     Walk<Prefixes> prefix_{{this}};
     Walk<Suffixes> suffix_{{this}};
 };

@@ -8,7 +8,8 @@ void PathGraph::restart() {
     sidetracks_.clear();
     heap_nodes_.clear();
     heap_nodes_.push_back({kNone, 0, 0, 0});
-    tree_heaps_ = {};
+    tree_.clear();
+    tree_index_ = {};
     visits_.clear();
     open_.clear();
     open_.push({astar_.g(sink_), visits_.add({kNone, 0, kNone})});
@@ -47,34 +48,31 @@ void PathGraph::visit(Cost base, Visit next) {
 void PathGraph::trace(std::uint32_t id, Array<EdgeId>& edges) {
     scratch_.clear();
     for (; id != 0; id = visits_[id].previous) scratch_.push_back(visits_[id].sidetrack);
-    StateId state = sink_;
-    const auto take = [&](EdgeId edge) {
-        edges.push_back(edge);
-        state = astar_.edge(edge).source;
-    };
+    TreeNode node = tree_[tree_index_.get(sink_)];
     for (; !scratch_.empty(); scratch_.pop_back()) {
         const Sidetrack& sidetrack = sidetracks_[scratch_.back()];
-        while (state != sidetrack.target) take(astar_.parent(state));
-        take(sidetrack.edge);
+        for (; node.state != sidetrack.target; node = tree_[node.parent]) edges.push_back(node.parent_edge);
+        edges.push_back(sidetrack.edge);
+        node = tree_[tree_index_.get(astar_.edge(sidetrack.edge).source)];
     }
-    while (state != astar_.start()) take(astar_.parent(state));
+    for (; node.parent != kNone; node = tree_[node.parent]) edges.push_back(node.parent_edge);
 }
 
 std::uint32_t PathGraph::tree_heap(StateId state) {
     scratch_.clear();
-    std::uint32_t heap = tree_heaps_.get(state);
-    while (heap == kNone) {
+    std::uint32_t index = tree_index_.get(state);
+    while (index == kNone) {
         scratch_.push_back(state);
-        if (state == astar_.start()) {
-            heap = 0;
-        } else {
-            state = astar_.edge(astar_.parent(state)).source;
-            heap = tree_heaps_.get(state);
-        }
+        if (state == astar_.start()) break;
+        state = astar_.edge(astar_.parent(state)).source;
+        index = tree_index_.get(state);
     }
+    std::uint32_t heap = index == kNone ? 0 : tree_[index].heap;
     for (; !scratch_.empty(); scratch_.pop_back()) {
-        if (const std::uint32_t best = incoming_heap(scratch_.back()); best != kNone) heap = insert(heap, best);
-        tree_heaps_.set(scratch_.back(), heap);
+        state = scratch_.back();
+        if (const std::uint32_t best = incoming_heap(state); best != kNone) heap = insert(heap, best);
+        index = tree_.add({state, astar_.parent(state), index, heap});
+        tree_index_.set(state, index);
     }
     return heap;
 }

@@ -38,6 +38,14 @@ class PathGraph final : public Enumerator {
         std::uint32_t previous;
     };
 
+    // A state of the shortest-path tree. These lie close together, so tracing a long path stays in the cache.
+    struct TreeNode {
+        StateId state;
+        EdgeId parent_edge;
+        std::uint32_t parent;  // kNone at the start
+        std::uint32_t heap;
+    };
+
     std::uint32_t tree_heap(StateId state);
     std::uint32_t incoming_heap(StateId state);
     std::uint32_t insert(std::uint32_t heap, std::uint32_t sidetrack);
@@ -48,7 +56,8 @@ class PathGraph final : public Enumerator {
     StateId sink_;
     Array<Sidetrack> sidetracks_;
     Array<HeapNode> heap_nodes_;
-    IdMap tree_heaps_;
+    Array<TreeNode> tree_;
+    IdMap tree_index_;
     Array<Visit> visits_;  // the first is the root, the optimal path
     Heap<Ranked> open_;    // ties go to the older visit, so zero-cost cycles cannot starve other paths
     Array<std::uint32_t> scratch_;

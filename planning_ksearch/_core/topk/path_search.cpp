@@ -15,11 +15,15 @@ PathBatch PathSearch::advance(std::size_t max_paths, Work pause_at) {
 }
 
 void PathSearch::fill(PathBatch& batch, std::size_t max_paths, Work pause_at) {
-    constexpr std::size_t kMaxSteps = 200'000;
+    constexpr std::size_t kMaxSteps = 50'000;
     while (!finished_ && batch.size() < max_paths && batch.steps().size() < kMaxSteps) {
         if (const Cost cost = next(batch.steps()); cost != kInfinity) {
             space_->restore_labels(batch.unfinished());
             batch.finish(cost);
+            // The next paths are about as long, and growing would copy them again and again.
+            if (const std::size_t length = batch.steps().size(); batch.size() == 1) {
+                batch.steps().reserve(std::min(std::min(max_paths, kMaxSteps) * length, kMaxSteps + 2 * length));
+            }
         } else if (lower_bound() > max_cost_) {
             finished_ = true;
         } else if (batch.size() > 0 || work() >= pause_at) {

@@ -24,7 +24,7 @@ class Walk {
     void restart(std::uint32_t node) {
         steps_.clear();
         forks_.clear();
-        detours_ = 0;
+        detours_ = unchanged_ = 0;
         descend(node);
     }
 
@@ -41,6 +41,7 @@ class Walk {
             }
             detours_ = fork.detours + (move.is_free ? 1 : 0);
             steps_.resize(fork.depth);
+            unchanged_ = std::min(unchanged_, fork.depth);
             steps_.push_back(move.step);
             descend(move.to);
             return true;
@@ -49,6 +50,8 @@ class Walk {
     }
 
     [[nodiscard]] const Array<Step>& steps() const { return steps_; }
+    // How many of the first steps are as they were at the last call.
+    std::uint32_t take_unchanged() { return std::exchange(unchanged_, static_cast<std::uint32_t>(steps_.size())); }
     [[nodiscard]] std::uint32_t detours() const { return detours_; }
     [[nodiscard]] bool has_forks() const { return !forks_.empty(); }
 
@@ -80,6 +83,7 @@ class Walk {
     Array<Step> steps_;
     Array<Fork> forks_;
     std::uint32_t detours_ = 0;
+    std::uint32_t unchanged_ = 0;
 };
 
 }  // namespace ksearch
