@@ -27,8 +27,10 @@ _OPENING = 4_000_000
 _OPENING_PER_GOAL = 150_000
 _PROBE = 200_000
 _CALL = 6  # the work of calling a heuristic that reports none
+# The forecast is hopeful, and a search that is all cache misses takes longer than its work says.
+_CAUTION = 2.5
 # Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
-_INSURANCE = 1 / 10
+_INSURANCE = 1 / 20
 _MOST_INSURANCE = 400_000_000
 
 
@@ -129,7 +131,7 @@ class Auto(Generic[Result]):
             return opening
         spent = sum(effort.values())
         remaining = spent / len(effort) * len(active)
-        if self._forecast() - self.work < remaining and self.work < spent + remaining:
+        if _CAUTION * (self._forecast() - self.work) < remaining and self.work < spent + remaining:
             return self.work + self.work // 4 + 1
         return int(min(_INSURANCE * (spent + remaining), _MOST_INSURANCE))
 

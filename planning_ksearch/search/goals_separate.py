@@ -6,8 +6,9 @@ from collections.abc import Callable
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch._problem import HeuristicChoice, Instance, Result
+from planning_ksearch._problem import Instance, Result
 from planning_ksearch.errors import LimitReached
+from planning_ksearch.heuristics.guide import Freedom
 from planning_ksearch.search.goals_ledger import Ledger, Steps
 from planning_ksearch.search.topk import Query, TopK
 
@@ -16,23 +17,42 @@ from planning_ksearch.search.topk import Query, TopK
 _MOST_WAITING = 8
 _MOST_WAITING_STATES = 2_000_000
 _LONGEST_STEP = 200_000_000
-_TRIAL = 80_000_000
+# The work for trying a heuristic that is ready, and one that is built in a single round.
+_READY_TRIAL = 24_000_000
+_BUILT_TRIAL = 60_000_000
+_MOST_FAILURES = 3
 
 
 class _Search(Generic[Result]):
-    def __init__(self, instance: Instance[Result], goal: int, k: int, heuristic: HeuristicChoice) -> None:
+    """`trial` names a heuristic that is used as it is, in place of one that grows."""
+
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int, trial: str | None) -> None:
+        instance = instance.branch()
+        # The first trial is too short to repay narrowing.
+        if ledger.k == 1 and trial != instance.ready_heuristic:
+            instance = instance.narrowed([goal])
         self.run = instance.run
-        self.topk = TopK(instance, Query(k, heuristic=heuristic), goal)
+        self.topk = TopK(instance, Query(ledger.k, heuristic=trial or ledger.choice(goal)), goal)
+        if trial is not None:
+            self.topk.freedom = Freedom.INCONSISTENT
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
+        self._building: int | None = None
+
+    @property
+    def searched(self) -> int:
+        """The work since the heuristic was first built."""
+        return self.work - (self._building or 0)
 
     def step(self, allowance: int) -> bool:
         """Returns whether the search has ended."""
         before = _core.spent()
-        self.topk.turn = max(1, min(allowance - self.work, _LONGEST_STEP))
+        self.topk.turn = 0 if self._building is None else min(allowance - self.searched, _LONGEST_STEP)
         batch = next(self.batches, None)
         self.work += _core.spent() - before
+        if self._building is None:
+            self._building = self.work
         self.plans += batch or ()
         return batch is None or len(self.plans) == self.topk.query.k
 
@@ -59,39 +79,38 @@ class Separate(Generic[Result]):
                 for other in [other for other in self._searches if other not in self.ledger.active]:
                     self._drop(other)
                 # Goals tend to be alike, so each gets more than an answered one needed.
-                yield from self._turn(goal, max(allowance, 2 * self._hardest), self.ledger.choice(goal))
+                yield from self._turn(goal, max(allowance, 2 * self._hardest))
         finally:
             for goal in list(self._searches):
                 self._drop(goal)
 
     def _trials(self) -> Steps:
-        """Many goals are answered sooner than a heuristic is built. Each failure halves the next goal's trial."""
-        allowance = _TRIAL
+        """Most goals are answered sooner than a heuristic grows. Failures in a row shorten a trial, and then end it."""
+        trials = {self.instance.ready_heuristic: _READY_TRIAL, "auto": _BUILT_TRIAL}
+        failures = dict.fromkeys(trials, 0)
         for goal in list(self.ledger.active):
-            yield from self._turn(goal, allowance, self.instance.ready_heuristic)
-            self._drop(goal)
-            allowance = allowance // 2 if goal in self.ledger.active else _TRIAL
-            if allowance < _TRIAL // 16:
-                return
+            for trial, allowance in trials.items():
+                if goal in self.ledger.active and failures[trial] < _MOST_FAILURES:
+                    yield from self._turn(goal, allowance >> failures[trial], trial)
+                    self._drop(goal)
+                    failures[trial] = failures[trial] + 1 if goal in self.ledger.active else 0
 
-    def _turn(self, goal: int, allowance: int, heuristic: HeuristicChoice) -> Steps:
-        while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].work < allowance):
-            if out_of_memory(lambda: self._step(goal, allowance, heuristic)):
-                self._recover(goal)
+    def _turn(self, goal: int, allowance: int, trial: str | None = None) -> Steps:
+        while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].searched < allowance):
+            if out_of_memory(lambda: self._step(goal, allowance, trial)):
+                self._recover(goal, trial is None)
+                if trial is not None:
+                    break
             yield
         states = sum(search.run.totals()[2] for search in self._searches.values())
         crowded = len(self._searches) > _MOST_WAITING or (len(self._searches) > 1 and states > _MOST_WAITING_STATES)
         if crowded or goal not in self.ledger.active:
             self._drop(goal)
 
-    def _step(self, goal: int, allowance: int, heuristic: HeuristicChoice) -> None:
+    def _step(self, goal: int, allowance: int, trial: str | None) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            instance = self.instance.branch()
-            # A trial is too short to repay narrowing.
-            if self.ledger.k == 1 and allowance > _TRIAL:
-                instance = instance.narrowed([goal])
-            self._searches[goal] = _Search(instance, goal, self.ledger.k, heuristic)
+            self._searches[goal] = _Search(self.instance, self.ledger, goal, trial)
         search = self._searches[goal]
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
@@ -102,12 +121,12 @@ class Separate(Generic[Result]):
             if search.plans:
                 self.dearest = max(self.dearest, float(search.plans[-1].cost))  # type: ignore[attr-defined]
 
-    def _recover(self, goal: int) -> None:
+    def _recover(self, goal: int, final: bool) -> None:
         """Only a goal that runs out of memory by itself is given up, and the others go on."""
         had_company = self.make_room() or any(other != goal for other in self._searches)
         for other in list(self._searches):
             self._drop(other)
-        if not had_company:
+        if final and not had_company:
             self.ledger.give_up(goal, "memout")
 
     def _drop(self, goal: int) -> None:

@@ -60,6 +60,7 @@ class BestPlan(Shared[Result]):
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
         super().__init__(instance, ledger, rule)
         self._begin()
+        self.narrowings = 0
         self._since_narrowing = 0
         self._narrowed_for = len(self.goals)
 
@@ -76,18 +77,21 @@ class BestPlan(Shared[Result]):
         return self.search.bound
 
     def step(self, work: int) -> None:
+        self.advance(self.prepare(work))
+
+    def prepare(self, work: int) -> int:
+        """Narrow the instance if that is due. Returns how much of `work` to do before the next call."""
         if len(self.ledger.active) < self._narrowed_for:
-            if self._since_narrowing >= _WORK_BEFORE_NARROWING:
-                self._narrow()
-            else:
-                work = min(work, _WORK_BEFORE_NARROWING - self._since_narrowing)
-        before = _core.spent()
-        self.advance(work)
-        self._since_narrowing += _core.spent() - before
+            if self._since_narrowing < _WORK_BEFORE_NARROWING:
+                return min(work, _WORK_BEFORE_NARROWING - self._since_narrowing)
+            self._narrow()
+        return work
 
     def advance(self, work: int) -> None:
+        before = _core.spent()
         for goal in self.search.advance(work, self.instance.run.budget):
             self.ledger.record(goal, self.instance.results(self.search.path(goal)), finished=True)
+        self._since_narrowing += _core.spent() - before
 
     def _narrow(self) -> None:
         """Actions that only answered goals needed multiply the states, so it pays to start again without them."""
@@ -95,6 +99,7 @@ class BestPlan(Shared[Result]):
         if (instance := self.instance.narrowed(self.ledger.active)) is not self.instance:
             instance.run.track(None)
             del self.search, self.aggregation
+            self.narrowings += 1
             self._aim(instance)
             self._begin()
 
@@ -150,12 +155,18 @@ class BestPlans(Shared[Result]):
 
 def in_turns(instance: Instance[Result], ledger: Ledger[Result], projection: Rule | None) -> Steps:
     """One goal's heuristic at a time. Projection keeps OPEN and CLOSED between turns; without it only g is kept."""
-    shared, budget = BestPlan(instance, ledger, None), instance.run.budget
+    shared, budget = BestPlan(instance.branch(), ledger, None), instance.run.budget
     for goal, allowance in ledger.turns():
-        heuristic = instance.heuristic(ledger.choice(goal), goal)
-        if projection is None:
-            shared.search.restart(goal, heuristic, budget)
-        else:
-            shared.search.focus(goal, projection.check(heuristic), budget)
-        shared.advance(allowance)
-        yield
+        aimed = False
+        while allowance > 0 and goal in ledger.active:
+            narrowings = shared.narrowings
+            work = shared.prepare(allowance)
+            if not aimed or shared.narrowings > narrowings:
+                heuristic, aimed = shared.instance.heuristic(ledger.choice(goal), goal), True
+                if projection is None:
+                    shared.search.restart(goal, heuristic, budget)
+                else:
+                    shared.search.focus(goal, projection.check(heuristic), budget)
+            shared.advance(work)
+            allowance -= work
+            yield

@@ -98,6 +98,7 @@ class TopK(Generic[Result]):
         self.instance = instance.reversed() if query.algorithm == "eppstein" else instance
         self.query = query
         self.goal = goal
+        self.freedom = query.freedom
         self.delivered = 0
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
         self.turn = NEVER
@@ -113,7 +114,7 @@ class TopK(Generic[Result]):
     def _search(self) -> Batches[Result]:
         query, budget = self.query, self.instance.run.budget
         guide = self.instance.guide(
-            "blind" if query.algorithm == "eppstein" else query.heuristic, query.freedom, self.goal
+            "blind" if query.algorithm == "eppstein" else query.heuristic, self.freedom, self.goal
         )
         astar, search = self._start(guide)
         size = 1  # grows, so that a user who takes few plans pays for few

@@ -9,7 +9,8 @@ def patience(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "impatient":
             patch.setattr(goals_ledger, "_FIRST_ALLOWANCE", 100)
-            patch.setattr(goals_separate, "_TRIAL", 64)
+            patch.setattr(goals_separate, "_READY_TRIAL", 64)
+            patch.setattr(goals_separate, "_BUILT_TRIAL", 64)
             patch.setattr(goals_separate, "_MOST_WAITING", 1)
             patch.setattr(goals_shared, "_WORK_BEFORE_NARROWING", 0)
             patch.setattr(goals_auto, "_PROBE", 100)
