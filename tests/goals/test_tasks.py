@@ -132,3 +132,16 @@ def test_a_limit_keeps_the_plans_proved_so_far(algorithm):
 def test_bad_options(lamps, goals, options, reason):
     with pytest.raises(ks.OptionError, match=reason):
         next(ks.one_to_many(lamps, goals, **options))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"algorithm": "dijkstra"}, {"algorithm": "kxa"}, {"algorithm": "kxa-shared"}, {"aggregate": "projection"}],
+    ids=str,
+)
+def test_actions_that_only_answered_goals_need_do_not_multiply_the_states(options):
+    domain = "(define (domain shop) (:predicates (have ?x)) (:action buy :parameters (?x) :effect (have ?x)))"
+    task = ks.load(domain, f"(define (problem p) (:domain shop) (:objects {' '.join(LAMPS)}) (:init) (:goal (and)))")
+    goals = [f"(have {item})" for item in LAMPS[10:]] + [" ".join(f"(have {item})" for item in LAMPS[:10])]
+    answers = ks.one_to_many(task, goals, heuristic="blind", memory_limit="100M", **options)
+    assert [plan.cost for answer in answers for plan in answer.plans] == [1] * 30 + [10]
