@@ -123,7 +123,7 @@ def test_the_papers_algorithms_are_optimal(seed):
 @seeds
 def test_auto_is_optimal(seed):
     case = Case(seed)
-    for heuristic in ("auto", "hmax", "lmcut"):
+    for heuristic in ("auto", case.rng.choice(["hmax", "lmcut", "scp"])):
         case.solve(heuristic=heuristic)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(guidance, "_BLIND_WORK", case.rng.choice([0, 2000]))

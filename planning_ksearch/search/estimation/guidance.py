@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import statistics
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
@@ -17,7 +16,7 @@ from planning_ksearch.search.estimation.progress import Progress
 
 _WORK_IN_A_SECOND = 10**9
 # The seconds that a call is taken to be worth, unless the estimator has a price.
-_LAST_PRICE, _OTHER_PRICE = 1e-2, 1e-4
+_LAST_PRICE, _OTHER_PRICE = 1e-2, 3e-4
 # A search that ends within this much work needs no heuristic.
 _BLIND_WORK = 3_000_000
 # A later layer is asked about actions that the search has not met once it has cost this many times as much.
@@ -35,21 +34,27 @@ class Guidance:
     def __init__(self, progress: Progress[Any], search: _core.estimation.LazySearch, choice: HeuristicChoice) -> None:
         self._progress, self._search, self._choice = progress, search, choice
         self._costs: list[int] | None = None
-        self._successor_work = 0.0  # without LM-cut, and with the calls
+        self._successor_work = 0.0  # without LM-cut
         self._last = (0, 0)  # the search's work and successors when the heuristic was built
-        self.pause_at = _BLIND_WORK if choice == "auto" else 0
+        self.pause_at = 0
+        self._due = _BLIND_WORK if choice == "auto" else 0
         if callable(choice):
             search.set_heuristic(self._callback(choice), 1)
         elif choice not in ("auto", "blind"):
             # This refuses an unknown name before anything is paid for.
             progress.instance.heuristic_under([0] * progress.instance.shared_labels, choice)
         if callable(choice) or choice == "blind" or not progress.instance.shared_labels:
-            self.pause_at = NEVER
+            self._due = NEVER
 
     @property
     def own_work(self) -> int:
         """The search's work without that of the calls it made."""
         return self._search.work - self._search.oracle_work
+
+    @property
+    def _work(self) -> int:
+        """The work that a better heuristic would lessen. Calls belong to it only if they are made edge by edge."""
+        return self.own_work if self._progress.oracle.shared_layers == self._progress.layers else self._search.work
 
     def price(self, index: int) -> float:
         """What a call is worth, as work."""
@@ -68,21 +73,26 @@ class Guidance:
 
     def improve(self, depth: int) -> None:
         """`depth` is that of the pass."""
+        search = self._search
+        if self._work >= self._due:
+            self._rebuild(depth)
+        self.pause_at = min(NEVER, search.work + self._due - self._work)
+
+    def _rebuild(self, depth: int) -> None:
         progress, search = self._progress, self._search
-        if search.work < self.pause_at:
-            return
         # The heuristic needs bounds for the actions that the search has not met. Without any, they count as free.
         for index in range(min(depth, progress.oracle.shared_layers)):
-            if self.price_of_all(index) > (search.work // _RELUCTANCE if index else NEVER - 1):
+            if self.price_of_all(index) > (self._work // _RELUCTANCE if index else NEVER - 1):
                 break
             progress.estimates.refine_labels(index + 1, progress.budget)
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
         before = _core.spent()
-        if costs != self._costs:
+        # A search that has grown has better samples to choose by.
+        if costs != self._costs or (self._choice == "auto" and any(costs) and self._work > 8 * self._last[0]):
             self._costs = costs
             unit, scaled = _scaled_down(costs)
             search.set_heuristic(self._build(scaled), unit)
-        self.pause_at = search.work + max(2 * (_core.spent() - before) + 1000 * len(costs), search.work // 8)
+        self._due = self._work + max(2 * (_core.spent() - before) + 1000 * len(costs), self._work // 8)
 
     def _build(self, costs: list[int]) -> _core.Heuristic:
         instance, search = self._progress.instance, self._search
@@ -91,8 +101,8 @@ class Guidance:
         if not any(costs):
             return instance.heuristic_under(costs, "hmax")  # which still finds dead ends
         if instance.run.details.get("heuristic") != "lmcut" and search.evaluated > self._last[1]:
-            self._successor_work = (search.work - self._last[0]) / (search.evaluated - self._last[1])
-        self._last = search.work, search.evaluated
+            self._successor_work = (self._work - self._last[0]) / (search.evaluated - self._last[1])
+        self._last = self._work, search.evaluated
         options = {name: instance.heuristic_under(costs, name) for name in ("scp", "lmcut")}
         name = "lmcut" if self._pays(options["lmcut"], options["scp"], costs) else "scp"
         instance.run.details["heuristic"] = name
@@ -103,14 +113,15 @@ class Guidance:
         budget, states = self._progress.budget, self._search.sample(_SAMPLES)
         if not states:
             return False
-        step = statistics.median(filter(None, costs))
+        positive = sorted(filter(None, costs))
+        step = positive[len(positive) // 2]
         lows, start, shares = cheap.evaluate(states, budget), _core.spent(), list[float]()
         for state, low in zip(states, lows, strict=True):
-            if len(shares) < 3 or _core.spent() - start < self._search.work // 50:
+            if len(shares) < 3 or _core.spent() - start < self._work // 50:
                 gain = (dear.evaluate([state], budget)[0] - low) / step
                 shares.append(_GROWTH ** -min(max(gain, -2), 40))
         work = (_core.spent() - start) / len(shares)
-        return statistics.fmean(shares) * (self._successor_work + work / 2) < self._successor_work
+        return sum(shares) / len(shares) * (self._successor_work + work / 2) < self._successor_work
 
     def _callback(self, function: Callable[[Any], float | None]) -> _core.Heuristic:
         instance, scale = self._progress.instance, self._progress.oracle.scale
