@@ -46,7 +46,8 @@ def _pattern_databases(
     """One round of construction, in proportion to the task's size, for searches that cannot pause for more."""
     allowance = _WORK_PER_OPERATOR * min(len(ground.operators), _LARGE_TASK)
     blind = _core.planning.Blind(space, goal, costs, budget)
-    scout = _core.topk.AStar(space, blind, [goal], budget)
+    # The scout searches under the task's own costs, for which `blind` may be too high.
+    scout = _core.topk.AStar(space, _core.planning.Blind(space, goal, None, budget), [goal], budget)
     scout.explore(_core.INFINITY - 1, allowance // 50, budget, to_first_goal=True)
     projector = _core.abstractions.Projector(space.task, goal, None, costs, budget)
     partitioning = CostPartitioning(projector, ground.domains, budget)
