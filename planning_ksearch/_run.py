@@ -49,8 +49,10 @@ class Run:
         self._seconds[phase] += seconds
 
     def track(self, search: Counted | None) -> None:
-        """Count this core search from now on. The previous one's totals are kept, and it is let go."""
+        """Count this core search from now on. Earlier ones, the branches' too, are let go and their totals kept."""
         self._totals, self._search = self._own_totals(), search
+        for branch in self._branches:
+            branch.track(None)
 
     def totals(self) -> tuple[int, int, int]:
         """States expanded, generated and stored."""

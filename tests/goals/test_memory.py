@@ -1,10 +1,14 @@
 """What a state takes does not depend on the number of goals."""
 
+import gc
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import pytest
+
+import planning_ksearch as ks
 
 # Both runs must search every cell, since the last goal is walled in.
 PROGRAM = """
@@ -36,3 +40,18 @@ def test_128_goals_take_less_than_twice_the_memory_of_one(algorithm, tmp_path):
     assert states == same_states == 500 * 500 - 4
     assert one > 8 * states
     assert many < 2 * one
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "ka", "kxa", "kxa-shared", "dijkstra"])
+@pytest.mark.parametrize("early", [False, True])
+def test_ended_results_let_go_of_the_search(algorithm, early):
+    def successors(n):
+        return [(n + 1, 1)]
+
+    graph, watched = ks.Graph(successors, 0, heuristic=lambda n, goal: max(0, goal - n)), weakref.ref(successors)
+    with ks.one_to_many(graph, [3, 500], algorithm=algorithm) as results:
+        next(results) if early else list(results)
+    del graph, successors
+    gc.collect()
+    assert watched() is None
+    assert results.statistics.expanded >= 3
