@@ -9,7 +9,7 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -89,6 +89,12 @@ def read(
         if any(_name(cell) in columns.states for cell in cells[:2]):
             raise table.error(f"the weight must be a number, not {cells[column or 2]!r}", line)
         warnings.append(f"{name}:{line}: taken as the header of the columns source, target and weight")
+    elif layout.header and column is not None and weight is None:
+        line, cells = layout.header
+        if not any(_plain(cells[column]) in group for group in _WEIGHTS):
+            warnings.append(f"{name}:{line}: the column {cells[column]!r} is taken as the weight")
+    if twins := _near_twins(columns.states):
+        warnings.append(f"{name}: {twins[0]!r} and {twins[1]!r} are taken as different vertices")
     try:
         graph = EdgeList(*columns.finish(units))
     except InputError as error:
@@ -176,6 +182,8 @@ class _Table:
                 f"cannot tell which of the {width} columns are meant; name them source, target and weight", line
             )
         if width < 3:
+            if any(_plain(cell) in _WEIGHTS[0] for cell in first) and not self._is_vertex(first, line):
+                raise self.error("the header must name a source and a target beside the weight", line)
             return _Layout(2), title
         # A first row whose weight is merely mistyped or unknown must not pass for a header.
         is_header = len(first) == 3 and not re.match(r"(?i)[-+.,]*\d|\W*(nan|inf|infinity|n/?a|null|none)?$", first[2])
@@ -183,8 +191,7 @@ class _Table:
 
     def _named_layout(self, row: Row, weight: str | None) -> _Layout | None:
         line, cells = row
-        # `Distance (km)` is `distance`.
-        names = [re.sub(r"[(\[].*|[\W_]", "", cell.casefold()) for cell in cells]
+        names = list(map(_plain, cells))
         ends = next((pair for pair in map(str.split, _ENDS) if set(pair) <= set(names)), None)
         if ends is None or any(map(looks_numeric, cells)) or (len(cells) == 2 and self._is_vertex(cells, line)):
             return None
@@ -211,6 +218,22 @@ def _without_comment(line: str, separator: str) -> str:
     if line[0] in "#%" and (line[1:2].isspace() or line[1:2] == line[0] or separator not in line):
         return "\n"
     return " ".join(line.split()) + "\n" if separator == " " else line
+
+
+def _plain(heading: str) -> str:
+    """`Distance (km)` is `distance`."""
+    return re.sub(r"[(\[].*|[\W_]", "", heading.casefold())
+
+
+def _near_twins(names: Iterable[str]) -> tuple[str, str] | None:
+    """Two names that were probably meant to be one. `a` and `A` may well be meant to differ."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if len(name) > 2 and not name.isdigit():
+            key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            if seen.setdefault(key, name) != name:
+                return seen[key], name
+    return None
 
 
 def _name(cell: str) -> str:

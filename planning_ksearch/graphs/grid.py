@@ -42,6 +42,7 @@ class Grid(Kind):
         if not isinstance(passable, str):
             raise OptionError(f"the passable terrain is a string such as '.GS', not {passable!r}")
         self.rows, self.width, self.height = rows, len(rows[0]), len(rows)
+        self.diagonal: int | None
         self.scale, self.diagonal = (Scale(), None) if moves == 4 else _price(diagonal_cost)
         if max(self.scale.units, self.diagonal or 0) * (self.width + self.height) >= _core.INFINITY // 4:
             raise OptionError(f"the diagonal cost {diagonal_cost} has too many digits for a map of this size")

@@ -7,6 +7,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, ClassVar
 
 from planning_ksearch import _core
@@ -131,6 +132,13 @@ class GraphInstance(Instance[Path]):
 
     def cost(self, units: int) -> Number:
         return self.scale.cost(units)
+
+    def units(self, bound: Fraction) -> int:
+        # A path's own cost, as a float, must admit that path, even if it was rounded down.
+        units = super().units(bound)
+        while units < _core.INFINITY - 1 and isinstance(cost := self.cost(units + 1), float) and cost <= float(bound):
+            units += 1
+        return units
 
     def _callback(self, function: Callable[[Any], float | None], consistent: bool) -> _core.Heuristic:
         vertex, scale = self.vertex, self.scale

@@ -28,7 +28,9 @@ class Edge:
     cost: Number
 
     def __str__(self) -> str:
-        return f"{self.tail} {self.head}" + ("" if self.key == 0 else f" {self.key}")
+        parts = (self.tail, self.head) if self.key == 0 else (self.tail, self.head, self.key)
+        # This names the edge in the cache, where `a b` to `c` must differ from `a` to `b c`.
+        return " ".join(part if isinstance(part, str) and part.split() == [part] else repr(part) for part in parts)
 
 
 # Not frozen, which would make a path several times dearer to create.

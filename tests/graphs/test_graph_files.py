@@ -70,6 +70,20 @@ def test_weights_with_too_many_digits_are_rounded_with_a_warning(tmp_path):
     assert "rounded to 1e-10" in graph.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Bern,Genf,1\nBERN,Chur,1\n", "'Bern' and 'BERN'"),
+        ("source,target,id\na,b,1\n", "column 'id' is taken as the weight"),
+        ("von,nach,km\na,b,1\n", "taken as the header"),
+        ("Roads\na,b,1\n", "skipped as a title"),
+    ],
+)
+def test_a_guess_comes_with_a_warning(tmp_path, text, warning):
+    (given,) = ks.Graph(write(tmp_path / "e.csv", text)).warnings
+    assert warning in given
+
+
 MAP = "type octile\nheight 2\nwidth 3\nmap\n"
 
 
@@ -91,6 +105,7 @@ MAP = "type octile\nheight 2\nwidth 3\nmap\n"
         ("e.csv", "u,v,time,length\na,b,1,2\n", 1, "--weight"),
         ("e.csv", "a,b,1,2\n", 1, "cannot tell"),
         ("e.csv", "source,target,weight\n", None, "no edges"),
+        ("e.csv", "target,weight\nb,1\n", 1, "must name a source"),
         ("e.csv", "", None, "no edges"),
         ("g.gr", "c x\np sp 2 1\na 1 3 5\n", 3, "head must be a whole number from 1 to 2"),
         ("g.gr", "p sp 2 1\r\n\r\na 1 2 -5\r\n", 3, "weight"),

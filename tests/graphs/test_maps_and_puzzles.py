@@ -150,3 +150,27 @@ def test_a_puzzle_with_a_goal_test():
 def test_bad_positions(puzzle, source, target, message):
     with pytest.raises(ks.OptionError, match=message):
         next(ks.top_k(ks.Graph(puzzle, source, target)))
+
+
+def test_a_paths_own_cost_as_the_bound_admits_it(tmp_path):
+    graph = ks.Graph(write_map(tmp_path / "a.map", ["." * 20] * 20))
+    for n in range(1, 20):
+        (best,) = ks.top_k(graph.between((0, 0), (n, n)), 1)
+        assert list(ks.top_k(graph.between((0, 0), (n, n)), max_cost=best.cost)) == [best]
+
+
+@pytest.mark.parametrize("kind", ["map", "pancake", "edges"])
+def test_estimates_are_cached_by_edge(tmp_path, kind):
+    (tmp_path / "e.csv").write_text("a,b c,1\nb c,a b,1\na b,c,7\n")
+    graph, cost = {
+        "map": (ks.Graph(write_map(tmp_path / "a.map", ["..."] * 3), (0, 0), (2, 1)), 1 + math.sqrt(2)),
+        "pancake": (ks.Graph("pancake", "3 2 1", costs="heavy"), 1),
+        "edges": (ks.Graph(tmp_path / "e.csv", "a", "c"), 9),
+    }[kind]
+    calls = []
+    for _ in range(2):
+        results = ks.estimate(graph, [lambda edge: 2 * edge.cost], cache=tmp_path / "cache.db")
+        *_, best = results
+        assert best.lower_bound == pytest.approx(2 * cost)
+        calls += results.statistics.details["calls"]
+    assert calls[0] > calls[1] == 0
