@@ -103,6 +103,7 @@ def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: s
         axes.xaxis.set_minor_formatter(NullFormatter())
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.tick_params(labelsize=8)
         axes.grid(alpha=0.3)
     figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=len(handles))
     figure.savefig(path, dpi=110)

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--map", type=Path, help="a MovingAI map (default: 512 by 512, a tenth blocked at random)")
     parser.add_argument("--roads", type=Path, help="a DIMACS .gr file (default: 160,000 generated junctions)")
     parser.add_argument("--instances", type=int, default=3, help="for each testbed (default: 3)")
-    parser.add_argument("--limit", type=float, default=2, help="seconds for one search; a line ends there (default: 2)")
+    parser.add_argument("--limit", type=float, default=4, help="seconds for one search; a line ends there (default: 4)")
     parser.add_argument("--seed", type=int, default=0)
     _graphs.add_plot(parser, "graph_topk")
 
