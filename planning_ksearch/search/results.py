@@ -30,6 +30,7 @@ class Results(Iterator[Item], Generic[Item]):
 
     `status` is `running` until the iterator ends. Then it says why: `solved`, `exhausted`, `unsolvable`, `timeout`,
     `memout` or `interrupted`. It is `closed` after an early `close()`, and `error` after an exception.
+    `estimate` may also end with `budget` or `bounded`.
     """
 
     def __init__(self, run: Run, batches: Batches[Item]) -> None:
