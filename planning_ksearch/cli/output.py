@@ -40,7 +40,16 @@ def plan_text(plan: Plan) -> str:
 
 
 def plan_json(plan: Plan) -> Encoded:
-    return Encoded(f'{{"cost": {format_cost(plan.cost)}, "actions": {json.dumps(plan.actions)}}}')
+    actions = ", ".join(map(_quoted.__getitem__, plan.actions))
+    return Encoded(f'{{"cost": {format_cost(plan.cost)}, "actions": [{actions}]}}')
+
+
+class _Quoted(dict[str, str]):
+    def __missing__(self, text: str) -> str:
+        return self.setdefault(text, json.dumps(text))
+
+
+_quoted = _Quoted()
 
 
 class Encoded(str):

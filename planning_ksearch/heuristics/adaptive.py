@@ -6,9 +6,11 @@ Everything is decided by counted work and by sampled states, never by the clock,
 from __future__ import annotations
 
 import enum
+import math
 
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions, planning
+from planning_ksearch._limits import Budget
 from planning_ksearch._run import Run
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.heuristics.guide import NEVER, Freedom, Guide
@@ -34,6 +36,9 @@ _SAMPLES = 200
 _GROWTH = 3.0
 # What an incremental LM-cut evaluation costs, as a share of one from scratch.
 _INCREMENTAL_SHARE = 0.4
+# Turning LM-cut on or off has a price, so it takes a clear case.
+_HYSTERESIS = 1.5
+_RESTART_BELOW = 0.15
 
 
 class AdaptiveGuide(Guide):
@@ -57,42 +62,57 @@ class AdaptiveGuide(Guide):
         self._techniques = techniques
         self._partitioning: CostPartitioning | None = None
         self._lmcut: _core.Heuristic | None = None
-        self._cheap = self.heuristic
         self._step = 1
-        self.pause_at = _BLIND_WORK + _WORK_PER_OPERATOR * len(ground.operators)
-        self._allowance = self.pause_at
-        self._search_share = 1.0
-        self._state_work = 0.0  # what a new state costs without LM-cut
+        self.pause_at = self._allowance = _BLIND_WORK + _WORK_PER_OPERATOR * len(ground.operators)
+        self._search_share = 1.0  # the search's work between two rounds, for each unit of allowance
+        self._state_work: float | None = None  # what a new state costs, LM-cut aside
+        self._uses_lmcut = False
         self._last = (0, 0)  # the search's work and states at the previous pause
         run.details["heuristic"] = "blind"
 
+    def start(self, goal: int, budget: Budget) -> _core.topk.AStar:
+        astar = super().start(goal, budget)
+        if self._uses_lmcut:
+            astar.set_heuristic(self.heuristic, self._lmcut)
+        return astar
+
     def improve(self, astar: _core.topk.AStar, may_restart: bool) -> bool:
         # A search that cannot reopen states can take a new heuristic only by starting again.
-        restart = Freedom.INCONSISTENT not in self._freedom
-        if restart and not may_restart:
+        must_restart = Freedom.INCONSISTENT not in self._freedom
+        if must_restart and not may_restart:
             self.pause_at = NEVER
             return False
+        self._measure(astar)
         with self._run.phase("heuristic"):
             sampled = astar.sample(_SAMPLES)
-            states = [self.space.facts(state) for state in sampled]
-            states.append(self.space.facts(self.space.initial_state()))
-            if self._cheap is self.heuristic:
-                self._state_work = (astar.work - self._last[0]) / max(1, astar.statistics.states - self._last[1])
+            states = [self.space.facts(state) for state in (*sampled, self.space.initial_state())]
             if self._partitioning is None:
-                space = self.space
                 self._partitioning = self._analyse(may_restart)
-                if self.space is not space:
-                    restart, sampled = True, []
-            self._strengthen(self._partitioning, states, sampled)
+                sampled = []  # the space may be a new one
+            kept = self._strengthen(self._partitioning, states, sampled)
+            # Build more while that pays, and search more once it does not.
+            self._search_share = 1.0 if kept < 0.6 else min(1.5 * self._search_share, 3.0)
+            kept *= self._consider_lmcut(sampled)
+        # Expanding the few states that still matter is cheaper than estimating all open ones again.
+        restart = may_restart and (must_restart or kept < _RESTART_BELOW)
+        if not restart:
+            astar.set_heuristic(self.heuristic, self._lmcut if self._uses_lmcut else None)
         self._last = (0, 0) if restart else (astar.work, astar.statistics.states)
         self.pause_at = self._last[0] + int(self._search_share * self._allowance)
         if 2 * self._allowance <= _MAX_ALLOWANCE:
             self._allowance *= 2
         else:
-            self._search_share *= 4
-        if not restart:
-            astar.set_heuristic(self.heuristic)
+            self.pause_at += 4 * astar.work
+        name = "scp" if Technique.PATTERNS in self._techniques else "blind"
+        self._run.details["heuristic"] = f"{name}+lmcut" if self._uses_lmcut else name
         return restart
+
+    def _measure(self, astar: _core.topk.AStar) -> None:
+        states = astar.statistics.states - self._last[1]
+        if not self._uses_lmcut and states > _SAMPLES:
+            work = (astar.work - self._last[0]) / states
+            # Estimating old states again inflates the figure, so it may rise only slowly.
+            self._state_work = min(work, 3 * (self._state_work or work))
 
     def _analyse(self, may_restart: bool) -> CostPartitioning:
         """Drop the operators that are in no plan, and merge symmetric states."""
@@ -118,44 +138,36 @@ class AdaptiveGuide(Guide):
         self._step = costs[len(costs) // 2]
         return CostPartitioning(abstractions.Projector(self._task, goal, h2, None, budget), ground.domains, budget)
 
-    def _strengthen(self, partitioning: CostPartitioning, states: list[list[int]], sampled: list[int]) -> None:
+    def _strengthen(self, partitioning: CostPartitioning, states: list[list[int]], sampled: list[int]) -> float:
+        """Run a round of construction, and return the share of expansions that it is expected to leave."""
         budget = self._run.budget
-        before = self.heuristic.evaluate(sampled, budget) if self._cheap is self.heuristic else []
-        self.heuristic = self._cheap = planning.Blind(self.space, self._goal, None, budget)
-        name = "blind"
+        before = self.heuristic.evaluate(sampled, budget)
+        self.heuristic = planning.Blind(self.space, self._goal, None, budget)
         if Technique.PATTERNS in self._techniques:
             partitioning.improve(states, self._allowance)
-            self.heuristic = self._cheap = planning.Maximum(partitioning.heuristic(self.space), self._cheap)
-            name = "scp"
-        after = self._cheap.evaluate(sampled, budget)
-        if before:
-            # Build more while that pays, and search more once it does not.
-            kept = self._kept(before, after)
-            self._search_share = 0.5 if kept < 0.4 else 1.0 if kept < 0.7 else min(2 * self._search_share, 8.0)
-        if Technique.LMCUT in self._techniques and Freedom.INCONSISTENT in self._freedom and sampled:
-            self._lmcut = self._lmcut or planning.LandmarkCut(self.space, self._goal, None, budget)
-            if self._pays(self._lmcut, sampled, after):
-                self.heuristic = planning.Maximum(self._cheap, self._lmcut)
-                self._search_share = max(self._search_share, 2.0)
-                name += "+lmcut"
-        self._run.details["heuristic"] = name
+            self.heuristic = planning.Maximum(partitioning.heuristic(self.space), self.heuristic)
+        return self._kept(before, self.heuristic.evaluate(sampled, budget)) if sampled else 0.0
 
-    def _pays(self, lmcut: _core.Heuristic, sampled: list[int], estimates: list[int]) -> bool:
+    def _consider_lmcut(self, sampled: list[int]) -> float:
+        """Turn LM-cut on or off, and return the share of expansions that turning it on is expected to leave."""
+        if Technique.LMCUT not in self._techniques or Freedom.INCONSISTENT not in self._freedom or not sampled:
+            return 1.0
+        budget = self._run.budget
+        self._lmcut = self._lmcut or planning.LandmarkCut(self.space, self._goal, None, budget)
+        spread = [state for first in range(16) for state in sampled[first::16]]
         start, values = _core.spent(), list[int]()
-        order = sorted(range(len(sampled)), key=lambda i: i % 16)
-        for i in order:
+        for state in spread:
             if len(values) >= 3 and _core.spent() - start > self._allowance // 20:
                 break
-            values += lmcut.evaluate([sampled[i]], self._run.budget)
+            values += self._lmcut.evaluate([state], budget)
         work = _INCREMENTAL_SHARE * (_core.spent() - start) / len(values)
-        kept = self._kept([estimates[i] for i in order], values)
-        return kept * (self._state_work + work) < self._state_work
+        kept = self._kept(self.heuristic.evaluate(spread[: len(values)], budget), values)
+        state_work = self._state_work or work
+        was_on = self._uses_lmcut
+        self._uses_lmcut = kept * (state_work + work) < state_work * (_HYSTERESIS if was_on else 1 / _HYSTERESIS)
+        return kept if self._uses_lmcut and not was_on else 1.0
 
     def _kept(self, old: list[int], new: list[int]) -> float:
         """The share of expansions that we expect to remain if the estimates of some states rise so."""
-        shares = [
-            _GROWTH ** -min(max(0, b - a) / self._step, 40)
-            for a, b in zip(old, new, strict=False)
-            if a < _core.INFINITY
-        ]
-        return sum(shares) / len(old[: len(new)]) if shares else 0.0
+        gains = [max(0, b - a) / self._step if a < _core.INFINITY else math.inf for a, b in zip(old, new, strict=True)]
+        return sum(_GROWTH**-gain for gain in gains) / len(gains)

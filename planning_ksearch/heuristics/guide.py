@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 
 from planning_ksearch import _core
+from planning_ksearch._limits import Budget
 
 NEVER = 1 << 62
 
@@ -32,6 +33,9 @@ class Guide:
         self.heuristic = heuristic
         self.pause_at = NEVER
 
+    def start(self, goal: int, budget: Budget) -> _core.topk.AStar:
+        return _core.topk.AStar(self.space, self.heuristic, [goal], budget)
+
     def improve(self, astar: _core.topk.AStar, may_restart: bool) -> bool:
-        """Strengthen the search and move `pause_at`. True asks for a new search on the new `space` and `heuristic`."""
+        """Strengthen the search and move `pause_at`. True asks for a new `start`."""
         return False

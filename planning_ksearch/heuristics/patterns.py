@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import random
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from planning_ksearch import _core
@@ -21,6 +22,14 @@ class Patterns:
         self.goal_variables = projector.goal_variables
         self._read_for = functools.cache(functools.partial(projector.neighbours, written=False))
         self._written_with = functools.cache(functools.partial(projector.neighbours, written=True))
+
+    @functools.cached_property
+    def _goals_reading(self) -> dict[int, list[int]]:
+        readers = defaultdict(list)
+        for goal in self.goal_variables:
+            for variable in self._read_for(goal):
+                readers[variable].append(goal)
+        return readers
 
     def project(self, pattern: Pattern, max_size: int) -> abstractions.Projection | None:
         size = 1
@@ -58,7 +67,7 @@ class Patterns:
         self._budget.check()
         candidates = {other for variable in pattern for other in self._read_for(variable)}
         candidates.update(other for variable in pattern for other in self._written_with(variable) if other in goals)
-        candidates.update(goal for goal in goals if not set(pattern).isdisjoint(self._read_for(goal)))
+        candidates.update(goal for variable in pattern for goal in self._goals_reading[variable])
         fitting = sorted(v for v in candidates.difference(pattern) if size * self._domains[v] <= max_size)
         rng.shuffle(fitting)
         for variable in fitting:

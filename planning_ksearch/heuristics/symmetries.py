@@ -18,6 +18,8 @@ from planning_ksearch.grounding.task import GroundTask
 # canonaut works on dense graphs and cannot be interrupted. This keeps it to about a tenth of a second.
 _MAX_VERTICES = 900
 _MAX_SYMMETRIES = 200
+# Where actions have no parameters, the graph says nothing about them and nearly all proposals are wrong.
+_PATIENCE = 12
 
 Relations = dict[Hashable, list[tuple[str, ...]]]
 Pair = tuple[str, str]
@@ -33,12 +35,16 @@ def find_symmetries(
         return []
     checker = _core.planning.SymmetryChecker(task, goal, budget)
     facts = _FactMapper(ground)
-    symmetries = []
+    symmetries, wrong = list[_core.planning.Symmetry](), 0
     for objects in proposals:
         budget.check()
         image = facts.image(objects)
-        if image is not None and (symmetry := checker.check(image, budget)) is not None:
+        if image is None:
+            continue
+        if (symmetry := checker.check(image, budget)) is not None:
             symmetries.append(symmetry)
+        elif (wrong := wrong + 1) > _PATIENCE + 4 * len(symmetries):
+            break
     return symmetries
 
 

@@ -138,7 +138,7 @@ def _explore(
     guide = instance.guide(heuristic, Freedom.ALL)
     try:
         while True:
-            astar = _core.topk.AStar(guide.space, guide.heuristic, [0], run.budget)
+            astar = guide.start(0, run.budget)
             run.track(astar)
             while True:
                 solved = astar.optimum < _core.INFINITY

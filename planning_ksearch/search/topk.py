@@ -150,7 +150,7 @@ class TopK(Generic[Result]):
             m = min(query.k or 1, 1 << 31)
             search = _core.topk.mastar(guide.space, guide.heuristic, self.goal, m, run.budget)
         else:
-            astar = _core.topk.AStar(guide.space, guide.heuristic, [self.goal], run.budget)
+            astar = guide.start(self.goal, run.budget)
             if query.unordered:
                 search = _core.topk.unordered(astar, 0, self.instance.action_ids, query.loopless)
             elif query.loopless:

@@ -3,6 +3,15 @@
 #include "base/radix_queue.hpp"
 
 namespace ksearch {
+namespace {
+
+// Reports work in lumps, since one abstract state takes hardly longer than a call of spend().
+void tally(Work& owed, Work work) {
+    owed += work;
+    if (owed > 10'000) spend(std::exchange(owed, 0));
+}
+
+}  // namespace
 
 Costs Projection::group_costs(const Costs& costs) const {
     Costs cheapest(groups.size(), kMaxDistance);
@@ -18,7 +27,8 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     constexpr Distance kExcluded = -1;
     Distances table(size);
     for (std::uint32_t s = 0; s < size; ++s) table[s] = distances[s] == kDead ? kExcluded : kDead;
-    thread_local RadixQueue queue;
+    thread_local RadixQueue reused;
+    RadixQueue& queue = reused;
     queue.clear();
     for (const std::uint32_t goal : goals) {
         table[goal] = 0;
@@ -27,6 +37,7 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     spend(2 * static_cast<Work>(size));
     Distance cap = kDead;
     Values values{};
+    Work owed = 0;
     while (!queue.empty()) {
         const RadixQueue::Entry entry = queue.pop();
         const auto distance = static_cast<Distance>(entry.cost);
@@ -44,27 +55,29 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
                 queue.push(reached, source);
             }
         });
-        spend(work + 20 + 8 * static_cast<Work>(axes.size()));
+        tally(owed, work + 20 + 3 * static_cast<Work>(axes.size()));
     }
     for (Distance& distance : table) distance = distance == kExcluded ? kDead : std::min(distance, cap);
+    spend(owed);
     return table;
 }
 
 Costs Projection::saturate(const Distances& table) const {
     Costs least(groups.size(), -kDead);
     Values values{};
+    Work owed = 0;
     for (std::uint32_t target = 0; target < size; ++target, increment(values)) {
         const Distance distance = table[target];
         if (distance == kDead) continue;
-        spend(for_each_into(values, [&](const Regression& regression) {
-            const Distance from = table[target + static_cast<std::uint32_t>(regression.offset)];
-            if (from != kDead) least[regression.group] = std::max(least[regression.group], from - distance);
-        }));
+        tally(owed, for_each_into(values, [&](const Regression& regression) {
+                  const Distance from = table[target + static_cast<std::uint32_t>(regression.offset)];
+                  if (from != kDead) least[regression.group] = std::max(least[regression.group], from - distance);
+              }));
     }
     for (std::size_t group = 0; group < least.size(); ++group) {
         if (loops[group] != 0 || least[group] == -kDead) least[group] = std::max(least[group], 0);
     }
-    spend(2 * static_cast<Work>(size));
+    spend(owed + 2 * static_cast<Work>(size));
     return least;
 }
 

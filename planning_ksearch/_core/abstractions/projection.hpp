@@ -21,12 +21,16 @@ inline constexpr Distance kDead = 1 << 30;
 
 struct Projection {
     static constexpr std::size_t kMaxVariables = 32;
+    static constexpr unsigned kIndexBits = 28;
     struct Axis {
         Variable variable;
         Fact first_fact;
         std::uint32_t domain;
         std::uint32_t stride;
         std::uint32_t first_row;  // of `matches` and `by_pivot`
+        // Dividing an index by `domain` is multiplying by this and shifting, which is several times faster.
+        std::uint32_t reciprocal;
+        std::uint32_t shift;
     };
     struct Regression {
         std::int32_t offset;  // source minus target
@@ -52,7 +56,11 @@ struct Projection {
         return sum;
     }
     void decode(std::uint32_t state, Values& values) const {
-        for (std::size_t i = 0; i < axes.size(); state /= axes[i++].domain) values[i] = state % axes[i].domain;
+        for (std::size_t i = 0; i < axes.size(); ++i) {
+            const auto rest = static_cast<std::uint32_t>(Word{state} * axes[i].reciprocal >> axes[i].shift);
+            values[i] = state - rest * axes[i].domain;
+            state = rest;
+        }
     }
     // Steps `values` to the next state's, and returns the highest axis that changed.
     std::size_t increment(Values& values) const {

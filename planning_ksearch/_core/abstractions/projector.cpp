@@ -334,7 +334,7 @@ void Projector::mark_states(Projection& projection) const {
 
 std::shared_ptr<Projection> Projector::project(const std::vector<Variable>& pattern, std::size_t max_regressions) {
     constexpr std::size_t kMaxCachedRoles = std::size_t{1} << 23U;
-    constexpr std::uint64_t kMaxSize = std::uint64_t{1} << 28U;
+    constexpr std::uint64_t kMaxSize = std::uint64_t{1} << Projection::kIndexBits;
     if (pattern.empty() || pattern.size() > Projection::kMaxVariables) return nullptr;
     if (cached_roles_ > kMaxCachedRoles) {
         roles_ = std::vector<Roles>(roles_.size());
@@ -346,7 +346,10 @@ std::shared_ptr<Projection> Projector::project(const std::vector<Variable>& patt
         if (variable >= task_->state_variable_count()) throw std::out_of_range("no such variable");
         const std::uint32_t domain = task_->domain(variable);
         if (std::uint64_t{projection->size} * domain > kMaxSize) return nullptr;
-        projection->axes.push_back({variable, task_->first_fact[variable], domain, projection->size, rows});
+        const std::uint32_t shift = Projection::kIndexBits + std::bit_width(domain);
+        const auto reciprocal = static_cast<std::uint32_t>((Word{1} << shift) / domain + 1);
+        projection->axes.push_back(
+            {variable, task_->first_fact[variable], domain, projection->size, rows, reciprocal, shift});
         projection->size *= domain;
         rows += domain;
     }

@@ -8,12 +8,19 @@
 namespace ksearch {
 namespace {
 
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(KSEARCH_CHECKED)
+__attribute__((target_clones("avx2", "default")))
+#endif
+void add_multiple(std::uint32_t* sums, const std::uint32_t* terms, std::uint32_t factor, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) sums[i] += factor * terms[i];
+}
+
 template <class Lane, std::size_t kLanes>
 class Scp final : public Heuristic {
   public:
     Scp(const PlanningSpace& space, Cost unit, const std::vector<const Partition*>& partitions,
         const std::vector<SharedProjection>& detectors)
-        : space_(space), unit_(unit), values_(space.task().state_variable_count()) {
+        : space_(space), unit_(unit) {
         std::vector<const Projection*> projections;
         std::unordered_map<const Projection*, std::size_t> first_row;
         const auto enrol = [&](const SharedProjection& projection) {
@@ -23,8 +30,6 @@ class Scp final : public Heuristic {
         for (const Partition* partition : partitions) {
             for (const Partition::Table& table : partition->tables()) enrol(table.projection);
         }
-        // Equal lengths side by side make the inner loop's end predictable.
-        std::ranges::stable_sort(projections, {}, [](const Projection* p) { return p->axes.size(); });
         for (const Projection* projection : projections) first_row[projection] = add_rows(*projection);
         for (std::size_t lane = 0; lane < partitions.size(); ++lane) {
             for (const auto& [projection, distances] : partitions[lane]->tables()) {
@@ -35,30 +40,31 @@ class Scp final : public Heuristic {
                 spend(3 * static_cast<Work>(distances.size()));
             }
         }
-        found_.resize(lookups_.size());
+        index_variables(projections);
     }
 
     Cost evaluate(StateId state) override {
         const Word* packed = space_.packed(state);
-        const Layout& layout = space_.layout();
-        for (Variable v = 0; v < values_.size(); ++v) values_[v] = layout.field(v).read(packed);
-        spend(static_cast<Work>(20 + values_.size() + terms_.size() + 4 * lookups_.size()));
+        // States come in runs of siblings, so few variables differ from the last state's.
+        const std::size_t count = current_.size();
+        std::size_t changed = 0;
+        for (std::size_t i = 0; i < variables_.size(); ++i) {
+            const std::uint32_t value = variables_[i].field.read(packed);
+            if (value == variables_[i].value) continue;
+            add_multiple(current_.data(), &strides_[i * count], value - variables_[i].value, count);
+            variables_[i].value = value;
+            ++changed;
+        }
+        spend(static_cast<Work>(20 + variables_.size() + changed * (10 + count / 8) + 2 * count));
 
-        // All addresses come first, so that the cache misses of large tables overlap.
-        const Term* term = terms_.data();
-        for (std::size_t i = 0; i < lookups_.size(); ++i) {
-            std::uint32_t row = lookups_[i].first_row;
-            for (const Term* end = term + lookups_[i].terms; term != end; ++term) {
-                row += values_[term->variable] * term->stride;
-            }
-            found_[i] = &rows_[row];
-            prefetch(found_[i]);
-        }
         Row sums{};
-        for (const Row* row : found_) {
-            if ((*row)[0] == kDeadRow) return kInfinity;
-            for (std::size_t lane = 0; lane < kLanes; ++lane) sums[lane] += (*row)[lane];
+        Lane first = 0;
+        for (const std::uint32_t index : current_) {
+            const Row& row = rows_[index];
+            first = std::max(first, row[0]);
+            for (std::size_t lane = 0; lane < kLanes; ++lane) sums[lane] += row[lane];
         }
+        if (first == kDeadRow) return kInfinity;
         Lane best = 0;
         for (const Lane sum : sums) best = std::max(best, sum);
         return std::min<Cost>(best, (kInfinity - 1) / unit_) * unit_;
@@ -70,14 +76,24 @@ class Scp final : public Heuristic {
   private:
     using Row = std::array<Lane, kLanes>;
     static constexpr Lane kDeadRow = std::numeric_limits<Lane>::max();
-    struct Term {
-        Variable variable;
-        std::uint32_t stride;
+    struct Tracked {
+        Field field;
+        std::uint32_t value;
     };
-    struct Lookup {
-        std::uint32_t first_row;
-        std::uint32_t terms;
-    };
+
+    void index_variables(const std::vector<const Projection*>& projections) {
+        std::vector<std::uint32_t> position(space_.task().state_variable_count(), kNone);
+        for (std::size_t p = 0; p < projections.size(); ++p) {
+            for (const auto& axis : projections[p]->axes) {
+                if (position[axis.variable] == kNone) {
+                    position[axis.variable] = static_cast<std::uint32_t>(variables_.size());
+                    variables_.push_back({space_.layout().field(axis.variable), 0});
+                    strides_.resize(variables_.size() * projections.size());
+                }
+                strides_[position[axis.variable] * projections.size() + p] = axis.stride;
+            }
+        }
+    }
 
     std::size_t add_rows(const Projection& projection) {
         const std::size_t first = rows_.size();
@@ -86,8 +102,7 @@ class Scp final : public Heuristic {
         for (std::size_t s = 0; s < projection.size; ++s) {
             if (projection.distances[s] == kDead) rows_[first + s][0] = kDeadRow;
         }
-        lookups_.push_back({static_cast<std::uint32_t>(first), static_cast<std::uint32_t>(projection.axes.size())});
-        for (const auto& axis : projection.axes) terms_.push_back({axis.variable, axis.stride});
+        current_.push_back(static_cast<std::uint32_t>(first));
         spend(10 * static_cast<Work>(projection.size));
         return first;
     }
@@ -95,10 +110,9 @@ class Scp final : public Heuristic {
     const PlanningSpace& space_;
     Cost unit_;
     Array<Row> rows_;
-    std::vector<Lookup> lookups_;
-    std::vector<Term> terms_;
-    std::vector<std::uint32_t> values_;
-    std::vector<const Row*> found_;
+    std::vector<Tracked> variables_;      // those in any pattern, as in the last state
+    Array<std::uint32_t> strides_;        // by tracked variable and projection; 0 outside the pattern
+    std::vector<std::uint32_t> current_;  // by projection: the last state's row
 };
 
 template <class Lane, class... Arguments>

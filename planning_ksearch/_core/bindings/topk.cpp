@@ -38,7 +38,7 @@ void bind_astar(nb::module_& m) {
                 });
             },
             "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
-        .def("set_heuristic", &AStar::set_heuristic)
+        .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "dear"_a.none() = nb::none())
         .def("sample", &AStar::sample)
         .def("g", [](const AStar& astar, StateId state) { return astar.g(state); })
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })

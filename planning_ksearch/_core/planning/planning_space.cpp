@@ -18,7 +18,7 @@ void PlanningSpace::load(StateId state) {
 
 void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
     load(state);
-    const std::vector<Label>& operators = transitions_.applicable();
+    const std::span<const Label> operators = transitions_.applicable();
     const std::size_t words = layout().state_words();
     const std::size_t count = operators.size();
     if (batch_.size() < count * words) batch_.resize(count * words);

@@ -36,7 +36,7 @@ class SuccessorGenerator::Builder {
     }
 
   private:
-    static constexpr std::size_t kFewOperators = 4;
+    static constexpr std::size_t kFewOperators = 12;
     struct Pending {
         std::span<const Label> operators;  // they share their first `depth` conditions
         std::size_t depth;
@@ -112,9 +112,11 @@ class SuccessorGenerator::Builder {
 SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout) {
     Builder(*this, task, layout).build();
     pending_.resize(leaves_.size() + 1);
+    passed_.resize(leaves_.total() + 1);
+    labels_.resize(leaves_.total() + 1);
 }
 
-std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state) const {
+inline std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state) const {
     const std::uint32_t value = branch.field.read(state);
     const std::uint32_t* table = &children_[branch.children];
     if (branch.sparse == 0) return table[value];
@@ -123,24 +125,33 @@ std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state)
     return found != end && *found == value ? found[branch.sparse] : kNone;
 }
 
-std::size_t SuccessorGenerator::applicable(const Word* state, std::vector<Label>& operators) {
-    operators.clear();
+// Outcomes move an index instead of choosing a branch, because they cannot be predicted.
+std::span<const Label> SuccessorGenerator::applicable(const Word* state) {
+    std::uint32_t* pending = pending_.data();
+    const Leaf** passed = passed_.data();
+    std::size_t count = 0;
     std::size_t tests = 0;
-    pending_[0] = 0;
+    pending[0] = 0;
     for (std::size_t next = 0, end = 1; next < end; ++next) {
-        const std::uint32_t node = pending_[next];
+        const std::uint32_t node = pending[next];
         for (const Switch& branch : switches_[node]) {
-            pending_[end] = child(branch, state);
-            end += pending_[end] != kNone ? 1 : 0;
+            const std::uint32_t found = child(branch, state);
+            pending[end] = found;
+            end += found != kNone ? 1 : 0;
         }
         for (const Leaf& leaf : leaves_[node]) {
-            if (leaf.first.holds(state) && (leaf.rest == kNone || all_hold(rests_[leaf.rest], state))) {
-                operators.push_back(leaf.label);
-            }
+            passed[count] = &leaf;
+            count += leaf.first.holds(state) ? 1 : 0;
         }
-        tests += 2 + switches_[node].size() + leaves_[node].size();
+        tests += 6 + 2 * switches_[node].size() + leaves_[node].size();
     }
-    return tests;
+    std::size_t applicable = 0;
+    for (const Leaf* leaf : std::span(passed, count)) {
+        labels_[applicable] = leaf->label;
+        applicable += leaf->rest == kNone || all_hold(rests_[leaf->rest], state) ? 1 : 0;
+    }
+    spend(static_cast<Work>(tests + 3 * count));
+    return {labels_.data(), applicable};
 }
 
 }  // namespace ksearch

@@ -10,8 +10,8 @@ class SuccessorGenerator {
   public:
     SuccessorGenerator(const Task& task, const Layout& layout);
 
-    // `state` includes its derived words. Returns the number of tests made.
-    std::size_t applicable(const Word* state, std::vector<Label>& operators);
+    // `state` includes its derived words. The result is valid until the next call.
+    std::span<const Label> applicable(const Word* state);
 
   private:
     // An operator whose remaining precondition is cheaper to test than to branch on.
@@ -35,6 +35,8 @@ class SuccessorGenerator {
     Lists<Masked> rests_;
     std::vector<std::uint32_t> children_;
     std::vector<std::uint32_t> pending_;
+    std::vector<const Leaf*> passed_;
+    std::vector<Label> labels_;
 };
 
 }  // namespace ksearch

@@ -46,11 +46,6 @@ void Transitions::load(const Word* state) {
     if (layout_.all_words() > layout_.state_words()) axioms_.evaluate(current_.data());
 }
 
-const std::vector<Label>& Transitions::applicable() {
-    spend(3 * static_cast<Work>(generator_.applicable(current_.data(), applicable_)));
-    return applicable_;
-}
-
 void Transitions::apply_conditional(Label op, Word* successor) const {
     for (std::uint32_t i = first_conditional_[op]; i < first_conditional_[op + 1]; ++i) {
         if (all_hold(conditions_[i], current_.data())) consequences_[i].write(successor);

@@ -19,7 +19,7 @@ class Transitions {
     // Makes `state` the current one, to which the calls below refer.
     void load(const Word* state);
     [[nodiscard]] const Word* current() const { return current_.data(); }
-    const std::vector<Label>& applicable();
+    std::span<const Label> applicable() { return generator_.applicable(current_.data()); }
     void apply(Label op, Word* successor) const {
         for (std::size_t i = 0; i < layout_.state_words(); ++i) successor[i] = current_[i];
         for (const Masked& effect : effects_[op]) effect.write(successor);
@@ -44,7 +44,6 @@ class Transitions {
     Lists<Masked> goals_;
     std::vector<char> reads_derived_;
     std::vector<Word> current_;
-    std::vector<Label> applicable_;
 };
 
 }  // namespace ksearch

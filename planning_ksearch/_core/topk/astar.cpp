@@ -17,8 +17,9 @@ AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuri
     bound_ = open_.bound();
 }
 
-void AStar::set_heuristic(std::shared_ptr<Heuristic> heuristic) {
+void AStar::set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear) {
     heuristic_ = std::move(heuristic);
+    dear_ = std::move(dear);
     version_ = version_ % kVersions + 1;
     check_consistency_ = false;
 }
@@ -37,12 +38,19 @@ void AStar::enqueue(StateId state) {
 bool AStar::is_due(StateId state) {
     Node& n = node(state);
     if (n.closed || n.h == kDeadEnd || n.g + static_cast<Cost>(n.h) > bound_) return false;
-    if (n.version == version_) return true;
     const Word old_h = n.h;
-    store_estimate(n, heuristic_->evaluate(state));
+    if (n.version != version_) store_estimate(n, heuristic_->evaluate(state));
+    if (needs_dear(n, n.g)) {
+        store_estimate(n, dear_->evaluate(state));
+        n.asked_dear = 1;
+    }
     if (n.h == old_h) return true;
     enqueue(state);
     return false;
+}
+
+bool AStar::needs_dear(const Node& n, Cost g) const {
+    return dear_ && !n.asked_dear && n.h != kDeadEnd && g + static_cast<Cost>(n.h) <= bound_;
 }
 
 void AStar::expand_next() {
@@ -88,6 +96,10 @@ void AStar::expand(StateId state) {
         if (successor.version == 0) {
             store_estimate(successor, heuristic_->evaluate_successor(state, step));
             ++statistics_.states;
+            if (needs_dear(successor, n.g + costs[step.label])) {
+                store_estimate(successor, dear_->evaluate_successor(state, step));
+                successor.asked_dear = 1;
+            }
         }
         if (successor.h == kDeadEnd && !successor.expanded) continue;
         const Cost cost = costs[step.label];

@@ -37,7 +37,8 @@ class AStar {
     // Finishes the reopened states, so that g and parent describe shortest paths in the explored graph.
     void settle();
     // Open states keep their place until they reach the front, and are then estimated again.
-    void set_heuristic(std::shared_ptr<Heuristic> heuristic);
+    // `dear` may be null. It is asked only about states that `heuristic` leaves within the bound.
+    void set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear);
 
     [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }
     [[nodiscard]] const Heuristic& heuristic() const { return *heuristic_; }
@@ -71,13 +72,14 @@ class AStar {
   private:
     // Larger estimates are capped, which keeps them admissible and consistent.
     static constexpr Word kDeadEnd = (Word{1} << 54U) - 1;
-    static constexpr Word kVersions = 127;
+    static constexpr Word kVersions = 63;
     struct Node {
         Cost g = kInfinity;
         EdgeId parent = kNone;
         EdgeId incoming = kNone;
         Word h : 54 = 0;
-        Word version : 7 = 0;  // of the heuristic that gave h; 0 before the first estimate
+        Word version : 6 = 0;  // of the heuristic that gave h; 0 before the first estimate
+        Word asked_dear : 1 = 0;
         Word expanded : 1 = 0;
         Word closed : 1 = 0;  // expanded with its present g
         Word watched : 1 = 0;
@@ -88,11 +90,13 @@ class AStar {
     void store_estimate(Node& n, Cost h) const;
     void enqueue(StateId state);
     bool is_due(StateId state);
+    [[nodiscard]] bool needs_dear(const Node& n, Cost g) const;
     void expand(StateId state);
     bool relax(StateId source, Step step, Cost g, bool known_edge);
 
     std::shared_ptr<StateSpace> space_;
     std::shared_ptr<Heuristic> heuristic_;
+    std::shared_ptr<Heuristic> dear_;
     std::vector<std::size_t> goals_;
     std::uint32_t offset_;
     StateId start_;
