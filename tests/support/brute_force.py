@@ -86,9 +86,11 @@ def symmetric_task(seed, zero_costs=True):
         return f"(increase (total-cost) {rng.choice([1, 1, 2, 3, *[0, 0] * zero_costs])})"
 
     extras = [
-        f"(:action smash :parameters (?b - box ?c - cart) :precondition (in ?b ?c) :effect (and (not (in ?b ?c)) {cost()}))",
+        f"""(:action smash :parameters (?b - box ?c - cart) :precondition (in ?b ?c)
+             :effect (and (not (in ?b ?c)) {cost()}))""",
         f"""(:action tip :parameters (?c - cart ?r - room) :precondition (parked ?c ?r)
-             :effect (and (forall (?b - box) (when (in ?b ?c) (and (not (in ?b ?c)) (at ?b ?r)))) (free ?c) {cost()}))""",
+             :effect (and (forall (?b - box) (when (in ?b ?c) (and (not (in ?b ?c)) (at ?b ?r))))
+                          (free ?c) {cost()}))""",
         f"""(:action slide :parameters (?b - box ?r ?s - room) :effect (and (not (at ?b ?r)) (at ?b ?s) {cost()})
              :precondition (and (at ?b ?r) (door ?r ?s) (exists (?c - cart) (or (parked ?c ?r) (parked ?c ?s)))))""",
     ]

@@ -137,7 +137,7 @@ def test_zero_cost_cycles_make_the_optimal_plans_infinite(seed):
         assert set(multisets((plan.cost, plan.actions) for plan in plans).values()) == {1}
         space.check(plans, [(optimum, None)] * 30)
         for algorithm in ("bela", "kstar"):
-            with pytest.raises(ks.OptionError, match="infinitely many plans.*add -k"):
+            with pytest.raises(ks.OptionError, match=r"infinitely many plans.*add -k"):
                 list(ks.top_k(task, quality=1, algorithm=algorithm, keep_all_actions=True))
 
 
