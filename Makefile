@@ -18,7 +18,7 @@ lint: $(VENV)/.package $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(CORE)
-	$(BIN)/python .ci/tidy.py
+	PATH="$(abspath $(BIN)):$$PATH" .ci/tidy
 
 sanitize: $(VENV)/.package $(VENV)/.test $(VENV)/.lint
 	PATH="$(abspath $(BIN)):$$PATH" .ci/sanitize
@@ -33,6 +33,7 @@ $(BIN)/python:
 $(VENV)/.package: pyproject.toml CMakeLists.txt $(CORE) | $(BIN)/python
 	@echo "Installing planning-ksearch into $(VENV). Compiling the core takes a minute or two."
 	$(PIP) --editable .
+	$(BIN)/python -m compileall -q planning_ksearch estimators pddl_benchmarks
 	@touch $@
 
 # The packages of one extra, without building ours again.
