@@ -20,10 +20,12 @@ ITERATION = ("lower_bound", "upper_bound", "pruned", "evaluated")
 FAILURES = {2: "refused", 22: "memout", 23: "timeout", 31: "malformed", 34: "unsupported"}
 
 
-def run_ksearch(args: tuple[str, ...], files: list[str], scratch: Scratch) -> Outcome:
+def run_ksearch(
+    args: tuple[str, ...], files: list[str], scratch: Scratch, launch: tuple[str, str] = ("-m", "planning_ksearch")
+) -> Outcome:
     limits = ["--time-limit", str(scratch.limits.seconds), "--memory-limit", f"{scratch.limits.memory >> 20}M"]
     command = [args[0], *files, *args[1:], "--json", *limits]
-    ended = scratch.python("-m", "planning_ksearch", *command, grace=GRACE_SECONDS)
+    ended = scratch.python(*launch, *command, grace=GRACE_SECONDS)
     if ended.limit:
         return Outcome(ended.limit)
     if ended.exit_code in (130, 143):

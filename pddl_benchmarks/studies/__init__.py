@@ -1,4 +1,4 @@
-"""Measurements made inside one process, run by `ksearch-bench study NAME`.
+"""Measurements that are not sweeps, run by `ksearch-bench study NAME`.
 
 A study is a module here with a docstring, `add_arguments(parser)` and `run(args) -> int`. It is imported only when run.
 """
