@@ -42,7 +42,7 @@ class Patterns:
     def systematic(self, max_size: int, rng: random.Random) -> Iterator[Pattern]:
         """Connected patterns in which every variable can matter to a goal, those with fewer variables first."""
         goals = set(self.goal_variables)
-        level = {(variable,): self._domains[variable] for variable in self.goal_variables}
+        level: dict[Pattern, int] = {(variable,): self._domains[variable] for variable in self.goal_variables}
         yield from rng.sample(list(level), len(level))
         while level:
             larger: dict[Pattern, int] = {}

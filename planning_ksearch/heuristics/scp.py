@@ -96,7 +96,7 @@ class CostPartitioning:
 
     def _refined(self, max_size: int, until: int) -> list[_Order]:
         """Orders of patterns that are each refined under the costs that the earlier ones leave."""
-        orders = []
+        orders: list[_Order] = []
         while _core.spent() < until and len(orders) < 4 * abstractions.MAX_PARTITIONS:
             order, sample = self._new_order(), self._rng.randrange(self._fresh)
             size = max(100, max_size >> self._rng.choice((0, 0, 2, 4, 6)))
