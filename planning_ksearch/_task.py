@@ -114,11 +114,11 @@ class Task(Problem[Plan]):
 
     def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
         if isinstance(given, os.PathLike):
-            given = pddl.read_goals(pddl.Source.from_file(given), self._lifted, budget)
+            given = pddl.read_goals(pddl.Source.from_file(given, budget), self._lifted, budget)
         elif isinstance(given, str):
             raise OptionError("the goals must be a list of formulas, or a file's pathlib.Path, not one string")
         goals = []
-        for number, (_, goal) in enumerate(super()._goals(given, budget), 1):
+        for number, (_, goal) in enumerate(budget.watch(super()._goals(given, budget)), 1):
             if isinstance(goal, str):
                 goals.append((goal, pddl.parse_goal(goal, self._lifted, f"<goal {number}>")))
             elif isinstance(goal, pddl.Goal):
@@ -240,12 +240,12 @@ def load(
 
 def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
     if problem is not None:
-        return pddl.read(_source(domain, "<domain>"), _source(problem, "<problem>"), budget)
+        return pddl.read(_source(domain, "<domain>", budget), _source(problem, "<problem>", budget), budget)
     if isinstance(domain, str | os.PathLike):
-        source = _source(domain, "<problem>")
+        source = _source(domain, "<problem>", budget)
         if source.name == "<problem>":
             raise OptionError("give both the domain and the problem when they are text")
-        return pddl.read(pddl.Source.from_file(pddl.find_domain(domain)), source, budget)
+        return pddl.read(pddl.Source.from_file(pddl.find_domain(domain), budget), source, budget)
     packages = {kind.__module__.partition(".")[0] for kind in type(domain).__mro__}
     if "tarski" in packages:
         return pddl.from_tarski(domain)
@@ -256,12 +256,12 @@ def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
     raise OptionError(f"cannot load a task from {type(domain).__name__}")
 
 
-def _source(given: object, name: str) -> pddl.Source:
+def _source(given: object, name: str, budget: Budget) -> pddl.Source:
     if isinstance(given, pddl.Source):
         return given
     looks_like_text = isinstance(given, str) and ("\n" in given or given.lstrip("\ufeff \t").startswith(("(", ";")))
     if isinstance(given, str) and looks_like_text and not os.path.exists(given):
         return pddl.Source(name, given)
     if isinstance(given, str | os.PathLike):
-        return pddl.Source.from_file(given)
+        return pddl.Source.from_file(given, budget)
     raise OptionError(f"expected a path or PDDL text, not {type(given).__name__}")

@@ -6,11 +6,14 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Iterator
 from contextlib import suppress
 
+from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
 
 MAX_BYTES = 256 * 2**20
+_BLOCK = 2**20
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -29,18 +32,19 @@ _ZEROS = {
 _LINE_FROM_FIRST_HIGH_BYTE = re.compile(rb"[\x80-\xff][^\r\n]*")
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], budget: Budget | None = None) -> str:
     """The text of a file or a pipe, with `\\n` for every line end."""
     name = os.fspath(path)
     too_large = InputError(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB", name)
-    data = bytearray()
+    data, budget = bytearray(), budget or Budget()
     try:
         with open(name, "rb") as file:
             status = os.fstat(file.fileno())
             if stat.S_ISREG(status.st_mode) and status.st_size > MAX_BYTES:
                 raise too_large
-            while len(data) <= MAX_BYTES and (block := file.read(2**20)):
+            while len(data) <= MAX_BYTES and (block := file.read(_BLOCK)):
                 data += block
+                budget.check()
     except OSError as error:
         raise InputError(f"cannot read the file: {(error.strerror or str(error)).lower()}", name) from None
     except UnicodeError:
@@ -48,23 +52,43 @@ def read_text(path: str | os.PathLike[str]) -> str:
     if len(data) > MAX_BYTES:
         raise too_large
     try:
-        return decode(bytes(data))
+        return decode(data, budget)
     except InputError as error:
         raise InputError(error.cause, name) from None
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes | bytearray, budget: Budget | None = None) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, marked or not, or else Windows-1252 or Latin-1."""
+    budget = budget or Budget()
+    pieces = [normalise(piece) for piece in budget.watch(_pieces(data, budget))]
+    if any("\0" in piece for piece in pieces):
+        raise InputError("this is not a text file: it holds zero bytes (is it compressed?)")
+    return join(pieces, budget)
+
+
+def join(pieces: list[str], budget: Budget) -> str:
+    """One text, if the budget has room for it. A single wide character widens all the others."""
+    if len(pieces) > 1:
+        width = 1 if all(piece.isascii() for piece in pieces) else 2
+        budget.check(width * sum(map(len, pieces)))
+    return "".join(pieces)
+
+
+def _pieces(data: bytes | bytearray, budget: Budget) -> Iterator[str]:
+    """The text in pieces of whole lines."""
     if wide := _wide_encoding(data):
+        budget.check(len(data))
         try:
-            text = data.decode(wide)
+            yield data.decode(wide)
         except UnicodeDecodeError as error:
             raise InputError(f"the text begins as {wide.upper()} but is damaged at byte {error.start}") from None
-    else:
-        text = _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
-    if "\0" in text:
-        raise InputError("this is not a text file: it holds zero bytes (is it compressed?)")
-    return normalise(text)
+        return
+    start = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
+    while start < len(data):
+        end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
+        budget.check(2 * (end - start))
+        yield _decode_narrow(data[start:end])
+        start = end
 
 
 def normalise(text: str) -> str:
@@ -72,7 +96,7 @@ def normalise(text: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def _wide_encoding(data: bytes | bytearray) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -81,7 +105,7 @@ def _wide_encoding(data: bytes) -> str | None:
     return _ZEROS.get((a, b, c, d))
 
 
-def _decode_narrow(data: bytes) -> str:
+def _decode_narrow(data: bytes | bytearray) -> str:
     """Line by line where need be: one legacy comment must not garble the UTF-8 names on other lines."""
     with suppress(UnicodeDecodeError):
         return data.decode("utf-8")

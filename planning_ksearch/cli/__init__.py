@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from planning_ksearch import __version__
 from planning_ksearch.cli.session import Session
-from planning_ksearch.errors import KSearchError, LimitReached
+from planning_ksearch.errors import KSearchError, LimitReached, OptionError
 
 COMMANDS = {
     "topk": "the k best plans, or all plans within a cost bound",
@@ -36,8 +36,24 @@ exit codes:
 _BROKEN_PIPE = 141
 
 
+class _UsageError(SystemExit):
+    """argparse's exit, with the message that it printed."""
+
+    message: str
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        try:
+            super().error(message)
+        except SystemExit as stop:
+            error = _UsageError(stop.code)
+            error.message = message
+            raise error from None
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="ksearch",
         description="Exact top-k, one-to-many and estimated-cost search for classical planning.",
         epilog=_EPILOG,
@@ -52,7 +68,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.error("the command comes first")
     # Only the chosen command is imported. Abbreviations are off, since a new flag would break them.
     module = importlib.import_module(f"{__name__}.{argv[0]}")
-    command = argparse.ArgumentParser(prog=f"ksearch {argv[0]}", description=module.__doc__, allow_abbrev=False)
+    command = _Parser(prog=f"ksearch {argv[0]}", description=module.__doc__, allow_abbrev=False)
     module.add_arguments(command)
     command.add_argument("--json", action="store_true", help="print one JSON object")
     command.set_defaults(command=argv[0], run=module.run)
@@ -62,7 +78,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 def run(argv: Sequence[str], session: Session | None = None) -> int:
     """Run a command and return its exit code."""
     session = session or Session()
-    args = parse(argv)
+    try:
+        args = parse(argv)
+    except _UsageError as error:
+        session.configure(argparse.Namespace(command=argv[0], json="--json" in argv))
+        session.close_json("error", error=error.message)
+        return OptionError.exit_code
     session.configure(args)
     try:
         code: int = args.run(args, session)

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import math
+import sys
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import planning_ksearch as ks
+from planning_ksearch._export.text import format_cost
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.output import format_cost
 from planning_ksearch.cli.session import Session
 
 if TYPE_CHECKING:
     from planning_ksearch.search.counting import Count
     from planning_ksearch.search.results import Results
+
+_ALIGNED_ROWS = 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,13 +42,17 @@ def run(args: argparse.Namespace, session: Session) -> int:
 
 def deliver(results: Results[Count], session: Session) -> int:
     with session.progress(results):
-        rows = [(row.cost, "infinite" if row.count == math.inf else row.count) for row in results]
-    if session.json is not None:
-        session.json.add("counts", [{"cost": cost, "count": count} for cost, count in rows])
-    else:
-        table = [("cost", "count")]
-        table += [(format_cost(cost), count if isinstance(count, str) else f"{count:,}") for cost, count in rows]
-        left, right = (max(map(len, column)) for column in zip(*table, strict=True))
-        for cost_text, count_text in table:
-            print(f"{cost_text:>{left}}  {count_text:>{right}}")
+        rows = ((row.cost, "infinite" if row.count == math.inf else row.count) for row in results)
+        if session.json is not None:
+            session.json.add_each("counts", ({"cost": cost, "count": count} for cost, count in rows))
+        else:
+            _print_table((format_cost(cost), count if isinstance(count, str) else f"{count:,}") for cost, count in rows)
     return session.finish(results.status, results.statistics)
+
+
+def _print_table(rows: Iterator[tuple[str, str]]) -> None:
+    """The first rows set the columns' widths, so that the others are printed as they come."""
+    first = [("cost", "count"), *itertools.islice(rows, _ALIGNED_ROWS)]
+    left, right = (max(map(len, column)) for column in zip(*first, strict=True))
+    for cost, count in itertools.chain(first, rows):
+        sys.stdout.write(f"{cost:>{left}}  {count:>{right}}\n")

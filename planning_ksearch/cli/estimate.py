@@ -10,9 +10,10 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 import planning_ksearch as ks
+from planning_ksearch._export.files import PlanFiles, check_destination
+from planning_ksearch._export.text import format_cost, plan_text
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.output import counted, format_cost, plan_json, plan_text
-from planning_ksearch.cli.plan_files import PlanFiles, check_destination
+from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import EstimatorError
 
@@ -51,13 +52,13 @@ def _calls(text: str) -> int | list[int | None] | None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    files = None if args.plan_file is None else PlanFiles(args.plan_file)
+    files = session.plan_files()
     if args.cache is not None:
         check_destination("--cache", args.cache)
     if args.plot is not None:
-        from planning_ksearch.cli import plot
+        from planning_ksearch._export import plot
 
-        plot.check(args.plot)
+        plot.check("--plot", args.plot)
     task = arguments.load_task(args, session)
     names = "seed algorithm max_iterations threshold l_est l_prune heuristic state_dependent cache max_calls resolution"
     options = {name: getattr(args, name) for name in (*names.split(), "keep_all_actions")}
@@ -75,7 +76,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
                     _print(iteration, history)
         except EstimatorError as error:
             fault = error
-    if files is not None:
+    if files is not None and fault is not None:
         files.remove_stale()
     if session.json is not None:
         best = _iteration_json(history[-1]) if history else {}

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import planning_ksearch as ks
+from planning_ksearch._export.text import plan_text
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.output import counted, plan_json, plan_text
-from planning_ksearch.cli.plan_files import PlanFiles
+from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def add_aggregation(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    files = None if args.plan_file is None else PlanFiles(args.plan_file, r"\.[1-9]\d*\.[1-9]\d*")
+    files = session.plan_files(numbers=2)
     results = ks.one_to_many(
         arguments.load_task(args, session),
         Path(args.goals),
@@ -107,11 +107,15 @@ def deliver(
 
 
 def _in_order(answers: Iterable[GoalAnswer[Result]]) -> Iterator[GoalAnswer[Result]]:
-    """Each answer as soon as all before it in the request have come."""
+    """Each answer as soon as all before it in the request have come. An error lets those out that still wait."""
     early: dict[int, GoalAnswer[Result]] = {}
     due = 0
-    for answer in answers:
-        early[answer.index] = answer
-        while due in early:
-            yield early.pop(due)
-            due += 1
+    try:
+        for answer in answers:
+            early[answer.index] = answer
+            while due in early:
+                yield early.pop(due)
+                due += 1
+    except Exception:
+        yield from (early[index] for index in sorted(early))
+        raise

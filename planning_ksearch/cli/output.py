@@ -1,12 +1,13 @@
-"""Costs, plans and JSON as the commands print them."""
+"""JSON as the commands print them."""
 
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Protocol
+
+from planning_ksearch._export.text import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch._task import Plan
@@ -17,26 +18,8 @@ class Writable(Protocol):
     def flush(self) -> object: ...
 
 
-def format_cost(cost: int | float | Fraction) -> str:
-    """Exact for every decimal, however long."""
-    if not isinstance(cost, Fraction) or cost.denominator == 1:
-        return str(cost)
-    places = cost.denominator.bit_length()
-    scaled = cost * 10**places
-    if scaled.denominator != 1:
-        return repr(float(cost))
-    digits = str(scaled.numerator).rjust(places + 1, "0")
-    return f"{digits[:-places]}.{digits[-places:].rstrip('0')}"
-
-
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def plan_text(plan: Plan) -> str:
-    """The IPC format, which `ksearch validate` and VAL read."""
-    steps = "(" + ")\n(".join(plan.actions) + ")\n" if plan.actions else ""
-    return f"{steps}; cost = {format_cost(plan.cost)}\n"
 
 
 def plan_json(plan: Plan) -> Encoded:
@@ -101,18 +84,3 @@ class JsonObject:
     def _open(self, name: str) -> None:
         self.stream.write((",\n" if self._fields else "{") + f'"{name}": ')
         self._fields.add(name)
-
-
-def write_whole(path: str, text: str) -> None:
-    """Write a file whole or not at all."""
-    folder, name = os.path.split(path)
-    partial = os.path.join(folder, f".{name}.{os.getpid()}.part")
-    try:
-        with open(partial, "w", encoding="utf-8") as file:
-            file.write(text)
-        os.replace(partial, path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, path) from None
-    finally:
-        if os.path.exists(partial):
-            os.unlink(partial)

@@ -6,8 +6,9 @@ import functools
 import json
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.cli.output import Encoded, format_cost
-from planning_ksearch.cli.plan_files import check_destination
+from planning_ksearch._export.files import check_destination
+from planning_ksearch._export.text import format_cost
+from planning_ksearch.cli.output import Encoded
 
 if TYPE_CHECKING:
     from planning_ksearch import Graph, Path

@@ -7,10 +7,11 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from planning_ksearch.cli.output import counted, plan_json, plan_text, write_whole
-from planning_ksearch.cli.plan_files import PlanFiles, check_destination
+from planning_ksearch._export.files import check_destination
+from planning_ksearch._export.recorder import Recorder
+from planning_ksearch._export.text import plan_text
+from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
-from planning_ksearch.search.summary import summarize, to_dot
 
 if TYPE_CHECKING:
     from planning_ksearch._task import Plan
@@ -27,50 +28,42 @@ class Delivery:
     def __init__(self, args: argparse.Namespace, session: Session) -> None:
         self._args = args
         self._session = session
-        self._files = None if args.plan_file is None else PlanFiles(args.plan_file)
         if args.dot is not None:
             check_destination("--dot", args.dot)
-        self._kept: list[Plan] = []
-        self._count = 0
+        self._recorder = Recorder(session.plan_files(), args.dot, args.summary)
 
     def deliver(self, results: Results[Plan]) -> int:
         """Hand out every plan, and return the exit code."""
-        args, session = self._args, self._session
+        session, recorder = self._session, self._recorder
         with session.progress(results):
             if session.json is not None:
                 session.json.add_each("plans", map(plan_json, self._record(results)))
             else:
                 for plan in self._record(results):
-                    if not args.summary:
-                        sys.stdout.write(f"; plan {self._count}\n{plan_text(plan)}\n")
-        if self._files is not None:
-            self._files.remove_stale()
-        if args.summary:
-            self._print_summary()
-        if args.dot is not None:
-            write_whole(args.dot, to_dot(self._kept))
-        return session.finish(results.status, results.statistics, counted(self._count, "plan"))
+                    if not self._args.summary:
+                        sys.stdout.write(f"; plan {recorder.count}\n{plan_text(plan)}\n")
+        if (occurrences := recorder.summary()) is not None:
+            self._print_summary(occurrences, recorder.count)
+        sys.stdout.flush()
+        status = results.status
+        if limit := recorder.draw(results._run.budget):
+            session.warn(f"{self._args.dot} shows only the first {recorder.drawn:,} of {recorder.count:,} plans")
+            status = limit if status in ("solved", "exhausted") else status
+        return session.finish(status, results.statistics, counted(recorder.count, "plan"))
 
     def _record(self, results: Results[Plan]) -> Iterator[Plan]:
-        keep = self._args.summary or self._args.dot is not None
         for plan in results:
-            self._count += 1
-            if keep:
-                self._kept.append(plan)
-            if self._files is not None:
-                self._files.write(plan)
+            self._recorder.add(plan)
             yield plan
 
-    def _print_summary(self) -> None:
-        occurrences = summarize(self._kept)
-        shared = [action for action, plans in occurrences.items() if plans == self._count]
-        others = {action: plans for action, plans in occurrences.items() if plans < self._count}
+    def _print_summary(self, occurrences: dict[str, int], total: int) -> None:
+        shared = [action for action, plans in occurrences.items() if plans == total]
+        others = {action: plans for action, plans in occurrences.items() if plans < total}
         if self._session.json is not None:
             self._session.json.add("summary", {"shared": shared, "others": others})
             return
-        print(f"In all {counted(self._count, 'plan')}:", *(f"  ({action})" for action in shared), sep="\n")
+        print(f"In all {counted(total, 'plan')}:", *(f"  ({action})" for action in shared), sep="\n")
         if others:
             print("In some:")
-        width = len(str(self._count))
         for action, plans in others.items():
-            print(f"  {plans:>{width}}  {100 * plans // self._count:>2}%  ({action})")
+            print(f"  {plans:>{len(str(total))}}  {100 * plans // total:>2}%  ({action})")

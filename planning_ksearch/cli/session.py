@@ -9,12 +9,13 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import _limits
 from planning_ksearch.cli.output import JsonObject
 
 if TYPE_CHECKING:
+    from planning_ksearch._export.files import PlanFiles
     from planning_ksearch.search.results import Results, Statistics
 
 EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23, "bounded": 0, "budget": 25}
@@ -27,13 +28,16 @@ _EXPLANATIONS = {
     "bounded": "l_est or l_prune is too low to prove more",
     "interrupted": "stopped by a signal",
 }
-# The list that a command's JSON has even when it stops before the search starts.
-_RESULT_FIELDS = {"topk": "plans", "sample": "plans", "estimate": "plans", "count": "counts", "goals": "goals"}
-
-
-class Limits(TypedDict):
-    time_limit: float | None
-    memory_limit: int | None
+# What a command's JSON has even when it stops before the search starts.
+_RESULT_FIELDS: dict[str, dict[str, object]] = {
+    "topk": {"plans": []},
+    "sample": {"plans": []},
+    "validate": {"plans": []},
+    "estimate": {"plans": [], "lower_bound": None, "iterations": []},
+    "count": {"counts": []},
+    "goals": {"goals": []},
+    "inspect": {"actions": None, "atoms": None},
+}
 
 
 class Session:
@@ -42,6 +46,7 @@ class Session:
         # Set with --json. Commands add their fields to it, and `finish` closes it.
         self.json: JsonObject | None = None
         self._args = argparse.Namespace()
+        self._files: PlanFiles | None = None
         self._signal = int(signal.SIGINT)
 
     def take_over_process(self) -> None:
@@ -61,13 +66,21 @@ class Session:
         self._args = args
         self.json = JsonObject(sys.stdout) if args.json else None
 
-    def limits(self) -> Limits:
+    def limits(self) -> _limits.Limits:
         """What is left of the process's limits, as arguments for the Python interface."""
         seconds, size = getattr(self._args, "time_limit", None), getattr(self._args, "memory_limit", None)
         return {
             "time_limit": None if seconds is None else max(0.0, seconds - (time.monotonic() - self.started)),
             "memory_limit": None if size is None else max(0, size - _limits.resident_bytes()),
         }
+
+    def plan_files(self, numbers: int = 1) -> PlanFiles | None:
+        """The files of `--plan-file`. Those of an earlier run are gone once this one finishes, whatever its status."""
+        from planning_ksearch._export.files import PlanFiles
+
+        if self._args.plan_file is not None:
+            self._files = PlanFiles("--plan-file", self._args.plan_file, numbers=numbers)
+        return self._files
 
     def warn(self, message: str) -> None:
         print(f"ksearch: warning: {message}", file=sys.stderr)
@@ -95,13 +108,10 @@ class Session:
 
     def finish(self, status: str, statistics: Statistics | None = None, found: str = "") -> int:
         """Report how the search ended, and return the exit code. `found` is as in `3 plans`."""
+        if self._files is not None:
+            self._files.remove_stale()
         if self.json is not None:
-            field = _RESULT_FIELDS.get(self._args.command)
-            if field is not None and field not in self.json:
-                self.json.add(field, [])
-            self.json.add("status", status)
-            self.json.add("statistics", _statistics_json(statistics))
-            self.json.close()
+            self.close_json(status, statistics)
         else:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
@@ -110,13 +120,25 @@ class Session:
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
 
     def fail(self, message: str, code: int) -> int:
-        if self.json is not None:
-            self.json.add("status", "error")
-            self.json.add("error", message)
-            self.json.close()
+        self.close_json("error", error=message)
         sys.stdout.flush()
         print(f"ksearch: error: {message}", file=sys.stderr)
         return code
+
+    def close_json(self, status: str, statistics: Statistics | None = None, error: str | None = None) -> None:
+        if self.json is None:
+            return
+        fields = _RESULT_FIELDS.get(self._args.command, {})
+        if self._args.command == "paths" and "paths" not in self.json and "goals" not in self.json:
+            fields = {"paths": [], "goals": []}  # how many targets there are is not known yet
+        for name, empty in fields.items():
+            if name not in self.json:
+                self.json.add(name, empty)
+        self.json.add("status", status)
+        if error is not None:
+            self.json.add("error", error)
+        self.json.add("statistics", _statistics_json(statistics))
+        self.json.close()
 
 
 def _statistics_json(statistics: Statistics | None) -> dict[str, object]:

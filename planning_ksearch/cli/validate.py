@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
 
 from planning_ksearch import _limits, pddl
+from planning_ksearch._export.text import format_cost
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.output import format_cost
 from planning_ksearch.cli.session import Session
 
 
@@ -18,23 +19,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, session: Session) -> int:
     lifted = arguments.load_task(args, session)._lifted
-    budget = _limits.Budget()
-    rows = []
-    for path in args.plans:
-        budget.check()
-        verdict = pddl.validate(lifted, pddl.read_plan(pddl.Source.from_file(path)))
-        if verdict.cost is not None:
-            rows.append({"file": path, "valid": True, "cost": verdict.cost})
-            text = f"valid, cost {format_cost(verdict.cost)}"
-        else:
-            failure = {"step": verdict.step, "condition": verdict.condition, "message": verdict.message}
-            rows.append({"file": path, "valid": False, **failure})
-            text = f"invalid: {verdict.message}"
-        if session.json is None:
-            print(f"{path}: {text}")
-    valid = all(row["valid"] for row in rows)
+    validity = []
+
+    def rows() -> Iterator[tuple[dict[str, object], str]]:
+        for path in _limits.Budget().watch(args.plans):
+            verdict = pddl.validate(lifted, pddl.read_plan(pddl.Source.from_file(path)))
+            validity.append(verdict.valid)
+            row = {"file": path, "valid": verdict.valid}
+            if verdict.cost is not None:
+                yield row | {"cost": verdict.cost}, f"{path}: valid, cost {format_cost(verdict.cost)}"
+            else:
+                failure = {"step": verdict.step, "condition": verdict.condition, "message": verdict.message}
+                yield row | failure, f"{path}: invalid: {verdict.message}"
+
     if session.json is not None:
-        session.json.add("plans", rows)
-        session.json.add("status", "valid" if valid else "invalid")
-        session.json.close()
-    return 0 if valid else 1
+        session.json.add_each("plans", (row for row, _ in rows()))
+    else:
+        for _, text in rows():
+            print(text)
+    session.close_json("valid" if all(validity) else "invalid")
+    return 0 if all(validity) else 1

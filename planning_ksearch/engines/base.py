@@ -16,10 +16,11 @@ from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerM
 from unified_planning.model import ProblemKind
 
 from planning_ksearch import up_import
+from planning_ksearch._export.files import PlanFiles, check_destination
+from planning_ksearch._export.recorder import Recorder
 from planning_ksearch._limits import Budget
 from planning_ksearch._problem import HeuristicChoice
 from planning_ksearch.engines.call import Call
-from planning_ksearch.engines.files import Files
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 
 
@@ -51,7 +52,8 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         Budget(time_limit, memory_limit)  # refuses a malformed limit now, and not at the first call
         self._heuristic, self._admissible, self._keep_all_actions = heuristic, admissible, keep_all_actions
         self._time_limit, self._memory_limit = time_limit, memory_limit
-        self._files = plan_file, dot, summary
+        self._plan_file, self._dot = file_name("plan_file", plan_file), file_name("dot", dot)
+        self._summary = summary
 
     @abstractmethod
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
@@ -130,7 +132,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
             heuristic=self._heuristic if heuristic is None else heuristic,
             admissible=self._admissible,
             output_stream=output,
-            files=Files(*self._files),
+            recorder=self._recorder(),
         )
         for name, value in arguments.items():
             if value is not None:
@@ -146,11 +148,24 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         except MemoryError:
             yield call.final("memout", None, None)
 
+    def _recorder(self) -> Recorder:
+        if self._dot is not None:
+            check_destination("dot", self._dot)
+        # One planner serves many problems, and a second call must not overwrite the plans of the first.
+        files = None if self._plan_file is None else PlanFiles("plan_file", self._plan_file, replace=False)
+        return Recorder(files, self._dot, self._summary)
+
     @classmethod
     def _parameters(cls) -> list[str]:
         signatures = (inspect.signature(kind) for kind in cls.__mro__ if issubclass(kind, Planner))
         parameters = (parameter for signature in signatures for parameter in signature.parameters.values())
         return sorted({parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY})
+
+
+def file_name(parameter: str, path: object) -> str | None:
+    if path is not None and not isinstance(path, str | os.PathLike):
+        raise OptionError(f"{parameter} must be a file name, not {path!r}")
+    return None if path is None else os.fspath(path)
 
 
 def check_flags(**flags: object) -> None:

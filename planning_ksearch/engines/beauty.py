@@ -8,9 +8,10 @@ from typing import Any
 
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 
+from planning_ksearch._export import plot as plotting
 from planning_ksearch._problem import Number
 from planning_ksearch._task import Plan
-from planning_ksearch.engines.base import Planner, check_flags
+from planning_ksearch.engines.base import Planner, check_flags, file_name
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
 from planning_ksearch.search.estimation import Estimator, Iteration, estimate
@@ -37,13 +38,16 @@ class KSearchBeauty(Planner):
         cache: str | os.PathLike[str] | None = None,
         max_calls: int | Sequence[int | None] | None = None,
         resolution: Number = 1e-6,
+        plot: str | os.PathLike[str] | None = None,
         **common: Any,
     ) -> None:
         super().__init__(**common)
         check_flags(state_dependent=state_dependent)
         if estimators is None:
             raise OptionError("ksearch-beauty needs the parameter estimators: functions, a config's path or 'paper'")
-        self._estimators = estimators
+        self._estimators, self._plot = estimators, file_name("plot", plot)
+        if self._plot is not None:
+            plotting.check("plot", self._plot)
         self._options: dict[str, Any] = {
             "seed": seed,
             "algorithm": algorithm,
@@ -65,11 +69,14 @@ class KSearchBeauty(Planner):
 
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         task, last = call.load(), None
-        layers = self._layers(call, task)
+        layers, history = self._layers(call, task), []
         with estimate(task, layers, heuristic=call.guidance(), **self._options, **call.limits()) as iterations:
             for last in iterations:
+                history.append(last)
                 yield call.intermediate(last.plan, iterations.statistics, **_bounds(last))
         if last is not None:
+            if self._plot is not None:
+                plotting.draw(self._plot, history, iterations.statistics.details)
             yield call.final(iterations.status, last.plan, iterations.statistics, **_bounds(last))
             return
         ending = iterations.status

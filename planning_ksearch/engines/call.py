@@ -12,11 +12,11 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
 
 from planning_ksearch import pddl, up_import
+from planning_ksearch._export.recorder import Recorder
 from planning_ksearch._limits import Budget
 from planning_ksearch._problem import HeuristicChoice
 from planning_ksearch._run import Run
 from planning_ksearch._task import Plan, Task
-from planning_ksearch.engines.files import Files
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.search.results import Statistics
 
@@ -57,18 +57,18 @@ class Call:
         heuristic: HeuristicChoice,
         admissible: bool,
         output_stream: IO[str] | None,
-        files: Files,
+        recorder: Recorder,
     ) -> None:
         self.engine, self.problem, self.oneshot = engine, problem, oneshot
         self.heuristic = heuristic
         # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
         self.trusted = admissible or not callable(heuristic)
         self.rank = 0
-        self._started, self._time_limit, self._memory_limit = started, time_limit, memory_limit
-        self._output, self._files = output_stream, files
+        self._started, self._output, self._recorder = started, output_stream, recorder
+        self._budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
 
     def load(self, goals: Sequence[Any] = ()) -> ConvertedTask:
-        self.conversion = up_import.convert(self.problem, Budget(**self.limits()), goals)
+        self.conversion = up_import.convert(self.problem, self._budget, goals)
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
         return self._task
 
@@ -78,19 +78,23 @@ class Call:
         return (lambda atoms: heuristic(task.state(atoms))) if callable(heuristic) else heuristic
 
     def limits(self) -> dict[str, Any]:
-        left = None if self._time_limit is None else max(0.0, self._time_limit - self._elapsed())
-        return {"time_limit": left, "memory_limit": self._memory_limit}
+        return {**self._budget.left()}
 
     def intermediate(self, plan: Plan, statistics: Statistics, **metrics: object) -> PlanGenerationResult:
         self.rank += 1
         self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
-        self._files.add(plan)
+        self._recorder.add(plan)
         return self._result(Status.INTERMEDIATE, plan, statistics, metrics)
 
     def final(
         self, ending: str, plan: Plan | None, statistics: Statistics | None, optimal: bool = False, **metrics: object
     ) -> PlanGenerationResult:
         """`ending` is the search's own status, and `optimal` says whether `plan` is a cheapest one."""
+        if limit := self._recorder.draw(self._budget):
+            ending = ending if ending in _LIMITS else limit
+            metrics["plans_drawn"] = self._recorder.drawn
+        if (summary := self._recorder.summary()) is not None:
+            metrics["summary"] = summary
         if ending in _LIMITS:
             status = _LIMITS[ending]
         elif plan is None:
@@ -99,7 +103,7 @@ class Call:
         else:
             proved = optimal and self.trusted and bool(self.problem.quality_metrics)
             status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
-        metrics = {"status": ending} | metrics | self._files.finish()
+        metrics = {"status": ending} | metrics
         self._log(f"{status.name} after {self._elapsed():.3f} s")
         return self._result(status, None if status is Status.MEMOUT else plan, statistics, metrics)
 

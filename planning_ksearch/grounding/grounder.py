@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from planning_ksearch._bulk import bulk_allocation, release_later
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.costs import split_by_cost
@@ -18,7 +19,6 @@ from planning_ksearch.grounding.reachability import reachable
 from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unread_rules
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
-from planning_ksearch.pddl.bulk import bulk_allocation, release_later
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from planning_ksearch._bulk import bulk_allocation
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.expressions import ExpressionReader, Vocabulary
@@ -12,14 +13,18 @@ from planning_ksearch.pddl.syntax import Document, Source
 
 def read_goals(source: Source, lifted: LiftedTask, budget: Budget | None = None) -> list[Goal]:
     """A new line starts a new goal. Formulas on one line, or joined by a comma across lines, make a conjunction."""
-    document = Document(source, budget or Budget(), keep_case=True, commas=True)
+    with bulk_allocation():
+        return _read_goals(Document(source, budget or Budget(), keep_case=True, commas=True), lifted)
+
+
+def _read_goals(document: Document, lifted: LiftedTask) -> list[Goal]:
     groups: list[list[tuple[int, int, Formula]]] = []
-    for start, end, formula in _formulas(document, lifted):
+    for start, end, formula in document.budget.watch(_formulas(document, lifted)):
         gap = document.text[groups[-1][-1][1] : start] if groups else "\n"
         if "\n" in gap and not any("," in line.partition(";")[0] for line in gap.split("\n")):
             groups.append([])
         groups[-1].append((start, end, formula))
-    return [_goal(document, group) for group in groups]
+    return [_goal(document, group) for group in document.budget.watch(groups)]
 
 
 def parse_goal(text: str, lifted: LiftedTask, name: str = "<goal>") -> Goal:

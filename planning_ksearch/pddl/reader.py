@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from planning_ksearch._bulk import bulk_allocation
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
-from planning_ksearch.pddl.bulk import bulk_allocation
 from planning_ksearch.pddl.expressions import TOTAL_COST, ExpressionReader, Vocabulary, number
 from planning_ksearch.pddl.formulas import EQUALS, TRUE, Formula, FunctionTerm, Literal, Variable, conjunction
 from planning_ksearch.pddl.grammar import Node

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from planning_ksearch import _text
@@ -17,6 +17,7 @@ from planning_ksearch.pddl.parentheses import TOKEN, misplaced_parenthesis
 # Comments, zero-width characters and the end-of-file mark of DOS.
 _BLANK = re.compile(";[^\n]*|[\ufeff\u200b\u2060\x1a]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f]")
+_BLOCK = 2**18
 
 
 class Source(NamedTuple):
@@ -26,8 +27,8 @@ class Source(NamedTuple):
     text: str
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str]) -> Source:
-        return cls(os.fspath(path), _text.read_text(path))
+    def from_file(cls, path: str | os.PathLike[str], budget: Budget | None = None) -> Source:
+        return cls(os.fspath(path), _text.read_text(path, budget))
 
 
 class Document:
@@ -37,17 +38,23 @@ class Document:
         self.name, self.budget = source.name, budget
         self.text = _text.normalise(source.text)
         # `code` has the same offsets as `text`.
-        self.code = "".join(self._clean(block, keep_case) for block in _blocks(self.text))
-        if control := _CONTROL.search(self.code):
-            raise self.error_at(f"a control character (U+{ord(control[0]):04X}) outside a comment", control.start())
-        if commas:
-            self.code = self.code.replace(",", " ")
+        self.code = _text.join(list(self._cleaned(keep_case, commas)), budget)
         self.root = self._parse()
 
-    def _clean(self, block: str, keep_case: bool) -> str:
-        self.budget.check()
-        block = _BLANK.sub(lambda match: " " * len(match[0]), block)
-        return block if keep_case else block.replace("\u0130", "i").lower()  # the one letter that would grow
+    def _cleaned(self, keep_case: bool, commas: bool) -> Iterator[str]:
+        """The text in blocks, with blanks for comments."""
+        in_comment = False
+        for start in self.budget.watch(range(0, len(self.text), _BLOCK)):
+            # A comment that the last block cut short goes on.
+            raw = ";" * in_comment + self.text[start : start + _BLOCK]
+            block = _BLANK.sub(lambda match: " " * len(match[0]), raw)[in_comment:]
+            in_comment = ";" in raw.rpartition("\n")[2]
+            if control := _CONTROL.search(block):
+                cause = f"a control character (U+{ord(control[0]):04X}) outside a comment"
+                raise self.error_at(cause, start + control.start())
+            block = block.replace(",", " ") if commas else block
+            # U+0130 is the one letter that would grow.
+            yield block if keep_case else block.replace("\u0130", "i").lower()
 
     def _parse(self) -> Node:
         parser = list_parser().parse_interactive(self.code)
@@ -155,12 +162,3 @@ def _found(node: Node, index: int) -> str:
     if index >= len(node):
         return ", but the list ends"
     return f", but found '{node[index]}'" if isinstance(node[index], str) else ", but found '('"
-
-
-def _blocks(text: str) -> Iterable[str]:
-    """Whole lines, about a megabyte at a time."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + 2**20) + 1 or len(text)
-        yield text[start:end]
-        start = end

@@ -7,7 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 from weakref import WeakKeyDictionary, proxy
 
-from planning_ksearch.errors import InputError
+from planning_ksearch._limits import interrupted
+from planning_ksearch.errors import InputError, LimitReached
 from planning_ksearch.pddl.formulas import (
     EQUALS,
     Expression,
@@ -196,6 +197,8 @@ class _Validator:
         """The extensions of `outer` under which the formula holds."""
         stack = [(0, {v: name for v, name in outer.items() if v not in variables} if variables else outer)]
         while stack:
+            if interrupted.is_set():
+                raise LimitReached("interrupted")
             count, binding = stack.pop()
             if count == len(variables):
                 if self._holds(formula, state, binding):

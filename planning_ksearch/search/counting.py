@@ -6,11 +6,13 @@ import bisect
 import itertools
 import math
 import random
+import struct
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from planning_ksearch import _core
+from planning_ksearch._bulk import release_later
 from planning_ksearch._limits import Budget
 from planning_ksearch._problem import HeuristicChoice, Instance, Number, Problem, Result
 from planning_ksearch._run import Run
@@ -18,10 +20,10 @@ from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.heuristics.guide import Freedom
 from planning_ksearch.search.options import CostBound, check_problem, positive_integer
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk import Query, TopK
+from planning_ksearch.search.topk import Query, TopK, next_batch_size
 
 _WORD = 64
-_BATCH = 1024
+_BUCKETS = 1024
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,10 +71,9 @@ def count(
             counter.count(explored[1], run.budget)
         except LimitReached as limit:
             status = limit.status
-        yield [
-            Count(instance.cost(cost), math.inf if words is None else _number(words))
-            for cost, words in counter.counts()
-        ]
+        # Printing counts of thousands of digits can take longer than finding them.
+        for cost, words in run.budget.lenient().watch(counter.counts()):
+            yield [Count(instance.cost(cost), math.inf if words is None else _number(words))]
         return status
 
     return Results(run, batches())
@@ -106,7 +107,8 @@ def sample(
         if instance.ambiguous:
             listing = _Listing(instance, bound, heuristic)
             plans = list(listing)
-            yield [plans[rank] for rank in _draw(n, len(plans), seed, run.budget)]
+            for rank in _draw(n, len(plans), seed, run.budget):
+                yield [plans[rank]]
             return "exhausted" if listing.status == "solved" and len(plans) < n else listing.status
         explored = _explore(instance, bound, heuristic)
         if explored is None:
@@ -114,18 +116,17 @@ def sample(
         counter = _core.topk.Counter(explored[0], rankable=True)
         counter.count(explored[1], run.budget)
         starts = [0]
-        for cost, words in counter.counts():
+        for cost, words in run.budget.watch(counter.counts()):
             if words is None:
                 raise _infinite(instance.cost(cost))
             starts.append(starts[-1] + _number(words))
         ranks = _draw(n, starts[-1], seed, run.budget)
-        for first in range(0, len(ranks), _BATCH):
-            run.budget.check()
-            rows = [(bisect.bisect_right(starts, rank) - 1, rank) for rank in ranks[first : first + _BATCH]]
-            yield instance.results(
-                counter.unrank([(row, _words(rank - starts[row])) for row, rank in rows], run.budget)
-            )
-        return "exhausted" if len(ranks) < n else "solved"
+        size = 1
+        while rows := [(bisect.bisect_right(starts, rank) - 1, rank) for rank in itertools.islice(ranks, size)]:
+            batch = counter.unrank([(row, _words(rank - starts[row])) for row, rank in rows], run.budget)
+            size = next_batch_size(size, batch)
+            yield instance.results(batch)
+        return "exhausted" if starts[-1] < n else "solved"
 
     return Results(run, batches())
 
@@ -173,19 +174,26 @@ def _infinite(cost: Number) -> OptionError:
     )
 
 
-def _draw(n: int, total: int, seed: int, budget: Budget) -> list[int]:
-    """Floyd's algorithm, since `random.sample` cannot take a range this long."""
-    generator, ranks = random.Random(seed), set[int]()
-    for top in range(max(0, total - n), total):
-        if len(ranks) % _BATCH == 0:
-            budget.check()
-        rank = generator.randint(0, top)
-        ranks.add(top if rank in ranks else rank)
-    return sorted(ranks)
+def _draw(n: int, total: int, seed: int, budget: Budget) -> Iterator[int]:
+    """Distinct ranks in rising order, by Floyd's algorithm, since `random.sample` cannot take a range this long.
+
+    They are held in buckets, so that no single step of growing or sorting can overrun a limit.
+    """
+    generator, buckets = random.Random(seed), [set[int]() for _ in range(_BUCKETS)]
+    width = total // _BUCKETS + 1
+    try:
+        for top in budget.watch(range(max(0, total - n), total)):
+            rank = generator.randint(0, top)
+            rank = top if rank in buckets[rank // width] else rank
+            buckets[rank // width].add(rank)
+        for bucket in buckets:
+            yield from budget.watch(sorted(bucket))
+    finally:
+        release_later(*buckets)
 
 
 def _number(words: list[int]) -> int:
-    return sum(word << _WORD * i for i, word in enumerate(words))
+    return int.from_bytes(struct.pack(f"<{len(words)}Q", *words), "little")
 
 
 def _words(number: int) -> list[int]:

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
 from planning_ksearch._problem import Instance, Problem, Result
 from planning_ksearch._run import Run
 from planning_ksearch.errors import LimitReached, OptionError
@@ -57,9 +56,12 @@ def one_to_many(
     k = positive_integer("k", k)
     algorithm, rule = _method(algorithm, aggregate, update, heuristic, k)
     run = Run(time_limit, memory_limit)
-    with run.phase("read"):
-        # Without limits, so that even a limit of 0 leaves every goal with its status.
-        pairs = task._goals(goals, Budget())
+    try:
+        with run.phase("read"):
+            # Lenient, so that even a limit of 0 leaves every goal of a short list with its status.
+            pairs = task._goals(goals, run.budget.lenient())
+    except LimitReached as limit:
+        return Results(run, _no_answers(limit.status))
     if not pairs:
         raise OptionError("there are no goals")
     ledger = Ledger[Result]([label for label, _ in pairs], k, heuristic)
@@ -121,6 +123,11 @@ def _search(instance: Instance[Result], ledger: Ledger[Result], algorithm: str, 
         yield from Shared.start(instance.branch(), ledger, rule).steps()
 
 
+def _no_answers(status: str) -> Batches[Any]:
+    yield ()
+    return status
+
+
 def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:
     limit = ""
     try:
@@ -131,6 +138,9 @@ def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnsw
         limit = reached.status
     except MemoryError:
         limit = "memout"
+    except Exception:
+        yield ledger.take()
+        raise
     finally:
         steps.close()
     run.track(None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
@@ -35,7 +36,8 @@ def exact(what: str, value: object, least: int) -> Fraction | None:
     if value is None or value == math.inf:
         return None
     try:
-        number = Fraction(str(value))
+        # Expanding an exponent of many digits would take hours.
+        number = None if re.search(r"[eE][-+]?[\d_]{5}", str(value)) else Fraction(str(value))
     except (ValueError, ZeroDivisionError):
         number = None
     if number is None or number < least:

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Protocol
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Protocol, TypeVar
+
+from planning_ksearch._bulk import release_later
+from planning_ksearch._limits import Budget
+
+Item = TypeVar("Item")
 
 
 class HasActions(Protocol):
@@ -19,7 +24,10 @@ def summarize(plans: Iterable[HasActions]) -> dict[str, int]:
     >>> summarize([Plan(2, ("walk", "pay")), Plan(3, ("ride", "ride", "pay"))])
     {'pay': 2, 'ride': 1, 'walk': 1}
     """
-    counts = Counter(action for plan in plans for action in set(plan.actions))
+    return commonest_first(Counter(action for plan in plans for action in set(plan.actions)))
+
+
+def commonest_first(counts: Mapping[str, int]) -> dict[str, int]:
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
 
 
@@ -28,32 +36,43 @@ def to_dot(plans: Iterable[HasActions]) -> str:
 
     Its paths from the start to a double circle are exactly the plans. An edge shows how many of them use it.
     """
+    return merged_graph(plans, None)
+
+
+def merged_graph(plans: Iterable[HasActions], budget: Budget | None, caption: str = "") -> str:
+    def checked(items: Iterable[Item]) -> Iterable[Item]:
+        return items if budget is None else budget.watch(items)
+
     children: list[dict[str, int]] = [{}]
     through, ends = [0], set()
-    for plan in plans:
-        node = 0
-        for action in plan.actions:
-            if action not in children[node]:
-                children[node][action] = len(children)
-                children.append({})
-                through.append(0)
-            node = children[node][action]
-            through[node] += 1
-        ends.add(node)
-
-    # Nodes of the prefix tree with the same continuations become one. Children have higher numbers than parents.
-    merged = [0] * len(children)
     classes: dict[object, int] = {}
     uses = Counter[tuple[int, str, int]]()
-    for node in reversed(range(len(children))):
-        continuations = frozenset((action, merged[child]) for action, child in children[node].items())
-        merged[node] = classes.setdefault((node in ends, continuations), len(classes))
-        for action, child in children[node].items():
-            uses[merged[node], action, merged[child]] += through[child]
+    try:
+        for plan in checked(plans):
+            node = 0
+            for action in plan.actions:
+                if action not in children[node]:
+                    children[node][action] = len(children)
+                    children.append({})
+                    through.append(0)
+                node = children[node][action]
+                through[node] += 1
+            ends.add(node)
 
-    lines = ["digraph plans {", '  node [shape=circle, label="", width=0.2];', f'  n{merged[0]} [xlabel="start"];']
-    lines += [f"  n{node} [shape=doublecircle];" for node in sorted({merged[end] for end in ends})]
-    for (source, action, target), number in reversed(uses.items()):
-        text = action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
-        lines.append(f'  n{source} -> n{target} [label="{text} ({number})"];')
-    return "\n".join([*lines, "}", ""])
+        # Nodes of the prefix tree with the same continuations become one. Children have higher numbers than parents.
+        merged = [0] * len(children)
+        for node in checked(reversed(range(len(children)))):
+            continuations = frozenset((action, merged[child]) for action, child in children[node].items())
+            merged[node] = classes.setdefault((node in ends, continuations), len(classes))
+            for action, child in children[node].items():
+                uses[merged[node], action, merged[child]] += through[child]
+
+        lines = ["digraph plans {", '  node [shape=circle, label="", width=0.2];', f'  n{merged[0]} [xlabel="start"];']
+        lines += [f'  label="{caption}";'] if caption else []
+        lines += [f"  n{node} [shape=doublecircle];" for node in sorted({merged[end] for end in ends})]
+        for (source, action, target), number in checked(reversed(uses.items())):
+            text = action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
+            lines.append(f'  n{source} -> n{target} [label="{text} ({number})"];')
+        return "\n".join([*lines, "}", ""])
+    finally:
+        release_later(children, classes, uses)

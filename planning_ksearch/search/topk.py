@@ -17,6 +17,7 @@ from planning_ksearch.search.results import Batches, Results
 ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein")
 # Limits are checked between batches, and a consumer may write a file for every plan.
 _LARGEST_BATCH = 512
+_MOST_STEPS_IN_A_BATCH = 200_000
 
 
 def top_k(
@@ -58,6 +59,10 @@ def top_k(
         return (yield from TopK(task._prepare(run, keep_all_actions=keep_all_actions), query).batches())
 
     return Results(run, batches())
+
+
+def next_batch_size(size: int, batch: _core.PathBatch) -> int:
+    return min(2 * size, _LARGEST_BATCH, 1 + _MOST_STEPS_IN_A_BATCH // (1 + len(batch.labels(len(batch) - 1))))
 
 
 @dataclass(frozen=True)
@@ -123,7 +128,7 @@ class TopK(Generic[Result]):
             wanted = size if query.k is None else min(size, query.k - self.delivered)
             batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
             if len(batch):
-                size = min(2 * size, _LARGEST_BATCH)
+                size = next_batch_size(size, batch)
                 if self._optimum is None:
                     self._optimum = batch.costs()[0]
                     search.set_max_cost(query.bound.units(self.instance, self._optimum))

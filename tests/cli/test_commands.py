@@ -100,3 +100,40 @@ def test_summary_and_dot(ksearch, tmp_path):
 def test_inspect(ksearch):
     _, result, _ = ksearch("inspect p.pddl --json")
     assert (result["actions"], result["atoms"]) == (4, 3)
+
+
+@pytest.mark.parametrize(
+    ("command", "code", "fields"),
+    [
+        ("topk p.pddl -k many", 2, {"plans": [], "status": "error"}),
+        ("topk p.pddl --max-cost 1e999999999", 2, {"plans": [], "status": "error"}),
+        ("topk p.pddl --dot .", 2, {"plans": [], "status": "error"}),
+        ("count missing.pddl", 31, {"counts": [], "status": "error"}),
+        ("inspect p.pddl --memory-limit 1k", 22, {"actions": None, "atoms": None, "status": "memout"}),
+        ("estimate p.pddl --estimators paper --time-limit 1e-9", 23, {"lower_bound": None, "iterations": []}),
+    ],
+)
+def test_json_is_complete_however_early_the_run_ends(ksearch, command, code, fields):
+    actual, result, _ = ksearch(f"{command} --json")
+    assert (actual, {name: result[name] for name in fields}) == (code, fields)
+    assert result["statistics"]["expanded"] == 0
+
+
+def test_validate_keeps_its_verdicts_when_a_later_file_is_missing(ksearch, tmp_path):
+    (tmp_path / "good").write_text("(drive s t)")
+    code, result, _ = ksearch("validate domain.pddl p.pddl good missing --json")
+    assert (code, result["plans"]) == (31, [{"file": "good", "valid": True, "cost": 0.3}])
+
+
+def test_a_limit_while_reading_leaves_no_old_plan_files(ksearch, tmp_path):
+    ksearch("topk p.pddl -k 2 --plan-file plan")
+    assert ksearch("topk p.pddl --plan-file plan --time-limit 1e-9")[0] == 23
+    assert not list(tmp_path.glob("plan*"))
+
+
+def test_a_link_is_written_through(ksearch, tmp_path):
+    (tmp_path / "real.dot").touch()
+    (tmp_path / "link.dot").symlink_to("real.dot")
+    ksearch("topk p.pddl --dot link.dot")
+    assert (tmp_path / "link.dot").is_symlink()
+    assert (tmp_path / "real.dot").read_text().startswith("digraph")

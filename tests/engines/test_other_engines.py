@@ -156,3 +156,11 @@ def test_files_and_summary(courier, tmp_path):
         stream("ksearch", courier, **params)
     with pytest.raises(ks.OptionError, match="folder that exists"):
         stream("ksearch", courier, dot=tmp_path / "none" / "plans.dot")
+
+
+def test_plot(courier, tmp_path):
+    with pytest.raises(ks.OptionError, match="must end in"):
+        solve("ksearch-beauty", courier, estimators="paper", plot=tmp_path / "bounds.txt")
+    pytest.importorskip("matplotlib")
+    result = solve("ksearch-beauty", courier, estimators="paper", plot=tmp_path / "bounds.svg")
+    assert f"l* = {result.metrics['lower_bound']}" in (tmp_path / "bounds.svg").read_text()

@@ -1,15 +1,16 @@
-"""`ksearch estimate --plot`: the bounds on l* closing in, and what they cost."""
+"""A plot of the bounds on l* closing in, and what they cost."""
 
 from __future__ import annotations
 
 import importlib.util
+import io
 import math
 import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.cli.output import format_cost
-from planning_ksearch.cli.plan_files import check_destination
+from planning_ksearch._export.files import check_destination, write_whole
+from planning_ksearch._export.text import format_cost
 from planning_ksearch.errors import OptionError
 
 if TYPE_CHECKING:
@@ -20,12 +21,12 @@ _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pd
 _MOST_MARKERS = 40
 
 
-def check(path: str) -> None:
-    check_destination("--plot", path)
+def check(option: str, path: str) -> None:
+    check_destination(option, path)
     if os.path.splitext(path)[1].lower() not in _METADATA:
-        raise OptionError(f"--plot {path}: the name must end in {', '.join(_METADATA)}")
+        raise OptionError(f"{option} {path}: the name must end in {', '.join(_METADATA)}")
     if importlib.util.find_spec("matplotlib") is None:
-        raise OptionError("--plot needs matplotlib: pip install 'planning-ksearch[plot]'")
+        raise OptionError(f"{option} needs matplotlib: pip install 'planning-ksearch[plot]'")
 
 
 def draw(path: str, iterations: Sequence[Iteration[Any]], details: Mapping[str, Any]) -> None:
@@ -50,5 +51,7 @@ def draw(path: str, iterations: Sequence[Iteration[Any]], details: Mapping[str, 
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="lower right")
+    image, suffix = io.BytesIO(), os.path.splitext(path)[1].lower()
     with matplotlib.rc_context({"svg.hashsalt": "ksearch"}):
-        figure.savefig(path, metadata=_METADATA[os.path.splitext(path)[1].lower()])
+        figure.savefig(image, format=suffix[1:], metadata=_METADATA[suffix])
+    write_whole(path, image.getvalue())

@@ -36,13 +36,19 @@ def bulk_allocation() -> Iterator[None]:
             gc.enable()
 
 
-def release_later(items: list[Any]) -> None:
-    """Empty a long list in the background, since freeing it at once would overrun a time limit that has just passed."""
+def release_later(*containers: list[Any] | set[Any] | dict[Any, Any]) -> None:
+    """Empty large containers in the background, since freeing them at once would overrun a time limit just passed."""
 
     def release() -> None:
         time.sleep(1)
-        while items:
-            del items[-1000:]
+        for items in containers:
+            while items:
+                if isinstance(items, list):
+                    del items[-1000:]
+                elif isinstance(items, dict):
+                    items.popitem()
+                else:
+                    items.pop()
 
-    if len(items) > _MANY_OBJECTS:
+    if sum(map(len, containers)) > _MANY_OBJECTS:
         threading.Thread(target=release, daemon=True).start()
