@@ -18,8 +18,12 @@ class Estimates:
         labels: int,
         by_edge: bool,
         ask: Callable[[int, list[tuple[int, int, int, int, int]]], list[tuple[int, int] | None]],
+        tabled_layers: int,
     ) -> None:
-        """`ask` gets a layer and rows of source, label, target and the bounds so far. It returns the tightened ones."""
+        """`ask` gets a layer and rows of source, label, target and the bounds so far. It returns the tightened ones.
+
+        For the `tabled_layers` after the shared ones it is asked once a label, and the answer is repeated.
+        """
     def depth(self, route: Route, /) -> int:
         """How many layers have been applied to all of its edges."""
     def bounds(self, route: Route, /) -> tuple[int, int]: ...

@@ -162,3 +162,17 @@ def test_a_killed_run_keeps_its_estimates(command, tmp_path):
     assert subprocess.run(arguments, cwd=tmp_path, env={**environment, "DIE": "1"}, capture_output=True).returncode == 9
     statistics = json.loads(subprocess.check_output(arguments, cwd=tmp_path, env=environment))["statistics"]
     assert (statistics["calls"], statistics["cached"]) == ([0, 1], [2, 1])
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "a-beauty", "ei-ucs"])
+@pytest.mark.parametrize("first", ["true", "false"])
+def test_repeated_table_answers_count_as_calls(algorithm, first, tmp_path):
+    layers = (("1", first), ("2", "true"), ("3", "true"))
+    (tmp_path / "c.toml").write_text("".join(f"[[layer]]\nlower = {f}\nstate_dependent = {s}\n" for f, s in layers))
+    folder = Path(__file__).parents[2] / "pddl_benchmarks/domains/courier"
+    task = ks.load(folder / "domain.pddl", folder / "p01.pddl")
+    # A budget, however large, has every call go through Python.
+    runs = [ks.estimate(task, tmp_path / "c.toml", algorithm=algorithm, max_calls=most) for most in (None, 10**9)]
+    assert list(runs[0]) == list(runs[1])
+    assert runs[0].statistics.details == runs[1].statistics.details
+    assert runs[0].statistics.details["calls"][1] > 0

@@ -35,6 +35,26 @@ Estimates::Oracle oracle(nb::callable ask) {
     };
 }
 
+// Layers `first` up to `layers` answer alike for all edges of a label, so Python is asked once. The work counts anew.
+Estimates::Oracle remembering(Estimates::Oracle ask, std::size_t first, std::size_t layers, std::size_t labels) {
+    using Reply = std::optional<Bounds>;
+    return [ask = std::move(ask), first, layers, replies = std::vector<std::optional<Reply>>(layers * labels)](
+               std::size_t layer, std::span<const Estimates::Request> requests) mutable {
+        if (layer < first || layer >= layers) return ask(layer, requests);
+        std::vector<Reply> answers;
+        for (const Estimates::Request& request : requests) {
+            std::optional<Reply>& reply = replies[request.arc.label * layers + layer];
+            if (reply) {
+                spend(kCallbackWork);
+            } else {
+                reply = ask(layer, {&request, 1}).at(0);
+            }
+            answers.push_back(*reply);
+        }
+        return answers;
+    };
+}
+
 void bind_estimates(nb::module_& m) {
     m.attr("MAX_LAYERS") = Estimates::kMaxLayers;
     nb::class_<Route>(m, "Route").def("batch", [](const Route& path) {
@@ -47,10 +67,12 @@ void bind_estimates(nb::module_& m) {
         .def(
             "__init__",
             [](Estimates* self, const std::shared_ptr<StateSpace>& space, std::size_t layers, std::size_t shared_layers,
-               std::size_t labels, bool by_edge, nb::callable ask) {
-                new (self) Estimates(space, layers, shared_layers, labels, by_edge, oracle(std::move(ask)));
+               std::size_t labels, bool by_edge, nb::callable ask, std::size_t tabled_layers) {
+                new (self) Estimates(
+                    space, layers, shared_layers, labels, by_edge,
+                    remembering(oracle(std::move(ask)), shared_layers, shared_layers + tabled_layers, labels));
             },
-            "space"_a, "layers"_a, "shared_layers"_a, "labels"_a, "by_edge"_a, "ask"_a)
+            "space"_a, "layers"_a, "shared_layers"_a, "labels"_a, "by_edge"_a, "ask"_a, "tabled_layers"_a)
         .def("depth",
              [](const Estimates& estimates, const Route& path) {
                  std::size_t depth = estimates.layers();

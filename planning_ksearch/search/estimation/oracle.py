@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from planning_ksearch._core import INFINITY
@@ -77,8 +78,15 @@ class Oracle:
         # Several labels may be one action, and a state-independent layer may follow a state-dependent one.
         self._by_action: list[dict[object, Units]] = [{} for _ in layers]
         self._actions: dict[int, Any] = {}
-        # By label, the listed bounds of layers that only count as state-dependent. They are asked very often.
-        self._instant: list[dict[int, Units]] = [{} for _ in layers]
+        # Listed bounds only count as state-dependent, so the core may repeat them while no call needs watching.
+        self.tabled_layers = 0
+        if instance.shared_labels and cache is None and min(limit.total, *limit.by_layer) == math.inf:
+            self.tabled_layers = len(list(takewhile(_is_tabled, layers[self.shared_layers :])))
+
+    def count_repeats(self, applications: Sequence[int]) -> None:
+        """Each application of a tabled layer stands for a call."""
+        for index in range(self.shared_layers, self.shared_layers + self.tabled_layers):
+            self.calls[index] = max(self.calls[index], applications[index])
 
     def calls_left(self, index: int) -> float:
         return min(self._limit.total - sum(self.calls), self._limit.by_layer[index] - self.calls[index])
@@ -94,9 +102,6 @@ class Oracle:
     def ask(self, index: int, requests: list[Request]) -> list[Units]:
         """The tightest bounds once layer `index` is applied."""
         layer = self.layers[index]
-        if len(requests) == 1 and (bounds := self._instant[index].get(requests[0][1])) and self.calls_left(index) > 0:
-            self.calls[index] += 1
-            return [self._tighten(index, requests[0], bounds)]
         by_action = bool(self.instance.shared_labels) and not layer.per_edge
         answers = self._by_action[index] if by_action else {}
         subjects, due = [], []
@@ -147,8 +152,6 @@ class Oracle:
         self.instance.run.budget.check()
         paid = due[: int(min(len(due), self.calls_left(index)))]
         self.calls[index] += len(paid)
-        layer = self.layers[index]
-        instant = self.instance.shared_labels and layer.per_edge and layer.config and not layer.config.latency
         faults, good = [], []
         for (subject, question), raw in zip(paid, self._invoke(index, [q for _, q in paid]), strict=True):
             try:
@@ -157,8 +160,6 @@ class Oracle:
                 if self._cache is not None:
                     self._tighten(index, question.request, answers[subject])
                     good.append((*question.key, answer))
-                elif question.listed is not None and instant:
-                    self._instant[index][question.request[1]] = answers[subject]
             except EstimatorError as fault:
                 faults.append(fault)
         if self._cache is not None:
@@ -236,6 +237,10 @@ class Oracle:
         name, edge = self.layers[index].name, self._edge(request)
         layer = f"layer {index + 1}" + (f" ({name})" if name else "")
         raise EstimatorError(f"for ({edge}), {layer} {fault}", edge, index + 1) from cause
+
+
+def _is_tabled(layer: Layer) -> bool:
+    return layer.per_edge and layer.function is None and layer.config is not None and not layer.config.latency
 
 
 def _exact(value: Any) -> int | Fraction | float:

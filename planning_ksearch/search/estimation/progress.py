@@ -49,7 +49,13 @@ class Progress(Generic[Result]):
         self.instance, self.oracle, self.budget = instance, oracle, instance.run.budget
         self.layers = len(oracle.layers)
         self.estimates = _core.estimation.Estimates(
-            instance.space, self.layers, oracle.shared_layers, instance.shared_labels, by_edge, oracle.ask
+            instance.space,
+            self.layers,
+            oracle.shared_layers,
+            instance.shared_labels,
+            by_edge,
+            oracle.ask,
+            oracle.tabled_layers,
         )
         self.lower, self.upper = 0, INFINITY
         self.evaluated = self.pruned = 0
@@ -99,6 +105,7 @@ class Progress(Generic[Result]):
 
     def _publish(self) -> None:
         details = self.instance.run.details
+        self.oracle.count_repeats(self.estimates.applications)
         details.update(applications=self.estimates.applications, lower_bound=self.oracle.number(self.lower))
 
     def _snapshot(self) -> Iteration[Result] | None:
