@@ -30,6 +30,7 @@ PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+_PENDING = '{"status": "pending"}'
 
 
 class Store:
@@ -58,13 +59,14 @@ class Store:
         query = (
             "SELECT domain, problem, config, setup, result FROM cells LEFT JOIN runs USING (key) ORDER BY cells.rowid"
         )
-        setup_of, result_of = cache(json.loads), json.JSONDecoder().raw_decode
-        return [
-            {**setup_of(setup), **result_of(result)[0], "domain": domain, "problem": problem, "config": config}
-            if result
-            else {"status": "pending", "domain": domain, "problem": problem, "config": config}
-            for domain, problem, config, setup, result in self.connection.execute(query)
-        ]
+        setup_of, cursor, rows = cache(json.loads), self.connection.execute(query), list[Row]()
+        while cells := cursor.fetchmany(1000):
+            # Rows that are parsed together share their keys, which saves much memory and time.
+            parsed = json.loads(f"[{','.join(cell[-1] or _PENDING for cell in cells)}]")
+            for row, (domain, problem, config, setup, _) in zip(parsed, cells, strict=True):
+                row.update(setup_of(setup or "{}"), domain=domain, problem=problem, config=config)
+            rows += parsed
+        return rows
 
 
 def results_file(path: Path) -> Path:

@@ -109,7 +109,7 @@ def comparisons(results: Results, pairs: list[tuple[str, str]], min_seconds: flo
                 if measure is not _seconds_an_expansion or (search_seconds(other) or 0) >= SHORTEST_SEARCH
             ]
             if ratios:
-                mean, (worst, *task) = geometric_mean(ratio for ratio, *_ in ratios), min(ratios)
+                mean, (worst, *task) = geometric_mean([ratio[0] for ratio in ratios]), min(ratios)
                 rows.append([*lead, name, str(len(ratios)), f"{mean:.2f}x", f"{worst:.2f}x", "/".join(task)])
                 lead = ["", "", ""]
         if lead[0]:
