@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from planning_ksearch.search.counting import count, sample
     from planning_ksearch.search.estimation import Estimator, Iteration, estimate
     from planning_ksearch.search.goals import one_to_many
-    from planning_ksearch.search.goals_aggregation import Aggregation
-    from planning_ksearch.search.goals_ledger import GoalAnswer
+    from planning_ksearch.search.goals.aggregation import Aggregation
+    from planning_ksearch.search.goals.ledger import GoalAnswer
     from planning_ksearch.search.results import Results, Statistics
     from planning_ksearch.search.summary import summarize, to_dot
     from planning_ksearch.search.topk import top_k
@@ -71,8 +71,8 @@ _MODULES = {
     "search.counting": ("count", "sample"),
     "search.estimation": ("Estimator", "Iteration", "estimate"),
     "search.goals": ("one_to_many",),
-    "search.goals_aggregation": ("Aggregation",),
-    "search.goals_ledger": ("GoalAnswer",),
+    "search.goals.aggregation": ("Aggregation",),
+    "search.goals.ledger": ("GoalAnswer",),
     "search.results": ("Results", "Statistics"),
     "search.summary": ("summarize", "to_dot"),
     "search.topk": ("top_k",),

@@ -15,7 +15,7 @@ from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
 
 if TYPE_CHECKING:
-    from planning_ksearch.search.goals_ledger import GoalAnswer
+    from planning_ksearch.search.goals.ledger import GoalAnswer
     from planning_ksearch.search.results import Results
 
 Result = TypeVar("Result")

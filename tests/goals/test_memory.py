@@ -55,3 +55,12 @@ def test_ended_results_let_go_of_the_search(algorithm, early):
     gc.collect()
     assert watched() is None
     assert results.statistics.expanded >= 3
+
+
+def test_no_head_start_for_goals_out_of_dijkstras_reach():
+    graph = ks.Graph("pancake", (9, 2, 14, 6, 11, 1, 13, 4, 8, 15, 3, 10, 5, 12, 7))
+    stack = tuple(range(1, 16))
+    goals = [(*stack[:i][::-1], *stack[i:j][::-1], *stack[j:]) for i in range(2, 8) for j in range(10, 15)]
+    runs = [ks.one_to_many(graph, goals, algorithm=algorithm) for algorithm in ("auto", "kxa")]
+    assert len({tuple(sorted((a.index, a.plans[0].cost) for a in run)) for run in runs}) == 1
+    assert runs[0].statistics.expanded < runs[1].statistics.expanded + 2500

@@ -9,7 +9,7 @@ from planning_ksearch import _core
 from planning_ksearch._problem import Instance, Result
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.heuristics.guide import Freedom
-from planning_ksearch.search.goals_ledger import Ledger, Steps
+from planning_ksearch.search.goals.ledger import Ledger, Steps
 from planning_ksearch.search.topk import Query, TopK
 
 # Searches wait for their next turn while they are few and small. The others start again, which costs a constant

@@ -12,20 +12,23 @@ from __future__ import annotations
 import math
 from collections import Counter
 from contextlib import closing
+from itertools import islice
 from typing import Generic
 
 from planning_ksearch import _core
 from planning_ksearch._problem import Instance, Result
 from planning_ksearch.heuristics.guide import NEVER
-from planning_ksearch.search.goals_aggregation import Rule
-from planning_ksearch.search.goals_ledger import Ledger, Steps
-from planning_ksearch.search.goals_separate import Separate, out_of_memory
-from planning_ksearch.search.goals_shared import Shared
+from planning_ksearch.search.goals.aggregation import Rule
+from planning_ksearch.search.goals.ledger import Ledger, Steps
+from planning_ksearch.search.goals.separate import Separate, out_of_memory
+from planning_ksearch.search.goals.shared import Shared
 
 # The shared search's head start: small tasks end before any heuristic is built.
 _OPENING = 4_000_000
 _OPENING_PER_GOAL = 150_000
 _PROBE = 200_000
+# There is no head start if one of this many goals is forecast to need so many times more.
+_SAMPLED_GOALS, _OUT_OF_REACH = 4, 2
 _CALL = 6  # the work of calling a heuristic that reports none
 # The forecast is hopeful, and a search that is all cache misses takes longer than its work says.
 _CAUTION = 2.5
@@ -43,6 +46,7 @@ class Auto(Generic[Result]):
         self.shared: Shared[Result] | None = None
         self.name = "dijkstra"
         self.work = 0
+        self.head_start = True
         # The shared search's work when it came to each cost.
         self.history: list[tuple[float, int]] = []
         self.answered_by = Counter[str]()
@@ -85,7 +89,7 @@ class Auto(Generic[Result]):
         """Let k-Dijkstra show what a state costs to generate, and replace it by kA* if estimating costs no more."""
         self.shared = Shared.start(self.instance.branch(), self.ledger, None)
         while self.ledger.active and self.work < _PROBE:
-            self._step_shared(_PROBE - self.work)
+            self._step_shared(_PROBE // 16)
         if not self.ledger.active:
             return
         generating = self.work / self.shared.instance.run.totals()[2]
@@ -98,6 +102,17 @@ class Auto(Generic[Result]):
             self._drop_shared()
             self.name, self.work, self.history = "ka", 0, []
             self.shared = Shared.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
+        elif self.instance.ready_heuristic == "auto":  # no heuristic is left to build
+            self.head_start = all(map(self._within_reach, islice(self.ledger.active, _SAMPLED_GOALS)))
+
+    def _within_reach(self, goal: int) -> bool:
+        """Whether k-Dijkstra might come near the goal in its head start, to judge by the goal's estimate."""
+        estimate = self._ready(goal).evaluate([self.instance.space.initial_state()], self.instance.run.budget)[0]
+        forecast = self._forecast(estimate / self.instance.cost_scale)
+        return forecast == math.inf or forecast < _OUT_OF_REACH * self._opening()
+
+    def _opening(self) -> int:
+        return _OPENING + _OPENING_PER_GOAL * len(self.ledger.active) if self.head_start else 0
 
     def _step_shared(self, work: int) -> None:
         assert self.shared is not None
@@ -126,25 +141,24 @@ class Auto(Generic[Result]):
             # Its estimates at most double the cost of a state, so separate searches could not save more than half.
             return NEVER
         effort, active = self.separate.effort, self.ledger.active
-        opening = _OPENING + _OPENING_PER_GOAL * len(active)
         if not effort:
-            return opening
+            return self._opening()
         spent = sum(effort.values())
         remaining = spent / len(effort) * len(active)
-        if _CAUTION * (self._forecast() - self.work) < remaining and self.work < spent + remaining:
+        if _CAUTION * (self._forecast(self.separate.dearest) - self.work) < remaining and self.work < spent + remaining:
             return self.work + self.work // 4 + 1
         return int(min(_INSURANCE * (spent + remaining), _MOST_INSURANCE))
 
-    def _forecast(self) -> float:
-        """The shared search's work up to the dearest plan known. It is taken to grow as a power of the cost."""
-        if not self.separate.dearest or not self.history:
+    def _forecast(self, cost: float) -> float:
+        """The shared search's work up to this cost, or infinity if unknown. It is taken to grow as a power of it."""
+        if not cost or not self.history:
             return math.inf
         depth, work = self.history[-1]
         earlier = [point for point in self.history if point[0] > 0 and 2 * point[1] <= work]
         if not earlier:
             return math.inf
         power = math.log(work / earlier[-1][1]) / math.log(depth / earlier[-1][0] + 1e-9)
-        return max(work * math.exp(min(power * math.log(self.separate.dearest / depth), 50)), 1.5 * self.work)
+        return max(work * math.exp(min(power * math.log(cost / depth), 50)), 1.5 * self.work)
 
     def _drop_shared(self) -> bool:
         shared, self.shared = self.shared, None

@@ -8,8 +8,8 @@ from typing import Generic
 from planning_ksearch import _core
 from planning_ksearch._problem import Instance, Result
 from planning_ksearch.heuristics.guide import NEVER
-from planning_ksearch.search.goals_aggregation import Rule
-from planning_ksearch.search.goals_ledger import Ledger, Steps
+from planning_ksearch.search.goals.aggregation import Rule
+from planning_ksearch.search.goals.ledger import Ledger, Steps
 
 _LARGEST_BATCH = 512
 _WORK_BEFORE_NARROWING = 30_000_000

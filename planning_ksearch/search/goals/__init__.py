@@ -10,11 +10,11 @@ from planning_ksearch import _core
 from planning_ksearch._problem import Instance, Problem, Result
 from planning_ksearch._run import Run
 from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.search.goals_aggregation import Aggregation, Rule
-from planning_ksearch.search.goals_auto import Auto
-from planning_ksearch.search.goals_ledger import GoalAnswer, Ledger, Steps
-from planning_ksearch.search.goals_separate import Separate
-from planning_ksearch.search.goals_shared import Shared, in_turns
+from planning_ksearch.search.goals.aggregation import Aggregation, Rule
+from planning_ksearch.search.goals.auto import Auto
+from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
+from planning_ksearch.search.goals.separate import Separate
+from planning_ksearch.search.goals.shared import Shared, in_turns
 from planning_ksearch.search.options import check_choice, check_problem, positive_integer
 from planning_ksearch.search.results import Batches, Results
 
