@@ -40,11 +40,7 @@ def _import(name: str, folder: str) -> ModuleType:
     importlib.invalidate_caches()
     top, dot, rest = name.partition(".")
     spec = PathFinder.find_spec(top, [folder])
-    if (
-        spec is None
-        or spec.origin is None
-        or getattr(sys.modules.get(top, spec), "__file__", spec.origin) == spec.origin
-    ):
+    if spec is None or spec.origin is None or _origin(top) == spec.origin:
         return importlib.import_module(name)
     # The name is taken, say by this package or by another config's module.
     alias = f"{top}@{folder.replace('.', '%2E')}"
@@ -58,3 +54,11 @@ def _import(name: str, folder: str) -> ModuleType:
             del sys.modules[alias]
             raise
     return importlib.import_module(alias + dot + rest)
+
+
+def _origin(name: str) -> str | None:
+    """The file that a plain import would give. The finder of an editable install comes before `sys.path`."""
+    if name in sys.modules:
+        return getattr(sys.modules[name], "__file__", None)
+    spec = importlib.util.find_spec(name)
+    return None if spec is None else spec.origin
