@@ -79,8 +79,8 @@ class Budget:
 
 def parse_size(size: int | str) -> int:
     """Bytes, from a number of them or from text such as `500M` or `4G`."""
-    if isinstance(size, int) and size >= 0:
-        return size
+    if isinstance(size, int | float) and not isinstance(size, bool) and 0 <= size < math.inf:
+        return int(size)
     match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(?:i?b)?|b)\s*", str(size).lower())
     if match is None:
         raise OptionError(f"a memory limit is a size with its unit, such as 500M or 4G, not {size!r}")

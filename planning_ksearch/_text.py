@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import stat
@@ -14,6 +15,7 @@ from planning_ksearch.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 _BLOCK = 2**20
+_POLL_SECONDS = 0.05
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -38,11 +40,11 @@ def read_text(path: str | os.PathLike[str], budget: Budget | None = None) -> str
     too_large = InputError(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB", name)
     data, budget = bytearray(), budget or Budget()
     try:
-        with open(name, "rb") as file:
+        with open(name, "rb", buffering=0) as file:
             status = os.fstat(file.fileno())
             if stat.S_ISREG(status.st_mode) and status.st_size > MAX_BYTES:
                 raise too_large
-            while len(data) <= MAX_BYTES and (block := file.read(_BLOCK)):
+            while len(data) <= MAX_BYTES and (block := _read_block(file, stat.S_ISREG(status.st_mode), budget)):
                 data += block
                 budget.check()
     except OSError as error:
@@ -55,6 +57,18 @@ def read_text(path: str | os.PathLike[str], budget: Budget | None = None) -> str
         return decode(data, budget)
     except InputError as error:
         raise InputError(error.cause, name) from None
+
+
+def _read_block(file: io.FileIO, regular: bool, budget: Budget) -> bytes:
+    """A pipe or a terminal may keep us waiting for ever."""
+    if not regular and os.name == "posix":
+        import selectors
+
+        with selectors.PollSelector() as selector:
+            selector.register(file, selectors.EVENT_READ)
+            while not selector.select(_POLL_SECONDS):
+                budget.check()
+    return file.read(_BLOCK)
 
 
 def decode(data: bytes | bytearray, budget: Budget | None = None) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from planning_ksearch._limits import parse_size
 from planning_ksearch.cli.session import Session
@@ -30,6 +30,11 @@ def load_task(args: argparse.Namespace, session: Session) -> Task:
     for warning in task.warnings:
         session.warn(warning)
     return task
+
+
+def search_options(args: argparse.Namespace, session: Session) -> dict[str, Any]:
+    """What every search of a task takes. Call it after loading, since it holds what is left of the limits."""
+    return {"heuristic": args.heuristic, "keep_all_actions": args.keep_all_actions, **session.limits()}
 
 
 def add_cost_bound(parser: argparse.ArgumentParser) -> None:

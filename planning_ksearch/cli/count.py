@@ -33,9 +33,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
         arguments.load_task(args, session),
         quality=args.quality,
         max_cost=args.max_cost,
-        heuristic=args.heuristic,
-        keep_all_actions=args.keep_all_actions,
-        **session.limits(),
+        **arguments.search_options(args, session),
     )
     return deliver(results, session)
 

@@ -58,9 +58,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
         algorithm=args.algorithm,
         aggregate=args.aggregate,
         update=args.update,
-        heuristic=args.heuristic,
-        keep_all_actions=args.keep_all_actions,
-        **session.limits(),
+        **arguments.search_options(args, session),
     )
 
     def save(answer: GoalAnswer[ks.Plan]) -> None:

@@ -29,8 +29,6 @@ def run(args: argparse.Namespace, session: Session) -> int:
         quality=args.quality,
         max_cost=args.max_cost,
         seed=args.seed,
-        heuristic=args.heuristic,
-        keep_all_actions=args.keep_all_actions,
-        **session.limits(),
+        **arguments.search_options(args, session),
     )
     return delivery.deliver(results)

@@ -34,8 +34,6 @@ def run(args: argparse.Namespace, session: Session) -> int:
         loopless=args.loopless,
         unordered=args.unordered,
         algorithm=args.algorithm,
-        heuristic=args.heuristic,
-        keep_all_actions=args.keep_all_actions,
-        **session.limits(),
+        **arguments.search_options(args, session),
     )
     return delivery.deliver(results)

@@ -7,7 +7,7 @@ import itertools
 import math
 import random
 import struct
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,11 +58,6 @@ def count(
 
     def batches() -> Batches[Count]:
         instance = task._prepare(run, keep_all_actions=keep_all_actions)
-        if instance.ambiguous:
-            listing = _Listing(instance, bound, heuristic)
-            for cost, plans in itertools.groupby(listing, key=lambda plan: plan.cost):
-                yield [Count(cost, sum(1 for _ in plans))]
-            return listing.status
         explored = _explore(instance, bound, heuristic)
         if explored is None:
             return "unsolvable"
@@ -72,8 +67,12 @@ def count(
         except LimitReached as limit:
             status = limit.status
         # Printing counts of thousands of digits can take longer than finding them.
-        for cost, words in run.budget.lenient().watch(counter.counts()):
-            yield [Count(instance.cost(cost), math.inf if words is None else _number(words))]
+        rows = (
+            Count(instance.cost(cost), math.inf if words is None else _number(words))
+            for cost, words in run.budget.lenient().watch(counter.counts())
+        )
+        for row in _recount(list(rows), instance, heuristic) if instance.ambiguous else rows:
+            yield [row]
         return status
 
     return Results(run, batches())
@@ -104,12 +103,6 @@ def sample(
 
     def batches() -> Batches[Result]:
         instance = task._prepare(run, keep_all_actions=keep_all_actions)
-        if instance.ambiguous:
-            listing = _Listing(instance, bound, heuristic)
-            plans = list(listing)
-            for rank in _draw(n, len(plans), seed, run.budget):
-                yield [plans[rank]]
-            return "exhausted" if listing.status == "solved" and len(plans) < n else listing.status
         explored = _explore(instance, bound, heuristic)
         if explored is None:
             return "unsolvable"
@@ -120,6 +113,11 @@ def sample(
             if words is None:
                 raise _infinite(instance.cost(cost))
             starts.append(starts[-1] + _number(words))
+        if instance.ambiguous:
+            plans = list(_listing(instance, bound, heuristic))
+            for rank in _draw(n, len(plans), seed, run.budget):
+                yield [plans[rank]]
+            return "exhausted" if len(plans) < n else "solved"
         ranks = _draw(n, starts[-1], seed, run.budget)
         size = 1
         while rows := [(bisect.bisect_right(starts, rank) - 1, rank) for rank in itertools.islice(ranks, size)]:
@@ -153,18 +151,25 @@ def _explore(
         raise instance.inconsistency(*seen.args) from None
 
 
-class _Listing:
+def _listing(instance: Instance[Result], bound: CostBound, heuristic: HeuristicChoice) -> Iterator[Result]:
     """All plans within the bound. Where schemas with one name overlap, paths outnumber plans and cannot be counted."""
+    return itertools.chain.from_iterable(TopK(instance.branch(), Query(bound=bound, heuristic=heuristic)).batches())
 
-    def __init__(self, instance: Instance[Any], bound: CostBound, heuristic: HeuristicChoice) -> None:
-        self._search = TopK(instance, Query(bound=bound, heuristic=heuristic))
-        self.status = "running"
 
-    def _batches(self) -> Generator[Any, None, None]:
-        self.status = yield from self._search.batches()
-
-    def __iter__(self) -> Iterator[Any]:
-        return itertools.chain.from_iterable(self._batches())
+def _recount(paths: list[Count], instance: Instance[Any], heuristic: HeuristicChoice) -> Iterator[Count]:
+    """From counts of paths to counts of plans. A plan has finitely many paths, so an infinite count stands."""
+    finite = list(itertools.takewhile(lambda row: row.count != math.inf, paths))
+    if finite:
+        listing = _listing(instance, CostBound.of(None, finite[-1].cost), heuristic)
+        for cost, plans in itertools.groupby(listing, key=lambda plan: plan.cost):
+            yield Count(cost, sum(1 for _ in plans))
+    for row in paths[len(finite) :]:
+        if row.count != math.inf:
+            raise OptionError(
+                f"cannot count the plans of cost {row.cost}: actions with one name overlap, so plans must be listed, "
+                "and infinitely many cheaper ones come first; give those actions different names, or lower the bound"
+            )
+        yield row
 
 
 def _infinite(cost: Number) -> OptionError:

@@ -1,6 +1,7 @@
 """Limits while files are read and while results are handed out."""
 
 import itertools
+import os
 import threading
 import tracemalloc
 
@@ -83,3 +84,20 @@ def test_a_signal_ends_a_long_validation(monkeypatch):
     pddl.validation.interrupted.set()
     with pytest.raises(ks.LimitReached, match="interrupted"):
         pddl.validate(lifted, ["drive s t"])
+
+
+def test_a_memory_limit_may_be_a_float_but_not_a_flag():
+    assert _limits.parse_size(2e9) == 2_000_000_000
+    with pytest.raises(ks.OptionError, match="memory limit"):
+        _limits.parse_size(True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
+def test_a_silent_pipe_does_not_outlast_the_limit():
+    reading, writing = os.pipe()
+    try:
+        with pytest.raises(ks.LimitReached, match="timeout"):
+            ks.load(ROADS, f"/dev/fd/{reading}", time_limit=0.1)
+    finally:
+        os.close(reading)
+        os.close(writing)
