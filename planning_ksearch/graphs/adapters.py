@@ -8,13 +8,16 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch._limits import Budget
-from planning_ksearch.errors import InputError
+from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
 from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, number, too_heavy
 
 
 def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) -> Explicit:
     """As in networkx, `weight` names an attribute, which is 1 where it is missing, or is a function of an edge."""
+    named = isinstance(weight, str) and weight != "weight" and graph.number_of_edges()
+    if named and not any(weight in attributes for *_, attributes in graph.edges(data=True)):
+        raise OptionError(f"no edge has the attribute {weight!r}; give weight=None if every edge weighs 1")
     columns, multi = EdgeColumns(budget), graph.is_multigraph()
     states = columns.states
     states.update((vertex, index) for index, vertex in enumerate(graph))
@@ -44,6 +47,8 @@ def from_scipy(matrix: Any, units: int | None, budget: Budget) -> Explicit:
     if matrix.dtype.kind not in "biuf":
         raise InputError(f"weights must be real numbers, not {matrix.dtype}")
     rows, size = matrix.tocsr(), matrix.shape[0]
+    if matrix.format == "bsr":
+        rows.eliminate_zeros()  # they only fill the blocks
     if max(size, rows.nnz) >= 2**31:
         raise MemoryError
     first, heads, weights = rows.indptr, rows.indices[: rows.nnz], rows.data[: rows.nnz]

@@ -2,32 +2,19 @@
 
 from __future__ import annotations
 
-import contextlib
-import csv
-import io
-import itertools
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.graphs.edge_table import WEIGHTS, Row, Table, plain
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.numerals import Numerals, looks_numeric
+from planning_ksearch.graphs.numerals import Numerals
 
-_ENDS = (
-    *("source target", "source destination", "source dest", "source sink", "from to", "src dst", "src dest", "src tgt"),
-    *("origin destination", "origin dest", "start end", "tail head", "u v", "node1 node2", "vertex1 vertex2"),
-    *("fromnode tonode", "fromnodeid tonodeid", "fromid toid", "sourceid targetid", "startnode endnode"),
-)
-# The first group wins over the second.
-_WEIGHTS = (("weight", "cost"), ("length", "distance", "dist", "time", "duration", "w"))
-_SAMPLE = 200
-
-Row = tuple[int, list[str]]
+# A line of networkx's `write_edgelist`.
+_WITH_ATTRIBUTES = re.compile(r"^(\S+ \S+) (\{.*\})$", re.MULTILINE)
 
 
 class EdgeList(Explicit):
@@ -35,22 +22,14 @@ class EdgeList(Explicit):
         return super().vertex(_name(str(given)) if isinstance(given, str | int) else given)
 
 
-@dataclass(frozen=True)
-class _Layout:
-    """The columns, and the line after which the edges begin."""
-
-    width: int
-    source: int = 0
-    target: int = 1
-    weight: int | None = None
-    header: Row | None = None
-    guessed: bool = False  # the header's names were not known
-
-
 def read(
     name: str, text: str, budget: Budget, units: int | None, weight: str | None = None, directed: bool = True
 ) -> EdgeList:
-    table = _Table(name, text)
+    if text.startswith("%%MatrixMarket"):  # its size line would pass for an edge
+        raise InputError("this is a Matrix Market file; give Graph() the matrix from scipy.io.mmread", name, 1)
+    if _WITH_ATTRIBUTES.match(text):
+        text, weight = _without_attributes(name, text, weight), None
+    table = Table(name, text)
     layout, title = table.layout(weight)
     start = layout.header[0] if layout.header else title[0] if title else 0
 
@@ -78,12 +57,14 @@ def read(
         except ValueError as error:
             raise table.error(str(error), line) from None
         columns.add(tail, head, value)
-        if not directed and tail != head:
+        if tail != head and (not directed or layout.is_undirected(cells)):
             columns.add(head, tail, value)
     if not columns.states:
         raise InputError("the file has no edges", name)
 
-    warnings = [f"{name}:{title[0]}: skipped as a title: {title[1][0]!r}"] if title and not layout.header else []
+    warnings = []
+    if title and (len(title[1]) > 1 or not layout.header):
+        warnings.append(f"{name}:{title[0]}: skipped as a title: {table.separator.join(title[1])!r}")
     if layout.header and layout.guessed:
         line, cells = layout.header
         if any(_name(cell) in columns.states for cell in cells[:2]):
@@ -91,7 +72,7 @@ def read(
         warnings.append(f"{name}:{line}: taken as the header of the columns source, target and weight")
     elif layout.header and column is not None and weight is None:
         line, cells = layout.header
-        if not any(_plain(cells[column]) in group for group in _WEIGHTS):
+        if not any(plain(cells[column]) in group for group in WEIGHTS):
             warnings.append(f"{name}:{line}: the column {cells[column]!r} is taken as the weight")
     if twins := _near_twins(columns.states):
         warnings.append(f"{name}: {twins[0]!r} and {twins[1]!r} are taken as different vertices")
@@ -105,124 +86,12 @@ def read(
     return graph
 
 
-class _Table:
-    def __init__(self, name: str, text: str) -> None:
-        self._name, self._text = name, text
-        # Excel's way to name the separator.
-        declared = re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text)
-        self._skip = text.count("\n", 0, declared.end()) if declared else 0
-        self.separator = declared[1] if declared else self._find_separator()
-
-    def error(self, cause: str, line: int) -> InputError:
-        excerpt = next(itertools.islice(io.StringIO(self._text), line - 1, None), "")
-        return InputError(cause, self._name, line, excerpt=excerpt.rstrip("\n"))
-
-    def rows(self, separator: str) -> Iterator[Row]:
-        """Each row that is neither blank nor a comment, with its first line and without its empty last fields."""
-        line = 1
-        source = (_without_comment(text, separator) for text in io.StringIO(self._text))
-        reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
-        try:
-            for fields in reader:
-                cells = [field.strip() for field in fields]
-                while cells and not cells[-1]:
-                    cells.pop()
-                if cells and line > self._skip:
-                    yield line, cells
-                line = reader.line_num + 1
-        except csv.Error as error:
-            raise self.error(f"a quote in this row is out of place or never closed ({error})", line) from None
-
-    def _sample(self, separator: str) -> list[Row]:
-        rows = []
-        with contextlib.suppress(InputError):
-            for row in itertools.islice(self.rows(separator), _SAMPLE):
-                rows.append(row)
-        return rows
-
-    def _find_separator(self) -> str:
-        samples = {separator: [cells for _, cells in self._sample(separator)] for separator in "\t;|, "}
-
-        def score(separator: str) -> tuple[int, int]:
-            split = [cells for cells in samples[separator] if len(cells) > 1]
-            return sum(any(map(looks_numeric, cells[2:])) for cells in split), len(split)
-
-        best = max("\t;|,", key=score)
-        if score(best)[1] == 0:
-            return " "
-        # Names may hold spaces, so spaces separate only where the other marks cannot: `a b 1,5`, or in a title.
-        unsplit = sum(len(cells) == 1 for cells in samples[best])
-        in_numbers = best == "," and all(
-            len(c) == 3 and "," not in c[0] + c[1] and looks_numeric(c[2]) for c in samples[" "][2:] or samples[" "]
-        )
-        return " " if (in_numbers or unsplit > score(best)[1]) and score(" ") > score(best) else best
-
-    def layout(self, weight: str | None) -> tuple[_Layout, Row | None]:
-        """The layout, and the last title row."""
-        rows = self._sample(self.separator) or list(itertools.islice(self.rows(self.separator), 1))
-        if not rows:
-            raise InputError("the file has no edges", self._name)
-        for line, cells in rows[:20]:
-            if (layout := self._named_layout((line, cells), weight)) is not None:
-                return layout, None
-            if any(map(looks_numeric, cells[2:])):
-                break
-        title = None
-        while len(rows) > 1 and len(rows[0][1]) == 1:
-            title = rows.pop(0)
-        (line, first), sizes = rows[0], Counter(len(cells) for _, cells in rows)
-        width = max(sizes, key=lambda size: (sizes[size], size == 3))
-        if weight is not None:
-            names = [cell.casefold() for cell in first]
-            if weight.casefold() not in names[2:]:
-                raise OptionError(f"{self._name} has no header with a column {weight!r}")
-            return _Layout(len(first), weight=names.index(weight.casefold(), 2), header=rows[0], guessed=True), title
-        if width > 3:
-            raise self.error(
-                f"cannot tell which of the {width} columns are meant; name them source, target and weight", line
-            )
-        if width < 3:
-            if any(_plain(cell) in _WEIGHTS[0] for cell in first) and not self._is_vertex(first, line):
-                raise self.error("the header must name a source and a target beside the weight", line)
-            return _Layout(2), title
-        # A first row whose weight is merely mistyped or unknown must not pass for a header.
-        is_header = len(first) == 3 and not re.match(r"(?i)[-+.,]*\d|\W*(nan|inf|infinity|n/?a|null|none)?$", first[2])
-        return _Layout(3, weight=2, header=rows[0] if is_header else None, guessed=is_header), title
-
-    def _named_layout(self, row: Row, weight: str | None) -> _Layout | None:
-        line, cells = row
-        names = list(map(_plain, cells))
-        ends = next((pair for pair in map(str.split, _ENDS) if set(pair) <= set(names)), None)
-        if ends is None or any(map(looks_numeric, cells)) or (len(cells) == 2 and self._is_vertex(cells, line)):
-            return None
-        source, target = map(names.index, ends)
-        others = [i for i, cell in enumerate(cells) if cell and i not in (source, target)]
-        if weight is not None:
-            chosen = [i for i in others if weight.casefold() in (cells[i].casefold(), names[i])]
-            if not chosen:
-                raise OptionError(f"{self._name} has no column {weight!r}; its header is {cells}")
-        else:
-            chosen = next(filter(None, ([i for i in others if names[i] in group] for group in _WEIGHTS)), others)
-        if len(chosen) > 1:
-            raise self.error("cannot tell which column holds the weights; name it with --weight, or weight=", line)
-        return _Layout(len(cells), source, target, chosen[0] if chosen else None, row)
-
-    def _is_vertex(self, names: list[str], line: int) -> bool:
-        """Whether `start,end` is an edge rather than a header."""
-        rows = (cells for at, cells in self.rows(self.separator) if at != line and cells != names)
-        return any(cell in names for cells in rows for cell in cells)
-
-
-def _without_comment(line: str, separator: str) -> str:
-    """`#1,#2,5` is an edge, and `# roads` is not."""
-    if line[0] in "#%" and (line[1:2].isspace() or line[1:2] == line[0] or separator not in line):
-        return "\n"
-    return " ".join(line.split()) + "\n" if separator == " " else line
-
-
-def _plain(heading: str) -> str:
-    """`Distance (km)` is `distance`."""
-    return re.sub(r"[(\[].*|[\W_]", "", heading.casefold())
+def _without_attributes(name: str, text: str, weight: str | None) -> str:
+    """`a b {'weight': 3}` as `a b 3`. As in networkx, an edge without the attribute weighs 1."""
+    value = re.compile(rf"[{{ ]'{re.escape(weight or 'weight')}': (?:np\.\w+\()?([^,)}}]*)")
+    if weight is not None and not value.search(text):
+        raise OptionError(f"no edge of {name} has the attribute {weight!r}")
+    return _WITH_ATTRIBUTES.sub(lambda row: f"{row[1]} {found[1] if (found := value.search(row[2])) else 1}", text)
 
 
 def _near_twins(names: Iterable[str]) -> tuple[str, str] | None:

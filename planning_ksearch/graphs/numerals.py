@@ -27,6 +27,7 @@ class Numerals:
         """The first cell that can be read in only one way decides the mark."""
         self._known: dict[str, int | Fraction] = {}
         self._mark: str | None = None
+        self._doubtful = ","
         commas = False
         for cell in column:
             if "," in cell or "." in cell:
@@ -38,6 +39,8 @@ class Numerals:
         # Spreadsheets separate fields by semicolons just where the comma is the decimal mark.
         if commas and separator == ";":
             self._mark = ","
+        elif separator == ";":
+            self._doubtful = "."
 
     def read(self, cell: str) -> int | Fraction:
         """Raises ValueError with the cause."""
@@ -48,10 +51,9 @@ class Numerals:
         return value
 
     def _parse(self, cell: str) -> int | Fraction:
-        if self._mark is None and "," in cell and _EITHER.fullmatch(cell):
-            raise ValueError(
-                f"the weight {cell!r} may be {cell.replace(',', '')} or {cell.replace(',', '.')}; write it so"
-            )
+        if self._mark is None and self._doubtful in cell and _EITHER.fullmatch(cell):
+            whole, part = cell.split(self._doubtful)
+            raise ValueError(f"the weight {cell!r} may be {whole}{part} or {whole}.{part}0; write it so")
         match = _SPELLINGS[self._mark or "."].fullmatch(cell) if len(cell) < 400 else None
         if match is None or not (match["whole"] or match["part"]):
             if any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values()) and looks_numeric(cell) and self._mark:

@@ -74,7 +74,7 @@ def test_weights_with_too_many_digits_are_rounded_with_a_warning(tmp_path):
     ("text", "warning"),
     [
         ("Bern,Genf,1\nBERN,Chur,1\n", "'Bern' and 'BERN'"),
-        ("source,target,id\na,b,1\n", "column 'id' is taken as the weight"),
+        ("source,target,km\na,b,1\n", "column 'km' is taken as the weight"),
         ("von,nach,km\na,b,1\n", "taken as the header"),
         ("Roads\na,b,1\n", "skipped as a title"),
     ],

@@ -1,0 +1,170 @@
+"""Finding the separator, the header and the columns of an edge list."""
+
+from __future__ import annotations
+
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.graphs.numerals import looks_numeric
+
+_ENDS = (
+    *("source target", "source destination", "source dest", "source sink", "from to", "src dst", "src dest", "src tgt"),
+    *("origin destination", "origin dest", "start end", "tail head", "u v", "node1 node2", "vertex1 vertex2"),
+    *("fromnode tonode", "fromnodeid tonodeid", "fromid toid", "sourceid targetid", "startnode endnode"),
+)
+# The first group wins over the second.
+WEIGHTS = (("weight", "cost"), ("length", "distance", "dist", "time", "duration", "w"))
+_NEVER_WEIGHTS = ("id", "edgeid", "index", "key", "name", "label", "type", "unnamed0")
+_SAMPLE = 200
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns, and the line after which the edges begin."""
+
+    width: int
+    source: int = 0
+    target: int = 1
+    weight: int | None = None
+    header: Row | None = None
+    guessed: bool = False  # the header's names were not known
+    direction: int | None = None  # Gephi's column that says whether an edge is undirected
+
+    def is_undirected(self, cells: list[str]) -> bool:
+        return (at := self.direction) is not None and at < len(cells) and cells[at].casefold() == "undirected"
+
+
+class Table:
+    def __init__(self, name: str, text: str) -> None:
+        self._name, self._text = name, text
+        # Excel's way to name the separator.
+        declared = re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text)
+        self._skip = text.count("\n", 0, declared.end()) if declared else 0
+        self.separator = declared[1] if declared else self._find_separator()
+
+    def error(self, cause: str, line: int) -> InputError:
+        excerpt = next(itertools.islice(io.StringIO(self._text), line - 1, None), "")
+        return InputError(cause, self._name, line, excerpt=excerpt.rstrip("\n"))
+
+    def rows(self, separator: str) -> Iterator[Row]:
+        """Each row that is neither blank nor a comment, with its first line and without its empty last fields."""
+        line = 1
+        source = (_without_comment(text, separator) for text in io.StringIO(self._text))
+        reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            for fields in reader:
+                cells = [field.strip() for field in fields]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if cells and line > self._skip:
+                    yield line, cells
+                line = reader.line_num + 1
+        except csv.Error as error:
+            raise self.error(f"a quote in this row is out of place or never closed ({error})", line) from None
+
+    def _sample(self, separator: str) -> list[Row]:
+        rows = []
+        with contextlib.suppress(InputError):
+            for row in itertools.islice(self.rows(separator), _SAMPLE):
+                rows.append(row)
+        return rows
+
+    def _find_separator(self) -> str:
+        samples = {separator: [cells for _, cells in self._sample(separator)] for separator in "\t;|, "}
+
+        def score(separator: str) -> tuple[int, int]:
+            split = [cells for cells in samples[separator] if len(cells) > 1]
+            return sum(any(map(looks_numeric, cells[2:])) for cells in split), len(split)
+
+        best = max("\t;|,", key=score)
+        if score(best)[1] == 0:
+            return " "
+        # Names may hold spaces, so spaces separate only where the other marks cannot: `a b 1,5`, or in a title.
+        unsplit = sum(len(cells) == 1 for cells in samples[best])
+        in_numbers = best == "," and all(
+            len(c) == 3 and "," not in c[0] + c[1] and looks_numeric(c[2]) for c in samples[" "][2:] or samples[" "]
+        )
+        return " " if (in_numbers or unsplit > score(best)[1]) and score(" ") > score(best) else best
+
+    def layout(self, weight: str | None) -> tuple[Layout, Row | None]:
+        """The layout, and the last title row."""
+        rows = self._sample(self.separator) or list(itertools.islice(self.rows(self.separator), 1))
+        if not rows:
+            raise InputError("the file has no edges", self._name)
+        for line, cells in rows[:20]:
+            if (layout := self._named_layout((line, cells), weight)) is not None:
+                return layout, None
+            if any(map(looks_numeric, cells[2:])):
+                break
+        title = None
+        while len(rows) > 1 and len(rows[0][1]) == 1:
+            title = rows.pop(0)
+        sizes = Counter(len(cells) for _, cells in rows)
+        width = max(sizes, key=lambda size: (sizes[size], size == 3))
+        # A title may hold the separator. A row that names a vertex is a damaged edge instead.
+        line, first = rows[0]
+        if width == 3 != len(first) and not looks_numeric(first[0]) and not self._is_vertex(first[:2], line):
+            title = rows.pop(0)
+            line, first = rows[0]
+        if weight is not None:
+            names = [cell.casefold() for cell in first]
+            if weight.casefold() not in names[2:]:
+                raise OptionError(f"{self._name} has no header with a column {weight!r}")
+            return Layout(len(first), weight=names.index(weight.casefold(), 2), header=rows[0], guessed=True), title
+        if width > 3:
+            raise self.error(
+                f"cannot tell which of the {width} columns are meant; name them source, target and weight", line
+            )
+        if width < 3:
+            if any(plain(cell) in WEIGHTS[0] for cell in first) and not self._is_vertex(first, line):
+                raise self.error("the header must name a source and a target beside the weight", line)
+            return Layout(2), title
+        # A first row whose weight is merely mistyped or unknown must not pass for a header.
+        is_header = len(first) == 3 and not re.match(r"(?i)[-+.,]*\d|\W*(nan|inf|infinity|n/?a|null|none)?$", first[2])
+        return Layout(3, weight=2, header=rows[0] if is_header else None, guessed=is_header), title
+
+    def _named_layout(self, row: Row, weight: str | None) -> Layout | None:
+        line, cells = row
+        names = list(map(plain, cells))
+        ends = next((pair for pair in map(str.split, _ENDS) if set(pair) <= set(names)), None)
+        if ends is None or any(map(looks_numeric, cells)) or (len(cells) == 2 and self._is_vertex(cells, line)):
+            return None
+        source, target = map(names.index, ends)
+        others = [i for i, cell in enumerate(cells) if cell and i not in (source, target)]
+        if weight is not None:
+            chosen = [i for i in others if weight.casefold() in (cells[i].casefold(), names[i])]
+            if not chosen:
+                raise OptionError(f"{self._name} has no column {weight!r}; its header is {cells}")
+        else:
+            others = [i for i in others if names[i] not in _NEVER_WEIGHTS]
+            chosen = next(filter(None, ([i for i in others if names[i] in group] for group in WEIGHTS)), others)
+        if len(chosen) > 1:
+            raise self.error("cannot tell which column holds the weights; name it with --weight, or weight=", line)
+        direction = names.index("type") if "type" in names else None
+        return Layout(len(cells), source, target, chosen[0] if chosen else None, row, direction=direction)
+
+    def _is_vertex(self, names: list[str], line: int) -> bool:
+        """Whether `start,end` is an edge rather than a header."""
+        rows = (cells for at, cells in self.rows(self.separator) if at != line and cells != names)
+        return any(cell in names for cells in rows for cell in cells)
+
+
+def _without_comment(line: str, separator: str) -> str:
+    """`#1,#2,5` is an edge, and `# roads` is not."""
+    if line[0] in "#%" and (line[1:2].isspace() or line[1:2] == line[0] or separator not in line):
+        return "\n"
+    return " ".join(line.split()) + "\n" if separator == " " else line
+
+
+def plain(heading: str) -> str:
+    """`Distance (km)` is `distance`."""
+    return re.sub(r"[(\[].*|[\W_]", "", heading.casefold())
