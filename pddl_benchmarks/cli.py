@@ -14,6 +14,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pddl_benchmarks import generate, studies
+from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.generators import GENERATORS
 from planning_ksearch.errors import KSearchError, OptionError
 
@@ -85,12 +86,6 @@ def _study(args: argparse.Namespace) -> int:
     return int(study.run(parser.parse_args(args.options)))
 
 
-def _positive(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"expected a whole number from 1, not {text!r}")
-    return int(text)
-
-
 def _replays(text: str) -> int | None:
     if text != "all" and not text.isdecimal():
         raise argparse.ArgumentTypeError(f"expected a number of plans or `all`, not {text!r}")
@@ -119,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=float, metavar="SECONDS", help="wall clock, for each run (default 300)")
     add("--memory-limit", metavar="SIZE", help="for each run's processes together (default 4G)")
     add("--validate", type=_replays, default=5, metavar="N|all", help="plans to replay for each run (default 5)")
-    add("--jobs", type=_positive, metavar="N", help="runs at a time on this machine (default 1)")
+    add("--jobs", type=positive, metavar="N", help="runs at a time on this machine (default 1)")
     add("--cluster", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
 
     report = commands.add_parser("report", help="print and export a sweep's results")
@@ -137,9 +132,9 @@ def _parser() -> argparse.ArgumentParser:
     write.set_defaults(action=_generate)
     add = write.add_argument
     add("domain", choices=GENERATORS, metavar="DOMAIN", help=", ".join(GENERATORS))
-    add("--size", type=_positive, required=True, metavar="N", help="3 is tiny, 12 is hard")
+    add("--size", type=positive, required=True, metavar="N", help="3 is tiny, 12 is hard")
     add("--seed", type=int, default=0, metavar="S", help="default 0")
-    add("--goals", type=_positive, default=generate.GOALS, metavar="N", help="goals in the goals file (default 8)")
+    add("--goals", type=positive, default=generate.GOALS, metavar="N", help="goals in the goals file (default 8)")
     add("--out", required=True, type=Path, metavar="DIR", help="a folder for this domain")
 
     study = commands.add_parser("study", help="run a measurement that is not a sweep")

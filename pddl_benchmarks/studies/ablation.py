@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
+from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.experiment import Experiment, check_seconds
 from pddl_benchmarks.outcome import ANSWERED
 from pddl_benchmarks.process import Limits, Scratch
@@ -17,7 +18,6 @@ from pddl_benchmarks.runner import run_ksearch
 from pddl_benchmarks.tasks import Task, distinct
 from planning_ksearch.errors import OptionError
 from planning_ksearch.heuristics.adaptive import Technique
-from planning_ksearch.search.options import positive_integer
 
 _ALL = "all on"
 # Techniques are no option of ksearch, so the child switches one off before it starts.
@@ -36,13 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folders", nargs="*", type=Path, metavar="DIR", help="a folder of tasks, or a problem file")
     add("--experiment", metavar="TOML", help="take the tasks and limits of this experiment, such as frontier")
-    add("-k", type=int, default=1000, help="plans a task (default: 1000)")
+    add("-k", type=positive, default=1000, help="plans a task (default: 1000)")
     add("--time-limit", type=float, metavar="SECONDS", help="for each run (default: the experiment's, or 300)")
-    add("--jobs", type=int, default=1, metavar="N", help="runs at a time (default: 1)")
+    add("--jobs", type=positive, default=1, metavar="N", help="runs at a time (default: 1)")
 
 
 def run(args: argparse.Namespace) -> int:
-    k, jobs = positive_integer("k", args.k), positive_integer("jobs", args.jobs)
+    k, jobs = args.k, args.jobs
     experiment = Experiment.load(args.experiment) if args.experiment else Experiment()
     seconds = experiment.limits.seconds if args.time_limit is None else check_seconds(args.time_limit)
     limits = Limits(seconds, experiment.limits.memory)
@@ -53,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
         pairs = [(task, variant) for task in tasks for variant in _VARIANTS]
         runs: dict[str, dict[str, _Run]] = {variant: {} for variant in _VARIANTS}
         with ThreadPoolExecutor(jobs) as pool:
-            for (task, variant), made in zip(pairs, pool.map(lambda p: _measure(*p, k, limits), pairs), strict=True):
+            measured = pool.map(lambda pair: _measure(pair[0], pair[1], k, limits), pairs)
+            for (task, variant), made in zip(pairs, measured, strict=True):
                 words = f"{made.status} in {made.seconds:.2f} s, {made.expanded} expanded"
                 print(f"{task.name}, {variant}: {words}", file=sys.stderr)
                 runs[variant][task.name] = made

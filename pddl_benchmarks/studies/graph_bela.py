@@ -11,6 +11,7 @@ import argparse
 from pathlib import Path
 
 import planning_ksearch as ks
+from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
 from planning_ksearch._text import read_text
 
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pancakes", type=Path, metavar="FILE", help="stacks of 20")
     parser.add_argument("--tiles", type=Path, metavar="FILE", help="boards of the 15-puzzle")
     parser.add_argument("--map", type=Path, nargs=2, metavar=("MAP", "QUERIES"), help="a query is ID X Y X Y")
-    parser.add_argument("--repeats", type=int, default=3, help="the fastest counts (default: 3)")
+    parser.add_argument("--repeats", type=positive, default=3, help="the fastest counts (default: 3)")
     _graphs.add_plot(parser, "graph_bela")
 
 

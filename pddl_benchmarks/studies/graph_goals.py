@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import planning_ksearch as ks
+from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
 from planning_ksearch.graphs.grid import Grid
 from planning_ksearch.graphs.puzzles import Pancake
@@ -30,7 +31,7 @@ Query = tuple[ks.Graph, list[Any]]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--map", type=Path, help="a MovingAI map (default: 384 by 384, a quarter blocked at random)")
-    parser.add_argument("--instances", type=int, default=10, help="for each number of goals (default: 10)")
+    parser.add_argument("--instances", type=positive, default=10, help="for each number of goals (default: 10)")
     parser.add_argument("--heuristic", choices=("octile", "differential"), default="octile", help="for the map")
     parser.add_argument("--seed", type=int, default=0)
     _graphs.add_plot(parser, "graph_goals")

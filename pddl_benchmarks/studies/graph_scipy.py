@@ -12,15 +12,21 @@ from collections.abc import Callable
 from typing import Any
 
 import planning_ksearch as ks
+from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
 from planning_ksearch._limits import resident_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--sizes", type=int, nargs="+", default=[10**4, 10**5, 10**6, 10**7], metavar="N", help="default: up to 10^7"
+        "--sizes",
+        type=positive,
+        nargs="+",
+        default=[10**4, 10**5, 10**6, 10**7],
+        metavar="N",
+        help="default: up to 10^7",
     )
-    parser.add_argument("--repeats", type=int, default=3, help="the fastest counts (default: 3)")
+    parser.add_argument("--repeats", type=positive, default=3, help="the fastest counts (default: 3)")
     parser.add_argument("--seed", type=int, default=0)
     _graphs.add_plot(parser, "graph_scipy")
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import planning_ksearch as ks
+from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
 from planning_ksearch.graphs.dimacs import Roads
 from planning_ksearch.graphs.grid import Grid
@@ -20,7 +21,7 @@ KS = (1, 10, 100, 1_000, 10_000)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--map", type=Path, help="a MovingAI map (default: 512 by 512, a tenth blocked at random)")
     parser.add_argument("--roads", type=Path, help="a DIMACS .gr file (default: 160,000 generated junctions)")
-    parser.add_argument("--instances", type=int, default=3, help="for each testbed (default: 3)")
+    parser.add_argument("--instances", type=positive, default=3, help="for each testbed (default: 3)")
     parser.add_argument("--limit", type=float, default=4, help="seconds for one search; a line ends there (default: 4)")
     parser.add_argument("--seed", type=int, default=0)
     _graphs.add_plot(parser, "graph_topk")

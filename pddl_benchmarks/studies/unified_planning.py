@@ -17,22 +17,22 @@ from unified_planning.environment import get_environment
 from unified_planning.io import PDDLReader
 
 import planning_ksearch as ks
+from pddl_benchmarks.arguments import positive
 from planning_ksearch._limits import resident_bytes
-from planning_ksearch.search.options import positive_integer
 
 _OURS = Path(__file__).parents[1] / "domains" / "bakery"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("task", nargs="*", type=Path, metavar="FILE", help="a domain and a problem (default: bakery)")
-    parser.add_argument("-k", type=int, default=100, help="plans a call (default: 100)")
-    parser.add_argument("--repeats", type=int, default=7, help="timed calls of each engine (default: 7)")
-    parser.add_argument("--calls", type=int, default=1000, help="calls over which memory is watched (default: 1000)")
+    parser.add_argument("-k", type=positive, default=100, help="plans a call (default: 100)")
+    parser.add_argument("--repeats", type=positive, default=7, help="timed calls of each engine (default: 7)")
+    parser.add_argument(
+        "--calls", type=positive, default=1000, help="calls over which memory is watched (default: 1000)"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    for name in ("k", "repeats", "calls"):
-        positive_integer(name, getattr(args, name))
     if len(args.task) not in (0, 2):
         raise ks.OptionError("give a domain and a problem, or neither")
     files = args.task or [_OURS / "domain.pddl", _OURS / "p01.pddl"]

@@ -1,3 +1,5 @@
+import pytest
+
 DOMAIN = """(define (domain lamps) (:predicates (on ?l) (tested ?l))
   (:action switch :parameters (?l) :effect (on ?l))
   (:action test :parameters (?l) :precondition (on ?l) :effect (and (tested ?l) (not (on ?l)))))"""
@@ -20,3 +22,10 @@ def test_a_technique_is_really_off_in_the_child(bench, tmp_path):
 def test_no_tasks(bench):
     code, _, err = bench("study", "ablation")
     assert code == 2 and "folder of PDDL tasks" in err
+
+
+@pytest.mark.parametrize(("study", "flag"), [("ablation", "--jobs"), ("graph_goals", "--instances")])
+def test_a_count_of_zero_is_refused(bench, capsys, study, flag):
+    with pytest.raises(SystemExit):
+        bench("study", study, flag, 0)
+    assert "a whole number from 1" in capsys.readouterr().err
