@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
 from planning_ksearch import _core
@@ -34,6 +36,7 @@ class Guidance:
     def __init__(self, progress: Progress[Any], search: _core.estimation.LazySearch, choice: HeuristicChoice) -> None:
         self._progress, self._search, self._choice = progress, search, choice
         self._costs: list[int] | None = None
+        self._unit = 1  # of the heuristic's costs
         self._successor_work = 0.0  # without LM-cut
         self._last = (0, 0)  # the search's work and successors when the heuristic was built
         self.pause_at = 0
@@ -90,8 +93,8 @@ class Guidance:
         # A search that has grown has better samples to choose by.
         if costs != self._costs or (self._choice == "auto" and any(costs) and self._work > 8 * self._last[0]):
             self._costs = costs
-            unit, scaled = _scaled_down(costs)
-            search.set_heuristic(self._build(scaled), unit)
+            self._unit, scaled = _scaled_down(costs)
+            search.set_heuristic(self._build(scaled), self._unit)
         self._due = self._work + max(2 * (_core.spent() - before) + 1000 * len(costs), self._work // 8)
 
     def _build(self, costs: list[int]) -> _core.Heuristic:
@@ -113,8 +116,7 @@ class Guidance:
         budget, states = self._progress.budget, self._search.sample(_SAMPLES)
         if not states:
             return False
-        positive = sorted(filter(None, costs))
-        step = positive[len(positive) // 2]
+        step = typical_step(costs, self._progress.lower / self._unit, self._search.statistics.expanded)
         lows, start, shares = cheap.evaluate(states, budget), _core.spent(), list[float]()
         for state, low in zip(states, lows, strict=True):
             if len(shares) < 3 or _core.spent() - start < self._work // 50:
@@ -135,6 +137,17 @@ class Guidance:
             return min(math.floor(Fraction(value) * scale), INFINITY // 2)
 
         return _core.CallbackHeuristic(evaluate, consistent=False)
+
+
+def typical_step(costs: list[int], bound: float, expanded: int) -> float:
+    """The rise in f that multiplies the expansions by `_GROWTH`.
+
+    That is the median cost, unless a few dear actions make up most of the cost and the search has grown more slowly.
+    """
+    positive = sorted(filter(None, costs))
+    sums = list(accumulate(positive))
+    dear = positive[bisect_left(sums, sums[-1] / 2)]
+    return max(positive[len(positive) // 2], min(dear, bound / math.log(expanded + _GROWTH, _GROWTH)))
 
 
 def _scaled_down(costs: list[int]) -> tuple[int, list[int]]:
