@@ -165,3 +165,14 @@ def test_ctrl_c_in_a_callback_propagates_and_sets_the_status():
     with pytest.raises(KeyboardInterrupt):
         next(plans)
     assert plans.status == "interrupted"
+
+
+def test_keeping_all_actions_keeps_the_irrelevant_and_the_idle():
+    domain = """(define (domain d) (:predicates (done) (tune))
+      (:action finish :precondition (not (done)) :effect (done))
+      (:action whistle :precondition (and (done) (not (tune))) :effect (tune))
+      (:action wait :precondition (done) :effect (and (not (done)) (done))))"""
+    task = ks.load(domain, "(define (problem p) (:domain d) (:init) (:goal (done)))")
+    assert [plan.actions for plan in ks.top_k(task, 9)] == [("finish",)]
+    everything = {plan.actions for plan in ks.top_k(task, max_cost=2, keep_all_actions=True)}
+    assert everything == {("finish",), ("finish", "whistle"), ("finish", "wait")}
