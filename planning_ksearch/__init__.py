@@ -9,8 +9,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from planning_ksearch._plan import Action, Plan
     from planning_ksearch._registration import register
-    from planning_ksearch._task import Action, Plan, Task, load
+    from planning_ksearch._task import Task, load
     from planning_ksearch.errors import (
         EstimatorError,
         InputError,
@@ -64,7 +65,8 @@ __all__ = [
 # Names are imported on first use, so that a short run pays only for what it needs.
 _MODULES = {
     "_registration": ("register",),
-    "_task": ("Action", "Plan", "Task", "load"),
+    "_plan": ("Action", "Plan"),
+    "_task": ("Task", "load"),
     "errors": ("EstimatorError", "InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
     "graphs.graph": ("Graph",),
     "graphs.path": ("Path",),

@@ -1,75 +1,20 @@
-"""Planning tasks as users hold them, and as searches receive them."""
+"""Planning tasks as users hold them."""
 
 from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cached_property
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any
 
-from planning_ksearch import _core, grounding, pddl
+from planning_ksearch import grounding, pddl
 from planning_ksearch._limits import Budget
-from planning_ksearch._problem import HeuristicChoice, Instance, Problem
+from planning_ksearch._plan import Plan
+from planning_ksearch._problem import Problem
 from planning_ksearch._run import Run
+from planning_ksearch._task_instance import TaskInstance
 from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.grounding.narrowing import Narrowing
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics import adaptive
-from planning_ksearch.heuristics import planning as heuristics
-from planning_ksearch.heuristics.guide import Freedom, Guide
-
-_WORTH_NARROWING = 0.95
-
-
-@dataclass(frozen=True, slots=True)
-class Plan:
-    """A sequence of ground actions, such as `("pick-up b", "stack b a")`, and its exact cost."""
-
-    cost: int | Fraction
-    actions: tuple[str, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Action:
-    """A ground action as an estimator receives it. `cost` is the task's own, and `str` gives `stack b a`."""
-
-    name: str
-    arguments: tuple[str, ...]
-    cost: int | Fraction
-
-    def __str__(self) -> str:
-        return " ".join((self.name, *self.arguments))
-
-
-class State(Set[str]):
-    """The true atoms, such as `on a b`. Those that never change are shared, since they may be very many."""
-
-    __slots__ = ("_changing", "_static")
-
-    def __init__(self, changing: frozenset[str], static: frozenset[str]) -> None:
-        self._changing, self._static = changing, static
-
-    @classmethod
-    def _from_iterable(cls, atoms: Iterable[Any]) -> frozenset[Any]:
-        return frozenset(atoms)
-
-    def __contains__(self, atom: object) -> bool:
-        return atom in self._changing or atom in self._static
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(sorted(self._changing) + sorted(self._static))
-
-    def __len__(self) -> int:
-        return len(self._changing) + len(self._static)
-
-    def __hash__(self) -> int:
-        return hash(self._changing)
-
-    def __repr__(self) -> str:
-        return "{" + ", ".join(sorted(self._changing)) + "}"
 
 
 class Task(Problem[Plan]):
@@ -126,96 +71,6 @@ class Task(Problem[Plan]):
             else:
                 raise OptionError(f"goal {number} must be a PDDL formula as text, not {type(goal).__name__}")
         return goals
-
-
-class TaskInstance(Instance[Plan]):
-    space: _core.planning.PlanningSpace
-    ready_heuristic = "lmcut"
-
-    def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
-        self.run = run
-        self.lifted = lifted
-        self.ground = ground
-        with run.phase("ground"):
-            self.core_task = _core.planning.Task(ground, run.budget)
-            self.space = _core.planning.PlanningSpace(self.core_task, run.budget)
-            names = [str(action) for action in ground.actions]
-            self.action_ids = [operator.action for operator in ground.operators]
-            self.names = [names[action] for action in self.action_ids]
-        self._narrowing = Narrowing(ground)
-        self.cost_scale = ground.cost_scale
-        self.ambiguous = ground.ambiguous
-        self.shared_labels = len(ground.operators)
-
-    def branch(self) -> Self:
-        # A space of its own, so that the states go when the search does.
-        twin = super().branch()
-        twin.space = _core.planning.PlanningSpace(self.core_task, self.run.budget)
-        return twin
-
-    def narrowed(self, goals: Iterable[int]) -> TaskInstance:
-        with self.run.phase("ground"):
-            operators = self._narrowing.operators(goals)
-        if len(operators) > _WORTH_NARROWING * len(self.ground.operators):
-            return self
-        return TaskInstance(self.run, replace(self.ground, operators=operators), self.lifted)
-
-    def results(self, batch: _core.PathBatch) -> list[Plan]:
-        names = self.names
-        costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]
-        return [Plan(cost, batch.names(i, names)) for i, cost in enumerate(costs)]
-
-    def edge(self, source: int, label: int, target: int) -> Action:
-        operator = self.ground.operators[label]
-        name, arguments = self.ground.actions[operator.action]
-        cost = Fraction(operator.cost, self.cost_scale)
-        return Action(name, arguments, cost.numerator if cost.denominator == 1 else cost)
-
-    def state(self, state: int) -> State:
-        atoms = self.ground.atoms
-        return State(frozenset(filter(None, map(atoms.__getitem__, self.space.facts(state)))), self._static_atoms)
-
-    @cached_property
-    def _static_atoms(self) -> frozenset[str]:
-        """Right only if all actions were kept, since atoms that nothing reads are otherwise missing too."""
-        initial = (" ".join((name, *row)) for name, rows in self.lifted.initial.items() for row in rows)
-        return frozenset(initial).difference(self.ground.atoms)
-
-    def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
-        with self.run.phase("heuristic"):
-            return heuristics.build(name, self.ground, self.space, 0, self.run.budget, costs=costs)
-
-    def misnamed(self, edge: str) -> str | None:
-        name, *arguments = edge.split() or [""]
-        arities = {len(schema.parameters) for schema in self.lifted.schemas if schema.name.lower() == name}
-        if not arities:
-            return f"the domain has no action {name!r}"
-        if arguments and len(arguments) not in arities:
-            return f"{name} takes {min(arities)} arguments"
-        return next((f"the problem has no object {x!r}" for x in arguments if x not in self._objects), None)
-
-    @cached_property
-    def _objects(self) -> frozenset[str]:
-        return frozenset(name.lower() for name in self.lifted.objects)
-
-    def fingerprint(self) -> str:
-        import hashlib
-
-        lifted = self.lifted
-        atoms = sorted((name, sorted(rows)) for name, rows in lifted.initial.items())
-        values = sorted((name, sorted(rows.items())) for name, rows in lifted.values.items())
-        text = ascii((lifted.domain_name, lifted.name, lifted.objects, atoms, values))
-        return hashlib.sha256(text.encode()).hexdigest()
-
-    def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
-        with self.run.phase("heuristic"):
-            return heuristics.build(choice, self.ground, self.space, goal, self.run.budget)
-
-    def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
-        if choice not in ("auto", "scp") or Freedom.GROW not in freedom:
-            return super().guide(choice, freedom, goal)
-        techniques = adaptive.AUTO if choice == "auto" else adaptive.Technique.H2 | adaptive.Technique.PATTERNS
-        return adaptive.AdaptiveGuide(self.run, self.ground, self.space, goal, freedom, techniques)
 
 
 def load(

@@ -11,7 +11,7 @@ from planning_ksearch._export.text import plan_text
 from planning_ksearch.errors import OptionError
 
 if TYPE_CHECKING:
-    from planning_ksearch._task import Plan
+    from planning_ksearch._plan import Plan
 
 
 def check_destination(option: str, path: str) -> None:

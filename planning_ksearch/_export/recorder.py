@@ -14,7 +14,7 @@ from planning_ksearch.errors import LimitReached
 from planning_ksearch.search.summary import commonest_first, merged_graph
 
 if TYPE_CHECKING:
-    from planning_ksearch._task import Plan
+    from planning_ksearch._plan import Plan
 
 # So many steps are drawn in well under the time by which a limit may be overrun.
 _STEPS_ALWAYS_DRAWN = 20_000

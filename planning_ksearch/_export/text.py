@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from planning_ksearch._task import Plan
+    from planning_ksearch._plan import Plan
 
 
 def format_cost(cost: int | float | Fraction) -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 from planning_ksearch._export.text import format_cost
 
 if TYPE_CHECKING:
-    from planning_ksearch._task import Plan
+    from planning_ksearch._plan import Plan
 
 
 class Writable(Protocol):

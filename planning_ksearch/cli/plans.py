@@ -14,7 +14,7 @@ from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
 
 if TYPE_CHECKING:
-    from planning_ksearch._task import Plan
+    from planning_ksearch._plan import Plan
     from planning_ksearch.search.results import Results
 
 

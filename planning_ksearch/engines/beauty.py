@@ -9,8 +9,8 @@ from typing import Any
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 
 from planning_ksearch._export import plot as plotting
+from planning_ksearch._plan import Plan
 from planning_ksearch._problem import Number
-from planning_ksearch._task import Plan
 from planning_ksearch.engines.base import Planner, check_flags, file_name
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError

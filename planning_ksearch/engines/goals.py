@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from unified_planning.engines import PlanGenerationResult
 from unified_planning.model import Fluent, FNode, OperatorKind
 
-from planning_ksearch._task import Plan
+from planning_ksearch._plan import Plan
 from planning_ksearch.engines.base import Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError

@@ -11,8 +11,9 @@ from typing import Any
 from unified_planning.engines import AnytimeGuarantee, PlanGenerationResult
 from unified_planning.plans import SequentialPlan
 
+from planning_ksearch._plan import Plan
 from planning_ksearch._problem import Number
-from planning_ksearch._task import Plan, Task
+from planning_ksearch._task import Task
 from planning_ksearch.engines.base import Planner, check_flags
 from planning_ksearch.engines.call import Call
 from planning_ksearch.errors import OptionError

@@ -1,0 +1,56 @@
+"""Plans, actions and states as users receive them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Set
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """A sequence of ground actions, such as `("pick-up b", "stack b a")`, and its exact cost."""
+
+    cost: int | Fraction
+    actions: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    """A ground action as an estimator receives it. `cost` is the task's own, and `str` gives `stack b a`."""
+
+    name: str
+    arguments: tuple[str, ...]
+    cost: int | Fraction
+
+    def __str__(self) -> str:
+        return " ".join((self.name, *self.arguments))
+
+
+class State(Set[str]):
+    """The true atoms, such as `on a b`. Those that never change are shared, since they may be very many."""
+
+    __slots__ = ("_changing", "_static")
+
+    def __init__(self, changing: frozenset[str], static: frozenset[str]) -> None:
+        self._changing, self._static = changing, static
+
+    @classmethod
+    def _from_iterable(cls, atoms: Iterable[Any]) -> frozenset[Any]:
+        return frozenset(atoms)
+
+    def __contains__(self, atom: object) -> bool:
+        return atom in self._changing or atom in self._static
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(self._changing) + sorted(self._static))
+
+    def __len__(self) -> int:
+        return len(self._changing) + len(self._static)
+
+    def __hash__(self) -> int:
+        return hash(self._changing)
+
+    def __repr__(self) -> str:
+        return "{" + ", ".join(sorted(self._changing)) + "}"
