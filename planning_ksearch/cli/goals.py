@@ -76,11 +76,10 @@ def deliver(
     to_json: Callable[[Result], object],
     to_text: Callable[[Result], str],
     *,
-    field: str = "plans",
     name: Callable[[Any], object] = lambda goal: goal,
     on_answer: Callable[[GoalAnswer[Result]], object] = lambda answer: None,
 ) -> int:
-    """Print every answer and return the exit code. In JSON, `field` lists a goal's results."""
+    """Print every answer and return the exit code."""
     has_plan: list[bool] = []
 
     def answers() -> Iterator[GoalAnswer[Result]]:
@@ -92,7 +91,7 @@ def deliver(
     with session.progress(results):
         if session.json is not None:
             rows = (
-                {"goal": name(answer.goal), "status": answer.status, field: [to_json(plan) for plan in answer.plans]}
+                {"goal": name(answer.goal), "status": answer.status, "plans": [to_json(plan) for plan in answer.plans]}
                 for answer in _in_order(answers())
             )
             session.json.add_each("goals", rows)

@@ -159,7 +159,7 @@ def _run_many(graph: ks.Graph, args: argparse.Namespace, session: Session) -> in
         heuristic=args.heuristic,
         **session.limits(),
     )
-    code = goals.deliver(results, session, printer.json, printer.text, field="paths")
+    code = goals.deliver(results, session, printer.json, printer.text)
     printer.draw()
     return code
 

@@ -42,7 +42,7 @@ def test_counts_and_bounds(paths):
 
 def test_several_targets(paths):
     goals = paths("e.csv --source a --target c z --target b --json")["goals"]
-    assert [(goal["goal"], goal["status"], [path["cost"] for path in goal["paths"]]) for goal in goals] == [
+    assert [(goal["goal"], goal["status"], [path["cost"] for path in goal["plans"]]) for goal in goals] == [
         ("c", "solved", [0.3]),
         ("z", "unsolvable", []),
         ("b", "solved", [0.1]),
