@@ -88,7 +88,10 @@ void LandmarkCut::compute_hmax() {
         if (cost > value_[fact]) continue;
         for (const Rule rule : relaxed_.readers[fact]) {
             if (--rules_[rule].missing != 0) continue;
-            rules_[rule].supporter = fact;
+            // Ties go to the first fact. One that few rules mention tends to give small cuts, and so more of them.
+            const Fact* supporter = relaxed_.bodies[rule].data();
+            while (value_[*supporter] != cost) ++supporter;
+            rules_[rule].supporter = *supporter;
             reach(rule, cost);
         }
     }
@@ -98,7 +101,7 @@ void LandmarkCut::compute_hmax() {
 void LandmarkCut::lower_hmax() {
     queue_.clear();
     const auto update = [&](Rule rule) {
-        Fact dearest = rules_[rule].supporter;
+        Fact dearest = relaxed_.bodies[rule][0];
         for (const Fact fact : relaxed_.bodies[rule]) {
             if (value_[fact] > value_[dearest]) dearest = fact;
         }

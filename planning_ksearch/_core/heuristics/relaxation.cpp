@@ -51,6 +51,7 @@ Relaxation::Relaxation(const Task& task, std::size_t goal)
     : always(static_cast<Fact>(task.fact_count())), goal_fact(always + 1), fact_count(task.fact_count() + 2) {
     const Rules rules = all_rules(task, goal, always, goal_fact);
     const Lists<Rule> all_achievers = invert(rules.heads, fact_count);
+    const Lists<Rule> all_readers = invert(rules.bodies, fact_count);
     std::vector<char> needed_fact(fact_count);
     std::vector<char> needed_rule(rules.owner.size());
     needed_fact[goal_fact] = 1;
@@ -68,7 +69,10 @@ Relaxation::Relaxation(const Task& task, std::size_t goal)
         if (needed_rule[rule] == 0) continue;
         Facts head;
         std::ranges::copy_if(rules.heads[rule], std::back_inserter(head), [&](Fact f) { return needed_fact[f] != 0; });
-        bodies.push_back(rules.bodies[rule]);
+        Facts body(rules.bodies[rule].begin(), rules.bodies[rule].end());
+        std::ranges::stable_sort(body, {},
+                                 [&](Fact fact) { return all_achievers[fact].size() + all_readers[fact].size(); });
+        bodies.push_back(body);
         heads.push_back(head);
         owner.push_back(rules.owner[rule]);
         spend(100);

@@ -19,7 +19,7 @@ struct Relaxation {
     Fact always;  // holds in every state, so that no rule has an empty body
     Fact goal_fact;
     std::size_t fact_count;
-    Lists<Fact> bodies;  // by rule
+    Lists<Fact> bodies;  // by rule; facts that fewer rules mention come first
     Lists<Fact> heads;   // by rule
     // By rule: its operator, or the number of operators for rules that cost nothing.
     std::vector<Label> owner;
