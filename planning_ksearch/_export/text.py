@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def format_cost(cost: int | float | Fraction) -> str:
     """Exact for every decimal, however long."""
-    if not isinstance(cost, Fraction) or cost.denominator == 1:
+    if type(cost) is int or not isinstance(cost, Fraction) or cost.denominator == 1:
         return str(cost)
     places = cost.denominator.bit_length()
     scaled = cost * 10**places
