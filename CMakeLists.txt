@@ -22,7 +22,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${core}/*.cpp)
 nanobind_add_module(_core NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_core PRIVATE ${core})
 
-# Two translation units compile in a third of the time, since nearly all of it goes into the standard headers.
+# Two translation units compile faster than sixty, since much of the time goes into the standard headers.
 set_target_properties(_core PROPERTIES UNITY_BUILD ${KSEARCH_UNITY} UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP loops)
 file(GLOB bindings ${core}/bindings/*.cpp)

@@ -24,7 +24,7 @@ PLAIN = "source,target,weight\na,ü,0.1\nü,c,1.2\na,c,1.3\n"
         PLAIN.encode("utf-16"),
         PLAIN.encode("utf-8-sig"),
         PLAIN.encode("cp1252"),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),
         PLAIN.replace(",", "\t").replace("\n", "\r\n"),
         PLAIN.replace(",", " | ").replace("\n", "\r"),
         PLAIN.replace(",", ";").replace(".", ","),
@@ -113,7 +113,7 @@ MAP = "type octile\nheight 2\nwidth 3\nmap\n"
         ("g.gr", "p sp 2 1\na 1 2\n", 2, "a TAIL HEAD WEIGHT"),
         ("g.gr", "a 1 2 3\n", 1, "problem line"),
         ("g.gr", "p sp 2 2\na 1 2 3\n", None, "announces 2"),
-        ("g.gr.gz", gzip.compress(b"p sp 2 1\na 1 2 3\n")[:-9], None, "cut short"),
+        ("g.gr.gz", gzip.compress(b"p sp 2 1\na 1 2 3\n", mtime=0)[:-9], None, "cut short"),
         ("a.map", MAP + "...\n..\n", 6, "2 cells"),
         ("a.map", MAP + "...\n", None, "1 rows"),
         ("a.map", MAP + "...\n.é.\n", 6, "terrain"),
@@ -146,7 +146,7 @@ def test_the_great_circle_bound_holds_whatever_the_weights_measure(tmp_path, spr
     # Not metres, and rounded down.
     weights = [int(math.dist(places[a], places[b]) * 1e5 / spread) for a, b in arcs]
     text = "".join(f"a {a + 1} {b + 1} {w + (a == b)}\n" for (a, b), w in zip(arcs, weights, strict=True))
-    write(tmp_path / "g.gr.gz", gzip.compress(f"p sp {size} {len(arcs)}\n{text}".encode()))
+    write(tmp_path / "g.gr.gz", gzip.compress(f"p sp {size} {len(arcs)}\n{text}".encode(), mtime=0))
     coordinates = f"p aux sp co {size}\n" + "".join(f"v {n} {x} {y}\n" for n, (x, y) in enumerate(places, 1))
     write(tmp_path / "g.co", coordinates)
     graph = ks.Graph(tmp_path / "g.gr.gz", 100, 170)
