@@ -11,6 +11,8 @@ import pytest
 from scipy.stats import chisquare
 
 import planning_ksearch as ks
+from planning_ksearch._limits import Budget
+from planning_ksearch._run import Run
 from tests.topk.tasks import COURIER, roads, route, switches
 
 
@@ -176,3 +178,11 @@ def test_keeping_all_actions_keeps_the_irrelevant_and_the_idle():
     assert [plan.actions for plan in ks.top_k(task, 9)] == [("finish",)]
     everything = {plan.actions for plan in ks.top_k(task, max_cost=2, keep_all_actions=True)}
     assert everything == {("finish",), ("finish", "whistle"), ("finish", "wait")}
+
+
+def test_a_limit_holds_over_many_short_calls_into_the_core():
+    instance = ks.load(*switches(10))._prepare(Run())
+    heuristic, start, spent = instance.heuristic("hmax"), instance.space.initial_state(), Budget(time_limit=0)
+    with pytest.raises(ks.LimitReached):
+        for _ in range(500_000):
+            heuristic.evaluate([start], spent)

@@ -1,5 +1,6 @@
 #include "base/budget.hpp"
 
+#include <chrono>
 #include <utility>
 
 namespace ksearch {
@@ -12,40 +13,40 @@ constexpr std::chrono::milliseconds kTimeBetweenChecks{20};
 struct Meter {
     Work spent = 0;
     Work next_poll = 0;
+    // It outlives each scope, so that a long run of short calls from Python is checked too.
+    std::chrono::steady_clock::time_point last_check;
     BudgetScope* scope = nullptr;
 };
 thread_local Meter meter;
 
+void check_if_due(Meter& m) {
+    const auto now = std::chrono::steady_clock::now();
+    if (m.scope != nullptr && now - m.last_check >= kTimeBetweenChecks) {
+        m.last_check = now;
+        m.scope->check(0);
+    }
+}
+
 }  // namespace
 
 BudgetScope::BudgetScope(std::function<void(std::size_t)> check)
-    : check_(std::move(check)),
-      last_check_(std::chrono::steady_clock::now()),
-      outer_(std::exchange(meter.scope, this)) {}
+    : check_(std::move(check)), outer_(std::exchange(meter.scope, this)) {}
 
 BudgetScope::~BudgetScope() { meter.scope = outer_; }
-
-void BudgetScope::poll() {
-    const auto now = std::chrono::steady_clock::now();
-    if (now - last_check_ >= kTimeBetweenChecks) {
-        last_check_ = now;
-        check_(0);
-    }
-}
 
 void spend(Work work) {
     Meter& m = meter;
     m.spent += work;
     if (m.spent >= m.next_poll) [[unlikely]] {
         m.next_poll = m.spent + kWorkBetweenPolls;
-        if (m.scope != nullptr) m.scope->poll();
+        check_if_due(m);
     }
 }
 
 Work spent() { return meter.spent; }
 
 void announce_allocation(std::size_t bytes) {
-    if (meter.scope != nullptr) meter.scope->announce(bytes);
+    if (meter.scope != nullptr) meter.scope->check(bytes);
 }
 
 }  // namespace ksearch

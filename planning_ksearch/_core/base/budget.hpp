@@ -5,7 +5,6 @@
 // search that was running is then abandoned.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -22,12 +21,10 @@ class BudgetScope {
     BudgetScope(const BudgetScope&) = delete;
     BudgetScope& operator=(const BudgetScope&) = delete;
 
-    void poll();
-    void announce(std::size_t bytes) { check_(bytes); }
+    void check(std::size_t extra_bytes) { check_(extra_bytes); }
 
   private:
     std::function<void(std::size_t)> check_;
-    std::chrono::steady_clock::time_point last_check_;
     BudgetScope* outer_;
 };
 
