@@ -8,21 +8,21 @@ namespace {
 
 constexpr Work kWorkBetweenPolls = 200'000;
 // A check takes the GIL, which a busy Python thread yields only every 5 ms.
-constexpr std::chrono::milliseconds kTimeBetweenChecks{20};
+constexpr std::int64_t kMillisecondsBetweenChecks = 20;
 
 struct Meter {
     Work spent = 0;
     Work next_poll = 0;
     // It outlives each scope, so that a long run of short calls from Python is checked too.
-    std::chrono::steady_clock::time_point last_check;
+    std::int64_t last_check_ms = 0;
     BudgetScope* scope = nullptr;
 };
 thread_local Meter meter;
 
 void check_if_due(Meter& m) {
-    const auto now = std::chrono::steady_clock::now();
-    if (m.scope != nullptr && now - m.last_check >= kTimeBetweenChecks) {
-        m.last_check = now;
+    const std::int64_t now = std::chrono::steady_clock::now().time_since_epoch() / std::chrono::milliseconds(1);
+    if (m.scope != nullptr && now - m.last_check_ms >= kMillisecondsBetweenChecks) {
+        m.last_check_ms = now;
         m.scope->check(0);
     }
 }
