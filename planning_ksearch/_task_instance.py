@@ -30,8 +30,7 @@ class TaskInstance(Instance[Plan]):
         self.lifted = lifted
         self.ground = ground
         with run.phase("ground"):
-            self.core_task = _core.planning.Task(ground, run.budget)
-            self.space = _core.planning.PlanningSpace(self.core_task, run.budget)
+            self.space = _core.planning.PlanningSpace(_core.planning.Task(ground, run.budget), run.budget)
             names = [str(action) for action in ground.actions]
             self.action_ids = [operator.action for operator in ground.operators]
             self.names = [names[action] for action in self.action_ids]
@@ -43,7 +42,7 @@ class TaskInstance(Instance[Plan]):
     def branch(self) -> Self:
         # A space of its own, so that the states go when the search does.
         twin = super().branch()
-        twin.space = _core.planning.PlanningSpace(self.core_task, self.run.budget)
+        twin.space = _core.planning.PlanningSpace(self.space.task, self.run.budget)
         return twin
 
     def narrowed(self, goals: Iterable[int]) -> TaskInstance:

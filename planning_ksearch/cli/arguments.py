@@ -42,6 +42,12 @@ def add_cost_bound(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--max-cost", metavar="C", help="only those that cost at most C")
 
 
+def wanted_k(args: argparse.Namespace) -> int | None:
+    """One result, unless `-k` or a cost bound asks for more."""
+    k: int | None = args.k
+    return 1 if k is None and args.quality is None and args.max_cost is None else k
+
+
 def add_heuristic(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--heuristic",

@@ -119,10 +119,9 @@ def _open(name: str, args: argparse.Namespace, session: Session) -> ks.Graph:
 
 
 def _top_k(graph: ks.Graph, args: argparse.Namespace, session: Session) -> ks.Results[ks.Path]:
-    unbounded = args.k is None and args.quality is None and args.max_cost is None
     return ks.top_k(
         graph,
-        1 if unbounded else args.k,
+        arguments.wanted_k(args),
         quality=args.quality,
         max_cost=args.max_cost,
         loopless=args.loopless,

@@ -25,10 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, session: Session) -> int:
     delivery = plans.Delivery(args, session)
-    unbounded = args.k is None and args.quality is None and args.max_cost is None
     results = ks.top_k(
         arguments.load_task(args, session),
-        1 if unbounded else args.k,
+        arguments.wanted_k(args),
         quality=args.quality,
         max_cost=args.max_cost,
         loopless=args.loopless,
