@@ -16,8 +16,8 @@ from pddl_benchmarks import generate
 from pddl_benchmarks.configs import PLACEHOLDER, Config, substitute
 from pddl_benchmarks.process import Limits
 from pddl_benchmarks.tasks import Task, discover, task_at
-from planning_ksearch._text import read_text
 from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.files.text import read_text
 
 VERSION = 1
 BUNDLED = Path(__file__).parent / "experiments"

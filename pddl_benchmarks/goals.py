@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from planning_ksearch import pddl
-from planning_ksearch._limits import Budget
 from planning_ksearch.pddl.formulas import show
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.syntax import Document
+from planning_ksearch.runtime.limits import Budget
 
 
 def _written(item: Node | str, goal: str) -> str:

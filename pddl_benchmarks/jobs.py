@@ -17,8 +17,8 @@ from pddl_benchmarks import configs
 from pddl_benchmarks.peers import PEERS
 from pddl_benchmarks.process import Limits
 from pddl_benchmarks.tasks import Task, printable
-from planning_ksearch._text import read_text
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files.text import read_text
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from pddl_benchmarks.process import Limits, Scratch
 from pddl_benchmarks.runner import run_ksearch
 from pddl_benchmarks.store import open_store, results_file
 from pddl_benchmarks.tasks import printable
-from planning_ksearch._text import read_text
 from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.files.text import read_text
 
 # A task with one plan, which any configuration finishes at once.
 TRIAL = {

@@ -9,9 +9,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from planning_ksearch._plan import Action, Plan
-    from planning_ksearch._registration import register
-    from planning_ksearch._task import Task, load
+    from planning_ksearch.engines.registration import register
     from planning_ksearch.errors import (
         EstimatorError,
         InputError,
@@ -21,15 +19,17 @@ if TYPE_CHECKING:
         UnsupportedError,
     )
     from planning_ksearch.graphs.graph import Graph
-    from planning_ksearch.graphs.path import Path
-    from planning_ksearch.search.counting import count, sample
+    from planning_ksearch.model.path import Path
+    from planning_ksearch.model.plan import Action, Plan
+    from planning_ksearch.output.summary import summarize, to_dot
     from planning_ksearch.search.estimation import Estimator, Iteration, estimate
     from planning_ksearch.search.goals import one_to_many
     from planning_ksearch.search.goals.aggregation import Aggregation
     from planning_ksearch.search.goals.ledger import GoalAnswer
     from planning_ksearch.search.results import Results, Statistics
-    from planning_ksearch.search.summary import summarize, to_dot
-    from planning_ksearch.search.topk import top_k
+    from planning_ksearch.search.topk.counting import count, sample
+    from planning_ksearch.search.topk.search import top_k
+    from planning_ksearch.tasks.task import Task, load
 
 __version__ = "0.1.0"
 
@@ -64,20 +64,20 @@ __all__ = [
 
 # Names are imported on first use, so that a short run pays only for what it needs.
 _MODULES = {
-    "_registration": ("register",),
-    "_plan": ("Action", "Plan"),
-    "_task": ("Task", "load"),
+    "engines.registration": ("register",),
+    "model.plan": ("Action", "Plan"),
+    "tasks.task": ("Task", "load"),
     "errors": ("EstimatorError", "InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
     "graphs.graph": ("Graph",),
-    "graphs.path": ("Path",),
-    "search.counting": ("count", "sample"),
+    "model.path": ("Path",),
+    "search.topk.counting": ("count", "sample"),
     "search.estimation": ("Estimator", "Iteration", "estimate"),
     "search.goals": ("one_to_many",),
     "search.goals.aggregation": ("Aggregation",),
     "search.goals.ledger": ("GoalAnswer",),
     "search.results": ("Results", "Statistics"),
-    "search.summary": ("summarize", "to_dot"),
-    "search.topk": ("top_k",),
+    "output.summary": ("summarize", "to_dot"),
+    "search.topk.search": ("top_k",),
 }
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import planning_ksearch as ks
 from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
-from planning_ksearch._text import read_text
+from planning_ksearch.files.text import read_text
 
 # k, and the authors' seconds.
 BASELINES = {"20-pancake": (1_000, 3.2), "15-puzzle": (100, 7.0), "random512-10-0": (10_000, 0.43)}

@@ -6,7 +6,7 @@ from planning_ksearch._core import goals as goals
 from planning_ksearch._core import graphs as graphs
 from planning_ksearch._core import planning as planning
 from planning_ksearch._core import topk as topk
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 INFINITY: int
 

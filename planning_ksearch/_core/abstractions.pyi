@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from planning_ksearch._core import Heuristic
 from planning_ksearch._core.planning import H2, PlanningSpace, Task
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 MAX_PARTITIONS: int
 

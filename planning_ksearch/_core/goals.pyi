@@ -2,7 +2,7 @@ import enum
 from collections.abc import Callable, Sequence
 
 from planning_ksearch._core import Heuristic, PathBatch, StateSpace, Statistics
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 class Kind(enum.Enum):
     zero = ...

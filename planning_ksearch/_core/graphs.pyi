@@ -2,7 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from planning_ksearch._core import Heuristic, PathBatch, StateSpace
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 MAX_EDGE_COST: int
 

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
 from planning_ksearch._core import Heuristic, StateSpace
-from planning_ksearch._limits import Budget
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.runtime.limits import Budget
 
 class Task:
     def __init__(self, ground: GroundTask, budget: Budget, /) -> None: ...

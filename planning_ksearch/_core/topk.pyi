@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from planning_ksearch._core import Heuristic, PathBatch, StateSpace, Statistics
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 class AStar:
     optimum: int

@@ -7,12 +7,12 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch._limits import parse_size
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
+from planning_ksearch.runtime.limits import parse_size
 
 if TYPE_CHECKING:
-    from planning_ksearch._task import Task
+    from planning_ksearch.tasks.task import Task
 
 
 def add_task(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def add_task(parser: argparse.ArgumentParser) -> None:
 
 
 def load_task(args: argparse.Namespace, session: Session) -> Task:
-    from planning_ksearch._task import load
+    from planning_ksearch.tasks.task import load
 
     task = load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
     for warning in task.warnings:

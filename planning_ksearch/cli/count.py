@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import planning_ksearch as ks
-from planning_ksearch._export.text import format_cost
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
-    from planning_ksearch.search.counting import Count
     from planning_ksearch.search.results import Results
+    from planning_ksearch.search.topk.counting import Count
 
 _ALIGNED_ROWS = 200
 

@@ -10,15 +10,16 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 import planning_ksearch as ks
-from planning_ksearch._export.files import PlanFiles, check_destination
-from planning_ksearch._export.text import format_cost, plan_text
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import EstimatorError
+from planning_ksearch.files.writing import check_destination
+from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.plan_files import PlanFiles
+from planning_ksearch.output.text import format_cost, plan_text
 
 if TYPE_CHECKING:
-    from planning_ksearch._problem import Number
+    from planning_ksearch.model.problem import Number
 
     Iteration = ks.Iteration[ks.Plan]
 
@@ -56,9 +57,9 @@ def run(args: argparse.Namespace, session: Session) -> int:
     if args.cache is not None:
         check_destination("--cache", args.cache)
     if args.plot is not None:
-        from planning_ksearch._export import plot
+        from planning_ksearch.output import bounds_plot
 
-        plot.check("--plot", args.plot)
+        bounds_plot.check("--plot", args.plot)
     task = arguments.load_task(args, session)
     names = "seed algorithm max_iterations threshold l_est l_prune heuristic state_dependent cache max_calls resolution"
     options = {name: getattr(args, name) for name in (*names.split(), "keep_all_actions")}
@@ -85,7 +86,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
         for field in ("upper_bound", "cost_interval", "suboptimality"):
             session.json.add(field, best.get(field))
     if args.plot is not None and history:
-        plot.draw(args.plot, history, results.statistics.details)
+        bounds_plot.draw(args.plot, history, results.statistics.details)
     if fault is not None:
         raise fault
     return _finish(session, results, history)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import planning_ksearch as ks
-from planning_ksearch._export.text import plan_text
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
+from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.text import plan_text
 
 if TYPE_CHECKING:
     from planning_ksearch.search.goals.ledger import GoalAnswer

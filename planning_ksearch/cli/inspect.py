@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from planning_ksearch._run import Run
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Statistics
 
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import planning_ksearch as ks
-from planning_ksearch._limits import Budget
 from planning_ksearch.cli import arguments, count, goals
-from planning_ksearch.cli.output import counted
 from planning_ksearch.cli.paths_output import Printer
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.graphs.opening import suffix
+from planning_ksearch.output.json import counted
+from planning_ksearch.runtime.limits import Budget
 
 if TYPE_CHECKING:
     from planning_ksearch.graphs.movingai import Scenario

@@ -6,9 +6,9 @@ import functools
 import json
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch._export.files import check_destination
-from planning_ksearch._export.text import format_cost
-from planning_ksearch.cli.output import Encoded
+from planning_ksearch.files.writing import check_destination
+from planning_ksearch.output.json import Encoded
+from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch import Graph, Path
@@ -19,7 +19,7 @@ class Printer:
         self.count = 0
         self._drawing = None
         if plot is not None:
-            from planning_ksearch.graphs.plot import Drawing
+            from planning_ksearch.output.map_plot import Drawing
 
             check_destination("--plot", plot)
             self._drawing = Drawing(graph._kind, plot)

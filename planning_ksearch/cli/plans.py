@@ -7,14 +7,14 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from planning_ksearch._export.files import check_destination
-from planning_ksearch._export.recorder import Recorder
-from planning_ksearch._export.text import plan_text
-from planning_ksearch.cli.output import counted, plan_json
 from planning_ksearch.cli.session import Session
+from planning_ksearch.files.writing import check_destination
+from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.recorder import Recorder
+from planning_ksearch.output.text import plan_text
 
 if TYPE_CHECKING:
-    from planning_ksearch._plan import Plan
+    from planning_ksearch.model.plan import Plan
     from planning_ksearch.search.results import Results
 
 

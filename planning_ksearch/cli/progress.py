@@ -7,7 +7,7 @@ import threading
 import time
 from typing import Any, Self
 
-from planning_ksearch import _limits
+from planning_ksearch.runtime.limits import resident_bytes
 from planning_ksearch.search.results import Results
 
 _INTERVAL = 0.2
@@ -59,7 +59,7 @@ class ProgressLine:
             doing = (
                 f"{statistics.expanded:,} expanded, {statistics.states:,} states" if statistics.states else "preparing"
             )
-            line = f"{time.monotonic() - self._started:.0f} s, {_limits.resident_bytes() >> 20:,} MB: {doing}"
+            line = f"{time.monotonic() - self._started:.0f} s, {resident_bytes() >> 20:,} MB: {doing}"
             with self._lock:
                 if self._at_line_start:
                     print(_ERASE + line, end="", file=sys.stderr, flush=True)

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch import _limits
-from planning_ksearch.cli.output import JsonObject
+from planning_ksearch.output.json import JsonObject
+from planning_ksearch.runtime import limits
 
 if TYPE_CHECKING:
-    from planning_ksearch._export.files import PlanFiles
+    from planning_ksearch.output.plan_files import PlanFiles
     from planning_ksearch.search.results import Results, Statistics
 
 EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23, "bounded": 0, "budget": 25}
@@ -59,24 +59,24 @@ class Session:
 
     def _interrupt(self, number: int, frame: object) -> None:
         self._signal = number
-        _limits.interrupted.set()
+        limits.interrupted.set()
         signal.signal(number, signal.SIG_DFL)  # a second one ends even a blocked read or write
 
     def configure(self, args: argparse.Namespace) -> None:
         self._args = args
         self.json = JsonObject(sys.stdout) if args.json else None
 
-    def limits(self) -> _limits.Limits:
+    def limits(self) -> limits.Limits:
         """What is left of the process's limits, as arguments for the Python interface."""
         seconds, size = getattr(self._args, "time_limit", None), getattr(self._args, "memory_limit", None)
         return {
             "time_limit": None if seconds is None else max(0.0, seconds - (time.monotonic() - self.started)),
-            "memory_limit": None if size is None else max(0, size - _limits.resident_bytes()),
+            "memory_limit": None if size is None else max(0, size - limits.resident_bytes()),
         }
 
     def plan_files(self, numbers: int = 1) -> PlanFiles | None:
         """The files of `--plan-file`. Those of an earlier run are gone once this one finishes, whatever its status."""
-        from planning_ksearch._export.files import PlanFiles
+        from planning_ksearch.output.plan_files import PlanFiles
 
         if self._args.plan_file is not None:
             self._files = PlanFiles("--plan-file", self._args.plan_file, numbers=numbers)

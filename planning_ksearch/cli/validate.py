@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator
 
-from planning_ksearch import _limits, pddl
-from planning_ksearch._export.text import format_cost
+from planning_ksearch import pddl
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.output.text import format_cost
+from planning_ksearch.runtime.limits import Budget
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +23,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
     validity = []
 
     def rows() -> Iterator[tuple[dict[str, object], str]]:
-        for path in _limits.Budget().watch(args.plans):
+        for path in Budget().watch(args.plans):
             verdict = pddl.validate(lifted, pddl.read_plan(pddl.Source.from_file(path)))
             validity.append(verdict.valid)
             row = {"file": path, "valid": verdict.valid}

@@ -16,12 +16,13 @@ from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerM
 from unified_planning.model import ProblemKind
 
 from planning_ksearch import up_import
-from planning_ksearch._export.files import PlanFiles, check_destination
-from planning_ksearch._export.recorder import Recorder
-from planning_ksearch._limits import Budget
-from planning_ksearch._problem import HeuristicChoice
 from planning_ksearch.engines.call import Call
 from planning_ksearch.errors import InputError, LimitReached, OptionError
+from planning_ksearch.files.writing import check_destination
+from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.output.plan_files import PlanFiles
+from planning_ksearch.output.recorder import Recorder
+from planning_ksearch.runtime.limits import Budget
 
 
 class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):

@@ -8,15 +8,15 @@ from typing import Any
 
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 
-from planning_ksearch._export import plot as plotting
-from planning_ksearch._plan import Plan
-from planning_ksearch._problem import Number
 from planning_ksearch.engines.base import Planner, check_flags, file_name
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.problem import Number
+from planning_ksearch.output import bounds_plot
 from planning_ksearch.search.estimation import Estimator, Iteration, estimate
 from planning_ksearch.search.estimation.layers import resolve
-from planning_ksearch.search.topk import top_k
+from planning_ksearch.search.topk.search import top_k
 
 
 class KSearchBeauty(Planner):
@@ -47,7 +47,7 @@ class KSearchBeauty(Planner):
             raise OptionError("ksearch-beauty needs the parameter estimators: functions, a config's path or 'paper'")
         self._estimators, self._plot = estimators, file_name("plot", plot)
         if self._plot is not None:
-            plotting.check("plot", self._plot)
+            bounds_plot.check("plot", self._plot)
         self._options: dict[str, Any] = {
             "seed": seed,
             "algorithm": algorithm,
@@ -76,7 +76,7 @@ class KSearchBeauty(Planner):
                 yield call.intermediate(last.plan, iterations.statistics, **_bounds(last))
         if last is not None:
             if self._plot is not None:
-                plotting.draw(self._plot, history, iterations.statistics.details)
+                bounds_plot.draw(self._plot, history, iterations.statistics.details)
             yield call.final(iterations.status, last.plan, iterations.statistics, **_bounds(last))
             return
         ending = iterations.status

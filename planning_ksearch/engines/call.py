@@ -12,14 +12,14 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
 
 from planning_ksearch import pddl, up_import
-from planning_ksearch._export.recorder import Recorder
-from planning_ksearch._limits import Budget
-from planning_ksearch._plan import Plan
-from planning_ksearch._problem import HeuristicChoice
-from planning_ksearch._run import Run
-from planning_ksearch._task import Task
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.output.recorder import Recorder
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Statistics
+from planning_ksearch.tasks.task import Task
 
 _LIMITS = {"timeout": Status.TIMEOUT, "interrupted": Status.TIMEOUT, "memout": Status.MEMOUT}
 

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from unified_planning.engines import PlanGenerationResult
 from unified_planning.model import Fluent, FNode, OperatorKind
 
-from planning_ksearch._plan import Plan
 from planning_ksearch.engines.base import Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.runtime.checks import positive_integer
 from planning_ksearch.search.goals import one_to_many
-from planning_ksearch.search.options import positive_integer
 from planning_ksearch.up_import.expressions import flatten
 
 

@@ -11,16 +11,17 @@ from typing import Any
 from unified_planning.engines import AnytimeGuarantee, PlanGenerationResult
 from unified_planning.plans import SequentialPlan
 
-from planning_ksearch._plan import Plan
-from planning_ksearch._problem import Number
-from planning_ksearch._task import Task
 from planning_ksearch.engines.base import Planner, check_flags
 from planning_ksearch.engines.call import Call
 from planning_ksearch.errors import OptionError
-from planning_ksearch.search import counting
-from planning_ksearch.search.options import CostBound, exact, positive_integer
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.checks import exact, positive_integer
+from planning_ksearch.search.request import CostBound
 from planning_ksearch.search.results import Results
-from planning_ksearch.search.topk import Query, top_k
+from planning_ksearch.search.topk import counting
+from planning_ksearch.search.topk.search import Query, top_k
+from planning_ksearch.tasks.task import Task
 
 
 class KSearch(Planner):

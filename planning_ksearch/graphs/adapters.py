@@ -7,10 +7,10 @@ from collections.abc import Hashable
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
 from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, number, too_heavy
+from planning_ksearch.runtime.limits import Budget
 
 
 def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) -> Explicit:

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
-from planning_ksearch._run import Run
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs import files
 from planning_ksearch.graphs.explicit import Explicit, ExplicitInstance
 from planning_ksearch.graphs.kind import GraphInstance, Trip
 from planning_ksearch.graphs.weights import Scale
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs.edge_table import WEIGHTS, Row, Table, plain
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
 from planning_ksearch.graphs.numerals import Numerals
+from planning_ksearch.runtime.limits import Budget
 
 # A line of networkx's `write_edgelist`.
 _WITH_ATTRIBUTES = re.compile(r"^(\S+ \S+) (\{.*\})$", re.MULTILINE)

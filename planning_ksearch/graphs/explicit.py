@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
-from planning_ksearch._problem import Number
-from planning_ksearch._run import Run
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
-from planning_ksearch.graphs.path import Routes
 from planning_ksearch.graphs.weights import Scale, choose_scale
+from planning_ksearch.model.path import Routes
+from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 
 
 class Explicit(Kind):

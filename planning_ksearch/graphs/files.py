@@ -7,9 +7,9 @@ import itertools
 import zlib
 from collections.abc import Iterator
 
-from planning_ksearch import _text
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
+from planning_ksearch.files import text
+from planning_ksearch.runtime.limits import Budget
 
 _BLOCK = 2**22
 
@@ -34,10 +34,10 @@ def whole_text(name: str, data: Iterator[bytes]) -> str:
     whole = bytearray()
     for block in data:
         whole += block
-        if len(whole) > _text.MAX_BYTES:
-            raise InputError(f"the file is larger than the limit of {_text.MAX_BYTES >> 20} MiB", name)
+        if len(whole) > text.MAX_BYTES:
+            raise InputError(f"the file is larger than the limit of {text.MAX_BYTES >> 20} MiB", name)
     try:
-        return _text.decode(bytes(whole))
+        return text.decode(bytes(whole))
     except InputError as error:
         raise InputError(error.cause, name) from None
 

@@ -8,13 +8,13 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from planning_ksearch._limits import Budget
-from planning_ksearch._problem import Problem
-from planning_ksearch._run import Run
 from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Trip
 from planning_ksearch.graphs.opening import open_graph
-from planning_ksearch.graphs.path import Path
+from planning_ksearch.model.path import Path
+from planning_ksearch.model.problem import Problem
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 
 
 class Graph(Problem[Path]):

@@ -11,14 +11,14 @@ from functools import cached_property
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
-from planning_ksearch._problem import Number
-from planning_ksearch._run import Run
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
-from planning_ksearch.graphs.path import Routes
 from planning_ksearch.graphs.weights import Scale, choose_scale
-from planning_ksearch.search.options import exact
+from planning_ksearch.model.path import Routes
+from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.checks import exact
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 
 # A convergent of the square root of 2, as close as a float. Paths with fewer than 38 million diagonal steps compare
 # just as they do with the real root.

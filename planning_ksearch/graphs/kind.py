@@ -11,11 +11,11 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from planning_ksearch import _core
-from planning_ksearch._problem import HeuristicChoice, Instance, Number
-from planning_ksearch._run import Run
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.path import Backwards, Edge, Path, Routes
 from planning_ksearch.graphs.weights import Scale, number
+from planning_ksearch.model.path import Backwards, Edge, Path, Routes
+from planning_ksearch.model.problem import HeuristicChoice, Instance, Number
+from planning_ksearch.runtime.run import Run
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ import os
 import re
 from dataclasses import dataclass
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs import files
 from planning_ksearch.graphs.grid import Grid
 from planning_ksearch.graphs.kind import Kind
+from planning_ksearch.runtime.limits import Budget
 
 _SCENARIO = re.compile(r"\d+\s+(.+?)" + r"\s+(\d{1,9})" * 6 + r"\s+(\d+(?:[.,]\d*)?(?:[eE][-+]?\d{1,2})?)", re.ASCII)
 

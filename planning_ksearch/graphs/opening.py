@@ -7,10 +7,10 @@ import os
 import re
 from typing import Any
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.graphs.weights import given_scale
+from planning_ksearch.runtime.limits import Budget
 
 
 def open_graph(data: Any, options: dict[str, Any], budget: Budget) -> Kind:

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from planning_ksearch import _core
-from planning_ksearch._problem import HeuristicChoice
-from planning_ksearch._run import Run
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
-from planning_ksearch.graphs.path import Routes
 from planning_ksearch.graphs.weights import Scale
-from planning_ksearch.search.options import check_choice
+from planning_ksearch.model.path import Routes
+from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.runtime.checks import check_choice
+from planning_ksearch.runtime.run import Run
 
 Permutation = tuple[int, ...]
 

@@ -15,8 +15,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from planning_ksearch import _core
-from planning_ksearch._problem import Number
 from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.model.problem import Number
 
 # For weights that are not known in advance.
 DEFAULT_SCALE = 10**9

@@ -9,9 +9,9 @@ import math
 from collections.abc import Sequence
 from itertools import product
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.pddl.formulas import TRUE, Formula, Junction, Literal, Term, Variable, operands
 from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.runtime.limits import Budget
 
 Row = tuple[str, ...]
 

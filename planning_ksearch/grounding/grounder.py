@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from planning_ksearch._bulk import bulk_allocation, release_later
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.costs import split_by_cost
 from planning_ksearch.grounding.encoding import encode
@@ -20,6 +18,8 @@ from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unrea
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
+from planning_ksearch.runtime.bulk import bulk_allocation, release_later
+from planning_ksearch.runtime.limits import Budget
 
 
 def ground(

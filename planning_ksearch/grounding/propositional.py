@@ -7,9 +7,9 @@ from itertools import chain
 from operator import neg
 from typing import TypeVar
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.grounding.task import GroundAction
 from planning_ksearch.pddl.formulas import Number
+from planning_ksearch.runtime.limits import Budget
 
 # The literals that always and never hold.
 ALWAYS, NEVER = 1, -1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.grounding.enumeration import Enumeration, Row, TooLarge
 from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.runtime.limits import Budget
 
 
 class Reachable(NamedTuple):

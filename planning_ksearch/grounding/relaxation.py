@@ -14,7 +14,6 @@ from typing import Any
 from tarski import fstrips, syntax
 from tarski.reachability.asp import LogicProgram, ReachabilityLPCompiler
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.pddl.formulas import (
     EQUALS,
     Formula,
@@ -27,6 +26,7 @@ from planning_ksearch.pddl.formulas import (
     operands,
 )
 from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.runtime.limits import Budget
 
 # A disjunct ranges over the variables that it does not mention. Beyond this many values it is cheaper to call it true.
 _MAX_UNBOUND = 1000

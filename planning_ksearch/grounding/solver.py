@@ -6,9 +6,9 @@ import os
 import sys
 from collections.abc import Iterator
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import KSearchError, LimitReached
 from planning_ksearch.grounding import _clingo
+from planning_ksearch.runtime.limits import Budget
 
 # Ground rule instances that clingo gets through in a small fraction of a second.
 SMALL_PROGRAM = 50_000

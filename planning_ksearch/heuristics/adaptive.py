@@ -10,11 +10,11 @@ import math
 
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions, planning
-from planning_ksearch._limits import Budget
-from planning_ksearch._run import Run
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics.guide import NEVER, Freedom, Guide
 from planning_ksearch.heuristics.scp import CostPartitioning
+from planning_ksearch.model.guide import NEVER, Freedom, Guide
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 
 
 class Technique(enum.Flag):

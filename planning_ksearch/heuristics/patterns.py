@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 Pattern = tuple[int, ...]
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import OptionError
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.heuristics.scp import CostPartitioning
+from planning_ksearch.runtime.limits import Budget
 
 NAMES = ("auto", "blind", "hmax", "lmcut", "scp")
 _BUILDERS = {

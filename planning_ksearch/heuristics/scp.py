@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions
-from planning_ksearch._limits import Budget
 from planning_ksearch.heuristics.patterns import Pattern, Patterns
+from planning_ksearch.runtime.limits import Budget
 
 _KEPT_SAMPLES = 500
 _MAX_DETECTORS = 200

@@ -12,8 +12,8 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from planning_ksearch import _core
-from planning_ksearch._limits import Budget
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.runtime.limits import Budget
 
 # canonaut works on dense graphs and cannot be interrupted. This keeps it to about a tenth of a second.
 _MAX_VERTICES = 900

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from planning_ksearch._bulk import bulk_allocation
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.expressions import ExpressionReader, Vocabulary
 from planning_ksearch.pddl.formulas import Formula, conjunction
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.pddl.syntax import Document, Source
+from planning_ksearch.runtime.bulk import bulk_allocation
+from planning_ksearch.runtime.limits import Budget
 
 
 def read_goals(source: Source, lifted: LiftedTask, budget: Budget | None = None) -> list[Goal]:

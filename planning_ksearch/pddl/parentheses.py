@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 
-from planning_ksearch._limits import Budget
+from planning_ksearch.runtime.limits import Budget
 
 TOKEN = re.compile(r"[()]|\?[^\s()?]*|[^\s()?]+")
 

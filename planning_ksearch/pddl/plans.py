@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.syntax import Document, Source
+from planning_ksearch.runtime.limits import Budget
 
 Step = tuple[str, ...]  # an action's name, then its arguments
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from planning_ksearch._bulk import bulk_allocation
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.expressions import TOTAL_COST, ExpressionReader, Vocabulary, number
 from planning_ksearch.pddl.formulas import EQUALS, TRUE, Formula, FunctionTerm, Literal, Variable, conjunction
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.lifted import Effect, Increase, LiftedTask, NotStratified, Rule, Schema, TaskBuilder
 from planning_ksearch.pddl.syntax import Document, Source
+from planning_ksearch.runtime.bulk import bulk_allocation
+from planning_ksearch.runtime.limits import Budget
 
 _SECTIONS = {
     "domain": (":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"),

@@ -7,12 +7,12 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from planning_ksearch import _text
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, UnsupportedError
+from planning_ksearch.files.text import join, normalise, read_text
 from planning_ksearch.pddl.formulas import MAX_NESTING
 from planning_ksearch.pddl.grammar import Node, list_parser
 from planning_ksearch.pddl.parentheses import TOKEN, misplaced_parenthesis
+from planning_ksearch.runtime.limits import Budget
 
 # Comments, zero-width characters and the end-of-file mark of DOS.
 _BLANK = re.compile(";[^\n]*|[\ufeff\u200b\u2060\x1a]")
@@ -28,7 +28,7 @@ class Source(NamedTuple):
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], budget: Budget | None = None) -> Source:
-        return cls(os.fspath(path), _text.read_text(path, budget))
+        return cls(os.fspath(path), read_text(path, budget))
 
 
 class Document:
@@ -36,9 +36,9 @@ class Document:
 
     def __init__(self, source: Source, budget: Budget, *, keep_case: bool = False, commas: bool = False) -> None:
         self.name, self.budget = source.name, budget
-        self.text = _text.normalise(source.text)
+        self.text = normalise(source.text)
         # `code` has the same offsets as `text`.
-        self.code = _text.join(list(self._cleaned(keep_case, commas)), budget)
+        self.code = join(list(self._cleaned(keep_case, commas)), budget)
         self.root = self._parse()
 
     def _cleaned(self, keep_case: bool, commas: bool) -> Iterator[str]:

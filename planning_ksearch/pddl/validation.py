@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import NamedTuple
 from weakref import WeakKeyDictionary, proxy
 
-from planning_ksearch._limits import interrupted
 from planning_ksearch.errors import InputError, LimitReached
 from planning_ksearch.pddl.formulas import (
     EQUALS,
@@ -27,6 +26,7 @@ from planning_ksearch.pddl.formulas import (
 from planning_ksearch.pddl.lifted import Goal, LiftedTask, Schema
 from planning_ksearch.pddl.plans import Step
 from planning_ksearch.pddl.syntax import spelling, suggestion
+from planning_ksearch.runtime.limits import interrupted
 
 Atom = tuple[str, ...]  # a predicate, then its arguments
 State = frozenset[Atom]

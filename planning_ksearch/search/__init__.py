@@ -1,1 +1,1 @@
-"""One module a question: its options, its results and when it stops."""
+"""One folder a question: its request, its algorithms and its results."""

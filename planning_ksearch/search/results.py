@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
-from planning_ksearch._run import Run
 from planning_ksearch.errors import InputError, LimitReached
+from planning_ksearch.runtime.run import Run
 
 Item = TypeVar("Item")
 # Yields answers in batches, and returns the status.

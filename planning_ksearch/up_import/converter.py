@@ -9,10 +9,10 @@ from typing import Any
 from unified_planning.model import UPState
 from unified_planning.plans import ActionInstance, SequentialPlan
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.formulas import conjunction
 from planning_ksearch.pddl.lifted import Goal, LiftedTask, TaskBuilder
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.up_import.actions import schema
 from planning_ksearch.up_import.expressions import Translator
 from planning_ksearch.up_import.kind import check_kind

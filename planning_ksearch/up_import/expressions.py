@@ -13,7 +13,6 @@ from typing import Any
 
 from unified_planning.model import OperatorKind as Kind
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.pddl import formulas
 from planning_ksearch.pddl.formulas import (
@@ -33,6 +32,7 @@ from planning_ksearch.pddl.formulas import (
     junction,
 )
 from planning_ksearch.pddl.lifted import TaskBuilder
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.up_import.names import Names, exact, word
 
 # From the user's parameters and variables to ours.

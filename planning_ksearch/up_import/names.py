@@ -8,10 +8,10 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import UnsupportedError
 from planning_ksearch.pddl.formulas import Variable
 from planning_ksearch.pddl.lifted import TaskBuilder
+from planning_ksearch.runtime.limits import Budget
 
 _SPECIAL = re.compile(r"[\s();%=<]|^$")
 _FLOAT_PLACES = 9

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from planning_ksearch import cli
-from tests.topk.tasks import ROADS, roads_problem
+from tests.search.topk.tasks import ROADS, roads_problem
 
 
 @pytest.fixture

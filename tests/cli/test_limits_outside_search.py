@@ -8,16 +8,18 @@ import tracemalloc
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch import _limits, _text, pddl
-from planning_ksearch._export.recorder import Recorder
+from planning_ksearch import pddl
 from planning_ksearch.cli.goals import _in_order
+from planning_ksearch.files import text as decoding
+from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.pddl import syntax
-from tests.topk.tasks import ROADS, roads, switches
+from planning_ksearch.runtime import limits
+from tests.search.topk.tasks import ROADS, roads, switches
 
 
 @pytest.fixture
 def no_grace(monkeypatch):
-    monkeypatch.setattr(_limits, "_GRACE_SECONDS", 0)
+    monkeypatch.setattr(limits, "_GRACE_SECONDS", 0)
 
 
 def test_a_huge_file_is_not_read_past_a_limit(tmp_path):
@@ -34,10 +36,10 @@ def test_a_huge_file_is_not_read_past_a_limit(tmp_path):
 @pytest.mark.parametrize("block", [1, 2, 7])
 def test_reading_in_blocks_changes_nothing(monkeypatch, block):
     monkeypatch.setattr(syntax, "_BLOCK", block)
-    monkeypatch.setattr(_text, "_BLOCK", block)
-    text = _text.decode("; caf\xe9 ) ; (\r\n".encode("latin-1") + "(A ;)\r\n Café);\r(b)".encode())
+    monkeypatch.setattr(decoding, "_BLOCK", block)
+    text = decoding.decode("; caf\xe9 ) ; (\r\n".encode("latin-1") + "(A ;)\r\n Café);\r(b)".encode())
     assert text == "; café ) ; (\n(A ;)\n Café);\n(b)"
-    assert syntax.Document(pddl.Source("text", text), _limits.Budget()).root == [["a", "café"], ["b"]]
+    assert syntax.Document(pddl.Source("text", text), limits.Budget()).root == [["a", "café"], ["b"]]
 
 
 def test_a_goals_file_is_read_within_the_limit(tmp_path, no_grace):
@@ -63,7 +65,7 @@ def test_a_limit_cuts_the_graph_short_and_says_so(tmp_path, seconds, limit, draw
     plans = list(ks.top_k(ks.load(*switches(10)), 3000))
     for plan in plans:
         recorder.add(plan)
-    assert (recorder.draw(_limits.Budget(seconds)), recorder.drawn) == (limit, drawn)
+    assert (recorder.draw(limits.Budget(seconds)), recorder.drawn) == (limit, drawn)
     caption = '  label="the first 2,000 of 3,000 plans";\n'
     text = (tmp_path / "plans.dot").read_text()
     assert (caption in text, text.replace(caption, "")) == (limit is not None, ks.to_dot(plans[:drawn]))
@@ -73,8 +75,8 @@ def test_a_limit_cuts_the_graph_short_and_says_so(tmp_path, seconds, limit, draw
 def test_a_limit_ends_the_handing_out_of_counts_and_samples(search, no_grace, monkeypatch):
     results = search(roads("s t 1, t s 1, t a 1, a t 2", "s", "t"), max_cost=100)
     next(results)
-    monkeypatch.setattr(_limits, "interrupted", threading.Event())
-    _limits.interrupted.set()
+    monkeypatch.setattr(limits, "interrupted", threading.Event())
+    limits.interrupted.set()
     assert (len(list(results)), results.status) == (0, "interrupted")
 
 
@@ -87,9 +89,9 @@ def test_a_signal_ends_a_long_validation(monkeypatch):
 
 
 def test_a_memory_limit_may_be_a_float_but_not_a_flag():
-    assert _limits.parse_size(2e9) == 2_000_000_000
+    assert limits.parse_size(2e9) == 2_000_000_000
     with pytest.raises(ks.OptionError, match="memory limit"):
-        _limits.parse_size(True)
+        limits.parse_size(True)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")

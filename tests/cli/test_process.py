@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from tests.topk.tasks import COURIER, switches
+from tests.search.topk.tasks import COURIER, switches
 
 KSEARCH = [sys.executable, "-m", "planning_ksearch", "topk"]
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

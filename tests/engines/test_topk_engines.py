@@ -27,8 +27,8 @@ from unified_planning.shortcuts import (
 )
 
 import planning_ksearch as ks
-from planning_ksearch._run import Run
 from planning_ksearch.engines import KSearch
+from planning_ksearch.runtime.run import Run
 
 
 def stream(problem, name="ksearch", timeout=None, **params):

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from planning_ksearch import grounding, pddl
-from planning_ksearch._limits import Budget
 from planning_ksearch.errors import LimitReached
+from planning_ksearch.runtime.limits import Budget
 from tests.grounding.ground_space import ground, load
 from tests.grounding.test_ground import carry
 

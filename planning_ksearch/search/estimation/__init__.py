@@ -9,15 +9,16 @@ from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Any
 
-from planning_ksearch._problem import HeuristicChoice, Number, Problem, Result
-from planning_ksearch._run import Run
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
+from planning_ksearch.model.problem import HeuristicChoice, Number, Problem, Result
+from planning_ksearch.runtime.checks import check_choice, exact, positive_integer
+from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.estimation.auto import Auto
 from planning_ksearch.search.estimation.beauty import a_beauty, beauty
 from planning_ksearch.search.estimation.layers import Estimator, check_listed_actions, resolve
 from planning_ksearch.search.estimation.oracle import CallLimit, Oracle
 from planning_ksearch.search.estimation.progress import Iteration, Progress
-from planning_ksearch.search.options import check_choice, check_problem, exact, positive_integer
+from planning_ksearch.search.request import check_problem
 from planning_ksearch.search.results import Batches, Results
 
 __all__ = ["Estimator", "Iteration", "estimate"]

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch._problem import Result
+from planning_ksearch.model.problem import Result
 from planning_ksearch.search.estimation.progress import Iteration, Progress
 
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch._problem import HeuristicChoice
 from planning_ksearch.errors import OptionError
-from planning_ksearch.heuristics.guide import NEVER
+from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.search.estimation.progress import Progress
 
 _WORK_IN_A_SECOND = 10**9

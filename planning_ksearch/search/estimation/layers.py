@@ -14,10 +14,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import _core
-from planning_ksearch._problem import Instance
-from planning_ksearch._text import read_text
 from planning_ksearch.errors import InputError, KSearchError, OptionError
-from planning_ksearch.search.options import exact, positive_integer
+from planning_ksearch.files.text import read_text
+from planning_ksearch.model.problem import Instance
+from planning_ksearch.runtime.checks import exact, positive_integer
 
 if TYPE_CHECKING:
     import estimators

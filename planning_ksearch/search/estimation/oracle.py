@@ -14,8 +14,8 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from planning_ksearch._core import INFINITY
-from planning_ksearch._problem import Instance
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
+from planning_ksearch.model.problem import Instance
 from planning_ksearch.search.estimation.layers import Layer
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch._problem import Instance, Number, Result
+from planning_ksearch.model.problem import Instance, Number, Result
 from planning_ksearch.search.estimation.oracle import Oracle
 
 

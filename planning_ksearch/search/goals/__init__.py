@@ -7,15 +7,16 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch._problem import Instance, Problem, Result
-from planning_ksearch._run import Run
 from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.model.problem import Instance, Problem, Result
+from planning_ksearch.runtime.checks import check_choice, positive_integer
+from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.goals.aggregation import Aggregation, Rule
 from planning_ksearch.search.goals.auto import Auto
+from planning_ksearch.search.goals.kastar import Shared, in_turns
+from planning_ksearch.search.goals.kxastar import Separate
 from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
-from planning_ksearch.search.goals.separate import Separate
-from planning_ksearch.search.goals.shared import Shared, in_turns
-from planning_ksearch.search.options import check_choice, check_problem, positive_integer
+from planning_ksearch.search.request import check_problem
 from planning_ksearch.search.results import Batches, Results
 
 ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra")

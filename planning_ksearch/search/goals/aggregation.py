@@ -10,9 +10,9 @@ from numbers import Real
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch._problem import Instance
 from planning_ksearch.errors import OptionError
-from planning_ksearch.search.options import check_choice
+from planning_ksearch.model.problem import Instance
+from planning_ksearch.runtime.checks import check_choice
 
 NAMES = ("min", "max", "mean", "median", "projection")
 

@@ -16,12 +16,12 @@ from itertools import islice
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch._problem import Instance, Result
-from planning_ksearch.heuristics.guide import NEVER
+from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.search.goals.aggregation import Rule
+from planning_ksearch.search.goals.kastar import Shared
+from planning_ksearch.search.goals.kxastar import Separate, out_of_memory
 from planning_ksearch.search.goals.ledger import Ledger, Steps
-from planning_ksearch.search.goals.separate import Separate, out_of_memory
-from planning_ksearch.search.goals.shared import Shared
 
 # The shared search's head start: small tasks end before any heuristic is built.
 _OPENING = 4_000_000

@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic
 
-from planning_ksearch._problem import HeuristicChoice, Result
-from planning_ksearch.heuristics.guide import NEVER
+from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.problem import HeuristicChoice, Result
 
 # A search that takes steps. Answers go to the ledger, and are handed out between two steps.
 Steps = Generator[None, None, None]

@@ -1,0 +1,1 @@
+"""Decoding text, tables and numbers, and writing files whole."""

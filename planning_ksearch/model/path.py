@@ -1,0 +1,105 @@
+"""Paths as users receive them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from planning_ksearch.model.problem import Number
+
+
+class Routes(Protocol):
+    """Several paths in their stored form. It must not keep the search alive."""
+
+    def vertices(self, path: int, /) -> tuple[Any, ...]: ...
+
+    def keys(self, path: int, /) -> Sequence[Hashable] | None:
+        """For each step, which of the edges with the same ends it takes. None if there is always only one."""
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """An edge as an estimator receives it. `cost` is the graph's own weight, and `key` is as in `Path.edges`."""
+
+    tail: Any
+    head: Any
+    key: Hashable
+    cost: Number
+
+    def __str__(self) -> str:
+        parts = (self.tail, self.head) if self.key == 0 else (self.tail, self.head, self.key)
+        # This names the edge in the cache, where `a b` to `c` must differ from `a` to `b c`.
+        return " ".join(part if isinstance(part, str) and part.split() == [part] else repr(part) for part in parts)
+
+
+# Not frozen, which would make a path several times dearer to create.
+@dataclass(slots=True, eq=False, repr=False)
+class Path:
+    """A path in a graph, with its `cost`, `vertices` and `edges`. Searches make these.
+
+    An edge is `(tail, head, key)`. The key tells parallel edges apart: it is a networkx multigraph's own key, and
+    otherwise counts the edges with the same ends from 0, in the order they were given.
+    """
+
+    cost: Number
+    # Making a Python object of every step would take longer than the search, so it waits until they are asked for.
+    _routes: Routes
+    _index: int
+    _vertices: tuple[Any, ...] | None = None
+
+    @property
+    def vertices(self) -> tuple[Any, ...]:
+        if self._vertices is None:
+            self._vertices = self._routes.vertices(self._index)
+        return self._vertices
+
+    @property
+    def edges(self) -> tuple[tuple[Any, Any, Hashable], ...]:
+        return tuple(zip(self.vertices, self.vertices[1:], self._keys(), strict=False))
+
+    def _keys(self) -> tuple[Hashable, ...]:
+        keys = self._routes.keys(self._index)
+        return (0,) * (len(self.vertices) - 1) if keys is None else tuple(keys)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Path):
+            return NotImplemented
+        return self.cost == other.cost and self.vertices == other.vertices and self._keys() == other._keys()
+
+    def __hash__(self) -> int:
+        return hash((self.vertices, self._keys()))
+
+    def __repr__(self) -> str:
+        return f"Path(cost={self.cost!r}, vertices={self.vertices!r})"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Path, (self.cost, Listed([self.vertices], [self._keys()]), 0)
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """Routes that are written out."""
+
+    all_vertices: Sequence[tuple[Any, ...]]
+    all_keys: Sequence[Sequence[Hashable]]
+
+    def vertices(self, path: int) -> tuple[Any, ...]:
+        return self.all_vertices[path]
+
+    def keys(self, path: int) -> Sequence[Hashable]:
+        return self.all_keys[path]
+
+
+@dataclass(frozen=True, slots=True)
+class Backwards:
+    """Routes that were found from the target, read from the source."""
+
+    routes: Routes
+
+    def vertices(self, path: int) -> tuple[Any, ...]:
+        return self.routes.vertices(path)[::-1]
+
+    def keys(self, path: int) -> Sequence[Hashable] | None:
+        keys = self.routes.keys(path)
+        return None if keys is None else keys[::-1]

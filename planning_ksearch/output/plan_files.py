@@ -1,0 +1,52 @@
+"""Plan files in IPC format."""
+
+from __future__ import annotations
+
+import os
+import re
+
+from planning_ksearch.errors import OptionError
+from planning_ksearch.files.writing import can_create, unwritable, write_whole
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.output.text import plan_text
+
+
+class PlanFiles:
+    """Writes `NAME.1`, `NAME.2`, ... Those of an earlier run go when this one has its first plan, or ends with none.
+
+    Without `replace`, they are refused instead.
+    """
+
+    def __init__(self, option: str, name: str, *, numbers: int = 1, replace: bool = True) -> None:
+        if not can_create(name):
+            raise unwritable(option, name)
+        self._name = name
+        self._written = 0
+        folder, stem = os.path.split(name)
+        pattern = re.compile(re.escape(stem) + r"\.[1-9]\d*" * numbers)
+        self._stale = sorted(
+            os.path.join(folder, entry) for entry in filter(pattern.fullmatch, os.listdir(folder or "."))
+        )
+        for path in self._stale:
+            if not replace:
+                raise OptionError(f"{option} {name}: {path} exists; remove it, or choose another name")
+            if not _is_plan(path):
+                raise OptionError(f"{option} {name} would replace {path}, which is not a plan; choose another name")
+
+    def write(self, plan: Plan, suffix: str | None = None) -> None:
+        self.remove_stale()
+        self._written += 1
+        write_whole(f"{self._name}.{suffix or self._written}", plan_text(plan))
+
+    def remove_stale(self) -> None:
+        while self._stale:
+            os.unlink(self._stale.pop())
+
+
+def _is_plan(path: str) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        file.seek(max(0, os.path.getsize(path) - 4096))
+        tail = file.read()
+    return not tail or b"; cost = " in tail

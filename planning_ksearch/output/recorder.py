@@ -1,0 +1,62 @@
+"""What is made of a stream of plans beside handing them out: plan files, a summary and a graph."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from planning_ksearch.errors import LimitReached
+from planning_ksearch.files.writing import write_whole
+from planning_ksearch.output.plan_files import PlanFiles
+from planning_ksearch.output.summary import commonest_first, merged_graph
+from planning_ksearch.runtime.bulk import release_later
+from planning_ksearch.runtime.limits import Budget
+
+if TYPE_CHECKING:
+    from planning_ksearch.model.plan import Plan
+
+# So many steps are drawn in well under the time by which a limit may be overrun.
+_STEPS_ALWAYS_DRAWN = 20_000
+
+
+class Recorder:
+    def __init__(self, files: PlanFiles | None, dot: str | None, summary: bool) -> None:
+        self.count = 0
+        # How many plans the graph holds.
+        self.drawn = 0
+        self._files, self._dot, self._summary = files, dot, summary
+        self._kept: list[Plan] = []
+        self._occurrences = Counter[str]()
+
+    def add(self, plan: Plan) -> None:
+        self.count += 1
+        if self._summary:
+            self._occurrences.update(set(plan.actions))
+        if self._dot is not None:
+            self._kept.append(plan)
+        if self._files is not None:
+            self._files.write(plan)
+
+    def summary(self) -> dict[str, int] | None:
+        return commonest_first(self._occurrences) if self._summary else None
+
+    def draw(self, budget: Budget) -> str | None:
+        """Write the graph, if one is wanted. If a limit leaves room for the first plans only, return its status."""
+        if self._dot is None:
+            return None
+        steps = list(itertools.accumulate(len(plan.actions) for plan in self._kept[:_STEPS_ALWAYS_DRAWN]))
+        self.drawn, limit = bisect.bisect_right(steps, _STEPS_ALWAYS_DRAWN), None
+        caption = f"the first {self.drawn:,} of {self.count:,} plans" if self.drawn < self.count else ""
+        text = merged_graph(self._kept[: self.drawn], None, caption)
+        if self.drawn < self.count:
+            try:
+                text, self.drawn = merged_graph(self._kept, budget), self.count
+            except LimitReached as reached:
+                limit = reached.status
+            except MemoryError:
+                limit = "memout"
+        write_whole(self._dot, text)
+        release_later(self._kept)
+        return limit

@@ -1,0 +1,78 @@
+"""Ways to look at many plans at once."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Protocol, TypeVar
+
+from planning_ksearch.runtime.bulk import release_later
+from planning_ksearch.runtime.limits import Budget
+
+Item = TypeVar("Item")
+
+
+class HasActions(Protocol):
+    @property
+    def actions(self) -> Sequence[str]: ...
+
+
+def summarize(plans: Iterable[HasActions]) -> dict[str, int]:
+    """For each action, the number of plans it occurs in, commonest first.
+
+    >>> from planning_ksearch import Plan
+    >>> summarize([Plan(2, ("walk", "pay")), Plan(3, ("ride", "ride", "pay"))])
+    {'pay': 2, 'ride': 1, 'walk': 1}
+    """
+    return commonest_first(Counter(action for plan in plans for action in set(plan.actions)))
+
+
+def commonest_first(counts: Mapping[str, int]) -> dict[str, int]:
+    return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+
+
+def to_dot(plans: Iterable[HasActions]) -> str:
+    """The plans as one Graphviz graph, with common beginnings and endings merged.
+
+    Its paths from the start to a double circle are exactly the plans. An edge shows how many of them use it.
+    """
+    return merged_graph(plans, None)
+
+
+def merged_graph(plans: Iterable[HasActions], budget: Budget | None, caption: str = "") -> str:
+    def checked(items: Iterable[Item]) -> Iterable[Item]:
+        return items if budget is None else budget.watch(items)
+
+    children: list[dict[str, int]] = [{}]
+    through, ends = [0], set()
+    classes: dict[object, int] = {}
+    uses = Counter[tuple[int, str, int]]()
+    try:
+        for plan in checked(plans):
+            node = 0
+            for action in plan.actions:
+                if action not in children[node]:
+                    children[node][action] = len(children)
+                    children.append({})
+                    through.append(0)
+                node = children[node][action]
+                through[node] += 1
+            ends.add(node)
+
+        # Nodes of the prefix tree with the same continuations become one. Children have higher numbers than parents.
+        merged = [0] * len(children)
+        for node in checked(reversed(range(len(children)))):
+            continuations = frozenset((action, merged[child]) for action, child in children[node].items())
+            merged[node] = classes.setdefault((node in ends, continuations), len(classes))
+            for action, child in children[node].items():
+                uses[merged[node], action, merged[child]] += through[child]
+
+        lines = ["digraph plans {", '  node [shape=circle, label="", width=0.2];', f'  n{merged[0]} [xlabel="start"];']
+        lines += [f'  label="{caption}";'] if caption else []
+        lines += [f"  n{node} [shape=doublecircle];" for node in sorted({merged[end] for end in ends})]
+        for (source, action, target), number in checked(reversed(uses.items())):
+            text = action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
+            lines.append(f'  n{source} -> n{target} [label="{text} ({number})"];')
+        return "\n".join([*lines, "}", ""])
+    finally:
+        release_later(children, classes, uses)

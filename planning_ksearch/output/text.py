@@ -1,0 +1,27 @@
+"""Costs and plans as text."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from planning_ksearch.model.plan import Plan
+
+
+def format_cost(cost: int | float | Fraction) -> str:
+    """Exact for every decimal, however long."""
+    if type(cost) is int or not isinstance(cost, Fraction) or cost.denominator == 1:
+        return str(cost)
+    places = cost.denominator.bit_length()
+    scaled = cost * 10**places
+    if scaled.denominator != 1:
+        return repr(float(cost))
+    digits = str(scaled.numerator).rjust(places + 1, "0")
+    return f"{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def plan_text(plan: Plan) -> str:
+    """The IPC format, which `ksearch validate` and VAL read."""
+    steps = "(" + ")\n(".join(plan.actions) + ")\n" if plan.actions else ""
+    return f"{steps}; cost = {format_cost(plan.cost)}\n"

@@ -1,0 +1,80 @@
+"""The budget and the running totals of one request."""
+
+from __future__ import annotations
+
+import time
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from planning_ksearch import _core
+from planning_ksearch.runtime.limits import Budget
+
+
+class Counted(Protocol):
+    @property
+    def statistics(self) -> _core.Statistics: ...
+
+
+class Run:
+    def __init__(self, time_limit: float | None = None, memory_limit: int | str | None = None) -> None:
+        self.budget = Budget(time_limit, memory_limit)
+        # Further JSON-ready statistics, such as the algorithm that `auto` chose.
+        self.details: dict[str, object] = {}
+        self._seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
+        self._phase: tuple[str | None, float] = (None, 0.0)
+        self._root: Run | None = None
+        self._branches: list[Run] = []
+        self._totals = (0, 0, 0)
+        self._search: Counted | None = None
+
+    def branch(self) -> Run:
+        """A run for one of several searches. It shares the budget and the clock, and adds to the totals."""
+        branch = Run()
+        branch.budget, branch._seconds, branch._root = self.budget, self._seconds, self._root or weakref.proxy(self)
+        self._branches.append(branch)
+        return branch
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Charge the time to `name`, and not to an enclosing phase. Never yield a result inside it."""
+        outer = self._switch(name)
+        try:
+            yield
+        finally:
+            self._switch(outer)
+
+    def charge(self, phase: str, seconds: float) -> None:
+        self._seconds[phase] += seconds
+
+    def track(self, search: Counted | None) -> None:
+        """Count this core search from now on. Earlier ones, the branches' too, are let go and their totals kept."""
+        self._totals, self._search = self._own_totals(), search
+        for branch in self._branches:
+            branch.track(None)
+
+    def totals(self) -> tuple[int, int, int]:
+        """States expanded, generated and stored."""
+        parts = [self._own_totals(), *(branch.totals() for branch in self._branches)]
+        expanded, generated, states = map(sum, zip(*parts, strict=True))
+        return expanded, generated, states
+
+    def _own_totals(self) -> tuple[int, int, int]:
+        (expanded, generated, states), search = self._totals, self._search
+        if search is None:
+            return expanded, generated, states
+        live = search.statistics
+        return expanded + live.expanded, generated + live.generated, states + live.states
+
+    def seconds(self) -> dict[str, float]:
+        return dict(self._seconds)
+
+    def _switch(self, name: str | None) -> str | None:
+        if self._root is not None:
+            return self._root._switch(name)
+        (previous, since), now = self._phase, time.perf_counter()
+        if previous is not None:
+            self._seconds[previous] += now - since
+        self._phase = (name, now)
+        return previous

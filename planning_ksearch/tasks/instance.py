@@ -1,0 +1,110 @@
+"""A planning task as the searches see it: ground, and loaded into the core."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self
+
+from planning_ksearch import _core, pddl
+from planning_ksearch.grounding.narrowing import Narrowing
+from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.heuristics import adaptive
+from planning_ksearch.heuristics import planning as heuristics
+from planning_ksearch.model.guide import Freedom, Guide
+from planning_ksearch.model.plan import Action, Plan, State
+from planning_ksearch.model.problem import HeuristicChoice, Instance
+from planning_ksearch.runtime.run import Run
+
+_WORTH_NARROWING = 0.95
+
+
+class TaskInstance(Instance[Plan]):
+    space: _core.planning.PlanningSpace
+    ready_heuristic = "lmcut"
+
+    def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
+        self.run = run
+        self.lifted = lifted
+        self.ground = ground
+        with run.phase("ground"):
+            self.space = _core.planning.PlanningSpace(_core.planning.Task(ground, run.budget), run.budget)
+            names = [str(action) for action in ground.actions]
+            self.action_ids = [operator.action for operator in ground.operators]
+            self.names = [names[action] for action in self.action_ids]
+        self._narrowing = Narrowing(ground)
+        self.cost_scale = ground.cost_scale
+        self.ambiguous = ground.ambiguous
+        self.shared_labels = len(ground.operators)
+
+    def branch(self) -> Self:
+        # A space of its own, so that the states go when the search does.
+        twin = super().branch()
+        twin.space = _core.planning.PlanningSpace(self.space.task, self.run.budget)
+        return twin
+
+    def narrowed(self, goals: Iterable[int]) -> TaskInstance:
+        with self.run.phase("ground"):
+            operators = self._narrowing.operators(goals)
+        if len(operators) > _WORTH_NARROWING * len(self.ground.operators):
+            return self
+        return TaskInstance(self.run, replace(self.ground, operators=operators), self.lifted)
+
+    def results(self, batch: _core.PathBatch) -> list[Plan]:
+        names = self.names
+        costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]
+        return [Plan(cost, batch.names(i, names)) for i, cost in enumerate(costs)]
+
+    def edge(self, source: int, label: int, target: int) -> Action:
+        operator = self.ground.operators[label]
+        name, arguments = self.ground.actions[operator.action]
+        cost = Fraction(operator.cost, self.cost_scale)
+        return Action(name, arguments, cost.numerator if cost.denominator == 1 else cost)
+
+    def state(self, state: int) -> State:
+        atoms = self.ground.atoms
+        return State(frozenset(filter(None, map(atoms.__getitem__, self.space.facts(state)))), self._static_atoms)
+
+    @cached_property
+    def _static_atoms(self) -> frozenset[str]:
+        """Right only if all actions were kept, since atoms that nothing reads are otherwise missing too."""
+        initial = (" ".join((name, *row)) for name, rows in self.lifted.initial.items() for row in rows)
+        return frozenset(initial).difference(self.ground.atoms)
+
+    def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
+        with self.run.phase("heuristic"):
+            return heuristics.build(name, self.ground, self.space, 0, self.run.budget, costs=costs)
+
+    def misnamed(self, edge: str) -> str | None:
+        name, *arguments = edge.split() or [""]
+        arities = {len(schema.parameters) for schema in self.lifted.schemas if schema.name.lower() == name}
+        if not arities:
+            return f"the domain has no action {name!r}"
+        if arguments and len(arguments) not in arities:
+            return f"{name} takes {min(arities)} arguments"
+        return next((f"the problem has no object {x!r}" for x in arguments if x not in self._objects), None)
+
+    @cached_property
+    def _objects(self) -> frozenset[str]:
+        return frozenset(name.lower() for name in self.lifted.objects)
+
+    def fingerprint(self) -> str:
+        import hashlib
+
+        lifted = self.lifted
+        atoms = sorted((name, sorted(rows)) for name, rows in lifted.initial.items())
+        values = sorted((name, sorted(rows.items())) for name, rows in lifted.values.items())
+        text = ascii((lifted.domain_name, lifted.name, lifted.objects, atoms, values))
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
+        with self.run.phase("heuristic"):
+            return heuristics.build(choice, self.ground, self.space, goal, self.run.budget)
+
+    def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
+        if choice not in ("auto", "scp") or Freedom.GROW not in freedom:
+            return super().guide(choice, freedom, goal)
+        techniques = adaptive.AUTO if choice == "auto" else adaptive.Technique.H2 | adaptive.Technique.PATTERNS
+        return adaptive.AdaptiveGuide(self.run, self.ground, self.space, goal, freedom, techniques)

@@ -1,0 +1,122 @@
+"""Planning tasks as users hold them."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from planning_ksearch import grounding, pddl
+from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.problem import Problem
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.tasks.instance import TaskInstance
+
+
+class Task(Problem[Plan]):
+    """A planning task, as `load` returns it. The first search grounds it, within that search's limits."""
+
+    # Whether states also hold the atoms that cannot matter to the goal.
+    _keep_all_atoms = False
+
+    def __init__(self, lifted: pddl.LiftedTask, read_seconds: float = 0.0) -> None:
+        self._lifted = lifted
+        self._read_seconds = read_seconds
+        self._grounded: dict[bool, GroundTask] = {}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Oddities of the input that did not stop it from being read."""
+        return tuple(self._lifted.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Task {self._lifted.name!r} of domain {self._lifted.domain_name!r}>"
+
+    def _ground(self, run: Run, goals: Sequence[pddl.Goal] | None, keep_all_actions: bool) -> GroundTask:
+        run.charge("read", self._read_seconds)
+        if goals is None and keep_all_actions in self._grounded:
+            return self._grounded[keep_all_actions]
+        with run.phase("ground"):
+            ground = grounding.ground(
+                self._lifted,
+                run.budget,
+                goals=goals,
+                keep_all_actions=keep_all_actions,
+                keep_all_atoms=self._keep_all_atoms,
+            )
+        if goals is None:
+            self._grounded[keep_all_actions] = ground
+        return ground
+
+    def _prepare(
+        self, run: Run, *, goals: Sequence[pddl.Goal] | None = None, keep_all_actions: bool = False
+    ) -> TaskInstance:
+        return TaskInstance(run, self._ground(run, goals, keep_all_actions), self._lifted)
+
+    def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
+        if isinstance(given, os.PathLike):
+            given = pddl.read_goals(pddl.Source.from_file(given, budget), self._lifted, budget)
+        elif isinstance(given, str):
+            raise OptionError("the goals must be a list of formulas, or a file's pathlib.Path, not one string")
+        goals = []
+        for number, (_, goal) in enumerate(budget.watch(super()._goals(given, budget)), 1):
+            if isinstance(goal, str):
+                goals.append((goal, pddl.parse_goal(goal, self._lifted, f"<goal {number}>")))
+            elif isinstance(goal, pddl.Goal):
+                goals.append((goal.text, goal))
+            else:
+                raise OptionError(f"goal {number} must be a PDDL formula as text, not {type(goal).__name__}")
+        return goals
+
+
+def load(
+    domain: object, problem: object = None, *, time_limit: float | None = None, memory_limit: int | str | None = None
+) -> Task:
+    """Read a planning task.
+
+    Give a domain and a problem, each a path or PDDL text; or only a problem's path, and its domain is looked for beside
+    it; or a tarski or unified-planning Problem. Raises InputError, UnsupportedError or LimitReached.
+
+    >>> load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
+    ...      "(define (problem p) (:domain d) (:init) (:goal (on)))")
+    <Task 'p' of domain 'd'>
+    """
+    start = time.perf_counter()
+    try:
+        lifted = _read(domain, problem, Budget(time_limit, memory_limit))
+    except MemoryError:
+        raise LimitReached("memout") from None
+    return Task(lifted, time.perf_counter() - start)
+
+
+def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
+    if problem is not None:
+        return pddl.read(_source(domain, "<domain>", budget), _source(problem, "<problem>", budget), budget)
+    if isinstance(domain, str | os.PathLike):
+        source = _source(domain, "<problem>", budget)
+        if source.name == "<problem>":
+            raise OptionError("give both the domain and the problem when they are text")
+        return pddl.read(pddl.Source.from_file(pddl.find_domain(domain), budget), source, budget)
+    packages = {kind.__module__.partition(".")[0] for kind in type(domain).__mro__}
+    if "tarski" in packages:
+        return pddl.from_tarski(domain)
+    if "unified_planning" in packages and hasattr(domain, "normalize_plan"):
+        from planning_ksearch import up_import
+
+        return up_import.convert(domain, budget).lifted
+    raise OptionError(f"cannot load a task from {type(domain).__name__}")
+
+
+def _source(given: object, name: str, budget: Budget) -> pddl.Source:
+    if isinstance(given, pddl.Source):
+        return given
+    looks_like_text = isinstance(given, str) and ("\n" in given or given.lstrip("\ufeff \t").startswith(("(", ";")))
+    if isinstance(given, str) and looks_like_text and not os.path.exists(given):
+        return pddl.Source(name, given)
+    if isinstance(given, str | os.PathLike):
+        return pddl.Source.from_file(given, budget)
+    raise OptionError(f"expected a path or PDDL text, not {type(given).__name__}")
