@@ -67,4 +67,15 @@ struct Statistics {
     std::uint64_t states = 0;
 };
 
+// How every expansion opens. A search keeps its data on a state in nodes[state + offset].
+template <typename Node>
+inline void generate_successors(StateSpace& space, StateId state, std::vector<Step>& successors, Statistics& statistics,
+                                Array<Node>& nodes, std::uint32_t offset = 0) {
+    space.expand(state, successors);
+    nodes.resize(space.state_count() + offset);
+    for (const Step& step : successors) prefetch(&nodes[step.state + offset]);
+    ++statistics.expanded;
+    statistics.generated += successors.size();
+}
+
 }  // namespace ksearch

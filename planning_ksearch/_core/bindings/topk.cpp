@@ -3,9 +3,9 @@
 #include "bindings/common.hpp"
 #include "topk/bela.hpp"
 #include "topk/counter.hpp"
+#include "topk/kstar.hpp"
 #include "topk/loopless.hpp"
 #include "topk/mastar.hpp"
-#include "topk/path_graph.hpp"
 #include "topk/unordered.hpp"
 
 namespace ksearch {
@@ -40,7 +40,6 @@ void bind_astar(nb::module_& m) {
             "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "dear"_a.none() = nb::none())
         .def("sample", &AStar::sample)
-        .def("g", [](const AStar& astar, StateId state) { return astar.g(state); })
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })
         .def_prop_ro("bound", &AStar::bound)
         .def_prop_ro("work", &AStar::work)

@@ -130,11 +130,7 @@ void LazySearch::estimate(EntryId id) {
 }
 
 void LazySearch::expand(StateId state) {
-    space_.expand(state, successors_);
-    nodes_.resize(space_.state_count());
-    for (const Step& step : successors_) prefetch(&nodes_[step.state]);
-    ++statistics_.expanded;
-    statistics_.generated += successors_.size();
+    generate_successors(space_, state, successors_, statistics_, nodes_);
     spend(30 * static_cast<Work>(successors_.size()));
 
     std::uint32_t edge = estimates_->number(state, successors_.size());

@@ -91,11 +91,7 @@ bool KAStar::test_goals(StateId state) {
 }
 
 void KAStar::expand(StateId state) {
-    space_->expand(state, successors_);
-    nodes_.resize(space_->state_count());
-    for (const Step& step : successors_) prefetch(&nodes_[step.state]);
-    ++statistics_.expanded;
-    statistics_.generated += successors_.size();
+    generate_successors(*space_, state, successors_, statistics_, nodes_);
     spend(15 * static_cast<Work>(successors_.size()));
 
     Node& n = nodes_[state];

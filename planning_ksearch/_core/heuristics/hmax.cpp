@@ -14,14 +14,8 @@ HMax::HMax(const PlanningSpace& space, std::size_t goal, std::span<const Cost> c
 Cost HMax::evaluate(StateId state) {
     spend(static_cast<Work>(10 * relaxed_.fact_count + 2 * relaxed_.bodies.total()));
     space_.unpack(state, state_);
-    state_.push_back(relaxed_.always);
     missing_ = body_size_;
-    value_.assign(relaxed_.fact_count, kInfinity);
-    queue_.clear();
-    for (const Fact fact : state_) {
-        value_[fact] = 0;
-        queue_.push(0, fact);
-    }
+    relaxed_.seed(state_, value_, queue_);
     while (!queue_.empty()) {
         const auto [cost, fact] = queue_.pop();
         if (cost > value_[fact]) continue;

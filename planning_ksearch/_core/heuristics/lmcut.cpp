@@ -76,13 +76,7 @@ void LandmarkCut::reach(Rule rule, Cost body_cost) {
 
 void LandmarkCut::compute_hmax() {
     rules_ = unreached_;
-    value_.assign(relaxed_.fact_count, kInfinity);
-    queue_.clear();
-    state_.push_back(relaxed_.always);
-    for (const Fact fact : state_) {
-        value_[fact] = 0;
-        queue_.push(0, fact);
-    }
+    relaxed_.seed(state_, value_, queue_);
     while (!queue_.empty()) {
         const auto [cost, fact] = queue_.pop();
         if (cost > value_[fact]) continue;

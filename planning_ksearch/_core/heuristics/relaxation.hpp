@@ -16,6 +16,14 @@ struct Relaxation {
     // Leaves out what cannot lead to the goal.
     Relaxation(const Task& task, std::size_t goal);
 
+    // Starts an exploration: the facts of `state`, which gains `always`, cost nothing, and no other is reached.
+    void seed(Facts& state, std::vector<Cost>& value, RadixQueue& queue) const {
+        state.push_back(always);
+        value.assign(fact_count, kInfinity);
+        queue.clear();
+        for (const Fact fact : state) queue.push(value[fact] = 0, fact);
+    }
+
     Fact always;  // holds in every state, so that no rule has an empty body
     Fact goal_fact;
     std::size_t fact_count;

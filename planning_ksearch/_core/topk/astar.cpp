@@ -75,11 +75,7 @@ void AStar::settle() {
 }
 
 void AStar::expand(StateId state) {
-    space_->expand(state, successors_);
-    nodes_.resize(space_->state_count() + offset_);
-    for (const Step& step : successors_) prefetch(&node(step.state));
-    ++statistics_.expanded;
-    statistics_.generated += successors_.size();
+    generate_successors(*space_, state, successors_, statistics_, nodes_, offset_);
     spend(20 * static_cast<Work>(successors_.size()));
 
     Node& n = node(state);

@@ -64,10 +64,7 @@ void MAStar::expand(std::uint32_t id) {
         solution_ = id;
     }
 
-    space_.expand(state, successors_);
-    states_.resize(space_.state_count());
-    ++statistics_.expanded;
-    statistics_.generated += successors_.size();
+    generate_successors(space_, state, successors_, statistics_, states_);
     for (const Step& step : successors_) {
         State& successor = states_[step.state];
         if (successor.h < 0) {

@@ -1,4 +1,4 @@
-#include "topk/path_graph.hpp"
+#include "topk/kstar.hpp"
 
 #include <tuple>
 

@@ -1,4 +1,4 @@
-// K*'s path graph, and Dijkstra's search on it.
+// K* (Aljazzar and Leue, 2011): the path graph, and Dijkstra's search on it. interleaved.hpp alternates it with A*.
 //
 // A path is its sequence of sidetracks, read from the sink backwards. The incoming heap of a state holds its
 // sidetracks by detour; here it is a sorted run. The tree heap of a state holds the best sidetrack of each state on its
