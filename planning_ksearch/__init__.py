@@ -22,13 +22,16 @@ if TYPE_CHECKING:
     from planning_ksearch.model.path import Path
     from planning_ksearch.model.plan import Action, Plan
     from planning_ksearch.output.summary import summarize, to_dot
-    from planning_ksearch.search.estimation import Estimator, Iteration, estimate
-    from planning_ksearch.search.goals import one_to_many
+    from planning_ksearch.search.estimation.layers import Estimator
+    from planning_ksearch.search.estimation.progress import Iteration
+    from planning_ksearch.search.estimation.request import estimate
     from planning_ksearch.search.goals.aggregation import Aggregation
     from planning_ksearch.search.goals.ledger import GoalAnswer
+    from planning_ksearch.search.goals.request import one_to_many
     from planning_ksearch.search.results import Results, Statistics
-    from planning_ksearch.search.topk.counting import count, sample
-    from planning_ksearch.search.topk.search import top_k
+    from planning_ksearch.search.topk.counting import count
+    from planning_ksearch.search.topk.request import top_k
+    from planning_ksearch.search.topk.sampling import sample
     from planning_ksearch.tasks.task import Task, load
 
 __version__ = "0.1.0"
@@ -70,14 +73,17 @@ _MODULES = {
     "errors": ("EstimatorError", "InputError", "KSearchError", "LimitReached", "OptionError", "UnsupportedError"),
     "graphs.graph": ("Graph",),
     "model.path": ("Path",),
-    "search.topk.counting": ("count", "sample"),
-    "search.estimation": ("Estimator", "Iteration", "estimate"),
-    "search.goals": ("one_to_many",),
+    "search.topk.counting": ("count",),
+    "search.topk.sampling": ("sample",),
+    "search.estimation.layers": ("Estimator",),
+    "search.estimation.progress": ("Iteration",),
+    "search.estimation.request": ("estimate",),
+    "search.goals.request": ("one_to_many",),
     "search.goals.aggregation": ("Aggregation",),
     "search.goals.ledger": ("GoalAnswer",),
     "search.results": ("Results", "Statistics"),
     "output.summary": ("summarize", "to_dot"),
-    "search.topk.search": ("top_k",),
+    "search.topk.request": ("top_k",),
 }
 
 

@@ -17,11 +17,11 @@ from pddl_benchmarks.process import Limits, Scratch
 from pddl_benchmarks.runner import run_ksearch
 from pddl_benchmarks.tasks import Task, distinct
 from planning_ksearch.errors import OptionError
-from planning_ksearch.heuristics.adaptive import Technique
+from planning_ksearch.heuristics.controller import Technique
 
 _ALL = "all on"
 # Techniques are no option of ksearch, so the child switches one off before it starts.
-_CHILD = "from planning_ksearch import cli; from planning_ksearch.heuristics import adaptive as a; {}; cli.main()"
+_CHILD = "from planning_ksearch import cli; from planning_ksearch.heuristics import controller as a; {}; cli.main()"
 _VARIANTS = {_ALL: "pass"} | {f"no {name}": f"a.AUTO = ~a.Technique.{name}" for name in Technique.__members__}
 
 

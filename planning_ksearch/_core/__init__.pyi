@@ -17,6 +17,8 @@ def spent() -> int:
 class InconsistentHeuristic(Exception):
     """`args` are the two states of the edge that showed it, or twice a goal state whose estimate is not 0."""
 
+class CostOverflow(OverflowError): ...
+
 class Statistics:
     expanded: int
     generated: int

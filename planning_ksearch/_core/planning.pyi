@@ -6,6 +6,8 @@ from planning_ksearch.runtime.limits import Budget
 
 class Task:
     def __init__(self, ground: GroundTask, budget: Budget, /) -> None: ...
+    def only(self, labels: Sequence[int], /) -> Task:
+        """A copy in which no other operator is usable."""
     @property
     def usable(self) -> list[int]:
         """The operators that may be in a plan."""

@@ -1,18 +1,58 @@
-"""The arguments that several commands share."""
+"""From the options of a request to flags, and from the flags back to the request."""
 
 from __future__ import annotations
 
 import argparse
-import math
+import functools
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
-from planning_ksearch.runtime.limits import parse_size
+from planning_ksearch.runtime.options import Options
 
 if TYPE_CHECKING:
+    from planning_ksearch.search.request import Request
+    from planning_ksearch.search.results import Results
     from planning_ksearch.tasks.task import Task
+
+Kind = TypeVar("Kind", bound=Options)
+
+
+def spell(option: str) -> str:
+    return f"-{option}" if len(option) == 1 else f"--{option.replace('_', '-')}"
+
+
+def add_options(
+    parser: argparse.ArgumentParser, kind: type[Options], only: Collection[str] = (), **choices: Collection[str]
+) -> None:
+    """A flag for each option, or for `only` some. It is None unless given. `choices` replace an option's own."""
+    for name, option in kind.declared.items():
+        if option.help is None or (only and name not in only):
+            continue
+        if option.default is False:
+            parser.add_argument(spell(name), action="store_true", default=None, help=option.help)
+            continue
+        parser.add_argument(
+            spell(name),
+            required=option.default is ...,
+            type=_explaining(option.parse),
+            choices=choices.get(name, option.choices) or None,
+            metavar=option.metavar,
+            help=option.help if option.default in (None, ...) else f"{option.help} (default: {option.default})",
+        )
+
+
+def _explaining(parse: Callable[[str], object]) -> Callable[[str], object]:
+    @functools.wraps(parse, updated=())
+    def parsed(text: str) -> object:
+        try:
+            return parse(text)
+        except OptionError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parsed
 
 
 def add_task(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +60,17 @@ def add_task(parser: argparse.ArgumentParser) -> None:
         "domain", metavar="DOMAIN", help="the domain file; leave it out to have it found beside PROBLEM"
     )
     parser.add_argument("problem", metavar="PROBLEM", nargs="?", help="the problem file")
-    parser.add_argument("--keep-all-actions", action="store_true", help="also use actions that cannot help the goal")
+
+
+def add_task_and_options(parser: argparse.ArgumentParser, kind: type[Request]) -> None:
+    from planning_ksearch.heuristics.planning import NAMES
+
+    add_task(parser)
+    add_options(parser, kind, heuristic=NAMES)
+
+
+def given(kind: type[Kind], args: argparse.Namespace, **more: Any) -> Kind:
+    return kind({name: value for name, value in vars(args).items() if value is not None} | more, spell)
 
 
 def load_task(args: argparse.Namespace, session: Session) -> Task:
@@ -32,48 +82,7 @@ def load_task(args: argparse.Namespace, session: Session) -> Task:
     return task
 
 
-def search_options(args: argparse.Namespace, session: Session) -> dict[str, Any]:
-    """What every search of a task takes. Call it after loading, since it holds what is left of the limits."""
-    return {"heuristic": args.heuristic, "keep_all_actions": args.keep_all_actions, **session.limits()}
-
-
-def add_cost_bound(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--quality", metavar="Q", help="only those that cost at most Q times the optimum")
-    parser.add_argument("--max-cost", metavar="C", help="only those that cost at most C")
-
-
-def wanted_k(args: argparse.Namespace) -> int | None:
-    """One result, unless `-k` or a cost bound asks for more."""
-    k: int | None = args.k
-    return 1 if k is None and args.quality is None and args.max_cost is None else k
-
-
-def add_heuristic(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--heuristic",
-        choices=("auto", "blind", "hmax", "lmcut", "scp"),
-        default="auto",
-        help="scp is pattern databases; auto (the default) grows stronger as the search goes on",
-    )
-
-
-def add_limits(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--time-limit", metavar="SECONDS", type=_seconds, help="wall clock, for the whole run")
-    parser.add_argument("--memory-limit", metavar="SIZE", type=_size, help="resident memory, such as 500M or 4G")
-
-
-def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not seconds > 0:
-        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
-    return seconds
-
-
-def _size(text: str) -> int:
-    try:
-        return parse_size(text)
-    except OptionError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def answer(request: Request, args: argparse.Namespace, session: Session) -> Results[Any]:
+    """Load the task, and answer within what is then left of the limits."""
+    task = load_task(args, session)
+    return request.but(**session.limits()).answer(task)

@@ -7,35 +7,22 @@ import itertools
 import math
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-import planning_ksearch as ks
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
 from planning_ksearch.output.text import format_cost
-
-if TYPE_CHECKING:
-    from planning_ksearch.search.results import Results
-    from planning_ksearch.search.topk.counting import Count
+from planning_ksearch.search.results import Results
+from planning_ksearch.search.topk.counting import Count, CountRequest
 
 _ALIGNED_ROWS = 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    arguments.add_task(parser)
-    arguments.add_cost_bound(parser)
-    arguments.add_heuristic(parser)
-    arguments.add_limits(parser)
+    arguments.add_task_and_options(parser, CountRequest)
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    results = ks.count(
-        arguments.load_task(args, session),
-        quality=args.quality,
-        max_cost=args.max_cost,
-        **arguments.search_options(args, session),
-    )
-    return deliver(results, session)
+    return deliver(arguments.answer(arguments.given(CountRequest, args), args, session), session)
 
 
 def deliver(results: Results[Count], session: Session) -> int:

@@ -17,54 +17,31 @@ from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output.json import counted, plan_json
 from planning_ksearch.output.plan_files import PlanFiles
 from planning_ksearch.output.text import format_cost, plan_text
+from planning_ksearch.search.estimation.request import EstimateRequest
 
 if TYPE_CHECKING:
-    from planning_ksearch.model.problem import Number
+    from planning_ksearch.runtime.checks import Number
 
     Iteration = ks.Iteration[ks.Plan]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    arguments.add_task(parser)
+    arguments.add_task_and_options(parser, EstimateRequest)
     add = parser.add_argument
-    add("--estimators", required=True, metavar="paper|CONFIG.toml", help="the paper's synthesis, or a config of layers")
-    add("--seed", type=int, metavar="S", help="of the paper's synthesis (default: 0)")
-    add("--state-dependent", action="store_true", help="call every layer anew in every state")
-    add("--algorithm", choices=("auto", "a-beauty", "beauty", "ei-ucs"), default="auto", help="(default: auto)")
-    add("--max-iterations", type=int, metavar="N", help="a-beauty: make iteration N the last, and optimal")
-    add("--threshold", metavar="R", help="a-beauty: make the next iteration the last once upper / lower is at most R")
-    add("--l-est", metavar="C", help="beauty: beyond this cost, apply only one estimator to an edge")
-    add("--l-prune", metavar="C", help="beauty: drop paths beyond this cost")
-    arguments.add_heuristic(parser)
-    add("--cache", metavar="FILE", help="keep estimates in this SQLite file, and pay for none twice")
-    add("--max-calls", type=_calls, metavar="N", help="stop after N calls; or by layer, as in inf,500,20")
-    add("--resolution", default="0.000001", metavar="R", help="round bounds to multiples of R (default: 0.000001)")
     add("--plan-file", metavar="NAME", help="also write ever better plans to NAME.1, NAME.2, ... in IPC format")
     add("--plot", metavar="FILE", help="draw the bounds closing in, as .png, .svg or .pdf")
-    arguments.add_limits(parser)
-
-
-def _calls(text: str) -> int | list[int | None] | None:
-    try:
-        limits = [None if part.strip().lower() == "inf" else int(part) for part in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected a number, or one a layer as in inf,500,20, not {text!r}") from None
-    return limits if len(limits) > 1 else limits[0]
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    files = session.plan_files()
+    request, files = arguments.given(EstimateRequest, args), session.plan_files()
     if args.cache is not None:
         check_destination("--cache", args.cache)
     if args.plot is not None:
         from planning_ksearch.output import bounds_plot
 
         bounds_plot.check("--plot", args.plot)
-    task = arguments.load_task(args, session)
-    names = "seed algorithm max_iterations threshold l_est l_prune heuristic state_dependent cache max_calls resolution"
-    options = {name: getattr(args, name) for name in (*names.split(), "keep_all_actions")}
     with redirect_stdout(sys.stderr):
-        results = ks.estimate(task, args.estimators, **options, **session.limits())
+        results = arguments.answer(request, args, session)
     history: list[Iteration] = []
     fault = None
     with session.progress(results):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import planning_ksearch as ks
@@ -13,6 +12,7 @@ from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
 from planning_ksearch.output.json import counted, plan_json
 from planning_ksearch.output.text import plan_text
+from planning_ksearch.search.goals.request import GoalsRequest
 
 if TYPE_CHECKING:
     from planning_ksearch.search.goals.ledger import GoalAnswer
@@ -22,44 +22,13 @@ Result = TypeVar("Result")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    arguments.add_task(parser)
-    parser.add_argument("--goals", metavar="FILE", required=True, help="one PDDL formula a line, or a hyps.dat")
-    parser.add_argument("-k", type=int, default=1, metavar="N", help="how many plans for each goal (default: 1)")
-    parser.add_argument(
-        "--algorithm",
-        choices=("auto", "ka", "kxa", "kxa-shared", "dijkstra"),
-        default="auto",
-        help="kA*, an A* for each goal, the same with shared g-values, or k-Dijkstra (default: auto)",
-    )
-    add_aggregation(parser)
-    arguments.add_heuristic(parser)
+    arguments.add_task_and_options(parser, GoalsRequest)
     parser.add_argument("--plan-file", metavar="NAME", help="also write plan P of goal G to NAME.G.P in IPC format")
-    arguments.add_limits(parser)
-
-
-def add_aggregation(parser: argparse.ArgumentParser) -> None:
-    # No `choices`, so that sum is refused with its reason.
-    parser.add_argument(
-        "--aggregate",
-        metavar="{min,max,mean,median,projection}",
-        help="how kA* combines the goals' estimates (default: min)",
-    )
-    parser.add_argument(
-        "--update", choices=("lazy", "eager"), help="when kA* estimates again after an answer (default: lazy for min)"
-    )
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    files = session.plan_files(numbers=2)
-    results = ks.one_to_many(
-        arguments.load_task(args, session),
-        Path(args.goals),
-        args.k,
-        algorithm=args.algorithm,
-        aggregate=args.aggregate,
-        update=args.update,
-        **arguments.search_options(args, session),
-    )
+    request, files = arguments.given(GoalsRequest, args), session.plan_files(numbers=2)
+    results = arguments.answer(request, args, session)
 
     def save(answer: GoalAnswer[ks.Plan]) -> None:
         if files is not None:

@@ -7,18 +7,19 @@ import argparse
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Statistics
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_task(parser)
-    arguments.add_limits(parser)
+    arguments.add_options(parser, Request, only=("keep_all_actions", "time_limit", "memory_limit"))
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
     task = arguments.load_task(args, session)
     request = Run(**session.limits())
-    ground = task._ground(request, None, args.keep_all_actions)
+    ground = task._ground(request, None, bool(args.keep_all_actions))
     sizes = {
         "actions": len(ground.actions),
         "atoms": sum(atom is not None for atom in ground.atoms),

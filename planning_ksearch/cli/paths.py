@@ -15,12 +15,17 @@ from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.graphs.opening import suffix
 from planning_ksearch.output.json import counted
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.options import Options
+from planning_ksearch.search.goals.request import ALGORITHMS as GOALS_ALGORITHMS
+from planning_ksearch.search.goals.request import GoalsRequest
+from planning_ksearch.search.topk.counting import CountRequest
+from planning_ksearch.search.topk.request import ALGORITHMS as TOP_K_ALGORITHMS
+from planning_ksearch.search.topk.request import TopKRequest
 
 if TYPE_CHECKING:
     from planning_ksearch.graphs.movingai import Scenario
 
-_ONE_TARGET = ("bela", "kstar", "ma", "eppstein")
-_MANY_TARGETS = ("ka", "kxa", "kxa-shared", "dijkstra")
+_ONE_TARGET, _MANY_TARGETS = TOP_K_ALGORITHMS[1:], GOALS_ALGORITHMS[1:]
 _HEURISTICS = ("auto", "blind", "great-circle", "manhattan", "octile", "differential", "gap")
 _OPTIONS = ("weight", "directed", "coordinates", "moves", "diagonal_cost", "cut_corners", "passable", "costs")
 
@@ -33,19 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target", metavar="T", nargs="+", action="extend", help="one or more vertices (puzzles: the sorted position)"
     )
-    parser.add_argument("-k", type=int, metavar="N", help="how many paths (default: 1, or all within a cost bound)")
-    arguments.add_cost_bound(parser)
-    parser.add_argument("--loopless", action="store_true", help="only paths that visit no vertex twice")
     parser.add_argument("--count", action="store_true", help="count the paths of each cost instead of listing them")
-    parser.add_argument(
-        "--algorithm",
-        choices=("auto", *_ONE_TARGET, *_MANY_TARGETS),
-        default="auto",
-        help="up to eppstein for one target, from ka on for several (default: auto)",
-    )
-    goals.add_aggregation(parser)
-    parser.add_argument("--heuristic", choices=_HEURISTICS, default="auto", help="all are consistent (default: auto)")
-    arguments.add_limits(parser)
+    shared = [name for name in TopKRequest.declared if name != "keep_all_actions"]
+    algorithms = ("auto", *_ONE_TARGET, *_MANY_TARGETS)
+    arguments.add_options(parser, TopKRequest, only=shared, algorithm=algorithms, heuristic=_HEURISTICS)
+    arguments.add_options(parser, GoalsRequest, only=("aggregate", "update"))
 
     files = parser.add_argument_group("edge lists and DIMACS")
     files.add_argument("--weight", metavar="COLUMN", help="the header's name for the weights")
@@ -63,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
+    args.algorithm = None if args.algorithm == "auto" else args.algorithm
     scenarios = suffix(args.graph) == ".scen"
     many = len(args.target or ()) > 1 or args.algorithm in _MANY_TARGETS or bool(args.aggregate or args.update)
     _check(args, scenarios, many)
@@ -84,7 +82,7 @@ def _check(args: argparse.Namespace, scenarios: bool, many: bool) -> None:
     def refuse(reason: str, *names: str) -> None:
         for name in names:
             if getattr(args, name) is not None and getattr(args, name) is not False:
-                raise OptionError(f"{'-k' if name == 'k' else '--' + name.replace('_', '-')} {reason}")
+                raise OptionError(f"{arguments.spell(name)} {reason}")
 
     if scenarios:
         refuse("cannot go with a .scen file, whose queries have their own source and target", "source", "target")
@@ -99,13 +97,16 @@ def _check(args: argparse.Namespace, scenarios: bool, many: bool) -> None:
         if args.target is None and (many or args.graph not in ("pancake", "tiles")):
             raise OptionError("--target is required")
     if many:
-        refuse("is for one target", "quality", "max_cost", "loopless", "count")
+        refuse("is for one target", "count", *_beyond(GoalsRequest))
         if args.algorithm in _ONE_TARGET:
             raise OptionError(f"{args.algorithm} is for one target; for several choose from {', '.join(_MANY_TARGETS)}")
     if args.count:
-        refuse("cannot go with --count, which counts all paths within the bound", "k", "loopless", "plot")
-        if args.algorithm != "auto":
-            raise OptionError("--count has only one algorithm")
+        refuse("cannot go with --count, which counts all paths within the bound", "plot", *_beyond(CountRequest))
+
+
+def _beyond(kind: type[Options]) -> list[str]:
+    """The flags for listing the paths to one target that another request does not take."""
+    return [name for name, option in TopKRequest.declared.items() if option.help and name not in kind.declared]
 
 
 def _open(name: str, args: argparse.Namespace, session: Session) -> ks.Graph:
@@ -119,22 +120,12 @@ def _open(name: str, args: argparse.Namespace, session: Session) -> ks.Graph:
 
 
 def _top_k(graph: ks.Graph, args: argparse.Namespace, session: Session) -> ks.Results[ks.Path]:
-    return ks.top_k(
-        graph,
-        arguments.wanted_k(args),
-        quality=args.quality,
-        max_cost=args.max_cost,
-        loopless=args.loopless,
-        algorithm=args.algorithm,
-        heuristic=args.heuristic,
-        **session.limits(),
-    )
+    return arguments.given(TopKRequest, args, **session.limits()).ending().answer(graph)
 
 
 def _run_one(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int:
     if args.count:
-        bound = {"quality": args.quality, "max_cost": args.max_cost}
-        return count.deliver(ks.count(graph, heuristic=args.heuristic, **bound, **session.limits()), session)
+        return count.deliver(arguments.given(CountRequest, args, **session.limits()).answer(graph), session)
     printer, results = Printer(graph, args.plot), _top_k(graph, args, session)
     with session.progress(results):
         if session.json is not None:
@@ -148,16 +139,7 @@ def _run_one(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int
 
 def _run_many(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int:
     printer = Printer(graph, args.plot)
-    results = ks.one_to_many(
-        graph,
-        args.target,
-        1 if args.k is None else args.k,
-        algorithm=args.algorithm,
-        aggregate=args.aggregate,
-        update=args.update,
-        heuristic=args.heuristic,
-        **session.limits(),
-    )
+    results = arguments.given(GoalsRequest, args, goals=args.target, **session.limits()).answer(graph)
     code = goals.deliver(results, session, printer.json, printer.text)
     printer.draw()
     return code

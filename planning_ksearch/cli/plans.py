@@ -18,19 +18,13 @@ if TYPE_CHECKING:
     from planning_ksearch.search.results import Results
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--plan-file", metavar="NAME", help="also write NAME.1, NAME.2, ... in IPC format")
-    parser.add_argument("--summary", action="store_true", help="show which actions the plans share, and how often")
-    parser.add_argument("--dot", metavar="FILE", help="write the plans, merged into one graph, for Graphviz")
-
-
 class Delivery:
     def __init__(self, args: argparse.Namespace, session: Session) -> None:
         self._args = args
         self._session = session
         if args.dot is not None:
             check_destination("--dot", args.dot)
-        self._recorder = Recorder(session.plan_files(), args.dot, args.summary)
+        self._recorder = Recorder(session.plan_files(), args.dot, bool(args.summary))
 
     def deliver(self, results: Results[Plan]) -> int:
         """Hand out every plan, and return the exit code."""

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import inspect
-import os
 import time
 import warnings
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterator
-from typing import IO, Any, ClassVar
+from typing import IO, Any, ClassVar, Generic, TypeVar
 
 from unified_planning.engines import Engine, OptimalityGuarantee, PlanGenerationResult
 from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerMixin
@@ -19,42 +17,44 @@ from planning_ksearch import up_import
 from planning_ksearch.engines.call import Call
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.files.writing import check_destination
-from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.output.plan_files import PlanFiles
-from planning_ksearch.output.recorder import Recorder
+from planning_ksearch.output.recorder import Outputs, Recorder
+from planning_ksearch.runtime.checks import flag
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.search.request import Request
+
+Asked = TypeVar("Asked", bound=Request)
+Own = TypeVar("Own", bound="Parameters")
 
 
-class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
-    """A subclass takes its own parameters, passes the others on, and implements `_search`."""
+class Parameters(Outputs):
+    """What an engine takes beside the options of its request."""
+
+    admissible = Option(False, flag)
+
+
+def spell(option: str) -> str:
+    """unified-planning's users know up-symk's name for k."""
+    return "number_of_plans" if option in ("k", "n") else option
+
+
+class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, Own]):
+    """A subclass names its request and its own parameters, and implements `_search`."""
 
     NAME: ClassVar[str]
+    REQUEST: type[Asked]
+    PARAMETERS: type[Own]
 
-    def __init__(
-        self,
-        *,
-        heuristic: HeuristicChoice = "auto",
-        admissible: bool = False,
-        keep_all_actions: bool = False,
-        time_limit: float | None = None,
-        memory_limit: int | str | None = None,
-        plan_file: str | os.PathLike[str] | None = None,
-        dot: str | os.PathLike[str] | None = None,
-        summary: bool = False,
-        **unknown: object,
-    ) -> None:
+    def __init__(self, **params: Any) -> None:
         Engine.__init__(self)
         OneshotPlannerMixin.__init__(self)
         AnytimePlannerMixin.__init__(self)
-        if unknown:
-            known = ", ".join(self._parameters())
-            raise OptionError(f"{self.NAME} has no parameter {min(unknown)!r}; choose from {known}")
-        check_flags(admissible=admissible, keep_all_actions=keep_all_actions, summary=summary)
-        Budget(time_limit, memory_limit)  # refuses a malformed limit now, and not at the first call
-        self._heuristic, self._admissible, self._keep_all_actions = heuristic, admissible, keep_all_actions
-        self._time_limit, self._memory_limit = time_limit, memory_limit
-        self._plan_file, self._dot = file_name("plan_file", plan_file), file_name("dot", dot)
-        self._summary = summary
+        names = {spell(name): name for name in self.REQUEST.declared | self.PARAMETERS.declared}
+        if unknown := params.keys() - names:
+            raise OptionError(f"{self.NAME} has no parameter {min(unknown)!r}; choose from {', '.join(sorted(names))}")
+        given = {names[name]: value for name, value in params.items() if value is not ...}
+        self._request, self._own = self.REQUEST(given, spell), self.PARAMETERS(given)
 
     @abstractmethod
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
@@ -122,16 +122,16 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
         self, problem: Any, oneshot: bool, timeout: float | None, output: IO[str] | None, arguments: dict[str, Any]
     ) -> Iterator[PlanGenerationResult]:
         Budget(timeout)
-        heuristic = arguments.pop("heuristic", None)
+        request, heuristic = self._request, arguments.pop("heuristic", None)
         call = Call(
             self.NAME,
             problem,
             oneshot=oneshot,
             started=arguments.pop("_started", time.monotonic()),
-            time_limit=min((limit for limit in (timeout, self._time_limit) if limit is not None), default=None),
-            memory_limit=self._memory_limit,
-            heuristic=self._heuristic if heuristic is None else heuristic,
-            admissible=self._admissible,
+            time_limit=min((limit for limit in (timeout, request.time_limit) if limit is not None), default=None),
+            memory_limit=request.memory_limit,
+            heuristic=request.heuristic if heuristic is None else heuristic,
+            admissible=self._own.admissible,
             output_stream=output,
             recorder=self._recorder(),
         )
@@ -150,27 +150,8 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin):
             yield call.final("memout", None, None)
 
     def _recorder(self) -> Recorder:
-        if self._dot is not None:
-            check_destination("dot", self._dot)
+        if self._own.dot is not None:
+            check_destination("dot", self._own.dot)
         # One planner serves many problems, and a second call must not overwrite the plans of the first.
-        files = None if self._plan_file is None else PlanFiles("plan_file", self._plan_file, replace=False)
-        return Recorder(files, self._dot, self._summary)
-
-    @classmethod
-    def _parameters(cls) -> list[str]:
-        signatures = (inspect.signature(kind) for kind in cls.__mro__ if issubclass(kind, Planner))
-        parameters = (parameter for signature in signatures for parameter in signature.parameters.values())
-        return sorted({parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY})
-
-
-def file_name(parameter: str, path: object) -> str | None:
-    if path is not None and not isinstance(path, str | os.PathLike):
-        raise OptionError(f"{parameter} must be a file name, not {path!r}")
-    return None if path is None else os.fspath(path)
-
-
-def check_flags(**flags: object) -> None:
-    """The text "false" would otherwise count as true."""
-    for name, value in flags.items():
-        if value not in (True, False, None):
-            raise OptionError(f"{name} must be True or False, not {value!r}")
+        files = None if self._own.plan_file is None else PlanFiles("plan_file", self._own.plan_file, replace=False)
+        return Recorder(files, self._own.dot, self._own.summary)

@@ -3,64 +3,39 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 
-from planning_ksearch.engines.base import Planner, check_flags, file_name
+from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.model.problem import Number
 from planning_ksearch.output import bounds_plot
-from planning_ksearch.search.estimation import Estimator, Iteration, estimate
-from planning_ksearch.search.estimation.layers import resolve
-from planning_ksearch.search.topk.search import top_k
+from planning_ksearch.runtime.checks import file_name, optional
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.search.estimation.layers import Estimator, resolve
+from planning_ksearch.search.estimation.progress import Iteration
+from planning_ksearch.search.estimation.request import EstimateRequest
+from planning_ksearch.search.topk.request import top_k
 
 
-class KSearchBeauty(Planner):
+class _Parameters(Parameters):
+    plot = Option(None, optional(file_name))
+
+
+class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
     """The best plan under layers of cost estimators. As an anytime planner, one result for each iteration."""
 
-    NAME = "ksearch-beauty"
+    NAME, REQUEST, PARAMETERS = "ksearch-beauty", EstimateRequest, _Parameters
 
-    def __init__(
-        self,
-        *,
-        estimators: Sequence[Any] | str | os.PathLike[str] | None = None,
-        seed: int | None = None,
-        algorithm: str = "auto",
-        max_iterations: int | None = None,
-        threshold: Number | None = None,
-        l_est: Number | None = None,
-        l_prune: Number | None = None,
-        state_dependent: bool = False,
-        cache: str | os.PathLike[str] | None = None,
-        max_calls: int | Sequence[int | None] | None = None,
-        resolution: Number = 1e-6,
-        plot: str | os.PathLike[str] | None = None,
-        **common: Any,
-    ) -> None:
-        super().__init__(**common)
-        check_flags(state_dependent=state_dependent)
-        if estimators is None:
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        if params.get("estimators") is None:
             raise OptionError("ksearch-beauty needs the parameter estimators: functions, a config's path or 'paper'")
-        self._estimators, self._plot = estimators, file_name("plot", plot)
-        if self._plot is not None:
-            bounds_plot.check("plot", self._plot)
-        self._options: dict[str, Any] = {
-            "seed": seed,
-            "algorithm": algorithm,
-            "max_iterations": max_iterations,
-            "threshold": threshold,
-            "l_est": l_est,
-            "l_prune": l_prune,
-            "state_dependent": state_dependent,
-            "cache": cache,
-            "max_calls": max_calls,
-            "resolution": resolution,
-            "keep_all_actions": self._keep_all_actions,
-        }
+        if self._own.plot is not None:
+            bounds_plot.check("plot", self._own.plot)
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
@@ -70,13 +45,14 @@ class KSearchBeauty(Planner):
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         task, last = call.load(), None
         layers, history = self._layers(call, task), []
-        with estimate(task, layers, heuristic=call.guidance(), **self._options, **call.limits()) as iterations:
+        request = self._request.but(estimators=layers, heuristic=call.guidance(), **call.limits())
+        with request.answer(task) as iterations:
             for last in iterations:
                 history.append(last)
                 yield call.intermediate(last.plan, iterations.statistics, **_bounds(last))
         if last is not None:
-            if self._plot is not None:
-                bounds_plot.draw(self._plot, history, iterations.statistics.details)
+            if self._own.plot is not None:
+                bounds_plot.draw(self._own.plot, history, iterations.statistics.details)
             yield call.final(iterations.status, last.plan, iterations.statistics, **_bounds(last))
             return
         ending = iterations.status
@@ -87,9 +63,11 @@ class KSearchBeauty(Planner):
         yield call.final(ending, None, iterations.statistics)
 
     def _layers(self, call: Call, task: ConvertedTask) -> Any:
-        if isinstance(self._estimators, str | os.PathLike):
-            return self._estimators
-        layers = resolve(self._estimators, None, state_dependent=False, identify=self._options["cache"] is not None)
+        if isinstance(self._request.estimators, str | os.PathLike):
+            return self._request.estimators
+        layers = resolve(
+            self._request.estimators, None, state_dependent=False, identify=self._request.cache is not None
+        )
         return [_adapted(layer, call, task) for layer in layers]
 
 

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator
 from typing import Any, NamedTuple
 
 from unified_planning.engines import PlanGenerationResult
 from unified_planning.model import Fluent, FNode, OperatorKind
 
-from planning_ksearch.engines.base import Planner
+from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.runtime.checks import positive_integer
-from planning_ksearch.search.goals import one_to_many
+from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.up_import.expressions import flatten
 
 
@@ -24,28 +23,16 @@ class _Found(NamedTuple):
     metrics: dict[str, Any]
 
 
-class KSearchGoals(Planner):
+class KSearchGoals(Planner[GoalsRequest, Parameters]):
     """The best plans for each of many goals. As a oneshot planner, the cheapest of them all."""
 
-    NAME = "ksearch-goals"
+    NAME, REQUEST, PARAMETERS = "ksearch-goals", GoalsRequest, Parameters
 
-    def __init__(
-        self,
-        *,
-        goals: Sequence[Any] | os.PathLike[str] | None = None,
-        number_of_plans: int = 1,
-        algorithm: str = "auto",
-        aggregate: Any = None,
-        update: str | None = None,
-        **common: Any,
-    ) -> None:
-        super().__init__(**common)
-        if not isinstance(goals, list | tuple | os.PathLike | None):
-            raise OptionError(f"goals must be a list, or a file's pathlib.Path, not {type(goals).__name__}")
-        self._goals = goals
-        self._k = positive_integer("number_of_plans", number_of_plans)
-        self._options: dict[str, Any] = {"algorithm": algorithm, "aggregate": aggregate, "update": update}
-        self._options["keep_all_actions"] = self._keep_all_actions
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._goals = params.get("goals")
+        if not isinstance(self._goals, list | tuple | os.PathLike | None):
+            raise OptionError(f"goals must be a list, or a file's pathlib.Path, not {type(self._goals).__name__}")
 
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         task, goals, nodes = self._load(call)
@@ -56,11 +43,12 @@ class KSearchGoals(Planner):
             def heuristic(atoms: Container[str], goal: str) -> Any:
                 return estimate(task.state(atoms), nodes.get(goal, goal))
 
-        options = self._options | call.limits() | {"heuristic": heuristic}
+        k = 1 if call.oneshot else self._request.k
+        request = self._request.but(goals=goals, k=k, heuristic=heuristic, **call.limits())
         rows: dict[int, dict[str, object]] = {}
         last: _Found | None = None
         best: _Found | None = None
-        with one_to_many(task, goals, 1 if call.oneshot else self._k, **options) as answers:
+        with request.answer(task) as answers:
             for answer in answers:
                 costs = [str(plan.cost) for plan in answer.plans]
                 rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}

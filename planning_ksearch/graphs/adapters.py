@@ -9,7 +9,8 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, number, too_heavy
+from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, too_heavy
+from planning_ksearch.runtime.checks import number
 from planning_ksearch.runtime.limits import Budget
 
 

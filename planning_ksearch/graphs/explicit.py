@@ -14,7 +14,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
-from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -84,8 +84,6 @@ class EdgeColumns:
 
 
 class ExplicitInstance(GraphInstance):
-    few_ties = True
-
     def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
         self._graph = graph
         state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__

@@ -15,8 +15,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
-from planning_ksearch.model.problem import Number
-from planning_ksearch.runtime.checks import exact
+from planning_ksearch.runtime.checks import Number, exact
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 

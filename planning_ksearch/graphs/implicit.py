@@ -11,9 +11,9 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip
-from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight, number
+from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight
 from planning_ksearch.model.path import Listed, Routes
-from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 

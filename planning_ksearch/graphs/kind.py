@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -12,9 +11,12 @@ from typing import Any, ClassVar
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.weights import Scale, number
+from planning_ksearch.graphs.weights import Scale
+from planning_ksearch.model.estimable import Estimable
+from planning_ksearch.model.guide import python_heuristic
 from planning_ksearch.model.path import Backwards, Edge, Path, Routes
-from planning_ksearch.model.problem import HeuristicChoice, Instance, Number
+from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.run import Run
 
 
@@ -54,7 +56,7 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
 
-class GraphInstance(Instance[Path]):
+class GraphInstance(Estimable[Path]):
     space: _core.graphs.GraphSpace
     # Beside `auto` and `blind`.
     heuristic_names: ClassVar[tuple[str, ...]] = ()
@@ -141,22 +143,11 @@ class GraphInstance(Instance[Path]):
         return units
 
     def _callback(self, function: Callable[[Any], float | None], consistent: bool) -> _core.Heuristic:
-        vertex, scale = self.vertex, self.scale
-
-        def ask(state: int) -> Number:
-            given = function(vertex(state))
-            if (value := math.inf if given is None else number(given)) is None:
-                raise OptionError(
-                    f"the heuristic returned {given!r} for {vertex(state)!r}; "
-                    "it must be a number of at least 0, or None for a dead end"
-                )
-            return value
-
-        source, first = self.source, ask(self.source)
-        whole = isinstance(first, int) and first > 0
-
-        def estimate(state: int) -> int:
-            value = first if state == source else ask(state)
-            return _core.INFINITY if value == math.inf else scale.estimate(value, whole)
-
-        return _core.CallbackHeuristic(estimate, consistent)
+        scale, source, first = self.scale, self.vertex(self.source), function(self.vertex(self.source))
+        whole = isinstance(value := number(first), int) and value > 0
+        return python_heuristic(
+            lambda vertex: first if vertex == source else function(vertex),
+            self.vertex,
+            lambda value: scale.estimate(value, whole),
+            consistent,
+        )

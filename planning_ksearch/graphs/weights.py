@@ -8,15 +8,13 @@ so at any resolution an admissible or consistent heuristic stays so.
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.checks import Number, number
 
 # For weights that are not known in advance.
 DEFAULT_SCALE = 10**9
@@ -53,23 +51,6 @@ class Scale:
             # True costs are whole units here, so 2.9999999999999996 may count as 3.
             return math.floor(scaled + 2**-10 if isinstance(scaled, float) else scaled)
         return math.floor(scaled * (1 - 2**-20))
-
-
-def number(value: object) -> Number | None:
-    """A Python or numpy number as an int, float or Fraction. None for anything else, or if it is negative or NaN."""
-    if isinstance(value, int):
-        found: Number = int(value)
-    elif isinstance(value, float):
-        found = float(value)
-    elif isinstance(value, numbers.Integral):
-        found = int(value)
-    elif isinstance(value, Fraction) or (isinstance(value, Decimal) and value.is_finite()):
-        found = Fraction(value)
-    elif isinstance(value, numbers.Real | Decimal):
-        found = float(value)
-    else:
-        return None
-    return found if found >= 0 else None
 
 
 def bad_weight(tail: object, head: object, weight: object) -> InputError:

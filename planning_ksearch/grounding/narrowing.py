@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from planning_ksearch.grounding.task import GroundTask, Operator
+from planning_ksearch.grounding.task import GroundTask
 
 
 class Narrowing:
@@ -15,7 +15,7 @@ class Narrowing:
     def __init__(self, ground: GroundTask) -> None:
         self._ground = ground
 
-    def operators(self, goals: Iterable[int]) -> list[Operator]:
+    def labels(self, goals: Iterable[int]) -> Sequence[int]:
         variable_of, needs, writes = self._graph
         relevant = {variable_of[fact] for goal in goals for fact in self._ground.goals[goal] or ()}
         pending = list(relevant)
@@ -24,9 +24,8 @@ class Narrowing:
             relevant |= fresh
             pending += fresh
         if relevant.issuperset(needs):
-            return self._ground.operators
-        pairs = zip(self._ground.operators, writes, strict=True)
-        return [operator for operator, written in pairs if not relevant.isdisjoint(written)]
+            return range(len(writes))
+        return [label for label, written in enumerate(writes) if not relevant.isdisjoint(written)]
 
     @cached_property
     def _graph(self) -> tuple[list[int], dict[int, set[int]], list[list[int]]]:

@@ -60,8 +60,8 @@ def _solve_in_child(program: bytes, budget: Budget) -> list[str]:
     if code == 0:
         return lines
     budget.check()
-    # The kernel ends a process that exhausts the memory with SIGKILL.
-    if code in (_clingo.OUT_OF_MEMORY, -signal.SIGKILL) or b"alloc" in complaints or b"MemoryError" in complaints:
+    # The kernel ends a process that exhausts the memory with SIGKILL, and C++ aborts when an allocation fails.
+    if code in (_clingo.OUT_OF_MEMORY, -signal.SIGKILL, -signal.SIGABRT):
         raise LimitReached("memout")
     raise KSearchError(f"clingo failed with exit code {code}: {complaints.decode(errors='replace').strip()[-300:]}")
 

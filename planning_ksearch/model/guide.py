@@ -3,39 +3,74 @@
 from __future__ import annotations
 
 import enum
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from planning_ksearch import _core
-from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.errors import OptionError
+from planning_ksearch.runtime.checks import Number, number
 
 NEVER = 1 << 62
 
 
-class Freedom(enum.Flag):
+class Tolerance(enum.Flag):
     """What a search can put up with."""
 
-    NONE = 0
     # The search pauses and lets the guide improve.
-    GROW = enum.auto()
-    INCONSISTENT = enum.auto()
+    GROWTH = enum.auto()
+    INCONSISTENCY = enum.auto()
     # Symmetric states may be merged.
     SYMMETRY = enum.auto()
-    ALL = GROW | INCONSISTENT | SYMMETRY
+    ALL = GROWTH | INCONSISTENCY | SYMMETRY
+
+
+class Effort(NamedTuple):
+    """What a paused search tells its guide. `bound` is the cost that it has come to, and `sample` draws its states."""
+
+    work: int
+    states: int
+    expanded: int
+    bound: float
+    sample: Callable[[int], list[int]]
 
 
 class Guide:
     """A fixed heuristic. Subclasses improve theirs.
 
-    The search runs on `space` with `heuristic` until its work reaches `pause_at`, and then calls `improve`.
+    Any search may follow one: it runs on `space` with `heuristic` until its work reaches `pause_at`, and then calls
+    `improve`. `dear`, if there is one, is worth asking about the states that `heuristic` lets through.
     """
 
     def __init__(self, space: _core.StateSpace, heuristic: _core.Heuristic) -> None:
         self.space = space
         self.heuristic = heuristic
+        self.dear: _core.Heuristic | None = None
         self.pause_at = NEVER
 
-    def start(self, goal: int, budget: Budget) -> _core.topk.AStar:
-        return _core.topk.AStar(self.space, self.heuristic, [goal], budget)
-
-    def improve(self, astar: _core.topk.AStar, may_restart: bool) -> bool:
-        """Strengthen the search and move `pause_at`. True asks for a new `start`."""
+    def improve(self, effort: Effort, may_restart: bool) -> bool:
+        """Renew the heuristics and move `pause_at`. True asks the search to start again."""
         return False
+
+    def reprice(self, costs: Sequence[int]) -> None:
+        """The labels cost this much from the next improvement on."""
+
+
+def python_heuristic(
+    function: Callable[[Any], object],
+    view: Callable[[int], Any],
+    units: Callable[[Number], int],
+    consistent: bool = False,
+) -> _core.Heuristic:
+    """A user's function as the core calls it. It is handed `view(state)`, and `units` rounds its answer down."""
+
+    def estimate(state: int) -> int:
+        given = function(shown := view(state))
+        if (value := math.inf if given is None else number(given)) is None:
+            raise OptionError(
+                f"the heuristic returned {given!r} for {shown!r}; "
+                "it must be a number of at least 0, or None for a dead end"
+            )
+        return _core.INFINITY if value == math.inf else min(units(value), _core.INFINITY // 2)
+
+    return _core.CallbackHeuristic(estimate, consistent)

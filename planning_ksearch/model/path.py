@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from planning_ksearch.model.problem import Number
+from planning_ksearch.runtime.checks import Number
 
 
 class Routes(Protocol):

@@ -5,19 +5,20 @@ from __future__ import annotations
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Generic, Self, TypeVar
 
 from planning_ksearch import _core
-from planning_ksearch.errors import KSearchError, OptionError
-from planning_ksearch.model.guide import Freedom, Guide
+from planning_ksearch.errors import OptionError
+from planning_ksearch.model.guide import Guide, Tolerance
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
 # A plan or a path: it is hashable and has a `cost`.
 Result = TypeVar("Result")
-Number = int | float | Fraction
 HeuristicChoice = str | Callable[[Any], float | None]
 
 
@@ -48,14 +49,6 @@ class Instance(ABC, Generic[Result]):
     action_ids: Sequence[int] = ()
     # Whether two paths may be the same result.
     ambiguous = False
-    # By goal, its only state, or None. Empty if goals are conditions.
-    targets: Sequence[int | None] = ()
-    # The best heuristic that takes no time to build.
-    ready_heuristic = "auto"
-    # Whether paths are long and seldom tie, as on roads. BELA* then labels a whole path for each one, and K* is faster.
-    few_ties = False
-    # The number of labels, if it is fixed and a label means the same `edge` in every state, as an action does. Else 0.
-    shared_labels = 0
 
     @abstractmethod
     def results(self, batch: _core.PathBatch) -> list[Result]: ...
@@ -64,7 +57,7 @@ class Instance(ABC, Generic[Result]):
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
         """Build a heuristic, or raise OptionError. `auto` is a consistent one."""
 
-    def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
+    def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
         """The heuristic for one search, which may grow stronger as the search goes on."""
         return Guide(self.space, self.heuristic(choice, goal))
 
@@ -82,31 +75,6 @@ class Instance(ABC, Generic[Result]):
         """The same problem searched from its goal, with results that still read forwards."""
         raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")
 
-    def edge(self, source: int, label: int, target: int) -> Any:
-        """What an estimator is handed. It has a `cost`. Errors and tables name it by `str`, the cache by `repr`.
-
-        Unless `shared_labels`, it is asked for once for each edge and layer.
-        """
-        raise OptionError("this kind of problem does not take estimators")
-
-    def state(self, state: int) -> Any:
-        """What a state-dependent estimator is handed beside the edge. Its `repr` is the same on every run."""
-        raise OptionError("this kind of problem does not take estimators")
-
-    def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
-        """A heuristic for the first goal if each of the `shared_labels` cost as given."""
-        if name not in ("auto", "blind"):
-            raise OptionError(f"the heuristic {name!r} knows nothing of these estimators; give a function instead")
-        return _core.ZeroHeuristic()
-
-    def misnamed(self, edge: str) -> str | None:
-        """Why no edge can print like this, in lower case, or begin with it if it is one word. None if one might."""
-        return None
-
-    def fingerprint(self) -> str:
-        """Tells this problem from others in a cache of estimates, on every run alike."""
-        raise OptionError("estimates for this kind of problem cannot be cached")
-
     def describe(self, state: int) -> str:
         """A state as error messages name it."""
         return f"state {state}"
@@ -118,10 +86,13 @@ class Instance(ABC, Generic[Result]):
         """The most units that cost no more than `bound`."""
         return min(math.floor(bound * self.cost_scale), _core.INFINITY - 1)
 
-    def inconsistency(self, source: int, target: int) -> KSearchError:
-        """The error for a `_core.InconsistentHeuristic`."""
-        if source == target:
-            fault = f"it is not 0 at the goal {self.describe(source)}"
-        else:
-            fault = f"from {self.describe(source)} to {self.describe(target)} it falls by more than the edge costs"
-        return OptionError(f"the heuristic is declared consistent, but {fault}")
+    @contextmanager
+    def explaining_inconsistency(self) -> Iterator[None]:
+        try:
+            yield
+        except _core.InconsistentHeuristic as seen:
+            source, target = map(self.describe, seen.args)
+            fault = f"from {source} to {target} it falls by more than the edge costs"
+            if seen.args[0] == seen.args[1]:
+                fault = f"it is not 0 at the goal {source}"
+            raise OptionError(f"the heuristic is declared consistent, but {fault}") from None

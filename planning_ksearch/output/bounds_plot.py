@@ -14,7 +14,7 @@ from planning_ksearch.files.writing import check_destination, write_whole
 from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
-    from planning_ksearch.search.estimation import Iteration
+    from planning_ksearch.search.estimation.progress import Iteration
 
 # Without a date, the same run draws the same file.
 _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}

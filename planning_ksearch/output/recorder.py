@@ -12,13 +12,21 @@ from planning_ksearch.files.writing import write_whole
 from planning_ksearch.output.plan_files import PlanFiles
 from planning_ksearch.output.summary import commonest_first, merged_graph
 from planning_ksearch.runtime.bulk import release_later
+from planning_ksearch.runtime.checks import file_name, flag, optional
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.options import Option, Options
 
 if TYPE_CHECKING:
     from planning_ksearch.model.plan import Plan
 
 # So many steps are drawn in well under the time by which a limit may be overrun.
 _STEPS_ALWAYS_DRAWN = 20_000
+
+
+class Outputs(Options):
+    plan_file = Option(None, optional(file_name), "also write NAME.1, NAME.2, ... in IPC format", metavar="NAME")
+    summary = Option(False, flag, "show which actions the plans share, and how often")
+    dot = Option(None, optional(file_name), "write the plans, merged into one graph, for Graphviz", metavar="FILE")
 
 
 class Recorder:

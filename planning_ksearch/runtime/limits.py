@@ -9,9 +9,12 @@ import re
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import TypedDict, TypeVar
 
 from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.runtime.checks import optional
+from planning_ksearch.runtime.options import Option, Options
 
 # Set by the command line's signal handler, so that work stops between two results and not inside one.
 interrupted = threading.Event()
@@ -35,9 +38,7 @@ class Budget:
     """
 
     def __init__(self, time_limit: float | None = None, memory_limit: int | str | None = None) -> None:
-        if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit >= 0):
-            raise OptionError(f"the time limit must be a number of seconds, not {time_limit!r}")
-        self.deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self.deadline = math.inf if time_limit is None else time.monotonic() + _seconds("the time limit", time_limit)
         self.memory_limit = None if memory_limit is None else parse_size(memory_limit)
         self._baseline = 0 if memory_limit is None else _own_bytes()
         self._next_memory_check = self._not_before = 0.0
@@ -85,6 +86,32 @@ def parse_size(size: int | str) -> int:
     if match is None:
         raise OptionError(f"a memory limit is a size with its unit, such as 500M or 4G, not {size!r}")
     return int(float(match[1]) * (1 << 10 * " kmgt".index(match[2] or " ")))
+
+
+def _seconds(what: str, value: object) -> float:
+    if not (isinstance(value, int | float) and value >= 0):
+        raise OptionError(f"{what} must be a number of seconds, not {value!r}")
+    return value
+
+
+def _parse_seconds(text: str) -> float:
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise OptionError(f"expected a positive number of seconds, not {text!r}")
+
+
+class Limited(Options):
+    time_limit = Option(
+        None, optional(_seconds), "wall clock, for the whole run", metavar="SECONDS", parse=_parse_seconds
+    )
+    memory_limit = Option(
+        None,
+        optional(lambda what, size: parse_size(size)),
+        "resident memory, such as 500M or 4G",
+        metavar="SIZE",
+        parse=parse_size,
+    )
 
 
 def resident_bytes() -> int:

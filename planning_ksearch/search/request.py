@@ -1,8 +1,9 @@
-"""Requests."""
+"""What every question takes. The Python functions, the command line and the engines all build a `Request`."""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -10,12 +11,37 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import Instance, Problem
-from planning_ksearch.runtime.checks import exact
+from planning_ksearch.runtime.checks import at_least, flag, name_or_function
+from planning_ksearch.runtime.limits import Limited
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.results import Results
 
 
-def check_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise OptionError(f"expected a task from load() or a graph, not {type(problem).__name__}")
+class Request(Limited, ABC):
+    heuristic = Option("auto", name_or_function, "what guides the search; auto grows stronger as the search goes on")
+    keep_all_actions = Option(False, flag, "also use actions that cannot help the goal")
+
+    def answer(self, problem: Problem[Any]) -> Results[Any]:
+        """The limits count from this call."""
+        if not isinstance(problem, Problem):
+            raise OptionError(f"expected a task from load() or a graph, not {type(problem).__name__}")
+        return self._answer(problem, Run(self.time_limit, self.memory_limit))
+
+    @abstractmethod
+    def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]: ...
+
+    def prepare(self, problem: Problem[Any], run: Run) -> Instance[Any]:
+        return problem._prepare(run, keep_all_actions=self.keep_all_actions)
+
+
+class BoundedRequest(Request):
+    quality = Option(None, at_least(1), "only plans that cost at most Q times the optimum", metavar="Q")
+    max_cost = Option(None, at_least(0), "only plans that cost at most C", metavar="C")
+
+    @property
+    def bound(self) -> CostBound:
+        return CostBound(self.quality, self.max_cost)
 
 
 @dataclass(frozen=True)
@@ -24,10 +50,6 @@ class CostBound:
 
     quality: Fraction | None = None
     max_cost: Fraction | None = None
-
-    @classmethod
-    def of(cls, quality: object, max_cost: object) -> CostBound:
-        return cls(exact("quality", quality, 1), exact("the maximum cost", max_cost, 0))
 
     def __bool__(self) -> bool:
         return self.quality is not None or self.max_cost is not None

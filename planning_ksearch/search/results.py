@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
+from planning_ksearch import _core
 from planning_ksearch.errors import InputError, LimitReached
 from planning_ksearch.runtime.run import Run
 
@@ -76,7 +77,7 @@ class Results(Iterator[Item], Generic[Item]):
             self._end("memout")
         except BaseException as error:
             self._end("interrupted" if isinstance(error, KeyboardInterrupt) else "error")
-            if isinstance(error, OverflowError) and "2^61" in str(error):
+            if isinstance(error, _core.CostOverflow):
                 raise InputError(f"the costs overflow: {error}; make them smaller or less finely divided") from None
             raise
 

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 from planning_ksearch import _core, pddl
 from planning_ksearch.grounding.narrowing import Narrowing
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics import adaptive
+from planning_ksearch.heuristics import controller
 from planning_ksearch.heuristics import planning as heuristics
-from planning_ksearch.model.guide import Freedom, Guide
+from planning_ksearch.model.estimable import Estimable
+from planning_ksearch.model.guide import Guide, Tolerance, python_heuristic
 from planning_ksearch.model.plan import Action, Plan, State
-from planning_ksearch.model.problem import HeuristicChoice, Instance
+from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.runtime.run import Run
 
 _WORTH_NARROWING = 0.95
 
 
-class TaskInstance(Instance[Plan]):
+class TaskInstance(Estimable[Plan]):
     space: _core.planning.PlanningSpace
-    ready_heuristic = "lmcut"
 
     def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
         self.run = run
@@ -45,12 +46,14 @@ class TaskInstance(Instance[Plan]):
         twin.space = _core.planning.PlanningSpace(self.space.task, self.run.budget)
         return twin
 
-    def narrowed(self, goals: Iterable[int]) -> TaskInstance:
+    def narrowed(self, goals: Iterable[int]) -> Self:
         with self.run.phase("ground"):
-            operators = self._narrowing.operators(goals)
-        if len(operators) > _WORTH_NARROWING * len(self.ground.operators):
-            return self
-        return TaskInstance(self.run, replace(self.ground, operators=operators), self.lifted)
+            labels = self._narrowing.labels(goals)
+            if len(labels) > _WORTH_NARROWING * len(self.space.task.usable):
+                return self
+            twin = copy.copy(self)
+            twin.space = _core.planning.PlanningSpace(self.space.task.only(labels), self.run.budget)
+            return twin
 
     def results(self, batch: _core.PathBatch) -> list[Plan]:
         names = self.names
@@ -64,8 +67,7 @@ class TaskInstance(Instance[Plan]):
         return Action(name, arguments, cost.numerator if cost.denominator == 1 else cost)
 
     def state(self, state: int) -> State:
-        atoms = self.ground.atoms
-        return State(frozenset(filter(None, map(atoms.__getitem__, self.space.facts(state)))), self._static_atoms)
+        return State(_atoms(self.ground, self.space, state), self._static_atoms)
 
     @cached_property
     def _static_atoms(self) -> frozenset[str]:
@@ -100,11 +102,18 @@ class TaskInstance(Instance[Plan]):
         return hashlib.sha256(text.encode()).hexdigest()
 
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
+        if callable(choice):
+            view, scale = partial(_atoms, self.ground, self.space), self.cost_scale
+            return python_heuristic(choice, view, lambda value: math.floor(Fraction(value) * scale))
         with self.run.phase("heuristic"):
             return heuristics.build(choice, self.ground, self.space, goal, self.run.budget)
 
-    def guide(self, choice: HeuristicChoice, freedom: Freedom, goal: int = 0) -> Guide:
-        if choice not in ("auto", "scp") or Freedom.GROW not in freedom:
-            return super().guide(choice, freedom, goal)
-        techniques = adaptive.AUTO if choice == "auto" else adaptive.Technique.H2 | adaptive.Technique.PATTERNS
-        return adaptive.AdaptiveGuide(self.run, self.ground, self.space, goal, freedom, techniques)
+    def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
+        if choice not in ("auto", "scp") or Tolerance.GROWTH not in tolerance:
+            return super().guide(choice, tolerance, goal)
+        techniques = controller.AUTO if choice == "auto" else controller.Technique.H2 | controller.Technique.PATTERNS
+        return controller.Controller(self.run, self.ground, self.space, goal, tolerance, techniques)
+
+
+def _atoms(ground: GroundTask, space: _core.planning.PlanningSpace, state: int) -> frozenset[str]:
+    return frozenset(filter(None, map(ground.atoms.__getitem__, space.facts(state))))

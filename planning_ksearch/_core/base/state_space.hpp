@@ -30,6 +30,8 @@ class StateSpace {
     [[nodiscard]] virtual std::size_t state_count() const = 0;
     // Indexed by label, each in [0, 2^56). expand() may add labels, which invalidates the span.
     [[nodiscard]] virtual std::span<const Cost> costs() const = 0;
+    // The goal's only state, or kNone if it is a condition.
+    [[nodiscard]] virtual StateId goal_state(std::size_t /*goal*/) const { return kNone; }
     // A hint that the state is expanded next.
     virtual void anticipate(StateId /*state*/) const {}
     // A space that merges symmetric states rewrites the labels of a path from the initial state into the real ones.

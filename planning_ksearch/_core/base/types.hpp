@@ -19,11 +19,15 @@ inline constexpr std::uint32_t kMaxId = 0xF0000000U;
 // Small enough that three costs can be added without wrapping.
 inline constexpr Cost kInfinity = Cost{1} << 61U;
 
+struct CostOverflow : std::overflow_error {
+    CostOverflow() : std::overflow_error("a path costs 2^61 units or more") {}
+};
+
 // The sum of two finite costs. Overflow is an error, never a wrap.
 inline Cost add(Cost a, Cost b) {
     const Cost sum = a + b;
     if (sum >= kInfinity) [[unlikely]] {
-        throw std::overflow_error("a path costs 2^61 units or more");
+        throw CostOverflow();
     }
     return sum;
 }

@@ -81,6 +81,7 @@ void bind_base(nb::module_& m) {
             }
         },
         inconsistent.ptr());
+    const nb::exception<CostOverflow> overflow(m, "CostOverflow", PyExc_OverflowError);
 
     nb::class_<Statistics>(m, "Statistics")
         .def_ro("expanded", &Statistics::expanded)

@@ -50,7 +50,6 @@ void bind_goals(nb::module_ m) {
                          nb::handle budget) { unlocked(budget, [&] { search.focus(goal, heuristic); }); })
         .def("restart", [](KAStar& search, GoalId goal, const Shared& heuristic,
                            nb::handle budget) { unlocked(budget, [&] { search.restart(goal, heuristic); }); })
-        .def("set_targets", &KAStar::set_targets)
         .def("path", &KAStar::path)
         .def("retire", &KAStar::retire)
         .def_prop_ro("bound", &KAStar::bound)

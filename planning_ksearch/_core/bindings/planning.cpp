@@ -79,6 +79,13 @@ void bind_planning(nb::module_ m) {
     nb::class_<Task>(m, "Task")
         .def("__init__",
              [](Task* self, nb::handle ground, nb::handle budget) { new (self) Task(read_task(ground, budget)); })
+        .def("only",
+             [](Task task, const std::vector<Label>& labels) {
+                 std::vector<char> kept(task.operators.size());
+                 for (const Label op : labels) kept.at(op) = 1;
+                 for (Label op = 0; op < kept.size(); ++op) task.operators[op].usable &= kept[op] != 0;
+                 return task;
+             })
         .def_prop_ro("usable", [](const Task& task) {
             std::vector<Label> labels;
             for (Label op = 0; op < task.operators.size(); ++op) {

@@ -14,14 +14,11 @@ KAStar::KAStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Aggregation> a
     statistics_.states = 1;
     estimate(kNone, {start_, kNone}, {});
     enqueue(start_);
-}
-
-void KAStar::set_targets(const std::vector<StateId>& targets) {
-    for (const StateId state : targets) {
-        if (state >= nodes_.size()) throw std::out_of_range("a target is no state of the space");
-        nodes_[state].target = true;
+    for (const GoalId goal : aggregation_->active()) {
+        const StateId state = space_->goal_state(goal);
+        only_targets_ = only_targets_ && state != kNone;
+        if (state != kNone) nodes_[state].target = true;
     }
-    only_targets_ = true;
 }
 
 std::vector<GoalId> KAStar::advance(Work work) {

@@ -16,9 +16,6 @@ class KAStar {
   public:
     KAStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Aggregation> aggregation, bool lazy);
 
-    // Promises that no other state is a goal, which spares the others a test for every goal.
-    void set_targets(const std::vector<StateId>& targets);
-
     // Searches until goals are answered, and returns them. Returns none if `work` was spent first.
     std::vector<GoalId> advance(Work work);
     // An answered goal's cheapest path, or no path if there is none.
@@ -76,7 +73,7 @@ class KAStar {
     std::vector<StateId> incumbents_;  // by goal: the cheapest of its states that has left OPEN
     GoalId focus_ = kNone;
     std::shared_ptr<Heuristic> focus_heuristic_;
-    bool only_targets_ = false;
+    bool only_targets_ = true;  // every goal is one state, so other states need no test
     bool restarted_ = false;
     // Updating waits for the next advance(), so that a limit cannot hold back an answer.
     bool update_due_ = false;

@@ -25,6 +25,7 @@ class GraphSpace : public StateSpace {
     bool is_goal(StateId state, std::size_t goal) final {
         return targets_[goal] == kNone ? test_(state, goal) : targets_[goal] == state;
     }
+    [[nodiscard]] StateId goal_state(std::size_t goal) const final { return targets_[goal]; }
     [[nodiscard]] std::size_t goal_count() const final { return targets_.size(); }
 
   private:

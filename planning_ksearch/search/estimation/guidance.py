@@ -1,31 +1,22 @@
-"""The heuristic of the lazy search, built and rebuilt on the actions' lower bounds so far."""
+"""The lazy search's side of guidance: it prices the calls, and gives the guide the actions' lower bounds so far."""
 
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
-from collections.abc import Callable
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch.errors import OptionError
-from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.guide import NEVER, Effort, Guide, Tolerance, python_heuristic
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.search.estimation.progress import Progress
 
 _WORK_IN_A_SECOND = 10**9
 # The seconds that a call is taken to be worth, unless the estimator has a price.
 _LAST_PRICE, _OTHER_PRICE = 1e-2, 3e-4
-# A search that ends within this much work needs no heuristic.
-_BLIND_WORK = 3_000_000
-# A later layer is asked about actions that the search has not met once it has cost this many times as much.
-_RELUCTANCE = 2
-_SAMPLES = 32
-# We assume that raising every estimate by a typical action's cost divides the expansions by this.
-_GROWTH = 3.0
+# A later layer is asked about actions that the search has not met once the search has cost this many times as much.
+_WORK_BEFORE_ASKING_ALL = 2
 # Costs are divided down to this, which suits the heuristics' queues and tables.
 _LARGEST_COST = 1 << 20
 
@@ -36,18 +27,18 @@ class Guidance:
     def __init__(self, progress: Progress[Any], search: _core.estimation.LazySearch, choice: HeuristicChoice) -> None:
         self._progress, self._search, self._choice = progress, search, choice
         self._costs: list[int] | None = None
-        self._unit = 1  # of the heuristic's costs
-        self._successor_work = 0.0  # without LM-cut
-        self._last = (0, 0)  # the search's work and successors when the heuristic was built
         self.pause_at = 0
-        self._due = _BLIND_WORK if choice == "auto" else 0
+        self._guide: Guide | None = None
+        instance, scale = progress.instance, progress.oracle.scale
         if callable(choice):
-            search.set_heuristic(self._callback(choice), 1)
+            search.set_heuristic(python_heuristic(choice, instance.state, lambda h: math.floor(Fraction(h) * scale)), 1)
         elif choice not in ("auto", "blind"):
             # This refuses an unknown name before anything is paid for.
-            progress.instance.heuristic_under([0] * progress.instance.shared_labels, choice)
-        if callable(choice) or choice == "blind" or not progress.instance.shared_labels:
-            self._due = NEVER
+            instance.heuristic_under([0] * instance.shared_labels, choice)
+        self._due = NEVER if callable(choice) or choice == "blind" or not instance.shared_labels else 0
+        if choice == "auto" and instance.shared_labels:
+            self._guide = instance.guide(choice, Tolerance.GROWTH | Tolerance.INCONSISTENCY)
+            self._due = self._guide.pause_at
 
     @property
     def own_work(self) -> int:
@@ -85,69 +76,26 @@ class Guidance:
         progress, search = self._progress, self._search
         # The heuristic needs bounds for the actions that the search has not met. Without any, they count as free.
         for index in range(min(depth, progress.oracle.shared_layers)):
-            if self.price_of_all(index) > (self._work // _RELUCTANCE if index else NEVER - 1):
+            if self.price_of_all(index) > (self._work // _WORK_BEFORE_ASKING_ALL if index else NEVER - 1):
                 break
             progress.estimates.refine_labels(index + 1, progress.budget)
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
-        before = _core.spent()
-        # A search that has grown has better samples to choose by.
-        if costs != self._costs or (self._choice == "auto" and any(costs) and self._work > 8 * self._last[0]):
-            self._costs = costs
-            self._unit, scaled = _scaled_down(costs)
-            search.set_heuristic(self._build(scaled), self._unit)
-        self._due = self._work + max(2 * (_core.spent() - before) + 1000 * len(costs), self._work // 8)
-
-    def _build(self, costs: list[int]) -> _core.Heuristic:
-        instance, search = self._progress.instance, self._search
-        if self._choice != "auto":
-            return instance.heuristic_under(costs, str(self._choice))
-        if not any(costs):
-            return instance.heuristic_under(costs, "hmax")  # which still finds dead ends
-        if instance.run.details.get("heuristic") != "lmcut" and search.evaluated > self._last[1]:
-            self._successor_work = (self._work - self._last[0]) / (search.evaluated - self._last[1])
-        self._last = self._work, search.evaluated
-        options = {name: instance.heuristic_under(costs, name) for name in ("scp", "lmcut")}
-        name = "lmcut" if self._pays(options["lmcut"], options["scp"], costs) else "scp"
-        instance.run.details["heuristic"] = name
-        return options[name]
-
-    def _pays(self, dear: _core.Heuristic, cheap: _core.Heuristic, costs: list[int]) -> bool:
-        """Whether the search and the calls that `dear` would save outweigh its evaluations, to judge by a sample."""
-        budget, states = self._progress.budget, self._search.sample(_SAMPLES)
-        if not states:
-            return False
-        step = typical_step(costs, self._progress.lower / self._unit, self._search.statistics.expanded)
-        lows, start, shares = cheap.evaluate(states, budget), _core.spent(), list[float]()
-        for state, low in zip(states, lows, strict=True):
-            if len(shares) < 3 or _core.spent() - start < self._work // 50:
-                gain = (dear.evaluate([state], budget)[0] - low) / step
-                shares.append(_GROWTH ** -min(max(gain, -2), 40))
-        work = (_core.spent() - start) / len(shares)
-        return sum(shares) / len(shares) * (self._successor_work + work / 2) < self._successor_work
-
-    def _callback(self, function: Callable[[Any], float | None]) -> _core.Heuristic:
-        instance, scale = self._progress.instance, self._progress.oracle.scale
-
-        def evaluate(state: int) -> int:
-            value = function(instance.state(state))
-            if value is None or value == math.inf:
-                return INFINITY
-            if not value >= 0:
-                raise OptionError(f"the heuristic returned {value!r}; it must be at least 0, or None for a dead end")
-            return min(math.floor(Fraction(value) * scale), INFINITY // 2)
-
-        return _core.CallbackHeuristic(evaluate, consistent=False)
-
-
-def typical_step(costs: list[int], bound: float, expanded: int) -> float:
-    """The rise in f that multiplies the expansions by `_GROWTH`.
-
-    That is the median cost, unless a few dear actions make up most of the cost and the search has grown more slowly.
-    """
-    positive = sorted(filter(None, costs))
-    sums = list(accumulate(positive))
-    dear = positive[bisect_left(sums, sums[-1] / 2)]
-    return max(positive[len(positive) // 2], min(dear, bound / math.log(expanded + _GROWTH, _GROWTH)))
+        changed, self._costs = costs != self._costs, costs
+        unit, scaled = _scaled_down(costs)
+        if (guide := self._guide) is None:
+            before = _core.spent()
+            if changed:
+                search.set_heuristic(progress.instance.heuristic_under(scaled, str(self._choice)), unit)
+            # The search gets twice the work that this took, so that building never dominates.
+            self._due = self._work + max(2 * (_core.spent() - before) + 1000 * len(costs), self._work // 8)
+            return
+        if changed:
+            guide.reprice(scaled)
+        effort = Effort(self._work, search.evaluated, search.statistics.expanded, progress.lower / unit, search.sample)
+        guide.improve(effort, may_restart=False)
+        heuristic = guide.heuristic if guide.dear is None else _core.planning.Maximum(guide.heuristic, guide.dear)
+        search.set_heuristic(heuristic, unit)
+        self._due = guide.pause_at
 
 
 def _scaled_down(costs: list[int]) -> tuple[int, list[int]]:

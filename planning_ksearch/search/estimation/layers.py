@@ -10,19 +10,23 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, KSearchError, OptionError
 from planning_ksearch.files.text import read_text
-from planning_ksearch.model.problem import Instance
+from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.runtime.checks import exact, positive_integer
 
 if TYPE_CHECKING:
     import estimators
 
 _importing = threading.Lock()
+
+# Exact, but for infinity. None where a layer has no estimator for the edge.
+Answer = tuple[int | Fraction | float, int | Fraction | float] | None
 
 
 @dataclass(frozen=True)
@@ -82,13 +86,13 @@ def resolve(given: object, seed: int | None, state_dependent: bool, identify: bo
         raise OptionError(f"expected 1 to {_core.estimation.MAX_LAYERS} layers of estimators, not {len(layers)}")
     for index, layer in enumerate(layers):
         if identify and layer.function is not None and layer.identity is None:
-            from planning_ksearch.search.estimation.cache import identity_of
+            from planning_ksearch.search.estimation.identity import identity_of
 
             layers[index] = replace(layer, identity=identity_of(layer.function, index))
     return [replace(layer, per_edge=True) for layer in layers] if state_dependent else layers
 
 
-def check_listed_actions(layers: Sequence[Layer], instance: Instance[Any]) -> None:
+def check_listed_actions(layers: Sequence[Layer], instance: Estimable[Any]) -> None:
     """A misspelt action would silently go without its bounds."""
     for config in filter(None, (layer.config for layer in layers)):
         for name, rule in (*config.actions.items(), *config.table.items()):

@@ -15,16 +15,14 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from planning_ksearch._core import INFINITY
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
-from planning_ksearch.model.problem import Instance
-from planning_ksearch.search.estimation.layers import Layer
+from planning_ksearch.model.estimable import Estimable
+from planning_ksearch.search.estimation.layers import Answer, Layer
 
 if TYPE_CHECKING:
     from planning_ksearch.search.estimation.cache import Cache
 
 # Source, label, target, and the bounds of the earlier layers. The lower one is negative if none of them answered.
 Request = tuple[int, int, int, int, int]
-# Exact, but for infinity. None where a layer has no estimator for the edge.
-Answer = tuple[int | Fraction | float, int | Fraction | float] | None
 Units = tuple[int, int] | None
 
 _LARGEST = 1 << 56
@@ -65,7 +63,7 @@ class Oracle:
     """Bounds count in units of 1 / `scale`."""
 
     def __init__(
-        self, instance: Instance[Any], layers: Sequence[Layer], scale: int, limit: CallLimit, cache: Cache | None
+        self, instance: Estimable[Any], layers: Sequence[Layer], scale: int, limit: CallLimit, cache: Cache | None
     ) -> None:
         self.instance, self.layers, self.scale = instance, layers, scale
         self._limit, self._cache = limit, cache

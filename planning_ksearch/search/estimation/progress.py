@@ -10,7 +10,9 @@ from typing import Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch.model.problem import Instance, Number, Result
+from planning_ksearch.model.estimable import Estimable
+from planning_ksearch.model.problem import Result
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.estimation.oracle import Oracle
 
 
@@ -45,7 +47,7 @@ class Iteration(Generic[Result]):
 class Progress(Generic[Result]):
     """`lower` and `upper` are in the oracle's units."""
 
-    def __init__(self, instance: Instance[Result], oracle: Oracle, by_edge: bool) -> None:
+    def __init__(self, instance: Estimable[Result], oracle: Oracle, by_edge: bool) -> None:
         self.instance, self.oracle, self.budget = instance, oracle, instance.run.budget
         self.layers = len(oracle.layers)
         self.estimates = _core.estimation.Estimates(

@@ -38,8 +38,6 @@ class Rule:
     """An aggregation and a way of updating that the theorems allow."""
 
     def __init__(self, aggregate: object, update: object) -> None:
-        if update is not None:
-            check_choice("update", update, ("lazy", "eager"))
         self._custom = aggregate if isinstance(aggregate, Aggregation) else None
         if self._custom is not None:
             if not callable(self._custom.function):

@@ -16,11 +16,11 @@ from itertools import islice
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.guide import NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.search.goals.aggregation import Rule
-from planning_ksearch.search.goals.kastar import Shared
-from planning_ksearch.search.goals.kxastar import Separate, out_of_memory
+from planning_ksearch.search.goals.kastar import KAStar
+from planning_ksearch.search.goals.kxastar import KxAStar, out_of_memory
 from planning_ksearch.search.goals.ledger import Ledger, Steps
 
 # The shared search's head start: small tasks end before any heuristic is built.
@@ -33,17 +33,17 @@ _CALL = 6  # the work of calling a heuristic that reports none
 # The forecast is hopeful, and a search that is all cache misses takes longer than its work says.
 _CAUTION = 2.5
 # Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
-_INSURANCE = 1 / 20
-_MOST_INSURANCE = 400_000_000
+_GUARANTEED_SHARE = 1 / 20
+_MAX_GUARANTEED_WORK = 400_000_000
 
 
 class Auto(Generic[Result]):
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result]) -> None:
         self.instance = instance
         self.ledger = ledger
-        self.separate = Separate(instance, ledger)
+        self.separate = KxAStar(instance, ledger)
         self.separate.make_room = self._drop_shared
-        self.shared: Shared[Result] | None = None
+        self.shared: KAStar[Result] | None = None
         self.name = "dijkstra"
         self.work = 0
         self.head_start = True
@@ -54,7 +54,7 @@ class Auto(Generic[Result]):
     def steps(self) -> Steps:
         if self._uninformed():
             self.instance.run.details["algorithm"] = "dijkstra"
-            yield from Shared.start(self.instance, self.ledger, None).steps()
+            yield from KAStar.start(self.instance, self.ledger, None).steps()
             return
         self.instance.run.details["answered_by"] = self.answered_by
         try:
@@ -75,39 +75,41 @@ class Auto(Generic[Result]):
         finally:
             self._drop_shared()
 
-    def _ready(self, goal: int) -> _core.Heuristic:
-        choice = self.instance.ready_heuristic if self.ledger.heuristic == "auto" else self.ledger.choice(goal)
-        return self.instance.heuristic(choice, goal)
+    def _guide(self, goal: int) -> Guide:
+        """What a separate search would open with."""
+        return self.instance.guide(self.ledger.choice(goal), Tolerance.ALL, goal)
 
     def _uninformed(self) -> bool:
         """Without heuristics, every separate search would repeat a part of k-Dijkstra."""
         return self.ledger.heuristic == "blind" or all(
-            isinstance(self._ready(goal), _core.ZeroHeuristic) for goal in self.ledger.active
+            isinstance(self._guide(goal).heuristic, _core.ZeroHeuristic) for goal in self.ledger.active
         )
 
     def _open(self) -> None:
         """Let k-Dijkstra show what a state costs to generate, and replace it by kA* if estimating costs no more."""
-        self.shared = Shared.start(self.instance.branch(), self.ledger, None)
+        self.shared = KAStar.start(self.instance.branch(), self.ledger, None)
         while self.ledger.active and self.work < _PROBE:
             self._step_shared(_PROBE // 16)
         if not self.ledger.active:
             return
         generating = self.work / self.shared.instance.run.totals()[2]
         before = _core.spent()
-        heuristic = self._ready(next(iter(self.ledger.active)))
+        guide = self._guide(next(iter(self.ledger.active)))
         built = _core.spent()
-        heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
+        guide.heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
         estimating, count = _CALL + _core.spent() - built, len(self.ledger.active)
         if count * estimating <= generating and count * (built - before) <= _OPENING:
             self._drop_shared()
             self.name, self.work, self.history = "ka", 0, []
-            self.shared = Shared.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
-        elif self.instance.ready_heuristic == "auto":  # no heuristic is left to build
+            self.shared = KAStar.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
+        elif guide.pause_at == NEVER:  # no heuristic is left to build
             self.head_start = all(map(self._within_reach, islice(self.ledger.active, _SAMPLED_GOALS)))
 
     def _within_reach(self, goal: int) -> bool:
         """Whether k-Dijkstra might come near the goal in its head start, to judge by the goal's estimate."""
-        estimate = self._ready(goal).evaluate([self.instance.space.initial_state()], self.instance.run.budget)[0]
+        estimate = self._guide(goal).heuristic.evaluate(
+            [self.instance.space.initial_state()], self.instance.run.budget
+        )[0]
         forecast = self._forecast(estimate / self.instance.cost_scale)
         return forecast == math.inf or forecast < _OUT_OF_REACH * self._opening()
 
@@ -147,7 +149,7 @@ class Auto(Generic[Result]):
         remaining = spent / len(effort) * len(active)
         if _CAUTION * (self._forecast(self.separate.dearest) - self.work) < remaining and self.work < spent + remaining:
             return self.work + self.work // 4 + 1
-        return int(min(_INSURANCE * (spent + remaining), _MOST_INSURANCE))
+        return int(min(_GUARANTEED_SHARE * (spent + remaining), _MAX_GUARANTEED_WORK))
 
     def _forecast(self, cost: float) -> float:
         """The shared search's work up to this cost, or infinity if unknown. It is taken to grow as a power of it."""

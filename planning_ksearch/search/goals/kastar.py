@@ -15,7 +15,7 @@ _LARGEST_BATCH = 512
 _WORK_BEFORE_NARROWING = 30_000_000
 
 
-class Shared(ABC, Generic[Result]):
+class KAStar(ABC, Generic[Result]):
     """kA* for the active goals, or k-Dijkstra if there is no `rule`."""
 
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
@@ -34,8 +34,8 @@ class Shared(ABC, Generic[Result]):
             self.aggregation = rule.build(instance, self.goals, heuristics)
 
     @staticmethod
-    def start(instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> Shared[Result]:
-        return BestPlan(instance, ledger, rule) if ledger.k == 1 else BestPlans(instance, ledger, rule)
+    def start(instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> KAStar[Result]:
+        return OneForEach(instance, ledger, rule) if ledger.k == 1 else TopKForEach(instance, ledger, rule)
 
     @property
     @abstractmethod
@@ -56,7 +56,7 @@ class Shared(ABC, Generic[Result]):
             yield
 
 
-class BestPlan(Shared[Result]):
+class OneForEach(KAStar[Result]):
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
         super().__init__(instance, ledger, rule)
         self._begin()
@@ -68,9 +68,6 @@ class BestPlan(Shared[Result]):
         run, lazy = self.instance.run, self.rule is None or self.rule.lazy
         self.search = _core.goals.KAStar(self.instance.space, self.aggregation, lazy, run.budget)
         run.track(self.search)
-        targets = [state for state in self.instance.targets if state is not None]
-        if len(targets) == self.instance.space.goal_count:
-            self.search.set_targets(targets)
 
     @property
     def bound(self) -> int:
@@ -107,7 +104,7 @@ class BestPlan(Shared[Result]):
         self.search.retire(goal)
 
 
-class BestPlans(Shared[Result]):
+class TopKForEach(KAStar[Result]):
     """The k best plans a goal: one A* with a sink for each goal, and one K* enumeration for each sink."""
 
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> None:
@@ -155,7 +152,7 @@ class BestPlans(Shared[Result]):
 
 def in_turns(instance: Instance[Result], ledger: Ledger[Result], projection: Rule | None) -> Steps:
     """One goal's heuristic at a time. Projection keeps OPEN and CLOSED between turns; without it only g is kept."""
-    shared, budget = BestPlan(instance.branch(), ledger, None), instance.run.budget
+    shared, budget = OneForEach(instance.branch(), ledger, None), instance.run.budget
     for goal, allowance in ledger.turns():
         aimed = False
         while allowance > 0 and goal in ledger.active:

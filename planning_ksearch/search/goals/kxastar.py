@@ -7,34 +7,23 @@ from typing import Generic
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.model.guide import Freedom
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.search.goals.ledger import Ledger, Steps
-from planning_ksearch.search.topk.search import Query, TopK
+from planning_ksearch.search.topk.request import TopKRequest
+from planning_ksearch.search.topk.search import TopK
 
 # Searches wait for their next turn while they are few and small. The others start again, which costs a constant
 # factor because allowances grow, and keeps the memory near that of one search.
 _MOST_WAITING = 8
 _MOST_WAITING_STATES = 2_000_000
 _LONGEST_STEP = 200_000_000
-# The work for trying a heuristic that is ready, and one that is built in a single round.
-_READY_TRIAL = 24_000_000
-_BUILT_TRIAL = 60_000_000
-_MOST_FAILURES = 3
 
 
 class _Search(Generic[Result]):
-    """`trial` names a heuristic that is used as it is, in place of one that grows."""
-
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int, trial: str | None) -> None:
-        instance = instance.branch()
-        # The first trial is too short to repay narrowing.
-        if ledger.k == 1 and trial != instance.ready_heuristic:
-            instance = instance.narrowed([goal])
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int) -> None:
+        instance = instance.branch().narrowed([goal]) if ledger.k == 1 else instance.branch()
         self.run = instance.run
-        self.topk = TopK(instance, Query(ledger.k, heuristic=trial or ledger.choice(goal)), goal)
-        if trial is not None:
-            self.topk.freedom = Freedom.INCONSISTENT
+        self.topk = TopK(instance, TopKRequest({"k": ledger.k, "heuristic": ledger.choice(goal)}), goal)
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
@@ -54,10 +43,10 @@ class _Search(Generic[Result]):
         if self._building is None:
             self._building = self.work
         self.plans += batch or ()
-        return batch is None or len(self.plans) == self.topk.query.k
+        return batch is None or len(self.plans) == self.topk.request.k
 
 
-class Separate(Generic[Result]):
+class KxAStar(Generic[Result]):
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result]) -> None:
         self.instance = instance
         self.ledger = ledger
@@ -73,8 +62,6 @@ class Separate(Generic[Result]):
 
     def steps(self) -> Steps:
         try:
-            if self.ledger.heuristic == "auto" and self.instance.ready_heuristic != "auto":
-                yield from self._trials()
             for goal, allowance in self.ledger.turns():
                 for other in [other for other in self._searches if other not in self.ledger.active]:
                     self._drop(other)
@@ -84,33 +71,20 @@ class Separate(Generic[Result]):
             for goal in list(self._searches):
                 self._drop(goal)
 
-    def _trials(self) -> Steps:
-        """Most goals are answered sooner than a heuristic grows. Failures in a row shorten a trial, and then end it."""
-        trials = {self.instance.ready_heuristic: _READY_TRIAL, "auto": _BUILT_TRIAL}
-        failures = dict.fromkeys(trials, 0)
-        for goal in list(self.ledger.active):
-            for trial, allowance in trials.items():
-                if goal in self.ledger.active and failures[trial] < _MOST_FAILURES:
-                    yield from self._turn(goal, allowance >> failures[trial], trial)
-                    self._drop(goal)
-                    failures[trial] = failures[trial] + 1 if goal in self.ledger.active else 0
-
-    def _turn(self, goal: int, allowance: int, trial: str | None = None) -> Steps:
+    def _turn(self, goal: int, allowance: int) -> Steps:
         while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].searched < allowance):
-            if out_of_memory(lambda: self._step(goal, allowance, trial)):
-                self._recover(goal, trial is None)
-                if trial is not None:
-                    break
+            if out_of_memory(lambda: self._step(goal, allowance)):
+                self._recover(goal)
             yield
         states = sum(search.run.totals()[2] for search in self._searches.values())
         crowded = len(self._searches) > _MOST_WAITING or (len(self._searches) > 1 and states > _MOST_WAITING_STATES)
         if crowded or goal not in self.ledger.active:
             self._drop(goal)
 
-    def _step(self, goal: int, allowance: int, trial: str | None) -> None:
+    def _step(self, goal: int, allowance: int) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            self._searches[goal] = _Search(self.instance, self.ledger, goal, trial)
+            self._searches[goal] = _Search(self.instance, self.ledger, goal)
         search = self._searches[goal]
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
@@ -121,12 +95,12 @@ class Separate(Generic[Result]):
             if search.plans:
                 self.dearest = max(self.dearest, float(search.plans[-1].cost))  # type: ignore[attr-defined]
 
-    def _recover(self, goal: int, final: bool) -> None:
+    def _recover(self, goal: int) -> None:
         """Only a goal that runs out of memory by itself is given up, and the others go on."""
         had_company = self.make_room() or any(other != goal for other in self._searches)
         for other in list(self._searches):
             self._drop(other)
-        if final and not had_company:
+        if not had_company:
             self.ledger.give_up(goal, "memout")
 
     def _drop(self, goal: int) -> None:

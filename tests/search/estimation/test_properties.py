@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.search.estimation import guidance
+from planning_ksearch.heuristics import controller
 from tests.search.estimation import tokens
 
 seeds = given(st.integers(0, 10**9))
@@ -126,7 +126,8 @@ def test_auto_is_optimal(seed):
     for heuristic in ("auto", case.rng.choice(["hmax", "lmcut", "scp"])):
         case.solve(heuristic=heuristic)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(guidance, "_BLIND_WORK", case.rng.choice([0, 2000]))
+        patch.setattr(controller, "_OPENING", case.rng.choice([100, 2000]))
+        patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
         case.solve()
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from planning_ksearch.heuristics import controller
 from planning_ksearch.search.goals import auto, kastar, kxastar, ledger
 
 
@@ -9,8 +10,8 @@ def patience(request):
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "impatient":
             patch.setattr(ledger, "_FIRST_ALLOWANCE", 100)
-            patch.setattr(kxastar, "_READY_TRIAL", 64)
-            patch.setattr(kxastar, "_BUILT_TRIAL", 64)
+            patch.setattr(controller, "_OPENING", 64)
+            patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
             patch.setattr(kxastar, "_MOST_WAITING", 1)
             patch.setattr(kastar, "_WORK_BEFORE_NARROWING", 0)
             patch.setattr(auto, "_PROBE", 100)

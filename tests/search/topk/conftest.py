@@ -1,6 +1,6 @@
 import pytest
 
-from planning_ksearch.heuristics import adaptive
+from planning_ksearch.heuristics import controller
 from planning_ksearch.heuristics.scp import CostPartitioning
 
 
@@ -8,8 +8,8 @@ from planning_ksearch.heuristics.scp import CostPartitioning
 def impatient():
     """Makes `auto` reach for every technique at once, as it does on hard tasks."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(adaptive, "_BLIND_WORK", 300)
-        patch.setattr(adaptive, "_WORK_PER_OPERATOR", 0)
+        patch.setattr(controller, "_OPENING", 300)
+        patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
         improve = CostPartitioning.improve
         patch.setattr(CostPartitioning, "improve", lambda self, states, work: improve(self, states, work + 500_000))
         yield

@@ -1,0 +1,224 @@
+"""The one controller of guidance for planning tasks: it buys heuristics in proportion to a search's work.
+
+Top-k, each of many goals and estimation all follow it. Everything is decided by counted work, in units of roughly a
+nanosecond, and by sampled states. Nothing is decided by the clock, so runs are reproducible.
+"""
+
+from __future__ import annotations
+
+import enum
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import accumulate
+
+from planning_ksearch import _core
+from planning_ksearch._core import abstractions, planning
+from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.heuristics.scp import CostPartitioning
+from planning_ksearch.model.guide import NEVER, Effort, Guide, Tolerance
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
+
+
+class Technique(enum.Flag):
+    H2 = enum.auto()
+    SYMMETRIES = enum.auto()
+    PATTERNS = enum.auto()
+    LMCUT = enum.auto()
+
+
+AUTO = ~Technique(0)
+# A search that ends within this much work is over sooner than the first analysis of its task would be.
+_OPENING, _OPENING_PER_OPERATOR = 15_000_000, 3_000
+# That analysis takes this many times as long if it looks for symmetries.
+_SYMMETRIES_COST = 4
+# h² keeps a bit for each pair of facts, and visits each operator with each fact.
+_MAX_H2_PAIRS, _MAX_H2_EFFORT = 200_000_000, 400_000_000
+# Patterns have reached their largest size by then, so longer rounds find little more.
+_MAX_ALLOWANCE = 30_000_000_000
+# Enough to rank cost partitionings by, and few enough to estimate with each of them.
+_SAMPLES = 200
+# We assume that raising every estimate by one typical action cost divides the expansions by this.
+_GROWTH = 3.0
+# A round that leaves less than this share of the expansions has paid for itself.
+_PAYS_BELOW = 0.6
+# Expanding the few states that still matter is then cheaper than estimating all open ones again.
+_RESTART_BELOW = 0.15
+# What an incremental LM-cut evaluation costs, as a share of one from scratch.
+_INCREMENTAL_SHARE = 0.4
+# Turning LM-cut on or off has a price, so it takes a clear case.
+_HYSTERESIS = 1.5
+# Costs that have just changed will change again, and all that was built on them goes.
+_REPRICED_THRIFT = 2
+# A single round takes about ten times as long as grounding did, up to half a second.
+_SINGLE_ROUND_PER_OPERATOR, _MAX_SINGLE_ROUND = 50_000, 500_000_000
+
+
+class Controller(Guide):
+    space: planning.PlanningSpace
+
+    def __init__(
+        self,
+        run: Run,
+        ground: GroundTask,
+        space: planning.PlanningSpace,
+        goal: int,
+        tolerance: Tolerance,
+        techniques: Technique,
+    ) -> None:
+        self._run, self._ground, self._task, self._goal = run, ground, space.task, goal
+        self._tolerance = tolerance
+        self._techniques = techniques if Tolerance.INCONSISTENCY in tolerance else techniques & ~Technique.LMCUT
+        # A blind opening would be repeated for each of many goals, and LM-cut needs nothing built.
+        self._informed_opening = len(ground.goals) > 1 and Technique.LMCUT in self._techniques
+        opening = planning.LandmarkCut if self._informed_opening else planning.Blind
+        super().__init__(space, opening(space, goal, None, run.budget))
+        run.details["heuristic"] = "lmcut" if self._informed_opening else "blind"
+        self.pause_at = self._allowance = _OPENING + _OPENING_PER_OPERATOR * len(ground.operators)
+        if Tolerance.SYMMETRY not in tolerance:
+            self.pause_at = self._allowance = self.pause_at // _SYMMETRIES_COST
+        self._costs: Sequence[int] | None = None  # in place of the task's
+        self._analysed = False
+        self._h2: planning.H2 | None = None
+        self._partitioning: CostPartitioning | None = None
+        self._lmcut: _core.Heuristic | None = None
+        self._search_share = 1.0  # the search's work between two rounds, for each unit of allowance
+        self._state_work: float | None = None  # what a new state costs, LM-cut aside
+        self._last = (0, 0)  # the search's work and states at the previous pause
+
+    def reprice(self, costs: Sequence[int]) -> None:
+        self._costs, self._partitioning, self._lmcut = costs, None, None
+
+    def improve(self, effort: Effort, may_restart: bool) -> bool:
+        # A search that cannot reopen states can take a new heuristic only by starting again.
+        must_restart = Tolerance.INCONSISTENCY not in self._tolerance
+        if must_restart and not may_restart:
+            self.pause_at = NEVER
+            return False
+        self._measure(effort)
+        with self._run.phase("heuristic"):
+            kept = self._round(effort, may_restart)
+        restart = may_restart and (must_restart or kept < _RESTART_BELOW)
+        self._last = (0, 0) if restart else (effort.work, effort.states)
+        self.pause_at = self._last[0] + int(self._search_share * self._allowance)
+        if 2 * self._allowance <= _MAX_ALLOWANCE:
+            self._allowance *= 2
+        else:
+            self.pause_at += 4 * effort.work
+        name = "scp" if Technique.PATTERNS in self._techniques else "blind"
+        self._run.details["heuristic"] = name if self.dear is None else f"{name}+lmcut"
+        return restart
+
+    def _measure(self, effort: Effort) -> None:
+        states = effort.states - self._last[1]
+        uses_lmcut = self.dear is not None or (self._informed_opening and not self._analysed)
+        if not uses_lmcut and states > _SAMPLES:
+            work = (effort.work - self._last[0]) / states
+            # Estimating old states again inflates the figure, so it may rise only slowly.
+            self._state_work = min(work, 3 * (self._state_work or work))
+
+    def _round(self, effort: Effort, may_restart: bool) -> float:
+        """Build for one allowance, and return the share of the expansions that is expected to remain."""
+        budget, sampled = self._run.budget, effort.sample(_SAMPLES)
+        states = [self.space.facts(state) for state in (*sampled, self.space.initial_state())]
+        # Estimates under other costs, or from the opening, say nothing of what a round gains.
+        before = None if self._partitioning is None else self.heuristic.evaluate(sampled, budget)
+        if not self._analysed:
+            self._analyse(may_restart)
+            sampled = [] if may_restart else sampled  # the space may be a new one
+        self._build(states)
+        after, step = self.heuristic.evaluate(sampled, budget), self._step(effort)
+        kept = _kept(before, after, step) if before else 0.0
+        # Build more while that pays, and search more once it does not.
+        self._search_share = 1.0 if kept < _PAYS_BELOW else min(1.5 * self._search_share, 3.0)
+        if Technique.LMCUT in self._techniques and sampled:
+            kept *= self._consider_lmcut(sampled, step)
+        return kept
+
+    def _analyse(self, may_restart: bool) -> None:
+        """Drop the operators that are in no plan, and merge symmetric states."""
+        ground, budget, goal = self._ground, self._run.budget, self._goal
+        facts, symmetries = len(ground.atoms), []
+        affordable = facts**2 <= _MAX_H2_PAIRS and facts * len(ground.operators) <= _MAX_H2_EFFORT
+        if Technique.H2 in self._techniques and affordable:
+            self._h2 = planning.H2(self._task, goal, budget)
+            self._task = self._h2.task
+        if Technique.SYMMETRIES in self._techniques and Tolerance.SYMMETRY in self._tolerance and may_restart:
+            from planning_ksearch.heuristics.symmetries import find_symmetries
+
+            symmetries = find_symmetries(ground, self._task, goal, budget)
+        pruned = len(self.space.task.usable) - len(self._task.usable)
+        if symmetries:
+            if self._h2 is not None:
+                self._h2.close_under(symmetries, budget)
+            self.space = planning.OrbitSpace(self._task, symmetries, budget)
+        elif may_restart and pruned:
+            self.space = planning.PlanningSpace(self._task, budget)
+        self._run.details.update(symmetries=len(symmetries), pruned_operators=pruned)
+        self._analysed = True
+
+    def _build(self, states: list[list[int]]) -> None:
+        budget, allowance = self._run.budget, self._allowance
+        if self._partitioning is None:
+            if self._costs is not None:
+                allowance //= _REPRICED_THRIFT
+            projector = abstractions.Projector(self._task, self._goal, self._h2, self._costs, budget)
+            self._partitioning = CostPartitioning(projector, self._ground.domains, budget)
+        self.heuristic = planning.Blind(self.space, self._goal, self._costs, budget)
+        if Technique.PATTERNS in self._techniques:
+            self._partitioning.improve(states, allowance)
+            self.heuristic = planning.Maximum(self._partitioning.heuristic(self.space), self.heuristic)
+
+    def _step(self, effort: Effort) -> float:
+        costs = self._costs or [operator.cost for operator in self._ground.operators]
+        return typical_step([costs[label] for label in self._task.usable], effort.bound, effort.expanded)
+
+    def _consider_lmcut(self, sampled: list[int], step: float) -> float:
+        """Turn LM-cut on or off, and return the share of expansions that turning it on is expected to leave."""
+        budget = self._run.budget
+        self._lmcut = self._lmcut or planning.LandmarkCut(self.space, self._goal, self._costs, budget)
+        spread = [state for first in range(16) for state in sampled[first::16]]
+        start, values = _core.spent(), list[int]()
+        for state in spread:
+            if len(values) >= 3 and _core.spent() - start > self._allowance // 20:
+                break
+            values += self._lmcut.evaluate([state], budget)
+        work = _INCREMENTAL_SHARE * (_core.spent() - start) / len(values)
+        kept = _kept(self.heuristic.evaluate(spread[: len(values)], budget), values, step)
+        state_work, was_on = self._state_work or work, self.dear is not None
+        pays = kept * (state_work + work) < state_work * (_HYSTERESIS if was_on else 1 / _HYSTERESIS)
+        self.dear = self._lmcut if pays else None
+        return kept if pays and not was_on else 1.0
+
+
+def single_round(
+    ground: GroundTask, space: planning.PlanningSpace, goal: int, budget: Budget, costs: Sequence[int] | None
+) -> _core.Heuristic:
+    """Pattern databases in proportion to the task's size, for searches that cannot pause for more."""
+    allowance = min(_SINGLE_ROUND_PER_OPERATOR * len(ground.operators), _MAX_SINGLE_ROUND)
+    blind = planning.Blind(space, goal, costs, budget)
+    # The scout searches under the task's own costs, for which `blind` may be too high.
+    scout = _core.topk.AStar(space, planning.Blind(space, goal, None, budget), [goal], budget)
+    scout.explore(_core.INFINITY - 1, allowance // 50, budget, to_first_goal=True)
+    projector = abstractions.Projector(space.task, goal, None, costs, budget)
+    partitioning = CostPartitioning(projector, ground.domains, budget)
+    partitioning.improve([space.facts(state) for state in (*scout.sample(50), space.initial_state())], allowance)
+    return planning.Maximum(partitioning.heuristic(space), blind)
+
+
+def typical_step(costs: Sequence[int], bound: float, expanded: int) -> float:
+    """The rise in f that multiplies the expansions by `_GROWTH`.
+
+    That is the median cost, unless a few dear actions make up most of the cost and the search has grown more slowly.
+    """
+    positive = sorted(filter(None, costs)) or [1]
+    sums = list(accumulate(positive))
+    dear = positive[bisect_left(sums, sums[-1] / 2)]
+    return max(positive[len(positive) // 2], min(dear, bound / math.log(expanded + _GROWTH, _GROWTH)))
+
+
+def _kept(old: list[int], new: list[int], step: float) -> float:
+    """The share of expansions that we expect to remain if the estimates of some states rise so."""
+    gains = [max(0, b - a) / step if a < _core.INFINITY else math.inf for a, b in zip(old, new, strict=True)]
+    return sum(_GROWTH**-gain for gain in gains) / len(gains)

@@ -1,0 +1,175 @@
+"""The request for the best plan under estimators, and the choice of its algorithm."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from fractions import Fraction
+from typing import Any
+
+from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
+from planning_ksearch.model.estimable import Estimable
+from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
+from planning_ksearch.runtime.checks import (
+    Number,
+    anything,
+    at_least,
+    exact,
+    file_name,
+    flag,
+    integer,
+    optional,
+    positive_integer,
+    word,
+)
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.estimation.auto import Auto
+from planning_ksearch.search.estimation.beauty import a_beauty, beauty
+from planning_ksearch.search.estimation.layers import Estimator, Layer, check_listed_actions, resolve
+from planning_ksearch.search.estimation.oracle import CallLimit, Oracle
+from planning_ksearch.search.estimation.progress import Iteration, Progress
+from planning_ksearch.search.request import Request
+from planning_ksearch.search.results import Batches, Results
+
+ALGORITHMS = ("auto", "a-beauty", "beauty", "ei-ucs")
+# The options that only one algorithm takes.
+_OWNERS = {
+    "max_iterations": "a-beauty",
+    "threshold": "a-beauty",
+    "l_est": "beauty",
+    "l_prune": "beauty",
+    "heuristic": "auto",
+}
+
+
+def _parse_calls(text: str) -> int | list[int | None] | None:
+    try:
+        limits = [None if part.strip().lower() == "inf" else int(part) for part in text.split(",")]
+    except ValueError:
+        raise OptionError(f"expected a number, or one a layer as in inf,500,20, not {text!r}") from None
+    return limits if len(limits) > 1 else limits[0]
+
+
+def _resolution(what: str, value: object) -> Fraction:
+    step = exact(what, value, 0)
+    if step is None or step.numerator != 1 or step < Fraction(1, 10**15):
+        raise OptionError(f"{what} must divide 1 and be at least 1e-15, as 0.001 does, not {value!r}")
+    return step
+
+
+class EstimateRequest(Request):
+    estimators = Option(..., anything, "the paper's synthesis, or a config of layers", metavar="paper|CONFIG.toml")
+    seed = Option(None, optional(integer), "of the paper's synthesis (default: 0)", metavar="S", parse=int)
+    state_dependent = Option(False, flag, "call every layer anew in every state")
+    algorithm = Option("auto", word, "our lazy search, or one of the paper's", choices=ALGORITHMS)
+    max_iterations = Option(
+        None, optional(positive_integer), "a-beauty: make iteration N the last, and optimal", metavar="N", parse=int
+    )
+    threshold = Option(
+        None, at_least(1), "a-beauty: make the next iteration the last once upper / lower is at most R", metavar="R"
+    )
+    l_est = Option(None, at_least(0), "beauty: beyond this cost, apply only one estimator to an edge", metavar="C")
+    l_prune = Option(None, at_least(0), "beauty: drop paths beyond this cost", metavar="C")
+    cache = Option(
+        None, optional(file_name), "keep estimates in this SQLite file, and pay for none twice", metavar="FILE"
+    )
+    max_calls = Option(
+        None, anything, "stop after N calls; or by layer, as in inf,500,20", metavar="N", parse=_parse_calls
+    )
+    resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
+
+    def check(self) -> None:
+        for name, owner in _OWNERS.items():
+            default = self.declared[name].default
+            if self.given.get(name, default) != default and self.algorithm != owner:
+                raise OptionError(f"{self.spell(name)} is an option of the algorithm {owner}, not of {self.algorithm}")
+
+    def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
+        layers = resolve(self.estimators, self.seed, self.state_dependent, identify=self.cache is not None)
+        limit = CallLimit.of(self.max_calls, len(layers))
+        run.details.update(algorithm=self.algorithm, lower_bound=0)
+        run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
+        return Results(run, self._batches(problem, run, layers, limit))
+
+    def _batches(self, problem: Problem[Any], run: Run, layers: list[Layer], limit: CallLimit) -> Batches[Any]:
+        # Every atom is relevant to an estimator that sees the state, so no action is useless.
+        whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
+        instance = problem._prepare(run, keep_all_actions=whole)
+        assert isinstance(instance, Estimable)
+        check_listed_actions(layers, instance)
+        with ExitStack() as stack:
+            stack.callback(run.track, None)  # the search holds the run in turn, where the collector cannot see it
+            store = None
+            if self.cache is not None:
+                from planning_ksearch.search.estimation.cache import Cache
+
+                store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint())))
+            oracle = Oracle(instance, layers, math.lcm(self.resolution.denominator, instance.cost_scale), limit, store)
+            progress = Progress(instance, oracle, by_edge=self.algorithm != "auto")
+            if self.algorithm == "auto":
+                iterations = Auto(progress, self.heuristic).iterations()
+            elif self.algorithm == "a-beauty":
+                iterations = a_beauty(progress, self.max_iterations, self.threshold)
+            else:
+                iterations = beauty(progress, self.l_est, self.l_prune, indifferent=self.algorithm == "ei-ucs")
+            yield from _keeping_the_best(iterations, progress)
+            return progress.status
+
+
+def estimate(
+    task: Problem[Result],
+    estimators: Sequence[Estimator | Callable[..., Any]] | str | os.PathLike[str],
+    *,
+    seed: int | None = EstimateRequest.seed,
+    algorithm: str = EstimateRequest.algorithm,
+    max_iterations: int | None = EstimateRequest.max_iterations,
+    threshold: Number | None = EstimateRequest.threshold,
+    l_est: Number | None = EstimateRequest.l_est,
+    l_prune: Number | None = EstimateRequest.l_prune,
+    heuristic: HeuristicChoice = EstimateRequest.heuristic,
+    state_dependent: bool = EstimateRequest.state_dependent,
+    cache: str | os.PathLike[str] | None = EstimateRequest.cache,
+    max_calls: int | Sequence[int | None] | None = EstimateRequest.max_calls,
+    resolution: Number = EstimateRequest.resolution,
+    keep_all_actions: bool = EstimateRequest.keep_all_actions,
+    time_limit: float | None = EstimateRequest.time_limit,
+    memory_limit: int | str | None = EstimateRequest.memory_limit,
+) -> Results[Iteration[Result]]:
+    """Ever closer bounds on l*, the smallest tightest lower bound of any plan, each with the best plan so far.
+
+    The last iteration is the answer. `estimators` are the layers, cheapest first: functions or `Estimator`s, the path
+    of a TOML config, or `"paper"` with a `seed`. `state_dependent` has every layer called for each edge anew.
+
+    `algorithm` is `auto`, which takes a `heuristic`, or one of Weiss, Felner and Kaminka's: `ei-ucs`, `beauty` with
+    `l_est` and `l_prune`, or `a-beauty`, whose last iteration is number `max_iterations` or follows the one in which
+    upper / lower falls to `threshold`.
+
+    `cache` is an SQLite file that keeps estimates between runs. `max_calls` limits the calls, in all or by layer, and
+    ends the stream with the status `budget`. Bounds are rounded to multiples of `resolution`.
+
+    >>> from planning_ksearch import load
+    >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
+    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
+    >>> *_, best = estimate(task, [lambda action: 1, lambda action: (4, 6)])
+    >>> best.plan.actions, best.lower_bound, best.cost_interval, float(best.suboptimality)
+    (('switch',), 4, (4, 6), 1.5)
+    """
+    return EstimateRequest(locals()).answer(task)
+
+
+def _keeping_the_best(
+    iterations: Iterator[Iteration[Result]], progress: Progress[Result]
+) -> Iterator[list[Iteration[Result]]]:
+    """What was found since the last iteration is handed out even if a limit or an error ends the search."""
+    try:
+        for iteration in iterations:
+            yield [iteration]
+    except (LimitReached, MemoryError, EstimatorError) as stop:
+        yield list(progress.news())
+        if isinstance(stop, EstimatorError):
+            stop.best = progress.last
+        raise
+    yield list(progress.news())

@@ -1,0 +1,164 @@
+"""The request for many goals, and the choice of its algorithm."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from planning_ksearch import _core
+from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.model.problem import Instance, Problem, Result
+from planning_ksearch.runtime.checks import anything, optional, positive_integer, word
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.goals.aggregation import NAMES, Aggregation, Rule
+from planning_ksearch.search.goals.auto import Auto
+from planning_ksearch.search.goals.kastar import KAStar, in_turns
+from planning_ksearch.search.goals.kxastar import KxAStar
+from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
+from planning_ksearch.search.request import Request
+from planning_ksearch.search.results import Batches, Results
+
+ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra")
+
+
+class GoalsRequest(Request):
+    goals = Option(..., anything, "one PDDL formula a line, or a hyps.dat", metavar="FILE", parse=Path)
+    k = Option(1, positive_integer, "how many plans for each goal", metavar="N", parse=int)
+    algorithm = Option(
+        "auto", word, "kA*, an A* for each goal, the same with shared g-values, or k-Dijkstra", choices=ALGORITHMS
+    )
+    # No `choices`, so that sum is refused with its reason.
+    aggregate = Option(
+        None, anything, "how kA* combines the goals' estimates (default: min)", metavar=f"{{{','.join(NAMES)}}}"
+    )
+    update = Option(
+        None,
+        optional(word),
+        "when kA* estimates again after an answer (default: lazy for min)",
+        choices=("lazy", "eager"),
+    )
+
+    def check(self) -> None:
+        if self.algorithm == "dijkstra" and self.heuristic not in ("auto", "blind"):
+            raise OptionError("dijkstra uses no heuristic")
+        self.rule = None
+        if self.algorithm == "ka" or self.aggregate is not None or self.update is not None:
+            if self.algorithm not in ("auto", "ka"):
+                raise OptionError(f"only the algorithm ka aggregates and updates, and {self.algorithm} does neither")
+            self.rule = Rule("min" if self.aggregate is None else self.aggregate, self.update)
+            if self.k > 1 and not self.rule.admissible:
+                raise OptionError(
+                    f"with k above 1 the aggregation must be admissible, such as min: {self.rule.name} can "
+                    "overestimate the cost to a goal, so a cheaper plan could be missed"
+                )
+
+    def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
+        try:
+            with run.phase("read"):
+                # Lenient, so that even a limit of 0 leaves every goal of a short list with its status.
+                pairs = problem._goals(self.goals, run.budget.lenient())
+        except LimitReached as limit:
+            return Results(run, _no_answers(limit.status))
+        if not pairs:
+            raise OptionError("there are no goals")
+        ledger = Ledger[Any]([label for label, _ in pairs], self.k, self.heuristic)
+        # The k best plans need every edge into a state, which a shared g-value does not give.
+        algorithm = "ka" if self.rule else "kxa" if self.algorithm == "kxa-shared" and self.k > 1 else self.algorithm
+        run.details["algorithm"] = algorithm
+
+        def steps() -> Steps:
+            goals = [goal for _, goal in pairs]
+            instance = problem._prepare(run, goals=goals, keep_all_actions=self.keep_all_actions)
+            with instance.explaining_inconsistency():
+                yield from _search(instance, ledger, algorithm, self.rule)
+
+        return Results(run, _answers(run, ledger, steps()))
+
+
+def one_to_many(
+    task: Problem[Result],
+    goals: Iterable[Any] | os.PathLike[str],
+    k: int = GoalsRequest.k,
+    *,
+    algorithm: str = GoalsRequest.algorithm,
+    aggregate: str | Aggregation | None = GoalsRequest.aggregate,
+    update: str | None = GoalsRequest.update,
+    heuristic: str | Callable[[Any, Any], float | None] = GoalsRequest.heuristic,
+    keep_all_actions: bool = GoalsRequest.keep_all_actions,
+    time_limit: float | None = GoalsRequest.time_limit,
+    memory_limit: int | str | None = GoalsRequest.memory_limit,
+) -> Results[GoalAnswer[Result]]:
+    """One answer for each goal, in the order they are proved: its `k` best plans, or the proof that it has none.
+
+    `goals` are PDDL formulas, or the `pathlib.Path` of a file of them. For a graph they are vertices. At a limit, the
+    remaining goals come out with that status. The limits count from this call.
+
+    `algorithm` is `ka` (kA*), `kxa` (an A* for each goal), `kxa-shared` (the same, sharing g-values) or `dijkstra`, all
+    from Stern, Goldenberg, Saffidine and Felner, "Heuristic Search for One-to-Many Shortest Path Queries". kA* takes
+    `aggregate` (`min`, `max`, `mean`, `median`, `projection` or an `Aggregation`) and `update` (`lazy` or `eager`).
+    `heuristic` is a name, or a function from a state and a goal to a lower bound on the cost between them.
+
+    >>> from planning_ksearch import load
+    >>> task = load("(define (domain d) (:predicates (on) (broken)) (:action switch :effect (on)))",
+    ...             "(define (problem p) (:domain d) (:init) (:goal (and)))")
+    >>> for answer in one_to_many(task, ["(on)", "(broken)"]):
+    ...     print(answer.goal, answer.status, [plan.actions for plan in answer.plans])
+    (broken) unsolvable []
+    (on) solved [('switch',)]
+    """
+    return GoalsRequest(locals()).answer(task)
+
+
+def _search(instance: Instance[Result], ledger: Ledger[Result], algorithm: str, rule: Rule | None) -> Steps:
+    if ledger.heuristic != "auto":
+        # A heuristic that cannot be used is refused before the first answer, even if the search would not need it.
+        heuristic = instance.heuristic(ledger.choice(0), 0)
+        if rule is not None:
+            rule.check(heuristic)
+        del heuristic
+    start, budget = [instance.space.initial_state()], instance.run.budget
+    for goal in list(ledger.active):
+        budget.check()
+        if instance.heuristic("blind", goal).evaluate(start, budget)[0] >= _core.INFINITY:
+            ledger.record(goal, (), finished=True)
+    yield
+    if not ledger.active:
+        return
+    if algorithm == "auto":
+        yield from Auto(instance, ledger).steps()
+    elif algorithm == "kxa":
+        yield from KxAStar(instance, ledger).steps()
+    elif algorithm == "kxa-shared" or (rule is not None and rule.name == "projection"):
+        yield from in_turns(instance, ledger, rule)
+    else:
+        yield from KAStar.start(instance.branch(), ledger, rule).steps()
+
+
+def _no_answers(status: str) -> Batches[Any]:
+    yield ()
+    return status
+
+
+def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:
+    limit = ""
+    try:
+        for _ in steps:
+            if ready := ledger.take():
+                yield ready
+    except LimitReached as reached:
+        limit = reached.status
+    except MemoryError:
+        limit = "memout"
+    except Exception:
+        yield ledger.take()
+        raise
+    finally:
+        steps.close()
+    run.track(None)
+    for goal in list(ledger.active):
+        ledger.give_up(goal, limit)
+    yield ledger.take()
+    return ledger.status

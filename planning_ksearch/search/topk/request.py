@@ -1,0 +1,78 @@
+"""The k best plans, and all plans within a cost bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Self
+
+from planning_ksearch.errors import OptionError
+from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
+from planning_ksearch.runtime.checks import Number, flag, function, optional, positive_integer, word
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.request import BoundedRequest
+from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk.search import TopK
+
+ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein")
+
+
+class TopKRequest(BoundedRequest):
+    k = Option(
+        None, optional(positive_integer), "how many plans (default: 1, or all within a bound)", metavar="N", parse=int
+    )
+    loopless = Option(False, flag, "only plans that visit no state twice")
+    unordered = Option(False, flag, "one plan for each multiset of actions")
+    filter = Option(None, optional(function))
+    algorithm = Option("auto", word, "BELA*, K*, mA* or, on a graph, Eppstein's", choices=ALGORITHMS)
+
+    def check(self) -> None:
+        if (self.loopless or self.unordered) and self.algorithm not in ("auto", "kstar"):
+            raise OptionError(f"loopless and unordered search are built on kstar, and cannot use {self.algorithm}")
+        if self.algorithm == "eppstein" and self.heuristic not in ("auto", "blind"):
+            raise OptionError("eppstein searches the whole graph and uses no heuristic")
+        if self.filter is not None and self.unordered:
+            raise OptionError("a filter cannot go with unordered: it would see only one ordering of each plan")
+
+    def ending(self) -> Self:
+        """For front ends that cannot leave a stream open: one plan, unless k or a cost bound asks for more."""
+        return self if self.k is not None or self.bound else self.but(k=1)
+
+    def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
+        def batches() -> Batches[Any]:
+            return (yield from TopK(self.prepare(problem, run), self).batches())
+
+        return Results(run, batches())
+
+
+def top_k(
+    task: Problem[Result],
+    k: int | None = TopKRequest.k,
+    *,
+    quality: Number | None = TopKRequest.quality,
+    max_cost: Number | None = TopKRequest.max_cost,
+    loopless: bool = TopKRequest.loopless,
+    unordered: bool = TopKRequest.unordered,
+    filter: Callable[[Result], object] | None = TopKRequest.filter,
+    algorithm: str = TopKRequest.algorithm,
+    heuristic: HeuristicChoice = TopKRequest.heuristic,
+    keep_all_actions: bool = TopKRequest.keep_all_actions,
+    time_limit: float | None = TopKRequest.time_limit,
+    memory_limit: int | str | None = TopKRequest.memory_limit,
+) -> Results[Result]:
+    """Distinct plans, cheapest first, with no cheaper plan missing. For a graph, paths.
+
+    The stream ends after `k` plans, or beyond `quality` times the optimal cost, or beyond `max_cost`. With none of
+    these it goes on while there are plans. `loopless` keeps plans that visit no state twice, `unordered` one plan for
+    each multiset of actions, and `filter` those it accepts. The limits count from this call.
+
+    `algorithm` is `bela` (BELA*; Linares López and Herman, 2024), `kstar` (K*; Aljazzar and Leue, 2011), `ma` (mA*) or,
+    for explicit graphs, `eppstein`. `heuristic` is a name, or a function from a state to a lower bound on its cost.
+
+    >>> from planning_ksearch import load
+    >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
+    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
+    >>> [plan.actions for plan in top_k(task, 2)]
+    [('switch',), ('switch', 'switch')]
+    """
+    return TopKRequest(locals()).answer(task)
