@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import re
 from collections import Counter
 
 import pytest
@@ -10,6 +11,8 @@ from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
+from planning_ksearch.heuristics import controller
+from planning_ksearch.runtime.run import Run
 from tests.support.adl import Interpreter, random_task
 from tests.support.brute_force import Explored, multisets, symmetric_task
 
@@ -137,7 +140,7 @@ def test_zero_cost_cycles_make_the_optimal_plans_infinite(seed):
         assert set(multisets((plan.cost, plan.actions) for plan in plans).values()) == {1}
         space.check(plans, [(optimum, None)] * 30)
         for algorithm in ("bela", "kstar"):
-            with pytest.raises(ks.OptionError, match=r"infinitely many plans.*add -k"):
+            with pytest.raises(ks.OptionError, match=r"infinitely many plans.*add k"):
                 list(ks.top_k(task, quality=1, algorithm=algorithm, keep_all_actions=True))
 
 
@@ -159,6 +162,44 @@ class TestWithEveryTechnique:
         check()
         assert used["symmetries"] >= 20
         assert used["pruned_operators"] >= 20
+
+    def test_lmcut_turned_on_and_off_in_mid_search(self, monkeypatch):
+        monkeypatch.setattr(controller, "_HYSTERESIS", 1e-9)  # each round reverses the last one's choice
+        used = Counter()
+
+        @seeded(60)
+        def check(seed):
+            task, space = make(seed)
+            plans = ks.top_k(task, 60, keep_all_actions=True)
+            found, heuristics = [], set()
+            for plan in plans:
+                found.append(plan)
+                heuristics.add(plans.statistics.details["heuristic"])
+            space.check(found, best(space, 60))
+            used.update(heuristics)
+
+        check()
+        assert used["scp+lmcut"] >= 10
+
+    @pytest.mark.parametrize(("factor", "beyond"), [(70_000, 2**16), (10**12, 2**32)], ids=["wide lanes", "scaled"])
+    def test_large_costs(self, factor, beyond):
+        estimates = []
+
+        @seeded(25)
+        def check(seed):
+            domain, problem = symmetric_task(seed, zero_costs=False)
+            odd = itertools.count()  # so that no common divisor makes the costs small again
+            domain = re.sub(r"(?<=\(total-cost\) )\d", lambda cost: str(int(cost[0]) * factor + next(odd)), domain)
+            task, space = ks.load(domain, problem), Explored(Interpreter(domain, problem))
+            assume(space.complete and space.start in space.distance)
+            for options in ({}, {"algorithm": "bela", "heuristic": "scp"}):
+                space.check(list(ks.top_k(task, 30, keep_all_actions=True, **options)), best(space, 30))
+            instance = task._prepare(run := Run())
+            estimates.extend(instance.heuristic("scp").evaluate([instance.space.initial_state()], run.budget))
+            assert estimates[-1] <= space.distance[space.start]
+
+        check()
+        assert sum(estimate > beyond for estimate in estimates) >= 10
 
     def test_plan_sets(self):
         @seeded(50)
