@@ -19,8 +19,8 @@ from planning_ksearch.runtime.options import Options
 from planning_ksearch.search.goals.request import ALGORITHMS as GOALS_ALGORITHMS
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.search.topk.counting import CountRequest
-from planning_ksearch.search.topk.request import ALGORITHMS as TOP_K_ALGORITHMS
 from planning_ksearch.search.topk.request import TopKRequest
+from planning_ksearch.search.topk.search import ALGORITHMS as TOP_K_ALGORITHMS
 
 if TYPE_CHECKING:
     from planning_ksearch.graphs.movingai import Scenario

@@ -12,13 +12,12 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.model.guide import Tolerance
 from planning_ksearch.model.problem import HeuristicChoice, Instance, Problem, Result
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.request import BoundedRequest, CostBound
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.astar import consult, start
+from planning_ksearch.search.topk.astar import explore
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.search import TopK
 
@@ -39,7 +38,7 @@ class CountRequest(BoundedRequest):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         def batches() -> Batches[Count]:
             instance = self.prepare(problem, run)
-            explored = self._explore(instance)
+            explored = explore(instance, self)
             if explored is None:
                 return "unsolvable"
             counter, status = _core.topk.Counter(explored[0], rankable=False), "solved"
@@ -57,23 +56,6 @@ class CountRequest(BoundedRequest):
             return status
 
         return Results(run, batches())
-
-    def _explore(self, instance: Instance[Any]) -> tuple[_core.topk.AStar, int] | None:
-        """A search that has seen every plan within the bound, and that bound in units. None if there is no plan."""
-        run = instance.run
-        guide = instance.guide(self.heuristic, Tolerance.ALL)
-        with instance.explaining_inconsistency():
-            while True:
-                astar = start(guide, 0, run.budget)
-                run.track(astar)
-                while True:
-                    solved = astar.optimum < _core.INFINITY
-                    units = self.bound.units(instance, astar.optimum if solved else None)
-                    if astar.bound > units:
-                        return (astar, units) if solved or astar.bound < _core.INFINITY else None
-                    paused = not astar.explore(units, guide.pause_at, run.budget, to_first_goal=not solved)
-                    if paused and consult(guide, astar, may_restart=True):
-                        break
 
     def _listing(self, instance: Instance[Result], bound: CostBound) -> Iterator[Result]:
         """Where schemas with one name overlap, paths outnumber plans, so the plans must be listed."""

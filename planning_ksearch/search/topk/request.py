@@ -12,9 +12,7 @@ from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.search import TopK
-
-ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein")
+from planning_ksearch.search.topk.search import ALGORITHMS, TopK
 
 
 class TopKRequest(BoundedRequest):

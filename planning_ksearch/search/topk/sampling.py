@@ -17,6 +17,7 @@ from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk.astar import explore
 from planning_ksearch.search.topk.counting import CountRequest, from_words
 from planning_ksearch.search.topk.search import next_batch_size
 
@@ -33,7 +34,7 @@ class SampleRequest(CountRequest):
 
         def batches() -> Batches[Any]:
             instance = self.prepare(problem, run)
-            explored = self._explore(instance)
+            explored = explore(instance, self)
             if explored is None:
                 return "unsolvable"
             counter = _core.topk.Counter(explored[0], rankable=True)

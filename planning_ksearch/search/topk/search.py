@@ -11,10 +11,12 @@ from planning_ksearch.model.guide import NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.astar import consult, start
+from planning_ksearch.search.topk.plan_sets import PlanSet
 
 if TYPE_CHECKING:
     from planning_ksearch.search.topk.request import TopKRequest
 
+ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein")
 # Limits are checked between batches, and a consumer may write a file for every plan.
 _LARGEST_BATCH = 512
 _MOST_STEPS_IN_A_BATCH = 200_000
@@ -24,15 +26,6 @@ def next_batch_size(size: int, batch: _core.PathBatch) -> int:
     return min(2 * size, _LARGEST_BATCH, 1 + _MOST_STEPS_IN_A_BATCH // (1 + len(batch.labels(len(batch) - 1))))
 
 
-def _tolerance(request: TopKRequest) -> Tolerance:
-    if request.algorithm == "ma":
-        return Tolerance.INCONSISTENCY
-    if request.algorithm == "bela":
-        return Tolerance.GROWTH
-    # Whether states or actions repeat cannot be seen once symmetric ones are merged.
-    return Tolerance.GROWTH | Tolerance.INCONSISTENCY if request.loopless or request.unordered else Tolerance.ALL
-
-
 class TopK(Generic[Result]):
     """Runs one request for one goal of an instance."""
 
@@ -40,6 +33,7 @@ class TopK(Generic[Result]):
         self.instance = instance.reversed() if request.algorithm == "eppstein" else instance
         self.request = request
         self.goal = goal
+        self.plan_set = PlanSet(self.instance, request)
         self.delivered = 0
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
         self.turn = NEVER
@@ -53,7 +47,7 @@ class TopK(Generic[Result]):
     def _search(self) -> Batches[Result]:
         request, budget = self.request, self.instance.run.budget
         guide = self.instance.guide(
-            "blind" if request.algorithm == "eppstein" else request.heuristic, _tolerance(request), self.goal
+            "blind" if request.algorithm == "eppstein" else request.heuristic, self._tolerance(), self.goal
         )
         astar, search = self._start(guide)
         size = 1  # grows, so that a user who takes few plans pays for few
@@ -80,6 +74,10 @@ class TopK(Generic[Result]):
             return "unsolvable"
         return "solved" if request.k is None and request.bound else "exhausted"
 
+    def _tolerance(self) -> Tolerance:
+        fixed = {"ma": Tolerance.INCONSISTENCY, "bela": Tolerance.GROWTH}
+        return fixed.get(self.request.algorithm, self.plan_set.tolerance)
+
     def _start(self, guide: Guide) -> tuple[_core.topk.AStar | None, _core.topk.PathSearch]:
         request, run = self.request, self.instance.run
         algorithm = self._algorithm(guide)
@@ -90,12 +88,7 @@ class TopK(Generic[Result]):
             search = _core.topk.mastar(guide.space, guide.heuristic, self.goal, m, run.budget)
         else:
             astar = start(guide, self.goal, run.budget)
-            if request.unordered:
-                search = _core.topk.unordered(astar, 0, self.instance.action_ids, request.loopless)
-            elif request.loopless:
-                search = _core.topk.loopless(astar, 0)
-            else:
-                search = _core.topk.bela(astar) if algorithm == "bela" else _core.topk.kstar(astar, 0)
+            search = _core.topk.bela(astar) if algorithm == "bela" else self.plan_set.search(astar, 0)
         run.track(search)
         if astar is not None and algorithm == "eppstein":
             # On a complete shortest-path tree, K*'s path graph is that of lazy Eppstein.
@@ -114,13 +107,13 @@ class TopK(Generic[Result]):
             return request.algorithm
         # A guide that improves may come to an inconsistent heuristic.
         stays_consistent = guide.heuristic.consistent and guide.pause_at == NEVER
-        needs_kstar = request.loopless or request.unordered or not stays_consistent
+        needs_kstar = self.plan_set.needs_kstar or not stays_consistent
         # On explicit graphs such as roads, paths are long and seldom tie. BELA* then labels a whole path for each one.
         return "kstar" if needs_kstar or isinstance(guide.space, _core.graphs.DigraphSpace) else "bela"
 
     def _refuse_infinite(self, space: _core.StateSpace, batch: _core.PathBatch) -> None:
         request = self.request
-        if request.k is not None or not request.bound or request.loopless:
+        if request.k is not None or not request.bound or self.plan_set.finite:
             return
         index = _core.topk.first_with_zero_cost_cycle(space, batch)
         if index is not None:

@@ -1,0 +1,34 @@
+"""Which plans a request wants, and when two of them count as one."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+from planning_ksearch import _core
+from planning_ksearch.model.guide import Tolerance
+from planning_ksearch.model.problem import Instance
+
+if TYPE_CHECKING:
+    from planning_ksearch.search.topk.request import TopKRequest
+
+
+class PlanSet:
+    def __init__(self, instance: Instance[Any], request: TopKRequest) -> None:
+        self._instance, self._request = instance, request
+        # Only K*'s scheme has enumerators for anything but all plans.
+        self.needs_kstar = request.loopless or request.unordered
+        # Whether a cost bound leaves finitely many plans even where a cycle costs nothing.
+        self.finite = request.loopless
+        # Whether states or actions repeat cannot be seen once symmetric ones are merged.
+        self.tolerance = Tolerance.ALL & ~Tolerance.SYMMETRY if self.needs_kstar else Tolerance.ALL
+
+    def search(self, astar: _core.topk.AStar, sink: int) -> _core.topk.PathSearch:
+        """The plans of the set, cheapest first. A new search on a new A* gives the same ones, ties in another order."""
+        if self._request.unordered:
+            return _core.topk.unordered(astar, sink, self._instance.action_ids, self._request.loopless)
+        return _core.topk.loopless(astar, sink) if self._request.loopless else _core.topk.kstar(astar, sink)
+
+    def identity(self, plan: Any) -> Hashable:
+        """Equal for two plans of a task that cost the same and count as one, whichever search found them."""
+        return tuple(sorted(plan.actions)) if self._request.unordered else plan
