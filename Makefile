@@ -17,6 +17,7 @@ lint: $(VENV)/.package $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(CORE)
 	PATH="$(abspath $(BIN)):$$PATH" .ci/tidy
 

@@ -18,7 +18,8 @@ from pddl_benchmarks.process import Limits, Scratch
 from pddl_benchmarks.runner import run_ksearch
 from pddl_benchmarks.store import open_store, results_file
 from pddl_benchmarks.tasks import printable
-from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch import estimator_configs
+from planning_ksearch.errors import OptionError
 from planning_ksearch.files.text import read_text
 
 # A task with one plan, which any configuration finishes at once.
@@ -47,21 +48,12 @@ def _try_out(job: Job) -> None:
         raise OptionError(f"configuration {job.config!r}: {outcome.message.splitlines()[-1]}")
 
 
-def _check_estimators(file: str, seed: int | None) -> None:
-    import estimators
-
-    try:
-        estimators.load(file, seed, read_text)
-    except estimators.ConfigError as error:
-        raise InputError(error.cause, error.file, error.line) from None
-
-
 def check_configs(jobs: list[Job], workers: int) -> None:
     """Let ksearch itself judge each command line, so that every option and pairing that it refuses is caught."""
     ours = [job for job in jobs if job.args[0] not in PEERS]
     estimates = [configs.options(job.args) for job in ours if job.args[0] == "estimate" and job.other_files]
     for file, seed in dict.fromkeys((options.estimators, options.seed) for options in estimates):
-        _check_estimators(file, seed)
+        estimator_configs.load(file, seed, read_text)
     trials = {job.config if job.args[0] == "paths" else _trial_args(job): job for job in ours}
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(_try_out, trials.values()))

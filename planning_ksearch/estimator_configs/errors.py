@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+from planning_ksearch.errors import InputError
 
-class ConfigError(ValueError):
+
+class ConfigError(InputError):
     def __init__(self, cause: str, file: str, line: int | None = None) -> None:
         super().__init__(cause, file, line)
-        self.cause, self.file, self.line = cause, file, line
-
-    def __str__(self) -> str:
-        return f"{self.file}{'' if self.line is None else f':{self.line}'}: {self.cause}"
+        self.args = cause, file, line

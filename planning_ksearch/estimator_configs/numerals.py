@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-from .layers import Number
+from planning_ksearch.estimator_configs.layers import Number
 
 _INFINITE = ("inf", "+inf", "infinity", "∞")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")

@@ -6,9 +6,9 @@ import csv
 import io
 import re
 
-from . import numerals
-from .errors import ConfigError
-from .layers import Number, Rule, normal_name
+from planning_ksearch.estimator_configs import numerals
+from planning_ksearch.estimator_configs.errors import ConfigError
+from planning_ksearch.estimator_configs.layers import Number, Rule, normal_name
 
 _DELIMITERS = ",;\t|"
 _COLUMNS = ("action", "lower", "upper")

@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import importlib.util
 import inspect
 import operator
 import os
-import sys
-import threading
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import _core
-from planning_ksearch.errors import InputError, KSearchError, OptionError
+from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import read_text
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.runtime.checks import exact, positive_integer
 
 if TYPE_CHECKING:
-    import estimators
+    from planning_ksearch import estimator_configs
 
-_importing = threading.Lock()
 
 # Exact, but for infinity. None where a layer has no estimator for the edge.
 Answer = tuple[int | Fraction | float, int | Fraction | float] | None
@@ -61,7 +56,7 @@ class Layer:
 
     name: str | None = None
     function: Callable[..., Any] | None = None
-    config: estimators.Layer | None = None
+    config: estimator_configs.Layer | None = None
     # Whether it is called for each edge anew, and whether the function is then handed the state.
     per_edge: bool = False
     reads_state: bool = False
@@ -117,7 +112,7 @@ def _from_estimator(estimator: Estimator) -> Layer:
     )
 
 
-def _from_config(config: estimators.Layer) -> Layer:
+def _from_config(config: estimator_configs.Layer) -> Layer:
     layer = Layer(config.name, per_edge=bool(config.state_dependent))
     if config.function is not None:
         layer = _from_estimator(Estimator(config.function, state_dependent=config.state_dependent, name=config.name))
@@ -133,26 +128,7 @@ def _needs_two_arguments(function: Callable[..., Any]) -> bool:
     return sum(p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) and p.default is p.empty for p in parameters) > 1
 
 
-def _load(source: str | os.PathLike[str], seed: int | None) -> estimators.Config:
-    with _importing:
-        package = _config_package()
-    try:
-        config: estimators.Config = (
-            package.preset(seed or 0) if source == "paper" else package.load(source, seed, read_text)
-        )
-    except package.ConfigError as error:
-        raise InputError(error.cause, error.file, error.line) from error.__context__
-    return config
+def _load(source: str | os.PathLike[str], seed: int | None) -> estimator_configs.Config:
+    from planning_ksearch import estimator_configs
 
-
-def _config_package() -> Any:
-    """`estimators`, taken from beside this package and under a private name: a user's own module may have that name."""
-    name = "planning_ksearch._estimators"
-    if name not in sys.modules:
-        path = Path(__file__).parents[3] / "estimators" / "__init__.py"
-        spec = importlib.util.spec_from_file_location(name, path)
-        if spec is None or spec.loader is None or not path.with_name("paper.py").is_file():
-            raise KSearchError(f"reading configs needs {path.parent}, which is missing; reinstall planning-ksearch")
-        sys.modules[name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(sys.modules[name])
-    return sys.modules[name]
+    return estimator_configs.preset(seed or 0) if source == "paper" else estimator_configs.load(source, seed, read_text)
