@@ -1,7 +1,12 @@
-"""The errors that users see, each with its exit code."""
+"""The errors that users see, each with its exit code, and the warnings."""
 
 from __future__ import annotations
 
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -69,3 +74,32 @@ class LimitReached(KSearchError):
     def __init__(self, status: str) -> None:
         super().__init__(status)
         self.status = status
+
+
+class KSearchWarning(UserWarning):
+    """Something that does not stop the work, but may lie behind a surprising answer."""
+
+
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
+
+
+def warn(message: str) -> None:
+    """Tell the user in one line: through the command or the engine that is running, or else by Python's `warnings`."""
+    if listener := _listener.get():
+        listener(message)
+        return
+    # Python shows the warning at the user's own line, and once for that line.
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, KSearchWarning, stacklevel=level)
+
+
+@contextmanager
+def warnings_to(listener: Callable[[str], None]) -> Iterator[None]:
+    """Hand this thread's warnings to `listener`. Never yield a result inside it."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -76,10 +76,7 @@ def given(kind: type[Kind], args: argparse.Namespace, **more: Any) -> Kind:
 def load_task(args: argparse.Namespace, session: Session) -> Task:
     from planning_ksearch.tasks.task import load
 
-    task = load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
-    for warning in task.warnings:
-        session.warn(warning)
-    return task
+    return load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
 
 
 def answer(request: Request, args: argparse.Namespace, session: Session) -> Results[Any]:

@@ -113,10 +113,7 @@ def _open(name: str, args: argparse.Namespace, session: Session) -> ks.Graph:
     options: dict[str, Any] = {
         option: getattr(args, option) for option in _OPTIONS if getattr(args, option) is not None
     }
-    graph = ks.Graph(name, **options, **session.limits())
-    for warning in graph.warnings:
-        session.warn(warning)
-    return graph
+    return ks.Graph(name, **options, **session.limits())
 
 
 def _top_k(graph: ks.Graph, args: argparse.Namespace, session: Session) -> ks.Results[ks.Path]:

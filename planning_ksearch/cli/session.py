@@ -48,6 +48,7 @@ class Session:
         self._args = argparse.Namespace()
         self._files: PlanFiles | None = None
         self._signal = int(signal.SIGINT)
+        self._warned: set[str] = set()
 
     def take_over_process(self) -> None:
         """Count time from the process's start, and turn Ctrl-C and SIGTERM into the status `interrupted`."""
@@ -83,7 +84,9 @@ class Session:
         return self._files
 
     def warn(self, message: str) -> None:
-        print(f"ksearch: warning: {message}", file=sys.stderr)
+        if message not in self._warned:
+            self._warned.add(message)
+            print(f"ksearch: warning: {message}", file=sys.stderr)
 
     @contextmanager
     def progress(self, results: Results[Any]) -> Iterator[None]:

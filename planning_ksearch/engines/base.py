@@ -139,7 +139,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
             if value is not None:
                 warnings.warn(f"{self.NAME} ignores the argument {name}", stacklevel=2)
         try:
-            yield from self._search(call)
+            yield from call.listening(self._search(call))
         except InputError as error:
             if error.file is not None:
                 raise  # the fault is in a goal's text or in a config, and not in the problem

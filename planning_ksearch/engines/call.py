@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import IO, Any
 
 from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
@@ -12,6 +12,7 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
 
 from planning_ksearch import pddl, up_import
+from planning_ksearch.errors import warnings_to
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
@@ -65,8 +66,18 @@ class Call:
         # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
         self.trusted = admissible or not callable(heuristic)
         self.rank = 0
+        self._warnings: list[str] = []
         self._started, self._output, self._recorder = started, output_stream, recorder
         self._budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
+
+    def listening(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
+        """The same results. What is warned about while they are made becomes their log messages."""
+        while True:
+            with warnings_to(self._warn):
+                result = next(results, None)
+            if result is None:
+                return
+            yield result
 
     def load(self, goals: Sequence[Any] = ()) -> ConvertedTask:
         self.conversion = up_import.convert(self.problem, self._budget, goals)
@@ -111,7 +122,7 @@ class Call:
     def unsupported(self, reason: str) -> PlanGenerationResult:
         self._log(f"UNSUPPORTED_PROBLEM: {reason}")
         result = self._result(Status.UNSUPPORTED_PROBLEM, None, None, {})
-        result.log_messages = [LogMessage(LogLevel.ERROR, reason)]
+        result.log_messages = [LogMessage(LogLevel.ERROR, reason), *(result.log_messages or ())]
         return result
 
     def _result(
@@ -124,7 +135,14 @@ class Call:
             metrics = statistics.details | metrics
         metrics |= {**more, "engine_internal_time": f"{self._elapsed():.6f}"}
         steps = None if plan is None else self.conversion.plan(plan.actions)
-        return PlanGenerationResult(status, steps, self.engine, {key: _text(value) for key, value in metrics.items()})
+        texts = {key: _text(value) for key, value in metrics.items()}
+        messages = [LogMessage(LogLevel.WARNING, warning) for warning in self._warnings]
+        return PlanGenerationResult(status, steps, self.engine, texts, messages or None)
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warnings:
+            self._warnings.append(message)
+            self._log(f"warning: {message}")
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started

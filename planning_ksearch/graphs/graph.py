@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.errors import LimitReached, OptionError, warn
 from planning_ksearch.graphs.kind import GraphInstance, Trip
 from planning_ksearch.graphs.opening import open_graph
 from planning_ksearch.model.path import Path
@@ -54,6 +54,8 @@ class Graph(Problem[Path]):
         except MemoryError:
             raise LimitReached("memout") from None
         self._read_seconds = time.perf_counter() - start
+        for warning in self.warnings:
+            warn(warning)
         self._name = repr(os.fspath(data)) if isinstance(data, str | os.PathLike) else type(data).__name__
         self._heuristic, self._consistent = heuristic, bool(consistent)
         self._aim(source, target)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from planning_ksearch import grounding, pddl
-from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.errors import LimitReached, OptionError, warn
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import Problem
@@ -27,6 +27,8 @@ class Task(Problem[Plan]):
         self._lifted = lifted
         self._read_seconds = read_seconds
         self._grounded: dict[bool, GroundTask] = {}
+        for warning in lifted.warnings:
+            warn(warning)
 
     @property
     def warnings(self) -> tuple[str, ...]:
