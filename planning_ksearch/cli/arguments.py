@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
-from planning_ksearch.runtime.options import Options
+from planning_ksearch.runtime.options import Option, Options
 
 if TYPE_CHECKING:
     from planning_ksearch.search.request import Request
@@ -36,12 +36,19 @@ def add_options(
             continue
         parser.add_argument(
             spell(name),
+            action="append" if option.default == () else "store",
             required=option.default is ...,
             type=_explaining(option.parse),
             choices=choices.get(name, option.choices) or None,
             metavar=option.metavar,
-            help=option.help if option.default in (None, ...) else f"{option.help} (default: {option.default})",
+            help=_help(option),
         )
+
+
+def _help(option: Option[Any]) -> str | None:
+    if option.default in (None, ...):
+        return option.help
+    return f"{option.help} ({'may be repeated' if option.default == () else f'default: {option.default}'})"
 
 
 def _explaining(parse: Callable[[str], object]) -> Callable[[str], object]:

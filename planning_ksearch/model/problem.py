@@ -57,6 +57,10 @@ class Instance(ABC, Generic[Result]):
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
         """Build a heuristic, or raise OptionError. `auto` is a consistent one."""
 
+    def labels(self, pattern: Any) -> Sequence[int]:
+        """The labels of the steps that match a user's pattern. Raises OptionError if it can match none."""
+        raise OptionError("only planning tasks and graphs that are stored whole can tell their steps apart by name")
+
     def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
         """The heuristic for one search, which may grow stronger as the search goes on."""
         return Guide(self.space, self.heuristic(choice, goal))

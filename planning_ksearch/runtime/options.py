@@ -15,7 +15,7 @@ class Option(Generic[Value]):
 
     `check(name, given)` returns that value or raises OptionError. An option with a `help` is also a flag of the
     command line, whose text goes through `parse`. `metavar` or `choices` stand for that text. A default of `...`
-    means that the option is required.
+    means that the option is required, and one of `()` that its flag may be repeated and gives a list.
     """
 
     def __init__(

@@ -19,6 +19,7 @@ from planning_ksearch.model.guide import Guide, Tolerance, python_heuristic
 from planning_ksearch.model.plan import Action, Plan, State
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.tasks.patterns import read_pattern
 
 _WORTH_NARROWING = 0.95
 
@@ -59,6 +60,11 @@ class TaskInstance(Estimable[Plan]):
         names = self.names
         costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]
         return [Plan(cost, batch.names(i, names)) for i, cost in enumerate(costs)]
+
+    def labels(self, pattern: Any) -> list[int]:
+        matches = read_pattern(pattern, self.lifted).matches
+        matching = [matches(*action) for action in self.ground.actions]
+        return [label for label, action in enumerate(self.action_ids) if matching[action]]
 
     def edge(self, source: int, label: int, target: int) -> Action:
         operator = self.ground.operators[label]

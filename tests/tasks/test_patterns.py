@@ -1,0 +1,49 @@
+import pytest
+
+import planning_ksearch as ks
+from planning_ksearch.runtime.run import Run
+
+DOMAIN = """(define (domain roads) (:predicates (town ?t) (van ?v) (road ?a ?b) (at ?v ?t))
+  (:action drive :parameters (?v ?a ?b) :precondition (and (van ?v) (town ?a) (town ?b) (road ?a ?b) (at ?v ?a))
+    :effect (and (not (at ?v ?a)) (at ?v ?b))))"""
+PROBLEM = """(define (problem p) (:domain roads) (:objects van depot market school)
+  (:init (van van) (town depot) (town market) (town school) (at van depot)
+         (road depot market) (road market depot) (road market school))
+  (:goal (at van school)))"""
+
+
+def matching(pattern):
+    instance = ks.load(DOMAIN, PROBLEM)._prepare(Run())
+    return sorted(instance.names[label] for label in instance.labels(pattern))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "actions"),
+    [
+        ("drive", ["drive van depot market", "drive van market depot", "drive van market school"]),
+        ("drive * market *", ["drive van market depot", "drive van market school"]),
+        (" (DRIVE Van * School) ", ["drive van market school"]),
+        ("drive(van, depot, market)", ["drive van depot market"]),
+        (ks.Action("drive", ("van", "depot", "market"), 1), ["drive van depot market"]),
+        ("drive van school depot", []),
+    ],
+)
+def test_matches(pattern, actions):
+    assert matching(pattern) == actions
+
+
+@pytest.mark.parametrize(
+    ("pattern", "message"),
+    [
+        ("driev", "unknown action 'driev'; did you mean 'drive'"),
+        ("fly", "the actions are drive"),
+        ("drive van", r"takes 3 arguments; did you mean 'drive van \* \*'"),
+        ("drive * * markt", "unknown object 'markt'; did you mean 'market'"),
+        ("drive depot * *", "argument 1 of 'drive' cannot be 'depot'; it can be van"),
+        ("()", "a pattern is"),
+        (3, "a pattern is"),
+    ],
+)
+def test_a_pattern_that_can_match_nothing_is_refused(pattern, message):
+    with pytest.raises(ks.OptionError, match=message):
+        matching(pattern)
