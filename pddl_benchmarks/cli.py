@@ -13,9 +13,10 @@ import tempfile
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from pddl_benchmarks import generate, studies
+from pddl_benchmarks import studies
 from pddl_benchmarks.arguments import positive
-from pddl_benchmarks.generators import GENERATORS
+from pddl_benchmarks.tasks import generate
+from pddl_benchmarks.tasks.generators import GENERATORS
 from planning_ksearch.errors import KSearchError, OptionError
 
 EXAMPLES = """examples:
@@ -26,13 +27,13 @@ EXAMPLES = """examples:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from pddl_benchmarks.configs import Config
-    from pddl_benchmarks.experiment import Experiment, check_seconds, parse_size
-    from pddl_benchmarks.jobs import plan_jobs
-    from pddl_benchmarks.process import Limits
+    from pddl_benchmarks.planners.configs import Config
+    from pddl_benchmarks.planners.process import Limits
     from pddl_benchmarks.report.build import report
-    from pddl_benchmarks.sweep import run_sweep
-    from pddl_benchmarks.tasks import discover, distinct
+    from pddl_benchmarks.sweeps.experiment import Experiment, check_seconds, parse_size
+    from pddl_benchmarks.sweeps.jobs import plan_jobs
+    from pddl_benchmarks.sweeps.sweep import run_sweep
+    from pddl_benchmarks.tasks.discovery import discover, distinct
 
     if os.name != "posix":
         raise OptionError("sweeps run on Linux and macOS only")

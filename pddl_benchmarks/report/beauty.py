@@ -6,9 +6,9 @@ import math
 from collections import defaultdict
 from statistics import fmean
 
-from pddl_benchmarks.configs import value_of
+from pddl_benchmarks.planners.configs import value_of
 from pddl_benchmarks.report.results import Results, Table, statistic
-from pddl_benchmarks.store import Row
+from pddl_benchmarks.sweeps.store import Row
 
 VARIANTS = ("BEAUTY", "A-BEAUTY-2", "A-BEAUTY-10")
 VARIATIONS = {"--threshold", "--l-est", "--l-prune", "--cache"}  # a run with one is not the paper's

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pddl_benchmarks.report import beauty, export, findings, plots, render, tables
 from pddl_benchmarks.report.results import Results
-from pddl_benchmarks.store import open_store, results_file
+from pddl_benchmarks.sweeps.store import open_store, results_file
 from planning_ksearch.errors import OptionError
 
 

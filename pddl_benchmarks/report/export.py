@@ -9,8 +9,8 @@ import shlex
 from functools import cache
 
 from pddl_benchmarks.report.results import Results, is_solved, search_seconds
-from pddl_benchmarks.store import Row
-from pddl_benchmarks.tasks import printable
+from pddl_benchmarks.sweeps.store import Row
+from pddl_benchmarks.tasks.discovery import printable
 
 VERSION = 1
 NAMES = ("domain", "problem", "config", "status", "version", "python", "host", "started", "message")

@@ -7,9 +7,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from pddl_benchmarks.outcome import ANSWERED
+from pddl_benchmarks.planners.outcome import ANSWERED
 from pddl_benchmarks.report.results import Results, Table
-from pddl_benchmarks.store import Row
+from pddl_benchmarks.sweeps.store import Row
 
 
 def _disagreement(what: str, answers: list[tuple[Row, Any]]) -> Iterator[list[str]]:

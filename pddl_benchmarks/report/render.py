@@ -8,7 +8,7 @@ from html import escape
 from itertools import zip_longest
 
 from pddl_benchmarks.report.results import Table
-from pddl_benchmarks.tasks import printable
+from pddl_benchmarks.tasks.discovery import printable
 
 MOST_FINDINGS = 200  # the CSV has them all
 STYLE = """

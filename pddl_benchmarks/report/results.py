@@ -6,9 +6,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from pddl_benchmarks.outcome import ANSWERED
-from pddl_benchmarks.peers import PEERS
-from pddl_benchmarks.store import Row
+from pddl_benchmarks.planners.outcome import ANSWERED
+from pddl_benchmarks.planners.peers import PEERS
+from pddl_benchmarks.sweeps.store import Row
 
 TaskName = tuple[str, str]
 

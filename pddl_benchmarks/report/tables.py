@@ -10,8 +10,8 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 from pddl_benchmarks.report.results import Results, Table, search_seconds, statistic
-from pddl_benchmarks.store import Row
-from pddl_benchmarks.tasks import natural
+from pddl_benchmarks.sweeps.store import Row
+from pddl_benchmarks.tasks.discovery import natural
 from planning_ksearch.errors import OptionError
 
 MIB = 1 << 20

@@ -11,11 +11,11 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 from pddl_benchmarks.arguments import positive
-from pddl_benchmarks.experiment import Experiment, check_seconds
-from pddl_benchmarks.outcome import ANSWERED
-from pddl_benchmarks.process import Limits, Scratch
-from pddl_benchmarks.runner import run_ksearch
-from pddl_benchmarks.tasks import Task, distinct
+from pddl_benchmarks.planners.outcome import ANSWERED
+from pddl_benchmarks.planners.process import Limits, Scratch
+from pddl_benchmarks.sweeps.experiment import Experiment, check_seconds
+from pddl_benchmarks.sweeps.runner import run_ksearch
+from pddl_benchmarks.tasks.discovery import Task, distinct
 from planning_ksearch.errors import OptionError
 from planning_ksearch.heuristics.controller import Technique
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import pddl_benchmarks
-from pddl_benchmarks import generate
 from pddl_benchmarks.cli import main
-from pddl_benchmarks.store import open_store
+from pddl_benchmarks.sweeps.store import open_store
+from pddl_benchmarks.tasks import generate
 
 
 @pytest.fixture

@@ -12,15 +12,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pddl_benchmarks import generate
-from pddl_benchmarks.configs import PLACEHOLDER, Config, substitute
-from pddl_benchmarks.process import Limits
-from pddl_benchmarks.tasks import Task, discover, task_at
+from pddl_benchmarks.planners.configs import PLACEHOLDER, Config, substitute
+from pddl_benchmarks.planners.process import Limits
+from pddl_benchmarks.tasks import generate
+from pddl_benchmarks.tasks.discovery import Task, discover, task_at
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import read_text
 
 VERSION = 1
-BUNDLED = Path(__file__).parent / "experiments"
+BUNDLED = Path(__file__).parents[1] / "experiments"
 NUMBER = (int, float)
 
 

@@ -8,11 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from pddl_benchmarks import checks, configs
-from pddl_benchmarks.jobs import Job, version
-from pddl_benchmarks.outcome import ANSWERED, Outcome, read_json
-from pddl_benchmarks.peers import PEERS
-from pddl_benchmarks.process import Scratch
+from pddl_benchmarks.planners import configs
+from pddl_benchmarks.planners.outcome import ANSWERED, Outcome, read_json
+from pddl_benchmarks.planners.peers import PEERS
+from pddl_benchmarks.planners.process import Scratch
+from pddl_benchmarks.sweeps import checks
+from pddl_benchmarks.sweeps.jobs import Job, version
 from planning_ksearch.errors import InputError
 
 GRACE_SECONDS = 2  # for ksearch to stop at its own limit and deliver its statistics

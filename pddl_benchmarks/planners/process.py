@@ -87,8 +87,8 @@ class Scratch:
 
     def _environment(self, first: str | None) -> dict[str, str]:
         path = [os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry]
-        if str(HERE.parent) != sysconfig.get_path("platlib"):
-            path.insert(0, str(HERE.parent))  # a checkout measures itself, not an installed copy
+        if str(HERE.parents[1]) != sysconfig.get_path("platlib"):
+            path.insert(0, str(HERE.parents[1]))  # a checkout measures itself, not an installed copy
         if first:
             path.insert(0, first)
         kept = {name: value for name, value in os.environ.items() if name not in DISTORTING}

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from planning_ksearch.errors import InputError, OptionError
 
 if TYPE_CHECKING:
-    from pddl_benchmarks.jobs import Job
+    from pddl_benchmarks.sweeps.jobs import Job
 
 Row = dict[str, Any]
 

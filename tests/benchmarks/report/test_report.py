@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from pddl_benchmarks import configs
-from pddl_benchmarks.store import open_store
+from pddl_benchmarks.planners import configs
+from pddl_benchmarks.sweeps.store import open_store
 
 
 def run(config, problem="p1", seconds=1.0, command=None, **changes):

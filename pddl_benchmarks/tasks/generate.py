@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from random import Random
 
-from pddl_benchmarks.generators import DOMAINS, GENERATORS, instance
+from pddl_benchmarks.tasks.generators import DOMAINS, GENERATORS, instance
 from planning_ksearch.errors import OptionError
 
 GOALS = 8

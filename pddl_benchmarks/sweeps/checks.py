@@ -11,7 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from pddl_benchmarks.outcome import Outcome, Plan
+from pddl_benchmarks.planners.outcome import Outcome, Plan
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError
 

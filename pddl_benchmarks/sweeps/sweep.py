@@ -11,13 +11,14 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from pddl_benchmarks import configs, executors
-from pddl_benchmarks.jobs import Job
-from pddl_benchmarks.peers import PEERS
-from pddl_benchmarks.process import Limits, Scratch
-from pddl_benchmarks.runner import run_ksearch
-from pddl_benchmarks.store import open_store, results_file
-from pddl_benchmarks.tasks import printable
+from pddl_benchmarks.planners import configs
+from pddl_benchmarks.planners.peers import PEERS
+from pddl_benchmarks.planners.process import Limits, Scratch
+from pddl_benchmarks.sweeps import executors
+from pddl_benchmarks.sweeps.jobs import Job
+from pddl_benchmarks.sweeps.runner import run_ksearch
+from pddl_benchmarks.sweeps.store import open_store, results_file
+from pddl_benchmarks.tasks.discovery import printable
 from planning_ksearch import estimator_configs
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files.text import read_text

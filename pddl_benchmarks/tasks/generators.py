@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from random import Random
 
-DOMAINS = Path(__file__).parent / "domains"
+DOMAINS = Path(__file__).parents[1] / "domains"
 
 
 @dataclass

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pddl_benchmarks.peers import PEERS
+from pddl_benchmarks.planners.peers import PEERS
 from planning_ksearch.errors import OptionError
 
 COMMANDS = ("topk", "count", "sample", "goals", "estimate", "paths", "inspect")

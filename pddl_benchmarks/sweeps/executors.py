@@ -11,9 +11,9 @@ import threading
 from collections.abc import Generator
 from concurrent import futures
 
-from pddl_benchmarks.jobs import Job
-from pddl_benchmarks.runner import run_job
-from pddl_benchmarks.store import Row
+from pddl_benchmarks.sweeps.jobs import Job
+from pddl_benchmarks.sweeps.runner import run_job
+from pddl_benchmarks.sweeps.store import Row
 from planning_ksearch.errors import KSearchError, OptionError
 
 Results = Generator[tuple[Job, Row | BaseException], None, None]

@@ -5,8 +5,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from pddl_benchmarks import generate
-from pddl_benchmarks.generators import GENERATORS, instance
+from pddl_benchmarks.tasks import generate
+from pddl_benchmarks.tasks.generators import GENERATORS, instance
 
 
 def stored(file):

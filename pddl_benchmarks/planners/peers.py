@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from pddl_benchmarks.goals import single_goal_problems
-from pddl_benchmarks.outcome import ANSWERED, Outcome, Plan, read_json
-from pddl_benchmarks.process import Ended, Scratch
+from pddl_benchmarks.planners.goals import single_goal_problems
+from pddl_benchmarks.planners.outcome import ANSWERED, Outcome, Plan, read_json
+from pddl_benchmarks.planners.process import Ended, Scratch
 
 # Fast Downward's exit codes. Its optimal searches are complete, so 12 (stopped without a plan) is a proof too.
 STATUS = {0: "solved", 31: "malformed", 34: "unsupported", 37: "unsupported"}

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from pddl_benchmarks.process import Limits, Scratch
+from pddl_benchmarks.planners.process import Limits, Scratch
 
 MIB = 1 << 20
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -61,7 +61,7 @@ def test_a_crash_is_reported_with_its_last_words(tmp_path):
 
 def test_a_killed_runner_leaves_no_process_and_no_scratch(tmp_path, spawn, until):
     (folder := tmp_path / "scratch").mkdir()
-    code = "import sys, pathlib; from pddl_benchmarks.process import *"
+    code = "import sys, pathlib; from pddl_benchmarks.planners.process import *"
     code += "; Scratch(pathlib.Path(sys.argv[1]), Limits()).python('-c', sys.argv[2], '600')"
     runner = spawn("-c", code, folder, TWO_CHILDREN)
     out = folder / "stdout.1"

@@ -13,10 +13,10 @@ from importlib import metadata
 from pathlib import Path
 
 import planning_ksearch
-from pddl_benchmarks import configs
-from pddl_benchmarks.peers import PEERS
-from pddl_benchmarks.process import Limits
-from pddl_benchmarks.tasks import Task, printable
+from pddl_benchmarks.planners import configs
+from pddl_benchmarks.planners.peers import PEERS
+from pddl_benchmarks.planners.process import Limits
+from pddl_benchmarks.tasks.discovery import Task, printable
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files.text import read_text
 

@@ -1,9 +1,9 @@
 import pytest
 
-from pddl_benchmarks import configs
-from pddl_benchmarks.checks import check
-from pddl_benchmarks.generators import DOMAINS
-from pddl_benchmarks.outcome import Outcome, Plan
+from pddl_benchmarks.planners import configs
+from pddl_benchmarks.planners.outcome import Outcome, Plan
+from pddl_benchmarks.sweeps.checks import check
+from pddl_benchmarks.tasks.generators import DOMAINS
 
 FILES = DOMAINS / "courier" / "domain.pddl", DOMAINS / "courier" / "p01.pddl"
 REST = "drive school harbour\npick-up fish harbour\ndrive harbour market\ndrop-off fish market"

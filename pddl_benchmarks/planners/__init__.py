@@ -1,0 +1,1 @@
+"""Planners as measured processes: their command lines, their limits and what they answer."""

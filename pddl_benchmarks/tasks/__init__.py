@@ -1,0 +1,1 @@
+"""Finding tasks in folders, and generating our own."""
