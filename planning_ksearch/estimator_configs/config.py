@@ -9,9 +9,10 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NoReturn
 
-from planning_ksearch.estimator_configs import functions, numerals, paper, table
+from planning_ksearch.estimator_configs import functions, paper, table
 from planning_ksearch.estimator_configs.errors import ConfigError
 from planning_ksearch.estimator_configs.layers import Config, Layer, Number, Rule, Synthesis, normal_name
+from planning_ksearch.files import numerals
 
 VERSION = 1
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 
-from planning_ksearch.estimator_configs import numerals
 from planning_ksearch.estimator_configs.errors import ConfigError
 from planning_ksearch.estimator_configs.layers import Number, Rule, normal_name
+from planning_ksearch.files import numerals
+from planning_ksearch.files.tables import Table
 
 _DELIMITERS = ",;\t|"
 _COLUMNS = ("action", "lower", "upper")
@@ -19,17 +19,13 @@ _NO_BOUND = ("", "-", "na", "n/a", "null", "none")
 def parse(text: str, file: str, decimal: str | None = None) -> dict[str, Rule]:
     """The rows by action. `decimal` is the decimal mark; without it the table must show which it uses."""
     delimiter, header_line, header = _find_header(text, file)
-    rows = [(line, _cells(row, header, file, line)) for line, row in _rows(text, delimiter, header_line, file)]
+    body = Table(file, text).rows(delimiter, after=header_line, strict=False)
+    rows = [(line, _cells(row, header, file, line)) for line, row in body if not row[0].startswith("#")]
     if not rows:
         raise ConfigError("the table has no rows under its header", file, header_line)
-    if decimal is None:
-        marks = numerals.decimal_marks(cell for _, cells in rows for cell in cells[1:])
-        if len(marks) == 1:
-            decimal = marks.pop()
-        elif not marks:
-            # Spreadsheets separate by semicolons where the comma is the decimal mark.
-            usual, other = ",." if delimiter == ";" else ".,"
-            decimal = None if any(other in cell for _, cells in rows for cell in cells[1:]) else usual
+    bounds = [cell for _, cells in rows for cell in cells[1:]]
+    if decimal is None and not {".", ","} <= set(map(numerals.own_mark, bounds)):
+        decimal = numerals.decimal_mark(bounds, delimiter)
     rules: dict[str, Rule] = {}
     for line, (action, lower, upper) in rows:
         name = normal_name(action)
@@ -76,16 +72,6 @@ def _resembles(name: str, other: str) -> bool:
     return name.startswith(other) or bool(difflib.get_close_matches(name, [other], cutoff=0.75))
 
 
-def _rows(text: str, delimiter: str, header_line: int, file: str) -> list[tuple[int, list[str]]]:
-    body = "".join(text.split("\n", header_line)[header_line:])
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [(header_line + reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise ConfigError(f"cannot read the row: {error}", file, header_line + reader.line_num) from None
-    return [(line, row) for line, row in rows if any(row) and not row[0].startswith("#")]
-
-
 def _cells(row: list[str], header: list[str], file: str, line: int) -> list[str]:
     width = max(index for index, name in enumerate(header) if name) + 1
     if any(row[width:]):
@@ -101,7 +87,7 @@ def _number(cell: str, what: str, decimal: str | None, file: str, line: int) -> 
     try:
         number = numerals.parse(cell, decimal)
     except ValueError as error:
-        advice = '; give the layer decimal = "," or decimal = "."' if "thousands" in str(error) else ""
+        advice = '; give the layer decimal = "," or decimal = "."' if isinstance(error, numerals.AmbiguousMark) else ""
         raise ConfigError(f"{what}: {error}{advice}", file, line) from None
     if number < 0:
         raise ConfigError(f"{what} is negative", file, line)

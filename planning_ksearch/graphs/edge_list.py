@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.graphs.edge_table import WEIGHTS, Row, Table, plain
+from planning_ksearch.files import numerals
+from planning_ksearch.files.tables import Row
+from planning_ksearch.graphs.edge_table import WEIGHTS, EdgeTable, plain
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.numerals import Numerals
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
 # A line of networkx's `write_edgelist`.
@@ -29,7 +32,7 @@ def read(
         raise InputError("this is a Matrix Market file; give Graph() the matrix from scipy.io.mmread", name, 1)
     if _WITH_ATTRIBUTES.match(text):
         text, weight = _without_attributes(name, text, weight), None
-    table = Table(name, text)
+    table = EdgeTable(name, text)
     layout, title = table.layout(weight)
     start = layout.header[0] if layout.header else title[0] if title else 0
 
@@ -41,9 +44,9 @@ def read(
                 yield row
 
     column = layout.weight
-    numerals = Numerals(
-        (cells[column] for _, cells in edges() if column is not None and column < len(cells)), table.separator
-    )
+    weights = (cells[column] for _, cells in edges() if column is not None and column < len(cells))
+    mark = numerals.decimal_mark(weights, table.separator)
+    read_weight = functools.lru_cache(100_000)(lambda cell: _weight(cell, mark))
     columns, needed = EdgeColumns(budget), max(layout.source, layout.target, column or 0) + 1
     for line, cells in edges():
         if not needed <= len(cells) <= layout.width:
@@ -53,7 +56,7 @@ def read(
         if not tail or not head:
             raise table.error(f"the {'target' if tail else 'source'} is missing", line)
         try:
-            value = 1 if column is None else numerals.read(cells[column])
+            value = 1 if column is None else read_weight(cells[column])
         except ValueError as error:
             raise table.error(str(error), line) from None
         columns.add(tail, head, value)
@@ -84,6 +87,23 @@ def read(
         warnings.append(f"{name}: the weights have too many digits, and are rounded to {1 / graph.scale.units:g}")
     graph.warnings = warnings
     return graph
+
+
+def _weight(cell: str, mark: str | None) -> Number:
+    if len(cell) < 16 and cell.isascii() and cell.isdigit():
+        return int(cell)
+    if not numerals.looks_numeric(cell):
+        raise ValueError(f"the weight must be a number, not {cell!r}" if cell else "the weight is missing")
+    if numerals.own_mark(cell) not in (None, mark):
+        raise ValueError(f"the weight {cell!r} does not use the decimal mark {mark!r} of other rows")
+    try:
+        value = numerals.parse(cell, mark)
+    except numerals.AmbiguousMark:
+        whole, part = re.split("[.,]", cell)
+        raise ValueError(f"the weight {cell!r} may be {whole}{part} or {whole}.{part}0; write it so") from None
+    if not 0 <= value < 2**56 - 1:
+        raise ValueError(f"the weight {cell} is {'negative' if value < 0 else 'too large; the limit is 2^56'}")
+    return value
 
 
 def _without_attributes(name: str, text: str, weight: str | None) -> str:

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-import csv
-import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.graphs.numerals import looks_numeric
+from planning_ksearch.files.numerals import looks_numeric
+from planning_ksearch.files.tables import Row, Table
 
 _ENDS = (
     *("source target", "source destination", "source dest", "source sink", "from to", "src dst", "src dest", "src tgt"),
@@ -23,8 +21,6 @@ _ENDS = (
 WEIGHTS = (("weight", "cost"), ("length", "distance", "dist", "time", "duration", "w"))
 _NEVER_WEIGHTS = ("id", "edgeid", "index", "key", "name", "label", "type", "unnamed0")
 _SAMPLE = 200
-
-Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -43,33 +39,10 @@ class Layout:
         return (at := self.direction) is not None and at < len(cells) and cells[at].casefold() == "undirected"
 
 
-class Table:
+class EdgeTable(Table):
     def __init__(self, name: str, text: str) -> None:
-        self._name, self._text = name, text
-        # Excel's way to name the separator.
-        declared = re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text)
-        self._skip = text.count("\n", 0, declared.end()) if declared else 0
-        self.separator = declared[1] if declared else self._find_separator()
-
-    def error(self, cause: str, line: int) -> InputError:
-        excerpt = next(itertools.islice(io.StringIO(self._text), line - 1, None), "")
-        return InputError(cause, self._name, line, excerpt=excerpt.rstrip("\n"))
-
-    def rows(self, separator: str) -> Iterator[Row]:
-        """Each row that is neither blank nor a comment, with its first line and without its empty last fields."""
-        line = 1
-        source = (_without_comment(text, separator) for text in io.StringIO(self._text))
-        reader = csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True)
-        try:
-            for fields in reader:
-                cells = [field.strip() for field in fields]
-                while cells and not cells[-1]:
-                    cells.pop()
-                if cells and line > self._skip:
-                    yield line, cells
-                line = reader.line_num + 1
-        except csv.Error as error:
-            raise self.error(f"a quote in this row is out of place or never closed ({error})", line) from None
+        super().__init__(name, text)
+        self.separator = self.declared_separator or self._find_separator()
 
     def _sample(self, separator: str) -> list[Row]:
         rows = []
@@ -156,13 +129,6 @@ class Table:
         """Whether `start,end` is an edge rather than a header."""
         rows = (cells for at, cells in self.rows(self.separator) if at != line and cells != names)
         return any(cell in names for cells in rows for cell in cells)
-
-
-def _without_comment(line: str, separator: str) -> str:
-    """`#1,#2,5` is an edge, and `# roads` is not."""
-    if line[0] in "#%" and (line[1:2].isspace() or line[1:2] == line[0] or separator not in line):
-        return "\n"
-    return " ".join(line.split()) + "\n" if separator == " " else line
 
 
 def plain(heading: str) -> str:

@@ -7,23 +7,42 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
-from planning_ksearch.estimator_configs.layers import Number
+from planning_ksearch.runtime.checks import Number
 
 _INFINITE = ("inf", "+inf", "infinity", "∞")
+_NUMERIC = re.compile(r"[-+\u2212]?[.,]?[0-9][0-9.,'\u2019\s]*([eE][-+]?[0-9]+)?")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")
-_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)['\u2019\s](?=\d{3}(?!\d))")
 # 1,234 and 1.234 are each either a little above one or above a thousand.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that the unambiguous ones among these numbers use."""
-    return {mark for text in texts if (mark := _own_mark(text.strip()))}
+class AmbiguousMark(ValueError):
+    """A number such as 1,234, in a table that does not show its decimal mark."""
 
 
-def _own_mark(text: str) -> str | None:
+def looks_numeric(cell: str) -> bool:
+    return _NUMERIC.fullmatch(cell) is not None
+
+
+def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
+    """The first cell that can be read in only one way decides. None if the cells leave it open."""
+    seen = set[str]()
+    for cell in cells:
+        if "," in cell or "." in cell:
+            if mark := own_mark(cell):
+                return mark
+            seen.update(cell)
+    # Spreadsheets separate fields by semicolons just where the comma is the decimal mark.
+    if separator == ";":
+        return "," if "," in seen else None
+    return None if "," in seen else "."
+
+
+def own_mark(text: str) -> str | None:
+    """The decimal mark that a number shows by itself."""
     marks = [character for character in text if character in ".,"]
-    if not marks or _AMBIGUOUS.fullmatch(text):
+    if not marks or _AMBIGUOUS.fullmatch(text) or not looks_numeric(text):
         return None
     return marks[-1] if marks.count(marks[-1]) == 1 else {".": ",", ",": "."}[marks[-1]]
 
@@ -34,8 +53,8 @@ def parse(text: str, mark: str | None) -> Number:
     if plain in _INFINITE:
         return math.inf
     if mark is None and _AMBIGUOUS.fullmatch(plain):
-        raise ValueError(f"in {text.strip()!r} the mark may be a decimal one or may group thousands")
-    mark = _own_mark(plain) or mark or "."
+        raise AmbiguousMark(f"in {text.strip()!r} the mark may be a decimal one or may group thousands")
+    mark = own_mark(plain) or mark or "."
     grouping = "," if mark == "." else "."
     whole, point, rest = plain.partition(mark)
     if re.fullmatch(rf"[+-]?\d{{1,3}}(\{grouping}\d{{3}})+", whole):
