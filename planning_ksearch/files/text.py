@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import codecs
+import gzip
 import io
+import itertools
 import os
 import re
-import stat
+import select
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.runtime.limits import Budget
 
 MAX_BYTES = 256 * 2**20
 _BLOCK = 2**20
-_POLL_SECONDS = 0.05
+_POLL_MILLISECONDS = 50
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -36,39 +40,79 @@ _LINE_FROM_FIRST_HIGH_BYTE = re.compile(rb"[\x80-\xff][^\r\n]*")
 
 def read_text(path: str | os.PathLike[str], budget: Budget | None = None) -> str:
     """The text of a file or a pipe, with `\\n` for every line end."""
-    name = os.fspath(path)
-    too_large = InputError(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB", name)
-    data, budget = bytearray(), budget or Budget()
+    name, budget = os.fspath(path), budget or Budget()
+    if os.path.isfile(name) and os.path.getsize(name) > MAX_BYTES:
+        raise _too_large(name)
+    return whole_text(name, blocks(name, budget, unpack=False), budget)
+
+
+def whole_text(name: str, data: Iterator[bytes], budget: Budget) -> str:
+    whole = bytearray()
+    for block in data:
+        whole += block
+        if len(whole) > MAX_BYTES:
+            raise _too_large(name)
     try:
-        with open(name, "rb", buffering=0) as file:
-            status = os.fstat(file.fileno())
-            if stat.S_ISREG(status.st_mode) and status.st_size > MAX_BYTES:
-                raise too_large
-            while len(data) <= MAX_BYTES and (block := _read_block(file, stat.S_ISREG(status.st_mode), budget)):
-                data += block
-                budget.check()
-    except OSError as error:
-        raise InputError(f"cannot read the file: {(error.strerror or str(error)).lower()}", name) from None
-    except UnicodeError:
-        raise InputError("cannot read the file: its name cannot be encoded", ascii(name)) from None
-    if len(data) > MAX_BYTES:
-        raise too_large
-    try:
-        return decode(data, budget)
+        return decode(whole, budget)
     except InputError as error:
         raise InputError(error.cause, name) from None
 
 
-def _read_block(file: io.FileIO, regular: bool, budget: Budget) -> bytes:
-    """A pipe or a terminal may keep us waiting for ever."""
-    if not regular and os.name == "posix":
-        import selectors
+def _too_large(name: str) -> InputError:
+    return InputError(f"the file is larger than the limit of {MAX_BYTES >> 20} MiB", name)
 
-        with selectors.PollSelector() as selector:
-            selector.register(file, selectors.EVENT_READ)
-            while not selector.select(_POLL_SECONDS):
+
+def blocks(name: str, budget: Budget, unpack: bool = True) -> Iterator[bytes]:
+    """The bytes of a file or a pipe, unpacked if it is gzipped."""
+    try:
+        with io.BufferedReader(_Watched(name, budget)) as file:
+            stream = gzip.GzipFile(fileobj=file) if unpack and file.peek(2).startswith(b"\x1f\x8b") else file
+            # A short block is the last. Reading on would make a terminal wait for a second end.
+            while len(block := stream.read(_BLOCK)) == _BLOCK:
                 budget.check()
-    return file.read(_BLOCK)
+                yield block
+            yield block
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged or cut short ({error})", name) from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {(error.strerror or str(error)).lower()}", name) from None
+    except ValueError:
+        raise InputError("cannot read the file: its name cannot be encoded", ascii(name)) from None
+
+
+class _Watched(io.FileIO):
+    """A pipe or a terminal may keep us waiting for ever."""
+
+    def __init__(self, name: str, budget: Budget) -> None:
+        super().__init__(name)
+        self._budget = budget
+
+    def readinto(self, buffer: Any) -> int | None:
+        self._budget.check()
+        if os.name == "posix" and not self.seekable():
+            waiting = select.poll()
+            waiting.register(self, select.POLLIN)
+            while not waiting.poll(_POLL_MILLISECONDS):
+                self._budget.check()
+        return super().readinto(buffer)
+
+
+def line_blocks(name: str, data: Iterator[bytes], budget: Budget) -> Iterator[bytes]:
+    """Runs of whole lines that end in `\\n`, for formats in which all but the comments is ASCII."""
+    first = next(data, b"")
+    if b"\0" in first[:4096]:
+        yield whole_text(name, itertools.chain([first], data), budget).encode()
+        return
+    rest = b""
+    for block in itertools.chain([first.removeprefix(b"\xef\xbb\xbf")], data):
+        block = rest + block
+        # A final \r may be half of a line end.
+        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+        rest = block[end:]
+        if len(rest) > _BLOCK:
+            raise InputError("this is not a graph file: a line is megabytes long", name)
+        yield block[:end].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    yield rest.replace(b"\r", b"\n")
 
 
 def decode(data: bytes | bytearray, budget: Budget | None = None) -> str:

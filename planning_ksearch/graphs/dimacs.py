@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.graphs import files
+from planning_ksearch.files import text
 from planning_ksearch.graphs.explicit import Explicit, ExplicitInstance
 from planning_ksearch.graphs.kind import GraphInstance, Trip
 from planning_ksearch.graphs.weights import Scale
@@ -57,7 +57,7 @@ class Roads(Explicit):
         if (name := self.coordinates) is None:
             raise OptionError("the great-circle heuristic needs coordinates: put the .co file beside the .gr file")
         if self._globe is None:
-            size, records = _read(name, files.blocks(name, budget), _COORDINATES, budget)
+            size, records = _read(name, text.blocks(name, budget), _COORDINATES, budget)
             if size != len(self.states):
                 raise InputError(f"the file places {size} vertices, but the graph has {len(self.states)}", name)
             globe = _core.graphs.Globe(self.arcs, records, budget)
@@ -81,7 +81,7 @@ def _read(name: str, data: Iterator[bytes], form: _Format, budget: Budget) -> tu
     """The number of vertices, and the records."""
     # Until the problem line is read, no record is in range.
     records, counts, lines = _core.graphs.Records(form.tag, [(1, 0)] * 3), list[int](), 0
-    for block in files.line_blocks(name, data):
+    for block in text.line_blocks(name, data, budget):
         while (stop := records.feed(block, budget)) < len(block):
             lines += block.count(b"\n", 0, stop) + 1
             raw, _, block = block[stop:].partition(b"\n")

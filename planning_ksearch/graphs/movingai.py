@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.graphs import files
+from planning_ksearch.files.text import blocks, whole_text
 from planning_ksearch.graphs.grid import Grid
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.runtime.limits import Budget
@@ -59,7 +59,7 @@ def read_map(name: str, text: str) -> list[str]:
 
 def read_scenarios(name: str, budget: Budget) -> list[Scenario]:
     scenarios, maps = [], dict[str, str]()
-    for number, line in enumerate(files.whole_text(name, files.blocks(name, budget)).split("\n"), 1):
+    for number, line in enumerate(whole_text(name, blocks(name, budget), budget).split("\n"), 1):
         if not (line := line.strip()) or re.fullmatch(r"(?i)version\s+1(\.0)?", line):
             continue
         if line.lower().startswith("version"):

@@ -8,6 +8,7 @@ import re
 from typing import Any
 
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files.text import blocks, whole_text
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.graphs.weights import given_scale
 from planning_ksearch.runtime.limits import Budget
@@ -49,13 +50,11 @@ def suffix(name: str) -> str:
 
 
 def _open_file(name: str, options: dict[str, Any], units: int | None, budget: Budget) -> Kind:
-    from planning_ksearch.graphs import files
-
     if suffix(name) == ".scen":
         raise OptionError(f"{name} lists queries; give the map that it names")
     if suffix(name) == ".co":
         raise OptionError(f"{name} holds only coordinates; give the .gr file")
-    data = files.blocks(name, budget)
+    data = blocks(name, budget)
     first = next(data, b"")
     data = itertools.chain([first], data)
     # A pipe has no suffix.
@@ -70,13 +69,13 @@ def _open_file(name: str, options: dict[str, Any], units: int | None, budget: Bu
         from planning_ksearch.graphs import grid, movingai
 
         _allow(options, "a map", "moves", "diagonal_cost", "cut_corners", "passable")
-        return grid.Grid(movingai.read_map(name, files.whole_text(name, data)), budget, **options)
+        return grid.Grid(movingai.read_map(name, whole_text(name, data, budget)), budget, **options)
     from planning_ksearch.graphs import edge_list
 
     _allow(options, "an edge list", "weight", "directed", "resolution")
     if not isinstance(weight := options.get("weight"), str | None):
         raise OptionError(f"for an edge list, the weight is the name of a column, not {weight!r}")
-    return edge_list.read(name, files.whole_text(name, data), budget, units, weight, options.get("directed", True))
+    return edge_list.read(name, whole_text(name, data, budget), budget, units, weight, options.get("directed", True))
 
 
 def _allow(options: dict[str, Any], what: str, *names: str) -> None:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.graphs import files
+from planning_ksearch.files import text as decoding
 
 
 def write(path, data):
@@ -129,7 +129,7 @@ def test_a_bad_row_is_named_by_its_line(tmp_path, name, text, line, cause):
 @pytest.mark.parametrize("block", [23, 24, 25, 26, 27])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_lines_that_span_blocks(tmp_path, monkeypatch, block, end):
-    monkeypatch.setattr(files, "_BLOCK", block)
+    monkeypatch.setattr(decoding, "_BLOCK", block)
     lines = ["p sp 31 30", *(f"a {n} {n + 1} {n}" for n in range(1, 31))]
     assert next(ks.top_k(ks.Graph(write(tmp_path / "g.gr", end.join(lines)), 1, "31"))).cost == 465
     with pytest.raises(ks.InputError, match=r"g\.gr:32"):
