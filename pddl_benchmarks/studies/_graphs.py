@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from planning_ksearch.errors import OptionError
+from planning_ksearch.output import plots
 
 T = TypeVar("T")
 # By the name of a line, its points.
@@ -83,11 +84,10 @@ def write_dimacs(folder: Path, matrix: Any, places: Any) -> Path:
 
 def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: str, base: int = 10) -> None:
     """A log-log panel for each title and measure. A name has the same colour in all of them."""
-    from matplotlib.figure import Figure
     from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
     rows = math.ceil(len(panels) / columns)
-    figure = Figure(figsize=(4.2 * columns, 3.3 * rows + 0.4), layout="constrained")
+    figure = plots.figure(4.2 * columns, 3.3 * rows + 0.4, dpi=110)
     names = list(dict.fromkeys(name for lines in panels.values() for name in lines))
     handles = {}
     for number, ((title, measure), lines) in enumerate(panels.items(), 1):
@@ -96,7 +96,7 @@ def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: s
             if points:
                 i = names.index(name)
                 style = {"color": f"C{i}", "marker": "osd^vxP"[i % 7], "fillstyle": "none"}
-                (handles[name],) = axes.plot(*zip(*points, strict=True), **style)  # type: ignore[arg-type]
+                (handles[name],) = axes.plot(*zip(*points, strict=True), **style)
         axes.set_xscale("log", base=base)
         axes.set(title=title, xlabel=x, ylabel=measure, yscale="log")
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
@@ -106,5 +106,5 @@ def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: s
         axes.tick_params(labelsize=8)
         axes.grid(alpha=0.3)
     figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=len(handles))
-    figure.savefig(path, dpi=110)
+    plots.save(figure, str(path))
     print(f"wrote {path}")

@@ -14,6 +14,7 @@ import planning_ksearch as ks
 from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
 from planning_ksearch.files.text import read_text
+from planning_ksearch.output import plots
 
 # k, and the authors' seconds.
 BASELINES = {"20-pancake": (1_000, 3.2), "15-puzzle": (100, 7.0), "random512-10-0": (10_000, 0.43)}
@@ -74,14 +75,12 @@ def _measure(graphs: list[ks.Graph], k: int, objects: bool) -> tuple[float, int]
 
 
 def _plot(path: Path, bars: dict[str, tuple[float, float, float]]) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(4.2 * len(bars), 3), layout="constrained")
+    figure = plots.figure(4.2 * len(bars), 3, dpi=110)
     for number, (name, seconds) in enumerate(bars.items(), 1):
         axes = figure.add_subplot(1, len(bars), number)
         drawn = axes.bar(["authors' C++", "search", "with objects"], seconds, color=["C7", "C0", "C9"])
         axes.bar_label(drawn, fmt="%.2f")
         axes.set(title=f"{name}, k = {BASELINES[name][0]:,}", ylabel="seconds")
         axes.margins(y=0.12)
-    figure.savefig(path, dpi=110)
+    plots.save(figure, str(path))
     print(f"wrote {path}")

@@ -37,9 +37,9 @@ def run(args: argparse.Namespace, session: Session) -> int:
     if args.cache is not None:
         check_destination("--cache", args.cache)
     if args.plot is not None:
-        from planning_ksearch.output import bounds_plot
+        from planning_ksearch.output import bounds_plot, plots
 
-        bounds_plot.check("--plot", args.plot)
+        plots.check("--plot", args.plot)
     with redirect_stdout(sys.stderr):
         results = arguments.answer(request, args, session)
     history: list[Iteration] = []

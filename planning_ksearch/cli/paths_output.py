@@ -6,7 +6,6 @@ import functools
 import json
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output.json import Encoded
 from planning_ksearch.output.text import format_cost
 
@@ -21,7 +20,6 @@ class Printer:
         if plot is not None:
             from planning_ksearch.output.map_plot import Drawing
 
-            check_destination("--plot", plot)
             self._drawing = Drawing(graph._kind, plot)
         text = graph._kind.text
         # The best paths share most of their vertices.

@@ -12,7 +12,7 @@ from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.output import bounds_plot
+from planning_ksearch.output import bounds_plot, plots
 from planning_ksearch.runtime.checks import file_name, optional
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.search.estimation.layers import Estimator, resolve
@@ -35,7 +35,7 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         if params.get("estimators") is None:
             raise OptionError("ksearch-beauty needs the parameter estimators: functions, a config's path or 'paper'")
         if self._own.plot is not None:
-            bounds_plot.check("plot", self._own.plot)
+            plots.check("plot", self._own.plot)
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:

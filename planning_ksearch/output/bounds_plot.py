@@ -2,42 +2,26 @@
 
 from __future__ import annotations
 
-import importlib.util
-import io
 import math
-import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.errors import OptionError
-from planning_ksearch.files.writing import check_destination, write_whole
+from planning_ksearch.output import plots
 from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch.search.estimation.progress import Iteration
 
-# Without a date, the same run draws the same file.
-_METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 _MOST_MARKERS = 40
 
 
-def check(option: str, path: str) -> None:
-    check_destination(option, path)
-    if os.path.splitext(path)[1].lower() not in _METADATA:
-        raise OptionError(f"{option} {path}: the name must end in {', '.join(_METADATA)}")
-    if importlib.util.find_spec("matplotlib") is None:
-        raise OptionError(f"{option} needs matplotlib: pip install 'planning-ksearch[plot]'")
-
-
 def draw(path: str, iterations: Sequence[Iteration[Any]], details: Mapping[str, Any]) -> None:
-    import matplotlib
-    from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
     numbers = range(1, len(iterations) + 1)
     lower = [float(iteration.lower_bound) for iteration in iterations]
     upper = [math.nan if i.upper_bound == math.inf else float(i.upper_bound) for i in iterations]
-    figure = Figure(figsize=(7, 4), dpi=150, layout="constrained")
+    figure = plots.figure(7, 4, dpi=150)
     axes = figure.subplots()
     few = len(iterations) <= _MOST_MARKERS
     axes.fill_between(numbers, lower, upper, color="0.92", linewidth=0)
@@ -51,7 +35,4 @@ def draw(path: str, iterations: Sequence[Iteration[Any]], details: Mapping[str, 
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="lower right")
-    image, suffix = io.BytesIO(), os.path.splitext(path)[1].lower()
-    with matplotlib.rc_context({"svg.hashsalt": "ksearch"}):
-        figure.savefig(image, format=suffix[1:], metadata=_METADATA[suffix])
-    write_whole(path, image.getvalue())
+    plots.save(figure, path)

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import importlib.util
 import itertools
-import os
 from collections import Counter
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.grid import Grid
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.model.path import Path
+from planning_ksearch.output import plots
 
 Cell = tuple[int, int]
 
@@ -21,10 +20,7 @@ class Drawing:
     def __init__(self, kind: Kind, file: str) -> None:
         if not isinstance(kind, Grid):
             raise OptionError("--plot draws on a map, and this graph is not one")
-        if os.path.splitext(file)[1].lower() not in (".png", ".svg", ".pdf"):
-            raise OptionError(f"--plot writes .png, .svg or .pdf, not {file}")
-        if importlib.util.find_spec("matplotlib") is None:
-            raise OptionError("--plot needs matplotlib: pip install 'planning-ksearch[plot]'")
+        plots.check("--plot", file)
         self._grid, self._file = kind, file
         self._uses = Counter[tuple[Cell, Cell]]()
         self._best: dict[Cell, tuple[Cell, ...]] = {}
@@ -39,9 +35,8 @@ class Drawing:
         import numpy as np
         from matplotlib.collections import LineCollection
         from matplotlib.colors import LogNorm
-        from matplotlib.figure import Figure
 
-        grid, figure = self._grid, Figure(figsize=(9, 8), layout="constrained")
+        grid, figure = self._grid, plots.figure(9, 8, dpi=130)
         axes = figure.subplots()
         terrain = np.frombuffer(grid.open, np.uint8).reshape(grid.height, grid.width)
         axes.imshow(terrain, cmap="gray", vmin=-2, vmax=1, interpolation="nearest")
@@ -64,4 +59,4 @@ class Drawing:
             margin = 8 + max(max(xs) - min(xs), max(ys) - min(ys)) // 8
             axes.set_xlim(max(0, min(xs) - margin) - 0.5, min(grid.width - 1, max(xs) + margin) + 0.5)
             axes.set_ylim(min(grid.height - 1, max(ys) + margin) + 0.5, max(0, min(ys) - margin) - 0.5)
-        figure.savefig(self._file, dpi=130)
+        plots.save(figure, self._file)
