@@ -14,7 +14,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pddl_benchmarks import studies
-from pddl_benchmarks.arguments import positive
+from pddl_benchmarks.arguments import memory_limit, positive, time_limit
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.generators import GENERATORS
 from planning_ksearch.errors import KSearchError, OptionError
@@ -30,7 +30,7 @@ def _run(args: argparse.Namespace) -> int:
     from pddl_benchmarks.planners.configs import Config
     from pddl_benchmarks.planners.process import Limits
     from pddl_benchmarks.report.build import report
-    from pddl_benchmarks.sweeps.experiment import Experiment, check_seconds, parse_size
+    from pddl_benchmarks.sweeps.experiment import Experiment
     from pddl_benchmarks.sweeps.jobs import plan_jobs
     from pddl_benchmarks.sweeps.sweep import run_sweep
     from pddl_benchmarks.tasks.discovery import discover, distinct
@@ -41,8 +41,8 @@ def _run(args: argparse.Namespace) -> int:
         raise OptionError("--jobs is for local runs; on a cluster, each worker thread makes one run at a time")
     experiment = Experiment.load(args.experiment) if args.experiment else Experiment()
     limits = Limits(
-        experiment.limits.seconds if args.time_limit is None else check_seconds(args.time_limit),
-        experiment.limits.memory if args.memory_limit is None else parse_size(args.memory_limit),
+        experiment.limits.seconds if args.time_limit is None else time_limit(args.time_limit),
+        experiment.limits.memory if args.memory_limit is None else memory_limit(args.memory_limit),
     )
     configs = [*experiment.configs, *map(Config.parse, args.config)]
     if not configs:
@@ -112,7 +112,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--experiment", metavar="TOML", help="an experiment file, or the name of a bundled one")
     add("--only", action="append", metavar="PATTERN", help="only the configurations with such names; repeatable")
     add("--out", required=True, type=Path, metavar="RESULTS", help="the SQLite file to create or continue")
-    add("--time-limit", type=float, metavar="SECONDS", help="wall clock, for each run (default 300)")
+    add("--time-limit", metavar="TIME", help="wall clock, for each run: seconds, or 30m or 2h (default 300)")
     add("--memory-limit", metavar="SIZE", help="for each run's processes together (default 4G)")
     add("--validate", type=_replays, default=5, metavar="N|all", help="plans to replay for each run (default 5)")
     add("--jobs", type=positive, metavar="N", help="runs at a time on this machine (default 1)")

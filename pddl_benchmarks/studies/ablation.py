@@ -10,10 +10,10 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from pddl_benchmarks.arguments import positive
+from pddl_benchmarks.arguments import positive, time_limit
 from pddl_benchmarks.planners.outcome import ANSWERED
 from pddl_benchmarks.planners.process import Limits, Scratch
-from pddl_benchmarks.sweeps.experiment import Experiment, check_seconds
+from pddl_benchmarks.sweeps.experiment import Experiment
 from pddl_benchmarks.sweeps.runner import run_ksearch
 from pddl_benchmarks.tasks.discovery import Task, distinct
 from planning_ksearch.errors import OptionError
@@ -37,14 +37,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("folders", nargs="*", type=Path, metavar="DIR", help="a folder of tasks, or a problem file")
     add("--experiment", metavar="TOML", help="take the tasks and limits of this experiment, such as frontier")
     add("-k", type=positive, default=1000, help="plans a task (default: 1000)")
-    add("--time-limit", type=float, metavar="SECONDS", help="for each run (default: the experiment's, or 300)")
+    add("--time-limit", metavar="TIME", help="for each run (default: the experiment's, or 300)")
     add("--jobs", type=positive, default=1, metavar="N", help="runs at a time (default: 1)")
 
 
 def run(args: argparse.Namespace) -> int:
     k, jobs = args.k, args.jobs
     experiment = Experiment.load(args.experiment) if args.experiment else Experiment()
-    seconds = experiment.limits.seconds if args.time_limit is None else check_seconds(args.time_limit)
+    seconds = experiment.limits.seconds if args.time_limit is None else time_limit(args.time_limit)
     limits = Limits(seconds, experiment.limits.memory)
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as generated:
         tasks = distinct(experiment.tasks(args.folders, Path(generated)))

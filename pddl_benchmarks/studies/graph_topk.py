@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import planning_ksearch as ks
-from pddl_benchmarks.arguments import positive
+from pddl_benchmarks.arguments import positive, time_limit
 from pddl_benchmarks.studies import _graphs
 from planning_ksearch.graphs.dimacs import Roads
 from planning_ksearch.graphs.grid import Grid
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--map", type=Path, help="a MovingAI map (default: 512 by 512, a tenth blocked at random)")
     parser.add_argument("--roads", type=Path, help="a DIMACS .gr file (default: 160,000 generated junctions)")
     parser.add_argument("--instances", type=positive, default=3, help="for each testbed (default: 3)")
-    parser.add_argument("--limit", type=float, default=4, help="seconds for one search; a line ends there (default: 4)")
+    parser.add_argument("--limit", default=4, help="the time for one search; a line ends there (default: 4)")
     parser.add_argument("--seed", type=int, default=0)
     _graphs.add_plot(parser, "graph_topk")
 
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
             lines, costs = {}, dict[int, object]()
             for name, algorithm in ALGORITHMS.items():
                 if explicit or algorithm != "eppstein":
-                    rows = list(_sweep(graphs, algorithm, args.limit, costs))
+                    rows = list(_sweep(graphs, algorithm, time_limit(args.limit), costs))
                     lines[name] = [(k, milliseconds) for k, milliseconds, _ in rows]
                     cells = (f"{milliseconds:,.1f} ({expanded / 1000:,.1f})" for _, milliseconds, expanded in rows)
                     print(f"  {name:<22}" + "".join(f"{cell:>18}" for cell in cells), flush=True)

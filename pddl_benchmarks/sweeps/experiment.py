@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
-import re
 import shlex
 import tomllib
 from collections.abc import Mapping
@@ -12,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from pddl_benchmarks.arguments import memory_limit, time_limit
 from pddl_benchmarks.planners.configs import PLACEHOLDER, Config, substitute
 from pddl_benchmarks.planners.process import Limits
 from pddl_benchmarks.tasks import generate
@@ -22,20 +21,6 @@ from planning_ksearch.files.text import read_text
 VERSION = 1
 BUNDLED = Path(__file__).parents[1] / "experiments"
 NUMBER = (int, float)
-
-
-def parse_size(size: str | int) -> int:
-    match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([kmgt])i?b?|(\d+)", str(size).strip().lower())
-    value = match and (int(match[3]) if match[3] else int(float(match[1]) * 1024 ** ("kmgt".index(match[2]) + 1)))
-    if not value or value < 1 << 20:
-        raise OptionError(f"the memory limit must be a size such as 500M or 4G, not {size!r}")
-    return value
-
-
-def check_seconds(seconds: float) -> float:
-    if not 0 < seconds < math.inf:
-        raise OptionError(f"the time limit must be a positive number of seconds, not {seconds}")
-    return float(seconds)
 
 
 def _check(table: Mapping[str, Any], kinds: Mapping[str, Any], other: Any = None) -> None:
@@ -107,7 +92,10 @@ class Experiment:
     def _from_table(cls, table: dict[str, Any], folder: Path) -> Experiment:
         if table.get("version", VERSION) != VERSION:
             raise OptionError(f"this release reads experiment files of version {VERSION}, not {table['version']!r}")
-        _check(table, {"version": int, "time_limit": NUMBER, "memory_limit": (str, int), "tasks": list, "config": list})
+        _check(
+            table,
+            {"version": int, "time_limit": (str, *NUMBER), "memory_limit": (str, int), "tasks": list, "config": list},
+        )
         entries = [variant for entry in table.get("tasks", []) for variant in _variants(entry)]
         for entry in entries:
             texts = dict.fromkeys(("problem", "generate", "name", "domain", "goals", "estimators"), str)
@@ -115,7 +103,7 @@ class Experiment:
             if ("problem" in entry) == ("generate" in entry) or ("generate" in entry and "size" not in entry):
                 raise OptionError(f"a task needs either `problem`, or `generate` and `size`: {entry!r}")
         limits = Limits(
-            check_seconds(table.get("time_limit", Limits.seconds)), parse_size(table.get("memory_limit", Limits.memory))
+            time_limit(table.get("time_limit", Limits.seconds)), memory_limit(table.get("memory_limit", Limits.memory))
         )
         return cls([c for config in table.get("config", []) for c in _expand(config, folder)], entries, limits, folder)
 

@@ -5,16 +5,15 @@ from __future__ import annotations
 import copy
 import math
 import mmap
-import re
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from typing import TypedDict, TypeVar
 
-from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.checks import optional
 from planning_ksearch.runtime.options import Option, Options
+from planning_ksearch.runtime.quantities import parse_seconds, parse_size, seconds
 
 # Set by the command line's signal handler, so that work stops between two results and not inside one.
 interrupted = threading.Event()
@@ -37,8 +36,8 @@ class Budget:
     Memory is the growth of the process's resident memory, less what searches in other threads have taken.
     """
 
-    def __init__(self, time_limit: float | None = None, memory_limit: int | str | None = None) -> None:
-        self.deadline = math.inf if time_limit is None else time.monotonic() + _seconds("the time limit", time_limit)
+    def __init__(self, time_limit: float | str | None = None, memory_limit: int | str | None = None) -> None:
+        self.deadline = math.inf if time_limit is None else time.monotonic() + seconds("the time limit", time_limit)
         self.memory_limit = None if memory_limit is None else parse_size(memory_limit)
         self._baseline = 0 if memory_limit is None else _own_bytes()
         self._next_memory_check = self._not_before = 0.0
@@ -78,32 +77,13 @@ class Budget:
         return twin
 
 
-def parse_size(size: int | str) -> int:
-    """Bytes, from a number of them or from text such as `500M` or `4G`."""
-    if isinstance(size, int | float) and not isinstance(size, bool) and 0 <= size < math.inf:
-        return int(size)
-    match = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(?:([kmgt])(?:i?b)?|b)\s*", str(size).lower())
-    if match is None:
-        raise OptionError(f"a memory limit is a size with its unit, such as 500M or 4G, not {size!r}")
-    return int(float(match[1]) * (1 << 10 * " kmgt".index(match[2] or " ")))
-
-
-def _seconds(what: str, value: object) -> float:
-    if not (isinstance(value, int | float) and value >= 0):
-        raise OptionError(f"{what} must be a number of seconds, not {value!r}")
-    return value
-
-
-def _parse_seconds(text: str) -> float:
-    with suppress(ValueError):
-        if float(text) > 0:
-            return float(text)
-    raise OptionError(f"expected a positive number of seconds, not {text!r}")
-
-
 class Limited(Options):
     time_limit = Option(
-        None, optional(_seconds), "wall clock, for the whole run", metavar="SECONDS", parse=_parse_seconds
+        None,
+        optional(seconds),
+        "wall clock, for the whole run: seconds, or 30m or 2h",
+        metavar="TIME",
+        parse=parse_seconds,
     )
     memory_limit = Option(
         None,
