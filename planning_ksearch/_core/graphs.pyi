@@ -12,6 +12,22 @@ def look_up(batch: PathBatch, path: int, source: int, table: list[Any], /) -> tu
 class GraphSpace(StateSpace):
     def aim(self, source: int, targets: Sequence[int | None], test: Callable[[int, int], bool] | None) -> None:
         """`test(state, goal)` decides the goals whose target is None."""
+    def edges_between(self, tail: int, head: int, /) -> list[int]:
+        """Their labels, by rank."""
+
+class ConstrainedSpace(StateSpace):
+    def __init__(
+        self, graph: GraphSpace, goals: int, passages: Sequence[tuple[int, int | None, int | None, int]], /
+    ) -> None:
+        """A passage has a head, perhaps a tail and a rank, and its constraint's bit, or 0 if it is avoided."""
+    def vertex(self, state: int, /) -> int: ...
+    def in_graph(self, batch: PathBatch, /) -> PathBatch: ...
+
+class Detours(Heuristic):
+    def __init__(
+        self, space: ConstrainedSpace, direct: Heuristic, vias: Sequence[tuple[int, Heuristic, int]], /
+    ) -> None:
+        """A via has a constraint's bit, a heuristic for its vertex, and a bound on the cost from there on."""
 
 class CallbackSpace(GraphSpace):
     def __init__(self, expand: Callable[[int], tuple[list[int], list[int]]], states: int, /) -> None:
@@ -30,6 +46,7 @@ class Digraph:
     def from_rows(first: object, heads: object, weights: object, scale: float, budget: Budget, /) -> Digraph: ...
     def reversed(self, budget: Budget, /) -> Digraph: ...
     def checksum(self) -> int: ...
+    def arcs_into(self, head: int, /) -> list[int]: ...
     def arc(self, label: int, /) -> tuple[int, int, int, int]:
         """Its tail, its head, its rank among the arcs with the same ends, and its cost."""
 

@@ -11,14 +11,13 @@ from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
 
-from planning_ksearch import pddl, up_import
+from planning_ksearch import up_import
 from planning_ksearch.errors import warnings_to
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.limits import Budget
-from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Statistics
 from planning_ksearch.tasks.task import Task
 
@@ -34,8 +33,8 @@ class ConvertedTask(Task):
         self._atoms: Sequence[str | None] = ()
         self._states: Callable[[Container[str]], UPState] | None = None
 
-    def _ground(self, run: Run, goals: Sequence[pddl.Goal] | None, keep_all_actions: bool) -> GroundTask:
-        ground = super()._ground(run, goals, keep_all_actions)
+    def _ground(self, *arguments: Any, **options: Any) -> GroundTask:
+        ground = super()._ground(*arguments, **options)
         self._atoms, self._states = ground.atoms, None
         return ground
 

@@ -12,6 +12,7 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
+from planning_ksearch.graphs.patterns import read_places
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.runtime.checks import Number
@@ -38,8 +39,15 @@ class Explicit(Kind):
             first, last = self.states.start, self.states.stop - 1
             raise OptionError(f"the graph has no vertex {given!r}; its vertices are the numbers {first} to {last}")
         if not isinstance(given, Hashable) or given not in self.states:
-            raise OptionError(f"the graph has no vertex {given!r}")
+            raise OptionError(f"the graph has no vertex {given!r}{self._suggestion(given)}")
         return given
+
+    def _suggestion(self, given: Any) -> str:
+        import difflib
+
+        names = [name for name in (self.names or [])[:5000] if isinstance(name, str)]
+        close = difflib.get_close_matches(given[:100], names, 1) if isinstance(given, str) else []
+        return f"; did you mean {close[0]!r}?" if close else ""
 
     def instance(self, run: Run, trip: Trip) -> GraphInstance:
         return ExplicitInstance(self, run, trip)
@@ -86,15 +94,22 @@ class EdgeColumns:
 class ExplicitInstance(GraphInstance):
     def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
         self._graph = graph
-        state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__
+        self._state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__
         vertex: Callable[[int], Any] = int if graph.names is None else graph.names.__getitem__
-        super().__init__(run, trip, _core.graphs.DigraphSpace(graph.arcs), graph.scale, state, vertex)
+        super().__init__(run, trip, _core.graphs.DigraphSpace(graph.arcs), graph.scale, self._state, vertex)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
         return _Routes(self._graph, batch, self.source)
 
     def arc(self, label: int) -> tuple[Hashable, int]:
         return self._graph.arc(label)
+
+    def labels(self, pattern: Any) -> Sequence[int]:
+        [place] = read_places(self._graph, pattern)
+        if len(place) == 1:
+            return self._graph.arcs.arcs_into(self._state(place[0]))
+        labels = self.edges_between(place, self._state(place[0]), self._state(place[1]))
+        return [labels[place[2]]] if place[2:] else list(labels.values())
 
     def fingerprint(self) -> str:
         return digest(self._graph.names, self._graph.keys, self.scale.units, self._graph.arcs.checksum())

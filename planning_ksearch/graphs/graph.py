@@ -9,10 +9,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from planning_ksearch.errors import LimitReached, OptionError, warn
-from planning_ksearch.graphs.kind import GraphInstance, Trip
+from planning_ksearch.graphs.constrained import constrained
+from planning_ksearch.graphs.kind import Trip
 from planning_ksearch.graphs.opening import open_graph
 from planning_ksearch.model.path import Path
-from planning_ksearch.model.problem import Problem
+from planning_ksearch.model.patterns import UNCONSTRAINED, Constraints
+from planning_ksearch.model.problem import Instance, Problem
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -84,8 +86,13 @@ class Graph(Problem[Path]):
         return target if callable(target) else self._kind.vertex(target)
 
     def _prepare(
-        self, run: Run, *, goals: Sequence[Any] | None = None, keep_all_actions: bool = False
-    ) -> GraphInstance:
+        self,
+        run: Run,
+        *,
+        goals: Sequence[Any] | None = None,
+        keep_all_actions: bool = False,
+        constraints: Constraints = UNCONSTRAINED,
+    ) -> Instance[Path]:
         if self._source is None:
             raise OptionError("the graph has no source; give one to Graph() or between()")
         if goals is not None:
@@ -93,4 +100,5 @@ class Graph(Problem[Path]):
         else:
             targets = [self._kind.default_target(self._source) if self._target is None else self._target]
         run.charge("read", self._read_seconds)
-        return self._kind.instance(run, Trip(self._source, targets, self._heuristic, self._consistent))
+        trip = Trip(self._source, targets, self._heuristic, self._consistent)
+        return constrained(self._kind, run, trip, constraints) if any(constraints) else self._kind.instance(run, trip)

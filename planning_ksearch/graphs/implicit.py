@@ -21,6 +21,8 @@ Successors = Callable[[Any], Iterable[tuple[Any, Any]] | Mapping[Any, Any]]
 
 
 class Implicit(Kind):
+    unlisted = True
+
     def __init__(self, successors: Successors, units: int | None) -> None:
         self.successors = successors
         self.scale = Scale(units or DEFAULT_SCALE, exact=False)

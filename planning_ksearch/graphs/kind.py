@@ -34,6 +34,8 @@ class Kind(ABC):
     """A graph without source or target. It never changes, except to keep tables that any search may use."""
 
     warnings: Sequence[str] = ()
+    # Whether any value may turn out to be a vertex.
+    unlisted = False
 
     @abstractmethod
     def vertex(self, given: Any) -> Any:
@@ -115,10 +117,20 @@ class GraphInstance(Estimable[Path]):
         with self.run.phase("heuristic"):
             return self.named_heuristic(choice, target)
 
-    def reversed(self) -> GraphInstance:
-        if self.targets == [None] or len(self.targets) != 1:
+    def edges_between(self, edge: Sequence[Any], tail: int, head: int) -> dict[Hashable, int]:
+        """By key, the labels of the edges with the ends of `edge`, which a user has named and so must exist."""
+        labels = {self.arc(label)[0]: label for label in self.space.edges_between(tail, head)}
+        if not labels or (edge[2:] and edge[2] not in list(labels)):
+            which = f" with the key {edge[2]!r}" if labels else ""
+            advice = "; did you mean the other way?" if not labels and self.space.edges_between(head, tail) else ""
+            raise OptionError(f"the graph has no edge from {edge[0]!r} to {edge[1]!r}{which}{advice}")
+        return labels
+
+    def reversed(self, stops: Sequence[Any] = ()) -> GraphInstance:
+        """`stops` are the last targets, which no search aims at. They stay."""
+        if self.targets[0] is None or len(self.targets) != 1 + len(stops):
             raise OptionError("eppstein searches backwards from the target, which must be one vertex; use kstar")
-        instance = self.mirrored(replace(self.trip, source=self.trip.targets[0], targets=[self.trip.source]))
+        instance = self.mirrored(replace(self.trip, source=self.trip.targets[0], targets=[self.trip.source, *stops]))
         instance._backwards = True
         return instance
 

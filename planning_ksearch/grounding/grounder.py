@@ -17,6 +17,7 @@ from planning_ksearch.grounding.reachability import reachable
 from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unread_rules
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
+from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.runtime.bulk import bulk_allocation, release_later
 from planning_ksearch.runtime.limits import Budget
@@ -29,8 +30,12 @@ def ground(
     goals: Sequence[Goal] | None = None,
     keep_all_actions: bool = False,
     keep_all_atoms: bool = False,
+    asked_for: Sequence[ActionPattern] = (),
 ) -> GroundTask:
-    """Ground the task for its own goal, or for all of `goals` at once. Raises LimitReached when the budget ends."""
+    """Ground the task for its own goal, or for all of `goals` at once. Raises LimitReached when the budget ends.
+
+    The actions that are `asked_for` are never useless.
+    """
     budget = budget or Budget()
     formulas = [lifted.goal_formula()] if goals is None else [lifted.goal_formula(goal) for goal in goals]
     task = Propositional(budget)
@@ -40,7 +45,7 @@ def ground(
             # Relevance comes before all stronger reasoning, so that the set of plans does not depend on its success.
             if not keep_all_actions:
                 remove_unreachable(task)
-                remove_irrelevant(task, keep_all_atoms)
+                remove_irrelevant(task, keep_all_atoms, asked_for)
             return _simplify_and_encode(task, lifted)
         except LimitReached as limit:
             if limit.status != "memout":

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import chain
 
-from planning_ksearch.grounding.propositional import Conjunction, Propositional
+from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional
+from planning_ksearch.model.patterns import ActionPattern
 
 
-def remove_irrelevant(task: Propositional, keep_all_atoms: bool = False) -> None:
+def remove_irrelevant(
+    task: Propositional, keep_all_atoms: bool = False, asked_for: Sequence[ActionPattern] = ()
+) -> None:
     """An atom is relevant if a goal, a kept action, a relevant effect or a relevant rule reads it.
 
-    An action is kept if it has an effect on a relevant atom. With `keep_all_atoms`, only actions are left out.
+    An action is kept if it has an effect on a relevant atom, or is `asked_for`. With `keep_all_atoms`, only actions are
+    left out.
     """
     writers: dict[int, list[int]] = {literal: [] for atom in task.fluents for literal in (atom, -atom)}
     conditions: dict[int, list[Conjunction]] = {head: list(bodies) for head, bodies in task.rules.items()}
@@ -20,8 +25,10 @@ def remove_irrelevant(task: Propositional, keep_all_atoms: bool = False) -> None
         for condition, literal in action.conditional:
             writers[literal].append(index)
             conditions.setdefault(abs(literal), []).append(condition)
-    kept: set[int] = set()
+    kept = _matching(task, asked_for)
+    asked = [task.actions[index] for index in kept]
     relevant = {abs(literal) for goal in task.goals for literal in goal or ()}
+    relevant.update(abs(literal) for action in task.paced(asked) for literal in _needs(action))
     pending = list(relevant)
     while pending:
         task.budget.check()
@@ -30,16 +37,19 @@ def remove_irrelevant(task: Propositional, keep_all_atoms: bool = False) -> None
         fresh = set(chain(writers.get(atom, ()), writers.get(-atom, ()))) - kept
         kept |= fresh
         for index in task.paced(list(fresh), 4096) if len(fresh) > 4096 else fresh:
-            action = task.actions[index]
-            read.update(action.precondition)
-            for condition, _ in action.cases:
-                read.update(condition)
+            read.update(_needs(task.actions[index]))
         found = set(map(abs, read)) - relevant
         relevant |= found
         pending += found
     task.actions = [action for index, action in enumerate(task.paced(task.actions, 4096)) if index in kept]
     if keep_all_atoms:
         return
+    # What an action that is asked for changes stays in the state, or that step would look like a loop.
+    pending = [abs(literal) for action in asked for literal in (*action.effects, *(x for _, x in action.conditional))]
+    while pending:
+        if (atom := pending.pop()) not in relevant:
+            relevant.add(atom)
+            pending += map(abs, chain.from_iterable(conditions.get(atom, ())))
     task.rules = {head: bodies for head, bodies in task.rules.items() if head in relevant}
     if task.fluents <= relevant:
         return
@@ -49,6 +59,22 @@ def remove_irrelevant(task: Propositional, keep_all_atoms: bool = False) -> None
         action.effects = tuple([literal for literal in action.effects if abs(literal) in relevant])
         if action.conditional:
             action.conditional = tuple([effect for effect in action.conditional if abs(effect[1]) in relevant])
+
+
+def _matching(task: Propositional, patterns: Sequence[ActionPattern]) -> set[int]:
+    names = {pattern.name for pattern in patterns}
+    return {
+        index
+        for index, action in enumerate(task.paced(task.actions) if patterns else ())
+        if action.label.name in names and any(pattern.matches(*action.label) for pattern in patterns)
+    }
+
+
+def _needs(action: Action) -> Conjunction:
+    """The condition of a cost counts as part of the precondition."""
+    if not action.cases:
+        return action.precondition
+    return action.precondition + tuple(literal for condition, _ in action.cases for literal in condition)
 
 
 def remove_unread_rules(task: Propositional) -> None:

@@ -69,3 +69,5 @@ class GroundTask:
     mutex_groups: list[tuple[Fact, ...]]
     # Whether two operators of one action may apply in the same state, so that two paths may print as one plan.
     ambiguous: bool
+    # So many of the last variables of a state only follow constraints, and are no part of the task's own state.
+    monitors: int = 0

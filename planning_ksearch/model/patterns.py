@@ -36,3 +36,13 @@ class ActionPattern(NamedTuple):
 
     def __str__(self) -> str:
         return " ".join((self.name, *self.arguments))
+
+
+class Constraints(NamedTuple):
+    """A plan has a step that matches each pattern of `using`, and none that matches one of `avoiding`."""
+
+    using: tuple[Any, ...] = ()
+    avoiding: tuple[Any, ...] = ()
+
+
+UNCONSTRAINED = Constraints()

@@ -13,6 +13,7 @@ from typing import Any, Generic, Self, TypeVar
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.guide import Guide, Tolerance
+from planning_ksearch.model.patterns import UNCONSTRAINED, Constraints
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
@@ -27,7 +28,12 @@ class Problem(ABC, Generic[Result]):
 
     @abstractmethod
     def _prepare(
-        self, run: Run, *, goals: Sequence[Any] | None = None, keep_all_actions: bool = False
+        self,
+        run: Run,
+        *,
+        goals: Sequence[Any] | None = None,
+        keep_all_actions: bool = False,
+        constraints: Constraints = UNCONSTRAINED,
     ) -> Instance[Result]:
         """`goals` replace the problem's own goal."""
 

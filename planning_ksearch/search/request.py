@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
+from planning_ksearch.model.patterns import Constraints, patterns
 from planning_ksearch.model.problem import Instance, Problem
 from planning_ksearch.runtime.checks import at_least, flag, name_or_function
 from planning_ksearch.runtime.limits import Limited
@@ -21,6 +23,8 @@ from planning_ksearch.search.results import Results
 class Request(Limited, ABC):
     heuristic = Option("auto", name_or_function, "what guides the search; auto grows stronger as the search goes on")
     keep_all_actions = Option(False, flag, "also use actions that cannot help the goal")
+    using = Option((), patterns, 'only plans with a step that matches P, such as "drive * depot"', metavar="P")
+    avoiding = Option((), patterns, "only plans with no step that matches P", metavar="P")
 
     def answer(self, problem: Problem[Any]) -> Results[Any]:
         """The limits count from this call."""
@@ -31,8 +35,10 @@ class Request(Limited, ABC):
     @abstractmethod
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]: ...
 
-    def prepare(self, problem: Problem[Any], run: Run) -> Instance[Any]:
-        return problem._prepare(run, keep_all_actions=self.keep_all_actions)
+    def prepare(self, problem: Problem[Any], run: Run, goals: Sequence[Any] | None = None) -> Instance[Any]:
+        """The problem under the constraints. `goals` replace its own goal."""
+        constraints = Constraints(self.using, self.avoiding)
+        return problem._prepare(run, goals=goals, keep_all_actions=self.keep_all_actions, constraints=constraints)
 
 
 class BoundedRequest(Request):

@@ -9,12 +9,15 @@ from typing import Any
 
 from planning_ksearch import grounding, pddl
 from planning_ksearch.errors import LimitReached, OptionError, warn
+from planning_ksearch.grounding.monitors import constrain
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.model.patterns import UNCONSTRAINED, ActionPattern, Constraints
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import Problem
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.tasks.instance import TaskInstance
+from planning_ksearch.tasks.patterns import read_pattern
 
 
 class Task(Problem[Plan]):
@@ -38,9 +41,16 @@ class Task(Problem[Plan]):
     def __repr__(self) -> str:
         return f"<Task {self._lifted.name!r} of domain {self._lifted.domain_name!r}>"
 
-    def _ground(self, run: Run, goals: Sequence[pddl.Goal] | None, keep_all_actions: bool) -> GroundTask:
+    def _ground(
+        self,
+        run: Run,
+        goals: Sequence[pddl.Goal] | None,
+        keep_all_actions: bool,
+        asked_for: Sequence[ActionPattern] = (),
+    ) -> GroundTask:
         run.charge("read", self._read_seconds)
-        if goals is None and keep_all_actions in self._grounded:
+        usual = goals is None and (keep_all_actions or not asked_for)
+        if usual and keep_all_actions in self._grounded:
             return self._grounded[keep_all_actions]
         with run.phase("ground"):
             ground = grounding.ground(
@@ -49,15 +59,25 @@ class Task(Problem[Plan]):
                 goals=goals,
                 keep_all_actions=keep_all_actions,
                 keep_all_atoms=self._keep_all_atoms,
+                asked_for=asked_for,
             )
-        if goals is None:
+        if usual:
             self._grounded[keep_all_actions] = ground
         return ground
 
     def _prepare(
-        self, run: Run, *, goals: Sequence[pddl.Goal] | None = None, keep_all_actions: bool = False
+        self,
+        run: Run,
+        *,
+        goals: Sequence[pddl.Goal] | None = None,
+        keep_all_actions: bool = False,
+        constraints: Constraints = UNCONSTRAINED,
     ) -> TaskInstance:
-        return TaskInstance(run, self._ground(run, goals, keep_all_actions), self._lifted)
+        using, avoiding = ([read_pattern(given, self._lifted) for given in patterns] for patterns in constraints)
+        ground = self._ground(run, goals, keep_all_actions, using)
+        with run.phase("ground"):
+            ground = constrain(ground, using, avoiding, run.budget)
+        return TaskInstance(run, ground, self._lifted)
 
     def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
         if isinstance(given, os.PathLike):

@@ -36,6 +36,10 @@ class StateSpace {
     virtual void anticipate(StateId /*state*/) const {}
     // A space that merges symmetric states rewrites the labels of a path from the initial state into the real ones.
     virtual void restore_labels(std::span<Step> /*path*/) {}
+    // Whether states also remember which constraints the path has met. Several may then be one state of the problem.
+    [[nodiscard]] virtual bool has_monitors() const { return false; }
+    // A dense id for the problem's own state. A path has a loop if it comes to one of these twice.
+    virtual StateId own_state(StateId state) { return state; }
 };
 
 // A lower bound on the cost from a state to a goal; kInfinity marks a dead end.

@@ -1,9 +1,11 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
 
 #include "base/path_batch.hpp"
 #include "bindings/common.hpp"
+#include "graphs/constrained.hpp"
 #include "graphs/dimacs.hpp"
 #include "graphs/grid.hpp"
 #include "graphs/puzzles.hpp"
@@ -134,6 +136,14 @@ void bind_digraph(nb::module_& m) {
         .def("reversed",
              [](const Digraph& graph, nb::handle budget) { return unlocked(budget, [&] { return graph.reversed(); }); })
         .def("checksum", &Digraph::checksum)
+        .def("arcs_into",
+             [](const Digraph& graph, StateId head) {
+                 std::vector<Label> arcs;
+                 for (Label arc = 0; arc < graph.heads.size(); ++arc) {
+                     if (graph.heads[arc] == head) arcs.push_back(arc);
+                 }
+                 return arcs;
+             })
         .def("arc", [](const Digraph& graph, Label arc) {
             if (arc >= graph.heads.size()) throw nb::index_error();
             const auto tail =
@@ -192,14 +202,51 @@ void bind_puzzles(nb::module_& m) {
         .def(nb::init<const Tiles&, StateId>(), nb::keep_alive<1, 2>());
 }
 
+std::vector<Label> edges_between(GraphSpace& space, StateId tail, StateId head) {
+    if (tail >= space.state_count()) throw nb::index_error();
+    std::vector<Step> steps;
+    space.expand(tail, steps);
+    std::vector<Label> labels;
+    for (const Step& step : steps) {
+        if (step.state == head) labels.push_back(step.label);
+    }
+    return labels;
+}
+
+void bind_constraints(nb::module_& m) {
+    using Passages = std::vector<std::tuple<StateId, std::optional<StateId>, std::optional<std::uint32_t>, Word>>;
+    using Vias = std::vector<std::tuple<Word, std::shared_ptr<Heuristic>, Cost>>;
+    nb::class_<ConstrainedSpace, StateSpace>(m, "ConstrainedSpace")
+        .def("__init__",
+             [](ConstrainedSpace* self, std::shared_ptr<GraphSpace> graph, std::size_t goals, const Passages& given) {
+                 std::vector<Passage> passages;
+                 for (const auto& [head, tail, rank, meets] : given) {
+                     passages.push_back({head, tail.value_or(kNone), rank.value_or(kNone), meets});
+                 }
+                 new (self) ConstrainedSpace(std::move(graph), goals, std::move(passages));
+             })
+        .def("vertex", &ConstrainedSpace::vertex)
+        .def("in_graph", &ConstrainedSpace::in_graph);
+    nb::class_<Detours, Heuristic>(m, "Detours")
+        .def("__init__", [](Detours* self, std::shared_ptr<ConstrainedSpace> space, std::shared_ptr<Heuristic> direct,
+                            const Vias& given) {
+            std::vector<Detours::Via> vias;
+            for (const auto& [constraint, there, onwards] : given) vias.push_back({constraint, there, onwards});
+            new (self) Detours(std::move(space), std::move(direct), std::move(vias));
+        });
+}
+
 }  // namespace
 
 void bind_graphs(nb::module_ m) {
     m.attr("MAX_EDGE_COST") = kMaxEdgeCost;
     m.def("look_up", &look_up);
-    nb::class_<GraphSpace, StateSpace>(m, "GraphSpace").def("aim", &aim, "source"_a, "targets"_a, "test"_a.none());
+    nb::class_<GraphSpace, StateSpace>(m, "GraphSpace")
+        .def("aim", &aim, "source"_a, "targets"_a, "test"_a.none())
+        .def("edges_between", &edges_between);
     nb::class_<CallbackSpace, GraphSpace>(m, "CallbackSpace").def(nb::init<nb::callable, std::size_t>());
     nb::class_<Hopeless, Heuristic>(m, "Hopeless").def(nb::init<>());
+    bind_constraints(m);
     bind_digraph(m);
     bind_dimacs(m);
     bind_grid(m);

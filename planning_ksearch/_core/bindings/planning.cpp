@@ -34,6 +34,7 @@ Task read_task(nb::handle ground, nb::handle budget) {
     }
     task.goals = nb::cast<std::vector<std::optional<Facts>>>(ground.attr("goals"));
     task.mutex_groups = nb::cast<std::vector<Facts>>(ground.attr("mutex_groups"));
+    task.monitors = nb::cast<std::size_t>(ground.attr("monitors"));
     return task;
 }
 

@@ -3,7 +3,11 @@
 namespace ksearch {
 
 PlanningSpace::PlanningSpace(std::shared_ptr<const Task> task)
-    : task_(std::move(task)), transitions_(*task_), table_(layout().state_words()), batch_(layout().state_words()) {}
+    : task_(std::move(task)),
+      transitions_(*task_),
+      table_(layout().state_words()),
+      batch_(layout().state_words()),
+      own_table_(layout().state_words()) {}
 
 StateId PlanningSpace::initial_state() {
     std::vector<Word> state = transitions_.pack(task_->initial);
@@ -41,6 +45,17 @@ bool PlanningSpace::is_goal(StateId state, std::size_t goal) {
     if (!transitions_.reads_derived(goal)) return transitions_.satisfies(table_[state], goal);
     load(state);
     return transitions_.satisfies(transitions_.current(), goal);
+}
+
+StateId PlanningSpace::own_state(StateId state) {
+    if (!has_monitors()) return state;
+    if (state >= own_ids_.size()) own_ids_.resize(state_count(), kNone);
+    if (own_ids_[state] == kNone) {
+        std::copy_n(table_[state], layout().state_words(), batch_.begin());
+        for (const Fact start : std::span(task_->initial).last(task_->monitors)) layout()[start].write(batch_.data());
+        own_ids_[state] = own_table_.insert(batch_.data());
+    }
+    return own_ids_[state];
 }
 
 void PlanningSpace::apply(StateId state, Label op, Word* successor) {

@@ -20,6 +20,8 @@ class PlanningSpace : public StateSpace {
     [[nodiscard]] std::size_t state_count() const override { return table_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return task_->costs; }
     void anticipate(StateId state) const override { prefetch(table_[state]); }
+    [[nodiscard]] bool has_monitors() const override { return task_->monitors > 0; }
+    StateId own_state(StateId state) override;
 
     [[nodiscard]] const Task& task() const { return *task_; }
     [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }
@@ -44,6 +46,9 @@ class PlanningSpace : public StateSpace {
     StateTable table_;
     StateId loaded_ = kNone;
     std::vector<Word> batch_;
+    // With monitors: the states without them, and by state its id among those, once that was asked for.
+    StateTable own_table_;
+    Array<StateId> own_ids_;
 };
 
 }  // namespace ksearch

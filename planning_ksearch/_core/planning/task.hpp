@@ -40,6 +40,7 @@ struct Task {
     std::vector<Axiom> axioms;
     std::vector<std::optional<Facts>> goals;
     std::vector<Facts> mutex_groups;
+    std::size_t monitors = 0;
 
     [[nodiscard]] std::size_t fact_count() const { return variable_of.size(); }
     [[nodiscard]] std::size_t variable_count() const { return first_fact.size() - 1; }

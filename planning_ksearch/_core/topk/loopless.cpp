@@ -20,14 +20,31 @@ Cost Loopless::next(Cost limit, Array<EdgeId>& edges) {
         const Candidate candidate = candidates_[kNone - id];
         if (candidate.stage == Stage::kComplete) {
             const Known& path = known_[candidate.path];
-            edges.append({pool_.begin() + path.begin, path.length});
             queue_deviation(candidate.path, {-1, 0, 0});
+            if (monitored_ && has_loop(path)) continue;
+            edges.append({pool_.begin() + path.begin, path.length});
             return cost;
         }
         if (candidate.stage == Stage::kFresh) queue_deviation(candidate.path, candidate.deviation);
         resolve(cost, candidate);
     }
     return kInfinity;
+}
+
+std::uint64_t& Loopless::block_stamp(StateId state) {
+    const std::size_t own = monitored_ ? astar_.space()->own_state(state) : state;
+    if (own >= blocks_.size()) blocks_.resize(own + 1);
+    return blocks_[own];
+}
+
+bool Loopless::has_loop(const Known& path) {
+    ++stamp_;
+    for (std::uint32_t i = 0; i < path.length; ++i) {
+        const StateId state = astar_.edge(pool_[path.begin + i]).source;
+        if (blocked(state)) return true;
+        block(state);
+    }
+    return false;
 }
 
 // The newest candidate wins ties, so a path that has been completed is handed out at once.
@@ -45,7 +62,8 @@ void Loopless::queue_deviation(std::uint32_t path, Deviation after) {
     Work work = 0;
     for (std::uint32_t i = 0; i < known.length; ++i) {
         const EdgeId taken = pool_[known.begin + i];
-        block(state);
+        if (i > 0 && blocked(state)) break;
+        if (i > 0) block(state);
         for (EdgeId id = i < known.fixed ? kNone : astar_.incoming(state); id != kNone; id = astar_.edge(id).next) {
             const Edge& edge = astar_.edge(id);
             work += 15;
@@ -71,6 +89,7 @@ void Loopless::resolve(Cost cost, const Candidate& candidate) {
     }
     pool_.push_back(deviation.edge);
     const StateId from = astar_.edge(deviation.edge).source;
+    block(from);
     bool found = follow_tree(from);
     if (!found) {
         // A hopeless search would cover the whole graph, so it stops early, and is allowed twice as far next time.
@@ -122,6 +141,7 @@ Cost Loopless::search_around(StateId from, Cost gb, Cost give_up, bool& found) {
             const Edge& edge = astar_.edge(id);
             const Cost further = add(reached, astar_.cost(edge));
             spend(40);
+            if (blocked(edge.source)) continue;
             if (mark(edge.source).stamp == stamp_ && mark(edge.source).gb <= further) continue;
             mark(edge.source) = {stamp_, further, id, entry.state};
             frontier_.push({add(further, astar_.g(edge.source)), astar_.g(edge.source), --age, edge.source});

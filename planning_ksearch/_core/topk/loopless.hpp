@@ -3,6 +3,9 @@
 // A deviation keeps the end of a known path and enters it by another edge. A*'s g bounds its cost from below, and is
 // exact if the tree path to that edge avoids the kept end. Only otherwise, and only once the deviation is the cheapest
 // left, does it need a search of its own. Looping paths are never listed.
+//
+// With monitors, even a shortest path may come twice to one of the problem's own states, and finding one that does not
+// is NP-hard. Such a path is not handed out, and only those of its deviations are followed whose kept end has no loop.
 #pragma once
 
 #include "topk/interleaved.hpp"
@@ -11,7 +14,7 @@ namespace ksearch {
 
 class Loopless final : public Enumerator {
   public:
-    Loopless(AStar& astar, StateId sink) : astar_(astar), sink_(sink) {}
+    Loopless(AStar& astar, StateId sink) : astar_(astar), sink_(sink), monitored_(astar.space()->has_monitors()) {}
 
     void restart() override;
     Cost next(Cost limit, Array<EdgeId>& edges) override;
@@ -40,7 +43,7 @@ class Loopless final : public Enumerator {
     // Valid only while `stamp` is current, which saves clearing them.
     struct Mark {
         std::uint64_t stamp = 0;
-        Cost gb = 0;  // -1 on the kept end
+        Cost gb = 0;
         EdgeId via = kNone;
         StateId towards = kNone;
     };
@@ -58,16 +61,20 @@ class Loopless final : public Enumerator {
     Cost search_around(StateId from, Cost gb, Cost give_up, bool& found);
     void complete(Cost cost, std::size_t begin, std::uint32_t fixed);
     Mark& mark(StateId state) { return marks_[astar_.index(state)]; }
-    void block(StateId state) { mark(state) = {stamp_, -1, kNone, kNone}; }
-    bool blocked(StateId state) { return mark(state).stamp == stamp_ && mark(state).gb < 0; }
+    bool has_loop(const Known& path);
+    std::uint64_t& block_stamp(StateId state);
+    void block(StateId state) { block_stamp(state) = stamp_; }
+    bool blocked(StateId state) { return block_stamp(state) == stamp_; }
 
     AStar& astar_;
     StateId sink_;
+    bool monitored_;
     Array<EdgeId> pool_;
     Array<Known> known_;
     Array<Candidate> candidates_;
     Heap<Ranked> open_;
     Array<Mark> marks_;
+    Array<std::uint64_t> blocks_;  // by own state: the stamp at which it was on the kept end
     std::uint64_t stamp_ = 0;
     Heap<Entry> frontier_;
 };

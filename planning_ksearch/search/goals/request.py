@@ -70,8 +70,7 @@ class GoalsRequest(Request):
         run.details["algorithm"] = algorithm
 
         def steps() -> Steps:
-            goals = [goal for _, goal in pairs]
-            instance = problem._prepare(run, goals=goals, keep_all_actions=self.keep_all_actions)
+            instance = self.prepare(problem, run, [goal for _, goal in pairs])
             with instance.explaining_inconsistency():
                 yield from _search(instance, ledger, algorithm, self.rule)
 
