@@ -43,7 +43,7 @@ class ConstrainedGraph(Estimable[Path]):
 
     def __init__(self, kind: Kind, graph: GraphInstance, goals: int, places: Sequence[tuple[Place, int]]) -> None:
         self._kind, self._graph, self._goals, self._places = kind, graph, goals, places
-        self.run, self.cost_scale = graph.run, graph.cost_scale
+        self.run, self.cost_scale, self.long_paths = graph.run, graph.cost_scale, graph.long_paths
         self._stops = {vertex: goal for goal, vertex in enumerate(graph.trip.targets) if goal >= goals}
         passages = [(*self._passage(place), bit) for place, bit in self.run.budget.watch(places)]
         self.space = _core.graphs.ConstrainedSpace(graph.space, goals, passages)

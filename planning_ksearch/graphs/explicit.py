@@ -92,6 +92,8 @@ class EdgeColumns:
 
 
 class ExplicitInstance(GraphInstance):
+    long_paths = True
+
     def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
         self._graph = graph
         self._state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__

@@ -55,6 +55,8 @@ class Instance(ABC, Generic[Result]):
     action_ids: Sequence[int] = ()
     # Whether two paths may be the same result.
     ambiguous = False
+    # Whether paths are long and seldom tie, as on roads.
+    long_paths = False
 
     @abstractmethod
     def results(self, batch: _core.PathBatch) -> list[Result]: ...

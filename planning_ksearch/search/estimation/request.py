@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Any
@@ -97,7 +97,7 @@ class EstimateRequest(Request):
     def _batches(self, problem: Problem[Any], run: Run, layers: list[Layer], limit: CallLimit) -> Batches[Any]:
         # Every atom is relevant to an estimator that sees the state, so no action is useless.
         whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
-        instance = problem._prepare(run, keep_all_actions=whole)
+        instance = self.but(keep_all_actions=whole).prepare(problem, run)
         assert isinstance(instance, Estimable)
         check_listed_actions(layers, instance)
         with ExitStack() as stack:
@@ -134,6 +134,8 @@ def estimate(
     cache: str | os.PathLike[str] | None = EstimateRequest.cache,
     max_calls: int | Sequence[int | None] | None = EstimateRequest.max_calls,
     resolution: Number = EstimateRequest.resolution,
+    using: Iterable[Any] = EstimateRequest.using,
+    avoiding: Iterable[Any] = EstimateRequest.avoiding,
     keep_all_actions: bool = EstimateRequest.keep_all_actions,
     time_limit: float | None = EstimateRequest.time_limit,
     memory_limit: int | str | None = EstimateRequest.memory_limit,

@@ -86,6 +86,8 @@ def one_to_many(
     aggregate: str | Aggregation | None = GoalsRequest.aggregate,
     update: str | None = GoalsRequest.update,
     heuristic: str | Callable[[Any, Any], float | None] = GoalsRequest.heuristic,
+    using: Iterable[Any] = GoalsRequest.using,
+    avoiding: Iterable[Any] = GoalsRequest.avoiding,
     keep_all_actions: bool = GoalsRequest.keep_all_actions,
     time_limit: float | None = GoalsRequest.time_limit,
     memory_limit: int | str | None = GoalsRequest.memory_limit,

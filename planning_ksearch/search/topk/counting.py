@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -84,6 +84,8 @@ def count(
     quality: Number | None = CountRequest.quality,
     max_cost: Number | None = CountRequest.max_cost,
     heuristic: HeuristicChoice = CountRequest.heuristic,
+    using: Iterable[Any] = CountRequest.using,
+    avoiding: Iterable[Any] = CountRequest.avoiding,
     keep_all_actions: bool = CountRequest.keep_all_actions,
     time_limit: float | None = CountRequest.time_limit,
     memory_limit: int | str | None = CountRequest.memory_limit,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 from planning_ksearch.errors import OptionError
@@ -54,6 +54,8 @@ def top_k(
     filter: Callable[[Result], object] | None = TopKRequest.filter,
     algorithm: str = TopKRequest.algorithm,
     heuristic: HeuristicChoice = TopKRequest.heuristic,
+    using: Iterable[Any] = TopKRequest.using,
+    avoiding: Iterable[Any] = TopKRequest.avoiding,
     keep_all_actions: bool = TopKRequest.keep_all_actions,
     time_limit: float | None = TopKRequest.time_limit,
     memory_limit: int | str | None = TopKRequest.memory_limit,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from planning_ksearch import _core
@@ -68,6 +68,8 @@ def sample(
     max_cost: Number | None = SampleRequest.max_cost,
     seed: int = SampleRequest.seed,
     heuristic: HeuristicChoice = SampleRequest.heuristic,
+    using: Iterable[Any] = SampleRequest.using,
+    avoiding: Iterable[Any] = SampleRequest.avoiding,
     keep_all_actions: bool = SampleRequest.keep_all_actions,
     time_limit: float | None = SampleRequest.time_limit,
     memory_limit: int | str | None = SampleRequest.memory_limit,

@@ -108,8 +108,8 @@ class TopK(Generic[Result]):
         # A guide that improves may come to an inconsistent heuristic.
         stays_consistent = guide.heuristic.consistent and guide.pause_at == NEVER
         needs_kstar = self.plan_set.needs_kstar or not stays_consistent
-        # On explicit graphs such as roads, paths are long and seldom tie. BELA* then labels a whole path for each one.
-        return "kstar" if needs_kstar or isinstance(guide.space, _core.graphs.DigraphSpace) else "bela"
+        # Where paths seldom tie, BELA* labels a whole path for each one.
+        return "kstar" if needs_kstar or self.instance.long_paths else "bela"
 
     def _refuse_infinite(self, space: _core.StateSpace, batch: _core.PathBatch) -> None:
         request = self.request
