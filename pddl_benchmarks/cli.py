@@ -18,6 +18,9 @@ from pddl_benchmarks.arguments import memory_limit, positive, time_limit
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.generators import GENERATORS
 from planning_ksearch.errors import KSearchError, OptionError
+from planning_ksearch.files import kinds
+from planning_ksearch.files.claims import claim, guarded
+from planning_ksearch.files.writing import check_destination
 
 EXAMPLES = """examples:
   ksearch-bench run --suite small --config "topk -k 100" --config "topk -k 100 --heuristic blind" --out small.db
@@ -32,6 +35,7 @@ def _run(args: argparse.Namespace) -> int:
     from pddl_benchmarks.report.build import report
     from pddl_benchmarks.sweeps.experiment import Experiment
     from pddl_benchmarks.sweeps.jobs import plan_jobs
+    from pddl_benchmarks.sweeps.store import results_file
     from pddl_benchmarks.sweeps.sweep import run_sweep
     from pddl_benchmarks.tasks.discovery import discover, distinct
 
@@ -39,6 +43,7 @@ def _run(args: argparse.Namespace) -> int:
         raise OptionError("sweeps run on Linux and macOS only")
     if args.cluster and args.jobs:
         raise OptionError("--jobs is for local runs; on a cluster, each worker thread makes one run at a time")
+    claim(results_file(args.out), "--out")
     experiment = Experiment.load(args.experiment) if args.experiment else Experiment()
     limits = Limits(
         experiment.limits.seconds if args.time_limit is None else time_limit(args.time_limit),
@@ -66,7 +71,9 @@ def _run(args: argparse.Namespace) -> int:
 
 def _report(args: argparse.Namespace) -> int:
     from pddl_benchmarks.report.build import report
+    from pddl_benchmarks.sweeps.store import results_file
 
+    claim(results_file(args.results))
     gc.disable()  # rows hold no cycles, and searching a large sweep's for them takes longer than the report
     try:
         print(report(args.results, args.baseline, args.min_seconds, args.runs, args.html, args.csv, args.lab))
@@ -84,7 +91,10 @@ def _study(args: argparse.Namespace) -> int:
     study = importlib.import_module(f"{studies.__name__}.{args.name}")
     parser = argparse.ArgumentParser(prog=f"ksearch-bench study {args.name}", description=study.__doc__)
     study.add_arguments(parser)
-    return int(study.run(parser.parse_args(args.options)))
+    options = parser.parse_args(args.options)
+    if "plot" in options:
+        check_destination("--plot", str(options.plot), kinds.PLOT)
+    return int(study.run(options))
 
 
 def _replays(text: str) -> int | None:
@@ -149,7 +159,8 @@ def main(argv: list[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # unwind, so that scratch files go
     try:
-        code: int = args.action(args)
+        with guarded():
+            code: int = args.action(args)
         sys.stdout.flush()
         return code
     except BrokenPipeError:

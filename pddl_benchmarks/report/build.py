@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from pddl_benchmarks.report import beauty, export, findings, plots, render, tables
 from pddl_benchmarks.report.results import Results
-from pddl_benchmarks.sweeps.store import open_store, results_file
-from planning_ksearch.errors import OptionError
+from pddl_benchmarks.sweeps.store import open_store
+from planning_ksearch.files import kinds
+from planning_ksearch.files.writing import check_destination, write_whole
 
 
 def report(
@@ -24,9 +24,11 @@ def report(
     """Write the files asked for, and return the text."""
     with open_store(path) as store:
         results = Results(store.rows())
-    for file in (html, csv, lab):
-        if file and file.exists() and os.path.samefile(file, results_file(path)):
-            raise OptionError(f"{file} holds the results themselves; write the report to another file")
+    outputs = ("--html", html, kinds.PAGE), ("--csv", csv, kinds.RUNS), ("--lab", lab, kinds.PROPERTIES)
+    for option, file, kind in outputs:
+        if file:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            check_destination(option, str(file), kind)
     flagged, conditions = list(map(render.shortened, findings.findings(results))), findings.conditions(results)
     pairs, curves = tables.pairs_to_compare(results, list(baselines)), tables.scaling(results)
     body = [
@@ -40,14 +42,11 @@ def report(
     if html:
         scores = tables.by_domain(results, "IPC time scores", tables.time_score, digits=2)
         figures = plots.plots(results, pairs, curves)
-        _write(html, render.page(f"ksearch-bench: {path.name}", flagged, conditions, figures, [*body, scores]))
+        write_whole(
+            str(html), render.page(f"ksearch-bench: {path.name}", flagged, conditions, figures, [*body, scores])
+        )
     if csv:
-        _write(csv, export.as_csv(results))
+        write_whole(str(csv), export.as_csv(results))
     if lab:
-        _write(lab, export.as_lab_properties(results))
+        write_whole(str(lab), export.as_lab_properties(results))
     return render.text(flagged, conditions, body)
-
-
-def _write(file: Path, content: str) -> None:
-    file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(content, "utf-8", newline="")

@@ -83,8 +83,9 @@ class Experiment:
         file = Path(name) if Path(name).is_file() else bundled.get(name)
         if file is None:
             raise OptionError(f"no experiment file {name}; the bundled experiments are {', '.join(bundled)}")
+        text = read_text(file)
         try:
-            return cls._from_table(tomllib.loads(read_text(file)), file.parent)
+            return cls._from_table(tomllib.loads(text), file.parent)
         except (tomllib.TOMLDecodeError, OptionError) as error:
             raise InputError(str(error), str(file)) from None
 

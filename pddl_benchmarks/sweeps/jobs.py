@@ -18,6 +18,7 @@ from pddl_benchmarks.planners.peers import PEERS
 from pddl_benchmarks.planners.process import Limits
 from pddl_benchmarks.tasks.discovery import Task, printable
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files.claims import claim
 from planning_ksearch.files.text import read_text
 
 
@@ -55,6 +56,11 @@ def _digest(value: object) -> str:
     return hashlib.sha256(value if isinstance(value, bytes) else json.dumps(value).encode()).hexdigest()[:24]
 
 
+def _content(file: Path) -> str:
+    claim(file)
+    return _digest(file.read_bytes())
+
+
 @cache
 def version(program: str) -> str:
     """The version of the planner behind a command. Ours ends in a digest of its code, which tells builds apart."""
@@ -85,7 +91,7 @@ def plan_jobs(tasks: list[Task], sweep: list[configs.Config], limits: Limits, re
     """Task by task, so that a sweep that is cut short still compares like with like."""
     if twice := [name for name, count in Counter(config.name for config in sweep).items() if count > 1]:
         raise OptionError(f"two configurations are called {twice[0]!r}")
-    content, named_in = cache(lambda file: _digest(file.read_bytes())), cache(_named_in)
+    content, named_in = cache(_content), cache(_named_in)
     jobs = []
     for task in tasks:
         for config in sweep:

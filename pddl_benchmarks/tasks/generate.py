@@ -8,6 +8,7 @@ from random import Random
 
 from pddl_benchmarks.tasks.generators import DOMAINS, GENERATORS, instance
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files.writing import write_whole
 
 GOALS = 8
 SUITES = {"small": (2, 3, 4), "scaling": (4, 6, 8, 10, 12, 14, 16, 20)}  # the sizes, for every domain
@@ -42,7 +43,7 @@ def write(domain: str, size: int, seed: int, folder: Path, goals: int = GOALS) -
             raise OptionError(f"{file} exists and holds something else; remove it, or give another folder")
     folder.mkdir(parents=True, exist_ok=True)
     for file, text in files.items():
-        file.write_bytes(text.encode())
+        write_whole(str(file), text)
     return folder / f"{name}.pddl"
 
 

@@ -13,6 +13,7 @@ from typing import NoReturn
 from planning_ksearch import __version__
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import KSearchError, LimitReached, OptionError, warnings_to
+from planning_ksearch.files.claims import guarded
 
 COMMANDS = {
     "topk": "the k best plans, or all plans within a cost bound",
@@ -86,7 +87,7 @@ def run(argv: Sequence[str], session: Session | None = None) -> int:
         return OptionError.exit_code
     session.configure(args)
     try:
-        with warnings_to(session.warn):
+        with warnings_to(session.warn), guarded():
             code: int = args.run(args, session)
     except LimitReached as limit:
         return session.finish(limit.status)

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, session: Session) -> int:
     request, files = arguments.given(EstimateRequest, args), session.plan_files()
     if args.cache is not None:
-        check_destination("--cache", args.cache)
+        check_destination("--cache", args.cache, None)
     if args.plot is not None:
         from planning_ksearch.output import bounds_plot, plots
 
@@ -63,8 +63,9 @@ def run(args: argparse.Namespace, session: Session) -> int:
         for field in ("upper_bound", "cost_interval", "suboptimality"):
             session.json.add(field, best.get(field))
     if args.plot is not None and history:
-        bounds_plot.draw(args.plot, history, results.statistics.details)
+        session.paint = bounds_plot.painter(history, results.statistics.details)
     if fault is not None:
+        session.draw()
         raise fault
     return _finish(session, results, history)
 

@@ -123,23 +123,20 @@ def _top_k(graph: ks.Graph, args: argparse.Namespace, session: Session) -> ks.Re
 def _run_one(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int:
     if args.count:
         return count.deliver(arguments.given(CountRequest, args, **session.limits()).answer(graph), session)
-    printer, results = Printer(graph, args.plot), _top_k(graph, args, session)
+    printer, results = Printer(graph, session, args.plot), _top_k(graph, args, session)
     with session.progress(results):
         if session.json is not None:
             session.json.add_each("paths", map(printer.json, results))
         else:
             for path in results:
                 sys.stdout.write(printer.text(path) + "\n")
-    printer.draw()
     return session.finish(results.status, results.statistics, counted(printer.count, "path"))
 
 
 def _run_many(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int:
-    printer = Printer(graph, args.plot)
+    printer = Printer(graph, session, args.plot)
     results = arguments.given(GoalsRequest, args, goals=args.target, **session.limits()).answer(graph)
-    code = goals.deliver(results, session, printer.json, printer.text)
-    printer.draw()
-    return code
+    return goals.deliver(results, session, printer.json, printer.text)
 
 
 def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
@@ -165,7 +162,7 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
 
     def rows() -> Iterator[dict[str, Any]]:
         for scenario, graph in zip(scenarios, graphs, strict=True):
-            printer, results = Printer(graph, None), _top_k(graph, args, session)
+            printer, results = Printer(graph, session, None), _top_k(graph, args, session)
             paths = list(map(printer.text if session.json is None else printer.json, results))
             statuses.append(results.status)
             effort.append(results.statistics)

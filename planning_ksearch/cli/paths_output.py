@@ -11,16 +11,18 @@ from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch import Graph, Path
+    from planning_ksearch.cli.session import Session
 
 
 class Printer:
-    def __init__(self, graph: Graph, plot: str | None) -> None:
+    def __init__(self, graph: Graph, session: Session, plot: str | None) -> None:
         self.count = 0
         self._drawing = None
         if plot is not None:
             from planning_ksearch.output.map_plot import Drawing
 
             self._drawing = Drawing(graph._kind, plot)
+            session.paint = self._drawing.paint
         text = graph._kind.text
         # The best paths share most of their vertices.
         self._json = functools.lru_cache(2**16)(lambda vertex: json.dumps(text(vertex)))
@@ -38,10 +40,6 @@ class Printer:
         if any(keys := path._keys()):
             names[1:] = (f"[{key}] {name}" if key else name for key, name in zip(keys, names[1:], strict=True))
         return f"{cost}\t{' -> '.join(names)}"
-
-    def draw(self) -> None:
-        if self._drawing is not None:
-            self._drawing.save()
 
     def _note(self, path: Path) -> tuple[Any, ...]:
         self.count += 1

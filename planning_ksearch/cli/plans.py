@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from planning_ksearch.cli.session import Session
+from planning_ksearch.files import kinds
 from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output.json import counted, plan_json
 from planning_ksearch.output.recorder import Recorder
@@ -23,7 +24,7 @@ class Delivery:
         self._args = args
         self._session = session
         if args.dot is not None:
-            check_destination("--dot", args.dot)
+            check_destination("--dot", args.dot, kinds.DOT)
         self._recorder = Recorder(session.plan_files(), args.dot, bool(args.summary))
 
     def deliver(self, results: Results[Plan]) -> int:

@@ -7,7 +7,7 @@ import io
 import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -45,6 +45,8 @@ class Session:
         self.started = time.monotonic()
         # Set with --json. Commands add their fields to it, and `finish` closes it.
         self.json: JsonObject | None = None
+        # What makes the figure for --plot, which `finish` draws.
+        self.paint: Callable[[], Any] | None = None
         self._args = argparse.Namespace()
         self._files: PlanFiles | None = None
         self._signal = int(signal.SIGINT)
@@ -67,9 +69,13 @@ class Session:
         self._args = args
         self.json = JsonObject(sys.stdout) if args.json else None
 
-    def limits(self) -> limits.Limits:
+    def limits(self, plotting: bool = False) -> limits.Limits:
         """What is left of the process's limits, as arguments for the Python interface."""
         seconds, size = getattr(self._args, "time_limit", None), getattr(self._args, "memory_limit", None)
+        if seconds is not None and getattr(self._args, "plot", None) is not None and not plotting:
+            from planning_ksearch.output.plots import seconds_to_search
+
+            seconds = seconds_to_search(seconds)
         return {
             "time_limit": None if seconds is None else max(0.0, seconds - (time.monotonic() - self.started)),
             "memory_limit": None if size is None else max(0, size - limits.resident_bytes()),
@@ -113,6 +119,8 @@ class Session:
         """Report how the search ended, and return the exit code. `found` is as in `3 plans`."""
         if self._files is not None:
             self._files.remove_stale()
+        if (limit := self.draw()) and EXIT_CODES.get(status) == 0:
+            status = limit
         if self.json is not None:
             self.close_json(status, statistics)
         else:
@@ -121,6 +129,16 @@ class Session:
             parts = (found, _EXPLANATIONS.get(status), effort, f"{time.monotonic() - self.started:.2f} s")
             print(f"{status}: {', '.join(filter(None, parts))}", file=sys.stderr)
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
+
+    def draw(self) -> str | None:
+        """Write the plot, if there is one. If a limit leaves no room for it, return that limit's status."""
+        if (paint := self.paint) is None:
+            return None
+        from planning_ksearch.output import plots
+
+        self.paint = None
+        sys.stdout.flush()
+        return plots.save_within(self.limits(plotting=True), paint, self._args.plot)
 
     def fail(self, message: str, code: int) -> int:
         self.close_json("error", error=message)

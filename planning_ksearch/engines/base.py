@@ -16,12 +16,14 @@ from unified_planning.model import ProblemKind
 from planning_ksearch import up_import
 from planning_ksearch.engines.call import Call
 from planning_ksearch.errors import InputError, LimitReached, OptionError
+from planning_ksearch.files import kinds
+from planning_ksearch.files.claims import guarded
 from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output.plan_files import PlanFiles
 from planning_ksearch.output.recorder import Outputs, Recorder
 from planning_ksearch.runtime.checks import flag
-from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.quantities import seconds
 from planning_ksearch.search.request import Request
 
 Asked = TypeVar("Asked", bound=Request)
@@ -121,7 +123,9 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
     def _stream(
         self, problem: Any, oneshot: bool, timeout: float | None, output: IO[str] | None, arguments: dict[str, Any]
     ) -> Iterator[PlanGenerationResult]:
-        Budget(timeout)
+        timeout = None if timeout is None else seconds("the time limit", timeout)
+        with guarded():
+            recorder = self._recorder()
         request, heuristic = self._request, arguments.pop("heuristic", None)
         call = Call(
             self.NAME,
@@ -133,7 +137,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
             heuristic=request.heuristic if heuristic is None else heuristic,
             admissible=self._own.admissible,
             output_stream=output,
-            recorder=self._recorder(),
+            recorder=recorder,
         )
         for name, value in arguments.items():
             if value is not None:
@@ -151,7 +155,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
     def _recorder(self) -> Recorder:
         if self._own.dot is not None:
-            check_destination("dot", self._own.dot)
+            check_destination("dot", self._own.dot, kinds.DOT)
         # One planner serves many problems, and a second call must not overwrite the plans of the first.
         files = None if self._own.plan_file is None else PlanFiles("plan_file", self._own.plan_file, replace=False)
         return Recorder(files, self._own.dot, self._own.summary)

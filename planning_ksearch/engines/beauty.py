@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 
 from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files.claims import claim
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.output import bounds_plot, plots
+from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.checks import file_name, optional
+from planning_ksearch.runtime.limits import Limits
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.search.estimation.layers import Estimator, resolve
 from planning_ksearch.search.estimation.progress import Iteration
@@ -42,17 +45,28 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         """It minimises the estimates, which are not the problem's metric."""
         return optimality_guarantee is OptimalityGuarantee.SATISFICING
 
+    def _recorder(self) -> Recorder:
+        if self._request.cache is not None:
+            claim(self._request.cache, "cache")
+        if self._own.plot is not None:
+            plots.check("plot", self._own.plot)
+        return super()._recorder()
+
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         task, last = call.load(), None
         layers, history = self._layers(call, task), []
-        request = self._request.but(estimators=layers, heuristic=call.guidance(), **call.limits())
+        limits = call.limits()
+        if self._own.plot is not None and (seconds := limits["time_limit"]) is not None:
+            limits["time_limit"] = plots.seconds_to_search(seconds)
+        request = self._request.but(estimators=layers, heuristic=call.guidance(), **limits)
         with request.answer(task) as iterations:
             for last in iterations:
                 history.append(last)
                 yield call.intermediate(last.plan, iterations.statistics, **_bounds(last))
         if last is not None:
             if self._own.plot is not None:
-                bounds_plot.draw(self._own.plot, history, iterations.statistics.details)
+                paint = bounds_plot.painter(history, iterations.statistics.details)
+                plots.save_within(cast(Limits, call.limits()), paint, self._own.plot)
             yield call.final(iterations.status, last.plan, iterations.statistics, **_bounds(last))
             return
         ending = iterations.status

@@ -15,6 +15,7 @@ from contextlib import suppress
 from typing import Any
 
 from planning_ksearch.errors import InputError
+from planning_ksearch.files.claims import claim
 from planning_ksearch.runtime.limits import Budget
 
 MAX_BYTES = 256 * 2**20
@@ -64,6 +65,7 @@ def _too_large(name: str) -> InputError:
 
 def blocks(name: str, budget: Budget, unpack: bool = True) -> Iterator[bytes]:
     """The bytes of a file or a pipe, unpacked if it is gzipped."""
+    claim(name)
     try:
         with io.BufferedReader(_Watched(name, budget)) as file:
             stream = gzip.GzipFile(fileobj=file) if unpack and file.peek(2).startswith(b"\x1f\x8b") else file

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
+from typing import Any
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.grid import Grid
@@ -21,7 +22,7 @@ class Drawing:
         if not isinstance(kind, Grid):
             raise OptionError("--plot draws on a map, and this graph is not one")
         plots.check("--plot", file)
-        self._grid, self._file = kind, file
+        self._open, self._width, self._height = kind.open, kind.width, kind.height
         self._uses = Counter[tuple[Cell, Cell]]()
         self._best: dict[Cell, tuple[Cell, ...]] = {}
         self._count = 0
@@ -31,14 +32,14 @@ class Drawing:
         self._best.setdefault(path.vertices[-1], path.vertices)
         self._uses.update(set(itertools.pairwise(path.vertices)))
 
-    def save(self) -> None:
+    def paint(self) -> Any:
         import numpy as np
         from matplotlib.collections import LineCollection
         from matplotlib.colors import LogNorm
 
-        grid, figure = self._grid, plots.figure(9, 8, dpi=130)
+        figure = plots.figure(9, 8, dpi=130)
         axes = figure.subplots()
-        terrain = np.frombuffer(grid.open, np.uint8).reshape(grid.height, grid.width)
+        terrain = np.frombuffer(self._open, np.uint8).reshape(self._height, self._width)
         axes.imshow(terrain, cmap="gray", vmin=-2, vmax=1, interpolation="nearest")
         axes.set(title=f"{self._count:,} path{'' if self._count == 1 else 's'}", xlabel="x", ylabel="y")
         steps = sorted(self._uses, key=lambda step: (self._uses[step], step))
@@ -57,6 +58,6 @@ class Drawing:
             # Short paths would be lost on a large map.
             xs, ys = zip(*self._best, *itertools.chain.from_iterable(steps), strict=True)
             margin = 8 + max(max(xs) - min(xs), max(ys) - min(ys)) // 8
-            axes.set_xlim(max(0, min(xs) - margin) - 0.5, min(grid.width - 1, max(xs) + margin) + 0.5)
-            axes.set_ylim(min(grid.height - 1, max(ys) + margin) + 0.5, max(0, min(ys) - margin) - 0.5)
-        plots.save(figure, self._file)
+            axes.set_xlim(max(0, min(xs) - margin) - 0.5, min(self._width - 1, max(xs) + margin) + 0.5)
+            axes.set_ylim(min(self._height - 1, max(ys) + margin) + 0.5, max(0, min(ys) - margin) - 0.5)
+        return figure

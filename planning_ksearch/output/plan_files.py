@@ -6,6 +6,8 @@ import os
 import re
 
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files import kinds
+from planning_ksearch.files.claims import claim_series
 from planning_ksearch.files.writing import can_create, unwritable, write_whole
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.output.text import plan_text
@@ -23,7 +25,9 @@ class PlanFiles:
         self._name = name
         self._written = 0
         folder, stem = os.path.split(name)
-        pattern = re.compile(re.escape(stem) + r"\.[1-9]\d*" * numbers)
+        ending = r"\.[1-9]\d*" * numbers
+        claim_series(name, ending, option)
+        pattern = re.compile(re.escape(stem) + ending)
         self._stale = sorted(
             os.path.join(folder, entry) for entry in filter(pattern.fullmatch, os.listdir(folder or "."))
         )
@@ -44,7 +48,7 @@ class PlanFiles:
 
 
 def _is_plan(path: str) -> bool:
-    if not os.path.isfile(path):
+    if not os.path.isfile(path) or kinds.kind_of(path) not in (None, kinds.PLAN):
         return False
     with open(path, "rb") as file:
         file.seek(max(0, os.path.getsize(path) - 4096))

@@ -115,4 +115,4 @@ def test_names_stay_text_in_every_export(tmp_path, report):
 
 
 def test_a_report_never_overwrites_its_results(tmp_path, report):
-    assert "holds the results" in report(RACE, "--csv", tmp_path / "r.db")
+    assert "would replace the input" in report(RACE, "--csv", tmp_path / "r.db")
