@@ -7,20 +7,18 @@ from typing import Any, Self
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
-from planning_ksearch.runtime.checks import Number, flag, function, optional, positive_integer, word
+from planning_ksearch.runtime.checks import Number, function, optional, positive_integer, word
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk.plan_sets import PlanSetRequest
 from planning_ksearch.search.topk.search import ALGORITHMS, TopK
 
 
-class TopKRequest(BoundedRequest):
+class TopKRequest(PlanSetRequest):
     k = Option(
         None, optional(positive_integer), "how many plans (default: 1, or all within a bound)", metavar="N", parse=int
     )
-    loopless = Option(False, flag, "only plans that visit no state twice")
-    unordered = Option(False, flag, "one plan for each multiset of actions")
     filter = Option(None, optional(function))
     algorithm = Option("auto", word, "BELA*, K*, mA* or, on a graph, Eppstein's", choices=ALGORITHMS)
 
