@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from planning_ksearch.model.path import Path
     from planning_ksearch.model.plan import Action, Plan
     from planning_ksearch.output.summary import summarize, to_dot
+    from planning_ksearch.pddl.validation import Verdict
     from planning_ksearch.search.estimation.layers import Estimator
     from planning_ksearch.search.estimation.progress import Iteration
     from planning_ksearch.search.estimation.request import estimate
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.topk.request import top_k
     from planning_ksearch.search.topk.sampling import sample
     from planning_ksearch.tasks.task import Task, load
+    from planning_ksearch.tasks.validation import validate
 
 __version__ = "0.1.0"
 
@@ -56,6 +58,7 @@ __all__ = [
     "Statistics",
     "Task",
     "UnsupportedError",
+    "Verdict",
     "count",
     "estimate",
     "load",
@@ -65,6 +68,7 @@ __all__ = [
     "summarize",
     "to_dot",
     "top_k",
+    "validate",
 ]
 
 # Names are imported on first use, so that a short run pays only for what it needs.
@@ -81,6 +85,8 @@ _MODULES = {
         "OptionError",
         "UnsupportedError",
     ),
+    "tasks.validation": ("validate",),
+    "pddl.validation": ("Verdict",),
     "graphs.graph": ("Graph",),
     "model.path": ("Path",),
     "search.topk.counting": ("count",),

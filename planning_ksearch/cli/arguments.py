@@ -83,7 +83,9 @@ def given(kind: type[Kind], args: argparse.Namespace, **more: Any) -> Kind:
 def load_task(args: argparse.Namespace, session: Session) -> Task:
     from planning_ksearch.tasks.task import load
 
-    return load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
+    task = load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
+    session.loaded(task._lifted.unit_cost)
+    return task
 
 
 def answer(request: Request, args: argparse.Namespace, session: Session) -> Results[Any]:

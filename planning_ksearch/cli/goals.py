@@ -61,12 +61,14 @@ def deliver(
         if session.json is not None:
             rows = (
                 {"goal": name(answer.goal), "status": answer.status, "plans": [to_json(plan) for plan in answer.plans]}
+                | ({"reason": answer.reason} if answer.reason else {})
                 for answer in _in_order(answers())
             )
             session.json.add_each("goals", rows)
         else:
             for answer in answers():
                 sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {name(answer.goal)}\n")
+                sys.stdout.write(f"; {answer.reason}\n" if answer.reason else "")
                 sys.stdout.write("".join(f"{to_text(plan)}\n" for plan in answer.plans) or "\n")
     found = f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached"
     return session.finish(results.status, results.statistics, found)

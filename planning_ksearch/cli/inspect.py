@@ -6,6 +6,7 @@ import argparse
 
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Statistics
@@ -19,7 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace, session: Session) -> int:
     task = arguments.load_task(args, session)
     request = Run(**session.limits())
-    ground = task._ground(request, None, bool(args.keep_all_actions))
+    try:
+        ground = task._ground(request, None, bool(args.keep_all_actions))
+    except (LimitReached, MemoryError) as limit:
+        return session.finish(getattr(limit, "status", "memout"), Statistics(0, 0, 0, request.seconds(), {}))
     sizes = {
         "actions": len(ground.actions),
         "atoms": sum(atom is not None for atom in ground.atoms),
@@ -29,8 +33,8 @@ def run(args: argparse.Namespace, session: Session) -> int:
         "conditional_effects": sum(len(operator.conditional) for operator in ground.operators),
         "zero_cost_actions": len({operator.action for operator in ground.operators if operator.cost == 0}),
     }
-    if ground.goals[0] is None:
-        session.warn("the goal cannot be reached")
+    if obstacle := ground.obstacles.get(0):
+        session.warn(obstacle)
     if session.json is None:
         for name, size in sizes.items():
             print(f"{name.replace('_', ' '):<20}{size:>12,}")

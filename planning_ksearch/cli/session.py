@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import codecs
 import io
+import os
 import signal
 import sys
 import time
@@ -49,11 +51,14 @@ class Session:
         self.paint: Callable[[], Any] | None = None
         self._args = argparse.Namespace()
         self._files: PlanFiles | None = None
+        self._results: Results[Any] | None = None
+        self._configured = self.started
         self._signal = int(signal.SIGINT)
         self._warned: set[str] = set()
 
     def take_over_process(self) -> None:
         """Count time from the process's start, and turn Ctrl-C and SIGTERM into the status `interrupted`."""
+        _speak_utf8()
         self.started -= time.process_time()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._interrupt)
@@ -66,7 +71,7 @@ class Session:
         signal.signal(number, signal.SIG_DFL)  # a second one ends even a blocked read or write
 
     def configure(self, args: argparse.Namespace) -> None:
-        self._args = args
+        self._args, self._configured = args, time.monotonic()
         self.json = JsonObject(sys.stdout) if args.json else None
 
     def limits(self, plotting: bool = False) -> limits.Limits:
@@ -89,6 +94,10 @@ class Session:
             self._files = PlanFiles("--plan-file", self._args.plan_file, numbers=numbers)
         return self._files
 
+    def loaded(self, unit_cost: bool) -> None:
+        if self._files is not None:
+            self._files.unit_cost = unit_cost
+
     def warn(self, message: str) -> None:
         if message not in self._warned:
             self._warned.add(message)
@@ -100,6 +109,7 @@ class Session:
 
         Output is flushed whenever the search resumes, so that a reader sees each answer when it is proved.
         """
+        self._results = results
         results._before_resuming = sys.stdout.flush
         if not sys.stderr.isatty():
             yield
@@ -121,7 +131,12 @@ class Session:
             self._files.remove_stale()
         if (limit := self.draw()) and EXIT_CODES.get(status) == 0:
             status = limit
+        if reason := status == "unsolvable" and self._results is not None and self._results.reason:
+            sys.stdout.flush()
+            print(f"ksearch: {reason}", file=sys.stderr)
         if self.json is not None:
+            if reason:
+                self.json.add("reason", reason)
             self.close_json(status, statistics)
         else:
             sys.stdout.flush()
@@ -158,13 +173,27 @@ class Session:
         self.json.add("status", status)
         if error is not None:
             self.json.add("error", error)
-        self.json.add("statistics", _statistics_json(statistics))
+        if statistics is None and self._results is not None:
+            statistics = self._results.statistics
+        self.json.add("statistics", _statistics_json(statistics, time.monotonic() - self._configured))
         self.json.close()
 
 
-def _statistics_json(statistics: Statistics | None) -> dict[str, object]:
-    if statistics is None:
-        seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
+def _speak_utf8() -> None:
+    """Names are read as Unicode, and must come out whole under any locale. Only a terminal keeps its own encoding."""
+    if sys.getfilesystemencoding() == "ascii" and not "".join(sys.argv).isascii() and "utf8" not in sys._xoptions:
+        # Python cannot change how it reads arguments and file names once it runs.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and (
+            not stream.isatty() or codecs.lookup(stream.encoding).name == "ascii"
+        ):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def _statistics_json(statistics: Statistics | None, elapsed: float) -> dict[str, object]:
+    if statistics is None:  # the command got no further than reading
+        seconds = {"read": round(elapsed, 6)} | dict.fromkeys(("ground", "heuristic", "search"), 0.0)
         return {"expanded": 0, "generated": 0, "states": 0, "seconds": seconds}
     return {
         "expanded": statistics.expanded,

@@ -3,35 +3,49 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Iterator
 
 from planning_ksearch import pddl
-from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.errors import OptionError
 from planning_ksearch.output.text import format_cost
+from planning_ksearch.pddl.syntax import without_comments
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.tasks.task import Task, load
+from planning_ksearch.tasks.validation import replay
+
+_DEFINITION = re.compile(r"\(\s*define\s*\(\s*(\w+)", re.IGNORECASE)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("domain", metavar="DOMAIN", help="the domain file")
+    parser.usage = "%(prog)s [-h] [--json] [DOMAIN] PROBLEM PLAN [PLAN ...]"
+    parser.add_argument(
+        "domain", metavar="DOMAIN", help="the domain file; leave it out to have it found beside PROBLEM"
+    )
     parser.add_argument("problem", metavar="PROBLEM", help="the problem file")
-    parser.add_argument("plans", metavar="PLAN", nargs="+", help="a file with one plan in IPC format")
+    parser.add_argument("plans", metavar="PLAN", nargs="*", help="a file of plans, as a planner writes or prints them")
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    lifted = arguments.load_task(args, session)._lifted
+    task, files = _open(args)
     validity = []
 
     def rows() -> Iterator[tuple[dict[str, object], str]]:
-        for path in Budget().watch(args.plans):
-            verdict = pddl.validate(lifted, pddl.read_plan(pddl.Source.from_file(path)))
-            validity.append(verdict.valid)
-            row = {"file": path, "valid": verdict.valid}
-            if verdict.cost is not None:
-                yield row | {"cost": verdict.cost}, f"{path}: valid, cost {format_cost(verdict.cost)}"
-            else:
-                failure = {"step": verdict.step, "condition": verdict.condition, "message": verdict.message}
-                yield row | failure, f"{path}: invalid: {verdict.message}"
+        for file in files:
+            source = file if isinstance(file, pddl.Source) else pddl.Source.from_file(file)
+            plans = pddl.read_plans(source)
+            for number, plan in enumerate(Budget().watch(plans), 1):
+                verdict = replay(task, plan, source.name)
+                validity.append(verdict.valid)
+                row = {"file": source.name, "plan": number, "valid": verdict.valid}
+                row |= {} if plan.goal is None else {"goal": plan.goal}
+                name = source.name if len(plans) == 1 else f"{source.name}, plan {number}"
+                if verdict.cost is not None:
+                    yield row | {"cost": verdict.cost}, f"{name}: valid, cost {format_cost(verdict.cost)}"
+                else:
+                    failure = {"step": verdict.step, "condition": verdict.condition, "message": verdict.message}
+                    yield row | failure, f"{name}: invalid: {verdict.message}"
 
     if session.json is not None:
         session.json.add_each("plans", (row for row, _ in rows()))
@@ -40,3 +54,18 @@ def run(args: argparse.Namespace, session: Session) -> int:
             print(text)
     session.close_json("valid" if all(validity) else "invalid")
     return 0 if all(validity) else 1
+
+
+def _open(args: argparse.Namespace) -> tuple[Task, list[pddl.Source | str]]:
+    """What the first two files hold tells whether a domain was given. Each is read once, since it may be a pipe."""
+    first, second = pddl.Source.from_file(args.domain), pddl.Source.from_file(args.problem)
+    if "problem" in (defined := _defined(first)) and not _defined(second):
+        domain = first if "domain" in defined else pddl.find_domain(args.domain)
+        return load(domain, first), [second, *args.plans]
+    if not args.plans:
+        raise OptionError("give a PLAN file after the domain and the problem")
+    return load(first, second), args.plans
+
+
+def _defined(source: pddl.Source) -> set[str]:
+    return {kind.lower() for kind in _DEFINITION.findall(without_comments(source.text))}

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 import time
 import warnings
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterator
-from typing import IO, Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from unified_planning.engines import Engine, OptimalityGuarantee, PlanGenerationResult
 from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerMixin
 from unified_planning.model import ProblemKind
 
 from planning_ksearch import up_import
-from planning_ksearch.engines.call import Call
+from planning_ksearch.engines.call import Call, Output
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.files import kinds
 from planning_ksearch.files.claims import guarded
@@ -80,19 +81,31 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
     # The clock starts in these two, since the mixins work out the problem's kind before they hand over.
 
-    def solve(self, *args: Any, **kwargs: Any) -> PlanGenerationResult:
-        return super().solve(*args, _started=time.monotonic(), **kwargs)
+    def solve(self, problem: Any, *args: Any, **kwargs: Any) -> PlanGenerationResult:
+        started = time.monotonic()
+        return OneshotPlannerMixin.solve(self._admitting(problem), problem, *args, _started=started, **kwargs)
 
-    def get_solutions(self, *args: Any, **kwargs: Any) -> Iterator[PlanGenerationResult]:
-        yield from super().get_solutions(*args, _started=time.monotonic(), **kwargs)
+    def get_solutions(self, problem: Any, *args: Any, **kwargs: Any) -> Iterator[PlanGenerationResult]:
+        started = time.monotonic()
+        yield from AnytimePlannerMixin.get_solutions(
+            self._admitting(problem), problem, *args, _started=started, **kwargs
+        )
+
+    def _admitting(self, problem: Any) -> Self:
+        """This planner, without the mixins' check of the kind where that would refuse a problem that we solve."""
+        if self.skip_checks or not up_import.is_classical_despite_numbers(problem):
+            return self
+        twin = copy.copy(self)
+        twin.skip_checks = True
+        return twin
 
     def _solve(
-        self, problem: Any, heuristic: Any = None, timeout: float | None = None, output_stream: IO[str] | None = None
+        self, problem: Any, heuristic: Any = None, timeout: float | None = None, output_stream: Output = None
     ) -> PlanGenerationResult:
         return self._solve_with_params(problem, heuristic, timeout, output_stream)
 
     def _get_solutions(
-        self, problem: Any, timeout: float | None = None, output_stream: IO[str] | None = None
+        self, problem: Any, timeout: float | None = None, output_stream: Output = None
     ) -> Iterator[PlanGenerationResult]:
         return self._get_solutions_with_params(problem, timeout, output_stream)
 
@@ -101,7 +114,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
         problem: Any,
         heuristic: Any = None,
         timeout: float | None = None,
-        output_stream: IO[str] | None = None,
+        output_stream: Output = None,
         warm_start_plan: Any = None,
         **kwargs: Any,
     ) -> PlanGenerationResult:
@@ -114,14 +127,14 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
         self,
         problem: Any,
         timeout: float | None = None,
-        output_stream: IO[str] | None = None,
+        output_stream: Output = None,
         warm_start_plan: Any = None,
         **kwargs: Any,
     ) -> Iterator[PlanGenerationResult]:
         return self._stream(problem, False, timeout, output_stream, kwargs | {"warm_start_plan": warm_start_plan})
 
     def _stream(
-        self, problem: Any, oneshot: bool, timeout: float | None, output: IO[str] | None, arguments: dict[str, Any]
+        self, problem: Any, oneshot: bool, timeout: float | None, output: Output, arguments: dict[str, Any]
     ) -> Iterator[PlanGenerationResult]:
         timeout = None if timeout is None else seconds("the time limit", timeout)
         with guarded():

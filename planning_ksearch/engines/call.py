@@ -18,10 +18,13 @@ from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Statistics
 from planning_ksearch.tasks.task import Task
 
 _LIMITS = {"timeout": Status.TIMEOUT, "interrupted": Status.TIMEOUT, "memout": Status.MEMOUT}
+# A pair is for output and for errors, as unified-planning's PDDL planners take it.
+Output = IO[str] | tuple[IO[str], IO[str]] | None
 
 
 class ConvertedTask(Task):
@@ -33,8 +36,9 @@ class ConvertedTask(Task):
         self._atoms: Sequence[str | None] = ()
         self._states: Callable[[Container[str]], UPState] | None = None
 
-    def _ground(self, *arguments: Any, **options: Any) -> GroundTask:
-        ground = super()._ground(*arguments, **options)
+    def _ground(self, run: Run, *arguments: Any, **options: Any) -> GroundTask:
+        self.last_run = run
+        ground = super()._ground(run, *arguments, **options)
         self._atoms, self._states = ground.atoms, None
         return ground
 
@@ -57,7 +61,7 @@ class Call:
         memory_limit: int | str | None,
         heuristic: HeuristicChoice,
         admissible: bool,
-        output_stream: IO[str] | None,
+        output_stream: Output,
         recorder: Recorder,
     ) -> None:
         self.engine, self.problem, self.oneshot = engine, problem, oneshot
@@ -65,8 +69,10 @@ class Call:
         # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
         self.trusted = admissible or not callable(heuristic)
         self.rank = 0
-        self._warnings: list[str] = []
-        self._started, self._output, self._recorder = started, output_stream, recorder
+        self._messages: list[LogMessage] = []
+        self._started, self._recorder = started, recorder
+        streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
+        self._output, self._errors = streams
         self._budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
 
     def listening(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
@@ -81,6 +87,8 @@ class Call:
     def load(self, goals: Sequence[Any] = ()) -> ConvertedTask:
         self.conversion = up_import.convert(self.problem, self._budget, goals)
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
+        if self._recorder.files is not None:
+            self._recorder.files.unit_cost = self.conversion.lifted.unit_cost
         return self._task
 
     def guidance(self) -> HeuristicChoice:
@@ -115,14 +123,17 @@ class Call:
             proved = optimal and self.trusted and bool(self.problem.quality_metrics)
             status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
         metrics = {"status": ending} | metrics
+        if status is Status.UNSOLVABLE_PROVEN and (reason := self._task.last_run.reason()):
+            metrics["reason"] = reason
+            self._messages.append(LogMessage(LogLevel.INFO, reason))
+            self._log(reason)
         self._log(f"{status.name} after {self._elapsed():.3f} s")
         return self._result(status, None if status is Status.MEMOUT else plan, statistics, metrics)
 
     def unsupported(self, reason: str) -> PlanGenerationResult:
-        self._log(f"UNSUPPORTED_PROBLEM: {reason}")
-        result = self._result(Status.UNSUPPORTED_PROBLEM, None, None, {})
-        result.log_messages = [LogMessage(LogLevel.ERROR, reason), *(result.log_messages or ())]
-        return result
+        self._log(f"UNSUPPORTED_PROBLEM: {reason}", self._errors)
+        self._messages.insert(0, LogMessage(LogLevel.ERROR, reason))
+        return self._result(Status.UNSUPPORTED_PROBLEM, None, None, {})
 
     def _result(
         self, status: Status, plan: Plan | None, statistics: Statistics | None, more: Mapping[str, object]
@@ -135,20 +146,20 @@ class Call:
         metrics |= {**more, "engine_internal_time": f"{self._elapsed():.6f}"}
         steps = None if plan is None else self.conversion.plan(plan.actions)
         texts = {key: _text(value) for key, value in metrics.items()}
-        messages = [LogMessage(LogLevel.WARNING, warning) for warning in self._warnings]
-        return PlanGenerationResult(status, steps, self.engine, texts, messages or None)
+        return PlanGenerationResult(status, steps, self.engine, texts, list(self._messages) or None)
 
     def _warn(self, message: str) -> None:
-        if message not in self._warnings:
-            self._warnings.append(message)
-            self._log(f"warning: {message}")
+        if (entry := LogMessage(LogLevel.WARNING, message)) not in self._messages:
+            self._messages.append(entry)
+            self._log(f"warning: {message}", self._errors)
 
     def _elapsed(self) -> float:
         return time.monotonic() - self._started
 
-    def _log(self, line: str) -> None:
-        if self._output is not None:
-            self._output.write(f"{self.engine}: {line}\n")
+    def _log(self, line: str, stream: IO[str] | None = None) -> None:
+        if (stream := stream or self._output) is not None:
+            encoding = getattr(stream, "encoding", None) or "utf-8"
+            stream.write(f"{self.engine}: {line}\n".encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _text(value: object) -> str:

@@ -52,6 +52,7 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
             for answer in answers:
                 costs = [str(plan.cost) for plan in answer.plans]
                 rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}
+                rows[answer.index] |= {"reason": answer.reason} if answer.reason else {}
                 for rank, plan in enumerate(answer.plans, 1):
                     last = _Found(plan, {"goal": answer.goal, "goal_index": answer.index, "rank": rank})
                     best = last if best is None or plan.cost < best.plan.cost else best

@@ -8,8 +8,17 @@ from fractions import Fraction
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.grounding.conditions import ConditionCompiler
-from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional, all_of
-from planning_ksearch.pddl.formulas import TRUE, FunctionTerm, Number, evaluate, negation
+from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional, Unpriced, all_of
+from planning_ksearch.pddl.formulas import (
+    TRUE,
+    Expression,
+    FunctionTerm,
+    Number,
+    evaluate,
+    function_terms,
+    negation,
+    show_number,
+)
 from planning_ksearch.pddl.lifted import Schema
 
 # Scaled costs stay below this, which leaves room for their sums in 64 bits.
@@ -24,7 +33,7 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
     constants = [amount for amount in plain if isinstance(amount, int | Fraction)]
     if len(constants) == len(schema.increases):
         return sum(constants)
-    bound = set(schema.parameters)
+    bound = set(schema.variables)
     varying = [
         (
             amount,
@@ -40,9 +49,18 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
     def value_of(term: FunctionTerm) -> Number | None:
         return values.get(term.function, {}).get(tuple(map(name_of, term.arguments)))
 
+    plain_effects = all(effect.condition == TRUE and not effect.variables for effect in schema.effects)
+
+    def record_gap(action: Action, expression: Expression, when: Conjunction | None) -> None:
+        """Nobody misses an action that changes nothing, such as a move from a place to itself."""
+        if (action.effects or not plain_effects) and (condition := all_of([action.precondition, when])) is not None:
+            gap = next((term for term in function_terms(expression) if value_of(term) is None), expression)
+            compiler.task.unpriced.append(Unpriced(action.label, condition, show_number(gap, compiler.binding)))
+
     def set_cost(action: Action) -> bool:
         for expression in plain:
             if (amount := evaluate(expression, value_of)) is None:
+                record_gap(action, expression, ())
                 return False
             action.cost += amount
         if not varying:
@@ -51,6 +69,8 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
         for expression, bindings, holds, fails in varying:
             for _ in bindings():
                 if (amount := evaluate(expression, value_of)) != 0:
+                    if amount is None:
+                        record_gap(action, expression, holds())
                     totals = _add_when(totals, amount, holds(), fails(), compiler.task)
         action.cases = tuple((condition, total) for total, condition in sorted(totals.items()))
         return bool(totals)

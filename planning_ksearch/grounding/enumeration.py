@@ -37,17 +37,17 @@ class Enumeration:
         self.fixed = lifted.predicates.keys() - added - lifted.strata.keys()
         self.atoms = {name: set(lifted.initial[name]) for name in sorted(changing)}
         self.bindings = [
-            self._extend((), [()], s.parameters, s.precondition, _COST_A_BINDING + len(s.effects))
+            self._extend((), [()], s.variables, s.precondition, _COST_A_BINDING + len(s.effects))
             for s in lifted.schemas
         ]
         for schema, rows in zip(lifted.schemas, self.bindings, strict=True):
             for literal, condition, variables in schema.effects if rows else ():
                 if variables or condition != TRUE:
-                    inner = self._extend(schema.parameters, rows, variables, condition, 4)
+                    inner = self._extend(schema.variables, rows, variables, condition, 4)
                 else:
                     inner = rows
                 if literal.positive:
-                    self._add(literal, schema.parameters + variables, inner)
+                    self._add(literal, schema.variables + variables, inner)
         for predicate, parameters, body in lifted.rules:
             self.atoms[predicate].update(self._extend((), [()], parameters, body, _COST_A_BINDING))
 

@@ -67,6 +67,7 @@ def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional, gra
 class _Rewriter:
     def __init__(self, task: Propositional, certain: set[int]) -> None:
         self.task = task
+        task.certain |= certain
         self.constants = certain | {-literal for literal in certain}
         self.replacements: dict[int, Conjunction | None] = dict.fromkeys(self.constants)
         self.replacements.update(dict.fromkeys(certain, ()))

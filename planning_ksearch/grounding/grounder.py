@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.costs import split_by_cost
@@ -12,12 +13,14 @@ from planning_ksearch.grounding.instantiation import instantiate
 from planning_ksearch.grounding.invariants import find_invariants
 from planning_ksearch.grounding.mutexes import Mutexes
 from planning_ksearch.grounding.namesakes import merge_namesakes
+from planning_ksearch.grounding.obstacles import Obstacles
 from planning_ksearch.grounding.propositional import Propositional
 from planning_ksearch.grounding.reachability import reachable
 from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unread_rules
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
 from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.pddl.formulas import Formula
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.runtime.bulk import bulk_allocation, release_later
 from planning_ksearch.runtime.limits import Budget
@@ -46,21 +49,24 @@ def ground(
             if not keep_all_actions:
                 remove_unreachable(task)
                 remove_irrelevant(task, keep_all_atoms, asked_for)
-            return _simplify_and_encode(task, lifted)
+            return _simplify_and_encode(task, lifted, formulas)
         except LimitReached as limit:
             if limit.status != "memout":
                 release_later(task.actions)
             raise
 
 
-def _simplify_and_encode(task: Propositional, lifted: LiftedTask) -> GroundTask:
+def _simplify_and_encode(task: Propositional, lifted: LiftedTask, goals: Sequence[Formula]) -> GroundTask:
     remove_constants(task)
     split_by_cost(task)
     invariants = find_invariants(task)
     mutexes = Mutexes(task, invariants)
     if mutexes.simplify_task():
         remove_constants(task)
-    shared_names = len({schema.name for schema in lifted.schemas}) < len(lifted.schemas)
-    ambiguous = shared_names and merge_namesakes(task, mutexes)
+    names = {schema.name for schema in lifted.schemas if not schema.hidden}
+    ambiguous = len(names) < len(lifted.schemas) and merge_namesakes(task, mutexes)
     remove_unread_rules(task)
-    return encode(task, choose_variables(task, invariants), mutexes.groups, ambiguous)
+    encoded = encode(task, choose_variables(task, invariants), mutexes.groups, ambiguous)
+    obstacles = Obstacles(lifted, task, mutexes)
+    reasons = {index: obstacles.reason(goal) for index, goal in enumerate(goals) if task.goals[index] is None}
+    return replace(encoded, obstacles=reasons, warnings=obstacles.warnings())

@@ -27,7 +27,8 @@ from planning_ksearch.pddl.lifted import Effect, LiftedTask, Rule, Schema
 
 def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formula], task: Propositional) -> None:
     """Fill the empty `task`."""
-    compiler = ConditionCompiler(lifted, task, _number_atoms(lifted, reachable, task))
+    task.tables = _number_atoms(lifted, reachable, task)
+    compiler = ConditionCompiler(lifted, task, task.tables)
     for rule in lifted.rules:
         _instantiate_rule(rule, reachable.atoms[rule.predicate], compiler)
     for schema, rows in sorted(zip(lifted.schemas, reachable.bindings, strict=True), key=lambda pair: pair[0].name):
@@ -70,7 +71,7 @@ def _instantiate_rule(rule: Rule, rows: list[Row], compiler: ConditionCompiler) 
 
 def _actions(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> Iterator[Action]:
     """Plain literals are looked up a column of bindings at a time, and the rest binding by binding."""
-    parameters, bound = schema.parameters, set(schema.parameters)
+    parameters, bound, arity = schema.variables, set(schema.variables), len(schema.parameters)
     parts = operands(schema.precondition)
     required = [part for part in parts if isinstance(part, Literal)]
     compound = [part for part in parts if not isinstance(part, Literal)]
@@ -100,7 +101,7 @@ def _actions(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> It
             effects = set(deleted).difference(map(neg, added)).union(added)
             useful = tuple(sorted(effects - precondition))
             precondition.remove(ALWAYS)
-            action = Action(GroundAction(schema.name, row), tuple(precondition), useful, (), 0)
+            action = Action(GroundAction(schema.name, row[:arity]), tuple(precondition), useful, (), 0)
             if not callable(cost):
                 action.cost = cost
             elif not cost(action):

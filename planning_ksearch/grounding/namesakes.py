@@ -1,4 +1,4 @@
-"""Ground actions that print alike, because their schemas share a name."""
+"""Ground actions that print alike, because their schemas share a name or have hidden variables."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from operator import neg
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from planning_ksearch.grounding.task import GroundAction
 from planning_ksearch.pddl.formulas import Number
@@ -69,6 +69,14 @@ class Action:
         self.conditional = tuple(sorted(kept))
 
 
+class Unpriced(NamedTuple):
+    """Under `condition` an action would apply, if only `amount` had a value."""
+
+    label: GroundAction
+    condition: Conjunction
+    amount: str
+
+
 class Propositional:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
@@ -80,6 +88,10 @@ class Propositional:
         self.rules: dict[int, list[Conjunction]] = {}  # the bodies of derived and auxiliary atoms
         self.layers: dict[int, int] = {}
         self.goals: list[Conjunction | None] = []
+        # What explains a goal that is ruled out: each predicate's atoms, and the literals found to hold always.
+        self.tables: dict[str, dict[Any, int]] = {}
+        self.certain: set[int] = set()
+        self.unpriced: list[Unpriced] = []
         self._disjunctions: dict[tuple[Conjunction, ...], int] = {}
 
     def paced(self, items: Sequence[T], step: int = 256) -> Iterator[T]:

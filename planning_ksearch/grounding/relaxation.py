@@ -54,15 +54,15 @@ class Relaxation:
         lifted = self.lifted
         for index, schema in enumerate(lifted.schemas):
             self.budget.check()
-            body = self._body(schema.parameters, schema.precondition)
-            instances = self._instances(schema.parameters, schema.precondition)
+            body = self._body(schema.variables, schema.precondition)
+            instances = self._instances(schema.variables, schema.precondition)
             self.size_bound += instances
             effects = []
             for literal, condition, variables in schema.effects:
                 if literal.positive:
                     effects.append(fstrips.AddEffect(self._literal(literal), self._body(variables, condition)))
                     self.size_bound += instances * self._instances(variables, condition)
-            self._problem.action(f"a{index}", list(map(self._term, schema.parameters)), body, effects)
+            self._problem.action(f"a{index}", list(map(self._term, schema.variables)), body, effects)
         for predicate, parameters, body in lifted.rules:
             self._pseudo_action(self._literal(Literal(predicate, parameters)), parameters, body)
         compiler = _Compiler(self._problem, LogicProgram(), include_variable_inequalities=True)
@@ -70,7 +70,7 @@ class Relaxation:
             self.budget.check()
             compiler.process_action(action, self._language, compiler.lp)
         lines = [*compiler.lp.rules, "#show."]
-        lines += [f"#show action_a{i}/{len(schema.parameters)}." for i, schema in enumerate(lifted.schemas)]
+        lines += [f"#show action_a{i}/{len(schema.variables)}." for i, schema in enumerate(lifted.schemas)]
         for name, generated in self._predicate_names.items():
             if name in self.changing:
                 lines.append(f"#show atom_{generated}/{lifted.predicates[name]}.")

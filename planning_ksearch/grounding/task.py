@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 # Facts are numbered variable by variable: value j of variable i is sum(domains[:i]) + j.
@@ -71,3 +71,6 @@ class GroundTask:
     ambiguous: bool
     # So many of the last variables of a state only follow constraints, and are no part of the task's own state.
     monitors: int = 0
+    # For users: why each goal that is None cannot be reached, and what was left out.
+    obstacles: dict[int, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from planning_ksearch import _core
+from planning_ksearch.errors import warn
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.runtime.limits import Budget
 
@@ -105,11 +106,23 @@ def _propose(relations: Relations, budget: Budget) -> Iterator[dict[str, str]]:
             edges += [(vertex[a], len(vertex_colours)), (len(vertex_colours), vertex[b])]
             vertex_colours.append(colour)
 
-    import canonaut
-
-    found = canonaut.raw.canonize(len(vertex_colours), edges, directed=True, generators=True, colors=vertex_colours)
-    for generator in found.generators:
+    for generator in _automorphisms(vertex_colours, edges):
         yield {name: objects[generator[i]] for i, name in enumerate(objects) if generator[i] != i}
+
+
+def _automorphisms(colours: list[int], edges: list[tuple[int, int]]) -> list[list[int]]:
+    """Symmetries only save time, so the search goes on without them if canonaut lets us down."""
+    try:
+        import canonaut
+
+        found = canonaut.raw.canonize(len(colours), edges, directed=True, generators=True, colors=colours)
+        generators = [list(generator) for generator in found.generators]
+        return [image for image in generators if [colours[vertex] for vertex in image] == colours]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in its Rust code is no Exception
+        warn(f"searching without symmetries, which may be slower: canonaut failed with {error!r}")
+        return []
 
 
 def _colour(relations: Relations, budget: Budget) -> tuple[dict[str, int], dict[Pair, int]]:

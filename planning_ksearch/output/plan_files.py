@@ -22,6 +22,8 @@ class PlanFiles:
     def __init__(self, option: str, name: str, *, numbers: int = 1, replace: bool = True) -> None:
         if not can_create(name):
             raise unwritable(option, name)
+        # Whether every action costs 1. Fast Downward's driver wants to be told, and alike in all files.
+        self.unit_cost = False
         self._name = name
         self._written = 0
         folder, stem = os.path.split(name)
@@ -40,7 +42,9 @@ class PlanFiles:
     def write(self, plan: Plan, suffix: str | None = None) -> None:
         self.remove_stale()
         self._written += 1
-        write_whole(f"{self._name}.{suffix or self._written}", plan_text(plan))
+        self.unit_cost &= plan.cost == len(plan.actions)  # estimators replace the task's costs
+        text = f"{plan_text(plan).rstrip()} ({'unit' if self.unit_cost else 'general'} cost)\n"
+        write_whole(f"{self._name}.{suffix or self._written}", text)
 
     def remove_stale(self) -> None:
         while self._stale:

@@ -34,7 +34,7 @@ class Recorder:
         self.count = 0
         # How many plans the graph holds.
         self.drawn = 0
-        self._files, self._dot, self._summary = files, dot, summary
+        self.files, self._dot, self._summary = files, dot, summary
         self._kept: list[Plan] = []
         self._occurrences = Counter[str]()
 
@@ -44,8 +44,8 @@ class Recorder:
             self._occurrences.update(set(plan.actions))
         if self._dot is not None:
             self._kept.append(plan)
-        if self._files is not None:
-            self._files.write(plan)
+        if self.files is not None:
+            self.files.write(plan)
 
     def summary(self) -> dict[str, int] | None:
         return commonest_first(self._occurrences) if self._summary else None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
 from planning_ksearch.pddl.formulas import (
@@ -24,20 +24,19 @@ from planning_ksearch.pddl.formulas import (
 )
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.lifted import HYPOTHESIS, Effect, Increase
+from planning_ksearch.pddl.numbers import RELATIONS, TOTAL_COST, Comparison, Update
 from planning_ksearch.pddl.syntax import Document, spelling
 
-TOTAL_COST = "total-cost"
 Scope = Mapping[str, Variable]
 
 _NUMBER = re.compile(r"[-+]?([0-9]{1,100}(\.[0-9]{0,100})?|\.[0-9]{1,100})(e[-+]?[0-9]{1,2})?")
 _CONNECTIVES = ("and", "or", "not", "imply", "forall", "exists", "when", "increase")
 _FEATURES = {
-    **dict.fromkeys(("<", ">", "<=", ">="), "numeric conditions"),
     **dict.fromkeys(("increase", "decrease", "assign", "scale-up", "scale-down"), "numeric state variables"),
     **dict.fromkeys(("oneof", "probabilistic", "unknown"), "uncertain effects and states"),
     **dict.fromkeys(("always", "sometime", "within", "at-most-once"), "trajectory constraints"),
     **dict.fromkeys(("sometime-after", "sometime-before", "always-within"), "trajectory constraints"),
-    "preference": "preferences",
+    **dict.fromkeys(("preference", "is-violated"), "preferences"),
 }
 
 
@@ -57,13 +56,14 @@ class Vocabulary:
         self.types: set[str] = {"object"}
         self.objects: set[str] = set()
         self.predicates: dict[str, int] = {}
-        self.functions: dict[str, int] = {TOTAL_COST: 0}
+        self.functions: dict[str, int] = {TOTAL_COST.function: 0}
         self.derived: set[str] = set()
 
 
 class ExpressionReader:
-    def __init__(self, document: Document, names: Vocabulary) -> None:
-        self.document, self.names = document, names
+    def __init__(self, document: Document, names: Vocabulary, compare: Callable[[Comparison], Formula]) -> None:
+        self.document, self.names, self._compare = document, names, compare
+        self.updated: dict[str, Node] = {}  # the first effect on each function
         self.placeholder_allowed = False
 
     def typed_list(self, node: Node, start: int = 0, *, declared: bool = True) -> list[tuple[int, tuple[str, ...]]]:
@@ -143,7 +143,7 @@ class ExpressionReader:
         if name not in self.names.predicates:
             if name.lower() in _FEATURES:
                 raise self.document.unsupported(_FEATURES[name.lower()], node)
-            if name in _CONNECTIVES or name == EQUALS:
+            if name in _CONNECTIVES or name in RELATIONS:
                 raise self.document.error(f"expected an atom: '{name}' cannot stand here", node)
             if name in self.names.functions:
                 raise self.document.error(f"'{name}' is a function, not a predicate", node, 0)
@@ -175,19 +175,26 @@ class ExpressionReader:
             variables = self.variables(document.child(node, 1, "variables"))
             body = self.condition(node, 2, {**scope, **{v.name: v for v in variables}}, positive)
             return Quantified((head == "forall") == positive, variables, body) if variables else body
-        if head == EQUALS:
+        if head == EQUALS and not any(map(self._is_numeric, node[1:])):
             document.expect_operands(node, 2)
-            if any(isinstance(x, Node) or (x not in self.names.objects and number(x) is not None) for x in node[1:]):
-                raise document.unsupported("numeric conditions and object fluents", node)
             return Literal(EQUALS, self.terms(node, scope), positive)
+        if head in RELATIONS and head not in self.names.predicates:
+            document.expect_operands(node, 2)
+            left, right = self.expression(node, 1, scope), self.expression(node, 2, scope)
+            return self._compare(Comparison(head, left, right, positive))
         return self.atom(node, scope, positive)
+
+    def _is_numeric(self, item: Node | str) -> bool:
+        if isinstance(item, Node):
+            return True
+        return item not in self.names.objects and (item in self.names.functions or number(item) is not None)
 
     def effects(
         self, node: Node, scope: Scope, condition: Formula = TRUE, variables: tuple[Variable, ...] = ()
-    ) -> list[Effect | Increase]:
+    ) -> list[Effect | Update]:
         document, head = self.document, node.head
         if head == "and" or not node:
-            found: list[Effect | Increase] = []
+            found: list[Effect | Update] = []
             for index in range(1, len(node)):
                 if not index & 63:
                     document.budget.check()
@@ -202,14 +209,13 @@ class ExpressionReader:
             document.expect_operands(node, 2)
             both = conjunction([condition, self.condition(node, 1, scope)])
             return self.effects(document.child(node, 2, "an effect"), scope, both, variables)
-        if head == "increase" and node[1:2] in ([[TOTAL_COST]], [TOTAL_COST]):
+        if head in ("increase", "decrease") and head not in self.names.predicates:
             document.expect_operands(node, 2)
-            amount = self.expression(node, 2, scope)
-            if isinstance(amount, int | Fraction) and amount < 0:
+            target, amount = self.function_term(node, 1, scope), self.expression(node, 2, scope)
+            if head == "increase" and target == TOTAL_COST and isinstance(amount, int | Fraction) and amount < 0:
                 raise document.error("an action's cost must not be negative", node, 2)
-            return [Increase(amount, condition, variables)]
-        if head == "increase" and len(node) == 3 and isinstance(target := node[1], Node):
-            self._known("function", target, 0, self.names.functions)
+            self.updated.setdefault(target.function, node)
+            return [Update(target, Increase(amount, condition, variables), 1 if head == "increase" else -1)]
         if head == "not":
             document.expect_operands(node, 1)
             node = document.child(node, 1, "an atom")
@@ -229,10 +235,7 @@ class ExpressionReader:
             if node.head in "-/" or not operands:
                 self.document.expect_operands(node, 2)
             return Arithmetic(node.head, operands)
-        term = self.function_term(parent, index, scope)
-        if term.function == TOTAL_COST:
-            raise self.document.unsupported("numeric state variables (costs that read total-cost)", parent, index)
-        return term
+        return self.function_term(parent, index, scope)
 
     def function_term(self, parent: Node, index: int, scope: Scope) -> FunctionTerm:
         node = parent[index]
@@ -240,6 +243,8 @@ class ExpressionReader:
             if self.names.functions.get(node) != 0:
                 raise self.document.error(f"expected a number or a function, but found '{node}'", parent, index)
             return FunctionTerm(node)
+        if node.head in _FEATURES and node.head not in self.names.functions:
+            raise self.document.unsupported(_FEATURES[node.head], node)
         name = self._known("function", node, 0, self.names.functions)
         self.document.expect_operands(node, self.names.functions[name])
         return FunctionTerm(name, self.terms(node, scope))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 # Deeper formulas are refused, so that every pass over them may recurse.
 MAX_NESTING = 200
@@ -144,17 +145,49 @@ def evaluate(expression: Expression, value_of: Callable[[FunctionTerm], Number |
     return reduce(OPERATIONS[expression.symbol], defined)
 
 
+def function_terms(expression: Expression) -> Iterator[FunctionTerm]:
+    if isinstance(expression, FunctionTerm):
+        yield expression
+    elif isinstance(expression, Arithmetic):
+        for operand in expression.operands:
+            yield from function_terms(operand)
+
+
+def is_comparison(predicate: str) -> bool:
+    """Whether the predicate stands for a comparison of numbers. No declared name holds a parenthesis."""
+    return predicate.startswith("(")
+
+
+def show_number(expression: Expression, binding: Mapping[Any, str]) -> str:
+    if isinstance(expression, FunctionTerm):
+        return f"({' '.join([expression.function, *_names(expression.arguments, binding)])})"
+    if isinstance(expression, Arithmetic):
+        return f"({' '.join([expression.symbol, *[show_number(part, binding) for part in expression.operands]])})"
+    if expression.denominator > 1 and expression.numerator.bit_length() < 53:
+        decimal = repr(float(expression))
+        if Fraction(decimal) == expression:
+            return decimal
+    return str(expression)
+
+
 def show(formula: Formula, binding: Mapping[Variable, str]) -> str:
     """PDDL text, with bound variables replaced by their objects."""
     if isinstance(formula, Literal):
-        terms = [term if isinstance(term, str) else binding.get(term, term.name) for term in formula.arguments]
-        atom = f"({' '.join([formula.predicate, *terms])})"
+        terms = _names(formula.arguments, binding)
+        if is_comparison(formula.predicate):
+            atom = re.sub(r";(\d+)", lambda place: terms[int(place[1])], formula.predicate)
+        else:
+            atom = f"({' '.join([formula.predicate, *terms])})"
         return atom if formula.positive else f"(not {atom})"
     if isinstance(formula, Junction):
         return f"({' '.join(['and' if formula.conjunctive else 'or', *[show(p, binding) for p in formula.parts]])})"
     inner = {variable: name for variable, name in binding.items() if variable not in formula.variables}
     declared = " ".join(map(_declaration, formula.variables))
     return f"({'forall' if formula.universal else 'exists'} ({declared}) {show(formula.body, inner)})"
+
+
+def _names(terms: Iterable[Term], binding: Mapping[Variable, str]) -> list[str]:
+    return [term if isinstance(term, str) else binding.get(term, term.name) for term in terms]
 
 
 def _declaration(variable: Variable) -> str:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from planning_ksearch.errors import InputError
+from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.pddl.expressions import ExpressionReader, Vocabulary
-from planning_ksearch.pddl.formulas import Formula, conjunction
+from planning_ksearch.pddl.formulas import EQUALS, Formula, Literal, conjunction, disjunction
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
+from planning_ksearch.pddl.numbers import Comparison
 from planning_ksearch.pddl.syntax import Document, Source
 from planning_ksearch.runtime.bulk import bulk_allocation
 from planning_ksearch.runtime.limits import Budget
@@ -41,7 +42,17 @@ def _formulas(document: Document, lifted: LiftedTask) -> list[tuple[int, int, Fo
     names.types.update(lifted.types)
     names.objects.update(lifted.objects)
     names.predicates = lifted.predicates
-    reader = ExpressionReader(document, names)
+    names.functions |= {name: len(next(iter(rows))) for name, rows in lifted.values.items()}
+
+    def compare(comparison: Comparison) -> Formula:
+        """Spelt out object by object, since the task is shared and gains no predicate."""
+        if changed := lifted.accumulated.intersection(term.function for term in comparison.terms):
+            cause = f"numeric goals are outside classical planning and not supported: actions change '{min(changed)}'"
+            raise document.error_at(cause, document.offset(document.root, index), UnsupportedError)
+        variables, rows = comparison.variables, comparison.rows(lifted, document.budget)
+        return disjunction(conjunction(Literal(EQUALS, x) for x in zip(variables, row, strict=True)) for row in rows)
+
+    reader = ExpressionReader(document, names, compare)
     found = []
     for index in range(len(document.root)):
         document.budget.check()

@@ -58,6 +58,11 @@ class Schema(NamedTuple):
     precondition: Formula
     effects: tuple[Effect, ...]
     increases: tuple[Increase, ...] = ()
+    hidden: tuple[Variable, ...] = ()  # PDDL 1.2's :vars, which are bound like parameters but left out of plans
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return self.parameters + self.hidden
 
 
 class Rule(NamedTuple):
@@ -83,7 +88,8 @@ class LiftedTask:
         self.objects: tuple[str, ...] = ()  # sorted
         self.predicates: dict[str, int] = {}  # arities
         self.initial: dict[str, set[tuple[str, ...]]] = {}  # has every predicate
-        self.values: dict[str, dict[tuple[str, ...], Number]] = {}  # of the cost functions
+        self.values: dict[str, dict[tuple[str, ...], Number]] = {}  # of the functions
+        self.accumulated: set[str] = set()  # the functions that actions add to
         self.schemas: list[Schema] = []
         self.rules: list[Rule] = []
         self.strata: dict[str, int] = {}  # of the derived predicates
@@ -99,6 +105,10 @@ class LiftedTask:
             found = {name for kind in key for name in self.types.get(kind, ())}
             self._members[key] = tuple(sorted(found)) if key else self.objects
         return self._members[key]
+
+    @property
+    def unit_cost(self) -> bool:
+        return not self.metric or all(schema.increases == (Increase(1),) for schema in self.schemas)
 
     @property
     def is_template(self) -> bool:
@@ -129,6 +139,12 @@ class TaskBuilder:
             known.add(parent)
             self._parents.setdefault(parent, set())
 
+    def is_subtype(self, kind: str, other: str) -> bool:
+        ancestors = [kind]
+        for ancestor in ancestors:
+            ancestors += self._parents.get(ancestor, set()).difference(ancestors)
+        return other == "object" or other in ancestors
+
     def add_object(self, name: str, types: Iterable[str] = ()) -> None:
         """Declaring an object again adds types."""
         self._objects.setdefault(name, set()).update(types)
@@ -145,9 +161,13 @@ class TaskBuilder:
         whole = value.denominator == 1  # integers add up much faster than fractions
         self.task.values.setdefault(function, {})[tuple(arguments)] = value.numerator if whole else value
 
-    def add_action(self, schema: Schema) -> None:
+    def add_action(self, schema: Schema, cost_conditions: Iterable[Formula] = ()) -> None:
         _shallow(schema.precondition)
-        for condition in [e.condition for e in schema.effects] + [i.condition for i in schema.increases]:
+        for condition in [
+            *(e.condition for e in schema.effects),
+            *(i.condition for i in schema.increases),
+            *cost_conditions,
+        ]:
             if condition is not TRUE:
                 _shallow(condition)
         self.task.schemas.append(schema)
@@ -159,7 +179,7 @@ class TaskBuilder:
     def warn(self, message: str) -> None:
         self.task.warnings.append(message)
 
-    def build(self, goal: Formula, *, metric: bool) -> LiftedTask:
+    def build(self, goal: Formula, *, metric: bool = False) -> LiftedTask:
         task = self.task
         task.goal, task.metric = _shallow(goal), metric
         task.objects = tuple(sorted(self._objects))

@@ -1,28 +1,170 @@
-"""Plan files in the format of the IPC."""
+"""Plans as planners write and print them.
+
+In a planner's log, which a banner gives away, every line that is plainly a step counts and the rest is skipped.
+Anywhere else, a line that is neither a step nor a known heading is an error.
+"""
 
 from __future__ import annotations
 
+import json
 import re
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby
+from typing import Any, NamedTuple
 
-from planning_ksearch.pddl.grammar import Node
-from planning_ksearch.pddl.syntax import Document, Source
+from planning_ksearch.errors import InputError
+from planning_ksearch.files.text import normalise
+from planning_ksearch.pddl.syntax import Source, without_comments
 from planning_ksearch.runtime.limits import Budget
 
 Step = tuple[str, ...]  # an action's name, then its arguments
 
-# The "3:" before a step and the "[1]" after it that some planners write.
-_DECORATION = re.compile(r"(\[[\d.]+\])?([\d.]+:?)?|:|(?i:step)")
+
+class WrittenPlan(NamedTuple):
+    steps: list[Step]  # in the order of their times
+    together: tuple[range, ...] = ()  # the steps that share a time
+    goal: str | None = None  # if the file names one
 
 
-def read_plan(source: Source) -> list[Step]:
-    """Steps are written `(name argument ...)`, or one a line with no parentheses at all."""
-    document = Document(source, Budget(), keep_case=True)
-    if "(" not in document.code:
-        return [tuple(words) for line in document.code.split("\n") if (words := line.split())]
-    steps = []
-    for index, item in enumerate(document.root):
-        if isinstance(item, Node):
-            steps.append(tuple(document.word(item, i, "a name") for i in range(max(len(item), 1))))
-        elif not _DECORATION.fullmatch(item):
-            raise document.error(f"expected a step such as (move a b), but found '{item}'", document.root, index)
-    return steps
+# What stands before each plan in the logs of FF, Fast Downward, Madagascar, LPG and ENHSP. FF's may be cut down to its
+# end.
+_BANNER = re.compile(
+    r"^(?:ff: (?:found legal plan|goal can be simplified to TRUE)|time spent:|(?:\[t=.*\] )?Solution found!|PLAN FOUND"
+    r"|Plan computed:|Found Plan:|Problem Solved)",
+    re.MULTILINE,
+)
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_LOGGED_STEP = re.compile(rf"\s*(?:(?i:step)\s+)?{_NUMBER}\s*:\s*(?:\(|[^\W\d])|[^\s():\[][^():]* \(\d+\)\s*$")
+# Our own comments, and unified-planning's headings.
+_OPENING = re.compile(
+    r"\s*(?:; (?:plan \d+\s*$|iteration \d+: |goal \d+ \w+: (?P<goal>.*))|(?:plan: )?(?:Sequential|TimeTriggered)Plan:)"
+)
+_CLOSING = re.compile(rf"\s*;\s*cost\s*=\s*(?P<cost>{_NUMBER})\s*(?:\(\w+ cost\)\s*)?$")
+_NO_PLAN = re.compile(r"\s*(?:plan: None|no solution|unsolvable: .*)\s*$")
+_REMARK = re.compile(r"\s*(?:status|engine|plan cost|ksearch|solved|exhausted|timeout|memout|interrupted): ")
+# unified-planning's `repr` of a plan or of its actions.
+_LIST = re.compile(r"\s*(?P<plan>SequentialPlan\()?\[(?P<steps>(?:[^\W\d][^\[\]]*)?)\](?(plan)\))\s*$")
+# LPG's durations hold a semicolon, and some have a stray parenthesis after them.
+_DURATION = re.compile(r"\[\s*(?:D:)?\s*[\d.]+\s*(?:;\s*C:\s*[\d.]+\s*)?\]\)?")
+_WORD = r"[^\s(),]+"
+_ITEM = re.compile(
+    rf"""[\s,]*(?:
+      (?:(?i:step)\s*)?(?P<time>{_NUMBER})(?:\s*:|\s*(?=\()|(?<=\.)\s)
+    | \((?P<listed>\s*{_WORD}[^()]*)\)
+    | (?P<call>{_WORD}\([^()]*)\)
+    | (?P<bare>{_WORD}(?:[ \t]+{_WORD})*)(?:[ \t]+\(\d+\))?(?=\s*(?:$|,))
+    )""",
+    re.VERBOSE,
+)
+
+
+def read_plans(source: Source) -> list[WrittenPlan]:
+    """At least one. A file without a step or a heading holds the empty plan."""
+    text = normalise(source.text)
+    plans = _from_json(text, source.name) if re.match(r'\s*(\{|\[\s*["{])', text) else _Reader(source.name, text).read()
+    if not plans:
+        raise InputError("the file holds no plan", source.name)
+    return plans
+
+
+def _from_json(text: str, name: str) -> list[WrittenPlan]:
+    def plans(value: Any, goal: Any) -> Iterator[WrittenPlan]:
+        if isinstance(value, dict) and (key := next((k for k in ("goals", "plans", "actions") if k in value), None)):
+            yield from plans(value[key], value.get("goal", goal)) if value[key] or key == "actions" else ()
+        elif isinstance(value, list) and all(isinstance(step, str) for step in value) and isinstance(goal, str | None):
+            yield WrittenPlan(list(map(words, value)), (), goal)
+        elif isinstance(value, list):
+            for item in value:
+                yield from plans(item, goal)
+        else:
+            raise InputError('expected JSON such as {"plans": [{"actions": ["move a b"]}]}', name)
+
+    try:
+        return list(plans(json.loads(text, parse_int=Decimal), None))
+    except json.JSONDecodeError as error:
+        raise InputError(f"this is not whole JSON: {error.msg.lower()}", name, error.lineno, error.colno) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply", name) from None
+
+
+def words(step: str) -> Step:
+    """
+    >>> words("(move a b)") == words("move(a, b)") == ("move", "a", "b")
+    True
+    """
+    return tuple(re.findall(_WORD, step))
+
+
+class _Reader:
+    def __init__(self, name: str, text: str) -> None:
+        self._name, self._lines, self._is_log = name, text.split("\n"), bool(_BANNER.search(text))
+        self._plans: list[WrittenPlan] = []
+        self._goal: str | None = None
+        # Of the plan being read: each step with its time, and whether that time is its own.
+        self._steps: list[tuple[Decimal, bool, Step]] = []
+        self._time, self._fresh = Decimal(0), False
+        self._in_parentheses = False
+
+    def read(self) -> list[WrittenPlan]:
+        lines, headed = Budget().watch(enumerate(self._lines, 1)), False
+        for number, line in lines:
+            if self._is_log:
+                if _BANNER.match(line):
+                    self._close()
+                elif _LOGGED_STEP.match(line):
+                    self._items(_code(line), number)
+            elif opening := _OPENING.match(line):
+                self._close()
+                self._goal = opening["goal"] or self._goal
+                headed = headed or line.lstrip().startswith("; goal")
+            elif closing := _CLOSING.match(line):
+                self._close(even_if_empty=not Decimal(closing["cost"]))
+            elif listed := _LIST.match(line):
+                self._close()
+                self._items(listed["steps"], number)
+                self._close(even_if_empty=True)
+            elif _NO_PLAN.match(line):
+                headed = True
+            elif not _REMARK.match(line):
+                code = _code(line)
+                while code.count("(") == code.count(")") + 1 and (following := next(lines, None)):
+                    code += " " + _code(following[1])  # a step may go on in the next line
+                self._items(code, number)
+        self._close(even_if_empty=not self._plans and not headed)
+        return self._plans
+
+    def _items(self, code: str, number: int) -> None:
+        # Madagascar's `STEP 0: a(x) b(y)` lists steps to take one after the other, and numbers them 0.9, 0.10.
+        ordered = bool(re.match(r"\s*STEP [\d.]+: *[^\s(]+\(", code))
+        position, code = 0, code.rstrip()
+        while position < len(code):
+            item = _ITEM.match(code, position)
+            if item is None or (item["bare"] and (self._in_parentheses or item["bare"].endswith(":"))):
+                found = "".join(c if c.isprintable() else "?" for c in code[position:].strip()[:60])
+                cause = f"expected a step such as (move a b), but found '{found}'"
+                raise InputError(cause, self._name, number, None, self._lines[number - 1])
+            position = item.end()
+            if item["time"] is None:
+                self._in_parentheses |= item["listed"] is not None
+                self._steps.append((self._time, self._fresh, words(item["listed"] or item["call"] or item["bare"])))
+                self._fresh = False
+            elif not ordered:
+                self._time, self._fresh = Decimal(item["time"]), True
+
+    def _close(self, even_if_empty: bool = False) -> None:
+        if self._steps and self._steps[-1][1:] == (True, ("REACH-GOAL",)):
+            self._steps.pop()  # FF's own last step for a disjunctive goal
+        if self._steps or even_if_empty:
+            timed = sorted(self._steps, key=lambda step: step[0])
+            together, start = [], 0
+            for (_, own), group in groupby(timed, key=lambda step: step[:2]):
+                end = start + len(list(group))
+                together += [range(start, end)] if own and end > start + 1 else []
+                start = end
+            self._plans.append(WrittenPlan([step for _, _, step in timed], tuple(together), self._goal))
+        self._steps, self._time, self._fresh, self._in_parentheses = [], Decimal(0), False, False
+
+
+def _code(line: str) -> str:
+    return without_comments(_DURATION.sub(" ", line))

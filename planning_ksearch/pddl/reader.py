@@ -2,113 +2,58 @@
 
 from __future__ import annotations
 
-from planning_ksearch.errors import InputError
-from planning_ksearch.pddl.expressions import TOTAL_COST, ExpressionReader, Vocabulary, number
-from planning_ksearch.pddl.formulas import EQUALS, TRUE, Formula, FunctionTerm, Literal, Variable, conjunction
+from planning_ksearch.errors import UnsupportedError
+from planning_ksearch.pddl.definitions import Definition, find_definition, kind_of
+from planning_ksearch.pddl.expressions import Vocabulary
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    TRUE,
+    Arithmetic,
+    Expression,
+    Formula,
+    Literal,
+    Variable,
+    conjunction,
+)
 from planning_ksearch.pddl.grammar import Node
-from planning_ksearch.pddl.lifted import Effect, Increase, LiftedTask, NotStratified, Rule, Schema, TaskBuilder
+from planning_ksearch.pddl.initial_state import InitialState
+from planning_ksearch.pddl.lifted import Effect, LiftedTask, NotStratified, Rule, Schema, TaskBuilder
+from planning_ksearch.pddl.numbers import TOTAL_TIME, NotClassical, Numbers, Update
+from planning_ksearch.pddl.oddities import Types, and_others
 from planning_ksearch.pddl.syntax import Document, Source
 from planning_ksearch.runtime.bulk import bulk_allocation
 from planning_ksearch.runtime.limits import Budget
 
-_SECTIONS = {
-    "domain": (":requirements", ":types", ":constants", ":predicates", ":functions", ":action", ":derived"),
-    "problem": (":requirements", ":domain", ":objects", ":init", ":goal", ":metric", ":length"),
-}
-_UNSUPPORTED_SECTIONS = {
-    ":durative-action": "durative actions",
-    ":process": "processes",
-    ":event": "events",
-    ":constraints": "trajectory constraints and preferences",
-    ":task": "hierarchical tasks",
-    ":method": "hierarchical tasks",
-    ":htn": "hierarchical tasks",
-    ":axiom": "PDDL 1.2 axioms (write them with :derived)",
-    ":extends": "domains that extend others",
-    ":timeless": "timeless facts (put them into :init)",
-}
-_ACTION_KEYS = (":parameters", ":precondition", ":effect")
+_ACTION_KEYS = (":parameters", ":vars", ":precondition", ":effect")
 
 
 def read(domain: Source, problem: Source, budget: Budget | None = None) -> LiftedTask:
     """Raises InputError for malformed text, and UnsupportedError for PDDL outside classical planning."""
+    budget = budget or Budget()
     with bulk_allocation():
-        return _read(domain, problem, budget or Budget())
-
-
-def _read(domain: Source, problem: Source, budget: Budget) -> LiftedTask:
-    documents = Document(domain, budget), Document(problem, budget)
-    first, second = _definition(documents[0], "domain"), _definition(documents[1], "problem")
-    if (_kind(first), _kind(second)) == ("problem", "domain"):
-        cause = f"this is a problem and {problem.name} is a domain: the arguments are swapped, the domain comes first"
-        raise documents[0].error(cause, first, 1)
-    names = Vocabulary()
-    return _TaskReader(
-        _File(documents[0], first, "domain", names), _File(documents[1], second, "problem", names)
-    ).read()
-
-
-def _kind(definition: Node) -> str:
-    return definition[1].head if len(definition) > 1 and isinstance(definition[1], Node) else ""
-
-
-def _definition(document: Document, kind: str) -> Node:
-    """The file's `(define ...)`. One file may hold both the domain and the problem."""
-    found = []
-    for index, item in enumerate(document.root):
-        if isinstance(item, Node) and item.head == "define":
-            found.append(item)
-        elif not isinstance(item, Node) or item.head != "in-package":
-            cause = "text after the end of the definition: is there a ')' too many before it?"
-            raise document.error(cause if found else f"expected (define ({kind} NAME) ...)", document.root, index)
-    if not found:
-        raise InputError(f"the file is empty: expected (define ({kind} NAME) ...)", document.name, 1)
-    fitting = [definition for definition in found if _kind(definition) == kind]
-    if len(fitting) > 1:
-        raise document.error(f"a second {kind} in one file", fitting[1])
-    return (fitting or found)[0]
-
-
-class _File(ExpressionReader):
-    """One definition, with its sections by keyword."""
-
-    def __init__(self, document: Document, definition: Node, kind: str, names: Vocabulary) -> None:
-        super().__init__(document, names)
-        self.definition = definition
-        header = document.child(definition, 1, f"'{kind} NAME'")
-        if header.head != kind:
-            found = f", but this is a {header.head}" if header.head in _SECTIONS else ""
-            raise document.error(f"expected ({kind} NAME){found}", header)
-        self.name = document.word(header, 1, f"the {kind}'s name")
-        self.sections: dict[str, list[Node]] = {keyword: [] for keyword in _SECTIONS[kind]}
-        for index in range(2, len(definition)):
-            section = document.child(definition, index, "a section")
-            if section.head in self.sections:
-                self.sections[section.head].append(section)
-            elif section.head not in _UNSUPPORTED_SECTIONS:
-                raise document.unknown(f"{kind} section", section, 0, self.sections)
-            elif section[1:] not in ([], [[]], [["and"]]):
-                raise document.unsupported(_UNSUPPORTED_SECTIONS[section.head], section)
-
-    def single(self, keyword: str) -> Node | None:
-        sections = self.sections[keyword]
-        if len(sections) > 1:
-            raise self.document.error(f"a second {keyword} section", sections[1])
-        return sections[0] if sections else None
+        return _TaskReader(Document(domain, budget), Document(problem, budget)).read()
 
 
 class _TaskReader:
-    def __init__(self, domain: _File, problem: _File) -> None:
-        self.domain, self.problem, self.names = domain, problem, domain.names
-        self.builder = TaskBuilder(problem.name, domain.name)
-        self.budget = domain.document.budget
+    def __init__(self, domain: Document, problem: Document) -> None:
+        first, second = find_definition(domain, "domain"), find_definition(problem, "problem")
+        if (kind_of(first), kind_of(second)) == ("problem", "domain"):
+            cause = (
+                f"this is a problem and {problem.name} is a domain: the arguments are swapped, the domain comes first"
+            )
+            raise domain.error(cause, first, 1)
+        self.budget, self.names, self.builder = domain.budget, Vocabulary(), TaskBuilder()
+        self.numbers = Numbers(self.builder, self.budget)
+        self.domain = Definition(domain, first, "domain", self.names, self.numbers.compare)
+        self.problem = Definition(problem, second, "problem", self.names, self.numbers.compare)
+        self.builder.task.name, self.builder.task.domain_name = self.problem.name, self.domain.name
+        self.signatures: dict[str, list[Types]] = {}  # of the predicates
 
     def read(self) -> LiftedTask:
         domain, problem = self.domain, self.problem
         self._types()
         # Some domains name objects that only their problems declare, so these come before the actions.
-        self._objects(domain, ":constants")
-        self._objects(problem, ":objects")
+        self._objects()
         self._predicates()
         self._functions()
         for node in domain.sections[":derived"]:
@@ -117,18 +62,22 @@ class _TaskReader:
             self._action(node)
         if (named := problem.single(":domain")) and named[1:] != [domain.name]:
             wanted = problem.document.word(named, 1, "the domain's name")
-            self._warn(problem, named, f"the problem is for domain '{wanted}', but the domain is '{domain.name}'")
-        metric = self._metric()
-        self._initial_state(metric)
+            cause = f"the problem is for domain '{wanted}', but the domain is '{domain.name}'"
+            self.builder.warn(problem.warning(cause, named))
+        initial = InitialState(problem, self.builder)
+        initial.read()
         try:
-            return self.builder.build(self._goal(), metric=metric)
+            task = self.builder.build(self._goal())
+            self.numbers.settle(task, self._metric())
         except NotStratified as error:
             heads = [domain.document.child(node, 1, "an atom") for node in domain.sections[":derived"]]
             raise domain.document.error(error.cause, next(h for h in heads if h.head == error.predicate)) from None
-
-    def _warn(self, file: _File, node: Node, cause: str) -> None:
-        error = file.document.error(cause, node)
-        self.builder.warn(f"{error.file}:{error.line}: {error.cause}")
+        except NotClassical as error:
+            file = domain if error.function else problem
+            node = domain.updated.get(error.function) or problem.sections[":metric"][0]
+            raise file.document.error_at(error.cause, node.start, UnsupportedError) from None
+        initial.check(task, self.signatures)
+        return task
 
     def _types(self) -> None:
         self.builder.add_type("object")
@@ -137,26 +86,48 @@ class _TaskReader:
                 self.builder.add_type(str(section[index]), parents)
                 self.names.types.update((str(section[index]), *parents))
 
-    def _objects(self, file: _File, keyword: str) -> None:
-        for section in file.sections[keyword]:
-            for index, types in file.typed_list(section, 1):
-                name = str(section[index])
-                if name[0] in "?:":
-                    raise file.document.error(f"an object's name cannot begin with '{name[0]}'", section, index)
-                self.builder.add_object(name, (*types, "object"))
-                self.names.objects.add(name)
-                if not index & 1023:
-                    self.budget.check()
+    def _objects(self) -> None:
+        declared: dict[str, Types] = {}
+        twice: dict[str, tuple[Definition, str, Node, int]] = {}
+        for file, keyword in ((self.domain, ":constants"), (self.problem, ":objects")):
+            for section in file.sections[keyword]:
+                for index, types in file.typed_list(section, 1):
+                    name = str(section[index])
+                    if name[0] in "?:":
+                        raise file.document.error(f"an object's name cannot begin with '{name[0]}'", section, index)
+                    self.builder.add_object(name, (*types, "object"))
+                    first = declared[name] = declared.get(name) or types
+                    if first != types and self._unrelated(first, types):
+                        cause = (
+                            f"'{name}' is declared as {first[0]} and as {types[0]}, so it is one object of both types"
+                        )
+                        twice.setdefault(name, (file, cause, section, index))
+                    if not index & 1023:
+                        self.budget.check()
+        self.names.objects.update(declared)
+        if twice:
+            file, cause, section, index = next(iter(twice.values()))
+            self.builder.warn(file.warning(cause + and_others(len(twice), "object"), section, index))
+
+    def _unrelated(self, first: Types, second: Types) -> bool:
+        is_subtype = self.builder.is_subtype
+        return bool(second) and not any(is_subtype(a, b) or is_subtype(b, a) for a in first for b in second)
 
     def _declare(self, node: Node, what: str, arities: dict[str, int]) -> str:
-        """Only the number of arguments matters: their names may repeat, and facts need not respect their types."""
+        """The arguments' names may repeat, and facts that do not respect their types only get a warning."""
         document = self.domain.document
         name = document.word(node, 0, f"a {what}'s name")
         if name in ("and", "or", "not", "imply", "forall", "exists", "when", EQUALS) or name[0] in "?:":
             raise document.error(f"'{name}' cannot be a {what}'s name", node, 0)
-        arity = len(self.domain.typed_list(node, 1, declared=False))
+        signature = [types for _, types in self.domain.typed_list(node, 1, declared=False)]
+        arity = len(signature)
         if arities.setdefault(name, arity) != arity:
             raise document.error(f"'{name}' has {arity} arguments here, but was declared with {arities[name]}", node)
+        if what == "predicate":
+            # A second declaration allows its types too. An unknown type, like none, allows everything.
+            pairs = zip(self.signatures.get(name, signature), signature, strict=True)
+            known = self.names.types.issuperset
+            self.signatures[name] = [tuple(dict.fromkeys(a + b)) if a and b and known(b) else () for a, b in pairs]
         return name
 
     def _predicates(self) -> None:
@@ -212,7 +183,7 @@ class _TaskReader:
         places: dict[str, int] = {}
         for index in range(2, len(node), 2):
             key = document.word(node, index, "':parameters', ':precondition' or ':effect'")
-            if key in (":vars", ":expansion", ":observe", ":duration"):
+            if key in (":expansion", ":observe", ":duration"):
                 raise document.unsupported(f"actions with {key}", node, index)
             if key not in _ACTION_KEYS:
                 raise document.unknown("part of an action", node, index, _ACTION_KEYS)
@@ -222,75 +193,27 @@ class _TaskReader:
             places[key] = index + 1
         parts = {key: document.child(node, index, key) for key, index in places.items()}
         parameters = domain.variables(parts[":parameters"]) if ":parameters" in parts else ()
-        scope = {variable.name: variable for variable in parameters}
+        hidden = domain.variables(parts[":vars"]) if ":vars" in parts else ()
+        scope = {variable.name: variable for variable in parameters + hidden}
+        if len(scope) < len(parameters + hidden):
+            raise document.error("a variable is declared both in :parameters and in :vars", parts[":vars"])
         precondition = domain.condition(node, places[":precondition"], scope) if ":precondition" in parts else TRUE
         found = domain.effects(parts[":effect"], scope) if ":effect" in parts else []
         effects = tuple(effect for effect in found if isinstance(effect, Effect))
-        increases = tuple(effect for effect in found if isinstance(effect, Increase))
-        self.builder.add_action(Schema(name, parameters, precondition, effects, increases))
+        updates = [effect for effect in found if isinstance(effect, Update)]
+        self.numbers.add_action(Schema(name, parameters, precondition, effects, (), hidden), updates)
 
-    def _metric(self) -> bool:
+    def _metric(self) -> Expression | None:
+        """What is to be minimised."""
         metric = self.problem.single(":metric")
         if metric is None:
-            return False
-        document = self.problem.document
-        document.expect_operands(metric, 2)
+            return None
+        self.problem.document.expect_operands(metric, 2)
         if metric[1] not in ("minimize", "maximize"):
-            raise document.unknown("direction", metric, 1, ["minimize", "maximize"])
-        if metric[1] != "minimize" or metric[2] not in ([TOTAL_COST], TOTAL_COST):
-            raise document.unsupported("metrics other than (minimize (total-cost))", metric)
-        return True
-
-    def _initial_state(self, metric: bool) -> None:
-        problem, document = self.problem, self.problem.document
-        task, names = self.builder.task, self.names
-        if not problem.sections[":init"]:
-            raise document.error("the problem has no :init section", problem.definition)
-        amounts = [increase.amount for schema in task.schemas for increase in schema.increases]
-        costs = {amount.function for amount in amounts if metric and isinstance(amount, FunctionTerm)}
-        denied: list[tuple[Node, Literal]] = []
-        lists = list(problem.sections[":init"])
-        for section in lists:
-            for index in range(1, len(section)):
-                if not index & 1023:
-                    self.budget.check()
-                node = document.child(section, index, "a fact")
-                head = node.head
-                if head == EQUALS:
-                    self._value(node, costs)
-                elif head == "and" or not node:
-                    lists.append(node)
-                elif head == "not":
-                    document.expect_operands(node, 1)
-                    denied.append((node, problem.atom(document.child(node, 1, "an atom"), {})))
-                elif head == "at" and len(node) == 3 and isinstance(node[2], Node) and _is_number(node[1]):
-                    raise document.unsupported("timed initial literals", node)
-                elif head in names.derived:
-                    raise document.error(f"'{head}' is derived, so the initial state may not list it", node)
-                else:
-                    fact = problem.atom(node, {})
-                    self.builder.add_fact(fact.predicate, map(str, fact.arguments))
-        for node, fact in denied:
-            if fact.arguments in task.initial[fact.predicate]:
-                raise document.error("the initial state has this atom both true and false", node)
-
-    def _value(self, node: Node, costs: set[str]) -> None:
-        document = self.problem.document
-        document.expect_operands(node, 2)
-        if node[1] == node[2] and isinstance(node[1], str) and node[1] in self.names.objects:
-            return  # (= a a), as some translators write it
-        term = self.problem.function_term(node, 1, {})
-        value = number(document.word(node, 2, "a number"))
-        if value is None:
-            raise document.error(f"expected a number, but found '{node[2]}'", node, 2)
-        arguments = tuple(map(str, term.arguments))
-        if value < 0 and term.function in costs:
-            raise document.error(f"'{term.function}' is an action's cost, so it must not be negative", node, 2)
-        if self.builder.task.values.get(term.function, {}).get(arguments, value) != value:
-            raise document.error(f"a second, different value for ({' '.join([term.function, *arguments])})", node)
-        if term.function == TOTAL_COST and value:
-            self._warn(self.problem, node, "total-cost does not start at 0; plan costs leave its initial value out")
-        self.builder.set_value(term.function, arguments, value)
+            raise self.problem.document.unknown("direction", metric, 1, ["minimize", "maximize"])
+        self.names.functions.setdefault(TOTAL_TIME.function, 0)
+        expression = self.problem.expression(metric, 2, {})
+        return expression if metric[1] == "minimize" else Arithmetic("-", (0, expression))
 
     def _goal(self) -> Formula:
         problem = self.problem
@@ -301,7 +224,3 @@ class _TaskReader:
             raise problem.document.error("the goal must be one condition: join its parts with (and ...)", goal, 2)
         problem.placeholder_allowed = True
         return problem.condition(goal, 1, {})
-
-
-def _is_number(item: Node | str) -> bool:
-    return isinstance(item, str) and number(item) is not None

@@ -17,6 +17,8 @@ from planning_ksearch.runtime.limits import Budget
 # Comments, zero-width characters and the end-of-file mark of DOS.
 _BLANK = re.compile(";[^\n]*|[\ufeff\u200b\u2060\x1a]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f]")
+# Word processors turn the hyphen before a type into a dash. Within a name, a dash stays as it is.
+_DASH = re.compile(r"(?<![^\s()])[\u00ad\u2010-\u2015\u2212\ufe58\ufe63\uff0d]")
 _BLOCK = 2**18
 
 
@@ -47,11 +49,12 @@ class Document:
         for start in self.budget.watch(range(0, len(self.text), _BLOCK)):
             # A comment that the last block cut short goes on.
             raw = ";" * in_comment + self.text[start : start + _BLOCK]
-            block = _BLANK.sub(lambda match: " " * len(match[0]), raw)[in_comment:]
+            block = without_comments(raw)[in_comment:]
             in_comment = ";" in raw.rpartition("\n")[2]
             if control := _CONTROL.search(block):
                 cause = f"a control character (U+{ord(control[0]):04X}) outside a comment"
                 raise self.error_at(cause, start + control.start())
+            block = block if block.isascii() else _DASH.sub("-", block)
             block = block.replace(",", " ") if commas else block
             # U+0130 is the one letter that would grow.
             yield block if keep_case else block.replace("\u0130", "i").lower()
@@ -135,6 +138,11 @@ class Document:
         if len(node) != count + 1:
             cause = f"'{node.head}' takes {count} argument{'s' * (count != 1)} but has {len(node) - 1}"
             raise self.error(cause, node)
+
+
+def without_comments(text: str) -> str:
+    """With blanks in their place, so that offsets stay."""
+    return _BLANK.sub(lambda match: " " * len(match[0]), text)
 
 
 def spelling(word: str, known: Collection[str]) -> str:

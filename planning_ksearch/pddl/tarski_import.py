@@ -8,14 +8,15 @@ from typing import Any
 
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.pddl import formulas
-from planning_ksearch.pddl.expressions import TOTAL_COST
 from planning_ksearch.pddl.formulas import MAX_NESTING, Expression, Formula, Literal, Term, Variable
 from planning_ksearch.pddl.lifted import Effect, Increase, LiftedTask, Rule, Schema, TaskBuilder
+from planning_ksearch.pddl.numbers import RELATIONS, TOTAL_COST, Comparison, Numbers, Update
+from planning_ksearch.runtime.limits import Budget
 
 Scope = dict[str, Variable]
 
 
-def from_tarski(problem: Any) -> LiftedTask:
+def from_tarski(problem: Any, budget: Budget | None = None) -> LiftedTask:
     """The problem is only read. Costs count if it has a metric; a float stands for the decimal that it prints as."""
     language = problem.language
     if language is None or problem.init is None or problem.goal is None:
@@ -23,6 +24,7 @@ def from_tarski(problem: Any) -> LiftedTask:
     if problem.constraints:
         raise _unsupported("state constraints")
     builder = TaskBuilder(str(problem.name or ""), str(problem.domain_name or ""))
+    numbers = Numbers(builder, budget or Budget())
     for sort, parent in language.immediate_parent.items():
         builder.add_type(sort.name, [] if parent is None else [parent.name])
     for constant in language.constants():
@@ -37,29 +39,25 @@ def from_tarski(problem: Any) -> LiftedTask:
             builder.add_fact(atom.predicate.name, map(str, _terms(atom, {})))
     for derived in problem.derived_predicates.values():
         parameters, scope = _declare(derived.parameters, {})
-        builder.add_rule(Rule(derived.predicate.name, parameters, _formula(derived.formula, scope)))
+        builder.add_rule(Rule(derived.predicate.name, parameters, _formula(derived.formula, scope, numbers)))
     for action in problem.actions.values():
         parameters, scope = _declare(action.parameters, {})
-        found = _effects(action.effects, scope, formulas.TRUE, ())
+        found = _effects(action.effects, scope, formulas.TRUE, (), numbers)
         if action.cost is not None:
-            found.append(Increase(_expression(getattr(action.cost, "addend", action.cost), scope)))
+            found.append(Update(TOTAL_COST, Increase(_expression(getattr(action.cost, "addend", action.cost), scope))))
         effects = tuple(effect for effect in found if isinstance(effect, Effect))
-        increases = tuple(effect for effect in found if isinstance(effect, Increase))
-        builder.add_action(Schema(action.name, parameters, _formula(action.precondition, scope), effects, increases))
-    metric = problem.plan_metric
-    if metric is not None and (str(metric.opt_type) != "minimize" or not _is_total_cost(metric.opt_expression)):
-        raise _unsupported("metrics other than (minimize (total-cost))")
-    if metric is None and any(schema.increases for schema in builder.task.schemas):
-        builder.warn("the problem has action costs but no metric, so every action costs 1")
-    return builder.build(_formula(problem.goal, {}), metric=metric is not None)
+        schema = Schema(action.name, parameters, _formula(action.precondition, scope, numbers), effects)
+        numbers.add_action(schema, [effect for effect in found if isinstance(effect, Update)])
+    metric = None if problem.plan_metric is None else _expression(problem.plan_metric.opt_expression, {})
+    if metric is not None and str(problem.plan_metric.opt_type) != "minimize":
+        metric = formulas.Arithmetic("-", (0, metric))
+    task = builder.build(_formula(problem.goal, {}, numbers))
+    numbers.settle(task, metric)
+    return task
 
 
 def _unsupported(feature: str) -> UnsupportedError:
     return UnsupportedError(f"{feature} are outside classical planning and not supported")
-
-
-def _is_total_cost(term: Any) -> bool:
-    return getattr(getattr(term, "symbol", None), "name", None) == TOTAL_COST
 
 
 def _declare(variables: Any, outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
@@ -87,27 +85,32 @@ def _terms(compound: Any, scope: Scope) -> tuple[Term, ...]:
     return tuple(terms)
 
 
-def _formula(formula: Any, scope: Scope, depth: int = 0) -> Formula:
+def _formula(formula: Any, scope: Scope, numbers: Numbers, depth: int = 0, positive: bool = True) -> Formula:
     from tarski import syntax
 
     if depth > MAX_NESTING:
         raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
     if isinstance(formula, syntax.Tautology | syntax.Contradiction):
-        return formulas.TRUE if isinstance(formula, syntax.Tautology) else formulas.FALSE
+        return formulas.TRUE if isinstance(formula, syntax.Tautology) == positive else formulas.FALSE
     if isinstance(formula, syntax.Atom):
         if not formula.predicate.builtin:
-            return Literal(formula.predicate.name, _terms(formula, scope))
-        if (symbol := formula.predicate.name.value) not in ("=", "!="):
-            raise _unsupported(f"numeric conditions, as in {formula},")
-        return Literal(formulas.EQUALS, _terms(formula, scope), symbol == "=")
+            return Literal(formula.predicate.name, _terms(formula, scope), positive)
+        symbol = formula.predicate.name.value
+        symbol, positive = ("=", not positive) if symbol == "!=" else (symbol, positive)
+        if symbol in RELATIONS and all(isinstance(term.sort, syntax.Interval) for term in formula.subterms):
+            left, right = (_expression(term, scope) for term in formula.subterms)
+            return numbers.compare(Comparison(symbol, left, right, positive))
+        if symbol != "=":
+            raise _unsupported(f"conditions such as {formula}")
+        return Literal(formulas.EQUALS, _terms(formula, scope), positive)
     if isinstance(formula, syntax.QuantifiedFormula):
         variables, inner = _declare(formula.variables, scope)
-        universal = formula.quantifier == syntax.Quantifier.Forall
-        return formulas.Quantified(universal, variables, _formula(formula.formula, inner, depth + 1))
+        universal = (formula.quantifier == syntax.Quantifier.Forall) == positive
+        return formulas.Quantified(universal, variables, _formula(formula.formula, inner, numbers, depth + 1, positive))
     if not isinstance(formula, syntax.CompoundFormula):
         raise InputError(f"expected a tarski formula, but found {formula!r}")
     if formula.connective == syntax.Connective.Not:
-        return formulas.negation(_formula(formula.subformulas[0], scope, depth + 1))
+        return _formula(formula.subformulas[0], scope, numbers, depth + 1, not positive)
     # tarski nests a long conjunction two by two, too deep for recursion.
     parts, stack = [], [formula]
     while stack:
@@ -115,27 +118,30 @@ def _formula(formula: Any, scope: Scope, depth: int = 0) -> Formula:
         if isinstance(top, syntax.CompoundFormula) and top.connective == formula.connective:
             stack += reversed(top.subformulas)
         else:
-            parts.append(_formula(top, scope, depth + 1))
-    return formulas.junction(formula.connective == syntax.Connective.And, parts)
+            parts.append(_formula(top, scope, numbers, depth + 1, positive))
+    return formulas.junction((formula.connective == syntax.Connective.And) == positive, parts)
 
 
-def _effects(effects: Any, scope: Scope, outer: Formula, variables: tuple[Variable, ...]) -> list[Effect | Increase]:
+def _effects(
+    effects: Any, scope: Scope, outer: Formula, variables: tuple[Variable, ...], numbers: Numbers
+) -> list[Effect | Update]:
     from tarski import fstrips
 
-    found: list[Effect | Increase] = []
+    found: list[Effect | Update] = []
     for effect in effects:
         more, inner = _declare(effect.variables, scope) if isinstance(effect, fstrips.UniversalEffect) else ((), scope)
-        condition = formulas.conjunction([outer, _formula(effect.condition, inner)])
+        condition = formulas.conjunction([outer, _formula(effect.condition, inner, numbers)])
         if isinstance(effect, fstrips.UniversalEffect):
-            found += _effects(effect.effects, inner, condition, variables + more)
+            found += _effects(effect.effects, inner, condition, variables + more, numbers)
         elif isinstance(effect, fstrips.AddEffect | fstrips.DelEffect):
             added = isinstance(effect, fstrips.AddEffect)
             literal = Literal(effect.atom.predicate.name, _terms(effect.atom, scope), added)
             found.append(Effect(literal, condition, variables))
-        elif isinstance(effect, fstrips.FunctionalEffect) and _is_total_cost(effect.lhs):
-            found.append(Increase(_expression(_addend(effect), scope), condition, variables))
+        elif isinstance(effect, fstrips.FunctionalEffect):
+            target = formulas.FunctionTerm(effect.lhs.symbol.name, _terms(effect.lhs, scope))
+            found.append(Update(target, Increase(_expression(_addend(effect), scope), condition, variables)))
         else:
-            raise _unsupported(f"numeric state variables and object fluents, as in {effect},")
+            raise _unsupported(f"effects such as {effect}")
     return found
 
 
@@ -143,22 +149,20 @@ def _addend(effect: Any) -> Any:
     from tarski.fstrips.fstrips import IncreaseEffect
 
     total = effect.rhs
-    if hasattr(total, "subterms") and str(total.symbol.name) == "+" and _is_total_cost(total.subterms[0]):
+    if hasattr(total, "subterms") and str(total.symbol.name) == "+" and str(total.subterms[0]) == str(effect.lhs):
         return total.subterms[1]
     if isinstance(effect, IncreaseEffect):
         return total
-    raise _unsupported(f"numeric state variables, as in {effect},")
+    raise _unsupported(f"numeric state variables and object fluents, as in {effect},")
 
 
 def _expression(term: Any, scope: Scope) -> Expression:
     if not hasattr(term, "subterms"):
         return _number(term)
-    if _is_total_cost(term):
-        raise _unsupported("numeric state variables (costs that read total-cost)")
     if not term.symbol.builtin:
         return formulas.FunctionTerm(term.symbol.name, _terms(term, scope))
     if (symbol := term.symbol.name.value) not in formulas.OPERATIONS or len(term.subterms) != 2:
-        raise _unsupported(f"costs such as {term}")
+        raise _unsupported(f"expressions such as {term}")
     return formulas.Arithmetic(symbol, tuple(_expression(operand, scope) for operand in term.subterms))
 
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
 from planning_ksearch import _core
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.limits import Budget
 
 
@@ -22,6 +23,7 @@ class Run:
         self.budget = Budget(time_limit, memory_limit)
         # Further JSON-ready statistics, such as the algorithm that `auto` chose.
         self.details: dict[str, object] = {}
+        self.diagnosis: Callable[[int | None], str | None] = lambda goal: None
         self._seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
         self._phase: tuple[str | None, float] = (None, 0.0)
         self._root: Run | None = None
@@ -44,6 +46,13 @@ class Run:
             yield
         finally:
             self._switch(outer)
+
+    def reason(self, goal: int | None = None) -> str | None:
+        """Why that goal, or the only one, is unsolvable. None if the problem or the limits do not let us say."""
+        try:
+            return self.diagnosis(goal)
+        except (LimitReached, MemoryError):
+            return None
 
     def charge(self, phase: str, seconds: float) -> None:
         self._seconds[phase] += seconds

@@ -31,11 +31,12 @@ class Results(Iterator[Item], Generic[Item]):
 
     `status` is `running` until the iterator ends. Then it says why: `solved`, `exhausted`, `unsolvable`, `timeout`,
     `memout` or `interrupted`. It is `closed` after an early `close()`, and `error` after an exception.
-    `estimate` may also end with `budget` or `bounded`.
+    `estimate` may also end with `budget` or `bounded`. When a task is `unsolvable`, `reason` says why.
     """
 
     def __init__(self, run: Run, batches: Batches[Item]) -> None:
         self.status = "running"
+        self.reason: str | None = None
         self._run = run
         self._batches = batches
         self._ready: Iterator[Item] = iter(())
@@ -71,6 +72,8 @@ class Results(Iterator[Item], Generic[Item]):
                 self._ready = iter(next(self._batches))
         except StopIteration as stop:
             self._end(stop.value)
+            if self.status == "unsolvable":
+                self.reason = self._run.reason()
         except LimitReached as limit:
             self._end(limit.status)
         except MemoryError:

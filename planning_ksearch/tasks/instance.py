@@ -18,6 +18,7 @@ from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.guide import Guide, Tolerance, python_heuristic
 from planning_ksearch.model.plan import Action, Plan, State
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.pddl.formulas import is_comparison
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.tasks.patterns import read_pattern
 
@@ -78,7 +79,8 @@ class TaskInstance(Estimable[Plan]):
     @cached_property
     def _static_atoms(self) -> frozenset[str]:
         """Right only if all actions were kept, since atoms that nothing reads are otherwise missing too."""
-        initial = (" ".join((name, *row)) for name, rows in self.lifted.initial.items() for row in rows)
+        tables = {name: rows for name, rows in self.lifted.initial.items() if not is_comparison(name)}
+        initial = (" ".join((name, *row)) for name, rows in tables.items() for row in rows)
         return frozenset(initial).difference(self.ground.atoms)
 
     def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:

@@ -16,6 +16,7 @@ from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import Problem
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.tasks.diagnosis import Diagnosis
 from planning_ksearch.tasks.instance import TaskInstance
 from planning_ksearch.tasks.patterns import read_pattern
 
@@ -30,13 +31,19 @@ class Task(Problem[Plan]):
         self._lifted = lifted
         self._read_seconds = read_seconds
         self._grounded: dict[bool, GroundTask] = {}
-        for warning in lifted.warnings:
-            warn(warning)
+        self._warnings: list[str] = []
+        self._warn(lifted.warnings)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Oddities of the input that did not stop it from being read."""
-        return tuple(self._lifted.warnings)
+        """Oddities of the input that did not stop it from being read or, after a search, from being grounded."""
+        return tuple(self._warnings)
+
+    def _warn(self, warnings: Sequence[str]) -> None:
+        for warning in warnings:
+            if warning not in self._warnings:
+                self._warnings.append(warning)
+                warn(warning)
 
     def __repr__(self) -> str:
         return f"<Task {self._lifted.name!r} of domain {self._lifted.domain_name!r}>"
@@ -61,6 +68,7 @@ class Task(Problem[Plan]):
                 keep_all_atoms=self._keep_all_atoms,
                 asked_for=asked_for,
             )
+        self._warn(ground.warnings)
         if usual:
             self._grounded[keep_all_actions] = ground
         return ground
@@ -77,6 +85,7 @@ class Task(Problem[Plan]):
         ground = self._ground(run, goals, keep_all_actions, using)
         with run.phase("ground"):
             ground = constrain(ground, using, avoiding, run.budget)
+        run.diagnosis = Diagnosis(ground, run.budget, constrained=bool(using or avoiding))
         return TaskInstance(run, ground, self._lifted)
 
     def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
@@ -125,7 +134,7 @@ def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
         return pddl.read(pddl.Source.from_file(pddl.find_domain(domain), budget), source, budget)
     packages = {kind.__module__.partition(".")[0] for kind in type(domain).__mro__}
     if "tarski" in packages:
-        return pddl.from_tarski(domain)
+        return pddl.from_tarski(domain, budget)
     if "unified_planning" in packages and hasattr(domain, "normalize_plan"):
         from planning_ksearch import up_import
 

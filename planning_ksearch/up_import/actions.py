@@ -11,6 +11,7 @@ from planning_ksearch.pddl.formulas import (
     EQUALS,
     TRUE,
     Formula,
+    FunctionTerm,
     Literal,
     Term,
     Variable,
@@ -19,6 +20,7 @@ from planning_ksearch.pddl.formulas import (
     operands,
 )
 from planning_ksearch.pddl.lifted import Effect, Increase, Schema
+from planning_ksearch.pddl.numbers import Update
 from planning_ksearch.up_import.expressions import Lookups, Scope, Translator, exists
 from planning_ksearch.up_import.names import word
 
@@ -34,11 +36,12 @@ class _Target(NamedTuple):
     in_range: Formula
 
 
-def schema(action: Any, cost: Any, translator: Translator) -> Schema:
+def schema(action: Any, cost: Any, translator: Translator) -> tuple[Schema, list[Update]]:
     """`cost` is an expression, or None where the problem has no action costs."""
     parameters, scope = translator.declare(action.parameters, {})
     required = list(operands(conjunction([translator.formula(part, scope) for part in action.preconditions])))
     effects: list[Effect] = []
+    updates: list[Update] = []
     assignments: dict[str, list[Any]] = {}
     for effect in action.effects:
         target = _target(effect, scope, translator)
@@ -49,7 +52,7 @@ def schema(action: Any, cost: Any, translator: Translator) -> Schema:
             effects += [_forget(effect, target, required, translator), _assign(effect, target, translator)]
             assignments.setdefault(target.predicate, []).append(effect)
         else:
-            raise UnsupportedError(f"the numeric effect {effect} is outside classical planning and not supported")
+            updates.append(_update(effect, target, translator))
     for rivals in assignments.values():
         required += _no_conflicts(rivals, scope, translator)
     increases: tuple[Increase, ...] = ()
@@ -59,7 +62,7 @@ def schema(action: Any, cost: Any, translator: Translator) -> Schema:
         increases = (Increase(amount, conjunction(lookups.guards), lookups.variables),)
         if lookups.partial:
             required.append(lookups.around(TRUE))
-    return Schema(word(action.name), parameters, conjunction(required), tuple(effects), increases)
+    return Schema(word(action.name), parameters, conjunction(required), tuple(effects), increases), updates
 
 
 def _target(effect: Any, outer: Scope, translator: Translator) -> _Target:
@@ -72,6 +75,18 @@ def _target(effect: Any, outer: Scope, translator: Translator) -> _Target:
         in_range = negation(exists(variables, conjunction([condition, negation(lookups.around(TRUE))])))
     guarded = conjunction([condition, *lookups.guards])
     return _Target(variables + lookups.variables, guarded, predicate, arguments, scope, in_range)
+
+
+def _update(effect: Any, target: _Target, translator: Translator) -> Update:
+    """A bound that the fluent moves towards would be a condition on it."""
+    kind, lookups = effect.fluent.type, Lookups()
+    if not (effect.is_increase() and kind.upper_bound is None) and not (
+        effect.is_decrease() and kind.lower_bound is None
+    ):
+        raise UnsupportedError(f"the numeric effect {effect} is outside classical planning and not supported")
+    amount = translator.number(effect.value, target.scope, lookups)
+    increase = Increase(amount, conjunction([target.condition, *lookups.guards]), target.variables + lookups.variables)
+    return Update(FunctionTerm(target.predicate, target.arguments), increase, 1 if effect.is_increase() else -1)
 
 
 def _boolean(effect: Any, target: _Target, translator: Translator) -> Iterator[Effect]:

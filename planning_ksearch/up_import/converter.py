@@ -6,15 +6,16 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from unified_planning.model import UPState
+from unified_planning.model import Problem, UPState
 from unified_planning.plans import ActionInstance, SequentialPlan
 
-from planning_ksearch.errors import InputError
-from planning_ksearch.pddl.formulas import conjunction
+from planning_ksearch.errors import InputError, UnsupportedError
+from planning_ksearch.pddl.formulas import Arithmetic, Expression, conjunction
 from planning_ksearch.pddl.lifted import Goal, LiftedTask, TaskBuilder
+from planning_ksearch.pddl.numbers import STEPS
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.up_import.actions import schema
-from planning_ksearch.up_import.expressions import Translator
+from planning_ksearch.up_import.expressions import Lookups, Translator
 from planning_ksearch.up_import.kind import check_kind
 from planning_ksearch.up_import.names import Names, exact, word
 
@@ -30,12 +31,41 @@ def convert(problem: Any, budget: Budget, goals: Sequence[Any] = ()) -> Conversi
         cost = None if metric is None else metric.get_action_cost(action)
         if metric is not None and cost is None:
             raise InputError(f"the action '{action.name}' has no cost; give it one, or give the metric a default")
-        builder.add_action(schema(action, cost, translator))
+        translator.numbers.add_action(*schema(action, cost, translator))
     goal = conjunction([translator.formula(part, {}) for part in problem.goals])
     candidates = [Goal(str(node), translator.formula(node, {})) for node in goals]
+    final_value = _final_value(problem, translator)
     _initial_state(problem, builder, translator, budget)
+    lifted = builder.build(goal, metric=metric is not None)
+    translator.numbers.settle(lifted, final_value)
     actions = {word(action.name): action for action in problem.actions}
-    return Conversion(problem, builder.build(goal, metric=metric is not None), candidates, translator.names, actions)
+    return Conversion(problem, lifted, candidates, translator.names, actions)
+
+
+def is_classical_despite_numbers(problem: Any) -> bool:
+    """Whether the problem's kind calls it numeric, although it converts."""
+    numeric = {f for f in getattr(problem, "fluents", ()) if f.type.is_int_type() or f.type.is_real_type()}
+    if not numeric or not isinstance(problem, Problem) or numeric <= problem.get_unused_fluents():
+        return False
+    try:
+        convert(problem, Budget())
+    except InputError:
+        return False
+    return True
+
+
+def _final_value(problem: Any, translator: Translator) -> Expression | None:
+    """What a metric other than action costs minimises. Without durative actions, makespan is length."""
+    for metric in problem.quality_metrics:
+        if metric.is_minimize_sequential_plan_length() or metric.is_minimize_makespan():
+            return STEPS
+        if not metric.is_minimize_action_costs():
+            lookups = Lookups()
+            value = translator.number(metric.expression, {}, lookups)
+            if lookups.guards:
+                raise UnsupportedError(f"the metric {metric} is outside classical planning and not supported")
+            return value if metric.is_minimize_expression_on_final_state() else Arithmetic("-", (0, value))
+    return None
 
 
 def _initial_state(problem: Any, builder: TaskBuilder, translator: Translator, budget: Budget) -> None:
@@ -49,7 +79,7 @@ def _initial_state(problem: Any, builder: TaskBuilder, translator: Translator, b
         name, boolean, symbolic = word(fluent.name), fluent.type.is_bool_type(), fluent.type.is_user_type()
         if boolean or symbolic:
             builder.add_predicate(name, fluent.arity + symbolic)
-        elif fluent.name not in translator.cost_fluents:
+        elif fluent.name not in translator.numeric_fluents:
             continue
         given, default = explicit.get(fluent.name, {}), problem.fluents_defaults.get(fluent)
         parameters, _ = translator.declare(fluent.signature, {})

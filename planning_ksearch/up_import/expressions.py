@@ -7,8 +7,7 @@ tabulated as a static predicate.
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from unified_planning.model import OperatorKind as Kind
@@ -32,6 +31,7 @@ from planning_ksearch.pddl.formulas import (
     junction,
 )
 from planning_ksearch.pddl.lifted import TaskBuilder
+from planning_ksearch.pddl.numbers import Comparison, Numbers
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.up_import.names import Names, exact, word
 
@@ -40,11 +40,7 @@ Scope = dict[Any, Variable]
 
 _VALUE = "the value"  # the function from an integer's object to the integer
 _ARITHMETIC = {Kind.PLUS: "+", Kind.MINUS: "-", Kind.TIMES: "*", Kind.DIV: "/"}
-_RELATIONS: dict[Kind, Callable[[Any, Any], bool]] = {
-    Kind.EQUALS: operator.eq,
-    Kind.LE: operator.le,
-    Kind.LT: operator.lt,
-}
+_RELATIONS = {Kind.EQUALS: "=", Kind.LE: "<=", Kind.LT: "<"}
 
 
 class Lookups:
@@ -71,7 +67,8 @@ def exists(variables: tuple[Variable, ...], body: Formula) -> Formula:
 class Translator:
     def __init__(self, problem: Any, builder: TaskBuilder, budget: Budget) -> None:
         self.names = Names(problem, builder, budget)
-        self.cost_fluents: set[str] = set()
+        self.numbers = Numbers(builder, budget)
+        self.numeric_fluents: set[str] = set()  # those that are read
         self._builder, self._budget = builder, budget
         self._fluents = set(problem.fluents)
         self._tables = 0
@@ -140,14 +137,14 @@ class Translator:
                 for name in ("true", "false")
             )
             return lookups.add(value, disjunction(ways))
-        inputs, results = self._tabulate([self.number(node, scope, None, depth + 1)])
+        inputs, results = self._tabulate(self.number(node, scope, None, depth + 1))
         allowed = set(self.names.members(value))
-        rows = [(*row, str(result)) for row, (result,) in results]
+        rows = [(*row, str(result)) for row, result in results]
         lookups.partial |= any(row[-1] not in allowed for row in rows)
         return lookups.add(value, self._table((*inputs, value), (row for row in rows if row[-1] in allowed)))
 
     def number(self, node: Any, scope: Scope, lookups: Lookups | None, depth: int = 0) -> Expression:
-        """Only a cost may read numeric fluents, and only a cost has `lookups`."""
+        """A fluent's argument has no `lookups`, and may read no numeric fluent."""
         self._enter(depth)
         kind = node.node_type
         if kind in (Kind.INT_CONSTANT, Kind.REAL_CONSTANT):
@@ -162,7 +159,7 @@ class Translator:
             return FunctionTerm(_VALUE, (variable,))
         if kind is not Kind.FLUENT_EXP or lookups is None:
             raise _unsupported(node)
-        self.cost_fluents.add(node.fluent().name)
+        self.numeric_fluents.add(node.fluent().name)
         return FunctionTerm(*self.atom(node, scope, lookups, depth + 1))
 
     def _equality(self, node: Any, scope: Scope, positive: bool, depth: int) -> Formula:
@@ -176,21 +173,22 @@ class Translator:
         return lookups.around(Literal(predicate, (*arguments, value), positive))
 
     def _comparison(self, node: Any, scope: Scope, positive: bool, depth: int) -> Formula:
-        holds = _RELATIONS[node.node_type]
-        inputs, results = self._tabulate([self.number(side, scope, None, depth) for side in node.args])
-        return self._table(inputs, (row for row, sides in results if None not in sides and holds(*sides) == positive))
+        lookups = Lookups()
+        left, right = (self.number(side, scope, lookups, depth) for side in node.args)
+        return lookups.around(self.numbers.compare(Comparison(_RELATIONS[node.node_type], left, right, positive)))
 
     def _tabulate(
-        self, expressions: Sequence[Expression]
-    ) -> tuple[tuple[Variable, ...], Iterator[tuple[tuple[str, ...], list[Number | None]]]]:
-        """The variables of the expressions, and the expressions' values under each binding of them."""
-        inputs = tuple(dict.fromkeys(variable for expression in expressions for variable in _variables(expression)))
+        self, expression: Expression
+    ) -> tuple[tuple[Variable, ...], Iterator[tuple[tuple[str, ...], Number | None]]]:
+        """The variables of the expression, and its value under each binding of them."""
+        terms = formulas.function_terms(expression)
+        inputs = tuple(dict.fromkeys(x for term in terms for x in term.arguments if isinstance(x, Variable)))
 
-        def values(row: tuple[str, ...]) -> list[Number | None]:
+        def value(row: tuple[str, ...]) -> Number | None:
             binding: dict[Term, int] = dict(zip(inputs, map(int, row), strict=True))
-            return [formulas.evaluate(part, lambda term: binding[term.arguments[0]]) for part in expressions]
+            return formulas.evaluate(expression, lambda term: binding[term.arguments[0]])
 
-        return inputs, ((row, values(row)) for row in self.names.rows(inputs))
+        return inputs, ((row, value(row)) for row in self.names.rows(inputs))
 
     def _table(self, variables: tuple[Variable, ...], rows: Iterable[tuple[str, ...]]) -> Literal:
         self._tables += 1
@@ -227,14 +225,6 @@ def _bound(node: Any, scope: Scope) -> Variable:
 def _exceeds(kind: Any, wanted: Any) -> bool:
     """unified-planning lets an integer stand wherever the two ranges overlap."""
     return bool(kind.is_int_type() and (kind.lower_bound < wanted.lower_bound or kind.upper_bound > wanted.upper_bound))
-
-
-def _variables(expression: Expression) -> Iterator[Variable]:
-    if isinstance(expression, FunctionTerm):
-        yield from (term for term in expression.arguments if isinstance(term, Variable))
-    elif isinstance(expression, Arithmetic):
-        for operand in expression.operands:
-            yield from _variables(operand)
 
 
 def _unsupported(node: Any) -> UnsupportedError:

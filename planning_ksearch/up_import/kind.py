@@ -29,6 +29,7 @@ _FEATURES = (
     "BOOL_ACTION_PARAMETERS",
     "BOUNDED_INT_ACTION_PARAMETERS",
     "PLAN_LENGTH",
+    "MAKESPAN",
     "ACTIONS_COST",
     "INT_NUMBERS_IN_ACTIONS_COST",
     "REAL_NUMBERS_IN_ACTIONS_COST",
@@ -36,6 +37,19 @@ _FEATURES = (
     # Without INT_FLUENTS and REAL_FLUENTS, these two can only describe the fluents that costs read.
     "BOUNDED_TYPES",
     "UNDEFINED_INITIAL_NUMERIC",
+)
+# A kind cannot say that a number never changes, or only adds up to the metric. Conversion accepts such numbers, but
+# claiming these features would have unified-planning choose us for every numeric problem.
+_UNCLAIMED = (
+    "SIMPLE_NUMERIC_PLANNING",
+    "GENERAL_NUMERIC_PLANNING",
+    "INT_FLUENTS",
+    "REAL_FLUENTS",
+    "INCREASE_EFFECTS",
+    "DECREASE_EFFECTS",
+    "STATIC_FLUENTS_IN_NUMERIC_ASSIGNMENTS",
+    "FLUENTS_IN_NUMERIC_ASSIGNMENTS",
+    "FINAL_VALUE",
 )
 
 
@@ -45,7 +59,7 @@ def supported_kind() -> ProblemKind:
 
 def check_kind(problem: Any) -> None:
     beyond = sorted(problem.kind.features.difference(_FEATURES))
-    if beyond:
+    if not set(beyond).issubset(_UNCLAIMED):
         hint = "; give each fluent a default_initial_value" if "UNDEFINED_INITIAL_SYMBOLIC" in beyond else ""
         raise UnsupportedError(f"the problem is outside classical planning: it has {', '.join(beyond)}{hint}")
     if len(problem.quality_metrics) > 1:

@@ -26,6 +26,10 @@ def word(name: str) -> str:
     return _SPECIAL.sub(lambda match: "%" + match[0].encode().hex("%"), name)
 
 
+def spelt(constant: Any) -> str:
+    return word(constant.object().name) if constant.is_object_exp() else str(constant.constant_value()).lower()
+
+
 def exact(value: int | Fraction) -> int | Fraction:
     """unified-planning stores a float as its binary fraction, which no unit of cost could share with others.
 
@@ -75,10 +79,9 @@ class Names:
             yield row
 
     def constant(self, node: Any) -> str:
-        if node.is_object_exp():
-            return word(node.object().name)
-        name = str(node.constant_value()).lower()
-        self._builder.add_object(name)
+        name = spelt(node)
+        if not node.is_object_exp():
+            self._builder.add_object(name)
         return name
 
     def nodes(self, names: Sequence[str], kinds: Sequence[Any]) -> tuple[Any, ...]:

@@ -122,7 +122,7 @@ def test_json_is_complete_however_early_the_run_ends(ksearch, command, code, fie
 def test_validate_keeps_its_verdicts_when_a_later_file_is_missing(ksearch, tmp_path):
     (tmp_path / "good").write_text("(drive s t)")
     code, result, _ = ksearch("validate domain.pddl p.pddl good missing --json")
-    assert (code, result["plans"]) == (31, [{"file": "good", "valid": True, "cost": 0.3}])
+    assert (code, result["plans"]) == (31, [{"file": "good", "plan": 1, "valid": True, "cost": 0.3}])
 
 
 def test_a_limit_while_reading_leaves_no_old_plan_files(ksearch, tmp_path):

@@ -82,8 +82,8 @@ def test_a_limit_ends_the_handing_out_of_counts_and_samples(search, no_grace, mo
 
 def test_a_signal_ends_a_long_validation(monkeypatch):
     lifted = roads("s t 1", "s", "t")._lifted
-    monkeypatch.setattr(pddl.validation, "interrupted", threading.Event())
-    pddl.validation.interrupted.set()
+    monkeypatch.setattr(pddl.evaluation, "interrupted", threading.Event())
+    pddl.evaluation.interrupted.set()
     with pytest.raises(ks.LimitReached, match="interrupted"):
         pddl.validate(lifted, ["drive s t"])
 

@@ -20,13 +20,15 @@ from planning_ksearch.engines import KSearch
 ROOT = Path(__file__).parents[2]
 EXAMPLES = get_example_problems()
 OURS = sorted(name for name, case in EXAMPLES.items() if KSearch.supports(case.problem.kind))
+# Their kind is numeric, but their numbers only add up to the metric.
+UNCLAIMED = ["travel", "travel_with_consumptions"]
 
 
 def test_the_supported_kind_covers_the_classical_examples():
     assert len(OURS) >= 27
 
 
-@pytest.mark.parametrize("name", OURS)
+@pytest.mark.parametrize("name", OURS + UNCLAIMED)
 def test_example_is_solved_optimally(name):
     case = EXAMPLES[name]
     before = case.problem.clone()
@@ -47,13 +49,14 @@ def test_example_is_solved_optimally(name):
 
 
 @pytest.mark.filterwarnings("ignore:We cannot establish")
-@pytest.mark.parametrize("name", sorted(set(EXAMPLES) - set(OURS)))
+@pytest.mark.parametrize("name", sorted(set(EXAMPLES) - {*OURS, *UNCLAIMED}))
 def test_other_example_is_refused_with_its_feature(name):
     problem, planner = EXAMPLES[name].problem, KSearch()
     planner.error_on_failed_checks = False
     result = planner.solve(problem)
     assert (result.status, result.plan) == (Status.UNSUPPORTED_PROBLEM, None)
-    assert min(problem.kind.features - KSearch.supported_kind().features) in result.log_messages[0].message
+    message = result.log_messages[0].message
+    assert "numeric" in message or min(problem.kind.features - KSearch.supported_kind().features) in message
     with pytest.raises(ks.UnsupportedError):
         ks.load(problem)
 

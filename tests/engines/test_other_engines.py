@@ -149,7 +149,7 @@ def test_files_and_summary(courier, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["plan.1", "plan.2", "plans.dot"]
     first = (tmp_path / "plan.1").read_text()
     assert first.startswith("(pick-up books depot)\n")
-    assert first.endswith("; cost = 13\n")
+    assert first.endswith("; cost = 13 (general cost)\n")
     assert "pick-up fish harbour" in (tmp_path / "plans.dot").read_text()
     assert json.loads(final.metrics["summary"])["pick-up fish harbour"] == 2
     with pytest.raises(ks.OptionError, match=r"plan\.1 exists"):

@@ -175,7 +175,7 @@ def brute_force(problem):
 
 def listed(problem, **params):
     *results, final = KSearch(max_cost=MAX_COST, **params).get_solutions(problem)
-    assert final.log_messages is None
+    assert (final.log_messages is None) == ("reason" not in final.metrics)
     return [
         (Fraction(result.metrics["cost"]), tuple((s.action.name, s.actual_parameters) for s in result.plan.actions))
         for result in results

@@ -37,13 +37,6 @@ def test_a_template_keeps_the_rest_of_its_goal():
         ground(template)
 
 
-@pytest.mark.parametrize(
-    "text", ["(look b)\n(drive a b)\n; cost = 1", "0: (look b) [1]\n1.0: (drive a b) [1.0]", "look b\n\ndrive a b\n"]
-)
-def test_plan_files(text):
-    assert pddl.read_plan(pddl.Source("plan", text)) == [("look", "b"), ("drive", "a", "b")]
-
-
 def test_a_valid_plan_has_its_exact_cost():
     verdict = pddl.validate(read(), ["look b", "(DRIVE A B)", ("drive", "b", "z")])
     assert (verdict.valid, verdict.cost) == (True, Fraction(3, 10))

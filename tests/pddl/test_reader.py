@@ -88,13 +88,10 @@ def test_errors_name_place_and_cause(old, new, place, cause):
     ("old", "new", "feature"),
     [
         ("(:action look", "(:durative-action look", "durative actions"),
-        ("(at ?a) (road", "(> (toll ?a ?b) 1) (road", "numeric conditions"),
-        ("(at ?a) (road", "(= (toll ?a ?b) 1) (road", "numeric conditions"),
         ("(at ?b)", "(increase (toll ?a ?b) 1)", "numeric state"),
         ("(seen b)", "(preference nice (seen b))", "preferences"),
         ("(at a)", "(at 10 (at a))", "timed initial literals"),
         ("minimize", "maximize", "metrics"),
-        ("minimize (total-cost)", "minimize (total-time)", "metrics"),
         ("(:metric", "(:constraints (always (at a))) (:metric", "constraints"),
         ("place) - number", "place) - place", "object fluents"),
     ],
@@ -132,7 +129,8 @@ def outcome_of_mutant(seed):
     try:
         lifted = read(*texts)
         ground(lifted)
-        pddl.validate(lifted, pddl.read_plan(pddl.Source("plan", mutate("(look b)\n(drive a b)\n(drive b z)", rng))))
+        for plan in pddl.read_plans(pddl.Source("plan", mutate("0: (look b)\n0: (drive a b) [1]\ndrive(b, z)", rng))):
+            pddl.validate(lifted, plan.steps, None, plan.together)
         pddl.read_goals(pddl.Source("goals", mutate("(at a), (seen b)\n(forall (?p - town) (seen ?p))", rng)), lifted)
     except InputError as error:
         return "error" if str(error) else "silence"

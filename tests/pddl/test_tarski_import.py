@@ -46,4 +46,4 @@ def test_a_problem_built_by_hand_with_capitals_and_a_long_goal():
 
 def test_numeric_conditions_are_refused():
     with pytest.raises(UnsupportedError, match="numeric"):
-        pddl.from_tarski(parsed(PLAIN.replace("(at ?a) (road", "(> (toll ?a ?b) 1) (road")))
+        pddl.from_tarski(parsed(PLAIN.replace("(at ?a) (road", "(> (total-cost) 1) (road")))

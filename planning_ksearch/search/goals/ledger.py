@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from planning_ksearch.model.guide import NEVER
@@ -21,13 +21,14 @@ class GoalAnswer(Generic[Result]):
     """The best plans for one goal, cheapest first. `index` is the goal's place in the request, from 0.
 
     `status` is `solved`, `exhausted` (fewer than k plans exist) or `unsolvable`. If it is `timeout`, `memout` or
-    `interrupted`, the plans are those proved before the limit.
+    `interrupted`, the plans are those proved before the limit. When a task's goal is `unsolvable`, `reason` says why.
     """
 
     index: int
     goal: Any
     status: str
     plans: tuple[Result, ...]
+    reason: str | None = field(default=None, compare=False)
 
 
 class Ledger(Generic[Result]):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -144,22 +145,25 @@ def _no_answers(status: str) -> Batches[Any]:
 
 
 def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:
+    def take() -> list[GoalAnswer[Result]]:
+        return [replace(x, reason=run.reason(x.index)) if x.status == "unsolvable" else x for x in ledger.take()]
+
     limit = ""
     try:
         for _ in steps:
-            if ready := ledger.take():
+            if ready := take():
                 yield ready
     except LimitReached as reached:
         limit = reached.status
     except MemoryError:
         limit = "memout"
     except Exception:
-        yield ledger.take()
+        yield take()
         raise
     finally:
         steps.close()
     run.track(None)
     for goal in list(ledger.active):
         ledger.give_up(goal, limit)
-    yield ledger.take()
+    yield take()
     return ledger.status

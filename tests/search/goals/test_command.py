@@ -61,7 +61,7 @@ def test_plan_files_replace_those_of_an_earlier_run(ksearch, tmp_path):
     ksearch(GOALS, "-k", "3", "--plan-file", str(tmp_path / "plan"))
     ksearch("(= depot school)\n(in-van books)", "-k", "2", "--plan-file", str(tmp_path / "plan"))
     assert sorted(path.name for path in tmp_path.glob("plan*")) == ["plan.2.1", "plan.2.2"]
-    assert (tmp_path / "plan.2.1").read_text() == "(pick-up books depot)\n; cost = 1\n"
+    assert (tmp_path / "plan.2.1").read_text() == "(pick-up books depot)\n; cost = 1 (general cost)\n"
 
 
 def test_unsolvable_only_if_no_goal_has_a_plan(ksearch):

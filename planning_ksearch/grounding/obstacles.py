@@ -1,0 +1,234 @@
+"""In words, why grounding ruled out a goal, and which actions it dropped for want of a cost.
+
+From the first part of the goal that never holds, we go back through the action that comes nearest to achieving it,
+until something is missing that no action could supply.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from planning_ksearch.grounding.conditions import ConditionCompiler, Key
+from planning_ksearch.grounding.mutexes import Mutexes
+from planning_ksearch.grounding.propositional import ALWAYS, Propositional, Unpriced
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    Formula,
+    Literal,
+    Quantified,
+    Term,
+    Variable,
+    conjunction,
+    free_variables,
+    is_comparison,
+    operands,
+    show,
+)
+from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.pddl.oddities import and_others
+
+Binding = dict[Variable, str]
+# An explanation gives an example, so it need not try every binding.
+_BINDINGS_KEPT, _BINDINGS_TRIED = 200, 20_000
+_LINKS_FOLLOWED, _LINKS_SHOWN = 30, 3
+_LONGEST_FORMULA = 160
+
+
+class _Link(NamedTuple):
+    text: str
+    needs: Literal | None = None  # ground, and itself out of reach
+    remaining: int = 0  # the conditions that were not yet met
+
+
+class Obstacles:
+    def __init__(self, lifted: LiftedTask, task: Propositional, mutexes: Mutexes) -> None:
+        self._lifted, self._task, self._mutexes = lifted, task, mutexes
+        self._links: dict[Literal, list[_Link]] = {}
+
+    def warnings(self) -> tuple[str, ...]:
+        if not self._unpriced:
+            return ()
+        first, count = self._unpriced[0], len({action.label for action in self._unpriced})
+        others = and_others(count, "action")
+        return (f"({first.label}) is left out, since its cost {first.amount} has no value{others}",)
+
+    def reason(self, goal: Formula) -> str:
+        culprit, binding = self._culprit(goal, {})
+        if self._may_hold(culprit, binding) or len(operands(culprit)) > 1:
+            return f"the goal needs {self._conflict(culprit, binding) or 'conditions that never hold together'}"
+        text = f"the goal {_brief(culprit, binding)} cannot be reached"
+        if isinstance(culprit, Literal):
+            links = self._chain(_bound(culprit, binding))
+        elif isinstance(culprit, Quantified) and not culprit.universal:
+            link = self._blocker("it", (), culprit.variables, culprit.body, binding)
+            links = [link.text, *(self._chain(link.needs) if link.needs else ())] if link else []
+        else:
+            links = []
+        if len(links) > _LINKS_SHOWN:
+            links[1:-2] = ["..."]
+        return f"{text}: {'; '.join(links)}" if links else text
+
+    @cached_property
+    def _unpriced(self) -> list[Unpriced]:
+        """Those that could otherwise apply."""
+        certain, exclusive = self._task.certain, self._mutexes.exclusive
+        return [
+            action
+            for action in self._task.paced(self._task.unpriced)
+            if not any(-literal in certain for literal in action.condition) and not exclusive(action.condition, ())
+        ]
+
+    @cached_property
+    def _compiler(self) -> ConditionCompiler:
+        """Its conditions are None where they never hold."""
+        certain, scratch = self._task.certain, Propositional(self._task.budget)
+        scratch.atoms = list(self._task.atoms)
+        tables: dict[str, dict[Key, int]] = {}
+        for name, table in scratch.budget.watch(self._task.tables.items()):
+            tables[name] = {key: ALWAYS if x in certain else x for key, x in table.items() if -x not in certain}
+        return ConditionCompiler(self._lifted, scratch, tables)
+
+    def _extensions(self, variables: Sequence[Variable], guard: Formula, binding: Binding) -> Iterator[Binding]:
+        """Take all that are wanted before asking anything else, since the compiler has one binding."""
+        self._compiler.binding.update(binding.items())
+        for _ in islice(self._compiler.bindings(variables, guard, binding.keys())(), _BINDINGS_TRIED):
+            yield binding | {variable: self._compiler.binding[variable] for variable in variables}
+
+    def _literals(self, formula: Formula, binding: Binding) -> tuple[int, ...] | None:
+        self._task.budget.check()
+        self._compiler.binding.update(binding.items())
+        return self._compiler.compile(formula, binding.keys())()
+
+    def _may_hold(self, formula: Formula, binding: Binding) -> bool:
+        return self._literals(formula, binding) is not None
+
+    def _culprit(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding]:
+        """The first part that never holds, or else the whole."""
+        if isinstance(formula, Quantified) and formula.universal:
+            parts = [(formula.body, inner) for inner in self._extensions(formula.variables, conjunction([]), binding)]
+        else:
+            parts = [(part, binding) for part in operands(formula) if part is not formula]
+        return next((self._culprit(*part) for part in parts if not self._may_hold(*part)), (formula, binding))
+
+    def _conflict(self, formula: Formula, binding: Binding) -> str | None:
+        parts = [(part, self._literals(part, binding) or ()) for part in operands(formula)]
+        if self._may_hold(formula, binding) and not self._mutexes.exclusive(sum((x for _, x in parts), ()), ()):
+            return None
+        for (first, these), (second, those) in self._task.budget.watch(combinations(parts, 2)):
+            if self._mutexes.exclusive(these, those):
+                return f"{_brief(first, binding)} and {_brief(second, binding)}, which never hold together"
+        return None
+
+    def _chain(self, literal: Literal) -> list[str]:
+        texts, seen = list[str](), {literal}
+        while len(texts) < _LINKS_FOLLOWED:
+            if literal not in self._links:
+                self._links[literal] = sorted(self._achievers(literal), key=lambda link: link.remaining)
+            links = self._links[literal]
+            if not links:
+                break
+            link = next((link for link in links if link.needs not in seen), links[0])
+            texts.append(link.text)
+            if link.needs is None or link.needs in seen:
+                break
+            seen.add(literal := link.needs)
+        return texts
+
+    def _achievers(self, wanted: Literal) -> Iterator[_Link]:
+        """What stops each effect or rule that could make the ground literal true."""
+        lifted, atom = self._lifted, show(wanted._replace(positive=True), {})
+        ways = [
+            (schema.name, schema.parameters, schema.variables + variables, [schema.precondition, condition], literal)
+            for schema in lifted.schemas
+            for literal, condition, variables in schema.effects
+        ]
+        ways += [(name, head, head, [body], Literal(name, head)) for name, head, body in lifted.rules]
+        fitting = [
+            (name, parameters, variables, conjunction(conditions), binding)
+            for name, parameters, variables, conditions, literal in ways
+            if literal[::2] == wanted[::2] and (binding := _unify(literal.arguments, wanted.arguments, {})) is not None
+        ]
+        for name, parameters, variables, condition, binding in fitting:
+            if misfit := self._misfit(binding):
+                yield _Link(f"'{name}' would achieve it, but {misfit}", None, _BINDINGS_TRIED)
+            elif link := self._blocker(name, parameters, variables, condition, binding):
+                yield link
+        if not fitting and wanted.predicate not in (EQUALS, *lifted.strata) and not is_comparison(wanted.predicate):
+            start, change = ("false", "adds") if wanted.positive else ("true", "deletes")
+            yield _Link(f"{atom} is {start} at the start, and no action {change} it")
+
+    def _blocker(
+        self, name: str, parameters: Sequence[Variable], variables: Sequence[Variable], formula: Formula, fixed: Binding
+    ) -> _Link | None:
+        """Join the conditions one by one, the static ones first, until no binding is left."""
+
+        def subject(binding: Binding) -> str:
+            return name if name == "it" else show(Literal(name, tuple(parameters)), binding)
+
+        for variable in variables:
+            if not self._lifted.members(variable.types):
+                kind = " or ".join(variable.types) or "object"
+                return _Link(f"{subject(fixed)} needs an object of type {kind}, and there is none")
+        bindings, pending = [fixed], list(operands(formula))
+        while pending:
+            part = min(pending, key=lambda part: self._urgency(part, bindings[0]))
+            pending.remove(part)
+            free = [variable for variable in free_variables(part) if variable not in bindings[0]]
+            tried = islice((x for old in bindings for x in self._extensions(free, part, old)), _BINDINGS_TRIED)
+            kept = list(islice((x for x in list(tried) if self._may_hold(part, x)), _BINDINGS_KEPT))
+            if not kept:
+                text, needs = self._failure(part, bindings[0], bool(free))
+                return _Link(f"{subject(bindings[0])} needs {text}", needs, len(pending))
+            bindings = kept
+        if conflict := self._conflict(formula, bindings[0]):
+            return _Link(f"{subject(bindings[0])} needs {conflict}")
+        for label, _, amount in self._unpriced:
+            if label.name == name and _unify(parameters, label.arguments, fixed) is not None:
+                return _Link(f"the cost of ({label}) is {amount}, which has no value")
+        return None
+
+    def _urgency(self, part: Formula, binding: Binding) -> tuple[bool, bool, int]:
+        free = sum(variable not in binding for variable in free_variables(part))
+        is_table = isinstance(part, Literal) and part.positive and part.predicate != EQUALS
+        return bool(free) and not is_table, not isinstance(part, Literal) or part.predicate in self._changing, free
+
+    @cached_property
+    def _changing(self) -> set[str]:
+        lifted = self._lifted
+        return {effect.literal.predicate for schema in lifted.schemas for effect in schema.effects} | set(lifted.strata)
+
+    def _failure(self, part: Formula, binding: Binding, is_open: bool) -> tuple[str, Literal | None]:
+        if not is_open:
+            part, binding = self._culprit(part, binding)
+            if isinstance(part, Literal) and part.predicate in self._changing:
+                return show(part, binding), _bound(part, binding)
+        elif isinstance(part, Literal) and part.positive:
+            for key in self._compiler.tables[part.predicate]:
+                inner = _unify(part.arguments, (key,) if isinstance(key, str) else key, binding)
+                if inner is not None and (misfit := self._misfit(inner)):
+                    return f"{show(part, inner)}, but {misfit}", None
+        return f"{_brief(part, binding)}, which never holds", None
+
+    def _misfit(self, binding: Binding) -> str | None:
+        strangers = (pair for pair in binding.items() if pair[1] not in self._lifted.members(pair[0].types))
+        return next((f"'{name}' is not of type {' or '.join(variable.types)}" for variable, name in strangers), None)
+
+
+def _unify(terms: Sequence[Term], names: Sequence[Term], outer: Binding) -> Binding | None:
+    binding = dict(outer)
+    for term, name in zip(terms, names, strict=False):
+        if name != (term if isinstance(term, str) else binding.setdefault(term, str(name))):
+            return None
+    return binding
+
+
+def _bound(literal: Literal, binding: Binding) -> Literal:
+    return literal._replace(arguments=tuple(x if isinstance(x, str) else binding[x] for x in literal.arguments))
+
+
+def _brief(formula: Formula, binding: Binding) -> str:
+    text = show(formula, binding)
+    return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]} ...)"

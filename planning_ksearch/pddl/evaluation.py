@@ -1,0 +1,149 @@
+"""The truth of lifted formulas in a state, for the validator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Set
+
+from planning_ksearch.errors import LimitReached
+from planning_ksearch.pddl.formulas import (
+    EQUALS,
+    TRUE,
+    Expression,
+    Formula,
+    FunctionTerm,
+    Junction,
+    Literal,
+    Number,
+    Quantified,
+    Term,
+    Variable,
+    evaluate,
+    negation,
+    show,
+)
+from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.runtime.limits import interrupted
+
+Atom = tuple[str, ...]  # a predicate, then its arguments
+State = frozenset[Atom]
+Binding = dict[Variable, str]
+
+
+class Evaluator:
+    """A state holds no atom of a static predicate."""
+
+    def __init__(self, task: LiftedTask) -> None:
+        self.task = task
+        fluent = {effect.literal.predicate for schema in task.schemas for effect in schema.effects}
+        self.initial = frozenset((name, *arguments) for name in fluent for arguments in task.initial[name])
+        fluent.update(task.strata)
+        self.static = {name: facts for name, facts in task.initial.items() if name not in fluent}
+        self.indexes: dict[tuple[str, tuple[int, ...], int], dict[Atom, set[str]]] = {}
+
+    def amount(self, amount: Expression, binding: Binding) -> Number | None:
+        def value_of(term: FunctionTerm) -> Number | None:
+            return self.task.values.get(term.function, {}).get(objects(term.arguments, binding))
+
+        return evaluate(amount, value_of)
+
+    def fits(self, name: str, variable: Variable) -> bool:
+        return not variable.types or any(name in self.task.types.get(kind, ()) for kind in variable.types)
+
+    def derive(self, state: State) -> State:
+        """The state with its derived atoms."""
+        atoms = set(state)
+        for stratum in sorted(set(self.task.strata.values())):
+            rules = [rule for rule in self.task.rules if self.task.strata[rule.predicate] == stratum]
+            size = -1
+            while size != len(atoms):
+                size = len(atoms)
+                for rule in rules:
+                    for binding in self.models(rule.parameters, rule.body, atoms, {}):
+                        atoms.add((rule.predicate, *objects(rule.parameters, binding)))
+        return frozenset(atoms)
+
+    def reads(self, formula: Formula, binding: Binding) -> Iterator[Atom]:
+        """The atoms that the formula mentions, with its quantifiers spelt out."""
+        if isinstance(formula, Literal):
+            yield (formula.predicate, *objects(formula.arguments, binding))
+        elif isinstance(formula, Junction):
+            for part in formula.parts:
+                yield from self.reads(part, binding)
+        else:
+            for inner in self.models(formula.variables, TRUE, frozenset(), binding):
+                yield from self.reads(formula.body, inner)
+
+    def holds(self, formula: Formula, state: Set[Atom], binding: Binding) -> bool:
+        if isinstance(formula, Literal):
+            arguments = objects(formula.arguments, binding)
+            if formula.predicate == EQUALS:
+                return (arguments[0] == arguments[1]) == formula.positive
+            if formula.predicate in self.static:
+                return (arguments in self.static[formula.predicate]) == formula.positive
+            return ((formula.predicate, *arguments) in state) == formula.positive
+        if isinstance(formula, Junction):
+            for part in formula.parts:
+                if self.holds(part, state, binding) != formula.conjunctive:
+                    return not formula.conjunctive
+            return formula.conjunctive
+        body = negation(formula.body) if formula.universal else formula.body
+        for _ in self.models(formula.variables, body, state, binding):
+            return not formula.universal
+        return formula.universal
+
+    def models(
+        self, variables: tuple[Variable, ...], formula: Formula, state: Set[Atom], outer: Binding
+    ) -> Iterator[Binding]:
+        """The extensions of `outer` under which the formula holds."""
+        stack = [(0, {v: name for v, name in outer.items() if v not in variables} if variables else outer)]
+        while stack:
+            if interrupted.is_set():
+                raise LimitReached("interrupted")
+            count, binding = stack.pop()
+            if count == len(variables):
+                if self.holds(formula, state, binding):
+                    yield binding
+                continue
+            variable = variables[count]
+            names = self._candidates(variable, formula, binding)
+            if names is None:
+                stack += [(count + 1, {**binding, variable: name}) for name in self.task.members(variable.types)[::-1]]
+            else:
+                fitting = [name for name in sorted(names, reverse=True) if self.fits(name, variable)]
+                stack += [(count + 1, {**binding, variable: name}) for name in fitting]
+
+    def _candidates(self, variable: Variable, formula: Formula, binding: Binding) -> Set[str] | None:
+        """The objects that the static atoms of the formula leave for the variable. None if they leave all."""
+        if isinstance(formula, Quantified):
+            shadows = any(v is variable or v in binding for v in formula.variables)
+            return None if formula.universal or shadows else self._candidates(variable, formula.body, binding)
+        if isinstance(formula, Junction):
+            parts = [self._candidates(variable, part, binding) for part in formula.parts]
+            known = [part for part in parts if part is not None]
+            if formula.conjunctive:
+                return min(known, key=len, default=None)
+            return {name for part in known for name in part} if len(known) == len(parts) else None
+        if not formula.positive or formula.predicate not in self.static or variable not in formula.arguments:
+            return None
+        bound = tuple(i for i, term in enumerate(formula.arguments) if isinstance(term, str) or term in binding)
+        key = formula.predicate, bound, formula.arguments.index(variable)
+        if key not in self.indexes:
+            index: dict[Atom, set[str]] = {}
+            for fact in self.static[formula.predicate]:
+                index.setdefault(tuple(fact[i] for i in bound), set()).add(fact[key[2]])
+            self.indexes[key] = index
+        return self.indexes[key].get(objects([formula.arguments[i] for i in bound], binding), frozenset())
+
+    def culprit(self, formula: Formula, state: State, binding: Binding) -> str:
+        """The first part of a false formula that is false on its own."""
+        if isinstance(formula, Junction) and formula.conjunctive:
+            part = next(part for part in formula.parts if not self.holds(part, state, binding))
+            return self.culprit(part, state, binding)
+        if isinstance(formula, Quantified) and formula.universal:
+            inner = next(self.models(formula.variables, negation(formula.body), state, binding))
+            return self.culprit(formula.body, state, inner)
+        return show(formula, binding)
+
+
+def objects(terms: Iterable[Term], binding: Binding) -> tuple[str, ...]:
+    return tuple([term if isinstance(term, str) else binding[term] for term in terms])

@@ -1,0 +1,71 @@
+"""Checking plans, whoever made them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import Any, Literal, overload
+
+from planning_ksearch import pddl
+from planning_ksearch.errors import OptionError
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.pddl import Verdict
+from planning_ksearch.pddl.plans import words
+from planning_ksearch.tasks.task import Task
+
+
+@overload
+def validate(task: Task, plan: object, *, goal: str | None = None, each: Literal[False] = False) -> Verdict: ...
+@overload
+def validate(task: Task, plan: object, *, goal: str | None = None, each: Literal[True]) -> list[Verdict]: ...
+def validate(task: Task, plan: object, *, goal: str | None = None, each: bool = False) -> Verdict | list[Verdict]:
+    """Replay a plan on the task as it is written, and name the first step and condition that fail.
+
+    `plan` is a `Plan`, a list of steps, a unified-planning `SequentialPlan`, or a plan file's path or text. `goal`
+    replaces the task's own. With `each`, the answer is a list with a verdict for each plan in the file.
+
+    >>> from planning_ksearch import load
+    >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
+    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
+    >>> validate(task, ["switch"]).cost, validate(task, []).message
+    (1, 'the goal (on) does not hold at the end')
+    """
+    if not isinstance(task, Task):
+        raise OptionError(f"expected a task from load(), not {type(task).__name__}")
+    if not isinstance(goal, str | None):
+        raise OptionError(f"the goal must be a PDDL formula as text, not {type(goal).__name__}")
+    plans = _written(plan)
+    if len(plans) > 1 and not each:
+        raise OptionError(f"there are {len(plans)} plans; pass each=True to get a verdict for each")
+    verdicts = [replay(task, written._replace(goal=goal or written.goal)) for written in plans]
+    return verdicts if each else verdicts[0]
+
+
+def replay(task: Task, plan: pddl.WrittenPlan, file: str = "") -> Verdict:
+    name = f"<goal in {file}>" if file else "<goal>"
+    goal = None if plan.goal is None else pddl.parse_goal(plan.goal, task._lifted, name)
+    return pddl.validate(task._lifted, plan.steps, goal, plan.together)
+
+
+def _written(plan: Any) -> list[pddl.WrittenPlan]:
+    if isinstance(plan, str) and ("\n" in plan or "(" in plan or not plan) and not os.path.exists(plan):
+        return pddl.read_plans(pddl.Source("<plan>", plan))
+    if isinstance(plan, str | os.PathLike):
+        return pddl.read_plans(pddl.Source.from_file(plan))
+    steps = getattr(plan, "actions", plan)
+    if not isinstance(steps, Iterable) or isinstance(steps, bytes | set | dict):
+        raise OptionError(f"expected a plan, a list of steps, or a plan file's path or text, not {type(plan).__name__}")
+    return [pddl.WrittenPlan(list(map(_step, steps)))]
+
+
+def _step(step: Any) -> pddl.Step:
+    if isinstance(step, str):
+        return words(step)
+    if isinstance(step, list | tuple) and all(isinstance(word, str) for word in step):
+        return tuple(step)
+    if hasattr(step, "actual_parameters"):
+        from planning_ksearch.up_import.names import spelt, word
+
+        return (word(step.action.name), *map(spelt, step.actual_parameters))
+    hint = "; validate one plan at a time" if isinstance(step, Plan) else ""
+    raise OptionError(f"expected a step such as 'move a b', not {type(step).__name__}{hint}")
