@@ -100,10 +100,11 @@ std::optional<Symmetry> SymmetryChecker::check(const Facts& image) {
     return symmetry;
 }
 
-OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, std::vector<Symmetry> symmetries)
-    : PlanningSpace(std::move(shared_task)), symmetries_(std::move(symmetries)), before_(layout().state_words()) {
+OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, const std::vector<Symmetry>& symmetries)
+    : PlanningSpace(std::move(shared_task)), before_(layout().state_words()), permutations_(task().operators.size()) {
     const Task& t = task();
-    for (const Symmetry& symmetry : symmetries_) {
+    for (const Symmetry& symmetry : symmetries) {
+        permutations_.add_generator(symmetry.preimages);
         std::map<Variable, Transfer> by_target;
         for (Variable from = 0; from < t.state_variable_count(); ++from) {
             const auto images = std::span(symmetry.facts).subspan(t.first_fact[from], t.domain(from));
@@ -146,26 +147,47 @@ void OrbitSpace::descend(Word* state, std::vector<std::uint32_t>* applied) {
     spend(work);
 }
 
+Permutations::Id OrbitSpace::undo_descent(Word* state) {
+    std::vector<std::uint32_t> applied;
+    descend(state, &applied);
+    Permutations::Id undo = Permutations::kIdentity;
+    for (const std::uint32_t symmetry : applied) undo = permutations_.product(undo, symmetry);
+    return undo;
+}
+
+Permutations::Id OrbitSpace::undo_step(StateId state, Label op) {
+    const Word key = Word{state} << 32U | op;
+    const std::uint32_t id = steps_.insert(&key);
+    if (id >= undo_steps_.size()) {
+        std::vector<Word> successor(before_.size());
+        apply(state, op, successor.data());
+        const Permutations::Id undo = undo_descent(successor.data());
+        undo_steps_.push_back(undo);
+    }
+    return undo_steps_[id];
+}
+
 // A step's real operator is its label with all the symmetries undone that were applied before it, latest first.
 void OrbitSpace::restore_labels(std::span<Step> path) {
-    std::vector<std::uint32_t> applied;
-    const auto undo = [&](std::span<Step> steps) {
-        for (; !applied.empty(); applied.pop_back()) {
-            const std::vector<Label>& preimages = symmetries_[applied.back()].preimages;
-            for (Step& step : steps) step.label = preimages[step.label];
-            spend(static_cast<Work>(steps.size()));
-        }
-    };
-    std::vector<Word> state(before_.size());
-    const StateId start = initial_state();
-    for (std::size_t i = path.size(); i-- > 1;) {
-        apply(i == 1 ? start : path[i - 2].state, path[i - 1].label, state.data());
-        descend(state.data(), &applied);
-        undo(path.subspan(i));
+    constexpr std::size_t kMaxSteps = std::size_t{1} << 18U;
+    const bool interrupted = steps_.size() != undo_steps_.size();
+    if (interrupted || steps_.size() > kMaxSteps || permutations_.is_full()) {
+        undo_initial_ = kNone;
+        steps_ = StateTable(1);
+        undo_steps_.clear();
+        permutations_.forget_products();
     }
-    state = transitions().pack(task().initial);
-    descend(state.data(), &applied);
-    undo(path);
+    if (undo_initial_ == kNone) undo_initial_ = undo_descent(transitions().pack(task().initial).data());
+    undo_.resize(path.size());
+    labels_.resize(path.size());
+    StateId state = initial_state();
+    for (std::size_t i = 0; i < path.size(); ++i) {
+        undo_[i] = i == 0 ? undo_initial_ : undo_step(std::exchange(state, path[i - 1].state), path[i - 1].label);
+        labels_[i] = path[i].label;
+    }
+    permutations_.apply_prefixes(undo_, labels_);
+    for (std::size_t i = 0; i < path.size(); ++i) path[i].label = labels_[i];
+    spend(20 * static_cast<Work>(path.size()));
 }
 
 }  // namespace ksearch

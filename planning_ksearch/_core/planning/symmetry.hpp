@@ -7,6 +7,7 @@
 
 #include <map>
 
+#include "planning/permutations.hpp"
 #include "planning/planning_space.hpp"
 
 namespace ksearch {
@@ -38,7 +39,7 @@ class SymmetryChecker {
 
 class OrbitSpace final : public PlanningSpace {
   public:
-    OrbitSpace(std::shared_ptr<const Task> task, std::vector<Symmetry> symmetries);
+    OrbitSpace(std::shared_ptr<const Task> task, const std::vector<Symmetry>& symmetries);
 
     void restore_labels(std::span<Step> path) override;
 
@@ -52,11 +53,20 @@ class OrbitSpace final : public PlanningSpace {
 
     void canonicalize(Word* state) override { descend(state, nullptr); }
     void descend(Word* state, std::vector<std::uint32_t>* applied);
+    Permutations::Id undo_descent(Word* state);
+    Permutations::Id undo_step(StateId state, Label op);
 
-    std::vector<Symmetry> symmetries_;
     Lists<Transfer> transfers_;  // by symmetry, in the order of `to`
     std::vector<std::uint32_t> values_;
     std::vector<Word> before_;
+
+    // Paths share most of their steps, so what undoes the symmetries of each is remembered.
+    Permutations permutations_;
+    Permutations::Id undo_initial_ = kNone;
+    StateTable steps_{1};
+    Array<Permutations::Id> undo_steps_;  // by id in steps_
+    std::vector<Permutations::Id> undo_;  // of the path being restored
+    std::vector<Label> labels_;
 };
 
 }  // namespace ksearch

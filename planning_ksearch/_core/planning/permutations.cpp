@@ -1,0 +1,74 @@
+#include "planning/permutations.hpp"
+
+#include <numeric>
+
+namespace ksearch {
+
+void Permutations::add_generator(std::span<const Label> images) {
+    permutations_.push_back({kNone, kNone, add_table(images), 0});
+    ++generators_;
+}
+
+Permutations::Id Permutations::product(Id outer, Id inner) {
+    if (outer == kIdentity) return inner;
+    if (inner == kIdentity) return outer;
+    permutations_.reserve(permutations_.size() + 1);  // so that it cannot fall behind factors_
+    const Word key = Word{outer} << 32U | inner;
+    const Id id = generators_ + factors_.insert(&key);
+    if (id == permutations_.size()) permutations_.push_back({outer, inner, kNone, 0});
+    return id;
+}
+
+// Merges blocks of 1, 2, 4, ... positions. A block's labels lack only the factors before it, and its first factor is
+// the product of all its own. So n labels take n log n look-ups once the products that recur have tables.
+void Permutations::apply_prefixes(std::span<Id> factors, std::span<Label> labels) {
+    const std::size_t size = labels.size();
+    for (std::size_t i = 0; i < size; ++i) apply(factors[i], labels.subspan(i, 1), true);
+    for (std::size_t width = 1; width < size; width *= 2) {
+        for (std::size_t left = 0, right = width; right < size; left += 2 * width, right += 2 * width) {
+            apply(factors[left], labels.subspan(right, std::min(width, size - right)), true);
+            if (right + width < size) factors[left] = product(factors[left], factors[right]);
+        }
+    }
+}
+
+void Permutations::apply(Id id, std::span<Label> labels, bool may_tabulate) {
+    if (id == kIdentity) return;
+    for (; permutations_[id].table == kNone; id = permutations_[id].outer) {
+        if (may_tabulate && (permutations_[id].uses += labels.size()) >= operators_ && !is_full()) {
+            tabulate(id);
+            break;
+        }
+        apply(permutations_[id].inner, labels, may_tabulate);
+    }
+    const Label* table = &tables_[permutations_[id].table];
+    for (Label& label : labels) label = table[label];
+}
+
+void Permutations::tabulate(Id id) {
+    std::vector<Label> images(operators_);
+    std::iota(images.begin(), images.end(), 0);
+    apply(id, images, false);
+    permutations_[id].table = add_table(images);
+    spend(4 * static_cast<Work>(operators_));
+}
+
+std::uint32_t Permutations::add_table(std::span<const Label> images) {
+    const auto start = static_cast<std::uint32_t>(tables_.size());
+    tables_.append(images);
+    return start;
+}
+
+bool Permutations::is_full() const {
+    constexpr std::size_t kMaxProducts = std::size_t{1} << 16U;
+    constexpr std::size_t kMaxLabels = std::size_t{1} << 22U;
+    return factors_.size() > kMaxProducts || tables_.size() > generators_ * operators_ + kMaxLabels;
+}
+
+void Permutations::forget_products() {
+    factors_ = StateTable(1);
+    permutations_.resize(generators_);
+    tables_.resize(generators_ * operators_);
+}
+
+}  // namespace ksearch
