@@ -17,12 +17,7 @@ class OpenList {
 
     void push(Cost f, Cost h, StateId state) {
         // A float's bits order as its value does, and keep h to 32 bits.
-        const Entry entry{f, std::bit_cast<std::uint32_t>(static_cast<float>(h)), state};
-        if (f <= bound_) {
-            push_current(entry);
-        } else {
-            push_later(entry);
-        }
+        push({f, std::bit_cast<std::uint32_t>(static_cast<float>(h)), state});
     }
 
     // The f of the next state, or kInfinity when none is left.
@@ -37,9 +32,11 @@ class OpenList {
     // bound() must just have been finite.
     StateId pop() {
         Bucket& bucket = buckets_[static_cast<std::uint32_t>(lowest_h_.top())];
-        const Link link = links_[bucket.head];
+        const std::uint32_t id = bucket.head;
+        Link& link = links_[id];
         bucket.head = link.next;
         if (link.next == kNone) lowest_h_.pop();
+        link.next = std::exchange(free_link_, id);
         return link.state;
     }
 
@@ -48,7 +45,8 @@ class OpenList {
         if (!lowest_h_.empty()) return links_[buckets_[static_cast<std::uint32_t>(lowest_h_.top())].head].state;
         if (occupied_levels_ == 0) return kNone;
         const int level = std::countr_zero(occupied_levels_);
-        return later_[level][std::countr_zero(occupied_digits_[level])][0].state;
+        const int digit = std::countr_zero(occupied_digits_[level]);
+        return level == 0 ? soon_[digit][0].state : later_[level - 1][digit][0].state;
     }
 
   private:
@@ -70,53 +68,81 @@ class OpenList {
         std::uint32_t head;
     };
 
-    void push_later(const Entry& entry) {
+    void push(const Entry& entry) {
+        if (entry.f <= bound_) {
+            std::uint32_t id = free_link_;
+            if (id == kNone) {
+                id = links_.add({});
+            } else {
+                free_link_ = links_[id].next;
+            }
+            links_[id] = {entry.state, put_first(entry.h, id)};
+            return;
+        }
         const unsigned level = (std::bit_width(static_cast<Word>(entry.f ^ bound_)) - 1U) / kDigitBits;
         const unsigned digit = (static_cast<Word>(entry.f) >> (level * kDigitBits)) % kDigits;
-        later_[level][digit].push_back(entry);
+        if (level == 0) {
+            soon_[digit].add({entry.state, entry.h});
+        } else {
+            later_[level - 1][digit].push_back(entry);
+        }
         occupied_digits_[level] |= Word{1} << digit;
         occupied_levels_ |= 1U << level;
     }
 
+    // Makes a link the first of those with this h, and returns the one that was.
     // recent_ is only a cache: a miss opens a second bucket for the same h, which is harmless.
-    void push_current(const Entry& entry) {
-        std::uint32_t& id = recent_[(entry.h * 0x9E3779B1U) >> 24U];
-        if (id >= buckets_.size() || buckets_[id].h != entry.h) id = buckets_.add({entry.h, kNone});
+    std::uint32_t put_first(std::uint32_t h, std::uint32_t link) {
+        std::uint32_t& id = recent_[(h * 0x9E3779B1U) >> 24U];
+        if (id >= buckets_.size() || buckets_[id].h != h) id = buckets_.add({h, kNone});
         Bucket& bucket = buckets_[id];
-        if (bucket.head == kNone) lowest_h_.push(Word{entry.h} << 32U | id);
-        bucket.head = links_.add({entry.state, bucket.head});
+        if (bucket.head == kNone) lowest_h_.push(Word{h} << 32U | id);
+        return std::exchange(bucket.head, link);
     }
 
     void open_next_layer() {
-        links_.clear();
+        recycle(links_);
+        free_link_ = kNone;
         buckets_.clear();
         const int level = std::countr_zero(occupied_levels_);
         Word& digits = occupied_digits_[level];
-        Array<Entry>& entries = later_[level][std::countr_zero(digits)];
+        const int digit = std::countr_zero(digits);
         digits &= digits - 1;
         if (digits == 0) occupied_levels_ &= occupied_levels_ - 1;
-        Cost least = kInfinity;
-        for (const Entry& entry : entries) least = std::min(least, entry.f);
-        bound_ = least;
+        if (level == 0) {
+            bound_ += digit - bound_ % kDigits;
+            links_ = std::move(soon_[digit]);  // swaps
+            for (std::uint32_t id = 0; id < links_.size(); ++id) {
+                if (id % 1024 == 1023) spend(4096);
+                links_[id].next = put_first(links_[id].next, id);
+            }
+            return;
+        }
+        Array<Entry>& entries = later_[level - 1][digit];
+        bound_ = std::ranges::min(entries, {}, &Entry::f).f;
         for (std::size_t i = 0; i < entries.size(); ++i) {
             if (i % 1024 == 1023) spend(4096);
-            if (entries[i].f == bound_) {
-                push_current(entries[i]);
-            } else {
-                push_later(entries[i]);
-            }
+            push(entries[i]);
         }
-        if (entries.size() > 1U << 12U) entries = {};
-        entries.clear();
+        recycle(entries);
+    }
+
+    template <class T>
+    static void recycle(Array<T>& array) {
+        if (array.size() > 1U << 12U) array = {};
+        array.clear();
     }
 
     Cost bound_ = 0;
-    // later_[i][d] holds the entries whose f first differs from bound_ in digit i, which is d. With wide digits an
-    // entry moves about twice before it is due, even if no two costs are alike.
-    std::array<std::array<Array<Entry>, kDigits>, kLevels> later_;
+    // An entry waits at level i and digit d if its f first differs from bound_ in digit i, which is d. With wide digits
+    // it moves about twice before it is due, even if no two costs are alike.
+    // At level 0 that place tells f. So an entry is already the link that it will be, with its h in `next`.
+    std::array<Array<Link>, kDigits> soon_;
+    std::array<std::array<Array<Entry>, kDigits>, kLevels - 1> later_;
     std::array<Word, kLevels> occupied_digits_{};
     unsigned occupied_levels_ = 0;
     Array<Link> links_;
+    std::uint32_t free_link_ = kNone;
     Array<Bucket> buckets_;
     Heap<Word> lowest_h_;
     std::array<std::uint32_t, 256> recent_{};

@@ -1,6 +1,13 @@
-// Gives each distinct packed state a dense id. States lie back to back in one pool, and an open-addressing table
-// holds (hash, id) pairs, so that growing it reads no state.
+// Gives each distinct packed state a dense id.
+//
+// States lie back to back in one pool, each in whole bytes. An open-addressing table of 32-bit slots finds them: a slot
+// holds an id, and in the bits that ids do not need yet, a part of the hash. The table grows in place and is then
+// filled again from the pool, so two copies never exist.
 #pragma once
+
+#include <bit>
+#include <cstring>
+#include <vector>
 
 #include "base/array.hpp"
 
@@ -8,11 +15,22 @@ namespace ksearch {
 
 class StateTable {
   public:
-    explicit StateTable(std::size_t words) : words_(words), slots_(std::size_t{1} << (32U - kFirstShift)) {}
+    // States use only the lowest `last_bits` of their last word.
+    explicit StateTable(std::size_t words, unsigned last_bits = 64);
 
     [[nodiscard]] std::size_t size() const { return size_; }
-    // Valid until the next insertion.
-    const Word* operator[](StateId id) const { return &pool_[id * words_]; }
+    void copy(StateId id, Word* state) const {
+        const std::size_t last = words_ - 1;
+        const std::byte* stored = address(id);
+        for (std::size_t i = 0; i < last; ++i) state[i] = word(stored, i);
+        state[last] = word(stored, last) & last_mask_;
+    }
+    // Valid until the next insertion and, if states end within a word, until the next call.
+    const Word* operator[](StateId id) const {
+        if (bytes_ % sizeof(Word) == 0) return reinterpret_cast<const Word*>(address(id));
+        copy(id, aligned_.data());
+        return aligned_.data();
+    }
 
     [[nodiscard]] std::uint32_t hash(const Word* state) const {
         Word h = 0;
@@ -20,67 +38,78 @@ class StateTable {
             h = (h ^ state[i]) * 0x9E3779B97F4A7C15ULL;
             h ^= h >> 32U;
         }
-        return static_cast<std::uint32_t>(mix(h));
+        return static_cast<std::uint32_t>(h * 0xBF58476D1CE4E5B9ULL >> 32U);
     }
 
     // A look-up misses the cache twice. Callers with a batch take each step for the whole batch, so the misses overlap.
-    void prefetch_slot(std::uint32_t hash) const { prefetch(&slots_[hash >> shift_]); }
+    void prefetch_slot(std::uint32_t hash) const { prefetch(&slots_[home(hash)]); }
     void prefetch_state(std::uint32_t hash) const {
-        for (std::size_t i = hash >> shift_; slots_[i].id != kNone; i = (i + 1) & (slots_.size() - 1)) {
-            if (slots_[i].hash == hash) {
-                prefetch((*this)[slots_[i].id]);
-                return;
-            }
-        }
+        if (const Slot slot = slots_[probe(home(hash), hash)]; slot != kEmpty) prefetch_id(id_in(slot));
+    }
+    void prefetch_id(StateId id) const {
+        prefetch(pool_.data() + id * bytes_);
+        prefetch(pool_.data() + id * bytes_ + (words_ * sizeof(Word) - 1));
     }
 
     StateId insert(const Word* state) { return insert(state, hash(state)); }
     StateId insert(const Word* state, std::uint32_t hash) {
-        std::size_t i = hash >> shift_;
-        for (; slots_[i].id != kNone; i = (i + 1) & (slots_.size() - 1)) {
-            if (slots_[i].hash == hash && equal(state, (*this)[slots_[i].id])) return slots_[i].id;
+        if (size_ >= limit_) [[unlikely]] {
+            grow();
         }
-        Word* stored = pool_.extend(words_);
-        for (std::size_t w = 0; w < words_; ++w) stored[w] = state[w];
+        std::size_t i = probe(home(hash), hash);
+        for (; slots_[i] != kEmpty; i = probe(after(i), hash)) {
+            if (equal(state, id_in(slots_[i]))) return id_in(slots_[i]);
+        }
+        // The last word runs into the padding, which the next state overwrites.
+        std::byte* stored = pool_.extend(bytes_) - sizeof(Word);
+        for (std::size_t w = 0; w < words_; ++w) std::memcpy(stored + w * sizeof(Word), &state[w], sizeof(Word));
         const auto id = static_cast<StateId>(size_++);
-        slots_[i] = {hash, id};
-        if (4 * size_ > 3 * slots_.size()) grow();
+        slots_[i] = slot_for(id, hash);
         return id;
     }
 
   private:
-    static constexpr unsigned kFirstShift = 24;
-    struct Slot {
-        std::uint32_t hash = 0;
-        StateId id = kNone;
-    };
+    static_assert(std::endian::native == std::endian::little, "a word's low bytes must come first");
+    using Slot = std::uint32_t;
+    static constexpr Slot kEmpty = 0;
 
-    bool equal(const Word* a, const Word* b) const {
-        Word difference = 0;
-        for (std::size_t i = 0; i < words_; ++i) difference |= a[i] ^ b[i];
+    // The hash's high bits choose the slot, and its low bits go into it.
+    [[nodiscard]] std::size_t home(std::uint32_t hash) const { return Word{hash} * slots_.size() >> 32U; }
+    [[nodiscard]] Slot tag(std::uint32_t hash) const { return static_cast<Slot>(Word{hash} * (id_mask_ + 1)); }
+    [[nodiscard]] Slot slot_for(StateId id, std::uint32_t hash) const { return tag(hash) | (id + 1); }
+    [[nodiscard]] StateId id_in(Slot slot) const { return static_cast<StateId>(slot & id_mask_) - 1; }
+    [[nodiscard]] std::size_t after(std::size_t i) const { return i + 1 == slots_.size() ? 0 : i + 1; }
+    // The first slot from `i` on that is empty or may hold a state with this hash.
+    [[nodiscard]] std::size_t probe(std::size_t i, std::uint32_t hash) const {
+        while (slots_[i] != kEmpty && (slots_[i] ^ tag(hash)) > id_mask_) i = after(i);
+        return i;
+    }
+
+    [[nodiscard]] const std::byte* address(StateId id) const { return &pool_[id * bytes_]; }
+    static Word word(const std::byte* stored, std::size_t i) {
+        Word value = 0;
+        std::memcpy(&value, stored + i * sizeof(Word), sizeof(Word));
+        return value;
+    }
+    bool equal(const Word* state, StateId id) const {
+        const std::size_t last = words_ - 1;
+        const std::byte* stored = address(id);
+        Word difference = (state[last] ^ word(stored, last)) & last_mask_;
+        for (std::size_t i = 0; i < last; ++i) difference |= state[i] ^ word(stored, i);
         return difference == 0;
     }
 
-    // Slots are addressed by the hash's top bits, so this reads and writes memory in order.
-    void grow() {
-        if (shift_ == 0) throw std::bad_alloc();
-        Array<Slot> grown(2 * slots_.size());
-        for (std::size_t from = 0; from < slots_.size(); ++from) {
-            if (from % 256 == 0) spend(1024);
-            if (slots_[from].id == kNone) continue;
-            std::size_t i = slots_[from].hash >> (shift_ - 1);
-            while (grown[i].id != kNone) i = (i + 1) & (grown.size() - 1);
-            grown[i] = slots_[from];
-        }
-        slots_ = std::move(grown);
-        --shift_;
-    }
+    void grow();
 
     std::size_t words_;
+    std::size_t bytes_;
+    Word last_mask_;
     std::size_t size_ = 0;
-    unsigned shift_ = kFirstShift;
+    std::size_t limit_ = 0;  // the size at which the table grows
+    Word id_mask_ = 0;
     Array<Slot> slots_;
-    Array<Word> pool_;
+    Array<std::byte> pool_;  // ends in a word of padding
+    mutable std::vector<Word> aligned_;
 };
 
 }  // namespace ksearch

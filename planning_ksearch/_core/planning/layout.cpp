@@ -11,6 +11,9 @@ Layout::Layout(const Task& task) : fields_(task.variable_count()) {
     const auto derived = static_cast<Variable>(task.state_variable_count());
     state_words_ = std::max<std::size_t>(1, place(task, 0, derived, 0));
     all_words_ = place(task, derived, static_cast<Variable>(task.variable_count()), state_words_);
+    for (const Field& f : std::span(fields_).first(derived)) {
+        if (f.word + 1 == state_words_) last_bits_ = std::max<unsigned>(last_bits_, f.shift + std::bit_width(f.mask));
+    }
     facts_.reserve(task.fact_count());
     for (Fact fact = 0; fact < task.fact_count(); ++fact) {
         const Field& f = fields_[task.variable_of[fact]];

@@ -39,6 +39,8 @@ class Layout {
     explicit Layout(const Task& task);
 
     [[nodiscard]] std::size_t state_words() const { return state_words_; }
+    // How many of the last state word's bits are in use.
+    [[nodiscard]] unsigned last_bits() const { return last_bits_; }
     [[nodiscard]] std::size_t all_words() const { return all_words_; }
     [[nodiscard]] const Field& field(Variable variable) const { return fields_[variable]; }
     [[nodiscard]] const Masked& operator[](Fact fact) const { return facts_[fact]; }
@@ -51,6 +53,7 @@ class Layout {
     std::vector<Masked> facts_;
     std::size_t state_words_;
     std::size_t all_words_;
+    unsigned last_bits_ = 1;
 };
 
 }  // namespace ksearch

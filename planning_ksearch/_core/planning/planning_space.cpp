@@ -5,14 +5,17 @@ namespace ksearch {
 PlanningSpace::PlanningSpace(std::shared_ptr<const Task> task)
     : task_(std::move(task)),
       transitions_(*task_),
-      table_(layout().state_words()),
+      table_(layout().state_words(), layout().last_bits()),
       batch_(layout().state_words()),
-      own_table_(layout().state_words()) {}
+      own_table_(layout().state_words(), layout().last_bits()) {}
 
 StateId PlanningSpace::initial_state() {
-    std::vector<Word> state = transitions_.pack(task_->initial);
-    canonicalize(state.data());
-    return table_.insert(state.data());
+    if (initial_ == kNone) {
+        std::vector<Word> state = transitions_.pack(task_->initial);
+        canonicalize(state.data());
+        initial_ = table_.insert(state.data());
+    }
+    return initial_;
 }
 
 void PlanningSpace::load(StateId state) {
@@ -51,7 +54,7 @@ StateId PlanningSpace::own_state(StateId state) {
     if (!has_monitors()) return state;
     if (state >= own_ids_.size()) own_ids_.resize(state_count(), kNone);
     if (own_ids_[state] == kNone) {
-        std::copy_n(table_[state], layout().state_words(), batch_.begin());
+        table_.copy(state, batch_.data());
         for (const Fact start : std::span(task_->initial).last(task_->monitors)) layout()[start].write(batch_.data());
         own_ids_[state] = own_table_.insert(batch_.data());
     }

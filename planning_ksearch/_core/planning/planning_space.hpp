@@ -19,13 +19,14 @@ class PlanningSpace : public StateSpace {
     [[nodiscard]] std::size_t goal_count() const override { return task_->goals.size(); }
     [[nodiscard]] std::size_t state_count() const override { return table_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return task_->costs; }
-    void anticipate(StateId state) const override { prefetch(table_[state]); }
+    void anticipate(StateId state) const override { table_.prefetch_id(state); }
     [[nodiscard]] bool has_monitors() const override { return task_->monitors > 0; }
     StateId own_state(StateId state) override;
 
     [[nodiscard]] const Task& task() const { return *task_; }
     [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }
     [[nodiscard]] const Layout& layout() const { return transitions_.layout(); }
+    // Valid until the next call of any method.
     [[nodiscard]] const Word* packed(StateId state) const { return table_[state]; }
     // One fact for each variable that is not derived.
     void unpack(StateId state, Facts& facts) const { transitions_.unpack(table_[state], facts); }
@@ -44,6 +45,7 @@ class PlanningSpace : public StateSpace {
     std::shared_ptr<const Task> task_;
     Transitions transitions_;
     StateTable table_;
+    StateId initial_ = kNone;
     StateId loaded_ = kNone;
     std::vector<Word> batch_;
     // With monitors: the states without them, and by state its id among those, once that was asked for.

@@ -9,17 +9,9 @@
 
 #include "base/open_list.hpp"
 #include "base/state_space.hpp"
+#include "topk/node_table.hpp"
 
 namespace ksearch {
-
-// Edges are numbered in the order they are found.
-using EdgeId = std::uint32_t;
-
-struct Edge {
-    StateId source;
-    Label label;  // kNone into a sink
-    EdgeId next;  // the next older edge with the same target
-};
 
 class AStar {
   public:
@@ -45,20 +37,24 @@ class AStar {
     [[nodiscard]] StateId start() const { return start_; }
     [[nodiscard]] static StateId sink(std::size_t i) { return kNone - 1 - static_cast<StateId>(i); }
     [[nodiscard]] Cost g(StateId state) const { return node(state).g; }
-    [[nodiscard]] EdgeId parent(StateId state) const { return node(state).parent; }
-    [[nodiscard]] const Edge& edge(EdgeId id) const { return edges_[id]; }
+    [[nodiscard]] EdgeId parent(StateId state) const { return edges_.parent(node(state).incoming); }
+    [[nodiscard]] Edge edge(EdgeId id) const { return edges_[id]; }
     [[nodiscard]] Cost cost(const Edge& e) const { return e.label == kNone ? 0 : space_->costs()[e.label]; }
-    [[nodiscard]] EdgeId edge_count() const { return static_cast<EdgeId>(edges_.size()); }
+    [[nodiscard]] EdgeId edge_count() const { return edges_.size(); }
     // Numbers states and sinks densely, below node_count().
     [[nodiscard]] std::uint32_t index(StateId state) const { return state + offset_; }
     [[nodiscard]] std::size_t node_count() const { return nodes_.size(); }
 
     // The newest edge into a state. From now on, a further edge into it counts as a revision.
     EdgeId incoming(StateId state) {
-        node(state).watched = 1;
-        return node(state).incoming;
+        Node n = node(state);
+        if (!n.flags.watched) {
+            n.flags.watched = 1;
+            store(state, n);
+        }
+        return n.incoming;
     }
-    [[nodiscard]] bool watched(StateId state) const { return node(state).watched != 0; }
+    [[nodiscard]] bool watched(StateId state) const { return node(state).flags.watched != 0; }
     // While this stays the same, all that was read about expanded states still holds.
     [[nodiscard]] std::uint64_t revision() const { return revision_; }
     // The edges that the last expansion added.
@@ -70,29 +66,15 @@ class AStar {
     [[nodiscard]] Work work() const { return work_; }
 
   private:
-    // Larger estimates are capped, which keeps them admissible and consistent.
-    static constexpr Word kDeadEnd = (Word{1} << 54U) - 1;
-    static constexpr Word kVersions = 63;
-    struct Node {
-        Cost g = kInfinity;
-        EdgeId parent = kNone;
-        EdgeId incoming = kNone;
-        Word h : 54 = 0;
-        Word version : 6 = 0;  // of the heuristic that gave h; 0 before the first estimate
-        Word asked_dear : 1 = 0;
-        Word expanded : 1 = 0;
-        Word closed : 1 = 0;  // expanded with its present g
-        Word watched : 1 = 0;
-    };
-
-    Node& node(StateId state) { return nodes_[index(state)]; }
-    [[nodiscard]] const Node& node(StateId state) const { return nodes_[index(state)]; }
-    void store_estimate(Node& n, Cost h) const;
-    void enqueue(StateId state);
+    [[nodiscard]] Node node(StateId state) const { return nodes_[index(state)]; }
+    void store(StateId state, const Node& n) { nodes_.set(index(state), n); }
+    void raise_estimate(Node& n, Cost h) const;
+    void enqueue(StateId state, const Node& n);
     bool is_due(StateId state);
     [[nodiscard]] bool needs_dear(const Node& n, Cost g) const;
     void expand(StateId state);
-    bool relax(StateId source, Step step, Cost g, bool known_edge);
+    void estimate_successor(StateId state, Step step, Cost g, Node& successor);
+    bool relax(StateId source, Step step, Node& target, Cost g, bool known_edge);
 
     std::shared_ptr<StateSpace> space_;
     std::shared_ptr<Heuristic> heuristic_;
@@ -100,12 +82,12 @@ class AStar {
     std::vector<std::size_t> goals_;
     std::uint32_t offset_;
     StateId start_;
-    Array<Node> nodes_;
-    Array<Edge> edges_;
+    NodeTable nodes_;
+    EdgeLog edges_;
     OpenList open_;
     Heap<Ranked> reopened_;
     Cost bound_ = 0;
-    Word version_ = 1;
+    unsigned version_ = 1;
     bool check_consistency_;
     std::uint64_t revision_ = 0;
     std::vector<Step> successors_;
