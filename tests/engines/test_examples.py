@@ -41,7 +41,7 @@ def test_example_is_solved_optimally(name):
         assert [Fraction(result.metrics["cost"])] == costs
     best = Fraction(plans[0].metrics["cost"])
     if case.optimum is None:
-        assert all(best <= len(known.actions) for known in case.valid_plans)
+        assert all(best <= ks.validate(ks.load(case.problem), known).cost for known in case.valid_plans)
     else:
         assert best == case.optimum
     assert next(ks.top_k(ks.load(case.problem))).cost == best
