@@ -42,7 +42,7 @@ def test_text_plan_files_and_plot(command, tmp_path, capsys):
     assert cli.run([*command, "paper", *extra]) == 0
     out, plan = capsys.readouterr().out, f"({FIRST})\n({SECOND})\n; cost = 8\n"
     assert out == f"; iteration 1: 4 <= l* <= 8\n{plan}\n; iteration 2: l* = 8\n"
-    assert (tmp_path / "plan.1").read_text() == plan
+    assert (tmp_path / "plan.1").read_text() == f"{plan.rstrip()} (general cost)\n"
     assert "l* = 8" in (tmp_path / "b.svg").read_text()
 
 
