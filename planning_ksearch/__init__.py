@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from planning_ksearch.search.goals.aggregation import Aggregation
     from planning_ksearch.search.goals.ledger import GoalAnswer
     from planning_ksearch.search.goals.request import one_to_many
+    from planning_ksearch.search.recognition.answers import Recognition
+    from planning_ksearch.search.recognition.request import Recognizer, recognize
     from planning_ksearch.search.results import Results, Statistics
     from planning_ksearch.search.topk.counting import count
     from planning_ksearch.search.topk.request import top_k
@@ -54,6 +56,8 @@ __all__ = [
     "OptionError",
     "Path",
     "Plan",
+    "Recognition",
+    "Recognizer",
     "Results",
     "Statistics",
     "Task",
@@ -63,6 +67,7 @@ __all__ = [
     "estimate",
     "load",
     "one_to_many",
+    "recognize",
     "register",
     "sample",
     "summarize",
@@ -97,6 +102,8 @@ _MODULES = {
     "search.goals.request": ("one_to_many",),
     "search.goals.aggregation": ("Aggregation",),
     "search.goals.ledger": ("GoalAnswer",),
+    "search.recognition.answers": ("Recognition",),
+    "search.recognition.request": ("Recognizer", "recognize"),
     "search.results": ("Results", "Statistics"),
     "output.summary": ("summarize", "to_dot"),
     "search.topk.request": ("top_k",),

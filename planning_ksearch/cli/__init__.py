@@ -21,6 +21,7 @@ COMMANDS = {
     "sample": "plans drawn uniformly from all within a cost bound",
     "estimate": "the best plan when costs come from ever dearer estimators",
     "goals": "the best plans for each of many goals",
+    "recognize": "which of many goals best explains some observed actions",
     "paths": "the k shortest paths in a graph, a map or a puzzle",
     "inspect": "the size of a task after grounding",
     "validate": "replay plans, and name the first step that fails",

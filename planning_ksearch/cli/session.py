@@ -38,6 +38,7 @@ _RESULT_FIELDS: dict[str, dict[str, object]] = {
     "estimate": {"plans": [], "lower_bound": None, "iterations": []},
     "count": {"counts": []},
     "goals": {"goals": []},
+    "recognize": {"goals": [], "best": []},
     "inspect": {"actions": None, "atoms": None},
 }
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Container, Iterator
 from typing import Any, NamedTuple
 
 from unified_planning.engines import PlanGenerationResult
-from unified_planning.model import Fluent, FNode, OperatorKind
+from unified_planning.model import FNode, OperatorKind
 
 from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
@@ -16,6 +16,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.up_import.expressions import flatten
+from planning_ksearch.up_import.goals import goal_expression
 
 
 class _Found(NamedTuple):
@@ -68,7 +69,11 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
         """The task, the goals as `one_to_many` takes them, and the user's expressions by their text."""
         if isinstance(self._goals, os.PathLike):
             return call.load(), self._goals, {}
-        given = _disjuncts(call.problem) if self._goals is None else [_checked(goal) for goal in self._goals]
+        given = (
+            _disjuncts(call.problem)
+            if self._goals is None
+            else [goal if isinstance(goal, str) else goal_expression(goal) for goal in self._goals]
+        )
         nodes = [goal for goal in given if isinstance(goal, FNode)]
         task = call.load(nodes)
         converted = dict(zip(nodes, call.conversion.goals, strict=True))
@@ -84,15 +89,6 @@ def _disjuncts(problem: Any) -> list[Any]:
         return [expressions.And(parts)]
     rest = [part for part in parts if not part.is_or()]
     return [expressions.And([*rest, case]) for case in flatten(choices[0], OperatorKind.OR)]
-
-
-def _checked(goal: Any) -> str | FNode:
-    if isinstance(goal, str):
-        return goal
-    node = goal() if isinstance(goal, Fluent) and goal.arity == 0 else goal
-    if not isinstance(node, FNode) or not node.type.is_bool_type():
-        raise OptionError(f"a goal must be a Boolean expression or PDDL text, not {goal!r}")
-    return node
 
 
 def _with_goal(heuristic: Callable[..., Any]) -> Callable[[Any, Any], Any]:

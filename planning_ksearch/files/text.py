@@ -82,6 +82,16 @@ def blocks(name: str, budget: Budget, unpack: bool = True) -> Iterator[bytes]:
         raise InputError("cannot read the file: its name cannot be encoded", ascii(name)) from None
 
 
+def arriving_lines(name: str, budget: Budget) -> Iterator[str]:
+    """Each line of a pipe as soon as it is whole."""
+    try:
+        with io.BufferedReader(_Watched(name, budget)) as file:
+            while line := file.readline(MAX_BYTES + 1):
+                yield whole_text(name, iter([line]), budget)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {(error.strerror or str(error)).lower()}", name) from None
+
+
 class _Watched(io.FileIO):
     """A pipe or a terminal may keep us waiting for ever."""
 

@@ -30,7 +30,10 @@ class Request(Limited, ABC):
         """The limits count from this call."""
         if not isinstance(problem, Problem):
             raise OptionError(f"expected a task from load() or a graph, not {type(problem).__name__}")
-        return self._answer(problem, Run(self.time_limit, self.memory_limit))
+        return self._answer(problem, self.start())
+
+    def start(self) -> Run:
+        return Run(self.time_limit, self.memory_limit)
 
     @abstractmethod
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]: ...

@@ -22,22 +22,25 @@ class NoSuchAction(OptionError):
 
 def read_pattern(given: Any, lifted: LiftedTask) -> ActionPattern:
     """`given` is text, an `Action`, or an action or action instance of unified-planning."""
-    words = _words(given)
+    words = words_of(given)
     try:
         return resolve(words, lifted)
     except NoSuchAction as error:
         raise OptionError(f"no action can match {' '.join(words)!r}: {error}") from None
 
 
-def resolve(words: Sequence[str], lifted: LiftedTask) -> ActionPattern:
-    """The pattern in the task's own spelling. Whether a matching action can ever be applied is for a search to say."""
+def resolve(words: Sequence[str], lifted: LiftedTask, *, whole: bool = False) -> ActionPattern:
+    """The pattern in the task's own spelling. If it must be `whole`, a bare name does not stand for any arguments.
+
+    Whether a matching action can ever be applied is for a search to say.
+    """
     names = sorted({schema.name for schema in lifted.schemas})
     name, arguments = spelling(words[0], names), [spelling(word, lifted.objects) for word in words[1:]]
     if name not in names:
         raise _fault(0, f"unknown action '{name}'{_advice(name, names, 'the actions are')}")
     namesakes = [schema for schema in lifted.schemas if schema.name == name]
     fitting = [schema for schema in namesakes if len(schema.parameters) == len(arguments)]
-    if arguments and not fitting:
+    if (arguments or whole) and not fitting:
         count = min((len(schema.parameters) for schema in namesakes), key=lambda count: abs(count - len(arguments)))
         example = " ".join([name, *arguments, *[ANY] * count][: count + 1])
         raise _fault(0, f"'{name}' takes {count} argument{'s' * (count != 1)}; did you mean '{example}'?")
@@ -65,7 +68,7 @@ def _candidates(schema: Schema, parameter: Variable, lifted: LiftedTask) -> set[
     return objects
 
 
-def _words(given: Any) -> list[str]:
+def words_of(given: Any) -> list[str]:
     if isinstance(given, Action):
         return [given.name, *given.arguments]
     if isinstance(given, str) and (words := re.findall(r"[^\s(),]+", given)):
@@ -75,7 +78,7 @@ def _words(given: Any) -> list[str]:
 
         values = getattr(given, "actual_parameters", ())
         return [word(getattr(given, "action", given).name), *(word(str(value)) for value in values)]
-    raise OptionError(f"a pattern is an action's name and perhaps its arguments, as in 'drive * depot', not {given!r}")
+    raise OptionError(f"expected an action's name and its arguments, as in 'drive * depot', not {given!r}")
 
 
 def _advice(word: str, known: Sequence[str], listing: str) -> str:

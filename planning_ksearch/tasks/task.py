@@ -80,17 +80,18 @@ class Task(Problem[Plan]):
         goals: Sequence[pddl.Goal] | None = None,
         keep_all_actions: bool = False,
         constraints: Constraints = UNCONSTRAINED,
+        observed: Sequence[ActionPattern] = (),
     ) -> TaskInstance:
         using, avoiding = ([read_pattern(given, self._lifted) for given in patterns] for patterns in constraints)
-        ground = self._ground(run, goals, keep_all_actions, using)
+        ground = self._ground(run, goals, keep_all_actions, [*using, *observed])
         with run.phase("ground"):
             ground = constrain(ground, using, avoiding, run.budget)
         run.diagnosis = Diagnosis(ground, run.budget, constrained=bool(using or avoiding))
         return TaskInstance(run, ground, self._lifted)
 
     def _goals(self, given: Any, budget: Budget) -> list[tuple[Any, Any]]:
-        if isinstance(given, os.PathLike):
-            given = pddl.read_goals(pddl.Source.from_file(given, budget), self._lifted, budget)
+        if isinstance(given, os.PathLike | pddl.Source):
+            given = pddl.read_goals(_source(given, "<goals>", budget), self._lifted, budget)
         elif isinstance(given, str):
             raise OptionError("the goals must be a list of formulas, or a file's pathlib.Path, not one string")
         goals = []

@@ -40,8 +40,8 @@ def test_matches(pattern, actions):
         ("drive van", r"takes 3 arguments; did you mean 'drive van \* \*'"),
         ("drive * * markt", "unknown object 'markt'; did you mean 'market'"),
         ("drive depot * *", "argument 1 of 'drive' cannot be 'depot'; it can be van"),
-        ("()", "a pattern is"),
-        (3, "a pattern is"),
+        ("()", "expected an action's name"),
+        (3, "expected an action's name"),
     ],
 )
 def test_a_pattern_that_can_match_nothing_is_refused(pattern, message):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
@@ -37,6 +37,8 @@ class Ledger(Generic[Result]):
         self.heuristic = heuristic
         # The goals without an answer, each with the plans proved so far.
         self.active: dict[int, Sequence[Result]] = dict.fromkeys(range(len(labels)), ())
+        # In the core's units. By goal, a cost below which a search has shown that there is no plan.
+        self.lower_bounds: dict[int, int] = {}
         self._labels = labels
         self._ready: list[GoalAnswer[Result]] = []
         self._limit: str | None = None
@@ -53,6 +55,10 @@ class Ledger(Generic[Result]):
             self.active[goal] = plans
         if finished:
             self._answer(goal, "solved" if len(plans) == self.k else "exhausted" if plans else "unsolvable")
+
+    def raise_bound(self, goals: Iterable[int], units: int) -> None:
+        for goal in goals:
+            self.lower_bounds[goal] = max(self.lower_bounds.get(goal, 0), units)
 
     def give_up(self, goal: int, limit: str) -> None:
         self._limit = limit

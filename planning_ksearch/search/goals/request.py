@@ -73,7 +73,7 @@ class GoalsRequest(Request):
         def steps() -> Steps:
             instance = self.prepare(problem, run, [goal for _, goal in pairs])
             with instance.explaining_inconsistency():
-                yield from _search(instance, ledger, algorithm, self.rule)
+                yield from search_goals(instance, ledger, algorithm, self.rule)
 
         return Results(run, _answers(run, ledger, steps()))
 
@@ -114,7 +114,9 @@ def one_to_many(
     return GoalsRequest(locals()).answer(task)
 
 
-def _search(instance: Instance[Result], ledger: Ledger[Result], algorithm: str, rule: Rule | None) -> Steps:
+def search_goals(
+    instance: Instance[Result], ledger: Ledger[Result], algorithm: str = "auto", rule: Rule | None = None
+) -> Steps:
     if ledger.heuristic != "auto":
         # A heuristic that cannot be used is refused before the first answer, even if the search would not need it.
         heuristic = instance.heuristic(ledger.choice(0), 0)

@@ -1,0 +1,81 @@
+"""Rank candidate goals by how well they explain some observed actions."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from planning_ksearch.cli import arguments
+from planning_ksearch.cli.session import Session
+from planning_ksearch.errors import OptionError
+from planning_ksearch.heuristics.planning import NAMES
+from planning_ksearch.output import recognition
+from planning_ksearch.search.recognition.answers import Recognition
+from planning_ksearch.search.recognition.request import RecognitionRequest
+from planning_ksearch.search.results import Results
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "domain",
+        metavar="ARCHIVE|FOLDER|DOMAIN",
+        help="a .tar.bz2 or a folder with domain.pddl, template.pddl, hyps.dat and obs.dat; or a domain file",
+    )
+    parser.add_argument("problem", metavar="PROBLEM", nargs="?", help="the problem file or template, after a domain")
+    arguments.add_options(parser, RecognitionRequest, heuristic=NAMES)
+    parser.add_argument("--plot", metavar="FILE", help="draw the probabilities against the observations")
+    parser.add_argument("--plan-file", metavar="NAME", help="write the plan that explains goal G to NAME.G")
+
+
+def run(args: argparse.Namespace, session: Session) -> int:
+    if args.observations == Path("-"):
+        args.observations = Path("/dev/stdin")
+    request = arguments.given(RecognitionRequest, args, online=bool(args.online or args.plot))
+    files = session.plan_files()
+    if args.plot is not None:
+        from planning_ksearch.output import plots
+
+        plots.check("--plot", args.plot)
+    separate = args.problem is not None or (args.domain.lower().endswith(".pddl") and not os.path.isdir(args.domain))
+    if separate and args.goals is None:
+        raise OptionError("--goals is required with a domain and a problem")
+    task = arguments.load_task(args, session) if separate else args.domain
+    results = request.but(**session.limits()).answer(task)
+    history = _follow(results, session, show=bool(args.online))
+    result = history[-1]
+    if session.json is not None:
+        for name, value in recognition.fields(result).items():
+            session.json.add(name, value)
+    else:
+        print(recognition.report(result), end="")
+    for number, goal in enumerate(result.goals, 1):
+        if files is not None and goal.plan is not None:
+            files.remove_stale()
+            files.write(goal.plan, str(number))
+    if args.plot is not None:
+        from planning_ksearch.output import recognition_plot
+
+        session.paint = recognition_plot.painter(history)
+    return session.finish(results.status, results.statistics, recognition.verdict(result))
+
+
+def _follow(results: Results[Recognition], session: Session, show: bool) -> list[Recognition]:
+    history: list[Recognition] = []
+
+    def updates() -> Iterator[Recognition]:
+        for result in results:
+            history.append(result)
+            if show and result.observations:
+                yield result
+
+    with session.progress(results):
+        if show and session.json is not None:
+            session.json.add_each("updates", map(recognition.update_json, updates()))
+        else:
+            for update in updates():
+                print(recognition.update_text(update))
+    if show and session.json is None and len(history) > 1:
+        print()
+    return history

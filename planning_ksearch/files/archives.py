@@ -1,0 +1,78 @@
+"""Text files from a tar archive or from the folder that it was made of. Nothing is unpacked to the disk."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import os
+import posixpath
+import zlib
+from collections.abc import Collection, Iterable, Iterator
+from typing import IO
+
+from planning_ksearch.errors import InputError
+from planning_ksearch.files.text import MAX_BYTES, blocks, read_text, whole_text
+from planning_ksearch.runtime.limits import Budget
+
+_PACKERS = {b"BZh": "bz2", b"\x1f\x8b": "gzip", b"\xfd7zXZ": "lzma"}
+_BLOCK = 2**20
+
+
+def read_members(path: str, wanted: Collection[str], budget: Budget) -> dict[str, tuple[str, str]]:
+    """Of the `wanted` names, each that is there in any letter case: what errors should call the file, and its text."""
+    if os.path.isdir(path):
+        try:
+            names = _choose(path, sorted(os.listdir(path)), wanted)
+        except OSError as error:
+            raise InputError(f"cannot read the folder: {str(error.strerror).lower()}", path) from None
+        return {key: (file := os.path.join(path, name), read_text(file, budget)) for key, name in names.items()}
+    import tarfile
+
+    try:
+        with tarfile.open(fileobj=_unpacked(path, budget), mode="r:") as archive:
+            members = {member.name: member for member in budget.watch(archive) if member.isfile()}
+            texts = {}
+            for key, name in _choose(path, members, wanted).items():
+                shown, data = f"{path}/{posixpath.normpath(name)}", archive.extractfile(members[name])
+                assert data is not None
+                texts[key] = shown, whole_text(shown, _blocks(data, budget), budget)
+            return texts
+    except tarfile.TarError:
+        raise InputError("this is no tar archive, or one that is damaged or cut short", path) from None
+
+
+def _choose(path: str, names: Iterable[str], wanted: Collection[str]) -> dict[str, str]:
+    chosen: dict[str, str] = {}
+    for name in names:
+        if (key := posixpath.basename(name).lower()) in wanted and chosen.setdefault(key, name) != name:
+            raise InputError(f"there is more than one {key}: {chosen[key]} and {name}", path)
+    return chosen
+
+
+def _unpacked(path: str, budget: Budget) -> io.BytesIO:
+    """tarfile would unpack without a limit on the size or a look at the clock."""
+    data = _gathered(path, blocks(path, budget, unpack=False))
+    start = data.getbuffer()[:8].tobytes()
+    packer = next((packer for magic, packer in _PACKERS.items() if start.startswith(magic)), None)
+    if packer is None:
+        return data
+    module = importlib.import_module(packer)
+    try:
+        with module.open(data) as file:
+            return _gathered(path, _blocks(file, budget))
+    except (OSError, EOFError, getattr(module, "LZMAError", zlib.error)):
+        raise InputError("the archive is damaged or cut short", path) from None
+
+
+def _gathered(path: str, pieces: Iterable[bytes]) -> io.BytesIO:
+    data = io.BytesIO()
+    for piece in pieces:
+        if data.tell() + len(piece) > MAX_BYTES:
+            raise InputError(f"the archive holds more than the limit of {MAX_BYTES >> 20} MiB", path)
+        data.write(piece)
+    data.seek(0)
+    return data
+
+
+def _blocks(file: IO[bytes], budget: Budget) -> Iterator[bytes]:
+    return budget.watch(iter(lambda: file.read(_BLOCK), b""))

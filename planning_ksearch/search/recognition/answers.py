@@ -1,0 +1,72 @@
+"""The result of a recognition, as users receive it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.search.recognition.evidence import Cost, Evidence, Kind
+from planning_ksearch.search.recognition.posterior import Standing
+from planning_ksearch.search.results import Statistics
+
+
+class Bounds(NamedTuple):
+    """The least and the most that each value can be. An infinite cost means that there is no plan."""
+
+    cost_with: tuple[Number, Number]
+    cost_without: tuple[Number, Number]
+    probability: tuple[float, float]
+    rank: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """One candidate goal. A cost is None if there is no such plan. What a limit left open is None too; see `bounds`.
+
+    `plan` explains the observations, all but those whose indices are `discarded`.
+    """
+
+    goal: Any
+    cost_with: Number | None
+    cost_without: Number | None
+    probability: float | None
+    rank: int | None
+    plan: Plan | None
+    discarded: tuple[int, ...]
+    bounds: Bounds
+
+    @classmethod
+    def of(cls, goal: Any, evidence: Evidence, standing: Standing) -> Hypothesis:
+        costs = evidence.costs[Kind.WITH], evidence.costs[Kind.WITHOUT]
+        explaining, other = (cost.upper if cost.known and cost.upper < math.inf else None for cost in costs)
+        (low, high), (first, last) = standing.probability, standing.rank
+        bounds = Bounds(_interval(costs[0]), _interval(costs[1]), standing.probability, standing.rank)
+        probability, rank = low if low == high else None, first if first == last else None
+        return cls(goal, explaining, other, probability, rank, costs[0].plan, evidence.discarded, bounds)
+
+
+@dataclass(frozen=True)
+class Recognition:
+    """`goals` are in the order they were given. `best` and `true_goal` are indices into them.
+
+    `status` is `solved`, `unsolvable` if no goal can explain the observations, or that of a limit. `best` then has
+    every goal that may still be the likeliest.
+    """
+
+    status: str
+    goals: tuple[Hypothesis, ...]
+    best: tuple[int, ...]
+    true_goal: int | None
+    observations: tuple[str, ...]
+    statistics: Statistics
+
+    def __iter__(self) -> Iterator[Hypothesis]:
+        return iter(self.goals)
+
+
+def _interval(cost: Cost) -> tuple[Number, Number]:
+    return min(cost.lower, cost.upper), cost.upper

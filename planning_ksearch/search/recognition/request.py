@@ -1,0 +1,186 @@
+"""The request to recognize a goal, from all observations at once or from one after another."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal, overload
+
+from planning_ksearch import _core
+from planning_ksearch.errors import InputError, LimitReached, OptionError
+from planning_ksearch.model.patterns import ActionPattern, Constraints
+from planning_ksearch.runtime.checks import Number, anything, at_least, exact, flag
+from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
+from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.search.recognition.inputs import read_inputs
+from planning_ksearch.search.recognition.posterior import standings
+from planning_ksearch.search.recognition.searches import Searches
+from planning_ksearch.search.request import Request
+from planning_ksearch.search.results import Batches, Results, Statistics
+from planning_ksearch.tasks.observations import read_observation
+
+_DEAREST_DISCARD, _FINEST_DISCARD = 10**9, 10**6
+
+
+def _beta(what: str, value: object) -> Fraction:
+    if (beta := exact(what, value, 0)) is None:
+        raise OptionError(f"{what} must be a finite number, not {value!r}")
+    return beta
+
+
+def _discard_cost(what: str, value: object) -> Fraction | None:
+    cost = at_least(0)(what, value)
+    if cost is not None and (cost > _DEAREST_DISCARD or cost.denominator > _FINEST_DISCARD):
+        raise OptionError(f"{what} must be at most {_DEAREST_DISCARD:,}, with at most 6 decimal places, not {value!r}")
+    return cost
+
+
+class RecognitionRequest(Request):
+    goals = Option(None, anything, "one PDDL formula a line, or a hyps.dat", metavar="FILE", parse=Path)
+    observations = Option(None, anything, "the observed actions in order, as in an obs.dat", metavar="FILE", parse=Path)
+    true_goal = Option(None, anything, "the goal to mark as true, as in a real_hyp.dat", metavar="FILE", parse=Path)
+    priors = Option(None, anything, "a prior probability for each goal, one a line", metavar="FILE", parse=Path)
+    beta = Option(1, _beta, "how strongly the agent prefers cheap plans", metavar="B")
+    discard_cost = Option(None, _discard_cost, "let a plan leave out an observation at this price", metavar="C")
+    online = Option(False, flag, "update the probabilities after each observation")
+
+    def answer(self, problem: object) -> Results[Recognition]:
+        """One result, or if `online` also one for each shorter sequence. A limit while reading raises LimitReached."""
+        return self._answer(problem, self.start())
+
+    def _answer(self, problem: object, run: Run) -> Results[Recognition]:
+        recognizing = Recognizing(self, problem, run)
+        observations = recognizing.inputs.observations
+
+        def batches() -> Batches[Recognition]:
+            recognizing.observed += () if self.online else observations
+            yield [result := recognizing.answer(run)]
+            pending = iter(observations if self.online else ())
+            for observation in pending:
+                recognizing.observed.append(observation)
+                if result.status in ("timeout", "interrupted") and isinstance(observations, list):
+                    recognizing.observed += pending  # the last result is always about all observations
+                yield [result := recognizing.answer(run)]
+            return result.status
+
+        return Results(run, batches())
+
+
+class Recognizing:
+    """One problem, with what has been proved about it. `observed` may grow between two answers."""
+
+    def __init__(self, request: RecognitionRequest, task: object, run: Run) -> None:
+        with run.phase("read"):
+            self.inputs = read_inputs(task, request.given, run.budget.lenient())
+        self.observed: list[ActionPattern] = []
+        self._request = request
+        self._evidence = [Evidence(request.discard_cost) for _ in self.inputs.goals]
+        self._searches: Searches | None = None
+
+    def answer(self, run: Run) -> Recognition:
+        for evidence in self._evidence:
+            evidence.observe(tuple(self.observed))
+        limit = self._search(run)
+        ranked = standings(self._evidence, self.inputs.priors, self._request.beta)
+        goals = tuple(map(Hypothesis.of, self.inputs.labels, self._evidence, ranked))
+        best = tuple(goal for goal, standing in enumerate(ranked) if standing.possible and standing.rank[0] == 1)
+        known = all(each.costs[kind].known for each in self._evidence for kind in (Kind.WITH, Kind.WITHOUT))
+        status = limit if not known else "solved" if best else "unsolvable"
+        statistics = Statistics(*run.totals(), run.seconds(), dict(run.details))
+        return Recognition(status, goals, best, self.inputs.true_goal, tuple(map(str, self.observed)), statistics)
+
+    def _search(self, run: Run) -> str:
+        """Returns the status of whatever is still unknown afterwards."""
+        try:
+            with run.phase("search"):
+                self._searches = self._searches or self._prepare(run)
+                with closing(self._searches.steps(run, tuple(self.observed))) as steps:
+                    for _ in steps:
+                        pass
+        except LimitReached as limit:
+            return limit.status
+        except MemoryError:
+            pass
+        except _core.CostOverflow as error:
+            raise InputError(f"the costs overflow: {error}; make them smaller or less finely divided") from None
+        return "memout"
+
+    def _prepare(self, run: Run) -> Searches:
+        request, inputs = self._request, self.inputs
+        # No action is useless while any may still be observed.
+        open_ended = isinstance(inputs.observations, Iterator)
+        instance = inputs.task._prepare(
+            run,
+            goals=inputs.goals,
+            keep_all_actions=request.keep_all_actions or open_ended,
+            constraints=Constraints(request.using, request.avoiding),
+            observed=() if open_ended else list(inputs.observations),
+        )
+        return Searches(instance, inputs.labels, self._evidence, request.heuristic, request.discard_cost)
+
+
+@overload
+def recognize(task: object, *arguments: Any, online: Literal[True], **options: Any) -> Results[Recognition]: ...
+@overload
+def recognize(task: object, *arguments: Any, online: Literal[False] = False, **options: Any) -> Recognition: ...
+def recognize(  # type: ignore[misc]
+    task: object,
+    goals: Iterable[Any] | os.PathLike[str] | None = RecognitionRequest.goals,
+    observations: Any = RecognitionRequest.observations,
+    *,
+    true_goal: Any = RecognitionRequest.true_goal,
+    priors: Iterable[Number] | os.PathLike[str] | None = RecognitionRequest.priors,
+    beta: Number = RecognitionRequest.beta,
+    discard_cost: Number | None = RecognitionRequest.discard_cost,
+    online: bool = RecognitionRequest.online,
+    heuristic: str | Callable[[Any, Any], float | None] = RecognitionRequest.heuristic,
+    using: Iterable[Any] = RecognitionRequest.using,
+    avoiding: Iterable[Any] = RecognitionRequest.avoiding,
+    keep_all_actions: bool = RecognitionRequest.keep_all_actions,
+    time_limit: float | None = RecognitionRequest.time_limit,
+    memory_limit: int | str | None = RecognitionRequest.memory_limit,
+) -> Recognition | Results[Recognition]:
+    """How likely each of the `goals` is, given that the `observations` occur in the agent's plan in this order.
+
+    `task` is a task, a unified-planning problem, or the path of an archive or folder that also holds the goals and the
+    observations. A goal's likelihood is 1 / (1 + exp(`beta` · (cost_with - cost_without))), after Ramírez and Geffner,
+    "Probabilistic Plan Recognition Using Off-the-Shelf Classical Planners". At a limit the result has bounds.
+
+    With `online`, a stream of results: one before the first observation, and one after each.
+
+    >>> from planning_ksearch import load
+    >>> task = load("(define (domain d) (:predicates (on) (up)) (:action a :effect (on)) (:action b :effect (up)))",
+    ...             "(define (problem p) (:domain d) (:init) (:goal (and)))")
+    >>> [(goal.cost_with, goal.cost_without) for goal in recognize(task, ["(on)", "(up)"], ["b"])]
+    [(2, 1), (1, None)]
+    """
+    results = RecognitionRequest(locals()).answer(task)
+    return results if online else next(results)
+
+
+class Recognizer:
+    """Takes one observation at a time, and keeps what it has proved. It takes the arguments of `recognize`.
+
+    It starts with no observations, not even an archive's. The limits hold for each call.
+    """
+
+    def __init__(self, task: object, goals: Iterable[Any] | os.PathLike[str] | None = None, **options: Any) -> None:
+        if unknown := options.keys() - (RecognitionRequest.declared.keys() - {"observations", "online"}):
+            raise TypeError(f"Recognizer() got an unexpected keyword argument {min(unknown)!r}")
+        self._request = RecognitionRequest({**options, "goals": goals, "observations": iter(()), "online": True})
+        self._recognizing = Recognizing(self._request, task, self._request.start())
+
+    def observe(self, action: Any) -> Recognition:
+        """The result with one more observation. An unknown action raises InputError and changes nothing."""
+        observed, lifted = self._recognizing.observed, self._recognizing.inputs.task._lifted
+        observed.append(read_observation(action, len(observed) + 1, lifted))
+        return self.result()
+
+    def result(self) -> Recognition:
+        """The result of the observations so far. Whatever a limit left open is searched for again."""
+        return self._recognizing.answer(self._request.start())

@@ -1,0 +1,114 @@
+"""The one-to-many searches that complete the evidence, one for each kind of cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from planning_ksearch import _core
+from planning_ksearch.grounding.observations import DISCARD, explaining, not_explaining
+from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.goals.ledger import Ledger, Steps
+from planning_ksearch.search.goals.request import search_goals
+from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.tasks.instance import TaskInstance
+
+# The other searches wait for all optima, since they share work among their goals, but not for longer than this.
+_PATIENCE = 500_000_000
+
+
+class Searches:
+    """`instance` has the goals that `labels` name and `evidence` is about."""
+
+    def __init__(
+        self,
+        instance: TaskInstance,
+        labels: Sequence[Any],
+        evidence: Sequence[Evidence],
+        heuristic: Any,
+        discard_cost: Fraction | None,
+    ) -> None:
+        self.evidence = evidence
+        self._ground, self._lifted = instance.ground, instance.lifted
+        self._labels, self._heuristic, self._discard_cost = labels, heuristic, discard_cost
+
+    def steps(self, run: Run, observations: Sequence[ActionPattern]) -> Steps:
+        """The searches take turns, so that a hard one holds up no other. They end early only for lack of memory."""
+        running, begun, patience = list[_Search](), set[tuple[Kind, int]](), _PATIENCE
+        with ExitStack() as stack:
+
+            def begin(kind: Kind, ready: Callable[[Evidence], bool]) -> None:
+                unknown = (g for g, each in enumerate(self.evidence) if ready(each) and not each.costs[kind].known)
+                if goals := [goal for goal in unknown if (kind, goal) not in begun]:
+                    begun.update((kind, goal) for goal in goals)
+                    running.append(self._search(run.branch(), kind, goals, observations))
+                    stack.callback(running[-1].close)
+
+            begin(Kind.ANY, lambda evidence: True)
+            optima = running[0] if running else None
+            while True:
+                if optima not in running or (optima is not None and optima.work > patience):
+                    patience += _PATIENCE if optima in running else 0
+                    for kind in (Kind.WITH, Kind.WITHOUT):
+                        begin(kind, lambda evidence: evidence.costs[Kind.ANY].known)
+                if not running:
+                    return
+                search = min(running, key=lambda search: search.work)
+                if not search.step():
+                    running.remove(search)
+                yield
+
+    def _search(self, run: Run, kind: Kind, goals: list[int], observations: Sequence[ActionPattern]) -> _Search:
+        ground = replace(self._ground, goals=[self._ground.goals[goal] for goal in goals])
+        with run.phase("ground"):
+            if kind is Kind.WITH:
+                ground = explaining(ground, observations, self._discard_cost, run.budget)
+            elif kind is Kind.WITHOUT:
+                ground = not_explaining(ground, observations, run.budget)
+        instance = TaskInstance(run, ground, self._lifted).narrowed(range(len(goals)))
+        ledger = Ledger[Plan]([self._labels[goal] for goal in goals], 1, self._heuristic)
+        return _Search(
+            kind, instance, ledger, [self.evidence[goal] for goal in goals], self._discard_cost or Fraction()
+        )
+
+
+class _Search:
+    def __init__(
+        self, kind: Kind, instance: TaskInstance, ledger: Ledger[Plan], evidence: list[Evidence], discard_cost: Fraction
+    ) -> None:
+        self.work = 0
+        self._kind, self._instance, self._ledger, self._evidence = kind, instance, ledger, evidence
+        self._discard_cost = discard_cost
+        self._steps = search_goals(instance, ledger)
+
+    def step(self) -> bool:
+        """Returns whether there is more to do."""
+        before = _core.spent()
+        going = next(self._steps, False) is None
+        self.work += _core.spent() - before
+        self._take()
+        return going
+
+    def close(self) -> None:
+        self._steps.close()
+        self._take()
+        for goal, units in self._ledger.lower_bounds.items():
+            self._evidence[goal].add_bound(self._kind, self._instance.cost(units))
+        self._instance.run.track(None)
+
+    def _take(self) -> None:
+        for answer in self._ledger.take():
+            evidence = self._evidence[answer.index]
+            if answer.status == "unsolvable":
+                evidence.add_bound(self._kind, math.inf)
+            for plan in answer.plans:
+                evidence.add_bound(self._kind, plan.cost)
+                actions = tuple(action for action in plan.actions if action != DISCARD.name)
+                cost = Fraction(plan.cost - self._discard_cost * (len(plan.actions) - len(actions)))
+                evidence.add_plan(Plan(cost.numerator if cost.denominator == 1 else cost, actions))

@@ -1,0 +1,75 @@
+"""Observed actions, from a file or from Python."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Set
+from typing import Any
+
+from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.files.text import arriving_lines
+from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.pddl.grammar import Node
+from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.pddl.syntax import Document, Source
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.tasks.patterns import NoSuchAction, resolve, words_of
+
+# The "3:" before a step and the "[1]" after it that some planners write.
+_DECORATION = re.compile(r"(\[[\d.]+\])?([\d.]+:?)?|:|(?i:step)")
+
+
+def read_observations(given: Any, lifted: LiftedTask, budget: Budget, live: bool) -> Iterable[ActionPattern]:
+    """`given` is a file, some actions, or a plan, ours or one of unified-planning.
+
+    The result is a list, except that a pipe or an iterator is read `live`, one observation at a time.
+    """
+    if isinstance(given, os.PathLike):
+        if live and os.path.exists(given) and not os.path.isfile(given):
+            return _from_pipe(os.fspath(given), lifted, budget)
+        given = Source.from_file(given, budget)
+    if isinstance(given, Source):
+        return list(_from_text(given, lifted, budget))
+    given = getattr(given, "actions", () if given is None else given)
+    if isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
+        raise OptionError(f"the observations must be a list, or a file's pathlib.Path, not {type(given).__name__}")
+    observations = (read_observation(action, number, lifted) for number, action in enumerate(budget.watch(given), 1))
+    return observations if live and isinstance(given, Iterator) else list(observations)
+
+
+def read_observation(action: Any, number: int, lifted: LiftedTask) -> ActionPattern:
+    try:
+        return resolve(words_of(action), lifted, whole=True)
+    except NoSuchAction as error:
+        raise InputError(str(error), f"<observation {number}>") from None
+
+
+def _from_pipe(name: str, lifted: LiftedTask, budget: Budget) -> Iterator[ActionPattern]:
+    for number, line in enumerate(arriving_lines(name, budget), 1):
+        try:
+            yield from _from_text(Source(name, line), lifted, budget)
+        except InputError as error:
+            raise InputError(error.cause, name, number, error.column, error.excerpt) from None
+
+
+def _from_text(source: Source, lifted: LiftedTask, budget: Budget) -> Iterator[ActionPattern]:
+    document = Document(source, budget, keep_case=True, commas=True)
+    for words, offset in budget.watch(_steps(document)):
+        try:
+            yield resolve(words, lifted, whole=True)
+        except NoSuchAction as error:
+            starts = [word.start() for word in re.finditer(r"[^\s()]+", document.code[offset : offset + 10_000])]
+            raise document.error_at(str(error), offset + starts[: error.word + 1][-1]) from None
+
+
+def _steps(document: Document) -> Iterator[tuple[list[str], int]]:
+    """Each step's words and where they start. Steps are `(name argument ...)`, or one a line with no parentheses."""
+    if "(" not in document.code:
+        yield from ((line[0].split(), line.start()) for line in re.finditer(r"\S.*", document.code))
+        return
+    for index, item in enumerate(document.root):
+        if isinstance(item, Node):
+            yield [document.word(item, i, "a name") for i in range(max(len(item), 1))], item.start
+        elif not _DECORATION.fullmatch(item):
+            raise document.error(f"expected an action such as (move a b), but found '{item}'", document.root, index)
