@@ -32,7 +32,7 @@ _OPTIONS = ("weight", "directed", "coordinates", "moves", "diagonal_cost", "cut_
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "graph", metavar="GRAPH", help="a DIMACS .gr, a MovingAI .map or .scen, a CSV edge list, pancake or tiles"
+        "graph", metavar="GRAPH", help="a DIMACS .gr, a MovingAI .map or .scen, an edge list, GraphML, pancake or tiles"
     )
     parser.add_argument("--source", metavar="S", help='a vertex: its name or number, x,y on a map, "3 1 2" in a puzzle')
     parser.add_argument(
@@ -44,8 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_options(parser, TopKRequest, only=shared, algorithm=algorithms, heuristic=_HEURISTICS)
     arguments.add_options(parser, GoalsRequest, only=("aggregate", "update"))
 
-    files = parser.add_argument_group("edge lists and DIMACS")
-    files.add_argument("--weight", metavar="COLUMN", help="the header's name for the weights")
+    files = parser.add_argument_group("edge lists, GraphML and DIMACS")
+    files.add_argument("--weight", metavar="COLUMN", help="the column or attribute that holds the weights")
     files.add_argument("--undirected", dest="directed", action="store_false", default=None, help="edges go both ways")
     files.add_argument("--coordinates", metavar="FILE", help="the .co file, if it is not beside the .gr file")
     maps = parser.add_argument_group("maps")

@@ -23,6 +23,12 @@ class Table:
         excerpt = next(itertools.islice(io.StringIO(self._text), line - 1, None), "")
         return InputError(cause, self._name, line, excerpt=excerpt.rstrip("\n"))
 
+    def opening_comments(self) -> list[tuple[int, str]]:
+        """The comments above the first row, each with its line and without its mark."""
+        lines = itertools.islice(enumerate(io.StringIO(self._text), 1), self._skip, None)
+        opening = itertools.takewhile(lambda line: line[1].lstrip()[:1] in "#%", lines)
+        return [(number, comment) for number, text in opening if (comment := text.strip().lstrip("#% \t"))]
+
     def rows(self, separator: str, after: int = 0, strict: bool = True) -> Iterator[Row]:
         """Each row that is neither blank nor a comment, with its first line and without its empty last fields."""
         after = max(after, self._skip)

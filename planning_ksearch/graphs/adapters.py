@@ -1,17 +1,23 @@
-"""Copies of networkx graphs and scipy sparse matrices. Neither package is imported here."""
+"""Copies of networkx graphs. networkx is not imported here."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
-from planning_ksearch import _core
-from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, too_heavy
-from planning_ksearch.runtime.checks import number
+from planning_ksearch.graphs.weights import bad_weight, rounded
+from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.limits import Budget
+
+# A tail, a head, a key and a weight.
+_Edge = tuple[Any, Any, Hashable, Number]
+_Weigh = Callable[[Any, Any, Any], Any]
+# What a function raises when its argument has another shape than it expects.
+_MISMATCH = (LookupError, TypeError, AttributeError, ValueError, StopIteration, RuntimeError)
 
 
 def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) -> Explicit:
@@ -23,57 +29,88 @@ def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) ->
     states = columns.states
     states.update((vertex, index) for index, vertex in enumerate(graph))
     keys: dict[tuple[int, int], list[Hashable]] = {}
-    for tail, neighbours in graph.adjacency():
-        for head, between in neighbours.items():
-            for key, attributes in between.items() if multi else ((0, between),):
-                given = weight(tail, head, attributes) if callable(weight) else attributes.get(weight, 1)
-                if (given is None and callable(weight)) or (value := number(given)) == math.inf:
-                    continue
-                if value is None:
-                    raise bad_weight(tail, head, given)
-                columns.add(tail, head, value)
-                if multi:
-                    keys.setdefault((states[tail], states[head]), []).append(key)
+    edges = _by_either_convention(graph, weight, budget) if multi and callable(weight) else _one_by_one(graph, weight)
+    for tail, head, key, value in edges:
+        if value != math.inf:
+            columns.add(tail, head, value)
+            if multi:
+                keys.setdefault((states[tail], states[head]), []).append(key)
     explicit = Explicit(*columns.finish(units))
     explicit.keys = keys or None
+    if units is None and columns.is_rounded(explicit.scale):
+        explicit.warnings = [rounded(explicit.scale)]
     return explicit
 
 
-def from_scipy(matrix: Any, units: int | None, budget: Budget) -> Explicit:
-    """As in scipy.sparse.csgraph, every stored entry is an edge from its row to its column, even if it is 0."""
-    import numpy as np
+def _one_by_one(graph: Any, weight: Any) -> Iterator[_Edge]:
+    multi, function = graph.is_multigraph(), callable(weight)
+    for tail, neighbours in graph.adjacency():
+        for head, between in neighbours.items():
+            for key, attributes in between.items() if multi else ((0, between),):
+                if function:
+                    yield tail, head, key, _weigh(weight, tail, head, attributes)
+                elif (value := number(given := attributes.get(weight, 1))) is None:
+                    raise bad_weight(tail, head, given)
+                else:
+                    yield tail, head, key, value
 
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"an adjacency matrix must be square, and this one has the shape {matrix.shape}")
-    if matrix.dtype.kind not in "biuf":
-        raise InputError(f"weights must be real numbers, not {matrix.dtype}")
-    rows, size = matrix.tocsr(), matrix.shape[0]
-    if matrix.format == "bsr":
-        rows.eliminate_zeros()  # they only fill the blocks
-    if max(size, rows.nnz) >= 2**31:
-        raise MemoryError
-    first, heads, weights = rows.indptr, rows.indices[: rows.nnz], rows.data[: rows.nnz]
-    if not weights.min(initial=0) >= 0:
-        arc = int(np.argmin(weights >= 0))
-        raise bad_weight(int(np.searchsorted(first, arc, "right")) - 1, int(heads[arc]), weights[arc].item())
-    if (heaviest := weights.max(initial=0).item()) == math.inf:
-        finite = np.isfinite(weights)
-        first, heads, weights = np.concatenate(([0], np.cumsum(finite)))[first], heads[finite], weights[finite]
-        heaviest = weights.max(initial=0).item()
 
-    floats = weights.dtype.kind == "f"
+def _weigh(weight: _Weigh, tail: Any, head: Any, attributes: Any) -> Number:
+    if (given := weight(tail, head, attributes)) is None:
+        return math.inf
+    if (value := number(given)) is None:
+        raise bad_weight(tail, head, given)
+    return value
 
-    def has_places(places: int) -> bool:
-        # A glance at a few settles it for most graphs.
-        return all(np.array_equal(np.round(part, places), part) for part in (weights[:256], weights))
 
-    if not floats and heaviest > 2**53:
-        raise too_heavy(heaviest, 1)
-    weights = np.ascontiguousarray(weights, np.float64)
-    if units is not None:
-        scale = Scale(units, exact=False, floats=floats)
-    else:
-        scale = float_scale(heaviest, float(weights.sum()), has_places) if floats else Scale()
-    scale.weight(heaviest)
-    first, heads = (np.ascontiguousarray(column, np.int32).view(np.uint32) for column in (first, heads))
-    return Explicit(_core.graphs.Digraph.from_rows(first, heads, weights, scale.units, budget), scale, range(size))
+def _by_either_convention(graph: Any, weight: _Weigh, budget: Budget) -> Iterable[_Edge]:
+    """Our functions take one edge's attributes, and networkx's take those of all parallel edges, by their keys.
+
+    One of the second kind either fails on our argument, or finds nothing in it and gives every edge its default.
+    """
+    try:
+        edges = list(budget.watch(_one_by_one(graph, weight)))
+    except _MISMATCH:
+        if bundled := _by_bundles(graph, weight, budget):
+            return bundled
+        raise
+    return edges if len({value for *_, value in edges}) > 1 else _by_bundles(graph, weight, budget) or edges
+
+
+def _by_bundles(graph: Any, weight: _Weigh, budget: Budget) -> list[_Edge] | None:
+    """None if the function fails, or never looks at an edge."""
+    edges, opened = list[_Edge](), False
+    for tail, neighbours in budget.watch(graph.adjacency()):
+        for head, between in neighbours.items():
+            try:
+                whole = _weigh(weight, tail, head, bundle := _Bundle(between))
+            except _MISMATCH:
+                if opened:
+                    raise  # it has worked in this way, so the fault lies with this edge
+                return None
+            opened |= bundle.opened
+            # Parallel edges stay apart if the function picks the lightest. Otherwise they are one edge, as in networkx.
+            each = {next(iter(between)): whole}
+            with suppress(*_MISMATCH):
+                apart = {key: _weigh(weight, tail, head, {key: attributes}) for key, attributes in between.items()}
+                each = apart if min(apart.values()) == whole else each
+            edges += [(tail, head, key, value) for key, value in each.items()]
+    return edges if opened else None
+
+
+class _Bundle(Mapping[Hashable, Any]):
+    """The attributes of parallel edges by key, which notes whether any were taken."""
+
+    def __init__(self, edges: Mapping[Hashable, Any]) -> None:
+        self._edges, self.opened = edges, False
+
+    def __getitem__(self, key: Hashable) -> Any:
+        attributes = self._edges[key]
+        self.opened = True
+        return attributes
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._edges)
+
+    def __len__(self) -> int:
+        return len(self._edges)

@@ -20,6 +20,8 @@ _ENDS = (
 # The first group wins over the second.
 WEIGHTS = (("weight", "cost"), ("length", "distance", "dist", "time", "duration", "w"))
 _NEVER_WEIGHTS = ("id", "edgeid", "index", "key", "name", "label", "type", "unnamed0")
+# Words that make a comment a sentence, and not a header.
+_PROSE = ("", "and", "are", "as", "by", "for", "in", "is", "of", "per", "the", "with")
 _SAMPLE = 200
 
 
@@ -78,6 +80,10 @@ class EdgeTable(Table):
                 return layout, None
             if any(map(looks_numeric, cells[2:])):
                 break
+        # Under a comment there may still be a title or a header, which has no number.
+        layout = self._commented_layout(rows, weight)
+        if layout is not None and (layout.weight is None or re.search(r"\d", "".join(rows[0][1]))):
+            return layout, None
         title = None
         while len(rows) > 1 and len(rows[0][1]) == 1:
             title = rows.pop(0)
@@ -103,7 +109,27 @@ class EdgeTable(Table):
             return Layout(2), title
         # A first row whose weight is merely mistyped or unknown must not pass for a header.
         is_header = len(first) == 3 and not re.match(r"(?i)[-+.,]*\d|\W*(nan|inf|infinity|n/?a|null|none)?$", first[2])
+        if is_header and (layout := _around_weight(rows[0], WEIGHTS[0])):
+            return layout, title
         return Layout(3, weight=2, header=rows[0] if is_header else None, guessed=is_header), title
+
+    def _commented_layout(self, rows: list[Row], weight: str | None) -> Layout | None:
+        """numpy and SNAP write the header as a comment, and not always with the separator of the rows."""
+        width = max(len(cells) for _, cells in rows)
+        for line, comment in reversed(self.opening_comments()):
+            if line >= rows[0][0]:
+                continue
+            comment = re.sub(r"^[\w ]+:\s+", "", comment)  # as in `Columns: `
+            for cells in (re.split(r"\s*[,;|\t]\s*", comment), comment.split()):
+                names = set(map(plain, cells))
+                prose = names.intersection(_PROSE) or ("to" in names) != ("from" in names)
+                if len(cells) == width and not prose and not any(map(looks_numeric, cells)):
+                    if layout := self._named_layout((line, cells), weight):
+                        return layout
+                    headings = WEIGHTS[0] if weight is None else (plain(weight),)
+                    if " " not in "".join(cells) and (layout := _around_weight((line, cells), headings)):
+                        return layout
+        return None
 
     def _named_layout(self, row: Row, weight: str | None) -> Layout | None:
         line, cells = row
@@ -129,6 +155,14 @@ class EdgeTable(Table):
         """Whether `start,end` is an edge rather than a header."""
         rows = (cells for at, cells in self.rows(self.separator) if at != line and cells != names)
         return any(cell in names for cells in rows for cell in cells)
+
+
+def _around_weight(header: Row, headings: tuple[str, ...]) -> Layout | None:
+    """Of three columns, one is known as the weight. The others are then the source and the target."""
+    ends = [at for at, cell in enumerate(header[1]) if plain(cell) not in headings]
+    if len(header[1]) != 3 or len(ends) != 2:
+        return None
+    return Layout(3, ends[0], ends[1], 3 - sum(ends), header, guessed=True)
 
 
 def plain(heading: str) -> str:

@@ -82,6 +82,14 @@ class EdgeColumns:
         if len(self._weights) % 4096 == 0:
             self._budget.check()
 
+    def is_symmetric(self) -> bool:
+        pairs = set(self._budget.watch(zip(self._tails, self._heads, strict=True)))
+        return all((head, tail) in pairs for tail, head in pairs)
+
+    def is_rounded(self, scale: Scale) -> bool:
+        """Whether exact weights are rounded at all, or floats noticeably."""
+        return not scale.exact and (not scale.floats or any(map(scale.distorts, self._weights)))
+
     def finish(self, units: int | None) -> tuple[_core.graphs.Digraph, Scale, dict[Any, int]]:
         scale, costs = choose_scale(self._weights, units), array("q")
         for start in range(0, len(self._weights), 4096):

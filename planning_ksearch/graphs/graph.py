@@ -22,10 +22,12 @@ from planning_ksearch.runtime.run import Run
 class Graph(Problem[Path]):
     """A graph with a source and a target, which every search takes in place of a task.
 
-    `data` is a function from a vertex to its `(successor, weight)` pairs, a networkx graph, a scipy sparse matrix, the
-    path of a DIMACS file, MovingAI map or edge list, or `"pancake"` or `"tiles"`. `target` is a vertex, or a function
-    that says whether a vertex is a goal. `heuristic(vertex, target)` is a lower bound on the cost between them, or None
-    if there is no path; `consistent` promises that it never falls by more than an edge costs.
+    `data` is a function from a vertex to its `(successor, weight)` pairs, a networkx graph, a numpy or scipy matrix,
+    the path of a DIMACS file, MovingAI map, edge list or GraphML file, or `"pancake"` or `"tiles"`.
+
+    `target` is a vertex, or a function that says whether a vertex is a goal. `heuristic(vertex, target)` is a lower
+    bound on the cost between them, or None if there is no path; `consistent` promises that it never falls by more than
+    an edge costs.
 
     `options` depend on the data: `weight` and `resolution`; `directed` for edge lists; `coordinates` for DIMACS;
     `moves`, `diagonal_cost`, `cut_corners` and `passable` for maps; `costs` for puzzles. The limits are for reading.

@@ -15,7 +15,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
-from planning_ksearch.runtime.checks import Number, exact
+from planning_ksearch.runtime.checks import Number, exact, number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -96,7 +96,7 @@ def _price(diagonal_cost: Number | str | None) -> tuple[Scale, int]:
     if cost is None or cost > 10**6:
         raise OptionError(f"the diagonal cost must be at most a million, not {diagonal_cost!r}")
     scale = choose_scale([Fraction(1), cost], None if cost.denominator <= 10**12 else 10**12)
-    return Scale(scale.units, scale.exact, isinstance(diagonal_cost, float)), scale.weight(cost)
+    return Scale(scale.units, scale.exact, isinstance(number(diagonal_cost), float)), scale.weight(cost)
 
 
 class _Instance(GraphInstance):

@@ -9,9 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.errors import InputError, OptionError, warn
 from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip
-from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight
+from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight, rounded
 from planning_ksearch.model.path import Listed, Routes
 from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.limits import Budget
@@ -26,6 +26,7 @@ class Implicit(Kind):
     def __init__(self, successors: Successors, units: int | None) -> None:
         self.successors = successors
         self.scale = Scale(units or DEFAULT_SCALE, exact=False)
+        self.resolution_given = units is not None
 
     def vertex(self, given: Any) -> Any:
         try:
@@ -44,7 +45,7 @@ class _Explored:
     def __init__(self, graph: Implicit, budget: Budget) -> None:
         self.vertices: list[Any] = []
         self.keys, self.costs = array("I"), array("q")  # by label
-        self.floats = False
+        self.floats, self._may_warn = False, not graph.resolution_given
         self._graph, self._budget = graph, budget
         self._states: dict[Any, int] = {}
 
@@ -75,6 +76,9 @@ class _Explored:
             head = self.state(vertex)
             key = parallel[head] = parallel.get(head, -1) + 1
             self.floats |= isinstance(weight, float)
+            if self._may_warn and weight < 0.001 and scale.distorts(weight):
+                self._may_warn = False
+                warn(f"{rounded(scale)}. Give a finer resolution")
             heads.append(head)
             costs.append(scale.weight(weight))
             self.keys.append(key)

@@ -11,6 +11,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.files.text import blocks, whole_text
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.graphs.weights import given_scale
+from planning_ksearch.runtime.checks import flag
 from planning_ksearch.runtime.limits import Budget
 
 
@@ -29,11 +30,11 @@ def open_graph(data: Any, options: dict[str, Any], budget: Budget) -> Kind:
 
         _allow(options, "a networkx graph", "weight", "resolution")
         return from_networkx(data, options.get("weight", "weight"), units, budget)
-    if "scipy.sparse" in packages:
-        from planning_ksearch.graphs.adapters import from_scipy
+    if "scipy.sparse" in packages or ("numpy" in packages and hasattr(data, "shape")):
+        from planning_ksearch.graphs.matrices import from_dense, from_sparse
 
-        _allow(options, "a sparse matrix", "resolution")
-        return from_scipy(data, units, budget)
+        _allow(options, "a matrix", "resolution")
+        return (from_sparse if "scipy.sparse" in packages else from_dense)(data, units, budget)
     if callable(data):
         from planning_ksearch.graphs.implicit import Implicit
 
@@ -41,7 +42,7 @@ def open_graph(data: Any, options: dict[str, Any], budget: Budget) -> Kind:
         return Implicit(data, units)
     raise OptionError(
         f"cannot make a graph from {type(data).__name__}; give a successor function, a networkx graph, "
-        "a scipy sparse matrix, a file, 'pancake' or 'tiles'"
+        "a numpy or scipy matrix, a file, 'pancake' or 'tiles'"
     )
 
 
@@ -70,12 +71,15 @@ def _open_file(name: str, options: dict[str, Any], units: int | None, budget: Bu
 
         _allow(options, "a map", "moves", "diagonal_cost", "cut_corners", "passable")
         return grid.Grid(movingai.read_map(name, whole_text(name, data, budget)), budget, **options)
-    from planning_ksearch.graphs import edge_list
+    from planning_ksearch.graphs import edge_list, graphml
 
-    _allow(options, "an edge list", "weight", "directed", "resolution")
+    is_xml = suffix(name) == ".graphml" or re.match(rb"\s*<(\?xml|!--|!DOCTYPE|graphml)", head)
+    _allow(options, "GraphML" if is_xml else "an edge list", "weight", "directed", "resolution")
     if not isinstance(weight := options.get("weight"), str | None):
-        raise OptionError(f"for an edge list, the weight is the name of a column, not {weight!r}")
-    return edge_list.read(name, whole_text(name, data, budget), budget, units, weight, options.get("directed", True))
+        raise OptionError(f"for a file, the weight is the name of a column or an attribute, not {weight!r}")
+    directed = flag("directed", options["directed"]) if "directed" in options else None
+    read = graphml.read if is_xml else edge_list.read
+    return read(name, whole_text(name, data, budget), budget, units, weight, directed)
 
 
 def _allow(options: dict[str, Any], what: str, *names: str) -> None:

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
@@ -44,6 +45,11 @@ class Scale:
         rest = scaled - whole
         return whole + (rest > min(0.5, scaled * 2**-24)) if rest else whole
 
+    def distorts(self, weight: Any) -> Any:
+        """Whether rounding changes a weight by over a millionth. For an array, whether it changes each."""
+        scaled = weight * self.units
+        return abs((scaled + 0.5) // 1 - scaled) > scaled * 1e-6
+
     def estimate(self, value: Number, whole: bool) -> int:
         """`whole` if the heuristic gives whole numbers, which need no margin and so keep their ties."""
         scaled = min(value * self.units, _core.INFINITY - 1)
@@ -55,6 +61,10 @@ class Scale:
 
 def bad_weight(tail: object, head: object, weight: object) -> InputError:
     return InputError(f"the edge from {tail!r} to {head!r} weighs {weight!r}; a weight must be a number of at least 0")
+
+
+def rounded(scale: Scale) -> str:
+    return f"the weights have too many digits, and are rounded to {1 / scale.units:g}; paths may tie or change places"
 
 
 def too_heavy(weight: Number, units: int) -> InputError:

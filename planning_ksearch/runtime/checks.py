@@ -104,6 +104,8 @@ def number(value: object) -> Number | None:
         found = Fraction(value)
     elif isinstance(value, numbers.Real | Decimal):
         found = float(value)
+    elif getattr(value, "ndim", None) == 0 and hasattr(value, "item"):  # numpy's booleans, and its arrays of no axes
+        return None if (item := value.item()) is value else number(item)
     else:
         return None
     return found if found >= 0 else None
