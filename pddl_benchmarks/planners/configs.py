@@ -15,14 +15,15 @@ from typing import Any, NoReturn
 from pddl_benchmarks.planners.peers import PEERS
 from planning_ksearch.errors import OptionError
 
-COMMANDS = ("topk", "count", "sample", "goals", "estimate", "paths", "inspect")
+COMMANDS = ("topk", "count", "sample", "diverse", "goals", "estimate", "paths", "inspect")
 FILE_FLAGS = {"goals": "--goals", "estimate": "--estimators"}
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 # Flags that decide what is asked, as opposed to how it is searched for.
 VALUES: dict[str, type] = {"-k": int, "-n": int, "--quality": float, "--max-cost": float, "--seed": int}
-VALUES |= dict.fromkeys(("--goals", "--estimators", "--l-est", "--l-prune", "--resolution"), str)
-SWITCHES = ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent")
-METHOD = ("--algorithm", "--heuristic", "--aggregate", "--update")
+VALUES |= dict.fromkeys(("--goals", "--estimators", "--l-est", "--l-prune", "--resolution", "--suboptimality"), str)
+REPEATED = ("--using", "--avoiding", "--order-of")
+SWITCHES = ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent", "--minimal", "--minimal-sets")
+METHOD = ("--algorithm", "--heuristic", "--aggregate", "--update", "--threads")
 RESERVED = ("--time-limit", "--memory-limit", "--plan-file", "--dot", "--plot", "--help", "-h")
 
 
@@ -46,6 +47,11 @@ def _parser(program: str) -> _Parser:
             parser.add_argument(flag, type=VALUES[flag])
         else:
             parser.add_argument(flag, action="store_true")
+    for flag in REPEATED:
+        if peer:
+            parser.set_defaults(**{_attribute(flag): None})
+        else:
+            parser.add_argument(flag, action="append")
     if peer and peer.heuristics:
         parser.add_argument("--heuristic", choices=peer.heuristics, default=peer.heuristics[0])
     return parser
@@ -77,7 +83,8 @@ def value_of(args: Sequence[str], flag: str) -> str | None:
 
 def question(parsed: argparse.Namespace) -> dict[str, Any]:
     """Runs on the same files with equal questions must give equal costs."""
-    names = ["command", *(_attribute(flag) for flag in (*VALUES, *SWITCHES) if flag not in FILE_FLAGS.values())]
+    flags = [flag for flag in (*VALUES, *SWITCHES, *REPEATED) if flag not in FILE_FLAGS.values()]
+    names = ["command", *map(_attribute, flags)]
     asked = {name: value for name in names if (value := getattr(parsed, name)) is not None and value is not False}
     if "--source" in parsed.rest or parsed.command == "paths":  # the other flags describe the graph and the query
         method = {i + j for i, arg in enumerate(parsed.rest) if arg in METHOD for j in (0, 1)}
@@ -94,6 +101,7 @@ class Config:
     name: str
     args: tuple[str, ...]  # may hold {placeholders} that each task fills
     folder: Path  # what relative file names start from
+    executable: str | None = None  # another installed ksearch
 
     @classmethod
     def parse(cls, text: str, name: str | None = None, folder: Path = Path()) -> Config:
@@ -102,14 +110,18 @@ class Config:
         except ValueError as error:
             raise OptionError(f"configuration {text!r}: {error}") from None
         words = words[1:] if words[:1] == ["ksearch"] else words
+        name, executable = name or " ".join(words), None
+        if words and os.sep in words[0]:
+            executable = os.path.abspath(folder / os.path.expanduser(words.pop(0)))
+        programs = COMMANDS if executable else (*COMMANDS, *PEERS)
         args = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
-        if not args or args[0] not in (*COMMANDS, *PEERS):
-            raise OptionError(f"configuration {text!r} must start with one of: {', '.join((*COMMANDS, *PEERS))}")
+        if not args or args[0] not in programs:
+            raise OptionError(f"configuration {text!r} must start with one of: {', '.join(programs)}")
         if reserved := [arg for arg in args if arg in RESERVED]:
             raise OptionError(f"configuration {text!r}: leave out {reserved[0]}; the sweep sets limits and output")
         if (flag := FILE_FLAGS.get(args[0])) and flag not in args:
             args += [flag, f"{{{flag[2:]}}}"]
-        return cls(name or " ".join(words), tuple(args), folder)
+        return cls(name, tuple(args), folder, executable)
 
     def for_task(self, variables: Mapping[str, object]) -> tuple[list[str], list[Path]]:
         """The command line for one task, and the files that it names."""

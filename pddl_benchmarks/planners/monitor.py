@@ -14,31 +14,38 @@ import time
 
 # Seconds between samples. Longer runs are sampled less often, since sampling competes with them for a core.
 SHORTEST, LONGEST = 0.025, 0.1
+PR_SET_CHILD_SUBREAPER = 36
 
 
-class Session:
-    """The processes in one session, read from /proc. Where there is none, the session looks empty."""
+class Descendants:
+    """Every process below this one, read from /proc. Where there is none, there seem to be no descendants."""
 
-    def __init__(self, leader: int) -> None:
-        self.leader = leader
-        self.strangers: set[str] = set()
+    def __init__(self) -> None:
+        self.strangers: set[int] = set()
 
     def members(self) -> dict[int, list[bytes]]:
         """The fields of /proc/PID/stat after the name, by PID."""
-        entries = set(os.listdir("/proc")) if os.path.exists("/proc/self/stat") else set()
-        self.strangers &= entries  # a process id can be used again
-        found = {}
-        for entry in filter(str.isdigit, entries - self.strangers):
+        entries = os.listdir("/proc") if os.path.exists("/proc/self/stat") else []
+        pids = set(map(int, filter(str.isdigit, entries))) - {os.getpid()}
+        self.strangers &= pids  # a process id can be used again
+        stats, children = {}, dict[int, list[int]]()
+        for pid in pids - self.strangers:
             try:
-                with open(f"/proc/{entry}/stat", "rb", buffering=0) as file:
-                    fields = file.read().rpartition(b")")[2].split()
-            except OSError:
+                with open(f"/proc/{pid}/stat", "rb", buffering=0) as file:
+                    stats[pid] = file.read().rpartition(b")")[2].split()
+                children.setdefault(int(stats[pid][1]), []).append(pid)
+            except (OSError, IndexError):
                 continue
-            if fields and int(fields[3]) == self.leader:
-                found[int(entry)] = fields
-            else:
-                self.strangers.add(entry)
-        return found
+
+        def below(parents: list[int]) -> list[int]:
+            found = [child for parent in parents for child in children.get(parent, ())]
+            for pid in found:
+                found += children.get(pid, ())
+            return found
+
+        # A process whose parent has just ended is neither, and is looked at again.
+        self.strangers.update(below([0, *self.strangers]))
+        return {pid: stats[pid] for pid in below([os.getpid()])}
 
     def usage(self) -> tuple[int, float]:
         """Resident bytes and CPU seconds, summed."""
@@ -47,12 +54,20 @@ class Session:
         ticks = sum(int(field) for fields in members for field in fields[11:15])
         return pages * os.sysconf("SC_PAGE_SIZE"), ticks / os.sysconf("SC_CLK_TCK")
 
-    def kill(self) -> None:
-        for pid in (-self.leader, *self.members()):
+    def kill(self, leader: int) -> None:
+        for pid in (-leader, *self.members()):
             try:
                 os.kill(pid, signal.SIGKILL)
             except OSError:
                 continue
+
+
+def adopt_orphans() -> None:
+    """A process that outlives its parent then stays our descendant, whatever session it has moved to."""
+    if sys.platform == "linux":
+        import ctypes
+
+        ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
 
 
 def watch(
@@ -63,7 +78,7 @@ def watch(
     files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY | os.O_CREAT, 0o644) for fd, name in ((1, out), (2, err))]
     start = time.monotonic()
     pid = os.posix_spawn(command[0], command, environment, file_actions=files, setsid=True)
-    session, peak, wall, cpu, verdict = Session(pid), 0, 0.0, 0.0, ""
+    family, peak, wall, cpu, verdict = Descendants(), 0, 0.0, 0.0, ""
     while not verdict:
         ready = select.select([0, wake], [], [], min(max(SHORTEST, wall / 5), LONGEST))[0]
         wall = time.monotonic() - start
@@ -72,17 +87,21 @@ def watch(
         elif (ended := os.wait4(pid, os.WNOHANG))[0]:
             verdict = "ended"
         else:
-            resident, cpu = session.usage()
+            resident, cpu = family.usage()
             peak = max(peak, resident)
             verdict = "memout" if peak > memory else "timeout" if wall > seconds else ""
-    session.kill()
+    family.kill(pid)
     _, status, usage = ended if verdict == "ended" else os.wait4(pid, 0)
+    while family.members():
+        family.kill(pid)
+        os.wait()
     # The kernel knows the exact peak of the largest process. Only sampling knows the sum.
     peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
     return verdict, os.waitstatus_to_exitcode(status), wall, max(cpu, usage.ru_utime + usage.ru_stime), peak
 
 
 def main() -> None:
+    adopt_orphans()
     wake, bell = os.pipe()
     os.set_blocking(bell, False)
     signal.set_wakeup_fd(bell)

@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,22 +75,23 @@ class Scratch:
         self.exit_code: int | None = None
 
     def python(self, *args: str, grace: float = 0, path: str | None = None) -> Ended:
-        """Run Python with `args`, importing from `path` first. It has `grace` seconds over the limit to stop itself."""
+        """Run this Python with `args`, importing from `path` first."""
+        paths = [os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry]
+        if str(HERE.parents[1]) != sysconfig.get_path("platlib"):
+            paths.insert(0, str(HERE.parents[1]))  # a checkout measures itself, not an installed copy
+        return self.run(sys.executable, *args, grace=grace, paths=[path, *paths] if path else paths)
+
+    def run(self, *command: str, grace: float = 0, paths: Sequence[str] = ()) -> Ended:
+        """The command has `grace` seconds over the limit to stop itself. `paths` are all of its PYTHONPATH."""
         self.commands += 1
         out, err = (self.folder / f"{stream}.{self.commands}" for stream in ("stdout", "stderr"))
         limits = self.limits.seconds - self.wall_seconds + grace, self.limits.memory
-        request = str(self.folder), [sys.executable, *args], self._environment(path), str(out), str(err), *limits
+        environment = {name: value for name, value in os.environ.items() if name not in DISTORTING}
+        # One thread, as the peers have, unless the command says --threads.
+        environment |= {"TMPDIR": str(self.folder), "PYTHONPATH": os.pathsep.join(paths), "KSEARCH_THREADS": "1"}
+        request = str(self.folder), list(command), environment, str(out), str(err), *limits
         verdict, self.exit_code, wall, cpu, peak = _monitored(request)
         self.wall_seconds += wall
         self.cpu_seconds += cpu
         self.peak_bytes = max(self.peak_bytes, peak)
         return Ended(None if verdict == "ended" else verdict, self.exit_code, out, err)
-
-    def _environment(self, first: str | None) -> dict[str, str]:
-        path = [os.path.abspath(entry) for entry in os.environ.get("PYTHONPATH", "").split(os.pathsep) if entry]
-        if str(HERE.parents[1]) != sysconfig.get_path("platlib"):
-            path.insert(0, str(HERE.parents[1]))  # a checkout measures itself, not an installed copy
-        if first:
-            path.insert(0, first)
-        kept = {name: value for name, value in os.environ.items() if name not in DISTORTING}
-        return {**kept, "TMPDIR": str(self.folder), "PYTHONPATH": os.pathsep.join(path)}

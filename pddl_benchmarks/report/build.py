@@ -34,7 +34,7 @@ def report(
     body = [
         tables.summary(results),
         *tables.comparisons(results, pairs, min_seconds),
-        *tables.against_k(curves),
+        *map(tables.against_k, curves),
         *beauty.estimator_tables(results),
         tables.by_domain(results, "Coverage", lambda row: 1, digits=0),
         *([tables.every_run(results)] if runs else []),

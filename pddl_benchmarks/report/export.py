@@ -44,7 +44,8 @@ def as_csv(results: Results) -> str:
 
 
 def _lab_run(row: Row) -> Row:
-    status, solved = row["status"], is_solved(row)
+    status = row["status"]
+    solved = is_solved(row) and status != "unsolvable"  # for Lab, a task is covered only by a plan
     run = {
         "id": [row["config"], row["domain"], row["problem"]],
         "algorithm": row["config"],

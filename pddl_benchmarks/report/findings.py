@@ -40,6 +40,7 @@ def _cross_check(results: Results) -> Iterator[list[str]]:
             (row, row["cost"])
             for row in rows
             if row["question"]["command"] == "topk"
+            and not {"using", "avoiding"} & row["question"].keys()
             and (row["cost"] is not None or (row["status"] == "unsolvable" and "max_cost" not in row["question"]))
         ]
         yield from differences or _disagreement("optimal costs differ", optima)

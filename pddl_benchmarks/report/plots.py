@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from html import escape
 
 from pddl_benchmarks.report.results import Results
-from pddl_benchmarks.report.tables import Scaling
+from pddl_benchmarks.report.tables import Curves
+from planning_ksearch.output.json import counted
 
 # Okabe and Ito's colours stay distinct for colour-blind readers. Dashes tell further series apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -111,10 +112,13 @@ def _scatter(results: Results, config: str, baseline: str) -> str:
     return _figure(f"{config} against {baseline}", x, y, marks, legend)
 
 
-def plots(results: Results, pairs: list[tuple[str, str]], curves: dict[str, list[Scaling]]) -> list[str]:
+def _against_k(curves: Curves) -> str:
+    series: dict[str, list[Point]] = {name: [(p.k, p.seconds) for p in points] for name, points in curves.items()}
+    ks, times = zip(*(point for points in series.values() for point in points), strict=True)
+    title = f"Time against k, on {counted(next(iter(curves.values()))[0].tasks, 'task')} that all solve"
+    return _lines(title, Axis.logarithmic("k", ks), Axis.logarithmic("seconds", times), series)
+
+
+def plots(results: Results, pairs: list[tuple[str, str]], curves: list[Curves]) -> list[str]:
     figures = [_cactus(results)] if any(results.solved.values()) else []
-    if curves:
-        series: dict[str, list[Point]] = {name: [(p.k, p.seconds) for p in points] for name, points in curves.items()}
-        ks, times = zip(*(point for points in series.values() for point in points), strict=True)
-        figures.append(_lines("Time against k", Axis.logarithmic("k", ks), Axis.logarithmic("seconds", times), series))
-    return figures + [_scatter(results, *pair) for pair in pairs[:MOST_SCATTERS]]
+    return [*figures, *map(_against_k, curves), *(_scatter(results, *pair) for pair in pairs[:MOST_SCATTERS])]

@@ -53,7 +53,7 @@ class Results:
                 self.solved[row["config"]][task] = row
 
     def is_peer(self, config: str) -> bool:
-        return any(row["command"][0] in PEERS for row in self.runs[config].values())
+        return any(row["command"][0] in PEERS or row.get("executable") for row in self.runs[config].values())
 
     def both_solved(self, config: str, baseline: str) -> list[tuple[Row, Row]]:
         """Pairs of runs on one task. A task file that changed between them makes it another task."""

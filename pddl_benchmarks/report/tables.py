@@ -9,7 +9,7 @@ from itertools import combinations
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from pddl_benchmarks.report.results import Results, Table, search_seconds, statistic
+from pddl_benchmarks.report.results import Results, Table, TaskName, search_seconds, statistic
 from pddl_benchmarks.sweeps.store import Row
 from pddl_benchmarks.tasks.discovery import natural
 from planning_ksearch.errors import OptionError
@@ -128,38 +128,51 @@ class Scaling(NamedTuple):
     peak_bytes: float
 
 
-def scaling(results: Results) -> dict[str, list[Scaling]]:
-    """For configurations that differ only in k: geometric means over the tasks that are solved at every k."""
+Curves = dict[str, list[Scaling]]
+
+
+def scaling(results: Results) -> list[Curves]:
+    """Curves for configurations that differ only in k. Those in one group are means over the very same tasks."""
     families: dict[str, dict[int, str]] = defaultdict(dict)
     for config, runs in results.solved.items():
         if (row := next(iter(runs.values()), None)) and "-k" in (args := row["template"]):
             at = args.index("-k")
             if args[at + 1].isdigit():
-                families[" ".join(args[:at] + args[at + 2 :])][int(args[at + 1])] = config
-    curves = {}
+                name = " ".join(filter(None, [row.get("executable"), *args[:at], *args[at + 2 :]]))
+                families[name][int(args[at + 1])] = config
+
+    def solved_by_all(group: list[str]) -> set[TaskName]:
+        # A task file that changed between two runs makes it another task.
+        columns = (results.solved[config] for family in group for config in families[family].values())
+        tasks = set.intersection(*({(task, row["task"]) for task, row in runs.items()} for runs in columns))
+        return {task for task, _ in tasks}
+
+    def point(k: int, config: str, tasks: set[TaskName]) -> Scaling:
+        rows = [results.solved[config][task] for task in tasks]
+        seconds, peak = (geometric_mean(row[name] for row in rows) for name in ("wall_seconds", "peak_bytes"))
+        return Scaling(k, len(rows), seconds, peak)
+
+    groups: list[list[str]] = []
     for family, members in families.items():
-        common = set.intersection(*(set(results.solved[config]) for config in members.values()))
-        if len(members) > 1 and common:
-            curves[family] = [
-                Scaling(
-                    k,
-                    len(common),
-                    geometric_mean(results.solved[config][task]["wall_seconds"] for task in common),
-                    geometric_mean(results.solved[config][task]["peak_bytes"] for task in common),
-                )
-                for k, config in sorted(members.items())
-            ]
-    return curves
+        if len(members) > 1 and solved_by_all([family]):
+            if group := next((group for group in groups if solved_by_all([*group, family])), None):
+                group.append(family)
+            else:
+                groups.append([family])
+    return [
+        {family: [point(k, config, tasks) for k, config in sorted(families[family].items())] for family in group}
+        for group, tasks in zip(groups, map(solved_by_all, groups), strict=True)
+    ]
 
 
-def against_k(curves: dict[str, list[Scaling]]) -> list[Table]:
+def against_k(curves: Curves) -> Table:
     rows = [
         [family, str(point.k), str(point.tasks), f"{point.seconds:.2f}", f"{point.peak_bytes / MIB:.0f}"]
         for family, points in curves.items()
         for point in points
     ]
-    note = "Geometric means over the tasks that are solved at every k shown."
-    return [Table("Time against k", ["configuration", "k", "tasks", "seconds", "MiB"], rows, note)] if rows else []
+    note = "Geometric means over the tasks that all these configurations solve at every k shown."
+    return Table("Time against k", ["configuration", "k", "tasks", "seconds", "MiB"], rows, note)
 
 
 def every_run(results: Results) -> Table:

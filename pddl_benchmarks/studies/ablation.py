@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
 def _measure(task: Task, variant: str, k: int, limits: Limits) -> _Run:
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
         scratch, launch = Scratch(Path(folder), limits), ("-c", _CHILD.format(_VARIANTS[variant]))
-        outcome = run_ksearch(("topk", "-k", str(k)), list(map(str, task.files)), scratch, launch)
+        outcome = run_ksearch(("topk", "-k", str(k)), list(map(str, task.files)), scratch, launch=launch)
     late = outcome.status in ANSWERED and scratch.wall_seconds > limits.seconds
     expanded = outcome.fields.get("statistics", {}).get("expanded", 0)
     costs = [plan.cost for plan in outcome.fields.get("plans", ())]

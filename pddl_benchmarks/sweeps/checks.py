@@ -28,7 +28,8 @@ def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterat
         return  # a sample may repeat a plan, in any order
     if any(before.cost > after.cost for before, after in pairwise(plans)):
         yield "plans are not in order of cost"
-    keys = ((cost, "\n".join(sorted(steps.split("\n")))) for cost, steps in plans) if options.unordered else plans
+    multisets = (options.unordered and not options.order_of) or options.minimal or options.minimal_sets
+    keys = ((cost, "\n".join(sorted(steps.split("\n")))) for cost, steps in plans) if multisets else plans
     # Parallel edges give different paths the same vertices.
     if options.command != "paths" and (duplicates := len(plans) - len(set(keys))):
         yield f"{duplicates} of {len(plans)} plans are duplicates"
@@ -97,7 +98,7 @@ def check(outcome: Outcome, options: Namespace, files: tuple[Path, ...], replays
     return {
         "plans": sum(map(len, groups)),
         "cost": min((plan.cost for plan in groups[0]), default=None) if len(groups) == 1 else None,
-        "answer": _answer(options.command, fields, groups),
+        "answer": None if options.suboptimality else _answer(options.command, fields, groups),
         "replayed": replayed,
         "faults": faults[:5],
     }

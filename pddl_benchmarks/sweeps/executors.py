@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import asyncio
 import itertools
 import logging
 import multiprocessing
 import os
+import queue
 import signal
 import threading
-from collections.abc import Generator
+import time
+from collections import deque
+from collections.abc import Callable, Generator
 from concurrent import futures
+from contextlib import suppress
+from typing import Any
 
 from pddl_benchmarks.sweeps.jobs import Job
 from pddl_benchmarks.sweeps.runner import run_job
@@ -18,6 +24,8 @@ from planning_ksearch.errors import KSearchError, OptionError
 
 Results = Generator[tuple[Job, Row | BaseException], None, None]
 CONNECT_SECONDS = 10
+ANSWER_SECONDS = 60  # a scheduler that is silent for this long counts as lost
+REMINDER_SECONDS = 300
 
 
 def _follow_parent() -> None:
@@ -52,33 +60,58 @@ def run_locally(jobs: list[Job], workers: int) -> Results:
                     worker.kill()
 
 
-def run_on_cluster(jobs: list[Job], address: str) -> Results:
+def run_on_cluster(jobs: list[Job], address: str, say: Callable[[str], None]) -> Results:
     """Dask hands a lost worker's jobs to another. Only this process writes results, so none can be doubled."""
     try:
         import distributed
     except ImportError:
         raise OptionError("--cluster needs Dask: pip install 'planning-ksearch[cluster]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks for what we report ourselves
+    for name in ("distributed", "distributed.client"):  # they log tracebacks for what we report ourselves
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise OptionError(f"no Dask scheduler at {address}: {error}") from None
-    with client:
-        waiting, running, finished = iter(jobs), dict[object, Job](), distributed.as_completed(loop=client.loop)
-        while True:
-            if client.status != "running":
-                raise KSearchError(f"lost the scheduler at {address}; the same command resumes the sweep")
-            # Jobs carry their files, so only a window of them is sent ahead. It grows as workers join.
-            window = 16 + 2 * sum(client.nthreads().values())
-            for job in itertools.islice(waiting, max(0, window - len(running))):
-                future = client.submit(run_job, job.packed(), pure=False)
-                running[future.key] = job
-                finished.add(future)
-            if not running:
-                return
-            future = next(finished)
-            try:
-                result = future.result()
-            except Exception as error:
-                result = error
-            yield running.pop(future.key), result
+    try:
+        yield from _run_through(client, jobs, address, say)
+    finally:
+        with suppress(Exception):
+            client.close(timeout=2)
+
+
+def _run_through(client: Any, jobs: list[Job], address: str, say: Callable[[str], None]) -> Results:
+    def ask(request: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        # Dask has many ways to fail once the connection is gone.
+        with suppress(Exception, asyncio.CancelledError):
+            if client.status == "running":
+                return request(*arguments, **options)
+        raise KSearchError(f"lost the scheduler at {address}; the same command resumes the sweep")
+
+    def count_threads() -> int:
+        return sum(client.sync(client.scheduler.ncores, callback_timeout=ANSWER_SECONDS).values())
+
+    waiting, running, finished = deque(jobs), dict[Any, Job](), queue.SimpleQueue[Any]()
+    reminder = 0.0
+    while waiting or running:
+        if threads := ask(count_threads):
+            reminder = 0.0
+        elif time.monotonic() >= reminder:
+            reminder = time.monotonic() + REMINDER_SECONDS
+            left = len(waiting) + len(running)
+            say(f"no workers at {address}; waiting for one, with {left} runs to make. Ctrl-C keeps the finished runs")
+        # Jobs carry their files, so only a window of them is sent ahead. It grows as workers join.
+        while waiting and len(running) < 16 + 2 * threads:
+            job = waiting.popleft()
+            future = ask(client.submit, run_job, job.packed(), pure=False)
+            running[future] = job
+            future.add_done_callback(finished.put)
+        try:
+            future = finished.get(timeout=1)
+        except queue.Empty:
+            continue
+        try:
+            result = future.result()
+        except (Exception, asyncio.CancelledError) as error:
+            ask(count_threads)  # the fault may not be the run's
+            result = error
+        yield running.pop(future), result

@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import subprocess
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -36,6 +37,7 @@ class Job:
     inputs: str  # a digest of the other files
     limits: Limits
     replays: int | None  # how many plans to validate; None for all
+    executable: str | None = None  # another installed ksearch
     contents: dict[Path, bytes] = field(default_factory=dict)
 
     def packed(self) -> Job:
@@ -64,6 +66,8 @@ def _content(file: Path) -> str:
 @cache
 def version(program: str) -> str:
     """The version of the planner behind a command. Ours ends in a digest of its code, which tells builds apart."""
+    if os.path.isabs(program):
+        return _installed_version(program)
     package = PEERS[program].package if program in PEERS else "planning-ksearch"
     try:
         number = metadata.version(package)
@@ -75,6 +79,17 @@ def version(program: str) -> str:
         return f"{package} {number}"
     code = sorted(file for file in Path(planning_ksearch.__file__).parent.rglob("*") if file.suffix in (".py", ".so"))
     return f"{package} {number}+{_digest([_digest(file.read_bytes()) for file in code])[:8]}"
+
+
+def _installed_version(executable: str) -> str:
+    """Two builds may print one number. Installing writes the executable anew, so its date tells them apart."""
+    try:
+        asked = subprocess.run([executable, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise OptionError(f"cannot run {executable}: {getattr(error, 'strerror', 'it does not answer')}") from None
+    if not (printed := re.fullmatch(rb"ksearch ([!-~]+)\s*", asked.stdout)):
+        raise OptionError(f"{executable} is not a ksearch: it does not answer --version as one")
+    return f"ksearch {printed[1].decode()}+{_digest([executable, os.stat(executable).st_mtime_ns])[:8]}"
 
 
 def _named_in(file: Path) -> list[Path]:
@@ -107,6 +122,8 @@ def plan_jobs(tasks: list[Task], sweep: list[configs.Config], limits: Limits, re
             other = (*files, *(named for file in files for named in named_in(file)))
             digests = _digest([content(file) for file in task.files]), _digest([content(file) for file in other])
             names = task.domain, printable(task.problem), printable(config.name)
-            key = _digest([names, portable, digests, limits.seconds, limits.memory, replays, version(args[0])])
-            jobs.append(Job(key, *names, config.args, tuple(args), task.files, other, *digests, limits, replays))
+            planner = version(config.executable or args[0])
+            key = _digest([names, portable, digests, limits.seconds, limits.memory, replays, planner])
+            commands = config.args, tuple(args)
+            jobs.append(Job(key, *names, *commands, task.files, other, *digests, limits, replays, config.executable))
     return jobs

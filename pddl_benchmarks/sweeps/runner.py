@@ -22,11 +22,19 @@ FAILURES = {2: "refused", 22: "memout", 23: "timeout", 31: "malformed", 34: "uns
 
 
 def run_ksearch(
-    args: tuple[str, ...], files: list[str], scratch: Scratch, launch: tuple[str, str] = ("-m", "planning_ksearch")
+    args: tuple[str, ...],
+    files: list[str],
+    scratch: Scratch,
+    executable: str | None = None,
+    launch: tuple[str, str] = ("-m", "planning_ksearch"),
 ) -> Outcome:
+    """Run another installed ksearch, or else ours, by starting Python with `launch`."""
     limits = ["--time-limit", str(scratch.limits.seconds), "--memory-limit", f"{scratch.limits.memory >> 20}M"]
     command = [args[0], *files, *args[1:], "--json", *limits]
-    ended = scratch.python(*launch, *command, grace=GRACE_SECONDS)
+    if executable:
+        ended = scratch.run(executable, *command, grace=GRACE_SECONDS)
+    else:
+        ended = scratch.python(*launch, *command, grace=GRACE_SECONDS)
     if ended.limit:
         return Outcome(ended.limit)
     if ended.exit_code in (130, 143):
@@ -43,13 +51,15 @@ def run_ksearch(
 
 def run_job(job: Job) -> dict[str, Any]:
     """Whatever the planner does is a result. An exception means that the run could not be made, and is not stored."""
-    started, planner = datetime.now(UTC).isoformat(timespec="seconds"), version(job.args[0])
+    started, planner = datetime.now(UTC).isoformat(timespec="seconds"), version(job.executable or job.args[0])
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-", ignore_cleanup_errors=True) as folder:
         local = job.unpacked(Path(folder, "inputs"))
         options, files = configs.options(local.args), [str(file) for file in local.task_files]
         scratch, peer = Scratch(Path(folder), job.limits), PEERS.get(job.args[0])
         try:
-            outcome = peer.run(options, files, scratch) if peer else run_ksearch(local.args, files, scratch)
+            outcome = (
+                peer.run(options, files, scratch) if peer else run_ksearch(local.args, files, scratch, job.executable)
+            )
         except InputError as error:
             outcome = Outcome("malformed", message=str(error))
         except (ValueError, IndexError, KeyError) as error:
@@ -64,6 +74,7 @@ def run_job(job: Job) -> dict[str, Any]:
     return {
         "template": list(job.template),
         "command": list(job.args),
+        "executable": job.executable,
         "question": configs.question(options),
         "task": job.task,
         "inputs": job.inputs,

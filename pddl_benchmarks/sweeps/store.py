@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
+import os
 import sqlite3
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -71,6 +72,36 @@ class Store:
 
 def results_file(path: Path) -> Path:
     return path / "results.sqlite" if path.is_dir() else path
+
+
+@contextmanager
+def sole_sweep(path: Path, waiting: Callable[[], None]) -> Iterator[None]:
+    """Wait until no other sweep has this file, since both would make the runs that it lacks.
+
+    The lock ends with its process, however that ends. It is on a file of its own, where it cannot meet SQLite's.
+    """
+    import fcntl
+
+    file = Path(os.path.realpath(results_file(path)))
+    file.parent.mkdir(parents=True, exist_ok=True)
+    name = file.with_name(f".{file.name}.lock")
+    while True:
+        with name.open("ab") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                waiting()
+                fcntl.flock(lock, fcntl.LOCK_EX)
+            except OSError:
+                pass  # some cluster file systems have no such locks
+            if not (name.exists() and os.path.samestat(name.stat(), os.fstat(lock.fileno()))):
+                continue  # its last holder removed it, and a third sweep may hold the new one
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    name.unlink()
+            return
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from pddl_benchmarks.planners.process import Limits, Scratch
 from pddl_benchmarks.sweeps import executors
 from pddl_benchmarks.sweeps.jobs import Job
 from pddl_benchmarks.sweeps.runner import run_ksearch
-from pddl_benchmarks.sweeps.store import open_store, results_file
+from pddl_benchmarks.sweeps.store import open_store, results_file, sole_sweep
 from pddl_benchmarks.tasks.discovery import printable
 from planning_ksearch import estimator_configs
 from planning_ksearch.errors import OptionError
@@ -44,7 +44,7 @@ def _try_out(job: Job) -> None:
         for name, text in TRIAL.items():
             Path(folder, name).write_text(text)
         files = [str(job.task_files[0])] if job.args[0] == "paths" else ["domain.pddl", "problem.pddl"]
-        outcome = run_ksearch(_trial_args(job), files, Scratch(Path(folder), Limits(seconds=5)))
+        outcome = run_ksearch(_trial_args(job), files, Scratch(Path(folder), Limits(seconds=5)), job.executable)
     if outcome.status == "refused":
         raise OptionError(f"configuration {job.config!r}: {outcome.message.splitlines()[-1]}")
 
@@ -55,13 +55,22 @@ def check_configs(jobs: list[Job], workers: int) -> None:
     estimates = [configs.options(job.args) for job in ours if job.args[0] == "estimate" and job.other_files]
     for file, seed in dict.fromkeys((options.estimators, options.seed) for options in estimates):
         estimator_configs.load(file, seed, read_text)
-    trials = {job.config if job.args[0] == "paths" else _trial_args(job): job for job in ours}
+    trials = {job.config if job.args[0] == "paths" else (job.executable, _trial_args(job)): job for job in ours}
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(_try_out, trials.values()))
 
 
 def run_sweep(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
     """Returns how many runs could not be made. They stay pending."""
+    with sole_sweep(out, lambda: _say(f"another sweep is writing {out}; waiting for it to end")):
+        return _make_missing(jobs, out, workers, cluster)
+
+
+def _say(words: str) -> None:
+    print(printable(words), file=sys.stderr)
+
+
+def _make_missing(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
     missing = jobs
     if results_file(out).exists():
         with open_store(out, create=True) as store:
@@ -72,7 +81,7 @@ def run_sweep(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> 
     console, lost = Console(stderr=True), 0
     columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()
     progress = Progress(*columns, console=console, refresh_per_second=2, disable=not console.is_terminal)
-    results = executors.run_on_cluster(missing, cluster) if cluster else executors.run_locally(missing, workers)
+    results = executors.run_on_cluster(missing, cluster, _say) if cluster else executors.run_locally(missing, workers)
     with open_store(out, create=True) as store, progress, closing(results):
         store.expect(jobs)
         bar = progress.add_task("runs", total=len(missing))
@@ -85,6 +94,5 @@ def run_sweep(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> 
                 words = "; ".join([f"{result['status']} in {result['wall_seconds']:.2f} s", *result["faults"]])
             progress.advance(bar)
             if isinstance(result, BaseException) or not console.is_terminal:
-                line = f"[{count}/{len(missing)}] {job.domain}/{job.problem}, {job.config}: {words}"
-                print(printable(line), file=sys.stderr)
+                _say(f"[{count}/{len(missing)}] {job.domain}/{job.problem}, {job.config}: {words}")
     return lost

@@ -31,9 +31,9 @@ def spawn(tmp_path):
     environment = {**os.environ, "TMPDIR": str(tmp_path / "tmp")}
     environment["PYTHONPATH"] = str(Path(pddl_benchmarks.__file__).parents[1])
 
-    def start(*args, cwd=tmp_path):
+    def start(*args, cwd=tmp_path, **options):
         command = [sys.executable, *map(str, args)]
-        started.append(subprocess.Popen(command, env=environment, cwd=cwd, stdout=subprocess.DEVNULL))
+        started.append(subprocess.Popen(command, env=environment, cwd=cwd, stdout=subprocess.DEVNULL, **options))
         return started[-1]
 
     yield start

@@ -68,3 +68,16 @@ def test_a_killed_runner_leaves_no_process_and_no_scratch(tmp_path, spawn, until
     pids = until(lambda: out.exists() and out.read_text().split())
     runner.kill()
     until(lambda: all(map(gone, pids)) and not folder.exists())
+
+
+def test_a_process_that_leaves_its_session_and_its_parent_is_counted_and_ended(tmp_path):
+    code = "import os, time\nif os.fork():\n    time.sleep(600)\nos.setsid()\nif os.fork():\n    os._exit(0)\n"
+    code += f"print(os.getpid(), flush=True)\n{HOLD}"
+    ended = Scratch(tmp_path, Limits(60, 55 * MIB)).python("-c", code)
+    assert ended.limit == "memout" and gone(ended.out.read_text().strip())
+
+
+def test_a_run_has_one_thread_whatever_the_environment_says(tmp_path, monkeypatch):
+    monkeypatch.setenv("KSEARCH_THREADS", "2")
+    ended = Scratch(tmp_path, Limits()).python("-c", "import os; print(os.environ['KSEARCH_THREADS'])")
+    assert ended.out.read_text() == "1\n"

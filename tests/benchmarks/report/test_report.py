@@ -116,3 +116,24 @@ def test_names_stay_text_in_every_export(tmp_path, report):
 
 def test_a_report_never_overwrites_its_results(tmp_path, report):
     assert "would replace the input" in report(RACE, "--csv", tmp_path / "r.db")
+
+
+def test_lab_does_not_count_an_unsolvable_task_as_covered(report, tmp_path):
+    report([run("topk"), run("topk", "p2", status="unsolvable", cost=None)], "--lab", tmp_path / "properties")
+    runs = json.loads((tmp_path / "properties").read_text()).values()
+    assert [(run["coverage"], run["unsolvable"], "total_time" in run) for run in runs] == [(1, 0, True), (0, 1, False)]
+
+
+def test_curves_against_k_share_their_tasks(report, tmp_path):
+    ours = [run(f"topk -k {k}", task, seconds * k) for k in (1, 2) for task, seconds in (("easy", 1), ("hard", 25))]
+    theirs = [run(f"symk -k {k}", "easy", 2 * k) for k in (1, 2)]
+    apart = [run(f"kstar-planner -k {k}", "other", 3 * k) for k in (1, 2)]
+    text = report([*ours, *theirs, *apart], "--html", tmp_path / "r.html")
+    _, shared, alone = text.split("Time against k")
+    assert "topk 2 1 2.00" in shared and "symk 2 1 4.00" in shared and "kstar-planner 2 1 6.00" in alone
+    assert (tmp_path / "r.html").read_text().count("<figcaption>Time against k, on 1 task ") == 2
+
+
+def test_constraints_make_another_question(report):
+    rows = [run("topk"), run("topk --using a", cost=6, answer=[[6, 1]]), run("topk --using b", cost=7, answer=[[7, 1]])]
+    assert report(rows).startswith("Runs")

@@ -1,10 +1,13 @@
 import signal
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from importlib.util import find_spec
 
 import pytest
 
+from pddl_benchmarks.sweeps.store import sole_sweep
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.generators import GENERATORS, instance
 
@@ -85,6 +88,10 @@ def test_a_killed_sweep_resumes(tmp_path, bench, couriers, spawn, until, made, n
         (["courier", "--config", "symk --heuristic blind"], "does not take --heuristic"),
         (["courier", "--config", "goals --goals lost"], "no such file"),
         (["courier", "--config", "topk", "--config", "topk"], "two configurations"),
+        (["courier", "--config", "topk", "--time-limit", "soon"], "30m"),
+        (["courier", "--config", "lost/ksearch topk"], "cannot run"),
+        (["courier", "--config", f"{sys.executable} topk"], "not a ksearch"),
+        (["courier", "--config", "lost/ksearch symk"], "must start with"),
         (["courier", "--config", "topk", "--memory-limit", "lots"], "500M"),
     ],
 )
@@ -152,3 +159,29 @@ def test_the_peers_agree_with_us(tmp_path, bench, couriers, made):
     assert code == 0 and out.startswith("Runs: 6") and all(row["status"] == "solved" for row in rows.values())
     assert ours["answer"] == kstar["answer"] == symk["answer"] and astar["cost"] == ours["cost"]
     assert goals["replayed"] == 2 and kstar["statistics"]["expanded"] > 0 and astar["statistics"]["seconds"]["search"]
+
+
+def test_two_sweeps_on_one_file_make_each_run_once(tmp_path, couriers, spawn):
+    out = tmp_path / "r.db"
+    command = "-m", "pddl_benchmarks", "run", couriers(1), "--config", "inspect", "--out", out
+    with sole_sweep(out, pytest.fail):
+        sweeps = [spawn(*command, stderr=subprocess.PIPE, text=True) for _ in range(2)]
+        assert all("another sweep" in sweep.stderr.readline() for sweep in sweeps)
+    logs = [sweep.communicate()[1] for sweep in sweeps]
+    assert [sweep.returncode for sweep in sweeps] == [0, 0] and not list(tmp_path.glob(".*lock"))
+    assert sorted("1 to make" in log for log in logs) == [False, True]
+
+
+def test_another_installed_ksearch_is_a_peer(tmp_path, bench, couriers, made):
+    (release := tmp_path / "ksearch").write_text(
+        """#!/bin/sh
+        [ "$1" = --version ] && exec echo ksearch 0.0.1
+        echo '{"status": "unsolvable", "statistics": {"path": "'$PYTHONPATH'"}}'"""
+    )
+    release.chmod(0o755)
+    (file := tmp_path / "e.toml").write_text('time_limit = "2m"\nconfig = ["./ksearch topk", "topk"]')
+    code, out, _ = bench("run", couriers(1), "--experiment", file, "--out", tmp_path / "r.db")
+    theirs, ours = made(tmp_path / "r.db")
+    assert (code, theirs["status"], ours["status"], ours["time_limit"]) == (0, "unsolvable", "solved", 120)
+    assert theirs["version"].startswith("ksearch 0.0.1+") and theirs["statistics"] == {"path": ""}
+    assert "costs differ" in out and "topk ./ksearch topk 1 : 1" in " ".join(out.split())
