@@ -46,7 +46,7 @@ class Graph(Problem[Path]):
         *,
         heuristic: Callable[[Any, Any], float | None] | None = None,
         consistent: bool = False,
-        time_limit: float | None = None,
+        time_limit: float | str | None = None,
         memory_limit: int | str | None = None,
         **options: Any,
     ) -> None:

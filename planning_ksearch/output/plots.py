@@ -20,7 +20,7 @@ from planning_ksearch.runtime.limits import Limits, interrupted
 # Without a date, the same run draws the same file.
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
-_SECONDS_TO_DRAW = 3  # it usually takes one
+_SECONDS_TO_DRAW = 3, 15  # it takes about one, and several on a busy machine
 _POLL_SECONDS = 0.005
 _CAUSES = {"timeout": "the time limit", "memout": "the memory limit", "interrupted": "a signal"}
 
@@ -35,7 +35,8 @@ def check(option: str, path: str) -> None:
 
 def seconds_to_search(time_limit: float) -> float:
     """A search that used all of the time would never be drawn."""
-    return max(time_limit - _SECONDS_TO_DRAW, time_limit / 2)
+    least, most = _SECONDS_TO_DRAW
+    return time_limit - min(max(least, time_limit / 10), most, time_limit / 2)
 
 
 def figure(width: float, height: float, dpi: int) -> Any:

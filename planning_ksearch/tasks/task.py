@@ -106,7 +106,11 @@ class Task(Problem[Plan]):
 
 
 def load(
-    domain: object, problem: object = None, *, time_limit: float | None = None, memory_limit: int | str | None = None
+    domain: object,
+    problem: object = None,
+    *,
+    time_limit: float | str | None = None,
+    memory_limit: int | str | None = None,
 ) -> Task:
     """Read a planning task.
 

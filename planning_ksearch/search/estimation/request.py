@@ -137,7 +137,7 @@ def estimate(
     using: Iterable[Any] = EstimateRequest.using,
     avoiding: Iterable[Any] = EstimateRequest.avoiding,
     keep_all_actions: bool = EstimateRequest.keep_all_actions,
-    time_limit: float | None = EstimateRequest.time_limit,
+    time_limit: float | str | None = EstimateRequest.time_limit,
     memory_limit: int | str | None = EstimateRequest.memory_limit,
 ) -> Results[Iteration[Result]]:
     """Ever closer bounds on l*, the smallest tightest lower bound of any plan, each with the best plan so far.

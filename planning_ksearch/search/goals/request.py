@@ -90,7 +90,7 @@ def one_to_many(
     using: Iterable[Any] = GoalsRequest.using,
     avoiding: Iterable[Any] = GoalsRequest.avoiding,
     keep_all_actions: bool = GoalsRequest.keep_all_actions,
-    time_limit: float | None = GoalsRequest.time_limit,
+    time_limit: float | str | None = GoalsRequest.time_limit,
     memory_limit: int | str | None = GoalsRequest.memory_limit,
 ) -> Results[GoalAnswer[Result]]:
     """One answer for each goal, in the order they are proved: its `k` best plans, or the proof that it has none.

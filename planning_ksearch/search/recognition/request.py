@@ -142,7 +142,7 @@ def recognize(  # type: ignore[misc]
     using: Iterable[Any] = RecognitionRequest.using,
     avoiding: Iterable[Any] = RecognitionRequest.avoiding,
     keep_all_actions: bool = RecognitionRequest.keep_all_actions,
-    time_limit: float | None = RecognitionRequest.time_limit,
+    time_limit: float | str | None = RecognitionRequest.time_limit,
     memory_limit: int | str | None = RecognitionRequest.memory_limit,
 ) -> Recognition | Results[Recognition]:
     """How likely each of the `goals` is, given that the `observations` occur in the agent's plan in this order.

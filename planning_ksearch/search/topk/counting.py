@@ -87,7 +87,7 @@ def count(
     using: Iterable[Any] = CountRequest.using,
     avoiding: Iterable[Any] = CountRequest.avoiding,
     keep_all_actions: bool = CountRequest.keep_all_actions,
-    time_limit: float | None = CountRequest.time_limit,
+    time_limit: float | str | None = CountRequest.time_limit,
     memory_limit: int | str | None = CountRequest.memory_limit,
 ) -> Results[Count]:
     """The exact number of plans of each cost within the bound, cheapest first. With no bound, the optimal plans.

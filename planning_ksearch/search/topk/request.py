@@ -55,7 +55,7 @@ def top_k(
     using: Iterable[Any] = TopKRequest.using,
     avoiding: Iterable[Any] = TopKRequest.avoiding,
     keep_all_actions: bool = TopKRequest.keep_all_actions,
-    time_limit: float | None = TopKRequest.time_limit,
+    time_limit: float | str | None = TopKRequest.time_limit,
     memory_limit: int | str | None = TopKRequest.memory_limit,
 ) -> Results[Result]:
     """Distinct plans, cheapest first, with no cheaper plan missing. For a graph, paths.

@@ -71,7 +71,7 @@ def sample(
     using: Iterable[Any] = SampleRequest.using,
     avoiding: Iterable[Any] = SampleRequest.avoiding,
     keep_all_actions: bool = SampleRequest.keep_all_actions,
-    time_limit: float | None = SampleRequest.time_limit,
+    time_limit: float | str | None = SampleRequest.time_limit,
     memory_limit: int | str | None = SampleRequest.memory_limit,
 ) -> Results[Result]:
     """`n` distinct plans, drawn uniformly from all within the bound and listed cheapest first.
