@@ -35,11 +35,14 @@ Binding = dict[Variable, str]
 _BINDINGS_KEPT, _BINDINGS_TRIED = 200, 20_000
 _LINKS_FOLLOWED, _LINKS_SHOWN = 30, 3
 _LONGEST_FORMULA = 160
+_STATIC, _MISTYPED = 1, 2
 
 
 class _Link(NamedTuple):
     text: str
     needs: Literal | None = None  # ground, and itself out of reach
+    # How far the action is from applying: it may be meant for other objects, lack a static fact, or only a fluent.
+    distance: int = 0
     remaining: int = 0  # the conditions that were not yet met
 
 
@@ -126,12 +129,14 @@ class Obstacles:
         texts, seen = list[str](), {literal}
         while len(texts) < _LINKS_FOLLOWED:
             if literal not in self._links:
-                self._links[literal] = sorted(self._achievers(literal), key=lambda link: link.remaining)
+                self._links[literal] = sorted(
+                    self._achievers(literal), key=lambda link: (link.distance, link.remaining)
+                )
             links = self._links[literal]
             if not links:
                 break
-            link = next((link for link in links if link.needs not in seen), links[0])
-            texts.append(link.text)
+            link = next((x for x in links if x.needs not in seen and x.distance < _MISTYPED), links[0])
+            texts.append(link.text + (", which closes a circle" if link.needs in seen else ""))
             if link.needs is None or link.needs in seen:
                 break
             seen.add(literal := link.needs)
@@ -153,7 +158,7 @@ class Obstacles:
         ]
         for name, parameters, variables, condition, binding in fitting:
             if misfit := self._misfit(binding):
-                yield _Link(f"'{name}' would achieve it, but {misfit}", None, _BINDINGS_TRIED)
+                yield _Link(f"'{name}' would achieve it, but {misfit}", None, _MISTYPED)
             elif link := self._blocker(name, parameters, variables, condition, binding):
                 yield link
         if not fitting and wanted.predicate not in (EQUALS, *lifted.strata) and not is_comparison(wanted.predicate):
@@ -171,7 +176,7 @@ class Obstacles:
         for variable in variables:
             if not self._lifted.members(variable.types):
                 kind = " or ".join(variable.types) or "object"
-                return _Link(f"{subject(fixed)} needs an object of type {kind}, and there is none")
+                return _Link(f"{subject(fixed)} needs an object of type {kind}, and there is none", None, _STATIC)
         bindings, pending = [fixed], list(operands(formula))
         while pending:
             part = min(pending, key=lambda part: self._urgency(part, bindings[0]))
@@ -181,7 +186,7 @@ class Obstacles:
             kept = list(islice((x for x in list(tried) if self._may_hold(part, x)), _BINDINGS_KEPT))
             if not kept:
                 text, needs = self._failure(part, bindings[0], bool(free))
-                return _Link(f"{subject(bindings[0])} needs {text}", needs, len(pending))
+                return _Link(f"{subject(bindings[0])} needs {text}", needs, self._distance(part, fixed), len(pending))
             bindings = kept
         if conflict := self._conflict(formula, bindings[0]):
             return _Link(f"{subject(bindings[0])} needs {conflict}")
@@ -189,6 +194,12 @@ class Obstacles:
             if label.name == name and _unify(parameters, label.arguments, fixed) is not None:
                 return _Link(f"the cost of ({label}) is {amount}, which has no value")
         return None
+
+    def _distance(self, unmet: Formula, fixed: Binding) -> int:
+        if not isinstance(unmet, Literal) or unmet.predicate in self._changing:
+            return 0
+        # Untyped domains have unary predicates for types.
+        return _MISTYPED if len(unmet.arguments) == 1 and unmet.arguments[0] in fixed else _STATIC
 
     def _urgency(self, part: Formula, binding: Binding) -> tuple[bool, bool, int]:
         free = sum(variable not in binding for variable in free_variables(part))
@@ -208,9 +219,16 @@ class Obstacles:
         elif isinstance(part, Literal) and part.positive:
             for key in self._compiler.tables[part.predicate]:
                 inner = _unify(part.arguments, (key,) if isinstance(key, str) else key, binding)
-                if inner is not None and (misfit := self._misfit(inner)):
+                if inner is not None and (misfit := self._misfit(inner)) and not self._fits_elsewhere(part, inner):
                     return f"{show(part, inner)}, but {misfit}", None
         return f"{_brief(part, binding)}, which never holds", None
+
+    def _fits_elsewhere(self, atom: Literal, binding: Binding) -> bool:
+        """Whether some action's effect has this atom among its instances, so that its types are no mistake."""
+        effects = (effect.literal for schema in self._lifted.schemas for effect in schema.effects)
+        names = _bound(atom, binding).arguments
+        matches = (_unify(effect.arguments, names, {}) for effect in effects if effect.predicate == atom.predicate)
+        return any(match is not None and not self._misfit(match) for match in matches)
 
     def _misfit(self, binding: Binding) -> str | None:
         strangers = (pair for pair in binding.items() if pair[1] not in self._lifted.members(pair[0].types))

@@ -34,7 +34,7 @@ _BANNER = re.compile(
     r"|Plan computed:|Found Plan:|Problem Solved)",
     re.MULTILINE,
 )
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
+_NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d{1,3})?"
 _LOGGED_STEP = re.compile(rf"\s*(?:(?i:step)\s+)?{_NUMBER}\s*:\s*(?:\(|[^\W\d])|[^\s():\[][^():]* \(\d+\)\s*$")
 # Our own comments, and unified-planning's headings.
 _OPENING = re.compile(
@@ -47,10 +47,10 @@ _REMARK = re.compile(r"\s*(?:status|engine|plan cost|ksearch|solved|exhausted|ti
 _LIST = re.compile(r"\s*(?P<plan>SequentialPlan\()?\[(?P<steps>(?:[^\W\d][^\[\]]*)?)\](?(plan)\))\s*$")
 # LPG's durations hold a semicolon, and some have a stray parenthesis after them.
 _DURATION = re.compile(r"\[\s*(?:D:)?\s*[\d.]+\s*(?:;\s*C:\s*[\d.]+\s*)?\]\)?")
-_WORD = r"[^\s(),]+"
+_WORD = r"[^\s(),]++"
 _ITEM = re.compile(
     rf"""[\s,]*(?:
-      (?:(?i:step)\s*)?(?P<time>{_NUMBER})(?:\s*:|\s*(?=\()|(?<=\.)\s)
+      (?P<step>(?i:step)\s*)?(?P<time>{_NUMBER})(?:\s*:|(?(step)(?!)|(?:\s*(?=\()|(?<=\.)\s)))
     | \((?P<listed>\s*{_WORD}[^()]*)\)
     | (?P<call>{_WORD}\([^()]*)\)
     | (?P<bare>{_WORD}(?:[ \t]+{_WORD})*)(?:[ \t]+\(\d+\))?(?=\s*(?:$|,))
@@ -128,7 +128,7 @@ class _Reader:
                 headed = True
             elif not _REMARK.match(line):
                 code = _code(line)
-                while code.count("(") == code.count(")") + 1 and (following := next(lines, None)):
+                while code.rfind("(") > code.rfind(")") and (following := next(lines, None)):
                     code += " " + _code(following[1])  # a step may go on in the next line
                 self._items(code, number)
         self._close(even_if_empty=not self._plans and not headed)

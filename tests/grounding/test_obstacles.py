@@ -33,7 +33,12 @@ def reason(task, **options):
             {},
             "(drive b c) needs (at b); (drive ?a b) needs (road ?a b), which never holds",
         ),
-        (("(road a b)", "(road c b)", "(road a c)", ""), {}, "(drive b c) needs (at b); (drive c b) needs (at c)"),
+        (
+            ("(road a b)", "(road c b)", "(road a c)", ""),
+            {},
+            "(drive b c) needs (at b); (drive c b) needs (at c), which closes a circle",
+        ),
+        ((*NO_ROAD, "(:action", "(:action beam :parameters (?p - port) :effect (at ?p)) (:action"), {}, REASON),
         (("b c - town", "b - town c"), {}, "'drive' would achieve it, but 'c' is not of type town"),
         (("a b c - town", "a b - port c - town"), {}, "is not of type town"),
         (("?b - town)\n    :pre", "?b - town ?p - port) :pre"), {}, "needs an object of type port, and there is none"),

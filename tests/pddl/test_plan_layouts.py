@@ -58,6 +58,7 @@ def test_layouts(name):
         ("SequentialPlan:\n    wait\n    go(a)\nSequentialPlan([wait, go(a)])", [["wait", "go a"]] * 2),
         ("; plan 1\n; cost = 0\n\n; plan 2\n(wait)\n; cost = 1\n\nsolved: 2 plans, 0.1 s\n", [[], ["wait"]]),
         ("(a)\n; cost = 1 (unit cost)\n(b)\n; cost = 1 (unit cost)\n", [["a"], ["b"]]),
+        ("step1(a, b)\nstep2 (1)", [["step1 a b", "step2"]]),
         ("; cost = 2\n(a)\n(b)", [["a", "b"]]),
         ('{"plans": [{"cost": 0, "actions": []}, {"actions": ["a"]}]}', [[], ["a"]]),
     ],
