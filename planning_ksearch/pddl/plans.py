@@ -48,6 +48,7 @@ _LIST = re.compile(r"\s*(?P<plan>SequentialPlan\()?\[(?P<steps>(?:[^\W\d][^\[\]]
 # LPG's durations hold a semicolon, and some have a stray parenthesis after them.
 _DURATION = re.compile(r"\[\s*(?:D:)?\s*[\d.]+\s*(?:;\s*C:\s*[\d.]+\s*)?\]\)?")
 _WORD = r"[^\s(),]++"
+_PLAIN = re.compile(r"\(\w[^();]*\)")
 _ITEM = re.compile(
     rf"""[\s,]*(?:
       (?P<step>(?i:step)\s*)?(?P<time>{_NUMBER})(?:\s*:|(?(step)(?!)|(?:\s*(?=\()|(?<=\.)\s)))
@@ -105,11 +106,15 @@ class _Reader:
         self._steps: list[tuple[Decimal, bool, Step]] = []
         self._time, self._fresh = Decimal(0), False
         self._in_parentheses = False
+        # The lines that hold just one step in parentheses. Many plans of one task repeat few of them.
+        self._plain: dict[str, Step] = {}
 
     def read(self) -> list[WrittenPlan]:
         lines, headed = Budget().watch(enumerate(self._lines, 1)), False
         for number, line in lines:
-            if self._is_log:
+            if step := self._plain.get(line):
+                self._add(step, in_parentheses=True)
+            elif self._is_log:
                 if _BANNER.match(line):
                     self._close()
                 elif _LOGGED_STEP.match(line):
@@ -131,6 +136,8 @@ class _Reader:
                 while code.rfind("(") > code.rfind(")") and (following := next(lines, None)):
                     code += " " + _code(following[1])  # a step may go on in the next line
                 self._items(code, number)
+                if _PLAIN.fullmatch(line):
+                    self._plain[line] = self._steps[-1][2]
         self._close(even_if_empty=not self._plans and not headed)
         return self._plans
 
@@ -146,11 +153,14 @@ class _Reader:
                 raise InputError(cause, self._name, number, None, self._lines[number - 1])
             position = item.end()
             if item["time"] is None:
-                self._in_parentheses |= item["listed"] is not None
-                self._steps.append((self._time, self._fresh, words(item["listed"] or item["call"] or item["bare"])))
-                self._fresh = False
+                self._add(words(item["listed"] or item["call"] or item["bare"]), item["listed"] is not None)
             elif not ordered:
                 self._time, self._fresh = Decimal(item["time"]), True
+
+    def _add(self, step: Step, in_parentheses: bool) -> None:
+        self._steps.append((self._time, self._fresh, step))
+        self._fresh = False
+        self._in_parentheses |= in_parentheses
 
     def _close(self, even_if_empty: bool = False) -> None:
         if self._steps and self._steps[-1][1:] == (True, ("REACH-GOAL",)):
