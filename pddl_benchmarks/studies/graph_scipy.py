@@ -14,7 +14,7 @@ from typing import Any
 import planning_ksearch as ks
 from pddl_benchmarks.arguments import positive
 from pddl_benchmarks.studies import _graphs
-from planning_ksearch.runtime.limits import resident_bytes
+from planning_ksearch.runtime.machine import resident_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -18,7 +18,7 @@ from unified_planning.io import PDDLReader
 
 import planning_ksearch as ks
 from pddl_benchmarks.arguments import positive
-from planning_ksearch.runtime.limits import resident_bytes
+from planning_ksearch.runtime.machine import resident_bytes
 
 _OURS = Path(__file__).parents[1] / "domains" / "bakery"
 

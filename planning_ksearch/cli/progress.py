@@ -7,7 +7,7 @@ import threading
 import time
 from typing import Any, Self
 
-from planning_ksearch.runtime.limits import resident_bytes
+from planning_ksearch.runtime.machine import resident_bytes
 from planning_ksearch.search.results import Results
 
 _INTERVAL = 0.2

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.output.json import JsonObject
 from planning_ksearch.runtime import limits
+from planning_ksearch.runtime.machine import resident_bytes
 
 if TYPE_CHECKING:
     from planning_ksearch.output.plan_files import PlanFiles
@@ -84,7 +85,7 @@ class Session:
             seconds = seconds_to_search(seconds)
         return {
             "time_limit": None if seconds is None else max(0.0, seconds - (time.monotonic() - self.started)),
-            "memory_limit": None if size is None else max(0, size - limits.resident_bytes()),
+            "memory_limit": None if size is None else max(0, size - resident_bytes()),
         }
 
     def plan_files(self, numbers: int = 1) -> PlanFiles | None:

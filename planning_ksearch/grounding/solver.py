@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from planning_ksearch.errors import KSearchError, LimitReached
 from planning_ksearch.grounding import _clingo
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.machine import resident_bytes
 
 # Ground rule instances that clingo gets through in a small fraction of a second.
 SMALL_PROGRAM = 50_000
@@ -41,7 +42,7 @@ def _solve_in_child(program: bytes, budget: Budget) -> list[str]:
                 selector.register(child.stdout, selectors.EVENT_READ)
                 selector.register(child.stderr, selectors.EVENT_READ)
                 while selector.get_map():
-                    budget.check(_resident_bytes(child.pid))
+                    budget.check(resident_bytes(child.pid))
                     for key, _ in selector.select(_POLL_SECONDS):
                         if key.fileobj is child.stdin:
                             unsent = unsent[_send(key.fd, unsent) :]
@@ -73,11 +74,3 @@ def _send(descriptor: int, data: memoryview) -> int:
         return 0
     except BrokenPipeError:  # the child is gone, and its exit code will say why
         return len(data)
-
-
-def _resident_bytes(pid: int) -> int:
-    try:
-        with open(f"/proc/{pid}/statm", "rb") as file:
-            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except (OSError, IndexError):
-        return 0

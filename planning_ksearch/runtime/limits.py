@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import copy
 import math
-import mmap
 import threading
 import time
+import weakref
 from collections.abc import Iterable, Iterator
-from typing import TypedDict, TypeVar
+from typing import Protocol, Self, TypedDict, TypeVar
 
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.checks import optional
+from planning_ksearch.runtime.machine import available_bytes, resident_bytes
 from planning_ksearch.runtime.options import Option, Options
 from planning_ksearch.runtime.quantities import parse_seconds, parse_size, seconds
 
@@ -19,6 +20,9 @@ from planning_ksearch.runtime.quantities import parse_seconds, parse_size, secon
 interrupted = threading.Event()
 
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.005
+_SECONDS_BETWEEN_MACHINE_CHECKS = 0.05
+# Left to the machine: more than a search takes between two checks, and enough to hand out what it has found.
+_RESERVE = 96 << 20
 _GRACE_SECONDS = 0.2
 _GRACE_BYTES = 4 << 20
 
@@ -30,10 +34,19 @@ class Limits(TypedDict):
     memory_limit: int | None
 
 
+class Tenant(Protocol):
+    """Another process that works for the request."""
+
+    def resident_bytes(self) -> int: ...
+    def make_room(self) -> bool:
+        """End it, unless it has the better claim to the memory."""
+
+
 class Budget:
     """The limits of one request, counted from its creation.
 
-    Memory is the growth of the process's resident memory, less what searches in other threads have taken.
+    Memory is the growth of the process's resident memory, less what searches in other threads have taken, and with
+    what the tenants hold. Whatever the limit, it ends with what the machine or the container has available.
     """
 
     def __init__(self, time_limit: float | str | None = None, memory_limit: int | str | None = None) -> None:
@@ -41,18 +54,40 @@ class Budget:
         self.memory_limit = None if memory_limit is None else parse_size(memory_limit)
         self._baseline = 0 if memory_limit is None else _own_bytes()
         self._next_memory_check = self._not_before = 0.0
+        self._next_machine_check = time.monotonic() + _SECONDS_BETWEEN_MACHINE_CHECKS
+        self._reserve = _RESERVE
+        self._cancelled = False
+        self.tenants = weakref.WeakSet[Tenant]()
 
     def check(self, extra_bytes: int = 0) -> None:
         """Raise LimitReached if the work must stop. `extra_bytes` are about to be taken, or held by a child process."""
         now = time.monotonic()
-        if interrupted.is_set() and now >= self._not_before:
+        if self._cancelled or (interrupted.is_set() and now >= self._not_before):
             raise LimitReached("interrupted")
         if now >= self.deadline and now >= self._not_before:
             raise LimitReached("timeout")
+        while self._overdrawn(extra_bytes, now):
+            if not any(tenant.make_room() for tenant in list(self.tenants)):
+                raise LimitReached("memout")
+
+    def _overdrawn(self, extra_bytes: int, now: float) -> bool:
         if self.memory_limit is not None and (extra_bytes or now >= self._next_memory_check):
             self._next_memory_check = now + _SECONDS_BETWEEN_MEMORY_CHECKS
-            if _own_bytes() - self._baseline + extra_bytes > self.memory_limit:
-                raise LimitReached("memout")
+            if self._used() + extra_bytes > self.memory_limit:
+                return True
+        if now < self._next_machine_check and extra_bytes < self._reserve // 8:
+            return False
+        self._next_machine_check = now + _SECONDS_BETWEEN_MACHINE_CHECKS
+        return available_bytes() < self._reserve + extra_bytes
+
+    def _used(self) -> int:
+        return _own_bytes() - self._baseline + sum(tenant.resident_bytes() for tenant in list(self.tenants))
+
+    @property
+    def memory(self) -> int:
+        """The most that the request could hold."""
+        available = max(0, available_bytes() + resident_bytes() - self._reserve)
+        return available if self.memory_limit is None else min(available, self.memory_limit)
 
     def watch(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, with a check before each."""
@@ -65,7 +100,7 @@ class Budget:
         size = self.memory_limit
         return {
             "time_limit": None if self.deadline == math.inf else max(0.0, self.deadline - time.monotonic()),
-            "memory_limit": None if size is None else max(0, size + self._baseline - _own_bytes()),
+            "memory_limit": None if size is None else max(0, size - self._used()),
         }
 
     def lenient(self) -> Budget:
@@ -73,8 +108,29 @@ class Budget:
         twin = copy.copy(self)
         twin._not_before = time.monotonic() + _GRACE_SECONDS
         if self.memory_limit is not None:
-            twin.memory_limit = max(self.memory_limit, _own_bytes() - self._baseline) + _GRACE_BYTES
+            twin.memory_limit = max(self.memory_limit, self._used()) + _GRACE_BYTES
+        twin._reserve = _RESERVE // 3
         return twin
+
+    def cancellable(self) -> Budget:
+        """These limits, for work that `cancel` ends without ending the request."""
+        return copy.copy(self)
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+
+class Memout:
+    """Catches running out of memory. After the block, nothing holds what the failed work had built."""
+
+    happened = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        self.happened = isinstance(error, MemoryError) or (isinstance(error, LimitReached) and error.status == "memout")
+        return self.happened
 
 
 class Limited(Options):
@@ -88,20 +144,10 @@ class Limited(Options):
     memory_limit = Option(
         None,
         optional(lambda what, size: parse_size(size)),
-        "resident memory, such as 500M or 4G",
+        "resident memory, such as 500M or 4G (default: what is available)",
         metavar="SIZE",
         parse=parse_size,
     )
-
-
-def resident_bytes() -> int:
-    try:
-        with open("/proc/self/statm", "rb") as file:
-            return int(file.read().split()[1]) * mmap.PAGESIZE
-    except OSError:
-        import psutil
-
-        return int(psutil.Process().memory_info().rss)
 
 
 def _own_bytes() -> int:

@@ -14,7 +14,7 @@ import planning_ksearch as ks
 PROGRAM = """
 import sys
 import planning_ksearch as ks
-from planning_ksearch.runtime.limits import resident_bytes
+from planning_ksearch.runtime.machine import resident_bytes
 
 path, algorithm, count = sys.argv[1], sys.argv[2], int(sys.argv[3])
 graph = ks.Graph(path, (0, 0))
