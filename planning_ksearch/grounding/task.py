@@ -74,3 +74,8 @@ class GroundTask:
     # For users: why each goal that is None cannot be reached, and what was left out.
     obstacles: dict[int, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def h2_affordable(self) -> bool:
+        """h² keeps a bit for each pair of facts, and visits each operator with each fact."""
+        return len(self.atoms) ** 2 <= 200_000_000 and len(self.atoms) * len(self.operators) <= 400_000_000

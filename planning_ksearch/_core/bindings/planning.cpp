@@ -1,8 +1,13 @@
+#include <nanobind/stl/pair.h>
+
+#include <cstring>
+
 #include "bindings/common.hpp"
 #include "heuristics/blind.hpp"
 #include "heuristics/hmax.hpp"
 #include "heuristics/lmcut.hpp"
 #include "heuristics/maximum.hpp"
+#include "heuristics/window.hpp"
 #include "planning/h2.hpp"
 #include "planning/symmetry.hpp"
 
@@ -50,11 +55,31 @@ void bind_heuristic(nb::module_& m, const char* name) {
         "space"_a, "goal"_a, "costs"_a.none(), "budget"_a, nb::keep_alive<1, 2>());
 }
 
+template <ConstBits (H2::*kRow)(Fact) const>
+nb::bytes pairs_with(const H2& h2, Fact fact) {
+    if (fact >= h2.task()->state_fact_count()) throw nb::index_error();
+    const ConstBits row = (h2.*kRow)(fact);
+    return nb::bytes(row.data(), row.size_bytes());
+}
+
+void bind_window(nb::module_& m) {
+    nb::class_<Window, Heuristic>(m, "Window").def(
+        "__init__",
+        [](Window* self, const PlanningSpace& space, const nb::bytes& nodes, std::vector<Window::Layer> layers) {
+            std::vector<std::uint32_t> numbers(nodes.size() / sizeof(std::uint32_t));
+            if (!numbers.empty()) std::memcpy(numbers.data(), nodes.data(), nodes.size());
+            new (self) Window(space, numbers, std::move(layers));
+        },
+        nb::keep_alive<1, 2>());
+}
+
 void bind_reductions(nb::module_& m) {
     nb::class_<H2>(m, "H2")
         .def("__init__", [](H2* self, const Task& task, std::size_t goal,
                             nb::handle budget) { unlocked(budget, [&] { new (self) H2(task, goal); }); })
         .def_prop_ro("task", &H2::task)
+        .def("reachable_with", &pairs_with<&H2::reachable_with>)
+        .def("alive_with", &pairs_with<&H2::alive_with>)
         .def("close_under", [](H2& h2, const std::vector<Symmetry>& symmetries, nb::handle budget) {
             std::vector<Facts> permutations;
             permutations.reserve(symmetries.size());
@@ -110,6 +135,7 @@ void bind_planning(nb::module_ m) {
     bind_heuristic<LandmarkCut>(m, "LandmarkCut");
     nb::class_<Maximum, Heuristic>(m, "Maximum")
         .def(nb::init<std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>>());
+    bind_window(m);
     bind_reductions(m);
 }
 

@@ -1,0 +1,88 @@
+"""What holds in every state on a plan. Without it, a backward search fills with states that cannot be reached."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from planning_ksearch._core import planning
+from planning_ksearch.grounding.task import Fact, GroundTask, Operator
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.symbolic.diagrams import Diagram, merge
+from planning_ksearch.symbolic.encoding import Encoding
+
+_LARGEST_PART = 30_000
+
+
+def analyse(task: GroundTask) -> tuple[list[int], list[int], list[int]]:
+    """The operators that may be in a plan. And by fact, a bit for each that may hold beside it: ever, and on a plan."""
+    facts = range(sum(task.domains[: len(task.initial)]))
+    if not task.h2_affordable:
+        anything = [-1] * len(facts)
+        return list(range(len(task.operators))), anything, anything
+    # What holds on all plans for the empty goal holds for every goal.
+    common = task if len(task.goals) == 1 else replace(task, goals=[()])
+    h2 = planning.H2(planning.Task(common, Budget()), 0, Budget())
+    reachable = [int.from_bytes(h2.reachable_with(fact), "little") for fact in facts]
+    return h2.task.usable, reachable, [int.from_bytes(h2.alive_with(fact), "little") for fact in facts]
+
+
+def pairwise(encoding: Encoding, allowed: list[int]) -> list[Diagram]:
+    """The states whose facts all go together. `allowed` has, by fact, a bit for each fact that may hold beside it."""
+    diagrams, now = encoding.diagrams, encoding.now
+    parts, deeper = [], 0
+    possible = sum(1 << fact for fact, others in enumerate(allowed) if others >> fact & 1)
+    for variable in reversed(encoding.order):
+        values = [fact for fact in encoding.facts(variable) if possible >> fact & 1]
+        parts.append(
+            diagrams.any(now[fact] & ~diagrams.any(now[i] for i in _ones(deeper & ~allowed[fact])) for fact in values)
+        )
+        deeper |= sum(1 << fact for fact in values)
+        diagrams.tidy()
+    return parts
+
+
+def never_empty(encoding: Encoding, operators: list[Operator]) -> list[Diagram]:
+    """For each mutex group that always has a fact that holds, the states in which it does."""
+    task, variable_of = encoding.task, encoding.variable_of
+    writers: dict[int, list[Operator]] = {}
+    for operator in operators:
+        for fact in (*operator.effects, *(effect.fact for effect in operator.conditional)):
+            writers.setdefault(variable_of[fact], []).append(operator)
+
+    def may_empty(operator: Operator, variable: int, group: set[Fact]) -> bool:
+        if any(variable_of[effect.fact] == variable for effect in operator.conditional):
+            return True
+        held = group.intersection(operator.precondition)
+        spares = any(variable_of[fact] == variable and fact not in group for fact in operator.precondition)
+        spares = spares or any(variable_of[fact] != variable for fact in held)
+        return not spares and group.isdisjoint(operator.effects)
+
+    return [
+        encoding.diagrams.any(encoding.now[fact] for fact in sorted(group))
+        for group in map(set, task.mutex_groups)
+        if not group.isdisjoint(task.initial)
+        and max(group) < len(encoding.next)
+        and not any(
+            may_empty(operator, variable, group)
+            for variable in {variable_of[fact] for fact in group}
+            for operator in writers.get(variable, ())
+        )
+    ]
+
+
+def condense(parts: Iterable[Diagram]) -> list[Diagram]:
+    """The same conjunction in few parts."""
+
+    def join(first: Diagram, second: Diagram) -> Diagram | None:
+        if first.node_count() * second.node_count() > 100 * _LARGEST_PART:
+            return None
+        return both if (both := first & second).node_count() <= _LARGEST_PART else None
+
+    return merge((part for part in parts if not part.valid()), join)
+
+
+def _ones(bits: int) -> Iterator[int]:
+    while bits:
+        yield (bits & -bits).bit_length() - 1
+        bits &= bits - 1

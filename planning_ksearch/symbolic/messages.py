@@ -1,0 +1,38 @@
+"""What passes between a search and the worker process that runs the symbolic search for it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from planning_ksearch.grounding.task import GroundTask
+
+# The worker's exit code.
+OUT_OF_MEMORY = 22
+
+
+class Job(NamedTuple):
+    task: GroundTask
+    memory: int  # bytes
+
+
+class Window(NamedTuple):
+    """The exact goal distance of every state on a plan that costs at most `horizon`.
+
+    `nodes` holds four 32-bit numbers for each node of a decision diagram: a variable, a bit of its value, and the nodes
+    that follow if that bit is 0 and 1. Nodes 0 and 1 are false and true. `layers` pairs a distance with its node.
+    """
+
+    goal: int
+    horizon: float
+    nodes: bytes
+    layers: list[tuple[int, int]]
+
+
+class Report(NamedTuple):
+    """What the search found with this much work. That depends on the job alone, never on timing."""
+
+    work: int
+    # By goal, the cost that the search has come to. Before the first window, no plan is cheaper.
+    # Empty if the report only tells the time.
+    bounds: tuple[float, ...] = ()
+    window: Window | None = None
