@@ -14,6 +14,14 @@ def bytes_of_other_threads() -> int: ...
 def spent() -> int:
     """This thread's work so far, in units of roughly a nanosecond. Differences depend on the input alone."""
 
+def spend(work: int, /) -> None:
+    """Count work that another thread or process did for this one."""
+
+class MemoryAccount:
+    """That of the thread which makes it."""
+
+    def join(self) -> None: ...
+
 class InconsistentHeuristic(Exception):
     """`args` are the two states of the edge that showed it, or twice a goal state whose estimate is not 0."""
 

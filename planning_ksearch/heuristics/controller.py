@@ -10,6 +10,7 @@ import enum
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate
 
 from planning_ksearch import _core
@@ -17,6 +18,7 @@ from planning_ksearch._core import abstractions, planning
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.heuristics.scp import CostPartitioning
 from planning_ksearch.model.guide import NEVER, Effort, Guide, Tolerance
+from planning_ksearch.runtime.cores import Errand
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -26,6 +28,7 @@ class Technique(enum.Flag):
     SYMMETRIES = enum.auto()
     PATTERNS = enum.auto()
     LMCUT = enum.auto()
+    SYMBOLIC = enum.auto()
 
 
 AUTO = ~Technique(0)
@@ -33,10 +36,14 @@ AUTO = ~Technique(0)
 _OPENING, _OPENING_PER_OPERATOR = 15_000_000, 3_000
 # That analysis takes this many times as long if it looks for symmetries.
 _SYMMETRIES_COST = 4
-# h² keeps a bit for each pair of facts, and visits each operator with each fact.
-_MAX_H2_PAIRS, _MAX_H2_EFFORT = 200_000_000, 400_000_000
 # Patterns have reached their largest size by then, so longer rounds find little more.
 _MAX_ALLOWANCE = 30_000_000_000
+# From this allowance on, a round is built for states of a little earlier, so that a second core can do it meanwhile.
+_WORTH_A_THREAD = 100_000_000
+# The search first has some time under the last round's heuristic, so that those states show what that still misses.
+_LONGEST_OVERLAP = 0.85
+# A restart keeps this many states rather than load the tables again for a new space.
+_FEW_STATES = 200_000
 # Enough to rank cost partitionings by, and few enough to estimate with each of them.
 _SAMPLES = 200
 # We assume that raising every estimate by one typical action cost divides the expansions by this.
@@ -78,10 +85,16 @@ class Controller(Guide):
         self.pause_at = self._allowance = _OPENING + _OPENING_PER_OPERATOR * len(ground.operators)
         if Tolerance.SYMMETRY not in tolerance:
             self.pause_at = self._allowance = self.pause_at // _SYMMETRIES_COST
+        self._round_at = self.pause_at
+        self.built = 0  # the work of all rounds
         self._costs: Sequence[int] | None = None  # in place of the task's
         self._analysed = False
         self._h2: planning.H2 | None = None
+        self._symmetries: list[planning.Symmetry] = []
         self._partitioning: CostPartitioning | None = None
+        self._samples: list[list[int]] = []
+        self._errand: Errand | None = None
+        self._reliefs = 0
         self._lmcut: _core.Heuristic | None = None
         self._search_share = 1.0  # the search's work between two rounds, for each unit of allowance
         self._state_work: float | None = None  # what a new state costs, LM-cut aside
@@ -96,19 +109,59 @@ class Controller(Guide):
         if must_restart and not may_restart:
             self.pause_at = NEVER
             return False
+        if effort.work < self._round_at:
+            self._order(self._facts(effort.sample(_SAMPLES)), aside=True)
+            self.pause_at = self._round_at
+            return False
         self._measure(effort)
+        before = _core.spent()
         with self._run.phase("heuristic"):
             kept = self._round(effort, may_restart)
-        restart = may_restart and (must_restart or kept < _RESTART_BELOW)
+            restart = may_restart and (must_restart or kept < _RESTART_BELOW)
+            if restart and self.space.state_count > _FEW_STATES:
+                self._forget_states()
+        self.built += _core.spent() - before
         self._last = (0, 0) if restart else (effort.work, effort.states)
-        self.pause_at = self._last[0] + int(self._search_share * self._allowance)
+        self._schedule(effort.work)
+        return restart
+
+    def relieve(self) -> bool:
+        """Spend time instead of memory: on larger rounds, and then on LM-cut however slow it is."""
+        self.release()
+        self._reliefs += 1
+        if not self._analysed or self._reliefs > 1 + (Technique.LMCUT in self._techniques):
+            return False
+        with self._run.phase("heuristic"):
+            self._order(self._samples)
+            self._collect()
+        if self._reliefs > 1:
+            self.dear = planning.LandmarkCut(self.space, self._goal, self._costs, self._run.budget)
+        self._last, self._search_share = (0, 0), 1.0
+        self._schedule(0)
+        return True
+
+    def release(self) -> None:
+        """Give up the states and the tables."""
+        self.close()
+        self._partitioning = self.dear = None
+        self._forget_states()
+
+    def close(self) -> None:
+        if self._errand is not None:
+            self._errand.cancel()
+            self._errand = None
+
+    def _schedule(self, searched: int) -> None:
+        search = int(self._search_share * self._allowance)
         if 2 * self._allowance <= _MAX_ALLOWANCE:
             self._allowance *= 2
         else:
-            self.pause_at += 4 * effort.work
+            search += 4 * searched
+        self.pause_at = self._round_at = self._last[0] + search
+        if Tolerance.HORIZON in self._tolerance and self._allowance >= _WORTH_A_THREAD:
+            self.pause_at -= min(int(_LONGEST_OVERLAP * search), self._allowance)
         name = "scp" if Technique.PATTERNS in self._techniques else "blind"
         self._run.details["heuristic"] = name if self.dear is None else f"{name}+lmcut"
-        return restart
 
     def _measure(self, effort: Effort) -> None:
         states = effort.states - self._last[1]
@@ -121,13 +174,15 @@ class Controller(Guide):
     def _round(self, effort: Effort, may_restart: bool) -> float:
         """Build for one allowance, and return the share of the expansions that is expected to remain."""
         budget, sampled = self._run.budget, effort.sample(_SAMPLES)
-        states = [self.space.facts(state) for state in (*sampled, self.space.initial_state())]
+        samples = self._facts(sampled)
         # Estimates under other costs, or from the opening, say nothing of what a round gains.
         before = None if self._partitioning is None else self.heuristic.evaluate(sampled, budget)
         if not self._analysed:
             self._analyse(may_restart)
             sampled = [] if may_restart else sampled  # the space may be a new one
-        self._build(states)
+        if self._errand is None:
+            self._order(samples)
+        self._collect()
         after, step = self.heuristic.evaluate(sampled, budget), self._step(effort)
         kept = _kept(before, after, step) if before else 0.0
         # Build more while that pays, and search more once it does not.
@@ -139,35 +194,55 @@ class Controller(Guide):
     def _analyse(self, may_restart: bool) -> None:
         """Drop the operators that are in no plan, and merge symmetric states."""
         ground, budget, goal = self._ground, self._run.budget, self._goal
-        facts, symmetries = len(ground.atoms), []
-        affordable = facts**2 <= _MAX_H2_PAIRS and facts * len(ground.operators) <= _MAX_H2_EFFORT
-        if Technique.H2 in self._techniques and affordable:
+        if Technique.H2 in self._techniques and ground.h2_affordable:
             self._h2 = planning.H2(self._task, goal, budget)
             self._task = self._h2.task
         if Technique.SYMMETRIES in self._techniques and Tolerance.SYMMETRY in self._tolerance and may_restart:
             from planning_ksearch.heuristics.symmetries import find_symmetries
 
-            symmetries = find_symmetries(ground, self._task, goal, budget)
+            self._symmetries = find_symmetries(ground, self._task, goal, budget)
+        if self._symmetries and self._h2 is not None:
+            self._h2.close_under(self._symmetries, budget)
         pruned = len(self.space.task.usable) - len(self._task.usable)
-        if symmetries:
-            if self._h2 is not None:
-                self._h2.close_under(symmetries, budget)
-            self.space = planning.OrbitSpace(self._task, symmetries, budget)
-        elif may_restart and pruned:
-            self.space = planning.PlanningSpace(self._task, budget)
-        self._run.details.update(symmetries=len(symmetries), pruned_operators=pruned)
+        self._run.details.update(symmetries=len(self._symmetries), pruned_operators=pruned)
         self._analysed = True
+        if may_restart:
+            self._forget_states()
 
-    def _build(self, states: list[list[int]]) -> None:
-        budget, allowance = self._run.budget, self._allowance
+    def _forget_states(self) -> None:
+        budget = self._run.budget
+        if self._symmetries:
+            self.space = planning.OrbitSpace(self._task, self._symmetries, budget)
+        else:
+            self.space = planning.PlanningSpace(self._task, budget)
+        self._load()
+        self.dear = self._lmcut = self.dear and planning.LandmarkCut(self.space, self._goal, self._costs, budget)
+
+    def _facts(self, states: list[int]) -> list[list[int]]:
+        return [self.space.facts(state) for state in (*states, self.space.initial_state())]
+
+    def _order(self, samples: list[list[int]], aside: bool = False) -> None:
+        """Begin a round of pattern databases. With `aside`, a spare core builds it beside the search."""
+        self._samples, allowance = samples, self._allowance
+        if Technique.PATTERNS not in self._techniques:
+            return
         if self._partitioning is None:
             if self._costs is not None:
                 allowance //= _REPRICED_THRIFT
-            projector = abstractions.Projector(self._task, self._goal, self._h2, self._costs, budget)
-            self._partitioning = CostPartitioning(projector, self._ground.domains, budget)
-        self.heuristic = planning.Blind(self.space, self._goal, self._costs, budget)
-        if Technique.PATTERNS in self._techniques:
-            self._partitioning.improve(states, allowance)
+            projector = abstractions.Projector(self._task, self._goal, self._h2, self._costs, self._run.budget)
+            self._partitioning = CostPartitioning(projector, self._ground.domains, self._run.budget.cancellable())
+        job = partial(self._partitioning.improve, samples, allowance)
+        self._errand = Errand(job, self._run.cores, self._partitioning.budget, aside)
+
+    def _collect(self) -> None:
+        if self._errand is not None:
+            self._errand.finish()
+            self._errand = None
+        self._load()
+
+    def _load(self) -> None:
+        self.heuristic = planning.Blind(self.space, self._goal, self._costs, self._run.budget)
+        if self._partitioning is not None:
             self.heuristic = planning.Maximum(self._partitioning.heuristic(self.space), self.heuristic)
 
     def _step(self, effort: Effort) -> float:
@@ -188,7 +263,7 @@ class Controller(Guide):
         kept = _kept(self.heuristic.evaluate(spread[: len(values)], budget), values, step)
         state_work, was_on = self._state_work or work, self.dear is not None
         pays = kept * (state_work + work) < state_work * (_HYSTERESIS if was_on else 1 / _HYSTERESIS)
-        self.dear = self._lmcut if pays else None
+        self.dear = self._lmcut if pays or self._reliefs > 1 else None
         return kept if pays and not was_on else 1.0
 
 

@@ -23,6 +23,8 @@ class Tolerance(enum.Flag):
     # Symmetric states may be merged.
     SYMMETRY = enum.auto()
     ALL = GROWTH | INCONSISTENCY | SYMMETRY
+    # The search respects the guide's horizon, and closes the guide. Only those that start an A* of their own do.
+    HORIZON = enum.auto()
 
 
 class Effort(NamedTuple):
@@ -42,15 +44,31 @@ class Guide:
     `improve`. `dear`, if there is one, is worth asking about the states that `heuristic` lets through.
     """
 
+    dear: _core.Heuristic | None = None
+    pause_at = NEVER
+    # `heuristic` may call a state a dead end if all plans through it cost more than this.
+    horizon = _core.INFINITY
+    # The search sets this to the cost beyond which it wants no plans.
+    max_cost = _core.INFINITY - 1
+
     def __init__(self, space: _core.StateSpace, heuristic: _core.Heuristic) -> None:
         self.space = space
         self.heuristic = heuristic
-        self.dear: _core.Heuristic | None = None
-        self.pause_at = NEVER
 
     def improve(self, effort: Effort, may_restart: bool) -> bool:
         """Renew the heuristics and move `pause_at`. True asks the search to start again."""
         return False
+
+    def widen(self) -> bool:
+        """Work for a moment towards a farther horizon. True if it has moved, and the search must start again."""
+        raise NotImplementedError
+
+    def relieve(self) -> bool:
+        """The search ran out of memory and is gone. True if a new one may need less."""
+        return False
+
+    def close(self) -> None:
+        """Stop whatever is being built."""
 
     def reprice(self, costs: Sequence[int]) -> None:
         """The labels cost this much from the next improvement on."""

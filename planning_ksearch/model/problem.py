@@ -73,6 +73,10 @@ class Instance(ABC, Generic[Result]):
         """The heuristic for one search, which may grow stronger as the search goes on."""
         return Guide(self.space, self.heuristic(choice, goal))
 
+    def symbolic(self, goal: int) -> Guide:
+        """Exact distances from a symbolic search, and nothing else."""
+        raise OptionError("symbolic search needs a planning task; on a graph use bela or kstar")
+
     def branch(self) -> Self:
         """The instance for one of several searches that take turns."""
         twin = copy.copy(self)

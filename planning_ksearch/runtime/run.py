@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import time
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Protocol
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
+from planning_ksearch.runtime.cores import Cores
 from planning_ksearch.runtime.limits import Budget
 
 
@@ -19,8 +21,12 @@ class Counted(Protocol):
 
 
 class Run:
-    def __init__(self, time_limit: float | None = None, memory_limit: int | str | None = None) -> None:
+    def __init__(
+        self, time_limit: float | None = None, memory_limit: int | str | None = None, threads: int | None = None
+    ) -> None:
         self.budget = Budget(time_limit, memory_limit)
+        self.cores = Cores(threads)
+        self._closing = ExitStack()
         # Further JSON-ready statistics, such as the algorithm that `auto` chose.
         self.details: dict[str, object] = {}
         self.diagnosis: Callable[[int | None], str | None] = lambda goal: None
@@ -32,11 +38,20 @@ class Run:
         self._search: Counted | None = None
 
     def branch(self) -> Run:
-        """A run for one of several searches. It shares the budget and the clock, and adds to the totals."""
-        branch = Run()
-        branch.budget, branch._seconds, branch._root = self.budget, self._seconds, self._root or weakref.proxy(self)
+        """A run for one of several searches. It shares the budget, the cores and the clock, and adds to the totals."""
+        branch = copy.copy(self)
+        branch.details, branch._root = {}, self._root or weakref.proxy(self)
+        branch._branches, branch._totals, branch._search = [], (0, 0, 0), None
         self._branches.append(branch)
         return branch
+
+    def on_close(self, stop: Callable[[], object]) -> None:
+        self._closing.callback(stop)
+
+    def close(self) -> None:
+        """Stop all that runs beside the search, and let go of the search."""
+        self._closing.close()
+        self.track(None)
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:

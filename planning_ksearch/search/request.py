@@ -13,7 +13,7 @@ from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.patterns import Constraints, patterns
 from planning_ksearch.model.problem import Instance, Problem
-from planning_ksearch.runtime.checks import at_least, flag, name_or_function
+from planning_ksearch.runtime.checks import at_least, flag, name_or_function, optional, positive_integer
 from planning_ksearch.runtime.limits import Limited
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
@@ -25,6 +25,13 @@ class Request(Limited, ABC):
     keep_all_actions = Option(False, flag, "also use actions that cannot help the goal")
     using = Option((), patterns, 'only plans with a step that matches P, such as "drive * depot"', metavar="P")
     avoiding = Option((), patterns, "only plans with no step that matches P", metavar="P")
+    threads = Option(
+        None,
+        optional(positive_integer),
+        "cores to use, which never changes the answer (default: those available, at most 2)",
+        metavar="N",
+        parse=int,
+    )
 
     def answer(self, problem: Problem[Any]) -> Results[Any]:
         """The limits count from this call."""
@@ -33,7 +40,7 @@ class Request(Limited, ABC):
         return self._answer(problem, self.start())
 
     def start(self) -> Run:
-        return Run(self.time_limit, self.memory_limit)
+        return Run(self.time_limit, self.memory_limit, self.threads)
 
     @abstractmethod
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]: ...

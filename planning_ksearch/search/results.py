@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
@@ -41,6 +42,7 @@ class Results(Iterator[Item], Generic[Item]):
         self._batches = batches
         self._ready: Iterator[Item] = iter(())
         self._before_resuming: Callable[[], object] = lambda: None
+        weakref.finalize(self, run.close)
 
     @property
     def statistics(self) -> Statistics:
@@ -87,4 +89,4 @@ class Results(Iterator[Item], Generic[Item]):
     def _end(self, status: str) -> None:
         self.status = status
         self._batches.close()
-        self._run.track(None)
+        self._run.close()

@@ -14,12 +14,14 @@ from planning_ksearch.grounding.narrowing import Narrowing
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.heuristics import controller
 from planning_ksearch.heuristics import planning as heuristics
+from planning_ksearch.heuristics.portfolio import Portfolio
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.guide import Guide, Tolerance, python_heuristic
 from planning_ksearch.model.plan import Action, Plan, State
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.pddl.formulas import is_comparison
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.symbolic.search import SymbolicGuide, SymbolicSearch
 from planning_ksearch.tasks.patterns import read_pattern
 
 _WORTH_NARROWING = 0.95
@@ -38,6 +40,7 @@ class TaskInstance(Estimable[Plan]):
             self.action_ids = [operator.action for operator in ground.operators]
             self.names = [names[action] for action in self.action_ids]
         self._narrowing = Narrowing(ground)
+        self._symbolic = SymbolicSearch(run, ground, self.space.task)
         self.cost_scale = ground.cost_scale
         self.ambiguous = ground.ambiguous
         self.shared_labels = len(ground.operators)
@@ -120,7 +123,13 @@ class TaskInstance(Estimable[Plan]):
         if choice not in ("auto", "scp") or Tolerance.GROWTH not in tolerance:
             return super().guide(choice, tolerance, goal)
         techniques = controller.AUTO if choice == "auto" else controller.Technique.H2 | controller.Technique.PATTERNS
-        return controller.Controller(self.run, self.ground, self.space, goal, tolerance, techniques)
+        guide = controller.Controller(self.run, self.ground, self.space, goal, tolerance, techniques)
+        if controller.Technique.SYMBOLIC in techniques and Tolerance.HORIZON in tolerance:
+            return Portfolio(guide, self._symbolic, goal)
+        return guide
+
+    def symbolic(self, goal: int) -> Guide:
+        return SymbolicGuide(self._symbolic, goal)
 
 
 def _atoms(ground: GroundTask, space: _core.planning.PlanningSpace, state: int) -> frozenset[str]:

@@ -19,8 +19,8 @@ namespace {
 constexpr std::size_t kHugePage = std::size_t{2} << 20U;
 std::atomic<std::int64_t> all_threads{0};
 
-const std::shared_ptr<std::atomic<std::int64_t>>& this_thread() {
-    thread_local const auto account = std::make_shared<std::atomic<std::int64_t>>(0);
+std::shared_ptr<std::atomic<std::int64_t>>& this_thread() {
+    thread_local auto account = std::make_shared<std::atomic<std::int64_t>>(0);
     return account;
 }
 
@@ -90,6 +90,10 @@ void Block::swap(Block& other) noexcept {
     std::swap(bytes_, other.bytes_);
     std::swap(account_, other.account_);
 }
+
+MemoryAccount::MemoryAccount() : bytes(this_thread()) {}
+
+void MemoryAccount::join() const { this_thread() = bytes; }
 
 std::int64_t bytes_of_other_threads() { return all_threads - *this_thread(); }
 

@@ -32,6 +32,14 @@ class Block {
     std::shared_ptr<std::atomic<std::int64_t>> account_;
 };
 
+// A thread that works for another joins its account.
+struct MemoryAccount {
+    MemoryAccount();
+    void join() const;
+
+    std::shared_ptr<std::atomic<std::int64_t>> bytes;
+};
+
 // The bytes in large blocks of other threads, which this thread's memory limit must not pay for.
 std::int64_t bytes_of_other_threads();
 

@@ -69,6 +69,7 @@ void bind_path_batch(nb::module_& m) {
 void bind_base(nb::module_& m) {
     m.attr("INFINITY") = kInfinity;
     m.def("bytes_of_other_threads", &bytes_of_other_threads);
+    nb::class_<MemoryAccount>(m, "MemoryAccount").def(nb::init<>()).def("join", &MemoryAccount::join);
 
     const nb::object inconsistent = nb::steal(PyErr_NewException("_core.InconsistentHeuristic", nullptr, nullptr));
     m.attr("InconsistentHeuristic") = inconsistent;
@@ -105,6 +106,7 @@ void bind_base(nb::module_& m) {
     nb::class_<CallbackHeuristic, Heuristic>(m, "CallbackHeuristic")
         .def(nb::init<nb::callable, bool>(), "estimate"_a, "consistent"_a);
     m.def("spent", &spent);
+    m.def("spend", &spend);
     bind_path_batch(m);
 }
 

@@ -139,6 +139,7 @@ def estimate(
     keep_all_actions: bool = EstimateRequest.keep_all_actions,
     time_limit: float | str | None = EstimateRequest.time_limit,
     memory_limit: int | str | None = EstimateRequest.memory_limit,
+    threads: int | None = EstimateRequest.threads,
 ) -> Results[Iteration[Result]]:
     """Ever closer bounds on l*, the smallest tightest lower bound of any plan, each with the best plan so far.
 

@@ -18,9 +18,10 @@ from typing import Generic
 from planning_ksearch import _core
 from planning_ksearch.model.guide import NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
+from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.goals.aggregation import Rule
 from planning_ksearch.search.goals.kastar import KAStar
-from planning_ksearch.search.goals.kxastar import KxAStar, out_of_memory
+from planning_ksearch.search.goals.kxastar import KxAStar
 from planning_ksearch.search.goals.ledger import Ledger, Steps
 
 # The shared search's head start: small tasks end before any heuristic is built.
@@ -42,6 +43,7 @@ class Auto(Generic[Result]):
         self.instance = instance
         self.ledger = ledger
         self.separate = KxAStar(instance, ledger)
+        self.separate.has_company = lambda: self.shared is not None
         self.separate.make_room = self._drop_shared
         self.shared: KAStar[Result] | None = None
         self.name = "dijkstra"
@@ -58,14 +60,18 @@ class Auto(Generic[Result]):
             return
         self.instance.run.details["answered_by"] = self.answered_by
         try:
-            if out_of_memory(self._open):
+            with Memout() as memout:
+                self._open()
+            if memout.happened:
                 self._drop_shared()
             yield
             with closing(self.separate.steps()) as separate:
                 while self.ledger.active:
                     due = self._due()
                     while self.shared is not None and self.ledger.active and self.work < due:
-                        if out_of_memory(lambda: self._step_shared(due - self.work)):  # noqa: B023
+                        with Memout() as memout:
+                            self._step_shared(due - self.work)
+                        if memout.happened:
                             self._drop_shared()
                         yield
                     if self.ledger.active and self._due() <= self.work:
@@ -162,8 +168,7 @@ class Auto(Generic[Result]):
         power = math.log(work / earlier[-1][1]) / math.log(depth / earlier[-1][0] + 1e-9)
         return max(work * math.exp(min(power * math.log(cost / depth), 50)), 1.5 * self.work)
 
-    def _drop_shared(self) -> bool:
+    def _drop_shared(self) -> None:
         shared, self.shared = self.shared, None
         if shared is not None:
             shared.instance.run.track(None)
-        return shared is not None

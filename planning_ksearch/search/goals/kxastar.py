@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch.errors import LimitReached
 from planning_ksearch.model.problem import Instance, Result
+from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.goals.ledger import Ledger, Steps
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.search import TopK
@@ -20,10 +20,11 @@ _LONGEST_STEP = 200_000_000
 
 
 class _Search(Generic[Result]):
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int) -> None:
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int, algorithm: str) -> None:
         instance = instance.branch().narrowed([goal]) if ledger.k == 1 else instance.branch()
         self.run = instance.run
-        self.topk = TopK(instance, TopKRequest({"k": ledger.k, "heuristic": ledger.choice(goal)}), goal)
+        request = TopKRequest({"k": ledger.k, "heuristic": ledger.choice(goal), "algorithm": algorithm})
+        self.topk = TopK(instance, request, goal)
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
@@ -47,16 +48,18 @@ class _Search(Generic[Result]):
 
 
 class KxAStar(Generic[Result]):
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result]) -> None:
+    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], algorithm: str = "auto") -> None:
         self.instance = instance
         self.ledger = ledger
+        self._algorithm = algorithm
         # By goal, the work of its longest search.
         self.effort: dict[int, int] = {}
         # The goals answered here since the caller last emptied the list, and the dearest plan found.
         self.answered: list[int] = []
         self.dearest = 0.0
-        # Frees the caller's memory, and says whether there was any.
-        self.make_room: Callable[[], bool] = lambda: False
+        # Whether the caller holds a search of its own, and how to free that.
+        self.has_company: Callable[[], bool] = lambda: False
+        self.make_room: Callable[[], object] = lambda: None
         self._searches: dict[int, _Search[Result]] = {}
         self._hardest = 0  # the most work that an answer took
 
@@ -73,7 +76,9 @@ class KxAStar(Generic[Result]):
 
     def _turn(self, goal: int, allowance: int) -> Steps:
         while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].searched < allowance):
-            if out_of_memory(lambda: self._step(goal, allowance)):
+            with Memout() as memout:
+                self._step(goal, allowance)
+            if memout.happened:
                 self._recover(goal)
             yield
         states = sum(search.run.totals()[2] for search in self._searches.values())
@@ -84,8 +89,10 @@ class KxAStar(Generic[Result]):
     def _step(self, goal: int, allowance: int) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            self._searches[goal] = _Search(self.instance, self.ledger, goal)
+            self._searches[goal] = _Search(self.instance, self.ledger, goal, self._algorithm)
         search = self._searches[goal]
+        crowded = self.has_company() or len(self._searches) > 1
+        search.topk.has_company = lambda: crowded
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
         self.ledger.record(goal, search.plans, finished)
@@ -97,7 +104,8 @@ class KxAStar(Generic[Result]):
 
     def _recover(self, goal: int) -> None:
         """Only a goal that runs out of memory by itself is given up, and the others go on."""
-        had_company = self.make_room() or any(other != goal for other in self._searches)
+        had_company = self.has_company() or any(other != goal for other in self._searches)
+        self.make_room()
         for other in list(self._searches):
             self._drop(other)
         if not had_company:
@@ -105,16 +113,5 @@ class KxAStar(Generic[Result]):
 
     def _drop(self, goal: int) -> None:
         if (search := self._searches.pop(goal, None)) is not None:
+            search.batches.close()
             search.run.track(None)
-
-
-def out_of_memory(action: Callable[[], object]) -> bool:
-    try:
-        action()
-    except MemoryError:
-        return True
-    except LimitReached as limit:
-        if limit.status != "memout":
-            raise
-        return True
-    return False

@@ -22,14 +22,17 @@ from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Batches, Results
 
-ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra")
+ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra", "symbolic")
 
 
 class GoalsRequest(Request):
     goals = Option(..., anything, "one PDDL formula a line, or a hyps.dat", metavar="FILE", parse=Path)
     k = Option(1, positive_integer, "how many plans for each goal", metavar="N", parse=int)
     algorithm = Option(
-        "auto", word, "kA*, an A* for each goal, the same with shared g-values, or k-Dijkstra", choices=ALGORITHMS
+        "auto",
+        word,
+        "kA*, an A* for each goal, the same with shared g-values, k-Dijkstra or symbolic search",
+        choices=ALGORITHMS,
     )
     # No `choices`, so that sum is refused with its reason.
     aggregate = Option(
@@ -43,8 +46,8 @@ class GoalsRequest(Request):
     )
 
     def check(self) -> None:
-        if self.algorithm == "dijkstra" and self.heuristic not in ("auto", "blind"):
-            raise OptionError("dijkstra uses no heuristic")
+        if self.algorithm in ("dijkstra", "symbolic") and self.heuristic not in ("auto", "blind"):
+            raise OptionError(f"{self.algorithm} uses no heuristic")
         self.rule = None
         if self.algorithm == "ka" or self.aggregate is not None or self.update is not None:
             if self.algorithm not in ("auto", "ka"):
@@ -92,6 +95,7 @@ def one_to_many(
     keep_all_actions: bool = GoalsRequest.keep_all_actions,
     time_limit: float | str | None = GoalsRequest.time_limit,
     memory_limit: int | str | None = GoalsRequest.memory_limit,
+    threads: int | None = GoalsRequest.threads,
 ) -> Results[GoalAnswer[Result]]:
     """One answer for each goal, in the order they are proved: its `k` best plans, or the proof that it has none.
 
@@ -133,8 +137,8 @@ def search_goals(
         return
     if algorithm == "auto":
         yield from Auto(instance, ledger).steps()
-    elif algorithm == "kxa":
-        yield from KxAStar(instance, ledger).steps()
+    elif algorithm in ("kxa", "symbolic"):
+        yield from KxAStar(instance, ledger, "auto" if algorithm == "kxa" else algorithm).steps()
     elif algorithm == "kxa-shared" or (rule is not None and rule.name == "projection"):
         yield from in_turns(instance, ledger, rule)
     else:

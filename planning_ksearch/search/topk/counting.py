@@ -89,6 +89,7 @@ def count(
     keep_all_actions: bool = CountRequest.keep_all_actions,
     time_limit: float | str | None = CountRequest.time_limit,
     memory_limit: int | str | None = CountRequest.memory_limit,
+    threads: int | None = CountRequest.threads,
 ) -> Results[Count]:
     """The exact number of plans of each cost within the bound, cheapest first. With no bound, the optimal plans.
 

@@ -20,13 +20,15 @@ class TopKRequest(PlanSetRequest):
         None, optional(positive_integer), "how many plans (default: 1, or all within a bound)", metavar="N", parse=int
     )
     filter = Option(None, optional(function))
-    algorithm = Option("auto", word, "BELA*, K*, mA* or, on a graph, Eppstein's", choices=ALGORITHMS)
+    algorithm = Option(
+        "auto", word, "BELA*, K*, mA*, on a graph Eppstein's, on a task symbolic search", choices=ALGORITHMS
+    )
 
     def check(self) -> None:
-        if (self.loopless or self.unordered) and self.algorithm not in ("auto", "kstar"):
+        if (self.loopless or self.unordered) and self.algorithm not in ("auto", "kstar", "symbolic"):
             raise OptionError(f"loopless and unordered search are built on kstar, and cannot use {self.algorithm}")
-        if self.algorithm == "eppstein" and self.heuristic not in ("auto", "blind"):
-            raise OptionError("eppstein searches the whole graph and uses no heuristic")
+        if self.algorithm in ("eppstein", "symbolic") and self.heuristic not in ("auto", "blind"):
+            raise OptionError(f"{self.algorithm} finds exact distances, and uses no heuristic")
         if self.filter is not None and self.unordered:
             raise OptionError("a filter cannot go with unordered: it would see only one ordering of each plan")
 
@@ -57,6 +59,7 @@ def top_k(
     keep_all_actions: bool = TopKRequest.keep_all_actions,
     time_limit: float | str | None = TopKRequest.time_limit,
     memory_limit: int | str | None = TopKRequest.memory_limit,
+    threads: int | None = TopKRequest.threads,
 ) -> Results[Result]:
     """Distinct plans, cheapest first, with no cheaper plan missing. For a graph, paths.
 

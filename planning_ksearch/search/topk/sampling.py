@@ -73,6 +73,7 @@ def sample(
     keep_all_actions: bool = SampleRequest.keep_all_actions,
     time_limit: float | str | None = SampleRequest.time_limit,
     memory_limit: int | str | None = SampleRequest.memory_limit,
+    threads: int | None = SampleRequest.threads,
 ) -> Results[Result]:
     """`n` distinct plans, drawn uniformly from all within the bound and listed cheapest first.
 

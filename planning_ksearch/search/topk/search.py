@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from typing import TYPE_CHECKING, Any, Generic
 
 from planning_ksearch import _core
-from planning_ksearch.errors import OptionError
+from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.model.guide import NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
+from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.astar import consult, start
+from planning_ksearch.search.topk.handed_out import HandedOut
 from planning_ksearch.search.topk.plan_sets import PlanSet
 
 if TYPE_CHECKING:
     from planning_ksearch.search.topk.request import TopKRequest
 
-ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein")
+ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein", "symbolic")
 # Limits are checked between batches, and a consumer may write a file for every plan.
 _LARGEST_BATCH = 512
 _MOST_STEPS_IN_A_BATCH = 200_000
@@ -37,46 +40,65 @@ class TopK(Generic[Result]):
         self.delivered = 0
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
         self.turn = NEVER
+        # Whether other searches hold memory that should go before this one spends time to save some.
+        self.has_company: Callable[[], bool] = lambda: False
         self._optimum: int | None = None
+        self._handed_out = HandedOut(self.instance, self.plan_set.identity)
         self._seen: tuple[object, set[Result]] = (None, set())
 
     def batches(self) -> Batches[Result]:
-        with self.instance.explaining_inconsistency():
-            return (yield from self._search())
+        with self.instance.explaining_inconsistency(), closing(self._guide()) as guide:
+            guide.max_cost = self.request.bound.units(self.instance, None)
+            while True:
+                with Memout() as memout:
+                    if (status := (yield from self._attempt(guide))) is not None:
+                        return status
+                self.instance.run.track(None)  # the old search's memory goes before the new one grows
+                if memout.happened and (self.has_company() or not (self._handed_out.known and guide.relieve())):
+                    raise LimitReached("memout")
 
-    def _search(self) -> Batches[Result]:
-        request, budget = self.request, self.instance.run.budget
-        guide = self.instance.guide(
-            "blind" if request.algorithm == "eppstein" else request.heuristic, self._tolerance(), self.goal
-        )
+    def _attempt(self, guide: Guide) -> Generator[Iterable[Result], None, str | None]:
+        """Returns the status, or None if the search must start again."""
+        request, budget, handed_out = self.request, self.instance.run.budget, self._handed_out
         astar, search = self._start(guide)
+        handed_out.restart(remember=guide.pause_at != NEVER or guide.horizon < _core.INFINITY)
         size = 1  # grows, so that a user who takes few plans pays for few
         while self.delivered != request.k and not search.finished:
             budget.check()
-            wanted = size if request.k is None else min(size, request.k - self.delivered)
+            wanted = size if request.k is None else min(size, request.k - self.delivered + handed_out.ahead)
             batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
             if len(batch):
                 size = next_batch_size(size, batch)
                 if self._optimum is None:
                     self._optimum = batch.costs()[0]
-                    search.set_max_cost(request.bound.units(self.instance, self._optimum))
+                    search.set_max_cost(bound := request.bound.units(self.instance, self._optimum))
+                    guide.max_cost = bound
                 self._refuse_infinite(guide.space, batch)
-                yield from self._select(self.instance.results(batch))
+                yield from self._select(handed_out.new(batch))
             elif not search.finished and search.work < guide.pause_at:
                 yield ()
-            elif not search.finished and astar is not None and consult(guide, astar, self._optimum is None):
-                self.instance.run.track(None)
-                del astar, search  # the old search's memory goes before the new one grows
-                astar, search = self._start(guide)
-        if self.delivered == request.k or search.lower_bound < _core.INFINITY:
+            elif not search.finished and astar is not None and consult(guide, astar, handed_out.known):
+                return None
+        if self.delivered != request.k and guide.horizon < guide.max_cost:
+            handed_out.complete(guide.horizon)
+            while not guide.widen():
+                yield ()
+            return None
+        if self.delivered == request.k or min(search.lower_bound, guide.horizon) < _core.INFINITY:
             return "solved"
         if self._optimum is None:
             return "unsolvable"
         return "solved" if request.k is None and request.bound else "exhausted"
 
+    def _guide(self) -> Guide:
+        if self.request.algorithm == "symbolic":
+            return self.instance.symbolic(self.goal)
+        choice = "blind" if self.request.algorithm == "eppstein" else self.request.heuristic
+        return self.instance.guide(choice, self._tolerance(), self.goal)
+
     def _tolerance(self) -> Tolerance:
-        fixed = {"ma": Tolerance.INCONSISTENCY, "bela": Tolerance.GROWTH}
-        return fixed.get(self.request.algorithm, self.plan_set.tolerance)
+        fixed = {"ma": Tolerance.INCONSISTENCY, "bela": Tolerance.GROWTH | Tolerance.HORIZON}
+        return fixed.get(self.request.algorithm, self.plan_set.tolerance | Tolerance.HORIZON)
 
     def _start(self, guide: Guide) -> tuple[_core.topk.AStar | None, _core.topk.PathSearch]:
         request, run = self.request, self.instance.run
@@ -93,7 +115,7 @@ class TopK(Generic[Result]):
         if astar is not None and algorithm == "eppstein":
             # On a complete shortest-path tree, K*'s path graph is that of lazy Eppstein.
             astar.explore(_core.INFINITY - 1, NEVER, run.budget)
-        search.set_max_cost(request.bound.units(self.instance, None))
+        search.set_max_cost(min(guide.max_cost, guide.horizon))
         return astar, search
 
     def _algorithm(self, guide: Guide) -> str:
@@ -106,7 +128,7 @@ class TopK(Generic[Result]):
         if request.algorithm != "auto":
             return request.algorithm
         # A guide that improves may come to an inconsistent heuristic.
-        stays_consistent = guide.heuristic.consistent and guide.pause_at == NEVER
+        stays_consistent = guide.heuristic.consistent and guide.pause_at == NEVER and guide.horizon >= _core.INFINITY
         needs_kstar = self.plan_set.needs_kstar or not stays_consistent
         # Where paths seldom tie, BELA* labels a whole path for each one.
         return "kstar" if needs_kstar or self.instance.long_paths else "bela"
@@ -125,6 +147,7 @@ class TopK(Generic[Result]):
 
     def _select(self, results: list[Any]) -> Iterator[list[Result]]:
         if not self.instance.ambiguous and self.request.filter is None:
+            results = results if self.request.k is None else results[: self.request.k - self.delivered]
             self.delivered += len(results)
             yield results
             return
@@ -136,6 +159,8 @@ class TopK(Generic[Result]):
                 if result in self._seen[1]:
                     continue
                 self._seen[1].add(result)
+            if self.delivered == self.request.k:
+                return
             if self.request.filter is None or self.request.filter(result):
                 self.delivered += 1
                 yield [result]

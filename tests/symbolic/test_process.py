@@ -1,0 +1,103 @@
+"""The worker as a real process: it obeys the limits, and never outlives its search."""
+
+import gc
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import psutil
+import pytest
+
+import planning_ksearch as ks
+from planning_ksearch.heuristics import portfolio
+from planning_ksearch.symbolic import process
+from tests.search.topk.tasks import COURIER
+
+pytestmark = pytest.mark.process
+DOMAIN = """(define (domain tiles) (:predicates (at ?t ?p) (free ?p) (next ?p ?q))
+  (:action slide :parameters (?t ?p ?q) :precondition (and (at ?t ?p) (free ?q) (next ?p ?q))
+    :effect (and (at ?t ?q) (free ?p) (not (at ?t ?p)) (not (free ?q)))))"""
+
+
+def tiles(side):
+    """A sliding puzzle with its tiles in reverse order, which from side 5 on no search here can finish."""
+    cells = range(side * side)
+    links = [(a, b) for a in cells for b in cells if abs(a % side - b % side) + abs(a // side - b // side) == 1]
+    objects = " ".join(f"t{i} p{i}" for i in cells)
+    start = " ".join([*(f"(at t{i} p{len(cells) - i})" for i in cells[1:]), *(f"(next p{a} p{b})" for a, b in links)])
+    goal = " ".join(f"(at t{i} p{i})" for i in cells[1:])
+    return f"(define (problem p) (:domain tiles) (:objects {objects}) (:init (free p0) {start}) (:goal (and {goal})))"
+
+
+def workers(parent=None):
+    return [child for child in (parent or psutil.Process()).children() if "symbolic" in " ".join(child.cmdline())]
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def test_one_thread_or_two_give_the_same_plans(hard, monkeypatch):
+    monkeypatch.setattr(portfolio, "_PROBING_SHARE", 300)
+    monkeypatch.setattr(portfolio, "_LEAST_SHARE", 300)
+    monkeypatch.setattr(portfolio, "_MOST_SHARE", 300)
+    task = ks.load(COURIER / "p01.pddl")
+    one, two = (ks.top_k(task, 300, threads=threads) for threads in (1, 2))
+    assert list(one) == list(two)
+    assert one.statistics.expanded == two.statistics.expanded
+    assert one.statistics.details["heuristic"] == "symbolic"
+
+
+@pytest.mark.parametrize("closed", [True, False], ids=["closed", "dropped"])
+def test_nothing_runs_on_after_a_search(closed):
+    threads = threading.active_count()
+    plans = ks.top_k(ks.load(COURIER / "p01.pddl"), algorithm="symbolic")
+    assert next(plans).cost == 13
+    assert len(workers()) == 1
+    if closed:
+        plans.close()
+    else:
+        del plans
+        gc.collect()
+    assert (workers(), threading.active_count()) == ([], threads)
+
+
+@pytest.mark.parametrize(("limit", "status"), [({"time_limit": 1}, "timeout"), ({"memory_limit": "40M"}, "memout")])
+def test_the_limits_hold_for_the_worker(limit, status):
+    plans = ks.top_k(ks.load(DOMAIN, tiles(5)), 1, algorithm="symbolic", **limit)
+    assert (list(plans), plans.status, workers()) == ([], status, [])
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_signal_to_the_command_ends_the_worker(tmp_path, number):
+    (tmp_path / "domain.pddl").write_text(DOMAIN)
+    (tmp_path / "p.pddl").write_text(tiles(5))
+    words = [sys.executable, "-m", "planning_ksearch", "topk", tmp_path / "p.pddl", "--algorithm", "symbolic"]
+    with psutil.Popen(words, stderr=subprocess.PIPE, text=True) as command:
+        [worker] = eventually(lambda: workers(command))
+        eventually(lambda: worker.num_threads() > 1)
+        worker.suspend()
+        command.send_signal(number)
+        assert "Traceback" not in command.communicate()[1]
+    eventually(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+
+
+def test_auto_does_without_a_worker_that_fails(hard, monkeypatch):
+    monkeypatch.setattr(process, "_BOOT", "import a_library_that_is_missing")
+    task = ks.load(COURIER / "p01.pddl")
+    assert [plan.cost for plan in ks.top_k(task, 50)] == [plan.cost for plan in ks.top_k(task, 50, heuristic="blind")]
+    with pytest.raises(ks.KSearchError, match=r"symbolic search failed.*a_library_that_is_missing"):
+        next(ks.top_k(task, algorithm="symbolic"))
+
+
+def test_an_easy_task_loads_none_of_it():
+    code = "import sys, planning_ksearch as ks; next(ks.top_k(ks.load(sys.argv[1]))); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code, COURIER / "p01.pddl"], text=True).split()
+    assert "planning_ksearch.search.topk.search" in modules
+    assert not {"oxidd", "psutil", "planning_ksearch.symbolic.process"}.intersection(modules)
