@@ -37,6 +37,7 @@ def _run(args: argparse.Namespace) -> int:
     from pddl_benchmarks.sweeps.jobs import plan_jobs
     from pddl_benchmarks.sweeps.store import results_file
     from pddl_benchmarks.sweeps.sweep import run_sweep
+    from pddl_benchmarks.tasks.archives import discover_archives
     from pddl_benchmarks.tasks.discovery import discover, distinct
 
     if os.name != "posix":
@@ -58,7 +59,13 @@ def _run(args: argparse.Namespace) -> int:
             raise OptionError(f"--only matches none of: {', '.join(repr(config.name) for config in configs)}")
         configs = chosen
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as generated:
-        tasks = experiment.tasks(args.folders, Path(generated))
+        recognizing = [config.recognizes for config in configs]
+        if any(recognizing) and (args.suite or not all(recognizing)):
+            raise OptionError("recognition takes folders of archives, so it needs a sweep of its own")
+        if any(recognizing):
+            tasks = [task for folder in args.folders for task in discover_archives(folder)]
+        else:
+            tasks = experiment.tasks(args.folders, Path(generated))
         if args.suite:
             tasks += discover(generate.write_suite(args.suite, Path(generated, args.suite)))
         if not tasks:

@@ -15,12 +15,14 @@ from typing import Any, NoReturn
 from pddl_benchmarks.planners.peers import PEERS
 from planning_ksearch.errors import OptionError
 
-COMMANDS = ("topk", "count", "sample", "diverse", "goals", "estimate", "paths", "inspect")
+COMMANDS = ("topk", "count", "sample", "diverse", "goals", "recognize", "estimate", "paths", "inspect")
 FILE_FLAGS = {"goals": "--goals", "estimate": "--estimators"}
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 # Flags that decide what is asked, as opposed to how it is searched for.
 VALUES: dict[str, type] = {"-k": int, "-n": int, "--quality": float, "--max-cost": float, "--seed": int}
 VALUES |= dict.fromkeys(("--goals", "--estimators", "--l-est", "--l-prune", "--resolution", "--suboptimality"), str)
+VALUES |= {"--beta": float, "--discard-cost": float}
+PEERS_ONLY = ("--symmetries", "--recognize")
 REPEATED = ("--using", "--avoiding", "--order-of")
 SWITCHES = ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent", "--minimal", "--minimal-sets")
 METHOD = ("--algorithm", "--heuristic", "--aggregate", "--update", "--threads")
@@ -40,8 +42,8 @@ def _attribute(flag: str) -> str:
 def _parser(program: str) -> _Parser:
     peer = PEERS.get(program)
     parser = _Parser(add_help=False, allow_abbrev=False)
-    for flag in (*VALUES, *SWITCHES, "--symmetries"):
-        if not (flag in peer.flags if peer else flag != "--symmetries"):
+    for flag in (*VALUES, *SWITCHES, *PEERS_ONLY):
+        if not (flag in peer.flags if peer else flag not in PEERS_ONLY):
             parser.set_defaults(**{_attribute(flag): None if flag in VALUES else False})
         elif flag in VALUES:
             parser.add_argument(flag, type=VALUES[flag])
@@ -67,6 +69,7 @@ def options(args: Sequence[str]) -> argparse.Namespace:
     if peer and not all(value is None or value >= 1 for value in (parsed.k, parsed.quality)):
         raise OptionError("-k and --quality must be at least 1")
     parsed.command = program if peer is None else "goals" if parsed.goals else peer.command
+    parsed.command = "recognize" if parsed.recognize else parsed.command
     parsed.rest = rest
     if program == "paths" and "--count" in rest:
         parsed.command = "count"
@@ -123,6 +126,10 @@ class Config:
             args += [flag, f"{{{flag[2:]}}}"]
         return cls(name, tuple(args), folder, executable)
 
+    @property
+    def recognizes(self) -> bool:
+        return self.args[0] == "recognize" or "--recognize" in self.args
+
     def for_task(self, variables: Mapping[str, object]) -> tuple[list[str], list[Path]]:
         """The command line for one task, and the files that it names."""
         if missing := [name for arg in self.args for name in PLACEHOLDER.findall(arg) if name not in variables]:
@@ -134,7 +141,7 @@ class Config:
         args, files = [substitute(arg, variables) for arg in self.args], []
         for index, flag in enumerate(args[:-1]):
             name = args[index + 1]
-            if flag == "--goals" or (flag == "--estimators" and (self.folder / name).suffix):
+            if flag in ("--goals", "--priors") or (flag == "--estimators" and (self.folder / name).suffix):
                 file = Path(os.path.abspath(self.folder / name))
                 if not file.is_file():
                     raise OptionError(f"no such file: {file}")

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from pddl_benchmarks.planners.compilation import compiled_tasks
 from pddl_benchmarks.planners.goals import single_goal_problems
 from pddl_benchmarks.planners.outcome import ANSWERED, Outcome, Plan, read_json
 from pddl_benchmarks.planners.process import Ended, Scratch
@@ -105,7 +106,22 @@ def _astar(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     return _with_plans(outcome, _plan_files(outcome, scratch.folder, name), options)
 
 
+def _two_runs_a_goal(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+    costs, options = [], Namespace(**vars(options) | {"k": 1})
+    for domain, problem in compiled_tasks(files[0]):
+        for name, text in (("domain.pddl", domain), ("goal.pddl", problem)):
+            (scratch.folder / name).write_text(text, "utf-8")
+        outcome = _astar(options, ["domain.pddl", "goal.pddl"], scratch)
+        if outcome.status not in ANSWERED:
+            return outcome
+        costs.append(next((plan.cost for plan in outcome.fields["plans"]), None))
+    goals = [{"cost_with": a, "cost_without": b} for a, b in zip(costs[::2], costs[1::2], strict=True)]
+    return Outcome("solved", {"goals": goals})
+
+
 def _fast_downward(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+    if options.recognize:
+        return _two_runs_a_goal(options, files, scratch)
     if options.goals is None:
         return _astar(options, files, scratch)
     goals, totals = [], Counter[str]()
@@ -144,6 +160,8 @@ PEERS = {
         ("lmcut", "ipdb", "hmax", "blind"),
     ),
     "symk": Peer("up-symk", _symk, ("-k", "--quality", "--unordered", "--loopless")),
-    "fast-downward": Peer("up-fast-downward", _fast_downward, ("--goals",), ("lmcut", "ipdb", "hmax", "blind")),
+    "fast-downward": Peer(
+        "up-fast-downward", _fast_downward, ("--goals", "--recognize"), ("lmcut", "ipdb", "hmax", "blind")
+    ),
     "translator": Peer("up-fast-downward", _translator, (), command="inspect"),
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from pddl_benchmarks.report import beauty, export, findings, plots, render, tables
+from pddl_benchmarks.report import beauty, export, findings, plots, recognition, render, tables
 from pddl_benchmarks.report.results import Results
 from pddl_benchmarks.sweeps.store import open_store
 from planning_ksearch.files import kinds
@@ -35,6 +35,7 @@ def report(
         tables.summary(results),
         *tables.comparisons(results, pairs, min_seconds),
         *map(tables.against_k, curves),
+        *recognition.recognition_tables(results),
         *beauty.estimator_tables(results),
         tables.by_domain(results, "Coverage", lambda row: 1, digits=0),
         *([tables.every_run(results)] if runs else []),

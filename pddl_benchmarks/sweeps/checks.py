@@ -83,6 +83,9 @@ def _answer(command: str, fields: dict[str, Any], groups: list[list[Plan]]) -> l
 def check(outcome: Outcome, options: Namespace, files: tuple[Path, ...], replays: int | None) -> dict[str, Any]:
     """Order and duplicates are checked on every plan. Replaying is slower, so `replays` bounds it."""
     fields = outcome.fields
+    if options.command == "recognize":
+        costs = [[goal["cost_with"], goal["cost_without"]] for goal in fields.get("goals", ())]
+        return {"plans": 0, "cost": None, "answer": costs, "replayed": 0, "faults": []}
     parts = fields.get("goals", [{"status": outcome.status, **fields}])
     groups: list[list[Plan]] = [part.get("plans", part.get("paths", [])) for part in parts]
     faults = [

@@ -113,7 +113,7 @@ def plan_jobs(tasks: list[Task], sweep: list[configs.Config], limits: Limits, re
             try:
                 args, files = config.for_task(task.variables)
                 configs.options(args)
-                if (args[0] == "paths") != (len(task.files) == 1):
+                if not config.recognizes and (args[0] == "paths") != (len(task.files) == 1):
                     raise OptionError("`paths` takes graph files, and every other command takes .pddl files")
             except OptionError as error:
                 raise OptionError(f"configuration {config.name!r} on {task.name}: {error}") from None

@@ -14,6 +14,7 @@ from pddl_benchmarks.planners.peers import PEERS
 from pddl_benchmarks.planners.process import Scratch
 from pddl_benchmarks.sweeps import checks
 from pddl_benchmarks.sweeps.jobs import Job, version
+from pddl_benchmarks.tasks.archives import domain_and_share, location
 from planning_ksearch.errors import InputError
 
 GRACE_SECONDS = 2  # for ksearch to stop at its own limit and deliver its statistics
@@ -49,12 +50,21 @@ def run_ksearch(
     return Outcome(status, message="" if status in ("timeout", "memout") else ended.last_words())
 
 
+def _recognition(outcome: Outcome, problem: Path) -> dict[str, Any]:
+    """`correct` is None if the problem is known to have no true goal."""
+    best, true_goal = outcome.fields.get("best", []), outcome.fields.get("true_goal", -1)
+    found = dict(zip(("domain", "observed"), domain_and_share(problem), strict=True))
+    correct = None if true_goal is None else true_goal in best
+    return found | {"goals": len(outcome.fields.get("goals", ())), "returned": len(best), "correct": correct}
+
+
 def run_job(job: Job) -> dict[str, Any]:
     """Whatever the planner does is a result. An exception means that the run could not be made, and is not stored."""
     started, planner = datetime.now(UTC).isoformat(timespec="seconds"), version(job.executable or job.args[0])
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-", ignore_cleanup_errors=True) as folder:
         local = job.unpacked(Path(folder, "inputs"))
         options, files = configs.options(local.args), [str(file) for file in local.task_files]
+        files = [str(location(local.task_files))] if options.command == "recognize" else files
         scratch, peer = Scratch(Path(folder), job.limits), PEERS.get(job.args[0])
         try:
             outcome = (
@@ -71,6 +81,8 @@ def run_job(job: Job) -> dict[str, Any]:
             outcome.status = "memout"
         # Checking takes the run's own slot, after its clock has stopped, so it never competes for a core.
         checked = checks.check(outcome, options, local.task_files, job.replays)
+    if job.args[0] == "recognize":
+        checked["recognition"] = _recognition(outcome, location(job.task_files))
     return {
         "template": list(job.template),
         "command": list(job.args),

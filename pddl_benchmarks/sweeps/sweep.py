@@ -18,6 +18,7 @@ from pddl_benchmarks.sweeps import executors
 from pddl_benchmarks.sweeps.jobs import Job
 from pddl_benchmarks.sweeps.runner import run_ksearch
 from pddl_benchmarks.sweeps.store import open_store, results_file, sole_sweep
+from pddl_benchmarks.tasks.archives import location
 from pddl_benchmarks.tasks.discovery import printable
 from planning_ksearch import estimator_configs
 from planning_ksearch.errors import OptionError
@@ -34,6 +35,8 @@ TRIAL = {
 
 def _trial_args(job: Job) -> tuple[str, ...]:
     """The job's command line without the files that only fit its own task."""
+    if job.args[0] == "recognize":
+        return job.args
     stand_ins = {"--goals": "goals", "--estimators": "paper"}
     files = set(map(str, job.other_files))
     return tuple(stand_ins[job.args[i - 1]] if arg in files else arg for i, arg in enumerate(job.args))
@@ -43,7 +46,8 @@ def _try_out(job: Job) -> None:
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
         for name, text in TRIAL.items():
             Path(folder, name).write_text(text)
-        files = [str(job.task_files[0])] if job.args[0] == "paths" else ["domain.pddl", "problem.pddl"]
+        own = job.args[0] in ("paths", "recognize")
+        files = [str(location(job.task_files))] if own else ["domain.pddl", "problem.pddl"]
         outcome = run_ksearch(_trial_args(job), files, Scratch(Path(folder), Limits(seconds=5)), job.executable)
     if outcome.status == "refused":
         raise OptionError(f"configuration {job.config!r}: {outcome.message.splitlines()[-1]}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -64,18 +64,23 @@ def task_at(problem: Path, domain: Path | None = None) -> Task:
     return Task(*names, (Path(os.path.abspath(domain or find_domain(problem))), problem), found)
 
 
-def discover(path: Path) -> list[Task]:
-    """The tasks in a folder and its subfolders, or the one task that a problem file is."""
-    if path.is_file():
-        return [task_at(path)]
-    tasks, seen = [], set()
+def folders_in(path: Path) -> Iterator[Path]:
+    """The folder and all below it that are not hidden, each once whatever links lead to it."""
+    seen = set()
     for folder, subfolders, _ in os.walk(path, followlinks=True):
         if (real := os.path.realpath(folder)) in seen:
             subfolders.clear()
             continue
         seen.add(real)
         subfolders[:] = sorted((name for name in subfolders if name[0] != "."), key=natural)
-        tasks += _tasks_in(Path(folder))
+        yield Path(folder)
+
+
+def discover(path: Path) -> list[Task]:
+    """The tasks in a folder and its subfolders, or the one task that a problem file is."""
+    if path.is_file():
+        return [task_at(path)]
+    tasks = [task for folder in folders_in(path) for task in _tasks_in(folder)]
     if not tasks:
         raise OptionError(f"no tasks in {path}: expected domain and problem files that end in .pddl")
     return tasks

@@ -12,7 +12,7 @@ from planning_ksearch.files.archives import read_members
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.tasks.task import Task
 
-_FILES = ("domain.pddl", "template.pddl", "hyps.dat", "obs.dat", "real_hyp.dat")
+FILES = ("domain.pddl", "template.pddl", "hyps.dat", "obs.dat", "real_hyp.dat")
 
 
 class Archive(NamedTuple):
@@ -25,9 +25,9 @@ class Archive(NamedTuple):
 def read_archive(path: str | os.PathLike[str], budget: Budget) -> Archive:
     """`path` is a tar archive or a folder."""
     start, name = time.perf_counter(), os.fspath(path)
-    members = read_members(name, _FILES, budget)
-    domain, template, *rest = (pddl.Source(*members[file]) if file in members else None for file in _FILES)
+    members = read_members(name, FILES, budget)
+    domain, template, *rest = (pddl.Source(*members[file]) if file in members else None for file in FILES)
     if domain is None or template is None:
-        missing = _FILES[domain is not None]
-        raise InputError(f"there is no {missing}; a problem of recognition consists of {', '.join(_FILES)}", name)
+        missing = FILES[domain is not None]
+        raise InputError(f"there is no {missing}; a problem of recognition consists of {', '.join(FILES)}", name)
     return Archive(Task(pddl.read(domain, template, budget), time.perf_counter() - start), *rest)

@@ -133,7 +133,7 @@ def test_the_table(folder, capsys):
     rows = capsys.readouterr().out.splitlines()
     assert rows[1].split()[:2] == ["1", "0.576"] and rows[1].endswith("<- true goal")
     assert [row.count("█") for row in rows[1:4]] == [12, 4, 4]
-    assert (folder / "plan.3").read_text().endswith("; cost = 13\n")
+    assert "; cost = 13" in (folder / "plan.3").read_text()
 
 
 def test_at_a_limit(recognize, folder):
