@@ -36,6 +36,8 @@ AUTO = ~Technique(0)
 _OPENING, _OPENING_PER_OPERATOR = 15_000_000, 3_000
 # That analysis takes this many times as long if it looks for symmetries.
 _SYMMETRIES_COST = 4
+# LM-cut either leads almost straight to a goal or is slow to, so an opening with it is this many times shorter.
+_INFORMED_HASTE = 4
 # Patterns have reached their largest size by then, so longer rounds find little more.
 _MAX_ALLOWANCE = 30_000_000_000
 # From this allowance on, a round is built for states of a little earlier, so that a second core can do it meanwhile.
@@ -85,6 +87,8 @@ class Controller(Guide):
         self.pause_at = self._allowance = _OPENING + _OPENING_PER_OPERATOR * len(ground.operators)
         if Tolerance.SYMMETRY not in tolerance:
             self.pause_at = self._allowance = self.pause_at // _SYMMETRIES_COST
+        elif self._informed_opening:
+            self.pause_at = self._allowance = self.pause_at // _INFORMED_HASTE
         self._round_at = self.pause_at
         self.built = 0  # the work of all rounds
         self._costs: Sequence[int] | None = None  # in place of the task's

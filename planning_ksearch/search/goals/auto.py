@@ -10,7 +10,6 @@ All decisions rest on counted work, never on the clock, so that every run gives 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from contextlib import closing
 from itertools import islice
 from typing import Generic
@@ -51,7 +50,7 @@ class Auto(Generic[Result]):
         self.head_start = True
         # The shared search's work when it came to each cost.
         self.history: list[tuple[float, int]] = []
-        self.answered_by = Counter[str]()
+        self.answered_by = ledger.answered_by
 
     def steps(self) -> Steps:
         if self._uninformed():
@@ -130,6 +129,7 @@ class Auto(Generic[Result]):
         self.work += _core.spent() - before
         if len(self.ledger.active) < active:
             self.answered_by[self.name] += active - len(self.ledger.active)
+        self.ledger.shared_bound = max(self.ledger.shared_bound, self.shared.bound)
         depth = self.shared.bound / self.instance.cost_scale
         if not self.history or depth > self.history[-1][0]:
             self.history.append((depth, self.work))

@@ -10,6 +10,8 @@ from planning_ksearch.model.guide import NEVER
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.search.goals.aggregation import Rule
 from planning_ksearch.search.goals.ledger import Ledger, Steps
+from planning_ksearch.search.topk.plan_sets import PlanSet
+from planning_ksearch.search.topk.search import refuse_infinite
 
 _LARGEST_BATCH = 512
 _WORK_BEFORE_NARROWING = 30_000_000
@@ -35,7 +37,7 @@ class KAStar(ABC, Generic[Result]):
 
     @staticmethod
     def start(instance: Instance[Result], ledger: Ledger[Result], rule: Rule | None) -> KAStar[Result]:
-        return OneForEach(instance, ledger, rule) if ledger.k == 1 else TopKForEach(instance, ledger, rule)
+        return OneForEach(instance, ledger, rule) if ledger.cheapest_only else TopKForEach(instance, ledger, rule)
 
     @property
     @abstractmethod
@@ -111,7 +113,10 @@ class TopKForEach(KAStar[Result]):
         super().__init__(instance, ledger, rule)
         self.astar = _core.topk.AStar(instance.space, self.aggregation, self.goals, instance.run.budget)
         instance.run.track(self.astar)
-        self.searches = {goal: _core.topk.kstar(self.astar, sink) for sink, goal in enumerate(self.goals)}
+        self.plan_set = PlanSet(instance, ledger.wanted)
+        self.searches = {goal: self.plan_set.search(self.astar, sink) for sink, goal in enumerate(self.goals)}
+        for search in self.searches.values():
+            search.set_max_cost(ledger.wanted.bound.units(instance, None))
         self.plans: dict[int, list[Result]] = {goal: [] for goal in self.goals}
         self.seen: dict[int, set[Result]] = {}
 
@@ -128,8 +133,15 @@ class TopKForEach(KAStar[Result]):
 
     def _drain(self, goal: int) -> None:
         """Take what is proved. A* must not go on while an enumeration is under way."""
-        search, plans, k, budget = self.searches[goal], self.plans[goal], self.ledger.k, self.instance.run.budget
-        while len(plans) < k and len(batch := search.advance(min(k - len(plans), _LARGEST_BATCH), 0, budget)):
+        search, plans, budget = self.searches[goal], self.plans[goal], self.instance.run.budget
+        wanted, k = self.ledger.wanted, self.ledger.wanted.k or NEVER
+        # The first plan comes alone, since it sets the bound on the others.
+        while len(plans) < k and len(
+            batch := search.advance(min(k - len(plans), _LARGEST_BATCH if plans else 1), 0, budget)
+        ):
+            if not plans:
+                search.set_max_cost(wanted.bound.units(self.instance, batch.costs()[0]))
+            refuse_infinite(self.instance, wanted, self.plan_set, self.instance.space, batch)
             found = self.instance.results(batch)
             if self.instance.ambiguous:
                 seen = self.seen.setdefault(goal, set())

@@ -9,7 +9,6 @@ from planning_ksearch import _core
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.goals.ledger import Ledger, Steps
-from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.search import TopK
 
 # Searches wait for their next turn while they are few and small. The others start again, which costs a constant
@@ -21,10 +20,9 @@ _LONGEST_STEP = 200_000_000
 
 class _Search(Generic[Result]):
     def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int, algorithm: str) -> None:
-        instance = instance.branch().narrowed([goal]) if ledger.k == 1 else instance.branch()
+        instance = instance.branch().narrowed([goal]) if ledger.cheapest_only else instance.branch()
         self.run = instance.run
-        request = TopKRequest({"k": ledger.k, "heuristic": ledger.choice(goal), "algorithm": algorithm})
-        self.topk = TopK(instance, request, goal)
+        self.topk = TopK(instance, ledger.wanted.but(heuristic=ledger.choice(goal), algorithm=algorithm), goal)
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
@@ -95,6 +93,7 @@ class KxAStar(Generic[Result]):
         search.topk.has_company = lambda: crowded
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
+        self.ledger.bounds[goal] = max(self.ledger.bounds[goal], search.topk.lower_bound)
         self.ledger.record(goal, search.plans, finished)
         if finished:
             self.answered.append(goal)

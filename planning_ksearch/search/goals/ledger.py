@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from planning_ksearch.model.guide import NEVER
 from planning_ksearch.model.problem import HeuristicChoice, Result
+from planning_ksearch.search.topk.request import TopKRequest
 
 # A search that takes steps. Answers go to the ledger, and are handed out between two steps.
 Steps = Generator[None, None, None]
@@ -31,18 +33,27 @@ class GoalAnswer(Generic[Result]):
     reason: str | None = field(default=None, compare=False)
 
 
+def any_cheapest_will_do(wanted: TopKRequest) -> bool:
+    """A search then need not keep the other ways to a state, nor the actions that only other goals need."""
+    return wanted.k == 1 and wanted.max_cost is None and not wanted.narrowing
+
+
 class Ledger(Generic[Result]):
-    def __init__(self, labels: Sequence[Any], k: int, heuristic: Any) -> None:
-        self.k = k
-        self.heuristic = heuristic
+    def __init__(self, labels: Sequence[Any], wanted: TopKRequest) -> None:
+        """`wanted` is what each goal gets. Its heuristic, if it is a function, takes a state and a goal."""
+        self.wanted = wanted
+        self.heuristic: Any = wanted.heuristic
+        self.cheapest_only = any_cheapest_will_do(wanted)
         # The goals without an answer, each with the plans proved so far.
         self.active: dict[int, Sequence[Result]] = dict.fromkeys(range(len(labels)), ())
-        # In the core's units. By goal, a cost below which a search has shown that there is no plan.
-        self.lower_bounds: dict[int, int] = {}
+        # If `cheapest_only`: the units that the searches have come to, for all active goals and for single ones.
+        self.shared_bound = 0
+        self.bounds = Counter[int]()
+        self.answered_by = Counter[str]()
         self._labels = labels
         self._ready: list[GoalAnswer[Result]] = []
         self._limit: str | None = None
-        self._any_plan = False
+        self._any_solved = False
 
     def choice(self, goal: int) -> HeuristicChoice:
         """The user's heuristic, for one goal."""
@@ -53,12 +64,16 @@ class Ledger(Generic[Result]):
         """`plans` are all that one search has proved. Two searches may break ties differently, so they never mix."""
         if finished or len(plans) > len(self.active[goal]):
             self.active[goal] = plans
-        if finished:
-            self._answer(goal, "solved" if len(plans) == self.k else "exhausted" if plans else "unsolvable")
+        if not finished:
+            return
+        # Only some searches would notice that nothing lies beyond the bound, and the status must not depend on which.
+        if len(plans) == self.wanted.k or self.wanted.max_cost is not None or (plans and self.wanted.bound):
+            self._answer(goal, "solved")
+        else:
+            self._answer(goal, "exhausted" if plans else "unsolvable")
 
-    def raise_bound(self, goals: Iterable[int], units: int) -> None:
-        for goal in goals:
-            self.lower_bounds[goal] = max(self.lower_bounds.get(goal, 0), units)
+    def rule_out(self, goal: int) -> None:
+        self._answer(goal, "unsolvable")
 
     def give_up(self, goal: int, limit: str) -> None:
         self._limit = limit
@@ -67,7 +82,7 @@ class Ledger(Generic[Result]):
     def _answer(self, goal: int, status: str) -> None:
         plans = tuple(self.active[goal])
         self._ready.append(GoalAnswer(goal, self._labels[goal], status, plans))
-        self._any_plan = self._any_plan or bool(plans)
+        self._any_solved = self._any_solved or status != "unsolvable"
         del self.active[goal]
 
     def take(self) -> list[GoalAnswer[Result]]:
@@ -77,7 +92,7 @@ class Ledger(Generic[Result]):
 
     @property
     def status(self) -> str:
-        return self._limit or ("solved" if self._any_plan else "unsolvable")
+        return self._limit or ("solved" if self._any_solved else "unsolvable")
 
     def turns(self) -> Iterator[tuple[int, int]]:
         """The active goals in rounds, each with an allowance of work that grows, so that none holds up the others."""

@@ -11,23 +11,30 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.model.problem import Instance, Problem, Result
-from planning_ksearch.runtime.checks import anything, optional, positive_integer, word
+from planning_ksearch.runtime.checks import Number, anything, optional, positive_integer, word
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.goals.aggregation import NAMES, Aggregation, Rule
 from planning_ksearch.search.goals.auto import Auto
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
 from planning_ksearch.search.goals.kxastar import KxAStar
-from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
-from planning_ksearch.search.request import Request
+from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps, any_cheapest_will_do
 from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk.plan_sets import PlanSetRequest
+from planning_ksearch.search.topk.request import TopKRequest
 
 ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra", "symbolic")
 
 
-class GoalsRequest(Request):
+class GoalsRequest(PlanSetRequest):
     goals = Option(..., anything, "one PDDL formula a line, or a hyps.dat", metavar="FILE", parse=Path)
-    k = Option(1, positive_integer, "how many plans for each goal", metavar="N", parse=int)
+    k = Option(
+        None,
+        optional(positive_integer),
+        "how many plans for each goal (default: 1, or all within a bound)",
+        metavar="N",
+        parse=int,
+    )
     algorithm = Option(
         "auto",
         word,
@@ -46,6 +53,9 @@ class GoalsRequest(Request):
     )
 
     def check(self) -> None:
+        super().check()
+        shared = {name: value for name, value in self.given.items() if name in PlanSetRequest.declared}
+        self.for_each = TopKRequest(shared | {"k": self.k}, self.spell).ending()
         if self.algorithm in ("dijkstra", "symbolic") and self.heuristic not in ("auto", "blind"):
             raise OptionError(f"{self.algorithm} uses no heuristic")
         self.rule = None
@@ -53,9 +63,10 @@ class GoalsRequest(Request):
             if self.algorithm not in ("auto", "ka"):
                 raise OptionError(f"only the algorithm ka aggregates and updates, and {self.algorithm} does neither")
             self.rule = Rule("min" if self.aggregate is None else self.aggregate, self.update)
-            if self.k > 1 and not self.rule.admissible:
+            if not self.rule.admissible and not any_cheapest_will_do(self.for_each):
+                cause = "k above 1" if (self.k or 1) > 1 else "a cost bound or a plan set"
                 raise OptionError(
-                    f"with k above 1 the aggregation must be admissible, such as min: {self.rule.name} can "
+                    f"with {cause} the aggregation must be admissible, such as min: {self.rule.name} can "
                     "overestimate the cost to a goal, so a cheaper plan could be missed"
                 )
 
@@ -68,9 +79,10 @@ class GoalsRequest(Request):
             return Results(run, _no_answers(limit.status))
         if not pairs:
             raise OptionError("there are no goals")
-        ledger = Ledger[Any]([label for label, _ in pairs], self.k, self.heuristic)
+        ledger = Ledger[Any]([label for label, _ in pairs], self.for_each)
         # The k best plans need every edge into a state, which a shared g-value does not give.
-        algorithm = "ka" if self.rule else "kxa" if self.algorithm == "kxa-shared" and self.k > 1 else self.algorithm
+        separately = self.algorithm == "kxa-shared" and not ledger.cheapest_only
+        algorithm = "ka" if self.rule else "kxa" if separately else self.algorithm
         run.details["algorithm"] = algorithm
 
         def steps() -> Steps:
@@ -81,11 +93,22 @@ class GoalsRequest(Request):
         return Results(run, _answers(run, ledger, steps()))
 
 
+class _Default(int):
+    """The default for k has always been 1, but unlike a 1 that was asked for, it gives way to a cost bound."""
+
+
+_ONE = _Default(1)
+
+
 def one_to_many(
     task: Problem[Result],
     goals: Iterable[Any] | os.PathLike[str],
-    k: int = GoalsRequest.k,
+    k: int | None = _ONE,
     *,
+    quality: Number | None = GoalsRequest.quality,
+    max_cost: Number | None = GoalsRequest.max_cost,
+    loopless: bool = GoalsRequest.loopless,
+    unordered: bool = GoalsRequest.unordered,
     algorithm: str = GoalsRequest.algorithm,
     aggregate: str | Aggregation | None = GoalsRequest.aggregate,
     update: str | None = GoalsRequest.update,
@@ -102,6 +125,9 @@ def one_to_many(
     `goals` are PDDL formulas, or the `pathlib.Path` of a file of them. For a graph they are vertices. At a limit, the
     remaining goals come out with that status. The limits count from this call.
 
+    The cost bounds and the plan sets are those of `top_k`, and hold for each goal by itself. With no `k`, a goal gets
+    all its plans within the bound, or one if there is no bound.
+
     `algorithm` is `ka` (kA*), `kxa` (an A* for each goal), `kxa-shared` (the same, sharing g-values) or `dijkstra`, all
     from Stern, Goldenberg, Saffidine and Felner, "Heuristic Search for One-to-Many Shortest Path Queries". kA* takes
     `aggregate` (`min`, `max`, `mean`, `median`, `projection` or an `Aggregation`) and `update` (`lazy` or `eager`).
@@ -115,6 +141,7 @@ def one_to_many(
     (broken) unsolvable []
     (on) solved [('switch',)]
     """
+    k = None if k is _ONE else k
     return GoalsRequest(locals()).answer(task)
 
 
@@ -131,7 +158,7 @@ def search_goals(
     for goal in list(ledger.active):
         budget.check()
         if instance.heuristic("blind", goal).evaluate(start, budget)[0] >= _core.INFINITY:
-            ledger.record(goal, (), finished=True)
+            ledger.rule_out(goal)
     yield
     if not ledger.active:
         return

@@ -43,7 +43,7 @@ class Evidence:
         self.costs = {kind: Cost() for kind in Kind}
         # The observations that the plan of `WITH` leaves out.
         self.discarded: tuple[int, ...] = ()
-        self._discard_cost = discard_cost
+        self.discard_cost = discard_cost
         self._observations: Sequence[ActionPattern] = ()
 
     def observe(self, observations: Sequence[ActionPattern]) -> None:
@@ -63,9 +63,9 @@ class Evidence:
                 self.discarded = ()
             return
         self._offer(Kind.WITHOUT, plan.cost, plan)
-        if self._discard_cost is not None:
+        if self.discard_cost is not None:
             discarded = _fewest_discards(steps, self._observations)
-            if self._offer(Kind.WITH, plan.cost + self._discard_cost * len(discarded), plan):
+            if self._offer(Kind.WITH, plan.cost + self.discard_cost * len(discarded), plan):
                 self.discarded = discarded
 
     def add_bound(self, kind: Kind, lower: Number) -> None:

@@ -85,7 +85,8 @@ class Recognizing:
     def answer(self, run: Run) -> Recognition:
         for evidence in self._evidence:
             evidence.observe(tuple(self.observed))
-        limit = self._search(run)
+        with closing(run):
+            limit = self._search(run)
         ranked = standings(self._evidence, self.inputs.priors, self._request.beta)
         goals = tuple(map(Hypothesis.of, self.inputs.labels, self._evidence, ranked))
         best = tuple(goal for goal, standing in enumerate(ranked) if standing.possible and standing.rank[0] == 1)
@@ -144,6 +145,7 @@ def recognize(  # type: ignore[misc]
     keep_all_actions: bool = RecognitionRequest.keep_all_actions,
     time_limit: float | str | None = RecognitionRequest.time_limit,
     memory_limit: int | str | None = RecognitionRequest.memory_limit,
+    threads: int | None = RecognitionRequest.threads,
 ) -> Recognition | Results[Recognition]:
     """How likely each of the `goals` is, given that the `observations` occur in the agent's plan in this order.
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +16,7 @@ from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.goals.ledger import Ledger, Steps
 from planning_ksearch.search.goals.request import search_goals
 from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.tasks.instance import TaskInstance
 
 # The other searches wait for all optima, since they share work among their goals, but not for longer than this.
@@ -36,7 +36,9 @@ class Searches:
     ) -> None:
         self.evidence = evidence
         self._ground, self._lifted = instance.ground, instance.lifted
-        self._labels, self._heuristic, self._discard_cost = labels, heuristic, discard_cost
+        self._labels, self._discard_cost = labels, discard_cost
+        self._wanted = TopKRequest({"k": 1, "heuristic": heuristic})
+        self._algorithm = "auto"
 
     def steps(self, run: Run, observations: Sequence[ActionPattern]) -> Steps:
         """The searches take turns, so that a hard one holds up no other. They end early only for lack of memory."""
@@ -62,30 +64,31 @@ class Searches:
                 search = min(running, key=lambda search: search.work)
                 if not search.step():
                     running.remove(search)
+                    # Observations only take the goals further away, so a shared search that was of no use stays so.
+                    if search.ledger.answered_by.keys() == {"kxa"}:
+                        self._algorithm = "kxa"
                 yield
 
     def _search(self, run: Run, kind: Kind, goals: list[int], observations: Sequence[ActionPattern]) -> _Search:
-        ground = replace(self._ground, goals=[self._ground.goals[goal] for goal in goals])
+        ground = self._ground
         with run.phase("ground"):
             if kind is Kind.WITH:
                 ground = explaining(ground, observations, self._discard_cost, run.budget)
             elif kind is Kind.WITHOUT:
                 ground = not_explaining(ground, observations, run.budget)
-        instance = TaskInstance(run, ground, self._lifted).narrowed(range(len(goals)))
-        ledger = Ledger[Plan]([self._labels[goal] for goal in goals], 1, self._heuristic)
-        return _Search(
-            kind, instance, ledger, [self.evidence[goal] for goal in goals], self._discard_cost or Fraction()
-        )
+        instance = TaskInstance(run, ground, self._lifted).narrowed(goals)
+        ledger = Ledger[Plan](self._labels, self._wanted)
+        ledger.active = dict.fromkeys(goals, ())
+        return _Search(kind, instance, ledger, self._algorithm, self.evidence)
 
 
 class _Search:
     def __init__(
-        self, kind: Kind, instance: TaskInstance, ledger: Ledger[Plan], evidence: list[Evidence], discard_cost: Fraction
+        self, kind: Kind, instance: TaskInstance, ledger: Ledger[Plan], algorithm: str, evidence: Sequence[Evidence]
     ) -> None:
-        self.work = 0
-        self._kind, self._instance, self._ledger, self._evidence = kind, instance, ledger, evidence
-        self._discard_cost = discard_cost
-        self._steps = search_goals(instance, ledger)
+        self.work, self.ledger = 0, ledger
+        self._kind, self._instance, self._evidence = kind, instance, evidence
+        self._steps = search_goals(instance, ledger, algorithm)
 
     def step(self) -> bool:
         """Returns whether there is more to do."""
@@ -98,17 +101,20 @@ class _Search:
     def close(self) -> None:
         self._steps.close()
         self._take()
-        for goal, units in self._ledger.lower_bounds.items():
-            self._evidence[goal].add_bound(self._kind, self._instance.cost(units))
+        for goal in self.ledger.active:
+            units = max(self.ledger.shared_bound, self.ledger.bounds[goal])
+            self._evidence[goal].add_bound(
+                self._kind, math.inf if units >= _core.INFINITY else self._instance.cost(units)
+            )
         self._instance.run.track(None)
 
     def _take(self) -> None:
-        for answer in self._ledger.take():
+        for answer in self.ledger.take():
             evidence = self._evidence[answer.index]
             if answer.status == "unsolvable":
                 evidence.add_bound(self._kind, math.inf)
             for plan in answer.plans:
                 evidence.add_bound(self._kind, plan.cost)
                 actions = tuple(action for action in plan.actions if action != DISCARD.name)
-                cost = Fraction(plan.cost - self._discard_cost * (len(plan.actions) - len(actions)))
+                cost = Fraction(plan.cost - (evidence.discard_cost or 0) * (len(plan.actions) - len(actions)))
                 evidence.add_plan(Plan(cost.numerator if cost.denominator == 1 else cost, actions))

@@ -29,6 +29,20 @@ def next_batch_size(size: int, batch: _core.PathBatch) -> int:
     return min(2 * size, _LARGEST_BATCH, 1 + _MOST_STEPS_IN_A_BATCH // (1 + len(batch.labels(len(batch) - 1))))
 
 
+def refuse_infinite(
+    instance: Instance[Any], request: TopKRequest, plan_set: PlanSet, space: _core.StateSpace, batch: _core.PathBatch
+) -> None:
+    if request.k is not None or not request.bound or plan_set.finite:
+        return
+    index = _core.topk.first_with_zero_cost_cycle(space, batch)
+    if index is not None:
+        raise OptionError(
+            f"infinitely many plans cost {instance.cost(batch.costs()[index])}, because a cycle of actions "
+            f"costs nothing; add {request.spell('k')} to take some of them, or {request.spell('loopless')} to "
+            "leave out cycles"
+        )
+
+
 class TopK(Generic[Result]):
     """Runs one request for one goal of an instance."""
 
@@ -38,6 +52,8 @@ class TopK(Generic[Result]):
         self.goal = goal
         self.plan_set = PlanSet(self.instance, request)
         self.delivered = 0
+        # No plan that is still to come costs fewer units.
+        self.lower_bound = 0
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
         self.turn = NEVER
         # Whether other searches hold memory that should go before this one spends time to save some.
@@ -67,13 +83,14 @@ class TopK(Generic[Result]):
             budget.check()
             wanted = size if request.k is None else min(size, request.k - self.delivered + handed_out.ahead)
             batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
+            self.lower_bound = min(search.lower_bound, guide.horizon)
             if len(batch):
                 size = next_batch_size(size, batch)
                 if self._optimum is None:
                     self._optimum = batch.costs()[0]
                     search.set_max_cost(bound := request.bound.units(self.instance, self._optimum))
                     guide.max_cost = bound
-                self._refuse_infinite(guide.space, batch)
+                refuse_infinite(self.instance, request, self.plan_set, guide.space, batch)
                 yield from self._select(handed_out.new(batch))
             elif not search.finished and search.work < guide.pause_at:
                 yield ()
@@ -132,18 +149,6 @@ class TopK(Generic[Result]):
         needs_kstar = self.plan_set.needs_kstar or not stays_consistent
         # Where paths seldom tie, BELA* labels a whole path for each one.
         return "kstar" if needs_kstar or self.instance.long_paths else "bela"
-
-    def _refuse_infinite(self, space: _core.StateSpace, batch: _core.PathBatch) -> None:
-        request = self.request
-        if request.k is not None or not request.bound or self.plan_set.finite:
-            return
-        index = _core.topk.first_with_zero_cost_cycle(space, batch)
-        if index is not None:
-            raise OptionError(
-                f"infinitely many plans cost {self.instance.cost(batch.costs()[index])}, because a cycle of actions "
-                f"costs nothing; add {request.spell('k')} to take some of them, or {request.spell('loopless')} to "
-                "leave out cycles"
-            )
 
     def _select(self, results: list[Any]) -> Iterator[list[Result]]:
         if not self.instance.ambiguous and self.request.filter is None:

@@ -21,9 +21,9 @@ from tests.support.brute_force import Explored, symmetric_task
 from tests.support.constraints import matches, product
 
 
-def draw(seed):
+def draw(seed, zero_costs=True):
     """A task, each goal with its space, and some actions of a walk, with repeats and noise."""
-    rng, text = random.Random(seed), (random_task if seed % 3 == 0 else symmetric_task)(seed)
+    rng, text = random.Random(seed), (random_task if seed % 3 == 0 else symmetric_task)(seed, zero_costs=zero_costs)
     space = Explored(Interpreter(*text), max_states=80)
     assume(space.complete and space.edges[0])
     changing = sorted(set().union(*space.states) - frozenset.intersection(*space.states))
