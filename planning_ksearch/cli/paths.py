@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import planning_ksearch as ks
-from planning_ksearch.cli import arguments, count, goals
+from planning_ksearch.cli import arguments, count, goals, graph_arguments
 from planning_ksearch.cli.paths_output import Printer
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import InputError, LimitReached, OptionError
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 
 _ONE_TARGET, _MANY_TARGETS = TOP_K_ALGORITHMS[1:], GOALS_ALGORITHMS[1:]
 _HEURISTICS = ("auto", "blind", "great-circle", "manhattan", "octile", "differential", "gap")
-_OPTIONS = ("weight", "directed", "coordinates", "moves", "diagonal_cost", "cut_corners", "passable", "costs")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,19 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_options(parser, TopKRequest, only=shared, algorithm=algorithms, heuristic=_HEURISTICS)
     arguments.add_options(parser, GoalsRequest, only=("aggregate", "update"))
 
-    files = parser.add_argument_group("edge lists, GraphML and DIMACS")
-    files.add_argument("--weight", metavar="COLUMN", help="the column or attribute that holds the weights")
-    files.add_argument("--undirected", dest="directed", action="store_false", default=None, help="edges go both ways")
-    files.add_argument("--coordinates", metavar="FILE", help="the .co file, if it is not beside the .gr file")
-    maps = parser.add_argument_group("maps")
-    maps.add_argument("--moves", type=int, choices=(4, 8), help="default: 8")
-    maps.add_argument("--diagonal-cost", metavar="C", help="default: the square root of 2")
-    maps.add_argument("--cut-corners", action="store_true", default=None, help="let diagonals pass blocked cells")
-    maps.add_argument("--passable", metavar="CHARS", help="default: .GS")
+    maps = graph_arguments.add_options(parser)
     maps.add_argument("--scenario", type=int, metavar="N", help="only the Nth query of a .scen file, counted from 1")
     maps.add_argument("--plot", metavar="FILE", help="draw the paths on the map, as .png, .svg or .pdf")
-    puzzles = parser.add_argument_group("puzzles")
-    puzzles.add_argument("--costs", choices=("unit", "heavy"), help="heavy: a move costs its piece's number")
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
@@ -70,7 +59,8 @@ def run(args: argparse.Namespace, session: Session) -> int:
     try:
         if scenarios:
             return _run_scenarios(args, session)
-        graph = _open(args.graph, args, session).between(args.source, args.target[0] if args.target else None)
+        graph = graph_arguments.open_graph(args.graph, args, session)
+        graph = graph.between(args.source, args.target[0] if args.target else None)
         return _run_many(graph, args, session) if many else _run_one(graph, args, session)
     except LimitReached:
         if session.json is not None and field not in session.json:
@@ -109,13 +99,6 @@ def _beyond(kind: type[Options]) -> list[str]:
     return [name for name, option in TopKRequest.declared.items() if option.help and name not in kind.declared]
 
 
-def _open(name: str, args: argparse.Namespace, session: Session) -> ks.Graph:
-    options: dict[str, Any] = {
-        option: getattr(args, option) for option in _OPTIONS if getattr(args, option) is not None
-    }
-    return ks.Graph(name, **options, **session.limits())
-
-
 def _top_k(graph: ks.Graph, args: argparse.Namespace, session: Session) -> ks.Results[ks.Path]:
     return arguments.given(TopKRequest, args, **session.limits()).ending().answer(graph)
 
@@ -146,7 +129,7 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
 
     def aimed(scenario: Scenario) -> ks.Graph:
         if scenario.map not in maps:
-            maps[scenario.map] = _open(scenario.map, args, session)
+            maps[scenario.map] = graph_arguments.open_graph(scenario.map, args, session)
         try:
             scenario.check(maps[scenario.map]._kind)
             return maps[scenario.map].between(scenario.source, scenario.target)

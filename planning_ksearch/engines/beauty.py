@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, cast
 
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
@@ -18,7 +19,7 @@ from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.checks import file_name, optional
 from planning_ksearch.runtime.limits import Limits
 from planning_ksearch.runtime.options import Option
-from planning_ksearch.search.estimation.layers import Estimator, resolve
+from planning_ksearch.search.estimation.layers import resolve
 from planning_ksearch.search.estimation.progress import Iteration
 from planning_ksearch.search.estimation.request import EstimateRequest
 from planning_ksearch.search.topk.request import top_k
@@ -29,7 +30,10 @@ class _Parameters(Parameters):
 
 
 class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
-    """The best plan under layers of cost estimators. As an anytime planner, one result for each iteration."""
+    """The best plan under layers of cost estimators. As an anytime planner, one result for each iteration.
+
+    With `number_of_plans`, `quality` or `max_cost`, that is one for each of the best plans.
+    """
 
     NAME, REQUEST, PARAMETERS = "ksearch-beauty", EstimateRequest, _Parameters
 
@@ -59,6 +63,8 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         if self._own.plot is not None and (seconds := limits["time_limit"]) is not None:
             limits["time_limit"] = plots.seconds_to_search(seconds)
         request = self._request.but(estimators=layers, heuristic=call.guidance(), **limits)
+        if call.oneshot and request.ranks:
+            request = request.but(k=1)
         with request.answer(task) as iterations:
             for last in iterations:
                 history.append(last)
@@ -77,26 +83,11 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         yield call.final(ending, None, iterations.statistics)
 
     def _layers(self, call: Call, task: ConvertedTask) -> Any:
+        """The user's functions take an ActionInstance, and perhaps a State."""
         if isinstance(self._request.estimators, str | os.PathLike):
             return self._request.estimators
-        layers = resolve(
-            self._request.estimators, None, state_dependent=False, identify=self._request.cache is not None
-        )
-        return [_adapted(layer, call, task) for layer in layers]
-
-
-def _adapted(layer: Any, call: Call, task: ConvertedTask) -> Estimator:
-    """The user's function takes an ActionInstance, and perhaps a State."""
-    translations = (lambda action: call.conversion.step(str(action)), task.state)
-
-    def function(*arguments: Any) -> Any:
-        pairs = zip(translations, arguments, strict=False)
-        return layer.function(*(list(map(to_up, given)) if layer.batch else to_up(given) for to_up, given in pairs))
-
-    function.__name__ = layer.name or "<lambda>"
-    return Estimator(
-        function, state_dependent=layer.reads_state, batch=layer.batch, price=layer.price, identity=layer.identity
-    )
+        translations = (lambda action: call.conversion.step(str(action)), task.state)
+        return [replace(layer, translations=translations) for layer in resolve(self._request.estimators)]
 
 
 def _bounds(iteration: Iteration[Plan]) -> dict[str, Any]:

@@ -18,7 +18,9 @@ VERSION = 1
 
 _TOP_KEYS = ("version", "preset", "seed", "layer")
 _SOURCES = ("lower", "upper", "slack", "actions", "table", "decimal", "function")
-_LAYER_KEYS = ("name", *_SOURCES, "latency", "price", "state_dependent", "batch", "identity")
+_CALLING = ("latency", "price", "state_dependent", "batch", "concurrency", "timeout", "retries")
+_LAYER_KEYS = ("name", *_SOURCES, *_CALLING, "identity")
+_TABLE_SUFFIXES = (".csv", ".tsv")
 # What TOML forbids but cannot mean anything else: `lower = 1,5` and `state_dependent = True`.
 _LOOSE_VALUE = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)(\d+,\d+|true|false)(?=[ \t]*(?:#.*)?$)", re.M | re.I)
 
@@ -33,8 +35,16 @@ def _read_utf8(path: str) -> str:
 
 
 def load(path: str | os.PathLike[str], seed: int | None = None, read: Callable[[str], str] = _read_utf8) -> Config:
-    """`seed` replaces the config's own, and `read` gives the text of a file. Raises ConfigError."""
-    return _Reader(os.fspath(path), read).config(seed)
+    """`seed` replaces the config's own, and `read` gives the text of a file. Raises ConfigError.
+
+    A table of bounds stands for a config whose one layer it is.
+    """
+    file = os.fspath(path)
+    if not file.lower().endswith(_TABLE_SUFFIXES):
+        return _Reader(file, read).config(seed)
+    if seed is not None:
+        raise ConfigError("a seed belongs to the paper's preset, and has no effect on a table", file)
+    return Config((Layer(os.path.basename(file), table=table.parse(read(file), file)),))
 
 
 class _Reader:
@@ -102,10 +112,9 @@ class _Reader:
             default = self.rule(keys, "lower", relative=True)
         elif not keys.keys() & {"actions", "table", "function"}:
             self.fail("layer", "it gives no bounds: add lower, table, function or actions")
-        batch = self.typed(keys, "batch", int)
-        if batch is not None and batch < 1:
-            self.fail("batch", "batch must be at least 1")
-        price = self.number(keys, "price", infinite=True)
+        price, timeout = self.number(keys, "price", infinite=True), self.number(keys, "timeout", infinite=True)
+        if timeout == 0:
+            self.fail("timeout", "timeout must be more than 0 seconds")
         return Layer(
             name=self.typed(keys, "name", str),
             actions=self.overrides(self.typed(keys, "actions", dict) or {}),
@@ -115,8 +124,11 @@ class _Reader:
             latency=float(self.number(keys, "latency") or 0),
             price=None if price is None else float(price),
             state_dependent=self.typed(keys, "state_dependent", bool),
-            batch=batch,
+            batch=self.whole(keys, "batch", least=1),
             identity=self.typed(keys, "identity", str),
+            concurrency=self.whole(keys, "concurrency", least=1),
+            timeout=None if timeout is None or timeout == math.inf else float(timeout),
+            retries=self.whole(keys, "retries", least=0) or 0,
         )
 
     def overrides(self, entries: dict[str, Any]) -> dict[str, Rule]:
@@ -182,6 +194,12 @@ class _Reader:
             expected = {str: "text in quotes", int: "a whole number", bool: "true or false", dict: "a table"}[kind]
             self.fail(key, f"{key} must be {expected}, not {keys[key]!r}")
         return keys.get(key)
+
+    def whole(self, keys: dict[str, Any], key: str, least: int) -> int | None:
+        value: int | None = self.typed(keys, key, int)
+        if value is not None and value < least:
+            self.fail(key, f"{key} must be at least {least}")
+        return value
 
     def number(
         self, keys: dict[str, Any], key: str, least: int = 0, infinite: bool = False, anchor: str | None = None

@@ -12,6 +12,8 @@ from importlib.machinery import PathFinder
 from types import ModuleType
 from typing import Any
 
+from planning_ksearch.estimator_configs.user_code import describe
+
 
 def find(reference: str, folder: str) -> Callable[..., Any]:
     """The module is looked for in `folder` first. Raises ValueError."""
@@ -24,7 +26,7 @@ def find(reference: str, folder: str) -> Callable[..., Any]:
     try:
         module = _import(module_name, folder)
     except (Exception, SystemExit) as error:
-        raise ValueError(f"cannot import {module_name}: {type(error).__name__}: {error}") from error
+        raise ValueError(f"cannot import {module_name}: {describe(error)}") from error
     finally:
         sys.path.remove(folder)
     try:

@@ -63,6 +63,9 @@ class Layer:
     state_dependent: bool | None = None
     batch: int | None = None
     identity: str | None = None
+    concurrency: int | None = None
+    timeout: float | None = None
+    retries: int = 0
 
     def listed(self, action: Any) -> Bounds | None:
         """The bounds that need no function. `action` has a `cost`, and prints as plans do."""

@@ -1,4 +1,4 @@
-"""A CSV table of bounds, with the columns action, lower and optionally upper."""
+"""A CSV table of bounds, with the columns action, lower and optionally upper; or of exact costs."""
 
 from __future__ import annotations
 
@@ -54,16 +54,17 @@ def _find_header(text: str, file: str) -> tuple[str, int, list[str]]:
     for number, line in enumerate(text.split("\n", _LINES_BEFORE_HEADER)[:_LINES_BEFORE_HEADER], 1):
         for delimiter in _DELIMITERS:
             header = list(map(_column, next(csv.reader([line[:10_000]], delimiter=delimiter), [])))
-            if "action" not in header or "lower" not in header:
+            if "action" not in header or not ("lower" in header or ("cost" in header and "upper" not in header)):
                 continue
             for name in header:
                 if name in _COLUMNS and header.count(name) > 1:
                     raise ConfigError(f"the column {name!r} appears twice", file, number)
-                # Other columns are the user's own, but a misspelt one would silently lose the upper bounds.
-                if "upper" not in header and _resembles(name, "upper"):
-                    raise ConfigError(f"unknown column {name!r}; did you mean 'upper'?", file, number)
+                # Other columns are the user's own, but a misspelt one would silently lose bounds.
+                for bound in _COLUMNS[1:]:
+                    if bound not in header and name not in _COLUMNS and _resembles(name, bound):
+                        raise ConfigError(f"unknown column {name!r}; did you mean {bound!r}?", file, number)
             return delimiter, number, header
-    raise ConfigError("expected a header row with the columns action, lower and optionally upper", file, 1)
+    raise ConfigError("expected a header row such as action,lower,upper or action,lower or action,cost", file, 1)
 
 
 def _resembles(name: str, other: str) -> bool:
@@ -78,6 +79,8 @@ def _cells(row: list[str], header: list[str], file: str, line: int) -> list[str]
         cause = f"the row has more cells than the header's {width}; put quotes around a cell that holds the separator"
         raise ConfigError(cause, file, line)
     cells = dict(zip(header, row, strict=False))
+    if "lower" not in header:
+        cells["lower"] = cells["upper"] = cells.get("cost", "")
     return [cells.get(name, "") for name in _COLUMNS]
 
 

@@ -4,6 +4,7 @@
 #include "bindings/common.hpp"
 #include "estimation/beauty.hpp"
 #include "estimation/lazy_search.hpp"
+#include "estimation/snapshot.hpp"
 
 namespace ksearch {
 namespace {
@@ -55,14 +56,47 @@ Estimates::Oracle remembering(Estimates::Oracle ask, std::size_t first, std::siz
     };
 }
 
+// The edges of earlier routes come first, and those of one route dearest first.
+Route pending(const Estimates& estimates, const std::vector<const Route*>& routes, std::size_t layer,
+              std::size_t calls) {
+    std::vector<Arc> arcs;
+    for (const Route* path : routes) {
+        std::vector<Arc> own = estimates.pending(path->arcs, layer, path->arcs.size());
+        std::ranges::stable_sort(own, std::greater{}, [&](const Arc& arc) { return estimates.lower(arc); });
+        arcs.insert(arcs.end(), own.begin(), own.end());
+    }
+    return {estimates.pending(arcs, layer, calls)};
+}
+
+bool has_free_cycle(const Estimates& estimates, const Route& path) {
+    std::vector<StateId> run;
+    for (const Arc& arc : path.arcs) {
+        run.push_back(arc.source);
+        if (estimates.lower(arc) != 0) run.clear();
+        if (std::ranges::find(run, arc.target) != run.end()) return true;
+    }
+    return false;
+}
+
+std::vector<Route> routes(const Snapshot& snapshot, const PathBatch& batch) {
+    std::vector<Route> paths(batch.size());
+    for (std::size_t i = 0; i < batch.size(); ++i) {
+        for (const Step& step : batch.path(i)) paths[i].arcs.push_back(snapshot.arc(step.label));
+    }
+    return paths;
+}
+
 void bind_estimates(nb::module_& m) {
     m.attr("MAX_LAYERS") = Estimates::kMaxLayers;
-    nb::class_<Route>(m, "Route").def("batch", [](const Route& path) {
-        PathBatch batch;
-        for (const Arc& arc : path.arcs) batch.steps().push_back({arc.target, arc.label});
-        batch.finish(0);
-        return batch;
-    });
+    nb::class_<Route>(m, "Route")
+        .def("batch",
+             [](const Route& path) {
+                 PathBatch batch;
+                 for (const Arc& arc : path.arcs) batch.steps().push_back({arc.target, arc.label});
+                 batch.finish(0);
+                 return batch;
+             })
+        .def_prop_ro("length", [](const Route& path) { return path.arcs.size(); });
     nb::class_<Estimates>(m, "Estimates")
         .def(
             "__init__",
@@ -91,14 +125,8 @@ void bind_estimates(nb::module_& m) {
              })
         .def("refine", [](Estimates& estimates, const Route& path, std::size_t layer,
                           nb::handle budget) { unlocked(budget, [&] { estimates.refine(path.arcs, layer); }); })
-        .def("refine_one",
-             [](Estimates& estimates, const Route& path, std::size_t layer, nb::handle budget) {
-                 const auto rank = [&](const Arc& arc) {
-                     return estimates.depth(arc) == layer ? estimates.lower(arc) : -1;
-                 };
-                 const Arc dearest = std::ranges::max(path.arcs, {}, rank);
-                 unlocked(budget, [&] { estimates.refine({&dearest, 1}, layer); });
-             })
+        .def("pending", &pending)
+        .def("has_free_cycle", &has_free_cycle)
         .def("refine_labels", [](Estimates& estimates, std::size_t depth,
                                  nb::handle budget) { unlocked(budget, [&] { estimates.refine_labels(depth); }); })
         .def("label_lower_bounds", &Estimates::label_lower_bounds)
@@ -120,25 +148,33 @@ nb::class_<Search> bind_search(nb::module_& m, const char* name) {
 void bind_estimation(nb::module_ m) {
     bind_estimates(m);
     bind_search<Beauty>(m, "Beauty")
-        .def(nb::init<std::shared_ptr<Estimates>, Cost, Cost, bool>(), "estimates"_a, "l_est"_a, "l_prune"_a,
-             "indifferent"_a)
+        .def(nb::init<std::shared_ptr<Estimates>, Cost, Cost, bool, bool>(), "estimates"_a, "l_est"_a, "l_prune"_a,
+             "indifferent"_a, "together"_a)
         .def("run",
              [](Beauty& search, nb::handle budget) { return unlocked(budget, [&] { return route(search.run()); }); });
     bind_search<LazySearch>(m, "LazySearch")
         .def(nb::init<std::shared_ptr<Estimates>, std::vector<std::size_t>>())
-        .def("start", [](LazySearch& search, std::size_t depth,
-                         nb::handle budget) { unlocked(budget, [&] { search.start(depth); }); })
+        .def("start", [](LazySearch& search, std::size_t depth, bool through_goals,
+                         nb::handle budget) { unlocked(budget, [&] { search.start(depth, through_goals); }); })
         .def("advance",
              [](LazySearch& search, Work pause_at, Cost max_bound, nb::handle budget) {
                  return unlocked(budget, [&] { return route(search.advance(pause_at, max_bound)); });
              })
         .def("learn", [](LazySearch& search, bool backwards,
                          nb::handle budget) { unlocked(budget, [&] { search.learn(backwards); }); })
+        .def("prospects",
+             [](LazySearch& search, std::size_t layer, std::size_t calls, nb::handle budget) {
+                 return unlocked(budget, [&] { return Route{search.prospects(layer, calls)}; });
+             })
         .def("set_heuristic", &LazySearch::set_heuristic)
         .def("set_upper", &LazySearch::set_upper)
         .def("sample", &LazySearch::sample)
         .def_prop_ro("work", &LazySearch::work)
         .def_prop_ro("oracle_work", &LazySearch::oracle_work);
+    nb::class_<Learned, Heuristic>(m, "Learned").def(nb::init<std::shared_ptr<LazySearch>>());
+    nb::class_<Snapshot, StateSpace>(m, "Snapshot")
+        .def(nb::init<std::shared_ptr<Estimates>, std::size_t>())
+        .def("routes", &routes);
 }
 
 }  // namespace ksearch

@@ -2,12 +2,13 @@
 
 namespace ksearch {
 
-Beauty::Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent)
+Beauty::Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent, bool together)
     : estimates_(std::move(estimates)),
       space_(estimates_->space()),
       l_est_(l_est),
       l_prune_(l_prune),
-      indifferent_(indifferent) {}
+      indifferent_(indifferent),
+      together_(together) {}
 
 std::optional<std::vector<Arc>> Beauty::run() {
     const StateId start = space_.initial_state();
@@ -34,12 +35,13 @@ std::optional<std::vector<Arc>> Beauty::run() {
 void Beauty::expand(StateId state) {
     generate_successors(space_, state, successors_, statistics_, nodes_);
     spend(30 * static_cast<Work>(successors_.size()));
+    if (together_) estimate_together(state);
 
     const std::uint32_t first = estimates_->number(state, successors_.size());
     for (std::uint32_t i = 0; i < successors_.size(); ++i) {
         const Arc arc{state, successors_[i].label, successors_[i].state, first + i};
         Node& successor = nodes_[arc.target];
-        const Cost g = estimate(arc, bound_, successor.g);
+        const Cost g = estimate(arc);
         if (g >= successor.g) continue;
         ++evaluated_;
         if (g > l_prune_) {
@@ -56,24 +58,31 @@ void Beauty::expand(StateId state) {
     }
 }
 
-// Lines 13 to 21. What earlier iterations applied counts as the first estimator.
-inline Cost Beauty::estimate(const Arc& arc, Cost g_source, Cost g_target) {
-    Estimates& estimates = *estimates_;
-    const auto through = [&] {
-        const Cost lower = estimates.lower(arc);
-        return lower == kInfinity ? kInfinity : add(g_source, lower);
-    };
-    if (indifferent_) {
-        while (estimates.depth(arc) < estimates.layers() && estimates.lower(arc) != kInfinity) estimates.apply(arc);
-        return through();
-    }
-    Cost g = through();
-    bool estimated = estimates.bounds(arc).lower >= 0;
-    while (g < g_target && estimates.depth(arc) < estimates.layers() && !(estimated && g > l_est_)) {
-        estimated = estimates.apply(arc) || estimated;
-        g = through();
-    }
+inline Cost Beauty::through(const Arc& arc) const {
+    const Cost lower = estimates_->lower(arc);
+    return lower == kInfinity ? kInfinity : add(bound_, lower);
+}
+
+// The conditions of lines 13 to 21. What earlier iterations applied counts as the first estimator.
+inline bool Beauty::needs_estimate(const Arc& arc, Cost g) const {
+    if (estimates_->depth(arc) == estimates_->layers()) return false;
+    if (indifferent_) return g != kInfinity;
+    return g < nodes_[arc.target].g && (g <= l_est_ || estimates_->bounds(arc).lower < 0);
+}
+
+inline Cost Beauty::estimate(const Arc& arc) {
+    Cost g = through(arc);
+    for (; needs_estimate(arc, g); g = through(arc)) estimates_->apply(arc);
     return g;
+}
+
+void Beauty::estimate_together(StateId state) {
+    std::vector<Arc> arcs;
+    estimates_->arcs_from(state, successors_, arcs);
+    for (std::size_t layer = 0; layer < estimates_->layers(); ++layer) {
+        std::erase_if(arcs, [&](const Arc& arc) { return !needs_estimate(arc, through(arc)); });
+        estimates_->refine(arcs, layer);
+    }
 }
 
 std::vector<Arc> Beauty::trace(StateId state) {

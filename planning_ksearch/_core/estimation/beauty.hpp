@@ -9,7 +9,8 @@ namespace ksearch {
 
 class Beauty {
   public:
-    Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent);
+    // With `together`, the oracle is asked about all of a state's edges at once, layer by layer.
+    Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent, bool together);
 
     // The path to the first goal, if there is one.
     std::optional<std::vector<Arc>> run();
@@ -29,7 +30,10 @@ class Beauty {
     };
 
     void expand(StateId state);
-    Cost estimate(const Arc& arc, Cost g_source, Cost g_target);
+    [[nodiscard]] Cost through(const Arc& arc) const;
+    [[nodiscard]] bool needs_estimate(const Arc& arc, Cost g) const;
+    Cost estimate(const Arc& arc);
+    void estimate_together(StateId state);
     std::vector<Arc> trace(StateId state);
 
     std::shared_ptr<Estimates> estimates_;
@@ -37,6 +41,7 @@ class Beauty {
     Cost l_est_;
     Cost l_prune_;
     bool indifferent_;
+    bool together_;
     Array<Node> nodes_;
     OpenList open_;
     // By state, the edges of cost 0 that its path ends with. The fewest go first, so no plateau is endless.

@@ -1,5 +1,7 @@
 #include "estimation/estimates.hpp"
 
+#include <unordered_set>
+
 namespace ksearch {
 
 Estimates::Estimates(std::shared_ptr<StateSpace> space, std::size_t layers, std::size_t shared_layers,
@@ -22,6 +24,24 @@ std::uint32_t Estimates::number(StateId state, std::size_t count) {
         if (shared_layers_ < layers()) own_.resize(depths_.size());
     }
     return first_edge_[state];
+}
+
+void Estimates::arcs_from(StateId state, std::span<const Step> successors, std::vector<Arc>& arcs) {
+    arcs.clear();
+    std::uint32_t id = number(state, successors.size());
+    for (const Step& step : successors) arcs.push_back({state, step.label, step.state, id++});
+}
+
+std::vector<Arc> Estimates::pending(std::span<const Arc> arcs, std::size_t layer, std::size_t calls) const {
+    std::vector<Arc> chosen;
+    std::unordered_set<std::uint32_t> subjects;
+    for (const Arc& arc : arcs) {
+        if (chosen.size() == calls) break;
+        if (depth(arc) == layer && subjects.insert(layer < shared_layers_ && !by_edge_ ? arc.label : arc.id).second) {
+            chosen.push_back(arc);
+        }
+    }
+    return chosen;
 }
 
 void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {

@@ -43,6 +43,8 @@ class Estimates {
     [[nodiscard]] std::size_t layers() const { return applications_.size(); }
     // The id of the first of a state's `count` edges. The others follow it.
     std::uint32_t number(StateId state, std::size_t count);
+    // Replaces `arcs` by the edges to all of a state's successors.
+    void arcs_from(StateId state, std::span<const Step> successors, std::vector<Arc>& arcs);
 
     [[nodiscard]] std::size_t depth(const Arc& arc) const {
         if (by_edge_) return depths_[arc.id];
@@ -56,18 +58,19 @@ class Estimates {
     }
     [[nodiscard]] Cost lower(const Arc& arc) const { return std::max<Cost>(0, bounds(arc).lower); }
 
-    // Applies the edge's next layer. False if that has no estimator for it.
-    bool apply(const Arc& arc) {
+    // Applies the edge's next layer.
+    void apply(const Arc& arc) {
         const std::size_t layer = depth(arc);
         if (!by_edge_ || layer >= shared_layers_ || layer >= label_depths_[arc.label]) [[unlikely]] {
-            const std::uint64_t before = applications_[layer];
             refine({&arc, 1}, layer);
-            return applications_[layer] != before;
+        } else {
+            apply_shared(arc, layer);
         }
-        return apply_shared(arc, layer);
     }
     // Applies `layer` to those of the edges for which it is next, with one question to the oracle.
     void refine(std::span<const Arc> arcs, std::size_t layer);
+    // The first of the edges for which `layer` is next, as many as `calls` calls would answer for.
+    [[nodiscard]] std::vector<Arc> pending(std::span<const Arc> arcs, std::size_t layer, std::size_t calls) const;
     // Brings every label to this depth, which must not exceed the shared layers.
     void refine_labels(std::size_t depth);
     [[nodiscard]] std::vector<Cost> label_lower_bounds() const;
@@ -84,11 +87,9 @@ class Estimates {
     [[nodiscard]] const Answer& answer(Label label, std::size_t layer) const {
         return answers_[label * shared_layers_ + layer];
     }
-    bool apply_shared(const Arc& arc, std::size_t layer) {
-        const bool given = answer(arc.label, layer).given;
+    void apply_shared(const Arc& arc, std::size_t layer) {
         ++depths_[arc.id];
-        applications_[layer] += given ? 1 : 0;
-        return given;
+        applications_[layer] += answer(arc.label, layer).given ? 1 : 0;
     }
     void ask(std::size_t layer, std::span<const Request> requests);
 

@@ -8,7 +8,7 @@ LazySearch::LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::si
       batches_(std::move(batches)),
       waiting_(batches_.size()) {}
 
-void LazySearch::start(std::size_t depth) {
+void LazySearch::start(std::size_t depth, bool through_goals) {
     for (const StateId state : reached_) {
         nodes_[state] = {.h = nodes_[state].h, .version = nodes_[state].version};
         spend(4);
@@ -19,6 +19,7 @@ void LazySearch::start(std::size_t depth) {
     for (Heap<Ranked>& waiting : waiting_) waiting.clear();
     open_ = {};
     depth_ = depth;
+    through_goals_ = through_goals;
 
     const StateId initial = space_.initial_state();
     nodes_.resize(space_.state_count());
@@ -83,12 +84,13 @@ std::optional<std::vector<Arc>> LazySearch::advance(Work pause_at, Cost max_boun
         if (is_due(id)) {
             const StateId state = entries_[id].target;
             nodes_[state].closed = true;
-            if (space_.is_goal(state, 0)) {
+            const bool goal = space_.is_goal(state, 0);
+            if (!goal || through_goals_) expand(state);
+            if (goal) {
                 goals_.push_back(state);
                 work_ = offset + spent();
                 return trace(state);
             }
-            expand(state);
         }
         bound_ = open_.bound();
     }
@@ -165,6 +167,7 @@ void LazySearch::learn(bool backwards) {
     if (!backwards) {
         for (const StateId goal : goals_) frontier = std::min(frontier, nodes_[goal].g);
     }
+    frontier_ = frontier;
     const Array<Cost> distances = backwards ? goal_distances(frontier) : Array<Cost>();
     for (const StateId state : reached_) {
         Node& node = nodes_[state];
@@ -221,6 +224,33 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
         }
     }
     return distances;
+}
+
+std::vector<Arc> LazySearch::prospects(std::size_t layer, std::size_t calls) {
+    std::vector<std::pair<Cost, Arc>> found;
+    std::vector<Arc> arcs;
+    for (const StateId state : reached_) {
+        const Node& node = nodes_[state];
+        if (!node.closed || sum(node.g, node.h) >= frontier_ || space_.is_goal(state, 0)) continue;
+        space_.expand(state, successors_);
+        estimates_->arcs_from(state, successors_, arcs);
+        for (const Arc& arc : arcs) {
+            if (estimates_->depth(arc) != layer || !nodes_[arc.target].closed) continue;
+            const Cost f = sum(sum(node.g, estimates_->lower(arc)), nodes_[arc.target].h);
+            if (f < frontier_) found.emplace_back(f, arc);
+        }
+    }
+    std::ranges::stable_sort(found, {}, &std::pair<Cost, Arc>::first);
+    arcs.clear();
+    for (const auto& [f, arc] : found) arcs.push_back(arc);
+    return estimates_->pending(arcs, layer, calls);
+}
+
+Cost LazySearch::estimate_distance(StateId state) {
+    nodes_.resize(space_.state_count());
+    Node& node = nodes_[state];
+    if (node.version != version_) store_estimate(node, heuristic_->evaluate(state));
+    return node.h;
 }
 
 std::vector<StateId> LazySearch::sample(std::size_t count) const {

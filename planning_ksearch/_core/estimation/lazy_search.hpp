@@ -15,11 +15,11 @@ class LazySearch {
     // By layer, how many edges the oracle likes to be asked about at once.
     LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::size_t> batches);
 
-    // Begins a pass that brings each edge it uses to this depth.
-    void start(std::size_t depth);
+    // Begins a pass that brings each edge it uses to this depth. Only a plan that is not the best goes through a goal.
+    void start(std::size_t depth, bool through_goals);
     // The heuristic counts in multiples of `unit`. States are estimated again as they reach the front.
     void set_heuristic(std::shared_ptr<Heuristic> heuristic, Cost unit);
-    // Only plans below this are of interest. It must not rise.
+    // Only plans below this are of interest. It must not rise within a pass.
     void set_upper(Cost upper) { upper_ = upper; }
 
     // The path to the next goal. Nothing once the work reaches `pause_at` or bound() exceeds `max_bound`.
@@ -29,6 +29,10 @@ class LazySearch {
     // Raises the h of the closed states to what this pass has proved. `backwards` takes a second look at their edges,
     // which pays if the pass went on beyond its first goal.
     void learn(bool backwards);
+    // After learn(true): the edges that need `layer` next, in the order of the cheapest plan seen through each.
+    std::vector<Arc> prospects(std::size_t layer, std::size_t calls);
+    // The largest h that the state has been given, now that the heuristic has seen it.
+    Cost estimate_distance(StateId state);
 
     // Closed states from the later part of the pass, evenly spread.
     [[nodiscard]] std::vector<StateId> sample(std::size_t count) const;
@@ -72,12 +76,14 @@ class LazySearch {
     Array<Node> nodes_;
 
     std::size_t depth_ = 0;
+    bool through_goals_ = false;
     Array<Arc> entries_;  // the first leads into the initial state
     OpenList open_;
     std::vector<Heap<Ranked>> waiting_;  // by layer that takes batches, the entries that need it next
     Array<StateId> reached_;
     Array<StateId> goals_;
     Cost bound_ = 0;
+    Cost frontier_ = 0;  // as of the last learn()
 
     std::vector<Step> successors_;
     std::uint64_t evaluated_ = 0;
@@ -85,6 +91,17 @@ class LazySearch {
     Statistics statistics_;
     Work work_ = 0;
     Work oracle_work_ = 0;
+};
+
+// What a lazy search knows of the goal distances, for another search on the same states.
+class Learned final : public Heuristic {
+  public:
+    explicit Learned(std::shared_ptr<LazySearch> search) : search_(std::move(search)) {}
+    Cost evaluate(StateId state) override { return search_->estimate_distance(state); }
+    [[nodiscard]] bool consistent() const override { return false; }
+
+  private:
+    std::shared_ptr<LazySearch> search_;
 };
 
 }  // namespace ksearch

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from typing import Generic
+from fractions import Fraction
+from typing import TYPE_CHECKING, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
@@ -12,16 +14,23 @@ from planning_ksearch.model.problem import HeuristicChoice, Result
 from planning_ksearch.search.estimation.guidance import Guidance
 from planning_ksearch.search.estimation.progress import Iteration, Progress
 
+if TYPE_CHECKING:
+    from planning_ksearch._core.estimation import Route
+
 # How far the look ahead goes beyond its first plan, in multiples of the work up to there. It then finishes the f that
 # it is at, since a part of one proves nothing, but not beyond the second figure.
 _LOOK_AHEAD, _LONGEST_LOOK_AHEAD = 2, 6
+# The search for a plan's rivals takes at least this much work, and at most this share of what a call is worth.
+_LEAST_FOR_RIVALS, _MOST_FOR_RIVALS = 2_000_000, 0.25
+# Before there is an upper bound, a rival costs at most this many times as much.
+_RIVALRY = Fraction(11, 10)
 
 
 class Auto(Generic[Result]):
     def __init__(self, progress: Progress[Result], heuristic: HeuristicChoice) -> None:
         self.progress = progress
         self.search = _core.estimation.LazySearch(
-            progress.estimates, [layer.batch or 1 for layer in progress.oracle.layers]
+            progress.estimates, list(map(progress.oracle.width, range(progress.layers)))
         )
         progress.instance.run.track(self.search)
         self.guidance = Guidance(progress, self.search, heuristic)
@@ -57,21 +66,42 @@ class Auto(Generic[Result]):
                 depth += 1
                 baseline = guidance.own_work
 
-    def _refine(self, route: _core.estimation.Route, search_work: int) -> None:
-        """Estimate the best plan until it is dearer than it seemed, or proved optimal."""
-        progress, estimates = self.progress, self.progress.estimates
-        cost = estimates.bounds(route)[0]
-        if progress.upper == INFINITY:
-            progress.complete(route)  # so that there is an answer early, and a bound to prune by
-        while estimates.bounds(route)[0] == cost and (depth := estimates.depth(route)) < progress.layers:
-            # While a search costs less than a call, ask no more than it takes to rule this plan out.
-            if search_work < self.guidance.price(depth) and not progress.oracle.layers[depth].batch:
-                while estimates.depth(route) == depth and estimates.bounds(route)[0] < progress.upper:
-                    estimates.refine_one(route, depth, progress.budget)
+    def _refine(self, route: Route, search_work: int) -> None:
+        """Estimate the best plan until it is dearer than it seemed, or proved good enough."""
+        progress, estimates, last = self.progress, self.progress.estimates, self.progress.layers - 1
+        cost, concurrent = estimates.bounds(route)[0], progress.oracle.layers[last].concurrency > 1
+        # An early answer gives a bound to prune by. A factor may never need it, and workers would lose a round to it.
+        if progress.upper == INFINITY and progress.factor is None and not concurrent:
+            progress.complete(route)
+        progress.note(route)
+        while estimates.bounds(route)[0] == cost and (depth := estimates.depth(route)) <= last and not progress.closed:
+            if concurrent and depth == last and (progress.factor is None or progress.upper < INFINITY):
+                self._ask_with_rivals(route, last)
+            elif search_work < self.guidance.price(depth) and progress.oracle.width(depth) == 1:
+                self._rule_out(route, depth)
             else:
                 progress.refine(route)
-        if estimates.depth(route) == progress.layers:
-            progress.complete(route)
+
+    def _rule_out(self, route: Route, layer: int) -> None:
+        """While a search costs less than a call, ask no more than it takes to show that the plan is no better."""
+        progress, estimates = self.progress, self.progress.estimates
+        while estimates.depth(route) == layer and estimates.bounds(route)[0] < progress.upper and not progress.closed:
+            progress.ask([route], layer, 1)
+            progress.note(route)
+
+    def _ask_with_rivals(self, route: Route, layer: int) -> None:
+        """Workers that the best plan leaves idle take edges of the next best plans, unless calls are beyond price."""
+        progress, search, price = self.progress, self.search, self.guidance.price(layer)
+        routes, calls = [route], progress.estimates.pending([route], layer, route.length).length
+        if (idle := -calls % progress.oracle.width(layer)) and price < math.inf:
+            work = min(self.guidance.own_work, int(_MOST_FOR_RIVALS * price)) + _LEAST_FOR_RIVALS
+            reach = progress.upper if progress.upper < INFINITY else _RIVALRY * progress.estimates.bounds(route)[0]
+            search.set_upper(progress.upper)
+            self._sweep(layer, work, int(reach), through_goals=False)
+            calls += idle
+            routes.append(search.prospects(layer, calls, progress.budget))
+        progress.ask(routes, layer, calls)
+        progress.note(route)
 
     def _look_ahead_then_search(self) -> Iterator[Iteration[Result]]:
         """For state-dependent layers: search without the last layer, and let the result guide a search with it.
@@ -80,6 +110,15 @@ class Auto(Generic[Result]):
         better plan, and only those reach the front of the second pass.
         """
         progress, search = self.progress, self.search
+        # Any layer may be enough to prove a factor.
+        for depth in range(1, progress.layers - 1) if progress.factor else ():
+            self._start(depth)
+            if route := self._next_plan(depth):
+                progress.note(route)
+                yield from progress.news()
+            if progress.closed:
+                return
+            search.learn(False, progress.budget)
         if progress.layers > 1:
             self._start(progress.layers - 1)
             if route := self._next_plan(progress.layers - 1):
@@ -99,19 +138,45 @@ class Auto(Generic[Result]):
         if route := self._next_plan(progress.layers):
             progress.complete(route)
 
+    def catch_up(self, work: int, calls: int, reach: int) -> int:
+        """Serve a search for further plans, which has spent `work` to choose `calls` calls of the last layer.
+
+        As much again goes into goal distances. If its choices cost more than the calls are worth, edges are also
+        estimated wholesale: all actions, or else those edges that a search up to the cost `reach` comes to. Returns
+        the cost that such a search would go on from.
+        """
+        progress, search, guidance = self.progress, self.search, self.guidance
+        guidance.other_work += work
+        guidance.ask_about_all(progress.layers, first_is_needed=progress.layers > 1)
+        search.set_upper(INFINITY)
+        self._sweep(progress.layers - 1, work, INFINITY)
+        if progress.oracle.shared_layers < progress.layers and work > calls * guidance.price(progress.layers - 1):
+            self._sweep(progress.layers, work, reach)
+            return search.bound
+        return 0
+
+    def _sweep(self, depth: int, work: int, max_bound: int, through_goals: bool = True) -> None:
+        """A pass that goes on beyond the goals that it meets, and leaves the distances to them as the states' h."""
+        self.guidance.improve(depth)
+        self.search.start(depth, through_goals, self.progress.budget)
+        end = self.search.work + work
+        while self.search.advance(end, max_bound, self.progress.budget):
+            pass
+        self.search.learn(True, self.progress.budget)
+
     def _start(self, depth: int) -> None:
         self.search.set_upper(self.progress.upper)
         self.guidance.improve(depth)
         self._passes += 1
         self.progress.instance.run.details["passes"] = self._passes
-        self.search.start(depth, self.progress.budget)
+        self.search.start(depth, False, self.progress.budget)
 
-    def _next_plan(self, depth: int, patience: int = NEVER) -> _core.estimation.Route | None:
+    def _next_plan(self, depth: int, patience: int = NEVER) -> Route | None:
         """The best plan under the layers up to `depth`. None if the bounds close, or own work reaches `patience`."""
         progress, search, guidance = self.progress, self.search, self.guidance
         while (left := patience - guidance.own_work) > 0:
             try:
-                route = search.advance(min(guidance.pause_at, search.work + left), INFINITY, progress.budget)
+                route = search.advance(min(guidance.pause_at, search.work + left), progress.enough - 1, progress.budget)
             finally:
                 progress.prove(search.bound)
                 progress.evaluated += search.evaluated - self._counted[0]

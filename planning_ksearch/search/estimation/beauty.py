@@ -30,7 +30,8 @@ def a_beauty(progress: Progress[Result], cap: int | None, threshold: Fraction | 
 
 
 def _search(progress: Progress[Result], l_est: int, l_prune: int, indifferent: bool = False) -> None:
-    search = _core.estimation.Beauty(progress.estimates, l_est, l_prune, indifferent)
+    together = any(layer.concurrency > 1 for layer in progress.oracle.layers)
+    search = _core.estimation.Beauty(progress.estimates, l_est, l_prune, indifferent, together)
     progress.instance.run.track(search)
     try:
         route = search.run(progress.budget)

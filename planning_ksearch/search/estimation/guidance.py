@@ -28,6 +28,8 @@ class Guidance:
         self._progress, self._search, self._choice = progress, search, choice
         self._costs: list[int] | None = None
         self.pause_at = 0
+        # That of other searches which go by the same heuristic.
+        self.other_work = 0
         self._guide: Guide | None = None
         instance, scale = progress.instance, progress.oracle.scale
         if callable(choice):
@@ -48,7 +50,8 @@ class Guidance:
     @property
     def _work(self) -> int:
         """The work that a better heuristic would lessen. Calls belong to it only if they are made edge by edge."""
-        return self.own_work if self._progress.oracle.shared_layers == self._progress.layers else self._search.work
+        shared = self._progress.oracle.shared_layers == self._progress.layers
+        return self.other_work + (self.own_work if shared else self._search.work)
 
     def price(self, index: int) -> float:
         """What a call is worth, as work."""
@@ -72,13 +75,19 @@ class Guidance:
             self._rebuild(depth)
         self.pause_at = min(NEVER, search.work + self._due - self._work)
 
-    def _rebuild(self, depth: int) -> None:
-        progress, search = self._progress, self._search
-        # The heuristic needs bounds for the actions that the search has not met. Without any, they count as free.
+    def ask_about_all(self, depth: int, first_is_needed: bool = True) -> None:
+        """Bring all actions towards this depth, as far as the work so far makes that worth its price."""
+        progress = self._progress
         for index in range(min(depth, progress.oracle.shared_layers)):
-            if self.price_of_all(index) > (self._work // _WORK_BEFORE_ASKING_ALL if index else NEVER - 1):
+            # A heuristic needs bounds for the actions that the search has not met. Without any, they count as free.
+            needed = index == 0 and first_is_needed
+            if self.price_of_all(index) > (NEVER - 1 if needed else self._work // _WORK_BEFORE_ASKING_ALL):
                 break
             progress.estimates.refine_labels(index + 1, progress.budget)
+
+    def _rebuild(self, depth: int) -> None:
+        progress, search = self._progress, self._search
+        self.ask_about_all(depth)
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
         changed, self._costs = costs != self._costs, costs
         unit, scaled = _scaled_down(costs)

@@ -7,70 +7,84 @@ import functools
 import hashlib
 import types
 from collections.abc import Callable
-from decimal import Decimal
-from fractions import Fraction
-from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from planning_ksearch.errors import OptionError
+from planning_ksearch.search.estimation.dependencies import CONSTANTS, Dependencies
 
-_CONSTANTS = (type(None), type(...), bool, int, float, complex, str, bytes, Fraction, Decimal, PurePath, range)
+
+class Identity(NamedTuple):
+    """`code` is a digest of the function's code, its constants and its module's functions that it calls.
+
+    Caches of release 0.1 know a function by that alone, so it must stay as it is. `whole` also covers all else that
+    the function reaches in the user's own files, the newest of which was `edited` at that time.
+    """
+
+    code: str
+    whole: str
+    edited: float
 
 
 class _Opaque(Exception):
     pass
 
 
-def identity_of(function: Callable[..., Any], index: int) -> str:
-    """A digest of the function's code, of the constants it captures or names, and of its module's functions it calls.
-
-    A function that captures anything else could be one of many that differ, so it is refused.
-    """
+def identity_of(function: Callable[..., Any], index: int) -> Identity:
+    """A function that captures more than constants and functions may be changing it as it runs, so it is refused."""
     try:
-        return hashlib.sha256(ascii(_describe(function, [])).encode()).hexdigest()
-    except _Opaque as opaque:
+        code, reached = _Code(function), Dependencies(function)
+    except (_Opaque, RecursionError) as error:
+        held = error if isinstance(error, _Opaque) else "deeply nested object"
         raise OptionError(
-            f"the cache cannot tell the estimator of layer {index + 1} from others, since it holds a {opaque}; give it"
+            f"the cache cannot tell the estimator of layer {index + 1} from others, since it holds a {held}; give it"
             ' an identity, as in Estimator(function, identity="routes 1"), and change that when its answers change'
         ) from None
+    return Identity(code.digest, code.digest if code.complete and reached.plain else reached.digest, reached.edited)
 
 
-def _describe(value: object, seen: list[object]) -> object:
-    if isinstance(value, _CONSTANTS):
-        return ascii(value)
-    if isinstance(value, tuple):
-        return [_describe(item, seen) for item in value]
-    if isinstance(value, frozenset):
-        return sorted(ascii(_describe(item, seen)) for item in value)
-    if isinstance(value, types.ModuleType):
-        return value.__name__
-    if isinstance(value, types.BuiltinFunctionType) and isinstance(value.__self__, types.ModuleType):
-        return value.__module__, value.__name__
-    if isinstance(value, functools.partial):
-        return _describe((value.func, value.args, tuple(sorted(value.keywords.items()))), seen)
-    if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, _describe(value.co_consts, seen)
-    if isinstance(value, types.FunctionType):
-        return _describe_function(value, seen)
-    raise _Opaque(type(getattr(value, "__self__", value)).__name__)
+class _Code:
+    """It is `complete` unless it passed over a helper or a tuple for something opaque in it."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.complete = True
+        self._seen: list[object] = []
+        self.digest = hashlib.sha256(ascii(self._describe(function)).encode()).hexdigest()
 
-def _describe_function(function: types.FunctionType, seen: list[object]) -> object:
-    if function in seen:
-        return seen.index(function)
-    seen.append(function)
-    captured = tuple(cell.cell_contents for cell in function.__closure__ or ())
-    defaults = function.__defaults__, tuple(sorted((function.__kwdefaults__ or {}).items()))
-    parts = [function.__qualname__, _describe((function.__code__, captured, defaults), seen)]
-    # A global that the function assigns is a counter or the like. Mutable ones are as external as a service is.
-    for name in sorted(_globals(function.__code__, "LOAD_GLOBAL") - _globals(function.__code__, "STORE_GLOBAL")):
-        value = function.__globals__.get(name)
-        if getattr(value, "__globals__", function.__globals__) is function.__globals__:
-            try:
-                parts.append(_describe(value, seen))
-            except _Opaque:
-                continue
-    return parts
+    def _describe(self, value: object) -> object:
+        if isinstance(value, CONSTANTS):
+            return ascii(value)
+        if isinstance(value, tuple):
+            return list(map(self._describe, value))
+        if isinstance(value, frozenset):
+            return sorted(ascii(self._describe(item)) for item in value)
+        if isinstance(value, types.ModuleType):
+            return value.__name__
+        if isinstance(value, types.BuiltinFunctionType) and isinstance(value.__self__, types.ModuleType):
+            return value.__module__, value.__name__
+        if isinstance(value, functools.partial):
+            return self._describe((value.func, value.args, tuple(sorted(value.keywords.items()))))
+        if isinstance(value, types.CodeType):
+            return value.co_code, value.co_names, self._describe(value.co_consts)
+        if isinstance(value, types.FunctionType):
+            return self._describe_function(value)
+        raise _Opaque(type(getattr(value, "__self__", value)).__name__)
+
+    def _describe_function(self, function: types.FunctionType) -> object:
+        if function in self._seen:
+            return self._seen.index(function)
+        self._seen.append(function)
+        code, space = function.__code__, function.__globals__
+        captured = tuple(cell.cell_contents for cell in function.__closure__ or ())
+        defaults = function.__defaults__, tuple(sorted((function.__kwdefaults__ or {}).items()))
+        parts = [function.__qualname__, self._describe((code, captured, defaults))]
+        # A global that the function assigns is a counter or the like. Mutable ones are left to `Dependencies`.
+        for value in map(space.get, sorted(_globals(code, "LOAD_GLOBAL") - _globals(code, "STORE_GLOBAL"))):
+            if getattr(value, "__globals__", space) is space:
+                try:
+                    parts.append(self._describe(value))
+                except _Opaque:
+                    self.complete &= not isinstance(value, types.FunctionType | functools.partial | tuple | frozenset)
+        return parts
 
 
 def _globals(code: types.CodeType, operation: str) -> set[str]:

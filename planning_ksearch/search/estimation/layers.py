@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import inspect
+import math
 import operator
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import read_text
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.runtime.checks import exact, positive_integer
+from planning_ksearch.runtime.checks import exact, integer, positive_integer
 
 if TYPE_CHECKING:
     from planning_ksearch import estimator_configs
+    from planning_ksearch.search.estimation.identity import Identity
 
 
 # Exact, but for infinity. None where a layer has no estimator for the edge.
@@ -32,6 +35,9 @@ class Estimator:
     cannot estimate it. If `state_dependent`, it also takes the state; by default it is if it needs two arguments.
     With a `batch` size it takes lists of up to that many, and returns a list. `price` is the seconds of search that
     are worth spending to save one call. `identity` stands for the function in a cache, and `name` in errors.
+
+    The function may be `async`. Up to `concurrency` calls of it are in flight at once. A call that raises, or that
+    takes more than `timeout` seconds, is tried again up to `retries` times, after ever longer pauses.
     """
 
     function: Callable[..., Any]
@@ -41,6 +47,9 @@ class Estimator:
     price: float | None = None
     identity: str | None = None
     name: str | None = None
+    concurrency: int | None = None
+    timeout: float | None = None
+    retries: int = 0
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -48,6 +57,12 @@ class Estimator:
         if self.batch is not None:
             positive_integer("the batch size", self.batch)
         exact("the price", self.price, 0)
+        if self.concurrency is not None:
+            positive_integer("the concurrency", self.concurrency)
+        if exact("the timeout", self.timeout, 0) == 0:
+            raise OptionError("the timeout must be more than 0 seconds")
+        if integer("the number of retries", self.retries) < 0:
+            raise OptionError(f"the number of retries cannot be negative, as {self.retries} is")
 
 
 @dataclass(frozen=True)
@@ -62,10 +77,27 @@ class Layer:
     reads_state: bool = False
     batch: int | None = None
     price: float | None = None
-    identity: str | None = None
+    identity: str | Identity | None = None
+    latency: float = 0.0
+    # Its own limit on the calls in flight, if it has one.
+    most_at_once: int | None = None
+    workers: int | None = None
+    timeout: float | None = None
+    retries: int = 0
+    # What the edge and the state go through on their way to the function.
+    translations: Sequence[Callable[[Any], Any]] = ()
+
+    @cached_property
+    def waits(self) -> bool:
+        """Whether a call can take any time."""
+        return self.function is not None or self.latency > 0
+
+    @cached_property
+    def concurrency(self) -> int:
+        return min(filter(None, (self.most_at_once, self.workers)), default=1) if self.waits else 1
 
 
-def resolve(given: object, seed: int | None, state_dependent: bool, identify: bool) -> list[Layer]:
+def resolve(given: object, seed: int | None = None, identify: bool = False) -> list[Layer]:
     """With `identify`, every layer that has a function gets an identity."""
     if seed is not None and (isinstance(seed, bool) or not hasattr(seed, "__index__")):
         raise OptionError(f"the seed must be a whole number, not {seed!r}")
@@ -74,7 +106,7 @@ def resolve(given: object, seed: int | None, state_dependent: bool, identify: bo
     elif seed is not None:
         raise OptionError("a seed belongs to the paper's preset, and has no effect on functions")
     elif isinstance(given, Sequence):
-        layers = [_from_estimator(item if isinstance(item, Estimator) else Estimator(item)) for item in given]
+        layers = [item if isinstance(item, Layer) else _from_estimator(item) for item in given]
     else:
         raise OptionError(f"the estimators must be a list, a config's path or 'paper', not {type(given).__name__}")
     if not 1 <= len(layers) <= _core.estimation.MAX_LAYERS:
@@ -84,7 +116,7 @@ def resolve(given: object, seed: int | None, state_dependent: bool, identify: bo
             from planning_ksearch.search.estimation.identity import identity_of
 
             layers[index] = replace(layer, identity=identity_of(layer.function, index))
-    return [replace(layer, per_edge=True) for layer in layers] if state_dependent else layers
+    return layers
 
 
 def check_listed_actions(layers: Sequence[Layer], instance: Estimable[Any]) -> None:
@@ -95,11 +127,10 @@ def check_listed_actions(layers: Sequence[Layer], instance: Estimable[Any]) -> N
                 raise InputError(f"({name}) is not an action of this task: {fault}", rule.file, rule.line)
 
 
-def _from_estimator(estimator: Estimator) -> Layer:
+def _from_estimator(given: Estimator | Callable[..., Any]) -> Layer:
+    estimator = given if isinstance(given, Estimator) else Estimator(given)
     function = estimator.function
     name = estimator.name or getattr(function, "__name__", "<lambda>")
-    if inspect.iscoroutinefunction(function):
-        raise OptionError(f"the estimator {name} is async; wrap it in a function that calls asyncio.run")
     reads_state = _needs_two_arguments(function) if estimator.state_dependent is None else estimator.state_dependent
     return Layer(
         name=None if name == "<lambda>" else name,
@@ -109,6 +140,9 @@ def _from_estimator(estimator: Estimator) -> Layer:
         batch=estimator.batch,
         price=None if estimator.price is None else float(estimator.price),
         identity=estimator.identity,
+        most_at_once=estimator.concurrency,
+        timeout=None if estimator.timeout in (None, math.inf) else float(estimator.timeout or 0),
+        retries=estimator.retries,
     )
 
 
@@ -117,7 +151,10 @@ def _from_config(config: estimator_configs.Layer) -> Layer:
     if config.function is not None:
         layer = _from_estimator(Estimator(config.function, state_dependent=config.state_dependent, name=config.name))
     price = (config.latency or None) if config.price is None else config.price
-    return replace(layer, config=config, batch=config.batch, price=price, identity=config.identity)
+    layer = replace(layer, config=config, batch=config.batch, price=price, identity=config.identity)
+    return replace(
+        layer, latency=config.latency, most_at_once=config.concurrency, timeout=config.timeout, retries=config.retries
+    )
 
 
 def _needs_two_arguments(function: Callable[..., Any]) -> bool:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
@@ -15,10 +15,15 @@ from planning_ksearch.model.problem import Result
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.estimation.oracle import Oracle
 
+if TYPE_CHECKING:
+    from planning_ksearch._core.estimation import Route
+
 
 @dataclass(frozen=True)
 class Iteration(Generic[Result]):
     """The best plan so far, and `lower_bound` ≤ l* ≤ `upper_bound`. A bound that is not known is `math.inf`.
+
+    Where several plans are asked for, there is one for each plan, cheapest first.
 
     The plan's true cost lies in `cost_interval`, whose lower end is `plan.cost`. Since the last iteration, `evaluated`
     successors promised a cheaper way to their state, and `pruned` of them were ruled out.
@@ -33,7 +38,7 @@ class Iteration(Generic[Result]):
 
     @property
     def optimal(self) -> bool:
-        return self.lower_bound == self.upper_bound
+        return self.lower_bound == self.upper_bound == self.cost_interval[0]
 
     @property
     def suboptimality(self) -> Number:
@@ -45,9 +50,9 @@ class Iteration(Generic[Result]):
 
 
 class Progress(Generic[Result]):
-    """`lower` and `upper` are in the oracle's units."""
+    """`lower` and `upper` are in the oracle's units. A plan that is proved to be within `factor` ends the search."""
 
-    def __init__(self, instance: Estimable[Result], oracle: Oracle, by_edge: bool) -> None:
+    def __init__(self, instance: Estimable[Result], oracle: Oracle, by_edge: bool, factor: Fraction | None) -> None:
         self.instance, self.oracle, self.budget = instance, oracle, instance.run.budget
         self.layers = len(oracle.layers)
         self.estimates = _core.estimation.Estimates(
@@ -62,62 +67,96 @@ class Progress(Generic[Result]):
         self.lower, self.upper = 0, INFINITY
         self.evaluated = self.pruned = 0
         self.last: Iteration[Result] | None = None
-        self._best: _core.estimation.Route | None = None
+        self.best: Route | None = None
+        self.factor = factor
+        # The plan with the smallest upper end, and the lower bound that would prove it to be within the factor.
+        self._surest: Route | None = None
+        self._sufficient = INFINITY
+        self._reported: object = None
+
+    @property
+    def enough(self) -> int:
+        """The lower bound that ends the search."""
+        return min(self.upper, self._sufficient)
 
     @property
     def closed(self) -> bool:
-        return self.lower >= self.upper
+        return self.lower >= self.enough
 
     @property
     def status(self) -> str:
         if not self.closed:
             return "bounded"
-        return "solved" if self.upper < INFINITY else "unsolvable"
+        return "solved" if self.enough < INFINITY else "unsolvable"
+
+    def stop_beyond(self, cost: int) -> None:
+        """No dearer plan is wanted."""
+        self._sufficient = cost + 1
 
     def prove(self, lower: int) -> None:
         """No plan but the best one so far has a tightest lower bound below this."""
         self.lower = max(self.lower, min(lower, self.upper))
 
-    def refine(self, route: _core.estimation.Route) -> None:
-        """Apply one more layer to the least estimated edges of a plan."""
-        if self.upper == INFINITY:
-            self._best = route  # better than none, should the calls run out
-        if (depth := self.estimates.depth(route)) < self.layers:
-            self.estimates.refine(route, depth, self.budget)
-        if self.estimates.depth(route) == self.layers and (cost := self.estimates.bounds(route)[0]) < self.upper:
-            self._best, self.upper = route, cost
+    def ask(self, routes: Sequence[Route], layer: int, calls: int) -> None:
+        """Apply a layer to the first of these plans' edges that need it."""
+        self.estimates.refine(self.estimates.pending(routes, layer, calls), layer, self.budget)
 
-    def complete(self, route: _core.estimation.Route) -> None:
+    def note(self, route: Route) -> None:
+        """Take in what is now known of a plan."""
+        least, most = self.estimates.bounds(route)
+        if self.upper == INFINITY:
+            self.best = route  # better than none, should the calls run out
+        if least < self.upper and self.estimates.depth(route) == self.layers:
+            self.best, self.upper = route, least
+        if self.factor is not None and most < INFINITY and math.ceil(most / self.factor) < self._sufficient:
+            self._surest, self._sufficient = route, math.ceil(most / self.factor)
+
+    def refine(self, route: Route) -> None:
+        """Apply one more layer to the least estimated edges of a plan, or to as many as prove the factor."""
+        self.note(route)
+        depth = self.estimates.depth(route)
+        while self.estimates.depth(route) == depth < self.layers and not self._within_factor:
+            self.ask([route], depth, route.length if self.factor is None else self.oracle.width(depth))
+            self.note(route)
+
+    def complete(self, route: Route) -> None:
         """BEAUTY-PS: apply all layers to a plan, which bounds l* from above."""
         for _ in range(self.layers):
             self.refine(route)
 
     def report(self) -> Iterator[Iteration[Result]]:
         """End an iteration. There is nothing to show before the first plan."""
-        if iteration := self._snapshot():
-            self.last, self.evaluated, self.pruned = iteration, 0, 0
-            yield iteration
+        self.publish()
+        route = self._answer()
+        if route is not None and self.estimates.bounds(route)[0] < INFINITY:
+            self.last, self._reported = self.describe(route), self._state()
+            self.evaluated = self.pruned = 0
+            yield self.last
 
     def news(self) -> Iterator[Iteration[Result]]:
-        """End an iteration if a bound has moved, or the plan is the first."""
-        now = self.oracle.number(self.lower), self.oracle.number(self.upper)
-        self._publish()
-        if self.last is None or now != (self.last.lower_bound, self.last.upper_bound):
+        """End an iteration if a bound has moved, or the plan is the first or is proved to be within the factor."""
+        self.publish()
+        if self._state() != self._reported:
             yield from self.report()
 
-    def _publish(self) -> None:
-        details = self.instance.run.details
-        self.oracle.count_repeats(self.estimates.applications)
-        details.update(applications=self.estimates.applications, lower_bound=self.oracle.number(self.lower))
+    def publish(self) -> None:
+        applications = self.estimates.applications
+        self.oracle.count_repeats(applications)
+        self.instance.run.details.update(applications=applications, lower_bound=self.oracle.number(self.lower))
 
-    def _snapshot(self) -> Iteration[Result] | None:
-        self._publish()
-        if self._best is None:
-            return None
-        number = self.oracle.number
-        least, most = map(number, self.estimates.bounds(self._best))
-        if least == math.inf:
-            return None
-        plan: Any = self.instance.results(self._best.batch())[0]
-        bounds = number(self.lower), number(self.upper)
-        return Iteration(replace(plan, cost=least), *bounds, (least, most), self.evaluated, self.pruned)
+    def describe(self, route: Route) -> Iteration[Result]:
+        number, (least, most) = self.oracle.number, self.estimates.bounds(route)
+        plan: Any = self.instance.results(route.batch())[0]
+        bounds = number(self.lower), number(min(self.upper, most) if self._within_factor else self.upper)
+        interval = number(least), number(most)
+        return Iteration(replace(plan, cost=interval[0]), *bounds, interval, self.evaluated, self.pruned)
+
+    @property
+    def _within_factor(self) -> bool:
+        return self._surest is not None and self.lower >= self._sufficient
+
+    def _answer(self) -> Route | None:
+        return self._surest if self._within_factor else self.best
+
+    def _state(self) -> object:
+        return self.lower, self.upper, self._within_factor

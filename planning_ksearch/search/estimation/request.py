@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -26,12 +27,14 @@ from planning_ksearch.runtime.checks import (
 )
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.estimation.allowance import Allowance
 from planning_ksearch.search.estimation.auto import Auto
 from planning_ksearch.search.estimation.beauty import a_beauty, beauty
+from planning_ksearch.search.estimation.caller import Caller
 from planning_ksearch.search.estimation.layers import Estimator, Layer, check_listed_actions, resolve
-from planning_ksearch.search.estimation.oracle import CallLimit, Oracle
+from planning_ksearch.search.estimation.oracle import Oracle
 from planning_ksearch.search.estimation.progress import Iteration, Progress
-from planning_ksearch.search.request import Request
+from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
 
 ALGORITHMS = ("auto", "a-beauty", "beauty", "ei-ucs")
@@ -42,6 +45,9 @@ _OWNERS = {
     "l_est": "beauty",
     "l_prune": "beauty",
     "heuristic": "auto",
+    "k": "auto",
+    "quality": "auto",
+    "max_cost": "auto",
 }
 
 
@@ -60,8 +66,19 @@ def _resolution(what: str, value: object) -> Fraction:
     return step
 
 
-class EstimateRequest(Request):
-    estimators = Option(..., anything, "the paper's synthesis, or a config of layers", metavar="paper|CONFIG.toml")
+class EstimateRequest(BoundedRequest):
+    estimators = Option(
+        ..., anything, "the paper's synthesis, a config of layers or a table of bounds", metavar="paper|TOML|CSV"
+    )
+    k = Option(
+        None, optional(positive_integer), "the N plans with the smallest tightest bounds", metavar="N", parse=int
+    )
+    suboptimality = Option(
+        None, at_least(1), "stop at a plan that is proved to cost at most B times the true optimum", metavar="B"
+    )
+    workers = Option(
+        None, optional(positive_integer), "make up to N calls at once (default: 1)", metavar="N", parse=int
+    )
     seed = Option(None, optional(integer), "of the paper's synthesis (default: 0)", metavar="S", parse=int)
     state_dependent = Option(False, flag, "call every layer anew in every state")
     algorithm = Option("auto", word, "our lazy search, or one of the paper's", choices=ALGORITHMS)
@@ -81,20 +98,31 @@ class EstimateRequest(Request):
     )
     resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
 
+    @property
+    def ranks(self) -> bool:
+        """Whether the answer is a list of the best plans, and not the bounds closing in on one."""
+        return bool(self.bound) or (self.k is not None and self.suboptimality is None)
+
     def check(self) -> None:
         for name, owner in _OWNERS.items():
             default = self.declared[name].default
             if self.given.get(name, default) != default and self.algorithm != owner:
                 raise OptionError(f"{self.spell(name)} is an option of the algorithm {owner}, not of {self.algorithm}")
+        if self.suboptimality is not None and (self.k not in (None, 1) or self.bound):
+            others = f"{self.spell('k')}, {self.spell('quality')} or {self.spell('max_cost')}"
+            raise OptionError(f"{self.spell('suboptimality')} asks for one plan, and cannot go with {others}")
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
-        layers = resolve(self.estimators, self.seed, self.state_dependent, identify=self.cache is not None)
-        limit = CallLimit.of(self.max_calls, len(layers))
+        layers = [
+            replace(layer, per_edge=layer.per_edge or self.state_dependent, workers=self.workers)
+            for layer in resolve(self.estimators, self.seed, identify=self.cache is not None)
+        ]
+        allowance = Allowance(self.max_calls, len(layers))
         run.details.update(algorithm=self.algorithm, lower_bound=0)
         run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
-        return Results(run, self._batches(problem, run, layers, limit))
+        return Results(run, self._batches(problem, run, layers, allowance))
 
-    def _batches(self, problem: Problem[Any], run: Run, layers: list[Layer], limit: CallLimit) -> Batches[Any]:
+    def _batches(self, problem: Problem[Any], run: Run, layers: list[Layer], allowance: Allowance) -> Batches[Any]:
         # Every atom is relevant to an estimator that sees the state, so no action is useless.
         whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
         instance = self.but(keep_all_actions=whole).prepare(problem, run)
@@ -107,22 +135,35 @@ class EstimateRequest(Request):
                 from planning_ksearch.search.estimation.cache import Cache
 
                 store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint())))
-            oracle = Oracle(instance, layers, math.lcm(self.resolution.denominator, instance.cost_scale), limit, store)
-            progress = Progress(instance, oracle, by_edge=self.algorithm != "auto")
-            if self.algorithm == "auto":
-                iterations = Auto(progress, self.heuristic).iterations()
-            elif self.algorithm == "a-beauty":
-                iterations = a_beauty(progress, self.max_iterations, self.threshold)
-            else:
-                iterations = beauty(progress, self.l_est, self.l_prune, indifferent=self.algorithm == "ei-ucs")
-            yield from _keeping_the_best(iterations, progress)
+            caller = stack.enter_context(closing(Caller(layers, allowance, run.budget)))
+            scale = math.lcm(self.resolution.denominator, instance.cost_scale)
+            oracle = Oracle(instance, layers, scale, caller, store, monitored=bool(self.using))
+            progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality)
+            stack.callback(progress.publish)
+            if self.ranks:
+                from planning_ksearch.search.estimation.ranking import Ranking
+
+                return (yield from Ranking(Auto(progress, self.heuristic), self, self.k).batches())
+            yield from _keeping_the_best(self._iterations(progress), progress)
             return progress.status
+
+    def _iterations(self, progress: Progress[Result]) -> Iterator[Iteration[Result]]:
+        if self.algorithm == "auto":
+            return Auto(progress, self.heuristic).iterations()
+        if self.algorithm == "a-beauty":
+            return a_beauty(progress, self.max_iterations, self.threshold)
+        return beauty(progress, self.l_est, self.l_prune, indifferent=self.algorithm == "ei-ucs")
 
 
 def estimate(
     task: Problem[Result],
     estimators: Sequence[Estimator | Callable[..., Any]] | str | os.PathLike[str],
+    k: int | None = EstimateRequest.k,
     *,
+    quality: Number | None = EstimateRequest.quality,
+    max_cost: Number | None = EstimateRequest.max_cost,
+    suboptimality: Number | None = EstimateRequest.suboptimality,
+    workers: int | None = EstimateRequest.workers,
     seed: int | None = EstimateRequest.seed,
     algorithm: str = EstimateRequest.algorithm,
     max_iterations: int | None = EstimateRequest.max_iterations,
@@ -144,7 +185,12 @@ def estimate(
     """Ever closer bounds on l*, the smallest tightest lower bound of any plan, each with the best plan so far.
 
     The last iteration is the answer. `estimators` are the layers, cheapest first: functions or `Estimator`s, the path
-    of a TOML config, or `"paper"` with a `seed`. `state_dependent` has every layer called for each edge anew.
+    of a TOML config or a CSV table, or `"paper"` with a `seed`. `state_dependent` has every layer called for each edge
+    anew. Up to `workers` calls are made at once. With `suboptimality`, the search ends at a plan that is proved to cost
+    at most that many times the true optimum.
+
+    With `k`, `quality` or `max_cost`, the stream has one iteration for each of the plans with the smallest tightest
+    lower bounds, cheapest first.
 
     `algorithm` is `auto`, which takes a `heuristic`, or one of Weiss, Felner and Kaminka's: `ei-ucs`, `beauty` with
     `l_est` and `l_prune`, or `a-beauty`, whose last iteration is number `max_iterations` or follows the one in which

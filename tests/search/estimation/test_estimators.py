@@ -226,6 +226,10 @@ def test_a_file_that_is_no_cache_of_ours_is_left_alone(damage, message, tmp_path
         {"max_calls": -1},
         {"resolution": 0.3},
         {"resolution": 0},
+        {"workers": 0},
+        {"suboptimality": 0.9},
+        {"suboptimality": 2, "k": 2},
+        {"algorithm": "a-beauty", "k": 2},
     ],
 )
 def test_wrong_options_are_refused_at_once(options):
