@@ -12,7 +12,7 @@ PlanningSpace::PlanningSpace(std::shared_ptr<const Task> task)
 StateId PlanningSpace::initial_state() {
     if (initial_ == kNone) {
         std::vector<Word> state = transitions_.pack(task_->initial);
-        canonicalize(state.data());
+        canonicalize(state.data(), kNone);
         initial_ = table_.insert(state.data());
     }
     return initial_;
@@ -34,7 +34,7 @@ void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
     for (std::size_t i = 0; i < count; ++i) {
         Word* successor = &batch_[i * words];
         transitions_.apply(operators[i], successor);
-        canonicalize(successor);
+        canonicalize(successor, operators[i]);
         successors[i] = {table_.hash(successor), operators[i]};
         table_.prefetch_slot(successors[i].state);
     }
@@ -45,9 +45,10 @@ void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
 }
 
 bool PlanningSpace::is_goal(StateId state, std::size_t goal) {
-    if (!transitions_.reads_derived(goal)) return transitions_.satisfies(table_[state], goal);
+    if (!transitions_.meets_stored_goal(table_[state], goal)) return false;
+    if (!transitions_.has_derived_goal(goal)) return true;
     load(state);
-    return transitions_.satisfies(transitions_.current(), goal);
+    return transitions_.meets_derived_goal(goal);
 }
 
 StateId PlanningSpace::own_state(StateId state) {

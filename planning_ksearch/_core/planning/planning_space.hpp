@@ -34,8 +34,9 @@ class PlanningSpace : public StateSpace {
     void unpack_successor(StateId state, Label op, Facts& facts);
 
   protected:
-    // Lets a subclass replace a state by another that stands for it.
-    virtual void canonicalize(Word* /*state*/) {}
+    // Lets a subclass replace a state by another that stands for it. `op` has just been applied to a stored state,
+    // or is kNone for the initial state.
+    virtual void canonicalize(Word* /*state*/, Label /*op*/) {}
     void apply(StateId state, Label op, Word* successor);
     [[nodiscard]] const Transitions& transitions() const { return transitions_; }
 

@@ -72,8 +72,11 @@ class SuccessorGenerator::Builder {
     }
 
     Leaf make_leaf(Label op, std::size_t depth) {
-        const std::vector<Masked> parts = layout_.pack(std::span(conditions_[op]).subspan(depth));
-        if (parts.size() <= 1) return {parts.empty() ? Masked{0, 0, 0} : parts[0], op, kNone};
+        std::vector<Masked> parts = layout_.pack(std::span(conditions_[op]).subspan(depth));
+        // Derived facts are dear, so they come last.
+        std::ranges::stable_partition(parts, [&](const Masked& part) { return !tree_.axioms_.is_derived(part.word); });
+        if (parts.empty() || tree_.axioms_.is_derived(parts[0].word)) parts.insert(parts.begin(), {0, 0, 0});
+        if (parts.size() == 1) return {parts[0], op, kNone};
         tree_.rests_.push_back(std::span(parts).subspan(1));
         return {parts[0], op, static_cast<std::uint32_t>(tree_.rests_.size() - 1)};
     }
@@ -109,14 +112,49 @@ class SuccessorGenerator::Builder {
     std::uint32_t next_node_ = 1;
 };
 
-SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout) {
+SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, AxiomEvaluator& axioms) : axioms_(axioms) {
     Builder(*this, task, layout).build();
     pending_.resize(leaves_.size() + 1);
     passed_.resize(leaves_.total() + 1);
     labels_.resize(leaves_.total() + 1);
+
+    // What the tree takes for the initial state decides between the two.
+    std::vector<Word> initial(layout.all_words());
+    for (const Fact fact : task.initial) layout[fact].write(initial.data());
+    axioms_.load(initial.data());
+    Work work = 0;
+    walk(initial.data(), work);
+    std::vector<Label> order;
+    for (std::size_t node = 0; node < leaves_.size(); ++node) {
+        for (const Leaf& leaf : leaves_[node]) order.push_back(leaf.label);
+    }
+    sieve_ = Sieve::build(task, layout, std::move(order), 2 * work);
+    if (!sieve_ || layout.all_words() == layout.state_words()) return;
+    for (const Operator& op : task.operators) {
+        Facts derived = op.precondition;
+        std::erase_if(derived, [&](Fact fact) { return !task.is_derived(fact); });
+        derived_.push_back(layout.pack(derived));
+    }
 }
 
-inline std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state) const {
+std::span<const Label> SuccessorGenerator::applicable(const Word* state) {
+    Work work = 0;
+    const std::size_t count = sieve_ ? sift(state, work) : walk(state, work);
+    spend(work);
+    return {labels_.data(), count};
+}
+
+std::size_t SuccessorGenerator::sift(const Word* state, Work& work) {
+    const std::size_t count = sieve_->sift(state, labels_.data());
+    work += sieve_->work() + 3 * static_cast<Work>(count);
+    if (derived_.size() == 0) return count;
+    const auto fails = [&](Label op) { return !axioms_.all_hold(derived_[op]); };
+    return count - std::ranges::remove_if(std::span(labels_).first(count), fails).size();
+}
+
+inline std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state) {
+    // Testing a derived variable makes the axioms compute it.
+    if (axioms_.is_derived(branch.field.word)) axioms_.holds({Word{1} << branch.field.shift, 0, branch.field.word});
     const std::uint32_t value = branch.field.read(state);
     const std::uint32_t* table = &children_[branch.children];
     if (branch.sparse == 0) return table[value];
@@ -126,7 +164,7 @@ inline std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word*
 }
 
 // Outcomes move an index instead of choosing a branch, because they cannot be predicted.
-std::span<const Label> SuccessorGenerator::applicable(const Word* state) {
+std::size_t SuccessorGenerator::walk(const Word* state, Work& work) {
     std::uint32_t* pending = pending_.data();
     const Leaf** passed = passed_.data();
     std::size_t count = 0;
@@ -148,10 +186,10 @@ std::span<const Label> SuccessorGenerator::applicable(const Word* state) {
     std::size_t applicable = 0;
     for (const Leaf* leaf : std::span(passed, count)) {
         labels_[applicable] = leaf->label;
-        applicable += leaf->rest == kNone || all_hold(rests_[leaf->rest], state) ? 1 : 0;
+        applicable += leaf->rest == kNone || axioms_.all_hold(rests_[leaf->rest]) ? 1 : 0;
     }
-    spend(static_cast<Work>(tests + 3 * count));
-    return {labels_.data(), applicable};
+    work += static_cast<Work>(tests + 3 * count);
+    return applicable;
 }
 
 }  // namespace ksearch

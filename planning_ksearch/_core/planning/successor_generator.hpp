@@ -1,22 +1,23 @@
-// Finds the applicable operators with a decision tree that reads the packed state directly.
+// Finds the applicable operators with a decision tree that reads the packed state directly, or with a sieve where
+// that is faster. Both give the same order.
 #pragma once
 
-#include "base/lists.hpp"
-#include "planning/layout.hpp"
+#include "planning/axioms.hpp"
+#include "planning/sieve.hpp"
 
 namespace ksearch {
 
 class SuccessorGenerator {
   public:
-    SuccessorGenerator(const Task& task, const Layout& layout);
+    SuccessorGenerator(const Task& task, const Layout& layout, AxiomEvaluator& axioms);
 
-    // `state` includes its derived words. The result is valid until the next call.
+    // `state` is the one that the axioms have loaded. The result is valid until the next call.
     std::span<const Label> applicable(const Word* state);
 
   private:
     // An operator whose remaining precondition is cheaper to test than to branch on.
     struct Leaf {
-        Masked first;
+        Masked first;  // never derived
         Label label;
         std::uint32_t rest;  // index into rests_, or kNone
     };
@@ -28,14 +29,19 @@ class SuccessorGenerator {
     };
     class Builder;
 
-    [[nodiscard]] std::uint32_t child(const Switch& branch, const Word* state) const;
+    std::uint32_t child(const Switch& branch, const Word* state);
+    std::size_t walk(const Word* state, Work& work);
+    std::size_t sift(const Word* state, Work& work);
 
+    AxiomEvaluator& axioms_;
     Lists<Leaf> leaves_;      // by node
     Lists<Switch> switches_;  // by node
     Lists<Masked> rests_;
     std::vector<std::uint32_t> children_;
     std::vector<std::uint32_t> pending_;
     std::vector<const Leaf*> passed_;
+    std::unique_ptr<Sieve> sieve_;
+    Lists<Masked> derived_;  // by operator: what the sieve leaves to test. Empty if that is nothing at all.
     std::vector<Label> labels_;
 };
 

@@ -12,6 +12,19 @@ Facts mapped(const Facts& facts, const Facts& image) {
     return result;
 }
 
+// Removes and returns the set's first member from `from` on, or else its very first, or else kNone.
+std::uint32_t take_next(Bits set, std::uint32_t from) {
+    std::size_t w = from / 64;
+    Word members = set.empty() ? 0 : set[w] & ~Word{0} << (from % 64);
+    for (std::size_t left = set.size(); members == 0; members = set[w]) {
+        if (left-- == 0) return kNone;
+        w = w + 1 == set.size() ? 0 : w + 1;
+    }
+    const auto member = static_cast<std::uint32_t>(64 * w + std::countr_zero(members));
+    clear_bit(set, member);
+    return member;
+}
+
 }  // namespace
 
 SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal)
@@ -103,13 +116,16 @@ std::optional<Symmetry> SymmetryChecker::check(const Facts& image) {
 OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, const std::vector<Symmetry>& symmetries)
     : PlanningSpace(std::move(shared_task)), before_(layout().state_words()), permutations_(task().operators.size()) {
     const Task& t = task();
+    std::vector<std::vector<Variable>> moved;
     for (const Symmetry& symmetry : symmetries) {
         permutations_.add_generator(symmetry.preimages);
+        moved.emplace_back();
         std::map<Variable, Transfer> by_target;
         for (Variable from = 0; from < t.state_variable_count(); ++from) {
             const auto images = std::span(symmetry.facts).subspan(t.first_fact[from], t.domain(from));
             if (images[0] == t.first_fact[from] && std::ranges::is_sorted(images)) continue;
             const Variable to = t.variable_of[images[0]];
+            moved.back().push_back(from);
             by_target[to] = {layout().field(to), layout().field(from), static_cast<std::uint32_t>(values_.size())};
             for (const Fact fact : images) values_.push_back(t.value_of(fact));
         }
@@ -118,38 +134,71 @@ OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, const std::vecto
         for (const auto& [to, transfer] : by_target) transfers.push_back(transfer);
         transfers_.push_back(transfers);
     }
+    find_disturbed(moved);
 }
 
-// Applies symmetries while one makes the state lexicographically smaller. Finding the smallest of all is NP-hard.
-void OrbitSpace::descend(Word* state, std::vector<std::uint32_t>* applied) {
-    const auto count = static_cast<std::uint32_t>(transfers_.size());
-    Work work = 0;
-    for (std::uint32_t i = 0, failures = 0; failures < count; i = i + 1 == count ? 0 : i + 1) {
-        const std::span<const Transfer> transfers = transfers_[i];
-        bool smaller = false;
-        for (const Transfer& transfer : transfers) {
-            const std::uint32_t now = transfer.to.read(state);
-            const std::uint32_t then = values_[transfer.table + transfer.from.read(state)];
-            work += 4;
-            smaller = then < now;
-            if (then != now) break;
+void OrbitSpace::find_disturbed(const std::vector<std::vector<Variable>>& moved) {
+    const Task& t = task();
+    BitMatrix moving(t.state_variable_count(), moved.size());
+    for (std::size_t i = 0; i < moved.size(); ++i) {
+        for (const Variable v : moved[i]) set_bit(moving[v], i);
+    }
+    const auto disturb = [&](Bits symmetries, Variable v) {
+        for (std::size_t w = 0; w < symmetries.size(); ++w) symmetries[w] |= moving[v][w];
+        spend(5);
+    };
+    disturbed_by_symmetry_ = BitMatrix(moved.size(), moved.size());
+    for (std::size_t i = 0; i < moved.size(); ++i) {
+        for (const Variable v : moved[i]) disturb(disturbed_by_symmetry_[i], v);
+    }
+    disturbed_by_operator_ = BitMatrix(t.operators.size(), moved.size());
+    for (Label op = 0; op < t.operators.size(); ++op) {
+        for (const Fact fact : t.operators[op].effects) disturb(disturbed_by_operator_[op], t.variable_of[fact]);
+        for (const ConditionalEffect& effect : t.operators[op].conditional) {
+            disturb(disturbed_by_operator_[op], t.variable_of[effect.fact]);
         }
-        failures = smaller ? 0 : failures + 1;
-        if (!smaller) continue;
-        std::copy_n(state, before_.size(), before_.begin());
-        for (const auto& [to, from, table] : transfers) {
+    }
+    untried_.resize(moving.words());
+}
+
+// Whether the symmetry makes the state lexicographically smaller.
+inline bool OrbitSpace::lowers(std::uint32_t symmetry, const Word* state, Work& work) const {
+    for (const Transfer& transfer : transfers_[symmetry]) {
+        const std::uint32_t now = transfer.to.read(state);
+        const std::uint32_t then = values_[transfer.table + transfer.from.read(state)];
+        work += 4;
+        if (then != now) return then < now;
+    }
+    return false;
+}
+
+// Applies symmetries, in turn, while one lowers the state. Finding the lowest of all is NP-hard. None lowers a stored
+// state, so a symmetry is tried only after one of its variables has changed.
+void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* applied) {
+    const Bits untried = untried_;
+    if (op == kNone) {
+        for (std::size_t i = 0; i < transfers_.size(); ++i) set_bit(untried, i);
+    } else {
+        for (std::size_t w = 0; w < untried.size(); ++w) untried[w] = disturbed_by_operator_[op][w];
+    }
+    Work work = 0;
+    for (std::uint32_t i = 0; (i = take_next(untried, i)) != kNone; i = i + 1 == transfers_.size() ? 0 : i + 1) {
+        if (!lowers(i, state, work)) continue;
+        for (std::size_t w = 0; w < before_.size(); ++w) before_[w] = state[w];
+        for (const auto& [to, from, table] : transfers_[i]) {
             const Word value = values_[table + from.read(before_.data())];
             state[to.word] = (state[to.word] & ~(Word{to.mask} << to.shift)) | value << to.shift;
         }
-        work += 20 + 3 * static_cast<Work>(transfers.size());
+        for (std::size_t w = 0; w < untried.size(); ++w) untried[w] |= disturbed_by_symmetry_[i][w];
+        work += 20 + 3 * static_cast<Work>(transfers_[i].size());
         if (applied != nullptr) applied->push_back(i);
     }
     spend(work);
 }
 
-Permutations::Id OrbitSpace::undo_descent(Word* state) {
+Permutations::Id OrbitSpace::undo_descent(Word* state, Label op) {
     std::vector<std::uint32_t> applied;
-    descend(state, &applied);
+    descend(state, op, &applied);
     Permutations::Id undo = Permutations::kIdentity;
     for (const std::uint32_t symmetry : applied) undo = permutations_.product(undo, symmetry);
     return undo;
@@ -161,7 +210,7 @@ Permutations::Id OrbitSpace::undo_step(StateId state, Label op) {
     if (id >= undo_steps_.size()) {
         std::vector<Word> successor(before_.size());
         apply(state, op, successor.data());
-        const Permutations::Id undo = undo_descent(successor.data());
+        const Permutations::Id undo = undo_descent(successor.data(), op);
         undo_steps_.push_back(undo);
     }
     return undo_steps_[id];
@@ -177,7 +226,7 @@ void OrbitSpace::restore_labels(std::span<Step> path) {
         undo_steps_.clear();
         permutations_.forget_products();
     }
-    if (undo_initial_ == kNone) undo_initial_ = undo_descent(transitions().pack(task().initial).data());
+    if (undo_initial_ == kNone) undo_initial_ = undo_descent(transitions().pack(task().initial).data(), kNone);
     undo_.resize(path.size());
     labels_.resize(path.size());
     StateId state = initial_state();

@@ -51,14 +51,20 @@ class OrbitSpace final : public PlanningSpace {
         std::uint32_t table;
     };
 
-    void canonicalize(Word* state) override { descend(state, nullptr); }
-    void descend(Word* state, std::vector<std::uint32_t>* applied);
-    Permutations::Id undo_descent(Word* state);
+    void canonicalize(Word* state, Label op) override { descend(state, op, nullptr); }
+    void find_disturbed(const std::vector<std::vector<Variable>>& moved);
+    [[nodiscard]] bool lowers(std::uint32_t symmetry, const Word* state, Work& work) const;
+    void descend(Word* state, Label op, std::vector<std::uint32_t>* applied);
+    Permutations::Id undo_descent(Word* state, Label op);
     Permutations::Id undo_step(StateId state, Label op);
 
     Lists<Transfer> transfers_;  // by symmetry, in the order of `to`
     std::vector<std::uint32_t> values_;
     std::vector<Word> before_;
+    // The symmetries that move a variable which an operator, or a symmetry, changes.
+    BitMatrix disturbed_by_operator_;
+    BitMatrix disturbed_by_symmetry_;
+    std::vector<Word> untried_;
 
     // Paths share most of their steps, so what undoes the symmetries of each is remembered.
     Permutations permutations_;

@@ -9,8 +9,8 @@ namespace ksearch {
 Transitions::Transitions(const Task& task)
     : task_(task),
       layout_(task),
-      generator_(task, layout_),
       axioms_(task, layout_),
+      generator_(task, layout_, axioms_),
       first_conditional_{0},
       current_(layout_.all_words()) {
     for (const Operator& op : task.operators) {
@@ -24,9 +24,16 @@ Transitions::Transitions(const Task& task)
     }
     const std::vector<Masked> never{{0, 1, 0}};
     for (const auto& goal : task.goals) {
-        goals_.push_back(goal ? layout_.pack(*goal) : never);
-        const bool derived = goal && std::ranges::any_of(*goal, [&](Fact fact) { return task.is_derived(fact); });
-        reads_derived_.push_back(derived ? 1 : 0);
+        Facts stored;
+        std::vector<Masked>& derived = derived_goals_.emplace_back();
+        for (const Fact fact : goal.value_or(Facts{})) {
+            if (task.is_derived(fact)) {
+                derived.push_back(layout_[fact]);
+            } else {
+                stored.push_back(fact);
+            }
+        }
+        stored_goals_.push_back(goal ? layout_.pack(stored) : never);
     }
 }
 
@@ -43,12 +50,21 @@ void Transitions::unpack(const Word* state, Facts& facts) const {
 
 void Transitions::load(const Word* state) {
     for (std::size_t i = 0; i < layout_.state_words(); ++i) current_[i] = state[i];
-    if (layout_.all_words() > layout_.state_words()) axioms_.evaluate(current_.data());
+    axioms_.load(current_.data());
 }
 
-void Transitions::apply_conditional(Label op, Word* successor) const {
+// States come in runs of similar ones, so the fact that failed last is tested first.
+bool Transitions::meets_derived_goal(std::size_t goal) {
+    std::vector<Masked>& facts = derived_goals_[goal];
+    const auto failed = std::ranges::find_if_not(facts, [&](const Masked& fact) { return axioms_.holds(fact); });
+    if (failed == facts.end()) return true;
+    std::rotate(facts.begin(), failed, failed + 1);
+    return false;
+}
+
+void Transitions::apply_conditional(Label op, Word* successor) {
     for (std::uint32_t i = first_conditional_[op]; i < first_conditional_[op + 1]; ++i) {
-        if (all_hold(conditions_[i], current_.data())) consequences_[i].write(successor);
+        if (axioms_.all_hold(conditions_[i])) consequences_[i].write(successor);
     }
     spend(3 * static_cast<Work>(first_conditional_[op + 1] - first_conditional_[op]));
 }

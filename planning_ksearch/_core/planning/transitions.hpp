@@ -18,31 +18,33 @@ class Transitions {
 
     // Makes `state` the current one, to which the calls below refer.
     void load(const Word* state);
-    [[nodiscard]] const Word* current() const { return current_.data(); }
     std::span<const Label> applicable() { return generator_.applicable(current_.data()); }
-    void apply(Label op, Word* successor) const {
+    void apply(Label op, Word* successor) {
         for (std::size_t i = 0; i < layout_.state_words(); ++i) successor[i] = current_[i];
         for (const Masked& effect : effects_[op]) effect.write(successor);
         if (conditions_.size() > 0) apply_conditional(op, successor);
     }
 
-    // `state` needs its derived words only if reads_derived(goal).
-    [[nodiscard]] bool satisfies(const Word* state, std::size_t goal) const { return all_hold(goals_[goal], state); }
-    [[nodiscard]] bool reads_derived(std::size_t goal) const { return reads_derived_[goal] != 0; }
+    // A goal is tested in two parts, and the derived one needs the state loaded.
+    [[nodiscard]] bool meets_stored_goal(const Word* state, std::size_t goal) const {
+        return all_hold(stored_goals_[goal], state);
+    }
+    [[nodiscard]] bool has_derived_goal(std::size_t goal) const { return !derived_goals_[goal].empty(); }
+    bool meets_derived_goal(std::size_t goal);
 
   private:
-    void apply_conditional(Label op, Word* successor) const;
+    void apply_conditional(Label op, Word* successor);
 
     const Task& task_;
     Layout layout_;
-    SuccessorGenerator generator_;
     AxiomEvaluator axioms_;
+    SuccessorGenerator generator_;
     Lists<Masked> effects_;                         // by operator
     std::vector<std::uint32_t> first_conditional_;  // by operator, into the next two
     Lists<Masked> conditions_;
     std::vector<Masked> consequences_;
-    Lists<Masked> goals_;
-    std::vector<char> reads_derived_;
+    Lists<Masked> stored_goals_;
+    std::vector<std::vector<Masked>> derived_goals_;  // fact by fact
     std::vector<Word> current_;
 };
 

@@ -1,0 +1,45 @@
+// Finds the operators whose stored precondition holds, by intersecting sets of operators.
+//
+// A packed state is cut into slices of a few variables, and each value of a slice has the set of operators that agree
+// with it. That takes no branches, but time in proportion to all operators, so it suits tasks that have few.
+#pragma once
+
+#include <memory>
+
+#include "base/bits.hpp"
+#include "planning/layout.hpp"
+
+namespace ksearch {
+
+class Sieve {
+  public:
+    // Null if a state would take more work than `max_work`, or the sets would not stay in the cache.
+    static std::unique_ptr<Sieve> build(const Task& task, const Layout& layout, std::vector<Label> operators,
+                                        Work max_work);
+
+    // Writes the operators to `passed` in the order they were given, and returns how many.
+    std::size_t sift(const Word* state, Label* passed);
+    [[nodiscard]] Work work() const { return static_cast<Work>(5 + (slices_.size() + 4) * (words_ + 2) / 4); }
+
+  private:
+    // So many words of a set are intersected at once, in registers.
+    static constexpr std::size_t kBlock = 4;
+    struct Slice {
+        Field field;
+        std::size_t first_row;
+        std::vector<Variable> variables;
+    };
+
+    Sieve(const Task& task, const Layout& layout, std::vector<Label> operators);
+    void fill(const Task& task, const Layout& layout);
+
+    std::vector<Label> operators_;
+    std::size_t words_;
+    std::vector<Slice> slices_;
+    std::size_t row_count_ = 0;
+    BitMatrix rows_;
+    std::vector<Word> all_;
+    std::vector<const Word*> chosen_;  // by slice
+};
+
+}  // namespace ksearch
