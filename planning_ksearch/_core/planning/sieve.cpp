@@ -60,7 +60,8 @@ void Sieve::fill(const Task& task, const Layout& layout) {
             for (const Variable v : slice.variables) {
                 const std::uint32_t value = bits >> (layout.field(v).shift - slice.field.shift) & layout.field(v).mask;
                 if (value >= task.domain(v)) break;  // no state looks like this
-                for (std::size_t w = 0; w < words_; ++w) row[w] &= ~testing[v][w] | needing[task.first_fact[v] + value][w];
+                for (std::size_t w = 0; w < words_; ++w)
+                    row[w] &= ~testing[v][w] | needing[task.first_fact[v] + value][w];
             }
         }
     }

@@ -112,7 +112,8 @@ class SuccessorGenerator::Builder {
     std::uint32_t next_node_ = 1;
 };
 
-SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, AxiomEvaluator& axioms) : axioms_(axioms) {
+SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, AxiomEvaluator& axioms)
+    : axioms_(axioms) {
     Builder(*this, task, layout).build();
     pending_.resize(leaves_.size() + 1);
     passed_.resize(leaves_.total() + 1);

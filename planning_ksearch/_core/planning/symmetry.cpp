@@ -120,19 +120,28 @@ OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, const std::vecto
     for (const Symmetry& symmetry : symmetries) {
         permutations_.add_generator(symmetry.preimages);
         moved.emplace_back();
-        std::map<Variable, Transfer> by_target;
+        std::map<Variable, std::pair<Variable, Transfer>> by_target;
         for (Variable from = 0; from < t.state_variable_count(); ++from) {
             const auto images = std::span(symmetry.facts).subspan(t.first_fact[from], t.domain(from));
             if (images[0] == t.first_fact[from] && std::ranges::is_sorted(images)) continue;
             const Variable to = t.variable_of[images[0]];
             moved.back().push_back(from);
-            by_target[to] = {layout().field(to), layout().field(from), static_cast<std::uint32_t>(values_.size())};
+            by_target[to] = {from,
+                             {layout().field(to), layout().field(from), static_cast<std::uint32_t>(values_.size())}};
             for (const Fact fact : images) values_.push_back(t.value_of(fact));
         }
+        // If a swap leaves the first of two variables as it was, it leaves the second so too.
+        const bool swaps =
+            std::ranges::is_sorted(symmetry.facts, {}, [&](Fact image) { return symmetry.facts[image]; });
         std::vector<Transfer> transfers;
-        transfers.reserve(by_target.size());
-        for (const auto& [to, transfer] : by_target) transfers.push_back(transfer);
+        std::vector<Transfer> decisive;
+        for (const auto& [to, entry] : by_target) {
+            const auto& [from, transfer] = entry;
+            transfers.push_back(transfer);
+            if (!swaps || to <= from) decisive.push_back(transfer);
+        }
         transfers_.push_back(transfers);
+        decisive_.push_back(decisive);
     }
     find_disturbed(moved);
 }
@@ -163,7 +172,7 @@ void OrbitSpace::find_disturbed(const std::vector<std::vector<Variable>>& moved)
 
 // Whether the symmetry makes the state lexicographically smaller.
 inline bool OrbitSpace::lowers(std::uint32_t symmetry, const Word* state, Work& work) const {
-    for (const Transfer& transfer : transfers_[symmetry]) {
+    for (const Transfer& transfer : decisive_[symmetry]) {
         const std::uint32_t now = transfer.to.read(state);
         const std::uint32_t then = values_[transfer.table + transfer.from.read(state)];
         work += 4;

@@ -59,6 +59,7 @@ class OrbitSpace final : public PlanningSpace {
     Permutations::Id undo_step(StateId state, Label op);
 
     Lists<Transfer> transfers_;  // by symmetry, in the order of `to`
+    Lists<Transfer> decisive_;   // those among them that can be the first to change a value
     std::vector<std::uint32_t> values_;
     std::vector<Word> before_;
     // The symmetries that move a variable which an operator, or a symmetry, changes.

@@ -1,5 +1,7 @@
 #include "topk/astar.hpp"
 
+#include "graphs/graph_space.hpp"
+
 namespace ksearch {
 
 AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuristic, std::vector<std::size_t> goals)
@@ -8,13 +10,14 @@ AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuri
       goals_(std::move(goals)),
       offset_(static_cast<std::uint32_t>(goals_.size() + 1)),
       start_(space_->initial_state()),
+      edges_(dynamic_cast<GraphSpace*>(space_.get()) == nullptr),
       check_consistency_(heuristic_->consistent()) {
     Node n{0, 0, kNone, {}};
     raise_estimate(n, heuristic_->evaluate(start_));
     // A map has a node for each cell from the outset, which is better not written twice.
     if (!space_->costs().empty()) nodes_.admit(space_->costs().back());
     if (n.h != kInfinity) nodes_.admit(n.h);
-    nodes_.resize(space_->state_count() + offset_);
+    add_nodes();
     store(start_, n);
     enqueue(start_, n);
     statistics_.states = 1;
@@ -26,6 +29,13 @@ void AStar::set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<
     dear_ = std::move(dear);
     version_ = version_ % Node::kVersions + 1;
     check_consistency_ = false;
+}
+
+inline void AStar::add_nodes() {
+    const std::size_t count = space_->state_count() + offset_;
+    if (count == nodes_.size()) return;
+    edges_.set_node_count(count);
+    nodes_.resize(count);
 }
 
 void AStar::raise_estimate(Node& n, Cost h) const {
@@ -64,8 +74,11 @@ void AStar::expand_next() {
         nodes_.prefetch(index(next));
         space_->anticipate(next);
     }
-    if (is_due(state)) expand(state);
-    spend(40);
+    if (is_due(state)) {
+        expand(state);
+    } else {
+        spend(40);
+    }
     bound_ = open_.bound();
     work_ += spent() - before;
 }
@@ -79,21 +92,18 @@ void AStar::settle() {
 
 void AStar::expand(StateId state) {
     space_->expand(state, successors_);
-    nodes_.resize(space_->state_count() + offset_);
+    add_nodes();
     for (const Step& step : successors_) nodes_.prefetch(index(step.state));
     ++statistics_.expanded;
     statistics_.generated += successors_.size();
-    spend(20 * static_cast<Work>(successors_.size()));
+    spend(40 + 20 * static_cast<Work>(successors_.size()));
 
     Node n = node(state);
     const bool again = n.flags.expanded;
     n.flags.expanded = n.flags.closed = 1;
     store(state, n);
     for (std::size_t i = 0; i < goals_.size(); ++i) {
-        if (!space_->is_goal(state, goals_[i])) continue;
-        if (check_consistency_ && n.h != 0) throw InconsistentHeuristic(state, state);
-        Node behind = node(sink(i));
-        relax(state, {sink(i), kNone}, behind, n.g, again);
+        if (space_->is_goal(state, goals_[i])) reach_sink(state, sink(i), again);
     }
     const std::span<const Cost> costs = space_->costs();
     for (const Step& step : successors_) {
@@ -106,8 +116,14 @@ void AStar::expand(StateId state) {
     }
 }
 
+void AStar::reach_sink(StateId state, StateId sink, bool again) {
+    if (check_consistency_ && node(state).h != 0) throw InconsistentHeuristic(state, state);
+    Node behind = node(sink);
+    relax(state, {sink, kNone}, behind, g(state), again);
+}
+
 // Stores the node only in a dead end. Any other is about to get its first g.
-inline void AStar::estimate_successor(StateId state, Step step, Cost g, Node& successor) {
+[[gnu::always_inline]] inline void AStar::estimate_successor(StateId state, Step step, Cost g, Node& successor) {
     raise_estimate(successor, heuristic_->evaluate_successor(state, step));
     ++statistics_.states;
     if (needs_dear(successor, g)) {
@@ -117,17 +133,17 @@ inline void AStar::estimate_successor(StateId state, Step step, Cost g, Node& su
     if (successor.h == kInfinity) store(step.state, successor);
 }
 
-// Records the edge, and returns whether it gives its target a lower g.
-inline bool AStar::relax(StateId source, Step step, Node& target, Cost g, bool known_edge) {
+// Records the edge, and returns whether it gives its target a lower g. Inlined, it keeps the node in registers.
+[[gnu::always_inline]] inline bool AStar::relax(StateId source, Step step, Node& target, Cost g, bool known_edge) {
     const bool lower = g < target.g;
     if (!known_edge) {
-        target.incoming = edges_.add({source, step.label, target.incoming}, lower);
+        target.incoming = edges_.add({source, step.label, target.incoming}, index(step.state), lower);
         nodes_.set_incoming(index(step.state), target.incoming);
         arrivals_.push_back({target.incoming, step.state});
         revision_ += target.flags.watched;
     }
     if (!lower) return false;
-    if (known_edge) edges_.set_parent(target.incoming, source, step.label);
+    if (known_edge) edges_.set_parent(index(step.state), target.incoming, source, step.label);
     target.g = g;
     target.flags.closed = 0;
     store(step.state, target);

@@ -9,6 +9,7 @@
 
 #include "base/open_list.hpp"
 #include "base/state_space.hpp"
+#include "topk/edge_log.hpp"
 #include "topk/node_table.hpp"
 
 namespace ksearch {
@@ -37,7 +38,7 @@ class AStar {
     [[nodiscard]] StateId start() const { return start_; }
     [[nodiscard]] static StateId sink(std::size_t i) { return kNone - 1 - static_cast<StateId>(i); }
     [[nodiscard]] Cost g(StateId state) const { return node(state).g; }
-    [[nodiscard]] EdgeId parent(StateId state) const { return edges_.parent(node(state).incoming); }
+    [[nodiscard]] EdgeId parent(StateId state) const { return edges_.parent(index(state), node(state).incoming); }
     [[nodiscard]] Edge edge(EdgeId id) const { return edges_[id]; }
     [[nodiscard]] Cost cost(const Edge& e) const { return e.label == kNone ? 0 : space_->costs()[e.label]; }
     [[nodiscard]] EdgeId edge_count() const { return edges_.size(); }
@@ -68,6 +69,7 @@ class AStar {
   private:
     [[nodiscard]] Node node(StateId state) const { return nodes_[index(state)]; }
     void store(StateId state, const Node& n) { nodes_.set(index(state), n); }
+    void add_nodes();
     void raise_estimate(Node& n, Cost h) const;
     void enqueue(StateId state, const Node& n);
     bool is_due(StateId state);
@@ -75,6 +77,7 @@ class AStar {
     void expand(StateId state);
     void estimate_successor(StateId state, Step step, Cost g, Node& successor);
     bool relax(StateId source, Step step, Node& target, Cost g, bool known_edge);
+    void reach_sink(StateId state, StateId sink, bool again);
 
     std::shared_ptr<StateSpace> space_;
     std::shared_ptr<Heuristic> heuristic_;

@@ -1,107 +1,49 @@
-// Every edge that A* has seen, in about five bytes each.
+// Every edge that A* has seen, and which of them are parents.
 //
-// An edge's record is its label and a link to the next older edge with the same target, in as few bits as they need.
-// The edges of one expansion are consecutive and share one entry for their source: a bit marks the first of them, and
-// counting those bits finds the entry. Another bit marks the edges that lowered their target's g, so the newest marked
-// edge of a list is the target's parent.
+// A task runs out of memory first, so its edges are packed. A graph has long paths and cheap expansions, where packing
+// would double the time, so its edges are plain.
 #pragma once
 
-#include <array>
-#include <bit>
-
-#include "base/packed_array.hpp"
+#include "topk/packed_edges.hpp"
 
 namespace ksearch {
 
-// Edges are numbered in the order they are found.
-using EdgeId = std::uint32_t;
-
-struct Edge {
-    StateId source;
-    Label label;  // kNone into a sink
-    EdgeId next;  // the next older edge with the same target
-};
-
 class EdgeLog {
   public:
-    [[nodiscard]] EdgeId size() const { return static_cast<EdgeId>(records_.size()); }
+    explicit EdgeLog(bool packs) : packs_(packs) {}
 
-    Edge operator[](EdgeId id) const {
-        const Word record = records_[id];
-        const Group& group = groups_[id / kGroupSize];
-        const std::uint32_t run = group.runs_before + count_bits(group.opens_run << (kGroupSize - 1 - id % kGroupSize));
-        return {static_cast<StateId>(sources_[run - 1]), static_cast<Label>(record >> link_bits(id)) - 1,
-                static_cast<EdgeId>(record & ((Word{1} << link_bits(id)) - 1)) - 1};
-    }
+    [[nodiscard]] EdgeId size() const { return packs_ ? packed_.size() : static_cast<EdgeId>(plain_.size()); }
+    Edge operator[](EdgeId id) const { return packs_ ? packed_[id] : plain_[id]; }
 
-    EdgeId add(const Edge& edge, bool is_parent) {
-        const EdgeId id = size();
-        if (id % kGroupSize == 0) {
-            if (id >= kMaxId) throw std::bad_alloc();
-            groups_.push_back({static_cast<std::uint32_t>(sources_.size()), 0, 0});
-        }
-        Group& group = groups_.back();
-        if (edge.source != source_) {
-            sources_.push_back(source_ = edge.source);
-            group.opens_run |= bit(id);
-        }
-        group.was_parent |= is_parent ? bit(id) : 0;
-        // Adding 1 turns kNone into 0.
-        records_.push_back(Word{edge.label + 1} << link_bits(id) | (edge.next + 1));
+    // `target` is a node's index, and `newest` the first edge of its list.
+    EdgeId add(const Edge& edge, std::uint32_t target, bool is_parent) {
+        if (packs_) return packed_.add(edge, is_parent);
+        const EdgeId id = plain_.add(edge);
+        if (is_parent) parents_[target] = id;
         return id;
     }
-
-    // The parent among the edges of the list that begins with `newest`, or kNone.
-    [[nodiscard]] EdgeId parent(EdgeId newest) const {
-        Memo& memo = memos_[newest % memos_.size()];
-        if (memo.newest != newest) memo = {newest, find_parent(newest)};
-        return memo.parent;
+    [[nodiscard]] EdgeId parent(std::uint32_t target, EdgeId newest) const {
+        return packs_ ? packed_.parent(newest) : parents_[target];
     }
-
-    // Makes an edge that is already in the list its parent.
-    void set_parent(EdgeId newest, StateId source, Label label) {
+    // Makes the edge with this source and label, which is already in the list, its parent.
+    void set_parent(std::uint32_t target, EdgeId newest, StateId source, Label label) {
         EdgeId id = newest;
-        for (Edge e = (*this)[id]; e.source != source || e.label != label; e = (*this)[id = e.next]) {
-            groups_[id / kGroupSize].was_parent &= ~bit(id);
+        for (Edge e = (*this)[id]; e.source != source || e.label != label; e = (*this)[id]) id = e.next;
+        if (packs_) {
+            packed_.set_parent(newest, id);
+        } else {
+            parents_[target] = id;
         }
-        groups_[id / kGroupSize].was_parent |= bit(id);
-        memos_[newest % memos_.size()] = {newest, id};
+    }
+    void set_node_count(std::size_t count) {
+        if (!packs_) parents_.resize(count, kNone);
     }
 
   private:
-    static constexpr unsigned kGroupSize = 32;
-    // A run is a sequence of edges with one source.
-    struct Group {
-        std::uint32_t runs_before;
-        std::uint32_t opens_run;
-        std::uint32_t was_parent;
-    };
-    // Enumerators ask for the same few parents again and again, and a list may be long.
-    struct Memo {
-        EdgeId newest = kNone;
-        EdgeId parent = kNone;
-    };
-
-    static std::uint32_t bit(EdgeId id) { return 1U << (id % kGroupSize); }
-    // Links lead to lower ids.
-    static unsigned link_bits(EdgeId id) { return std::bit_width(id | 1U); }
-    // std::popcount is a library call unless the build assumes a recent processor.
-    static std::uint32_t count_bits(std::uint32_t x) {
-        x -= x >> 1U & 0x55555555U;
-        x = (x & 0x33333333U) + (x >> 2U & 0x33333333U);
-        return ((x + (x >> 4U)) & 0x0F0F0F0FU) * 0x01010101U >> 24U;
-    }
-
-    [[nodiscard]] EdgeId find_parent(EdgeId id) const {
-        while (id != kNone && (groups_[id / kGroupSize].was_parent & bit(id)) == 0) id = (*this)[id].next;
-        return id;
-    }
-
-    PackedArray records_;
-    PackedArray sources_;  // by run
-    Array<Group> groups_;
-    StateId source_ = kNone;  // of the last run
-    mutable std::array<Memo, 2048> memos_;
+    bool packs_;
+    Array<Edge> plain_;
+    Array<EdgeId> parents_;
+    PackedEdges packed_;
 };
 
 }  // namespace ksearch

@@ -6,7 +6,7 @@
 #include <bit>
 #include <cstring>
 
-#include "topk/edge_log.hpp"
+#include "topk/packed_edges.hpp"
 
 namespace ksearch {
 
