@@ -1,0 +1,152 @@
+"""The core's compact formats against a literal reading of random ground tasks, which are larger than PDDL ones."""
+
+import itertools
+import random
+from collections import Counter
+
+import pytest
+
+from planning_ksearch import _core
+from planning_ksearch.grounding.task import Axiom, ConditionalEffect, GroundAction, GroundTask, Operator
+from planning_ksearch.model.guide import NEVER
+from planning_ksearch.runtime.limits import Budget
+from tests.grounding.ground_space import GroundSpace
+from tests.support.brute_force import Explored
+
+
+def random_ground_task(rng, costs, operators=30, derived=0, places=2):
+    """A few variables that change, hidden among idle ones, so that states end anywhere in up to three words.
+
+    Every operator needs one of the `places` values of variable 0. With many of both, a tree beats the sieve.
+    """
+    busy = [places, *rng.choices([2, 3, 4], k=4 if places < 10 else 2)]
+    stored = busy + rng.choices([2, 3, 9, 300], k=rng.randrange(40))
+    domains = stored + [2] * derived
+    first = list(itertools.accumulate(domains, initial=0))
+    initial = [first[v] + rng.randrange(size) for v, size in enumerate(stored)]
+    layers = {len(stored) + i: rng.randrange(3) for i in range(derived)}
+
+    def some(variables, most):
+        return rng.sample(variables, min(len(variables), rng.randint(0, most)))
+
+    def values(variables):
+        return [first[v] + rng.randrange(domains[v]) for v in variables]
+
+    def condition(layer=3, most=1):
+        facts = values(some(range(1, len(busy)), most)) + some(initial[len(busy) :], 2)
+        readable = some([v for v in layers if layers[v] <= layer], 2)
+        return tuple(sorted(facts + [first[v] + (layers[v] == layer or rng.random() < 0.5) for v in readable]))
+
+    def operator(action):
+        effects = tuple(sorted(values([0, *some(range(1, len(busy)), 2)])))
+        conditional = tuple(ConditionalEffect(condition(), fact) for fact in values(some(range(1, len(busy)), 1)))
+        return Operator((*values([0]), *condition()), effects, conditional, rng.choice(costs), action)
+
+    axioms = [
+        Axiom(condition(layer, most=2), first[v] + 1, layer) for v, layer in layers.items() for _ in range(2) if v % 9
+    ]
+    return GroundTask(
+        domains=domains,
+        atoms=[None] * first[-1],
+        initial=initial,
+        operators=[operator(action) for action in range(operators)],
+        axioms=axioms,
+        goals=[(*values([0]), *condition())],
+        actions=[GroundAction(str(action), ()) for action in range(operators)],
+        cost_scale=1,
+        mutex_groups=[],
+        ambiguous=False,
+    )
+
+
+def core_space(task):
+    return _core.planning.PlanningSpace(_core.planning.Task(task, Budget()), Budget())
+
+
+def erratic(rng, space, explored):
+    """Admissible and inconsistent, so that states are reopened and change their parents."""
+    distance = {explored.states[s]: d * rng.randint(0, 1) for s, d in explored.distance.items()}
+    return _core.CallbackHeuristic(lambda state: distance.get(tuple(space.facts(state)), _core.INFINITY), False)
+
+
+def take(search, k):
+    plans = []
+    while len(plans) < k and not search.finished:
+        batch = search.advance(k - len(plans), NEVER, Budget())
+        plans += [(cost, tuple(map(str, batch.labels(i)))) for i, cost in enumerate(batch.costs())]
+    return plans
+
+
+def assert_best(plans, expected, explored):
+    assert [cost for cost, _ in plans] == [cost for cost, _ in expected]
+    assert len(set(plans)) == len(plans)
+    assert all(cost in {paid for paid, _ in explored.runs(actions)} for cost, actions in plans)
+
+
+@pytest.mark.parametrize(
+    ("seeds", "shape"),
+    [
+        (30, {}),
+        (40, {"derived": 6}),
+        (12, {"derived": 80}),
+        (3, {"operators": 3000, "places": 100}),
+        (3, {"operators": 3000, "places": 20, "derived": 3}),
+    ],
+    ids=["plain", "few axioms", "two words of axioms", "tree", "tree with axioms"],
+)
+def test_every_state_and_edge_is_found(seeds, shape):
+    largest = 0
+    for seed in range(seeds):
+        task = random_ground_task(random.Random(seed), [1], **shape)
+        explored, space = Explored(GroundSpace(task), max_states=10_000), core_space(task)
+        astar = _core.topk.AStar(space, _core.ZeroHeuristic(), [0], Budget())
+        astar.explore(_core.INFINITY - 1, NEVER, Budget())
+        assert sorted(tuple(space.facts(state)) for state in range(space.state_count)) == sorted(explored.states)
+        assert astar.statistics.generated == sum(map(len, explored.edges.values()))
+
+        ways, expected = Counter([explored.start]), {}
+        for length in range(6):
+            expected[length] = sum(ways[state] for state in explored.goals)
+            ways, before = Counter(), ways
+            for state, count in before.items():
+                for _, _, target in explored.edges[state]:
+                    ways[target] += count
+        counter = _core.topk.Counter(astar, False)
+        counter.count(5, Budget())
+        assert {cost: words[0] for cost, words in counter.counts()} == +Counter(expected)
+        largest = max(largest, space.state_count)
+    assert largest > 128  # the state table has grown
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        [0, 0, 1, 2],
+        [1, 2047, 2048, 4094, 4095],
+        [1, 2**27 - 1, 2**27, 2**28 - 2, 2**28 - 1],
+        [0, 1, 3000, 2**27, 2**55 + 1],
+    ],
+    ids=["narrow", "narrow to medium", "medium to wide", "all formats"],
+)
+def test_the_k_best_as_costs_outgrow_the_nodes(costs):
+    checked = reopened = 0
+    for seed in range(25):
+        rng = random.Random(seed)
+        task = random_ground_task(rng, costs, operators=60, places=9)
+        task.operators[-1] = task.operators[-1]._replace(cost=1)  # the search takes its first format from this one
+        explored = Explored(GroundSpace(task), max_states=10_000)
+        if not (expected := explored.best_plans(60)):
+            continue
+        space = core_space(task)
+        astar = _core.topk.AStar(space, _core.ZeroHeuristic(), [0], Budget())
+        assert_best(take(_core.topk.bela(astar), 60), expected, explored)
+        astar = _core.topk.AStar(space, erratic(rng, space, explored), [0], Budget())
+        assert_best(take(_core.topk.kstar(astar, 0), 60), expected, explored)
+
+        astar = _core.topk.AStar(space, erratic(rng, space, explored), [0], Budget())
+        astar.explore(_core.INFINITY - 1, NEVER, Budget())
+        reopened += astar.statistics.expanded > len(explored.distance)
+        assert_best(take(_core.topk.kstar(astar, 0), 60), expected, explored)
+        checked += 1
+    assert checked >= 10
+    assert reopened >= 5
