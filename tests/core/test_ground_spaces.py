@@ -14,13 +14,14 @@ from tests.grounding.ground_space import GroundSpace
 from tests.support.brute_force import Explored
 
 
-def random_ground_task(rng, costs, operators=30, derived=0, places=2):
-    """A few variables that change, hidden among idle ones, so that states end anywhere in up to three words.
+def random_ground_task(rng, costs, operators=30, derived=0, places=2, wide=0):
+    """A few variables that change, hidden among idle ones, so that states end anywhere in a word.
 
-    Every operator needs one of the `places` values of variable 0. With many of both, a tree beats the sieve.
+    Every operator needs one of the `places` values of variable 0. `wide` idle variables have many values: with many
+    operators the sieve would then be too large, and the tree finds them.
     """
     busy = [places, *rng.choices([2, 3, 4], k=4 if places < 10 else 2)]
-    stored = busy + rng.choices([2, 3, 9, 300], k=rng.randrange(40))
+    stored = busy + [300] * wide + rng.choices([2, 3, 9, 300], k=rng.randrange(40))
     domains = stored + [2] * derived
     first = list(itertools.accumulate(domains, initial=0))
     initial = [first[v] + rng.randrange(size) for v, size in enumerate(stored)]
@@ -89,8 +90,8 @@ def assert_best(plans, expected, explored):
         (30, {}),
         (40, {"derived": 6}),
         (12, {"derived": 80}),
-        (3, {"operators": 3000, "places": 100}),
-        (3, {"operators": 3000, "places": 20, "derived": 3}),
+        (2, {"operators": 1500, "places": 100, "wide": 6}),
+        (3, {"operators": 1500, "places": 15, "wide": 6, "derived": 3}),
     ],
     ids=["plain", "few axioms", "two words of axioms", "tree", "tree with axioms"],
 )
