@@ -15,6 +15,9 @@ class Task:
 class PlanningSpace(StateSpace):
     task: Task
     def __init__(self, task: Task, budget: Budget, /) -> None: ...
+    def reduce(self, goal: int, ranks: Sequence[int], /) -> None:
+        """Between two searches: follow only the operators of stubborn sets for this goal, until `restore`."""
+    def restore(self) -> None: ...
     def facts(self, state: int, /) -> list[int]: ...
 
 class _TaskHeuristic(Heuristic):
@@ -30,6 +33,11 @@ class Maximum(Heuristic):
 
 class Window(Heuristic):
     def __init__(self, space: PlanningSpace, nodes: bytes, layers: Sequence[tuple[int, int]], /) -> None: ...
+
+def stubborn_shares(
+    task: Task, goal: int, rankings: Sequence[Sequence[int]], states: Sequence[Sequence[int]], budget: Budget, /
+) -> list[float]:
+    """For each ranking of the facts, the share of these states' successors that stubborn sets keep."""
 
 class Symmetry: ...
 

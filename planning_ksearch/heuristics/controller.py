@@ -7,19 +7,15 @@ nanosecond, and by sampled states. Nothing is decided by the clock, so runs are 
 from __future__ import annotations
 
 import enum
-import math
-from bisect import bisect_left
 from collections.abc import Sequence
-from functools import partial
-from itertools import accumulate
 
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions, planning
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics.scp import CostPartitioning
+from planning_ksearch.heuristics.gains import kept_share, typical_step
+from planning_ksearch.heuristics.reductions import Reductions
+from planning_ksearch.heuristics.rounds import Rounds
 from planning_ksearch.model.guide import NEVER, Effort, Guide, Tolerance
-from planning_ksearch.runtime.cores import Errand
-from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
 
@@ -28,6 +24,7 @@ class Technique(enum.Flag):
     SYMMETRIES = enum.auto()
     PATTERNS = enum.auto()
     LMCUT = enum.auto()
+    STUBBORN_SETS = enum.auto()
     SYMBOLIC = enum.auto()
 
 
@@ -48,8 +45,6 @@ _LONGEST_OVERLAP = 0.85
 _FEW_STATES = 200_000
 # Enough to rank cost partitionings by, and few enough to estimate with each of them.
 _SAMPLES = 200
-# We assume that raising every estimate by one typical action cost divides the expansions by this.
-_GROWTH = 3.0
 # A round that leaves less than this share of the expansions has paid for itself.
 _PAYS_BELOW = 0.6
 # Expanding the few states that still matter is then cheaper than estimating all open ones again.
@@ -60,8 +55,6 @@ _INCREMENTAL_SHARE = 0.4
 _HYSTERESIS = 1.5
 # Costs that have just changed will change again, and all that was built on them goes.
 _REPRICED_THRIFT = 2
-# A single round takes about ten times as long as grounding did, up to half a second.
-_SINGLE_ROUND_PER_OPERATOR, _MAX_SINGLE_ROUND = 50_000, 500_000_000
 
 
 class Controller(Guide):
@@ -76,9 +69,11 @@ class Controller(Guide):
         tolerance: Tolerance,
         techniques: Technique,
     ) -> None:
-        self._run, self._ground, self._task, self._goal = run, ground, space.task, goal
-        self._tolerance = tolerance
+        self._run, self._ground, self._goal, self._tolerance = run, ground, goal, tolerance
+        self._reductions = Reductions(ground, space.task, goal, run.budget)
         self._techniques = techniques if Tolerance.INCONSISTENCY in tolerance else techniques & ~Technique.LMCUT
+        if Tolerance.PARTIAL not in tolerance:
+            self._techniques &= ~Technique.STUBBORN_SETS
         # A blind opening would be repeated for each of many goals, and LM-cut needs nothing built.
         self._informed_opening = len(ground.goals) > 1 and Technique.LMCUT in self._techniques
         opening = planning.LandmarkCut if self._informed_opening else planning.Blind
@@ -93,11 +88,9 @@ class Controller(Guide):
         self.built = 0  # the work of all rounds
         self._costs: Sequence[int] | None = None  # in place of the task's
         self._analysed = False
-        self._h2: planning.H2 | None = None
-        self._symmetries: list[planning.Symmetry] = []
-        self._partitioning: CostPartitioning | None = None
-        self._samples: list[list[int]] = []
-        self._errand: Errand | None = None
+        self._rounds: Rounds | None = None
+        self._samples: list[list[int]] = []  # the facts of states that the search has expanded lately
+        self._following = False  # a plan that stubborn sets have found
         self._reliefs = 0
         self._lmcut: _core.Heuristic | None = None
         self._search_share = 1.0  # the search's work between two rounds, for each unit of allowance
@@ -105,7 +98,7 @@ class Controller(Guide):
         self._last = (0, 0)  # the search's work and states at the previous pause
 
     def reprice(self, costs: Sequence[int]) -> None:
-        self._costs, self._partitioning, self._lmcut = costs, None, None
+        self._costs, self._rounds, self._lmcut = costs, None, None
 
     def improve(self, effort: Effort, may_restart: bool) -> bool:
         # A search that cannot reopen states can take a new heuristic only by starting again.
@@ -113,33 +106,48 @@ class Controller(Guide):
         if must_restart and not may_restart:
             self.pause_at = NEVER
             return False
+        sampled = effort.sample(_SAMPLES)
+        self._samples = [self.space.facts(state) for state in (*sampled, self.space.initial_state())]
         if effort.work < self._round_at:
-            self._order(self._facts(effort.sample(_SAMPLES)), aside=True)
+            if self._rounds is not None and not self._rounds.begun:
+                self._rounds.begin(self._samples, self._allowance, self._run.cores)
             self.pause_at = self._round_at
             return False
         self._measure(effort)
         before = _core.spent()
         with self._run.phase("heuristic"):
-            kept = self._round(effort, may_restart)
-            restart = may_restart and (must_restart or kept < _RESTART_BELOW)
-            if restart and self.space.state_count > _FEW_STATES:
+            kept = self._round(effort, sampled, may_restart)
+            reduced = Technique.STUBBORN_SETS in self._techniques and self._reductions.try_stubborn_sets(self._samples)
+            # A search that follows a plan reopens many states, so it gets the time of one round only.
+            restart = may_restart and (must_restart or reduced or self._following or kept < _RESTART_BELOW)
+            if reduced or (restart and self.space.state_count > _FEW_STATES):
                 self._forget_states()
         self.built += _core.spent() - before
-        self._last = (0, 0) if restart else (effort.work, effort.states)
+        self._last, self._following = (0, 0) if restart else (effort.work, effort.states), False
         self._schedule(effort.work)
         return restart
 
+    def complete(self) -> bool:
+        """Where stubborn sets pay, a plan has many orderings, and a search that starts from it soon has enough."""
+        self._techniques &= ~Technique.STUBBORN_SETS
+        self._following, self._reductions.ranks = self._reductions.ranks is not None, None
+        if self._following:
+            self._run.details["stubborn_sets"] = True
+            self.space.restore()
+            self._last = (0, 0)
+            self.pause_at = self._round_at = self._allowance
+        return self._following
+
     def relieve(self) -> bool:
         """Spend time instead of memory: on larger rounds, and then on LM-cut however slow it is."""
-        self.release()
         self._reliefs += 1
         if not self._analysed or self._reliefs > 1 + (Technique.LMCUT in self._techniques):
             return False
+        self.release()
         with self._run.phase("heuristic"):
-            self._order(self._samples)
-            self._collect()
+            self._build()
         if self._reliefs > 1:
-            self.dear = planning.LandmarkCut(self.space, self._goal, self._costs, self._run.budget)
+            self.dear = self._landmark_cut()
         self._last, self._search_share = (0, 0), 1.0
         self._schedule(0)
         return True
@@ -147,13 +155,12 @@ class Controller(Guide):
     def release(self) -> None:
         """Give up the states and the tables."""
         self.close()
-        self._partitioning = self.dear = None
+        self._rounds = self.dear = None
         self._forget_states()
 
     def close(self) -> None:
-        if self._errand is not None:
-            self._errand.cancel()
-            self._errand = None
+        if self._rounds is not None:
+            self._rounds.cancel()
 
     def _schedule(self, searched: int) -> None:
         search = int(self._search_share * self._allowance)
@@ -175,20 +182,17 @@ class Controller(Guide):
             # Estimating old states again inflates the figure, so it may rise only slowly.
             self._state_work = min(work, 3 * (self._state_work or work))
 
-    def _round(self, effort: Effort, may_restart: bool) -> float:
+    def _round(self, effort: Effort, sampled: list[int], may_restart: bool) -> float:
         """Build for one allowance, and return the share of the expansions that is expected to remain."""
-        budget, sampled = self._run.budget, effort.sample(_SAMPLES)
-        samples = self._facts(sampled)
+        budget = self._run.budget
         # Estimates under other costs, or from the opening, say nothing of what a round gains.
-        before = None if self._partitioning is None else self.heuristic.evaluate(sampled, budget)
+        before = None if self._rounds is None else self.heuristic.evaluate(sampled, budget)
         if not self._analysed:
             self._analyse(may_restart)
-            sampled = [] if may_restart else sampled  # the space may be a new one
-        if self._errand is None:
-            self._order(samples)
-        self._collect()
+            sampled = [] if may_restart else sampled  # the space is a new one
+        self._build()
         after, step = self.heuristic.evaluate(sampled, budget), self._step(effort)
-        kept = _kept(before, after, step) if before else 0.0
+        kept = kept_share(before, after, step) if before else 0.0
         # Build more while that pays, and search more once it does not.
         self._search_share = 1.0 if kept < _PAYS_BELOW else min(1.5 * self._search_share, 3.0)
         if Technique.LMCUT in self._techniques and sampled:
@@ -196,108 +200,59 @@ class Controller(Guide):
         return kept
 
     def _analyse(self, may_restart: bool) -> None:
-        """Drop the operators that are in no plan, and merge symmetric states."""
-        ground, budget, goal = self._ground, self._run.budget, self._goal
-        if Technique.H2 in self._techniques and ground.h2_affordable:
-            self._h2 = planning.H2(self._task, goal, budget)
-            self._task = self._h2.task
+        reductions = self._reductions
+        if Technique.H2 in self._techniques:
+            reductions.drop_operators()
         if Technique.SYMMETRIES in self._techniques and Tolerance.SYMMETRY in self._tolerance and may_restart:
-            from planning_ksearch.heuristics.symmetries import find_symmetries
-
-            self._symmetries = find_symmetries(ground, self._task, goal, budget)
-        if self._symmetries and self._h2 is not None:
-            self._h2.close_under(self._symmetries, budget)
-        pruned = len(self.space.task.usable) - len(self._task.usable)
-        self._run.details.update(symmetries=len(self._symmetries), pruned_operators=pruned)
+            reductions.merge_symmetric_states()
+        pruned = len(self.space.task.usable) - len(reductions.task.usable)
+        self._run.details.update(symmetries=len(reductions.symmetries), pruned_operators=pruned)
         self._analysed = True
         if may_restart:
             self._forget_states()
 
+    def _build(self) -> None:
+        reductions, budget, allowance = self._reductions, self._run.budget, self._allowance
+        if self._rounds is None and Technique.PATTERNS in self._techniques:
+            allowance //= 1 if self._costs is None else _REPRICED_THRIFT
+            projector = abstractions.Projector(reductions.task, self._goal, reductions.h2, self._costs, budget)
+            self._rounds = Rounds(projector, self._ground.domains, budget)
+        if self._rounds is not None:
+            if not self._rounds.begun:
+                self._rounds.begin(self._samples, allowance)
+            self._rounds.finish()
+        self._load()
+
     def _forget_states(self) -> None:
-        budget = self._run.budget
-        if self._symmetries:
-            self.space = planning.OrbitSpace(self._task, self._symmetries, budget)
-        else:
-            self.space = planning.PlanningSpace(self._task, budget)
+        self.space, self._lmcut = self._reductions.space(), None
         self._load()
-        self.dear = self._lmcut = self.dear and planning.LandmarkCut(self.space, self._goal, self._costs, budget)
-
-    def _facts(self, states: list[int]) -> list[list[int]]:
-        return [self.space.facts(state) for state in (*states, self.space.initial_state())]
-
-    def _order(self, samples: list[list[int]], aside: bool = False) -> None:
-        """Begin a round of pattern databases. With `aside`, a spare core builds it beside the search."""
-        self._samples, allowance = samples, self._allowance
-        if Technique.PATTERNS not in self._techniques:
-            return
-        if self._partitioning is None:
-            if self._costs is not None:
-                allowance //= _REPRICED_THRIFT
-            projector = abstractions.Projector(self._task, self._goal, self._h2, self._costs, self._run.budget)
-            self._partitioning = CostPartitioning(projector, self._ground.domains, self._run.budget.cancellable())
-        job = partial(self._partitioning.improve, samples, allowance)
-        self._errand = Errand(job, self._run.cores, self._partitioning.budget, aside)
-
-    def _collect(self) -> None:
-        if self._errand is not None:
-            self._errand.finish()
-            self._errand = None
-        self._load()
+        self.dear = self.dear and self._landmark_cut()
 
     def _load(self) -> None:
         self.heuristic = planning.Blind(self.space, self._goal, self._costs, self._run.budget)
-        if self._partitioning is not None:
-            self.heuristic = planning.Maximum(self._partitioning.heuristic(self.space), self.heuristic)
+        if self._rounds is not None:
+            self.heuristic = planning.Maximum(self._rounds.heuristic(self.space), self.heuristic)
+
+    def _landmark_cut(self) -> _core.Heuristic:
+        self._lmcut = self._lmcut or planning.LandmarkCut(self.space, self._goal, self._costs, self._run.budget)
+        return self._lmcut
 
     def _step(self, effort: Effort) -> float:
         costs = self._costs or [operator.cost for operator in self._ground.operators]
-        return typical_step([costs[label] for label in self._task.usable], effort.bound, effort.expanded)
+        return typical_step([costs[label] for label in self._reductions.task.usable], effort.bound, effort.expanded)
 
     def _consider_lmcut(self, sampled: list[int], step: float) -> float:
         """Turn LM-cut on or off, and return the share of expansions that turning it on is expected to leave."""
-        budget = self._run.budget
-        self._lmcut = self._lmcut or planning.LandmarkCut(self.space, self._goal, self._costs, budget)
+        budget, lmcut = self._run.budget, self._landmark_cut()
         spread = [state for first in range(16) for state in sampled[first::16]]
         start, values = _core.spent(), list[int]()
         for state in spread:
             if len(values) >= 3 and _core.spent() - start > self._allowance // 20:
                 break
-            values += self._lmcut.evaluate([state], budget)
+            values += lmcut.evaluate([state], budget)
         work = _INCREMENTAL_SHARE * (_core.spent() - start) / len(values)
-        kept = _kept(self.heuristic.evaluate(spread[: len(values)], budget), values, step)
+        kept = kept_share(self.heuristic.evaluate(spread[: len(values)], budget), values, step)
         state_work, was_on = self._state_work or work, self.dear is not None
         pays = kept * (state_work + work) < state_work * (_HYSTERESIS if was_on else 1 / _HYSTERESIS)
-        self.dear = self._lmcut if pays or self._reliefs > 1 else None
+        self.dear = lmcut if pays or self._reliefs > 1 else None
         return kept if pays and not was_on else 1.0
-
-
-def single_round(
-    ground: GroundTask, space: planning.PlanningSpace, goal: int, budget: Budget, costs: Sequence[int] | None
-) -> _core.Heuristic:
-    """Pattern databases in proportion to the task's size, for searches that cannot pause for more."""
-    allowance = min(_SINGLE_ROUND_PER_OPERATOR * len(ground.operators), _MAX_SINGLE_ROUND)
-    blind = planning.Blind(space, goal, costs, budget)
-    # The scout searches under the task's own costs, for which `blind` may be too high.
-    scout = _core.topk.AStar(space, planning.Blind(space, goal, None, budget), [goal], budget)
-    scout.explore(_core.INFINITY - 1, allowance // 50, budget, to_first_goal=True)
-    projector = abstractions.Projector(space.task, goal, None, costs, budget)
-    partitioning = CostPartitioning(projector, ground.domains, budget)
-    partitioning.improve([space.facts(state) for state in (*scout.sample(50), space.initial_state())], allowance)
-    return planning.Maximum(partitioning.heuristic(space), blind)
-
-
-def typical_step(costs: Sequence[int], bound: float, expanded: int) -> float:
-    """The rise in f that multiplies the expansions by `_GROWTH`.
-
-    That is the median cost, unless a few dear actions make up most of the cost and the search has grown more slowly.
-    """
-    positive = sorted(filter(None, costs)) or [1]
-    sums = list(accumulate(positive))
-    dear = positive[bisect_left(sums, sums[-1] / 2)]
-    return max(positive[len(positive) // 2], min(dear, bound / math.log(expanded + _GROWTH, _GROWTH)))
-
-
-def _kept(old: list[int], new: list[int], step: float) -> float:
-    """The share of expansions that we expect to remain if the estimates of some states rise so."""
-    gains = [max(0, b - a) / step if a < _core.INFINITY else math.inf for a, b in zip(old, new, strict=True)]
-    return sum(_GROWTH**-gain for gain in gains) / len(gains)

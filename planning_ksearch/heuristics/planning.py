@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics.controller import single_round
+from planning_ksearch.heuristics.rounds import single_round
 from planning_ksearch.runtime.limits import Budget
 
 NAMES = ("auto", "blind", "hmax", "lmcut", "scp")

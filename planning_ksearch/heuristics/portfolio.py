@@ -52,6 +52,11 @@ class Portfolio(Guide):
             self.pause_at = min(self.pause_at, (0 if restart else effort.work) + step)
         return restart
 
+    def complete(self) -> bool:
+        restart = self._controller.complete() and self._current is self._controller
+        self._follow(self._current)
+        return restart
+
     def widen(self) -> bool:
         guide = self._current
         guide.max_cost = self.max_cost

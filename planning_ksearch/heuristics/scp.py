@@ -33,7 +33,7 @@ class CostPartitioning:
     def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
         self._projector = projector
         self._patterns = Patterns(projector, domains, budget)
-        self.budget = budget
+        self._budget = budget
         self._rng = random.Random(0)
         self._pool: dict[Pattern, abstractions.Projection] = {}
         self._detectors: list[abstractions.Projection] = []
@@ -45,7 +45,7 @@ class CostPartitioning:
 
     def heuristic(self, space: _core.planning.PlanningSpace) -> _core.Heuristic:
         partitions = [order.partition for order in self._orders]
-        return abstractions.scp(space, self._projector, partitions, self._detectors, self.budget)
+        return abstractions.scp(space, self._projector, partitions, self._detectors, self._budget)
 
     def improve(self, states: list[list[int]], allowance: int) -> None:
         """Run one round. `states` are lists of facts."""
@@ -72,7 +72,7 @@ class CostPartitioning:
             self._detectors.append(projection)
             self._dead.update(dead)
         projection = self._pool.get(pattern, projection)
-        if not order.partition.add(projection, self.budget):
+        if not order.partition.add(projection, self._budget):
             return False
         order.patterns.append(pattern)
         self._pool[pattern] = projection
@@ -114,7 +114,7 @@ class CostPartitioning:
     def _greedy(self, until: int) -> list[_Order]:
         """For one sample after another, the order that puts first what gives it most and takes least from others."""
         patterns, projections = list(self._pool), list(self._pool.values())
-        stolen = self._projector.stolen_costs(projections, self.budget)
+        stolen = self._projector.stolen_costs(projections, self._budget)
         orders: list[_Order] = []
         while not orders or (_core.spent() < until and len(orders) < 4 * abstractions.MAX_PARTITIONS):
             sample = self._rng.randrange(self._fresh)
@@ -128,22 +128,22 @@ class CostPartitioning:
             if len(orders) % 2 == 0:
                 # First only what the sample needs, then all that is left: the saturator perim*.
                 for i in ranking:
-                    if scores[i] and order.partition.add_for(projections[i], self._samples, sample, self.budget):
+                    if scores[i] and order.partition.add_for(projections[i], self._samples, sample, self._budget):
                         order.patterns.append(patterns[i])
-            order.patterns.extend(patterns[i] for i in ranking if order.partition.add(projections[i], self.budget))
+            order.patterns.extend(patterns[i] for i in ranking if order.partition.add(projections[i], self._budget))
             orders.append(order)
         return orders
 
     def _select(self, candidates: list[_Order]) -> list[_Order]:
         """Greedily, those that add most to the maximum over the samples."""
-        rows = [order.partition.estimates(self._samples, self.budget) for order in candidates]
+        rows = [order.partition.estimates(self._samples, self._budget) for order in candidates]
         alive = [i for i in range(len(self._states)) if all(row[i] < _core.INFINITY for row in rows)]
         rows = [[row[i] for i in alive] for row in rows]
         best, chosen = [0] * len(alive), list[_Order]()
         # A gain can only fall as others are chosen, so an old one is an upper bound.
         gains = dict.fromkeys(range(len(rows)), math.inf)
         while gains and len(chosen) < abstractions.MAX_PARTITIONS:
-            self.budget.check()
+            self._budget.check()
             top = max(gains, key=gains.__getitem__)
             raised = list(map(max, best, rows[top]))
             gain = sum(raised) - sum(best)

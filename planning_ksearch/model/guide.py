@@ -25,6 +25,8 @@ class Tolerance(enum.Flag):
     ALL = GROWTH | INCONSISTENCY | SYMMETRY
     # The search respects the guide's horizon, and closes the guide. Only those that start an A* of their own do.
     HORIZON = enum.auto()
+    # Until it has its first plan, it can do with a space that lacks all others. It then calls `complete`.
+    PARTIAL = enum.auto()
 
 
 class Effort(NamedTuple):
@@ -55,12 +57,21 @@ class Guide:
         self.space = space
         self.heuristic = heuristic
 
+    @property
+    def final(self) -> bool:
+        """Whether it will never change."""
+        return self.pause_at == NEVER and self.horizon >= _core.INFINITY
+
     def improve(self, effort: Effort, may_restart: bool) -> bool:
         """Renew the heuristics and move `pause_at`. True asks the search to start again."""
         return False
 
+    def complete(self) -> bool:
+        """The search has its first plan. True if `space` had only that for sure, and has them all from now on."""
+        return False
+
     def widen(self) -> bool:
-        """Work for a moment towards a farther horizon. True if it has moved, and the search must start again."""
+        """Work for a moment towards a farther horizon. True once it has moved, and the search must start again."""
         raise NotImplementedError
 
     def relieve(self) -> bool:

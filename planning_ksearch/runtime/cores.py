@@ -61,17 +61,17 @@ class Cores:
 
 
 class Errand:
-    """Work whose result is needed later. With `aside` and a spare core it starts now, and otherwise in `finish`.
+    """Work whose result is needed later. If one of `cores` is spare it starts now, and otherwise in `finish`.
 
     `budget` must be one that only the job uses, since `cancel` ends it.
     """
 
-    def __init__(self, job: Callable[[], None], cores: Cores, budget: Budget, aside: bool) -> None:
-        self._job, self._cores, self._budget = job, cores, budget
+    def __init__(self, job: Callable[[], None], budget: Budget, cores: Cores | None) -> None:
+        self._job, self._budget, self._cores = job, budget, cores or Cores(1)
         self._outcome: BaseException | int | None = None  # a failure, or the work done
         self._thread = None
-        if aside and cores.spare:
-            cores._take(1)
+        if self._cores.spare:
+            self._cores._take(1)
             self._thread = threading.Thread(target=self._run, args=[_core.MemoryAccount()], daemon=True)
             self._thread.start()
 

@@ -116,3 +116,25 @@ def symmetric_task(seed, zero_costs=True):
     problem = f"""(define (problem p) (:domain carts) (:objects {objects}) (:init {" ".join(facts)}) (:goal {goal})
       (:metric minimize (total-cost)))"""
     return domain, problem
+
+
+def errands_task(seed):
+    """Actions on few atoms each, so that most of them commute and some interfere in each possible way."""
+    rng = random.Random(seed)
+    atoms = [f"(p{i})" for i in range(rng.randint(6, 8))]
+
+    def literals(pool, count):
+        return " ".join(atom if rng.random() < 0.75 else f"(not {atom})" for atom in rng.sample(pool, count))
+
+    actions = []
+    for i in range(rng.randint(8, 12)):
+        near = [atoms[(i + offset) % len(atoms)] for offset in range(3)]
+        maybe = f"(when (and {literals(near, 1)}) (and {literals(near, 1)}))" if rng.random() < 0.2 else ""
+        effect = (
+            f"{near[0]} {literals(near[1:], rng.random() < 0.3)} {maybe} (increase (total-cost) {rng.randint(0, 3)})"
+        )
+        precondition = f"(not {near[0]}) {literals(near[1:], rng.randint(0, 1))}"
+        actions.append(f"(:action a{i} :precondition (and {precondition}) :effect (and {effect}))")
+    domain = f"(define (domain errands) (:predicates {' '.join(atoms)}) (:functions (total-cost)) {' '.join(actions)})"
+    goal = f"(:goal (and {' '.join(rng.sample(atoms, 5))}))"
+    return domain, f"(define (problem p) (:domain errands) (:init) {goal} (:metric minimize (total-cost)))"

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller, portfolio
+from planning_ksearch.heuristics import portfolio, rounds
 from planning_ksearch.symbolic import invariants, transitions
 from tests.search.topk.test_random_tasks import best, bounded, make, seeded, status_for
 from tests.support.adl import Interpreter
@@ -137,9 +137,7 @@ class TestAuto:
     def test_the_second_thread_changes_nothing(self, monkeypatch):
         monkeypatch.setattr(portfolio, "_HARD", 1 << 60)
         errands = []
-        monkeypatch.setattr(
-            controller, "Errand", lambda *a, real=controller.Errand: errands.append(real(*a)) or errands[-1]
-        )
+        monkeypatch.setattr(rounds, "Errand", lambda *a, real=rounds.Errand: errands.append(real(*a)) or errands[-1])
 
         @seeded(25)
         def check(seed):

@@ -15,6 +15,9 @@ class OpenList {
   public:
     OpenList() { recent_.fill(kNone); }
 
+    // Before the first push: all up to this f is one layer.
+    void start_at(Cost f) { bound_ = f; }
+
     void push(Cost f, Cost h, StateId state) {
         // A float's bits order as its value does, and keep h to 32 bits.
         push({f, std::bit_cast<std::uint32_t>(static_cast<float>(h)), state});

@@ -73,7 +73,31 @@ void bind_window(nb::module_& m) {
         nb::keep_alive<1, 2>());
 }
 
+std::vector<double> stubborn_shares(const Task& task, std::size_t goal, const std::vector<std::vector<int>>& rankings,
+                                    const std::vector<Facts>& states) {
+    Transitions transitions(task);
+    StubbornSets sets(task, transitions.layout(), goal);
+    std::vector<double> shares;
+    for (const std::vector<int>& ranks : rankings) {
+        sets.prefer(ranks);
+        std::size_t all = 1;
+        std::size_t kept = 1;
+        for (const Facts& state : states) {
+            transitions.load(transitions.pack(state).data());
+            const std::span<const Label> applicable = transitions.applicable();
+            all += applicable.size();
+            kept += sets.select(transitions.current(), applicable).size();
+        }
+        shares.push_back(static_cast<double>(kept) / static_cast<double>(all));
+    }
+    return shares;
+}
+
 void bind_reductions(nb::module_& m) {
+    m.def("stubborn_shares", [](const Task& task, std::size_t goal, const std::vector<std::vector<int>>& rankings,
+                                const std::vector<Facts>& states, nb::handle budget) {
+        return unlocked(budget, [&] { return stubborn_shares(task, goal, rankings, states); });
+    });
     nb::class_<H2>(m, "H2")
         .def("__init__", [](H2* self, const Task& task, std::size_t goal,
                             nb::handle budget) { unlocked(budget, [&] { new (self) H2(task, goal); }); })
@@ -124,6 +148,8 @@ void bind_planning(nb::module_ m) {
                             nb::handle budget) { unlocked(budget, [&] { new (self) PlanningSpace(task); }); })
         .def_prop_ro("task",
                      [](const PlanningSpace& space) { return std::const_pointer_cast<Task>(space.shared_task()); })
+        .def("reduce", &PlanningSpace::reduce)
+        .def("restore", &PlanningSpace::restore)
         .def("facts", [](const PlanningSpace& space, StateId state) {
             if (state >= space.state_count()) throw nb::index_error();
             Facts facts;

@@ -38,6 +38,8 @@ void bind_astar(nb::module_& m) {
                 });
             },
             "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
+        .def("follow", [](AStar& astar, Cost optimum, const std::vector<StateId>& path,
+                          nb::handle budget) { unlocked(budget, [&] { astar.follow(optimum, path); }); })
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "dear"_a.none() = nb::none())
         .def("sample", &AStar::sample)
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })

@@ -25,7 +25,8 @@ void PlanningSpace::load(StateId state) {
 
 void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
     load(state);
-    const std::span<const Label> operators = transitions_.applicable();
+    std::span<const Label> operators = transitions_.applicable();
+    if (stubborn_sets_) operators = stubborn_sets_->select(transitions_.current(), operators);
     const std::size_t words = layout().state_words();
     const std::size_t count = operators.size();
     if (batch_.size() < count * words) batch_.resize(count * words);

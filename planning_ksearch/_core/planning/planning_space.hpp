@@ -5,6 +5,7 @@
 
 #include "base/state_space.hpp"
 #include "base/state_table.hpp"
+#include "planning/stubborn_sets.hpp"
 #include "planning/transitions.hpp"
 
 namespace ksearch {
@@ -22,6 +23,13 @@ class PlanningSpace : public StateSpace {
     void anticipate(StateId state) const override { table_.prefetch_id(state); }
     [[nodiscard]] bool has_monitors() const override { return task_->monitors > 0; }
     StateId own_state(StateId state) override;
+
+    // Between two searches: follow only the operators of stubborn sets for this goal, or all again.
+    void reduce(std::size_t goal, std::vector<int> ranks) {
+        stubborn_sets_ = std::make_unique<StubbornSets>(*task_, layout(), goal);
+        stubborn_sets_->prefer(std::move(ranks));
+    }
+    void restore() { stubborn_sets_.reset(); }
 
     [[nodiscard]] const Task& task() const { return *task_; }
     [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }
@@ -45,6 +53,7 @@ class PlanningSpace : public StateSpace {
 
     std::shared_ptr<const Task> task_;
     Transitions transitions_;
+    std::unique_ptr<StubbornSets> stubborn_sets_;
     StateTable table_;
     StateId initial_ = kNone;
     StateId loaded_ = kNone;

@@ -83,6 +83,14 @@ void AStar::expand_next() {
     work_ += spent() - before;
 }
 
+void AStar::follow(Cost optimum, const std::vector<StateId>& path) {
+    open_ = {};
+    open_.start_at(optimum);
+    expand(start_);
+    for (const StateId state : path) expand(state);
+    bound_ = open_.bound();
+}
+
 void AStar::settle() {
     while (!reopened_.empty()) {
         const StateId state = reopened_.pop().id;

@@ -27,6 +27,9 @@ class AStar {
     // kInfinity once the whole space is explored.
     [[nodiscard]] Cost bound() const { return bound_; }
     void expand_next();
+    // Before the search: takes up an optimal path that another search has proved, given as the state after each step.
+    // The search then goes on as if it had just found that path, with the states nearest to a goal.
+    void follow(Cost optimum, const std::vector<StateId>& path);
     // Finishes the reopened states, so that g and parent describe shortest paths in the explored graph.
     void settle();
     // Open states keep their place until they reach the front, and are then estimated again.

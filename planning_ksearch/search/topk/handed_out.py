@@ -9,7 +9,7 @@ from planning_ksearch import _core
 from planning_ksearch.model.problem import Instance, Result
 
 # Beyond this, listing the plans again would cost more than most restarts gain, and their ties too much memory.
-_MOST_PLANS = 50_000
+MOST_PLANS = 50_000
 
 
 class HandedOut(Generic[Result]):
@@ -54,7 +54,7 @@ class HandedOut(Generic[Result]):
             if pairs[-1][0] > self._cost:
                 self._cost, self._ties = pairs[-1][0], []
             self._ties += (result for cost, result in pairs if cost == self._cost)
-            self._ties = self._ties if self._count <= _MOST_PLANS else None
+            self._ties = self._ties if self._count <= MOST_PLANS else None
         return [result for _, result in pairs]
 
     def _is_old(self, cost: int, result: Result) -> bool:

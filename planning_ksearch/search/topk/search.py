@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, Generic
 
@@ -13,7 +13,7 @@ from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.astar import consult, start
-from planning_ksearch.search.topk.handed_out import HandedOut
+from planning_ksearch.search.topk.handed_out import MOST_PLANS, HandedOut
 from planning_ksearch.search.topk.plan_sets import PlanSet
 
 if TYPE_CHECKING:
@@ -59,6 +59,7 @@ class TopK(Generic[Result]):
         # Whether other searches hold memory that should go before this one spends time to save some.
         self.has_company: Callable[[], bool] = lambda: False
         self._optimum: int | None = None
+        self._lead: Sequence[int] = ()  # the states of an optimal plan, which the next search starts from
         self._handed_out = HandedOut(self.instance, self.plan_set.identity)
         self._seen: tuple[object, set[Result]] = (None, set())
 
@@ -77,21 +78,28 @@ class TopK(Generic[Result]):
         """Returns the status, or None if the search must start again."""
         request, budget, handed_out = self.request, self.instance.run.budget, self._handed_out
         astar, search = self._start(guide)
-        handed_out.restart(remember=guide.pause_at != NEVER or guide.horizon < _core.INFINITY)
+        handed_out.restart(remember=not guide.final)
         size = 1  # grows, so that a user who takes few plans pays for few
         while self.delivered != request.k and not search.finished:
             budget.check()
             wanted = size if request.k is None else min(size, request.k - self.delivered + handed_out.ahead)
             batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
-            self.lower_bound = min(search.lower_bound, guide.horizon)
+            first = self._optimum is None and len(batch) > 0
+            # The space may have lacked the plans that tie with the first.
+            again = first and guide.complete()
+            proved = batch.costs()[0] if again else min(search.lower_bound, guide.horizon + 1)
+            self.lower_bound = max(self.lower_bound, proved)
             if len(batch):
                 size = next_batch_size(size, batch)
-                if self._optimum is None:
+                if first:
                     self._optimum = batch.costs()[0]
-                    search.set_max_cost(bound := request.bound.units(self.instance, self._optimum))
-                    guide.max_cost = bound
+                    guide.max_cost = request.bound.units(self.instance, self._optimum)
+                    search.set_max_cost(guide.max_cost)
                 refuse_infinite(self.instance, request, self.plan_set, guide.space, batch)
                 yield from self._select(handed_out.new(batch))
+                if again and self.delivered != request.k:
+                    self._lead = batch.states(0)
+                    return None
             elif not search.finished and search.work < guide.pause_at:
                 yield ()
             elif not search.finished and astar is not None and consult(guide, astar, handed_out.known):
@@ -115,11 +123,15 @@ class TopK(Generic[Result]):
 
     def _tolerance(self) -> Tolerance:
         fixed = {"ma": Tolerance.INCONSISTENCY, "bela": Tolerance.GROWTH | Tolerance.HORIZON}
-        return fixed.get(self.request.algorithm, self.plan_set.tolerance | Tolerance.HORIZON)
+        tolerance, request = self.plan_set.tolerance | Tolerance.HORIZON, self.request
+        few = request.k is not None and request.k <= MOST_PLANS
+        if few and request.algorithm == "auto" and not request.narrowing and request.filter is None:
+            tolerance |= Tolerance.PARTIAL
+        return fixed.get(request.algorithm, tolerance)
 
     def _start(self, guide: Guide) -> tuple[_core.topk.AStar | None, _core.topk.PathSearch]:
         request, run = self.request, self.instance.run
-        algorithm = self._algorithm(guide)
+        algorithm, lead, self._lead = self._algorithm(guide), self._lead, ()
         run.details["algorithm"] = algorithm
         if algorithm == "ma":
             astar = None
@@ -127,6 +139,8 @@ class TopK(Generic[Result]):
             search = _core.topk.mastar(guide.space, guide.heuristic, self.goal, m, run.budget)
         else:
             astar = start(guide, self.goal, run.budget)
+            if lead and self._optimum is not None:
+                astar.follow(self._optimum, lead, run.budget)
             search = _core.topk.bela(astar) if algorithm == "bela" else self.plan_set.search(astar, 0)
         run.track(search)
         if astar is not None and algorithm == "eppstein":
@@ -145,7 +159,7 @@ class TopK(Generic[Result]):
         if request.algorithm != "auto":
             return request.algorithm
         # A guide that improves may come to an inconsistent heuristic.
-        stays_consistent = guide.heuristic.consistent and guide.pause_at == NEVER and guide.horizon >= _core.INFINITY
+        stays_consistent = guide.heuristic.consistent and guide.final
         needs_kstar = self.plan_set.needs_kstar or not stays_consistent
         # Where paths seldom tie, BELA* labels a whole path for each one.
         return "kstar" if needs_kstar or self.instance.long_paths else "bela"

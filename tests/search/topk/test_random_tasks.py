@@ -11,10 +11,10 @@ from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller
+from planning_ksearch.heuristics import controller, reductions
 from planning_ksearch.runtime.run import Run
 from tests.support.adl import Interpreter, random_task
-from tests.support.brute_force import Explored, multisets, symmetric_task
+from tests.support.brute_force import Explored, errands_task, multisets, symmetric_task
 
 
 def seeded(examples):
@@ -162,6 +162,24 @@ class TestWithEveryTechnique:
         check()
         assert used["symmetries"] >= 20
         assert used["pruned_operators"] >= 20
+
+    def test_stubborn_sets_find_the_first_plan(self, monkeypatch):
+        monkeypatch.setattr(reductions, "_STUBBORN_BELOW", 1.0)
+        used = Counter()
+
+        @seeded(250)
+        def check(seed):
+            text = errands_task(seed) if seed % 3 else random_task(seed, derived=False)
+            task, space = ks.load(*text), Explored(Interpreter(*text), max_states=400)
+            assume(space.complete)
+            for k in (1, 40):
+                plans = ks.top_k(task, k, keep_all_actions=True)
+                space.check(list(plans), expected := best(space, k))
+                assert plans.status == status_for(expected, k)
+            used.update(plans.statistics.details.keys())
+
+        check()
+        assert used["stubborn_sets"] >= 40
 
     def test_lmcut_turned_on_and_off_in_mid_search(self, monkeypatch):
         monkeypatch.setattr(controller, "_HYSTERESIS", 1e-9)  # each round reverses the last one's choice
