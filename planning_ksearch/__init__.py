@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.recognition.request import Recognizer, recognize
     from planning_ksearch.search.results import Results, Statistics
     from planning_ksearch.search.topk.counting import count
+    from planning_ksearch.search.topk.diverse.request import diverse
     from planning_ksearch.search.topk.request import top_k
     from planning_ksearch.search.topk.sampling import sample
     from planning_ksearch.tasks.task import Task, load
@@ -64,6 +65,7 @@ __all__ = [
     "UnsupportedError",
     "Verdict",
     "count",
+    "diverse",
     "estimate",
     "load",
     "one_to_many",
@@ -95,6 +97,7 @@ _MODULES = {
     "graphs.graph": ("Graph",),
     "model.path": ("Path",),
     "search.topk.counting": ("count",),
+    "search.topk.diverse.request": ("diverse",),
     "search.topk.sampling": ("sample",),
     "search.estimation.layers": ("Estimator",),
     "search.estimation.progress": ("Iteration",),

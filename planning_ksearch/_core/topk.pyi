@@ -1,9 +1,11 @@
+import enum
 from collections.abc import Sequence
 
 from planning_ksearch._core import Heuristic, PathBatch, StateSpace, Statistics
 from planning_ksearch.runtime.limits import Budget
 
 class AStar:
+    space: StateSpace
     optimum: int
     bound: int
     work: int
@@ -23,16 +25,50 @@ class PathSearch:
     def advance(self, max_paths: int, pause_at: int, budget: Budget, /) -> PathBatch: ...
     def set_max_cost(self, cost: int, /) -> None: ...
 
+class Actions:
+    have_variants: bool
+    def __init__(self, by_label_or_graph: Sequence[int] | StateSpace, /) -> None:
+        """Given a graph, every edge is an action. Given no labels, every label is."""
+    def along(self, space: StateSpace, batch: PathBatch, path: int, /) -> list[int]: ...
+
+class Minimal(enum.Enum):
+    NO = 0
+    MULTISETS = 1
+    SETS = 2
+
+class Loops(enum.Enum):
+    ALLOWED = 0
+    IF_COSTLY = 1
+    FORBIDDEN = 2
+
+class Farthest:
+    def __init__(self, astar: AStar, max_cost: int, actions: Actions, loopless: bool, budget: Budget, /) -> None: ...
+    def search(
+        self, others: Sequence[Sequence[int]], max_cost: int, width: int, count: int, budget: Budget, /
+    ) -> PathBatch:
+        """Up to `count` plans, those farthest from the actions of the `others` first."""
+    def take_dropped(self) -> bool:
+        """Whether any beam has been too narrow since this was last asked."""
+
+class Scout:
+    def __init__(self, astar: AStar, heuristic: Heuristic, dear: Heuristic | None, max_cost: int) -> None: ...
+    def trip(self, allowance: int, budget: Budget, /) -> PathBatch: ...
+
 class Counter:
     def __init__(self, astar: AStar, rankable: bool) -> None: ...
     def count(self, max_cost: int, budget: Budget, /) -> None: ...
     def counts(self) -> list[tuple[int, list[int] | None]]:
         """Each cost with its number of paths as 64-bit words, least significant first, or None if infinite."""
+    def uses(self, actions: Actions, budget: Budget, /) -> list[tuple[int, int, int, list[int]]]:
+        """For each action, the source, label and target of an edge that takes it, and the paths that do."""
     def unrank(self, ranks: Sequence[tuple[int, Sequence[int]]], budget: Budget, /) -> PathBatch: ...
 
 def bela(astar: AStar, /) -> PathSearch: ...
 def kstar(astar: AStar, sink: int, /) -> PathSearch: ...
 def loopless(astar: AStar, sink: int, /) -> PathSearch: ...
-def unordered(astar: AStar, sink: int, actions: Sequence[int], loopless: bool, /) -> PathSearch: ...
+def unordered(
+    astar: AStar, sink: int, actions: Actions, ordered: Sequence[int], minimal: Minimal, loops: Loops, by_size: bool, /
+) -> PathSearch: ...
+def has_free_labels(space: StateSpace, /) -> bool: ...
 def mastar(space: StateSpace, heuristic: Heuristic, goal: int, m: int, budget: Budget, /) -> PathSearch: ...
 def first_with_zero_cost_cycle(space: StateSpace, batch: PathBatch, /) -> int | None: ...

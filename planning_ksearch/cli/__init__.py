@@ -19,6 +19,7 @@ COMMANDS = {
     "topk": "the k best plans, or all plans within a cost bound",
     "count": "how many plans there are at each cost",
     "sample": "plans drawn uniformly from all within a cost bound",
+    "diverse": "k plans within a cost bound that differ as much as possible",
     "estimate": "the best plan when costs come from ever dearer estimators",
     "goals": "the best plans for each of many goals",
     "recognize": "which of many goals best explains some observed actions",

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import argparse
 import itertools
-import math
 import sys
 from collections.abc import Iterator
 
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.output.summary import usage_text
 from planning_ksearch.output.text import format_cost
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.results import Results
-from planning_ksearch.search.topk.counting import Count, CountRequest
+from planning_ksearch.search.topk.counting import Count, CountRequest, Counts
 
 _ALIGNED_ROWS = 200
 
@@ -26,12 +27,24 @@ def run(args: argparse.Namespace, session: Session) -> int:
 
 
 def deliver(results: Results[Count], session: Session) -> int:
+    total = 0
+
+    def cells(row: Count) -> tuple[Number, int | str]:
+        nonlocal total
+        total += row.count if isinstance(row.count, int) else 0
+        return row.cost, row.count if isinstance(row.count, int) else "infinite"
+
     with session.progress(results):
-        rows = ((row.cost, "infinite" if row.count == math.inf else row.count) for row in results)
+        rows = map(cells, results)
         if session.json is not None:
             session.json.add_each("counts", ({"cost": cost, "count": count} for cost, count in rows))
         else:
             _print_table((format_cost(cost), count if isinstance(count, str) else f"{count:,}") for cost, count in rows)
+    if isinstance(results, Counts) and results.by_action is not None:
+        if session.json is not None:
+            session.json.add("by_action", results.by_action)
+        else:
+            sys.stdout.write("\n" + usage_text(results.by_action, total))
     return session.finish(results.status, results.statistics)
 
 

@@ -35,6 +35,7 @@ _EXPLANATIONS = {
 _RESULT_FIELDS: dict[str, dict[str, object]] = {
     "topk": {"plans": []},
     "sample": {"plans": []},
+    "diverse": {"plans": [], "spread": None},
     "validate": {"plans": []},
     "estimate": {"plans": [], "lower_bound": None, "iterations": []},
     "count": {"counts": []},

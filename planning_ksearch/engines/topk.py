@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from unified_planning.engines import AnytimeGuarantee, PlanGenerationResult
 
@@ -13,20 +14,27 @@ from planning_ksearch.engines.base import Parameters, Planner, spell
 from planning_ksearch.engines.call import Call
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.runtime.checks import Number, at_least, flag, integer, optional
+from planning_ksearch.runtime.checks import Number, at_least, flag, function, integer, optional
 from planning_ksearch.runtime.options import Option
+from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Results
-from planning_ksearch.search.topk.counting import CountRequest
+from planning_ksearch.search.topk.counting import CountRequest, Counts
+from planning_ksearch.search.topk.diverse.request import DiversePlans, DiverseRequest
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.sampling import SampleRequest
 from planning_ksearch.tasks.task import Task
+
+_QUESTIONS: dict[str, type[Request]] = {"count": CountRequest, "sample": SampleRequest, "diverse": DiverseRequest}
 
 
 class _Parameters(Parameters):
     plan_cost_bound = Option(None, at_least(0))
     count = Option(False, flag)
+    by_action = Option(False, flag)
     sample = Option(False, flag)
     seed = Option(None, optional(integer))
+    diverse = Option(False, flag)
+    distance = Option(None, optional(function))
 
 
 class KSearch(Planner[TopKRequest, _Parameters]):
@@ -37,20 +45,33 @@ class KSearch(Planner[TopKRequest, _Parameters]):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         request, own = self._request, self._own
+        if (own.sample or own.diverse) and request.k is None and (own.diverse or "k" in request.given):
+            raise OptionError(f"{'diverse' if own.diverse else 'sample'} needs a number_of_plans")
         if "k" not in request.given:
             request = request.but(k=1) if own.count or own.sample else request.ending()
         # SymK's bound is exclusive. No plan's cost lies this close below it, since costs share a unit above 2^-64.
         if strict := own.plan_cost_bound:
             below = strict - Fraction(1, strict.denominator << 64)
             request = request.but(max_cost=below if request.max_cost is None else min(below, request.max_cost))
-        for name in TopKRequest.declared.keys() - CountRequest.declared.keys() - {"k"}:
-            if (own.count or own.sample) and getattr(request, name) != getattr(TopKRequest, name):
-                raise OptionError(f"count and sample cannot go with {name}")
-        if own.sample and request.k is None:
-            raise OptionError("sample needs a number_of_plans")
-        if own.seed is not None and not own.sample:
-            raise OptionError("seed is only used with sample=True")
         self._request = request
+        self._check()
+
+    def _check(self) -> None:
+        request, own = self._request, self._own
+        if own.sample and own.diverse:
+            raise OptionError("sample cannot go with diverse: each is a way to choose the plans")
+        for question, kind in _QUESTIONS.items():
+            for name in sorted(TopKRequest.declared.keys() - kind.declared.keys() - {"k"}):
+                if getattr(own, question) and getattr(request, name) != getattr(TopKRequest, name):
+                    reason = (
+                        "it has a search of its own" if name == "algorithm" else "it takes all plans within the bound"
+                    )
+                    raise OptionError(f"{question} cannot go with {name}: {reason}")
+        for name, question in (("seed", "sample"), ("by_action", "count"), ("distance", "diverse")):
+            if getattr(own, name) is not getattr(_Parameters, name) and not getattr(own, question):
+                raise OptionError(f"{name} is only used with {question}=True")
+        if own.diverse:
+            DiverseRequest(request.given, spell)
 
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         request = self._request
@@ -77,10 +98,15 @@ class KSearch(Planner[TopKRequest, _Parameters]):
                 if optimum is None and not (self._own.sample and request.bound and request.bound.quality != 1):
                     optimum = last.cost
                 yield call.intermediate(last, plans.statistics)
-        ending, metrics = plans.status, {}
+        ending, metrics = plans.status, dict[str, object]()
+        if isinstance(plans, DiversePlans) and plans.spread is not None:
+            metrics["spread"] = plans.spread
         if self._own.count and ending in ("solved", "exhausted", "unsolvable"):
-            counts = CountRequest(self._asked(call).given, spell).answer(task)
+            counts = cast(
+                Counts, CountRequest(self._asked(call).given | {"by_action": self._own.by_action}, spell).answer(task)
+            )
             metrics["counts"] = {str(row.cost): "infinite" if row.count == math.inf else row.count for row in counts}
+            metrics |= {} if counts.by_action is None else {"by_action": counts.by_action}
             ending = ending if counts.status in ("solved", "unsolvable") else counts.status
         yield call.final(ending, last, plans.statistics, last is not None and last.cost == optimum, **metrics)
 
@@ -88,7 +114,16 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         request = self._asked(call).but(k=1 if call.oneshot else self._request.k, filter=accept)
         if self._own.sample:
             return SampleRequest(request.given | {"n": request.k, "seed": self._own.seed or 0}, spell).answer(task)
+        if self._own.diverse:
+            return DiverseRequest(request.given | {"distance": self._distance(call)}, spell).answer(task)
         return request.answer(task)
+
+    def _distance(self, call: Call) -> Callable[[Plan, Plan], object] | None:
+        """The user's, which takes unified-planning's plans."""
+        if (distance := self._own.distance) is None:
+            return None
+        converted = functools.cache(call.conversion.plan)
+        return lambda a, b: distance(converted(a.actions), converted(b.actions))
 
     def _asked(self, call: Call) -> TopKRequest:
         return self._request.but(heuristic=call.guidance(), **call.limits())

@@ -58,6 +58,11 @@ class Path:
     def edges(self) -> tuple[tuple[Any, Any, Hashable], ...]:
         return tuple(zip(self.vertices, self.vertices[1:], self._keys(), strict=False))
 
+    @property
+    def actions(self) -> tuple[str, ...]:
+        """The edges as text, such as `a b`. They stand for a plan's actions where paths are compared or summarised."""
+        return tuple(str(Edge(*edge, 0)) for edge in self.edges)
+
     def _keys(self) -> tuple[Hashable, ...]:
         keys = self._routes.keys(self._index)
         return (0,) * (len(self.vertices) - 1) if keys is None else tuple(keys)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol, TypeVar
 
+from planning_ksearch.output.json import counted
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.limits import Budget
 
@@ -29,6 +30,20 @@ def summarize(plans: Iterable[HasActions]) -> dict[str, int]:
 
 def commonest_first(counts: Mapping[str, int]) -> dict[str, int]:
     return dict(sorted(counts.items(), key=lambda item: (-item[1], item[0])))
+
+
+def usage_text(uses: Mapping[str, int], total: int) -> str:
+    """The actions that are in all, in some and in none of `total` plans."""
+    lines = [
+        f"In all {counted(total, 'plan')}:",
+        *(f"  ({action})" for action, plans in uses.items() if plans == total > 0),
+    ]
+    width = len(str(total))
+    if some := [f"  {n:>{width}}  {100 * n // total:>2}%  ({action})" for action, n in uses.items() if 0 < n < total]:
+        lines += ["In some:", *some]
+    if none := [f"  ({action})" for action, plans in uses.items() if not plans]:
+        lines += ["In none:", *none]
+    return "\n".join([*lines, ""])
 
 
 def to_dot(plans: Iterable[HasActions]) -> str:

@@ -11,6 +11,7 @@ from planning_ksearch.cli.arguments import spell
 from planning_ksearch.search.estimation.request import EstimateRequest
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.search.topk.counting import CountRequest
+from planning_ksearch.search.topk.diverse.request import DiverseRequest
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.sampling import SampleRequest
 from tests.search.topk.tasks import COURIER
@@ -19,6 +20,7 @@ QUESTIONS = {
     "topk": (ks.top_k, TopKRequest),
     "count": (ks.count, CountRequest),
     "sample": (ks.sample, SampleRequest),
+    "diverse": (ks.diverse, DiverseRequest),
     "goals": (ks.one_to_many, GoalsRequest),
     "estimate": (ks.estimate, EstimateRequest),
 }

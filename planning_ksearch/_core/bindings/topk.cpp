@@ -3,10 +3,13 @@
 #include "bindings/common.hpp"
 #include "topk/bela.hpp"
 #include "topk/counter.hpp"
+#include "topk/farthest.hpp"
 #include "topk/kstar.hpp"
 #include "topk/loopless.hpp"
 #include "topk/mastar.hpp"
+#include "topk/scout.hpp"
 #include "topk/unordered.hpp"
+#include "topk/usage.hpp"
 
 namespace ksearch {
 namespace {
@@ -42,6 +45,7 @@ void bind_astar(nb::module_& m) {
                           nb::handle budget) { unlocked(budget, [&] { astar.follow(optimum, path); }); })
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "dear"_a.none() = nb::none())
         .def("sample", &AStar::sample)
+        .def_prop_ro("space", &AStar::space)
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })
         .def_prop_ro("bound", &AStar::bound)
         .def_prop_ro("work", &AStar::work)
@@ -59,6 +63,14 @@ void bind_counter(nb::module_& m) {
                  for (const Counter::Count& row : counter.counts()) rows.append(nb::make_tuple(row.cost, row.paths));
                  return rows;
              })
+        .def("uses",
+             [](Counter& counter, Actions& actions, nb::handle budget) {
+                 nb::list rows;
+                 for (const Usage::Use& use : unlocked(budget, [&] { return Usage(counter, actions).count(); })) {
+                     rows.append(nb::make_tuple(use.source, use.step.label, use.step.state, use.paths));
+                 }
+                 return rows;
+             })
         .def("unrank",
              [](Counter& counter, const std::vector<std::pair<std::size_t, BigNumber>>& ranks, nb::handle budget) {
                  return unlocked(budget, [&] {
@@ -69,11 +81,67 @@ void bind_counter(nb::module_& m) {
              });
 }
 
+void bind_plan_sets(nb::module_& m) {
+    nb::class_<Actions>(m, "Actions")
+        .def(nb::init<std::vector<Action>>())
+        .def(nb::init<Space>())
+        .def_prop_ro("have_variants", &Actions::have_variants)
+        .def("along", [](Actions& actions, StateSpace& space, const PathBatch& batch, std::size_t i) {
+            if (i >= batch.size()) throw nb::index_error();
+            std::vector<Action> taken;
+            StateId at = space.initial_state();
+            for (const Step& step : batch.path(i))
+                taken.push_back(actions.of(std::exchange(at, step.state), step.label));
+            return taken;
+        });
+    nb::enum_<Minimal>(m, "Minimal")
+        .value("NO", Minimal::kNo)
+        .value("MULTISETS", Minimal::kMultisets)
+        .value("SETS", Minimal::kSets);
+    nb::enum_<Loops>(m, "Loops")
+        .value("ALLOWED", Loops::kAllowed)
+        .value("IF_COSTLY", Loops::kIfCostly)
+        .value("FORBIDDEN", Loops::kForbidden);
+    m.def(
+        "unordered",
+        [](const Search& astar, std::size_t sink, std::shared_ptr<Actions> actions, std::vector<Label> ordered,
+           Minimal minimal, Loops loops, bool by_size) {
+            return interleave<Unordered>(
+                astar, sink, UnorderedRules{std::move(actions), std::move(ordered), minimal, loops, by_size});
+        },
+        nb::rv_policy::take_ownership);
+    m.def("has_free_labels",
+          [](const StateSpace& space) { return std::ranges::find(space.costs(), 0) != space.costs().end(); });
+}
+
+void bind_diverse(nb::module_& m) {
+    nb::class_<Farthest>(m, "Farthest")
+        .def("__init__",
+             [](Farthest* self, AStar& astar, Cost max_cost, const std::shared_ptr<Actions>& actions, bool loopless,
+                nb::handle budget) {
+                 unlocked(budget, [&] { new (self) Farthest(astar, max_cost, actions, loopless); });
+             })
+        .def("search",
+             [](Farthest& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
+                std::size_t count, nb::handle budget) {
+                 return unlocked(budget, [&] { return farthest.search({std::move(others), max_cost, width, count}); });
+             })
+        .def("take_dropped", &Farthest::take_dropped);
+    nb::class_<Scout>(m, "Scout")
+        .def(nb::init<Search, std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>, Cost>(), "astar"_a, "heuristic"_a,
+             "dear"_a.none(), "max_cost"_a)
+        .def("trip", [](Scout& scout, Work allowance, nb::handle budget) {
+            return unlocked(budget, [&] { return scout.trip(allowance); });
+        });
+}
+
 }  // namespace
 
 void bind_topk(nb::module_ m) {
     bind_astar(m);
+    bind_plan_sets(m);
     bind_counter(m);
+    bind_diverse(m);
     nb::class_<PathSearch>(m, "PathSearch")
         .def("advance",
              [](PathSearch& search, std::size_t max_paths, Work pause_at, nb::handle budget) {
@@ -89,7 +157,6 @@ void bind_topk(nb::module_ m) {
     m.def("bela", [](const Search& astar) -> PathSearch* { return new Bela(astar); }, kOwned);
     m.def("kstar", &interleave<PathGraph>, kOwned);
     m.def("loopless", &interleave<Loopless>, kOwned);
-    m.def("unordered", &interleave<Unordered, std::vector<std::uint32_t>, bool>, kOwned);
     m.def(
         "mastar",
         [](const Space& space, const std::shared_ptr<Heuristic>& heuristic, std::size_t goal, std::uint32_t limit,

@@ -1,6 +1,7 @@
 #include "planning/permutations.hpp"
 
 #include <numeric>
+#include <set>
 
 namespace ksearch {
 
@@ -43,6 +44,19 @@ void Permutations::apply(Id id, std::span<Label> labels, bool may_tabulate) {
     }
     const Label* table = &tables_[permutations_[id].table];
     for (Label& label : labels) label = table[label];
+}
+
+std::vector<Label> Permutations::orbit(Label label) const {
+    std::vector<Label> images{label};
+    std::set<Label> seen{label};
+    for (std::size_t i = 0; i < images.size(); ++i) {
+        for (Id generator = 0; generator < generators_; ++generator) {
+            const Label image = tables_[permutations_[generator].table + images[i]];
+            if (image != images[i] && seen.insert(image).second) images.push_back(image);
+        }
+        spend(20 * static_cast<Work>(generators_));
+    }
+    return images;
 }
 
 void Permutations::tabulate(Id id) {

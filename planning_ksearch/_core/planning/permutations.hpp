@@ -19,8 +19,11 @@ class Permutations {
     void add_generator(std::span<const Label> images);
     // `inner` is applied first.
     Id product(Id outer, Id inner);
+    void apply(Id id, std::span<Label> labels, bool may_tabulate);
     // Replaces each labels[i] by factors[0](factors[1](... factors[i](labels[i]))), and uses up the factors.
     void apply_prefixes(std::span<Id> factors, std::span<Label> labels);
+    // The images of a label under all products.
+    [[nodiscard]] std::vector<Label> orbit(Label label) const;
 
     // Whether the products take enough memory to be worth forgetting.
     [[nodiscard]] bool is_full() const;
@@ -34,7 +37,6 @@ class Permutations {
         std::uint32_t uses;   // the labels it was applied to without one
     };
 
-    void apply(Id id, std::span<Label> labels, bool may_tabulate);
     void tabulate(Id id);
     std::uint32_t add_table(std::span<const Label> images);
 

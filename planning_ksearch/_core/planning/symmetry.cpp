@@ -225,8 +225,7 @@ Permutations::Id OrbitSpace::undo_step(StateId state, Label op) {
     return undo_steps_[id];
 }
 
-// A step's real operator is its label with all the symmetries undone that were applied before it, latest first.
-void OrbitSpace::restore_labels(std::span<Step> path) {
+void OrbitSpace::prepare_undoing() {
     constexpr std::size_t kMaxSteps = std::size_t{1} << 18U;
     const bool interrupted = steps_.size() != undo_steps_.size();
     if (interrupted || steps_.size() > kMaxSteps || permutations_.is_full()) {
@@ -236,6 +235,19 @@ void OrbitSpace::restore_labels(std::span<Step> path) {
         permutations_.forget_products();
     }
     if (undo_initial_ == kNone) undo_initial_ = undo_descent(transitions().pack(task().initial).data(), kNone);
+}
+
+bool OrbitSpace::carry_back(StateId source, Label label, std::span<Label> later) {
+    prepare_undoing();
+    const Permutations::Id undo = source == kNone ? undo_initial_ : undo_step(source, label);
+    permutations_.apply(undo, later, true);
+    spend(static_cast<Work>(30 + 2 * later.size()));
+    return undo != Permutations::kIdentity;
+}
+
+// A step's real operator is its label with all the symmetries undone that were applied before it, latest first.
+void OrbitSpace::restore_labels(std::span<Step> path) {
+    prepare_undoing();
     undo_.resize(path.size());
     labels_.resize(path.size());
     StateId state = initial_state();

@@ -42,6 +42,9 @@ class OrbitSpace final : public PlanningSpace {
     OrbitSpace(std::shared_ptr<const Task> task, const std::vector<Symmetry>& symmetries);
 
     void restore_labels(std::span<Step> path) override;
+    [[nodiscard]] bool merges_states() const override { return true; }
+    bool carry_back(StateId source, Label label, std::span<Label> later) override;
+    [[nodiscard]] std::vector<Label> orbit(Label label) const override { return permutations_.orbit(label); }
 
   private:
     // After a symmetry, the variable in `to` holds values_[table + the value that was in `from`].
@@ -56,6 +59,7 @@ class OrbitSpace final : public PlanningSpace {
     [[nodiscard]] bool lowers(std::uint32_t symmetry, const Word* state, Work& work) const;
     void descend(Word* state, Label op, std::vector<std::uint32_t>* applied);
     Permutations::Id undo_descent(Word* state, Label op);
+    void prepare_undoing();
     Permutations::Id undo_step(StateId state, Label op);
 
     Lists<Transfer> transfers_;  // by symmetry, in the order of `to`

@@ -91,16 +91,8 @@ void Counter::fill_layer(Cost gb, const Array<Arc>& arcs) {
 }
 
 void Counter::accumulate(std::uint32_t into, const Arc& arc) {
-    if (rankable_) first_link_[into] = links_.add({arc.cell, arc.edge, first_link_[into]});
-    Word* sum = number(into);
-    const Word* addend = number(arc.cell);
-    bool carry = false;
-    for (std::size_t i = 0; i < width_; ++i) {
-        const Word before = sum[i];
-        sum[i] += addend[i] + (carry ? 1 : 0);
-        carry = carry ? sum[i] <= before : sum[i] < before;
-    }
-    if (carry) {
+    if (rankable_) first_link_[into] = links_.add({into, arc.cell, arc.edge, first_link_[into]});
+    if (add_words(number(into), number(arc.cell), width_)) {
         const std::size_t top = width_;
         widen();
         number(into)[top] = 1;

@@ -16,6 +16,17 @@ namespace ksearch {
 // Least significant word first.
 using BigNumber = std::vector<Word>;
 
+// Adds numbers of `width` words, and returns the carry.
+inline bool add_words(Word* sum, const Word* addend, std::size_t width) {
+    bool carry = false;
+    for (std::size_t i = 0; i < width; ++i) {
+        const Word before = sum[i];
+        sum[i] += addend[i] + (carry ? 1 : 0);
+        carry = carry ? sum[i] <= before : sum[i] < before;
+    }
+    return carry;
+}
+
 class Counter {
   public:
     struct Count {
@@ -33,6 +44,8 @@ class Counter {
     void unrank(std::size_t row, BigNumber rank, PathBatch& batch);
 
   private:
+    friend class Usage;
+
     // An edge from `source` into the state of `cell`.
     struct Arc {
         StateId source;
@@ -43,10 +56,12 @@ class Counter {
         StateId state;
         std::uint32_t waiting;  // zero-cost edges whose count is still to come; kNone if the count is infinite
     };
+    // An edge from the cell `from` to `cell`, whose number was complete when the link was made.
     struct Link {
+        std::uint32_t from;
         std::uint32_t cell;
         EdgeId edge;
-        std::uint32_t next;
+        std::uint32_t next;  // with the same `from`
     };
 
     void fill_layer(Cost gb, const Array<Arc>& arcs);

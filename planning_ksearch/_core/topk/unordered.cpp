@@ -1,35 +1,43 @@
 #include "topk/unordered.hpp"
 
-#include <array>
-
 namespace ksearch {
 namespace {
 
-// Keys of different kinds must not coincide.
+// Keys of different kinds must not coincide. Those of costs have the top bit, and actions none of the upper half.
 constexpr Word kStartsIn = Word{1} << 32U;
 constexpr Word kPasses = Word{2} << 32U;
-
-bool insert(StateTable& table, Word low, Word high) {
-    const std::size_t size = table.size();
-    return table.insert(std::array{low, high}.data()) == size;
-}
+Word ordered_key(Action action, std::uint32_t place) { return (Word{3} + place) << 32U | action; }
+Word cost_key(Cost cost) { return ~static_cast<Word>(cost); }
 
 }  // namespace
+
+Unordered::Unordered(AStar& astar, StateId sink, UnorderedRules rules)
+    : astar_(astar),
+      space_(*astar.space()),
+      sink_(sink),
+      rules_(std::move(rules)),
+      merging_(space_.merges_states()),
+      keeps_bags_(merging_ || rules_.minimal != Minimal::kNo) {}
 
 void Unordered::restart() {
     suffixes_.clear();
     open_.clear();
-    seen_ = StateTable(2);
+    seen_ = {};
+    bags_ = {};
+    dominators_ = {};
     cost_ = astar_.g(sink_);
+    revision_ = astar_.revision();
     order_ = 0;
-    dive_ = suffixes_.add({{}, 0, sink_, kNone, kNone});
+    dive_ = suffixes_.add({{}, 0, sink_, kNone, kNone, 0});
+    bags_.push_back({});
 }
 
 Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
+    if (astar_.revision() == revision_) seen_below_ = astar_.bound();
     while (lower_bound() <= limit) {
         if (dive_ == kNone) {
             const Entry entry = open_.pop();
-            if (loopless_ && entry.cost > astar_.g(sink_) + slack_) {
+            if (rules_.loops == Loops::kForbidden && entry.cost > astar_.g(sink_) + slack_) {
                 slack_ = std::min(std::max(2 * slack_, entry.cost - astar_.g(sink_)), kInfinity);
                 restart();
                 continue;
@@ -37,13 +45,13 @@ Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
             cost_ = entry.cost;
             dive_ = entry.suffix;
         }
-        const std::uint32_t id = std::exchange(dive_, kNone);
+        const std::uint32_t id = dive_;
         const Suffix suffix = suffixes_[id];
         const bool complete = suffix.state == astar_.start();
-        if (!complete || !loopless_) extend(id);
-        // The cost tells apart two same-named actions.
-        const Fingerprint plan = suffix.multiset.with(~static_cast<Word>(suffix.gb));
-        if (complete && insert(handed_out_, plan.low, plan.high)) {
+        if (complete && suffix.gb >= seen_below_ && may_tie(id)) break;
+        dive_ = kNone;
+        if (!complete || rules_.loops != Loops::kForbidden) extend(id);
+        if (complete && handed_out_.insert(identity(suffix)) && !is_dominated(id)) {
             for (std::uint32_t s = id; s != 0; s = suffixes_[s].rest) edges.push_back(suffixes_[s].edge);
             std::reverse(edges.begin(), edges.end());
             return suffix.gb;
@@ -52,46 +60,111 @@ Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
     return kInfinity;
 }
 
+void Unordered::enqueue(Cost cost, std::uint32_t id) {
+    open_.push({cost, rules_.by_size ? static_cast<std::uint32_t>(bags_[id].size()) : 0, order_++, id});
+}
+
 // Makes the longer suffixes that allow a path of cost_, and queues this one again for the next cost. The one along the
 // tree edge comes next, so a path is completed before any zero-cost cycle is followed.
 void Unordered::extend(std::uint32_t id) {
     const Suffix suffix = suffixes_[id];
     Cost later = kInfinity;
     for (EdgeId e = astar_.incoming(suffix.state); e != kNone; e = astar_.edge(e).next) {
-        const Edge& edge = astar_.edge(e);
+        const Edge edge = astar_.edge(e);
         const Cost cost = add(astar_.g(edge.source) + astar_.cost(edge), suffix.gb);
         spend(20);
         if (cost > cost_) later = std::min(later, cost);
         if (cost != cost_) continue;
         const std::uint32_t longer = prepend(e, id);
         if (longer == kNone) continue;
-        if (e == astar_.parent(suffix.state)) {
+        if (!rules_.by_size && e == astar_.parent(suffix.state)) {
             dive_ = longer;
         } else {
-            open_.push({cost, order_++, longer});
+            enqueue(cost, longer);
         }
     }
-    if (later != kInfinity) open_.push({later, order_++, id});
+    if (later != kInfinity) enqueue(later, id);
 }
 
-// Returns the new suffix, or kNone if it loops or is like an earlier one.
+// Returns the new suffix, or kNone if it loops, is like an earlier one or is dominated by one.
 std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
-    const Edge& edge = astar_.edge(id);
-    Suffix suffix{suffixes_[rest].multiset, suffixes_[rest].gb + astar_.cost(edge), edge.source, id, rest};
-    if (edge.label != kNone)
-        suffix.multiset = suffix.multiset.with(actions_.empty() ? edge.label : actions_[edge.label]);
-    Fingerprint key = suffix.multiset.with(kStartsIn | suffix.state).with(~static_cast<Word>(suffix.gb));
-    Work work = 150;
-    if (loopless_) {
-        const Cost prefix_cap = astar_.g(sink_) + slack_ - suffix.gb;
-        for (std::uint32_t s = rest; s != 0; s = suffixes_[s].rest, work += 10) {
-            const StateId state = suffixes_[s].state;
-            if (state == suffix.state) return kNone;
-            if (astar_.g(state) <= prefix_cap) key = key.with(kPasses | state);
-        }
+    const Edge edge = astar_.edge(id);
+    const Suffix& old = suffixes_[rest];
+    Suffix suffix{old.actions, old.gb + astar_.cost(edge), edge.source, id, rest, old.ordered_steps};
+    bag_.clear();
+    if (edge.label != kNone) add_action(suffix, edge);
+    spend(150 + 5 * static_cast<Work>(bag_.size()));
+    if (has_loop(suffix) || !seen_.insert(likeness(suffix))) return kNone;
+    // A smaller suffix may run into a prefix that this one avoids.
+    const bool comparable =
+        rules_.minimal != Minimal::kNo && (rules_.loops != Loops::kForbidden || suffix.state == astar_.start());
+    if (comparable && dominators_.dominate(suffix.state, bags_, bag_)) return kNone;
+    const std::uint32_t added = suffixes_.add(suffix);
+    if (keeps_bags_) bags_.push_back(bag_);
+    if (comparable) dominators_.add(suffix.state, bags_, added);
+    return added;
+}
+
+void Unordered::add_action(Suffix& suffix, const Edge& edge) {
+    const Action action = merging_ ? edge.label : rules_.actions->of(edge.source, edge.label);
+    if (keeps_bags_) bag_.assign(bags_[suffix.rest].begin(), bags_[suffix.rest].end());
+    if (space_.carry_back(edge.source, edge.label, bag_)) {
+        std::ranges::sort(bag_);
+        suffix.actions = {};
+        for (const Action later : bag_) suffix.actions = suffix.actions.with(later);
     }
-    spend(work);
-    return insert(seen_, key.low, key.high) ? suffixes_.add(suffix) : kNone;
+    const auto place = std::ranges::lower_bound(bag_, action);
+    if (rules_.minimal == Minimal::kSets && place != bag_.end() && *place == action) return;
+    if (keeps_bags_) bag_.insert(place, action);
+    const bool ordered = std::ranges::binary_search(rules_.ordered, edge.label);
+    suffix.actions = suffix.actions.with(ordered ? ordered_key(action, suffix.ordered_steps++) : action);
+}
+
+// Whether its first state comes again, in a loop that the rules forbid.
+bool Unordered::has_loop(const Suffix& suffix) const {
+    for (std::uint32_t s = suffix.rest; s != 0 && rules_.loops != Loops::kAllowed; s = suffixes_[s].rest) {
+        const Suffix& later = suffixes_[s];
+        if (rules_.loops == Loops::kIfCostly && later.gb != suffix.gb) break;
+        if (later.state == suffix.state) return true;
+        if (rules_.loops == Loops::kForbidden && space_.own_state(later.state) == space_.own_state(suffix.state))
+            return true;
+        spend(10);
+    }
+    return false;
+}
+
+// The cost tells apart two same-named actions, but of minimal plans only the cheapest is wanted.
+Fingerprint Unordered::identity(const Suffix& suffix) const {
+    return rules_.minimal == Minimal::kNo ? suffix.actions.with(cost_key(suffix.gb)) : suffix.actions;
+}
+
+Fingerprint Unordered::likeness(const Suffix& suffix) const {
+    Fingerprint key = identity(suffix).with(kStartsIn | suffix.state);
+    if (rules_.loops != Loops::kForbidden) return key;
+    // With monitors, a prefix may come to the same own state more cheaply than g says.
+    const Cost prefix_cap = space_.has_monitors() ? kInfinity : astar_.g(sink_) + slack_ - suffix.gb;
+    for (std::uint32_t s = suffix.rest; s != 0; s = suffixes_[s].rest) {
+        const StateId state = suffixes_[s].state;
+        if (astar_.g(state) <= prefix_cap) key = key.with(kPasses | space_.own_state(state));
+    }
+    return key;
+}
+
+// Whether a plan of the same cost may dominate this one.
+bool Unordered::may_tie(std::uint32_t id) const {
+    if (rules_.minimal != Minimal::kMultisets) return rules_.minimal == Minimal::kSets;
+    if (rules_.actions->have_variants()) return true;
+    for (std::uint32_t s = id; suffixes_[s].rest != 0; s = suffixes_[s].rest) {
+        if (suffixes_[s].gb == suffixes_[suffixes_[s].rest].gb) return true;
+    }
+    return false;
+}
+
+bool Unordered::is_dominated(std::uint32_t id) {
+    if (!may_tie(id)) return false;
+    if (dominators_.dominate(astar_.start(), bags_, bags_[id])) return true;
+    const bool as_set = rules_.minimal == Minimal::kSets;
+    return !rules_.by_size && has_smaller_path(astar_, sink_, *rules_.actions, bags_[id], as_set, suffixes_[id].gb);
 }
 
 }  // namespace ksearch

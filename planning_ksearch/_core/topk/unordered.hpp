@@ -1,23 +1,40 @@
-// One path for each multiset of actions.
+// One path for each multiset of actions, or for each minimal multiset or set.
 //
 // A best-first search backwards from the sink, with A*'s g as a perfect heuristic. Suffixes that start in the same
-// state and have the same multiset have the same completions, so only one of them is kept. Multisets are compared by
-// 128-bit sums of random keys.
+// state have the same completions. So of those with the same multiset only one is kept, and for minimal plans none that
+// an earlier one dominates: the earlier one costs no more.
+//
+// A plan can also be dominated by one of the same cost, if it has a free step or sets are compared. It then waits until
+// A* has seen all plans of that cost. Either suffixes are taken by size, which brings the smaller plan out first, or
+// each such plan gets a search of its own for a smaller one, which brings the first plans out sooner.
+//
+// Where symmetric states are merged, a suffix's actions are named as its first state sees them.
 //
 // If paths must also be loopless, two suffixes are alike only if they also agree on those of their states that a
 // prefix could run into. Which those are depends on a cap on the cost, and the search starts again when that rises.
 #pragma once
 
-#include "base/state_table.hpp"
+#include "topk/dominance.hpp"
 #include "topk/interleaved.hpp"
 
 namespace ksearch {
 
+enum class Minimal : std::uint8_t { kNo, kMultisets, kSets };
+enum class Loops : std::uint8_t { kAllowed, kIfCostly, kForbidden };
+
+// Merging symmetric states is exact only if each action is one label, none is ordered, and loops are allowed. Where
+// plans of one cost can dominate each other, it also needs `by_size`.
+struct UnorderedRules {
+    std::shared_ptr<Actions> actions;
+    std::vector<Label> ordered;  // sorted; the order of these steps tells plans apart
+    Minimal minimal = Minimal::kNo;
+    Loops loops = Loops::kAllowed;  // minimal plans for which they are forbidden need `by_size`
+    bool by_size = false;
+};
+
 class Unordered final : public Enumerator {
   public:
-    // `actions` maps labels to what the multisets count. If it is empty, they count labels.
-    Unordered(AStar& astar, StateId sink, std::vector<std::uint32_t> actions, bool loopless)
-        : astar_(astar), sink_(sink), actions_(std::move(actions)), loopless_(loopless) {}
+    Unordered(AStar& astar, StateId sink, UnorderedRules rules);
 
     void restart() override;
     Cost next(Cost limit, Array<EdgeId>& edges) override;
@@ -25,41 +42,50 @@ class Unordered final : public Enumerator {
     [[nodiscard]] bool remembers() const override { return true; }
 
   private:
-    struct Fingerprint {
-        Word low = 0;
-        Word high = 0;
-        [[nodiscard]] Fingerprint with(Word key) const {
-            return {low + mix(mix(key + 0x632BE59BD9B4E019ULL)), high + mix(mix(~key) + 0xD1342543DE82EF95ULL)};
-        }
-    };
     struct Suffix {
-        Fingerprint multiset;
+        Fingerprint actions;
         Cost gb;
         StateId state;
         EdgeId edge;
         std::uint32_t rest;
+        std::uint32_t ordered_steps;
     };
     // The suffixes that one more edge makes of `suffix` and that allow a path of exactly this cost.
     struct Entry {
         Cost cost;
+        std::uint32_t size;  // 0 unless suffixes are taken by size
         std::uint32_t order;
         std::uint32_t suffix;
         auto operator<=>(const Entry&) const = default;
     };
 
     [[nodiscard]] Cost queued_bound() const { return open_.empty() ? kInfinity : open_.top().cost; }
+    void enqueue(Cost cost, std::uint32_t id);
     void extend(std::uint32_t id);
-    std::uint32_t prepend(EdgeId edge, std::uint32_t rest);
+    std::uint32_t prepend(EdgeId id, std::uint32_t rest);
+    void add_action(Suffix& suffix, const Edge& edge);
+    [[nodiscard]] bool has_loop(const Suffix& suffix) const;
+    [[nodiscard]] Fingerprint identity(const Suffix& suffix) const;
+    [[nodiscard]] Fingerprint likeness(const Suffix& suffix) const;
+    [[nodiscard]] bool may_tie(std::uint32_t id) const;
+    bool is_dominated(std::uint32_t id);
 
     AStar& astar_;
+    StateSpace& space_;
     StateId sink_;
-    std::vector<std::uint32_t> actions_;
-    bool loopless_;
+    UnorderedRules rules_;
+    bool merging_;
+    bool keeps_bags_;
     Cost slack_ = 0;  // how far the cap lies above the optimum
     Cost cost_ = 0;   // of the paths being looked for
+    std::uint64_t revision_ = 0;
+    Cost seen_below_ = 0;  // every cheaper path is in the graph as it was read
     Array<Suffix> suffixes_;
-    StateTable seen_{2};
-    StateTable handed_out_{2};
+    Bags bags_;                // by suffix, if they are kept
+    std::vector<Action> bag_;  // of the suffix being made
+    Dominators dominators_;
+    Fingerprints seen_;
+    Fingerprints handed_out_;
     Heap<Entry> open_;
     std::uint32_t dive_ = kNone;  // the suffix to extend next, ahead of the queue
     std::uint32_t order_ = 0;

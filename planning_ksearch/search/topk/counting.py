@@ -1,25 +1,23 @@
-"""Counting the plans within a cost bound."""
+"""Counting the plans within a cost bound, and those of them that use each action."""
 
 from __future__ import annotations
 
+import heapq
 import itertools
 import math
-import struct
+import weakref
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
-from planning_ksearch import _core
-from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.model.problem import HeuristicChoice, Instance, Problem, Result
-from planning_ksearch.runtime.checks import Number
+from planning_ksearch.model.problem import HeuristicChoice, Problem
+from planning_ksearch.runtime.checks import Number, flag
+from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.request import BoundedRequest, CostBound
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.astar import explore
-from planning_ksearch.search.topk.request import TopKRequest
-from planning_ksearch.search.topk.search import TopK
+from planning_ksearch.search.topk.census import Census, CensusRequest, cost_of, from_words
+from planning_ksearch.search.topk.plan_sets import action_name, edges_or_actions
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,52 +28,53 @@ class Count:
     count: int | float
 
 
-class CountRequest(BoundedRequest):
-    @property
-    def bound(self) -> CostBound:
-        return super().bound or CostBound(Fraction(1))
+class Counts(Results[Count]):
+    """If it was asked for and the counting has ended within the limits, `by_action` has how many plans use each."""
 
-    def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
+    by_action: dict[str, int] | None = None
+
+
+class CountRequest(CensusRequest):
+    by_action = Option(False, flag, "also count, for each action, the plans that use it")
+
+    def _answer(self, problem: Problem[Any], run: Run) -> Counts:
         def batches() -> Batches[Count]:
-            instance = self.prepare(problem, run)
-            explored = explore(instance, self)
-            if explored is None:
-                return "unsolvable"
-            counter, status = _core.topk.Counter(explored[0], rankable=False), "solved"
-            try:
-                counter.count(explored[1], run.budget)
-            except LimitReached as limit:
-                status = limit.status
-            # Printing counts of thousands of digits can take longer than finding them.
-            rows = (
-                Count(instance.cost(cost), math.inf if words is None else from_words(words))
-                for cost, words in run.budget.lenient().watch(counter.counts())
-            )
-            for row in self._recount(list(rows), instance) if instance.ambiguous else rows:
+            census, uses = Census(self.prepare(problem, run), self, rankable=self.by_action), Counter[str]()
+            if self.by_action:
+                census.refuse_infinite("they cannot be counted by action")
+            for row in self._listed(census, uses) if census.must_list else self._counted(census, uses):
                 yield [row]
-            return status
+            if self.by_action and census.status in ("solved", "unsolvable"):
+                labels = run.budget.watch(range(len(census.instance.action_ids)))
+                uses.update({action_name(census.instance, 0, label, 0): 0 for label in labels})
+                answer.by_action = dict(sorted(uses.items(), key=lambda item: (-item[1], item[0])))
+            return census.status
 
-        return Results(run, batches())
+        counts = Counts(run, batches())
+        answer = weakref.proxy(counts)  # dropping the results must free the search at once
+        return counts
 
-    def _listing(self, instance: Instance[Result], bound: CostBound) -> Iterator[Result]:
-        """Where schemas with one name overlap, paths outnumber plans, so the plans must be listed."""
-        request = TopKRequest({"quality": bound.quality, "max_cost": bound.max_cost, "heuristic": self.heuristic})
-        return itertools.chain.from_iterable(TopK(instance.branch(), request).batches())
+    def _counted(self, census: Census[Any], uses: Counter[str]) -> Iterator[Count]:
+        instance, budget = census.instance, census.instance.run.budget
+        # Printing counts of thousands of digits can take longer than finding them.
+        yield from (Count(instance.cost(cost), paths) for cost, paths in census.paths(budget.lenient()))
+        if self.by_action and census.counter is not None and census.status == "solved":
+            for source, label, target, words in budget.watch(census.counter.uses(edges_or_actions(instance), budget)):
+                uses[action_name(instance, source, label, target)] = from_words(words)
 
-    def _recount(self, paths: list[Count], instance: Instance[Any]) -> Iterator[Count]:
-        """From counts of paths to counts of plans. A plan has finitely many paths, so an infinite count stands."""
-        finite = list(itertools.takewhile(lambda row: row.count != math.inf, paths))
-        if finite:
-            listing = self._listing(instance, CostBound(None, Fraction(finite[-1].cost)))
-            for cost, plans in itertools.groupby(listing, key=lambda plan: plan.cost):
-                yield Count(cost, sum(1 for _ in plans))
-        for row in paths[len(finite) :]:
-            if row.count != math.inf:
-                raise OptionError(
-                    f"cannot count the plans of cost {row.cost}: actions with one name overlap, so plans must be "
-                    "listed, and infinitely many cheaper ones come first; rename those actions, or lower the bound"
-                )
-            yield row
+    def _listed(self, census: Census[Any], uses: Counter[str]) -> Iterator[Count]:
+        def finite() -> Iterator[Count]:
+            for cost, plans in itertools.groupby(census.plans(), key=cost_of):
+                number = 0
+                for plan in plans:
+                    number += 1
+                    if self.by_action:
+                        uses.update(set(plan.actions))
+                yield Count(cost, number)
+
+        return heapq.merge(
+            finite(), [Count(census.instance.cost(cost), math.inf) for cost in census.infinite], key=cost_of
+        )
 
 
 def count(
@@ -83,6 +82,12 @@ def count(
     *,
     quality: Number | None = CountRequest.quality,
     max_cost: Number | None = CountRequest.max_cost,
+    by_action: bool = CountRequest.by_action,
+    loopless: bool = CountRequest.loopless,
+    unordered: bool = CountRequest.unordered,
+    order_of: Iterable[Any] = CountRequest.order_of,
+    minimal: bool = CountRequest.minimal,
+    minimal_sets: bool = CountRequest.minimal_sets,
     heuristic: HeuristicChoice = CountRequest.heuristic,
     using: Iterable[Any] = CountRequest.using,
     avoiding: Iterable[Any] = CountRequest.avoiding,
@@ -90,17 +95,19 @@ def count(
     time_limit: float | str | None = CountRequest.time_limit,
     memory_limit: int | str | None = CountRequest.memory_limit,
     threads: int | None = CountRequest.threads,
-) -> Results[Count]:
+) -> Counts:
     """The exact number of plans of each cost within the bound, cheapest first. With no bound, the optimal plans.
+
+    With `by_action`, the results' `by_action` says after the last row how many of all these plans use each action.
+    The plan sets are those of `top_k`; their plans are counted by listing them.
 
     >>> from planning_ksearch import load
     >>> task = load("(define (domain d) (:predicates (on)) (:action a :effect (on)) (:action b :effect (on)))",
     ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
     >>> list(count(task, max_cost=100))[-1].count == 2**100
     True
+    >>> counts = count(task, max_cost=2, by_action=True)
+    >>> [row.count for row in counts], counts.by_action
+    ([2, 4], {'a': 4, 'b': 4})
     """
-    return CountRequest(locals()).answer(task)
-
-
-def from_words(words: list[int]) -> int:
-    return int.from_bytes(struct.pack(f"<{len(words)}Q", *words), "little")
+    return cast(Counts, CountRequest(locals()).answer(task))

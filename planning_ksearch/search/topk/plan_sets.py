@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any
 
 from planning_ksearch import _core
+from planning_ksearch._core.topk import Actions, Loops, Minimal
+from planning_ksearch.errors import OptionError
+from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.guide import Tolerance
+from planning_ksearch.model.patterns import patterns
 from planning_ksearch.model.problem import Instance
 from planning_ksearch.runtime.checks import flag
 from planning_ksearch.runtime.options import Option
@@ -18,29 +24,86 @@ class PlanSetRequest(BoundedRequest):
 
     loopless = Option(False, flag, "only plans that visit no state twice")
     unordered = Option(False, flag, "one plan for each multiset of actions")
+    order_of = Option((), patterns, "with --unordered, the order of the steps that match P still counts", metavar="P")
+    minimal = Option(False, flag, "one plan for each multiset of actions that contains no other plan's")
+    minimal_sets = Option(False, flag, "as --minimal, but for sets of actions, each at its lowest cost")
+
+    def check(self) -> None:
+        if len(self.merging) > 1:
+            first, second = map(self.spell, self.merging[:2])
+            raise OptionError(f"{first} cannot go with {second}: each says when two plans are the same, so choose one")
+        if self.order_of and not self.unordered:
+            reason = "a minimal plan stands for all its orders" if self.merging else "otherwise every order counts"
+            raise OptionError(f"{self.spell('order_of')} needs {self.spell('unordered')}: {reason}")
 
     @property
     def narrowing(self) -> list[str]:
         """The options by which this request wants fewer than all plans within the bound."""
         return [name for name in PlanSetRequest.declared if name not in BoundedRequest.declared and getattr(self, name)]
 
+    @property
+    def merging(self) -> list[str]:
+        """The options that make one plan stand for several."""
+        return [name for name in self.narrowing if name not in ("loopless", "order_of")]
+
+    @property
+    def takes_all(self) -> bool:
+        """Whether the whole set is wanted, so that it does not matter how soon the first plans come."""
+        return False
+
+
+def edges_or_actions(instance: Instance[Any]) -> Actions:
+    """What plans differ in. For the plan sets, a map's edges with one direction are one action; here they are not."""
+    return Actions(instance.action_ids or instance.space)
+
+
+def action_name(instance: Instance[Any], source: int, label: int, target: int) -> str:
+    """As in a result's `actions`. On a task, the label alone decides."""
+    assert isinstance(instance, Estimable)
+    return str(instance.edge(source, label, target))
+
 
 class PlanSet:
-    def __init__(self, instance: Instance[Any], request: PlanSetRequest) -> None:
+    def __init__(self, instance: Instance[Any], request: PlanSetRequest, actions: Actions | None = None) -> None:
         self._instance, self._request = instance, request
+        self._minimal = Minimal.SETS if request.minimal_sets else Minimal.MULTISETS if request.minimal else Minimal.NO
+        self._actions = actions or Actions(instance.action_ids if request.merging else ())
+        self._ordered = sorted({label for pattern in request.order_of for label in instance.labels(pattern)})
         # Only K*'s scheme has enumerators for anything but all plans.
         self.needs_kstar = bool(request.narrowing)
         # Whether a cost bound leaves finitely many plans even where a cycle costs nothing.
-        self.finite = request.loopless
-        # Whether states or actions repeat cannot be seen once symmetric ones are merged.
-        self.tolerance = Tolerance.ALL & ~Tolerance.SYMMETRY if self.needs_kstar else Tolerance.ALL
+        self.finite = request.loopless or self._minimal is not Minimal.NO
+        # Cutting out a loop gives a smaller plan, unless the loop meets a constraint.
+        self._must_avoid_loops = request.loopless and (self._minimal is Minimal.NO or bool(request.using))
+        ties = self._ties_can_dominate()
+        self._by_size = self._minimal is not Minimal.NO and (self._must_avoid_loops or (ties and request.takes_all))
+        needs_real_states = request.loopless or bool(request.order_of) or self._actions.have_variants
+        needs_real_states |= ties and not self._by_size
+        self.tolerance = Tolerance.ALL & ~Tolerance.SYMMETRY if needs_real_states else Tolerance.ALL
 
-    def search(self, astar: _core.topk.AStar, sink: int) -> _core.topk.PathSearch:
-        """The plans of the set, cheapest first. A new search on a new A* gives the same ones, ties in another order."""
-        if self._request.unordered:
-            return _core.topk.unordered(astar, sink, self._instance.action_ids, self._request.loopless)
-        return _core.topk.loopless(astar, sink) if self._request.loopless else _core.topk.kstar(astar, sink)
+    def search(self, astar: _core.topk.AStar, sink: int, free_cycles: bool = True) -> _core.topk.PathSearch:
+        """The plans of the set, cheapest first. A new search on a new A* gives the same ones, ties in another order.
+
+        Without `free_cycles`, unordered search gives only some plans of each cost that infinitely many have.
+        """
+        if not self._request.merging:
+            return _core.topk.loopless(astar, sink) if self._request.loopless else _core.topk.kstar(astar, sink)
+        loops = Loops.FORBIDDEN if self._must_avoid_loops else Loops.ALLOWED if free_cycles else Loops.IF_COSTLY
+        return _core.topk.unordered(astar, sink, self._actions, self._ordered, self._minimal, loops, self._by_size)
 
     def identity(self, plan: Any) -> Hashable:
         """Equal for two plans of a task that cost the same and count as one, whichever search found them."""
-        return tuple(sorted(plan.actions)) if self._request.unordered else plan
+        if not self._request.merging:
+            return plan  # type: ignore[no-any-return]
+        if self._minimal is Minimal.SETS:
+            return frozenset(plan.actions)
+        return frozenset(Counter(plan.actions).items()), tuple(filter(self._ordered_names.__contains__, plan.actions))
+
+    @cached_property
+    def _ordered_names(self) -> set[str]:
+        return {action_name(self._instance, 0, label, 0) for label in self._ordered}
+
+    def _ties_can_dominate(self) -> bool:
+        if self._minimal is Minimal.MULTISETS:
+            return self._actions.have_variants or _core.topk.has_free_labels(self._instance.space)
+        return self._minimal is Minimal.SETS

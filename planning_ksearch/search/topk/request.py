@@ -25,12 +25,17 @@ class TopKRequest(PlanSetRequest):
     )
 
     def check(self) -> None:
-        if (self.loopless or self.unordered) and self.algorithm not in ("auto", "kstar", "symbolic"):
-            raise OptionError(f"loopless and unordered search are built on kstar, and cannot use {self.algorithm}")
+        super().check()
+        if self.narrowing and self.algorithm in ("bela", "ma", "eppstein"):
+            raise OptionError(f"{self.spell(self.narrowing[0])} is built on kstar, and cannot use {self.algorithm}")
         if self.algorithm in ("eppstein", "symbolic") and self.heuristic not in ("auto", "blind"):
             raise OptionError(f"{self.algorithm} finds exact distances, and uses no heuristic")
-        if self.filter is not None and self.unordered:
-            raise OptionError("a filter cannot go with unordered: it would see only one ordering of each plan")
+        if self.filter is not None and self.merging:
+            raise OptionError(f"a filter cannot go with {self.merging[0]}: it would see only one ordering of each plan")
+
+    @property
+    def takes_all(self) -> bool:
+        return self.k is None and bool(self.bound)
 
     def ending(self) -> Self:
         """For front ends that cannot leave a stream open: one plan, unless k or a cost bound asks for more."""
@@ -51,6 +56,9 @@ def top_k(
     max_cost: Number | None = TopKRequest.max_cost,
     loopless: bool = TopKRequest.loopless,
     unordered: bool = TopKRequest.unordered,
+    order_of: Iterable[Any] = TopKRequest.order_of,
+    minimal: bool = TopKRequest.minimal,
+    minimal_sets: bool = TopKRequest.minimal_sets,
     filter: Callable[[Result], object] | None = TopKRequest.filter,
     algorithm: str = TopKRequest.algorithm,
     heuristic: HeuristicChoice = TopKRequest.heuristic,
@@ -64,8 +72,12 @@ def top_k(
     """Distinct plans, cheapest first, with no cheaper plan missing. For a graph, paths.
 
     The stream ends after `k` plans, or beyond `quality` times the optimal cost, or beyond `max_cost`. With none of
-    these it goes on while there are plans. `loopless` keeps plans that visit no state twice, `unordered` one plan for
-    each multiset of actions, and `filter` those it accepts. The limits count from this call.
+    these it goes on while there are plans. `loopless` keeps plans that visit no state twice, and `filter` those it
+    accepts. The limits count from this call.
+
+    `unordered` gives one plan for each multiset of actions, and for each order of the steps that match a pattern in
+    `order_of`. `minimal` also leaves out a plan whose multiset contains another's. `minimal_sets` gives one plan for
+    each set of actions, and leaves out a plan whose set contains that of one which costs no more.
 
     `algorithm` is `bela` (BELA*; Linares López and Herman, 2024), `kstar` (K*; Aljazzar and Leue, 2011), `ma` (mA*) or,
     for explicit graphs, `eppstein`. `heuristic` is a name, or a function from a state to a lower bound on its cost.

@@ -9,55 +9,80 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch.errors import OptionError
-from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
+from planning_ksearch.model.guide import Tolerance
+from planning_ksearch.model.problem import HeuristicChoice, Instance, Problem, Result
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.checks import Number, integer, positive_integer
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.astar import explore
-from planning_ksearch.search.topk.counting import CountRequest, from_words
+from planning_ksearch.search.topk.census import Census, CensusRequest
 from planning_ksearch.search.topk.search import next_batch_size
 
 _WORD = 64
 _BUCKETS = 1024
 
 
-class SampleRequest(CountRequest):
+class SampleRequest(CensusRequest):
     n = Option(..., positive_integer, "how many plans", metavar="N", parse=int)
     seed = Option(0, integer, "the same seed gives the same plans", metavar="S", parse=int)
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
-        n, seed = self.n, self.seed
-
         def batches() -> Batches[Any]:
             instance = self.prepare(problem, run)
-            explored = explore(instance, self)
-            if explored is None:
-                return "unsolvable"
-            counter = _core.topk.Counter(explored[0], rankable=True)
-            counter.count(explored[1], run.budget)
-            starts = [0]
-            for cost, words in run.budget.watch(counter.counts()):
-                if words is None:
-                    raise _infinite(instance.cost(cost))
-                starts.append(starts[-1] + from_words(words))
-            if instance.ambiguous:
-                plans = list(self._listing(instance, self.bound))
-                for rank in _draw(n, len(plans), seed, run.budget):
-                    yield [plans[rank]]
-                return "exhausted" if len(plans) < n else "solved"
-            ranks = _draw(n, starts[-1], seed, run.budget)
-            size = 1
-            while rows := [(bisect.bisect_right(starts, rank) - 1, rank) for rank in itertools.islice(ranks, size)]:
-                batch = counter.unrank([(row, _words(rank - starts[row])) for row, rank in rows], run.budget)
-                size = next_batch_size(size, batch)
+            if self.narrowing == ["loopless"] and (plans := self._by_rejection(instance)):
+                yield plans
+                return "solved"
+            census = Census(instance, self, rankable=True)
+            if census.status != "solved":
+                return census.status
+            census.refuse_infinite("no draw is uniform")
+            if census.must_list:
+                yield (plans := _reservoir(census.plans(), self.n, self.seed))
+                return "exhausted" if census.status == "solved" and len(plans) < self.n else census.status
+            paths = _Paths(census)
+            for batch in paths.at(_draw(self.n, paths.total, self.seed, run.budget)):
                 yield instance.results(batch)
-            return "exhausted" if starts[-1] < n else "solved"
+            return "exhausted" if paths.total < self.n else "solved"
 
         return Results(run, batches())
+
+    def _by_rejection(self, instance: Instance[Result]) -> list[Result] | None:
+        """Loopless plans without listing them, unless too few of the paths that are drawn have no loop."""
+        if self.using or instance.ambiguous or self.bound.quality == 1:
+            return None
+        census = Census(instance, self.but(loopless=False), rankable=True, tolerance=~Tolerance.SYMMETRY)
+        if census.status != "solved" or census.infinite:
+            return None
+        paths, start = _Paths(census), census.astar.space.initial_state()
+        for draws in (2 * self.n, 16 * self.n, 128 * self.n):
+            loopless = (
+                plan
+                for batch in paths.at(_draw(draws, paths.total, self.seed, instance.run.budget))
+                for i, plan in enumerate(instance.results(batch))
+                if len({start, *(states := batch.states(i))}) > len(states)
+            )
+            if len(plans := _reservoir(loopless, self.n, self.seed + 1)) == self.n:
+                return plans
+        return None
+
+
+class _Paths:
+    """The paths of a census, numbered from the cheapest."""
+
+    def __init__(self, census: Census[Any]) -> None:
+        assert census.counter is not None
+        self._counter, self._budget = census.counter, census.instance.run.budget
+        self._starts = [0, *itertools.accumulate(int(paths) for _, paths in census.paths(self._budget))]
+        self.total = self._starts[-1]
+
+    def at(self, ranks: Iterator[int]) -> Iterator[_core.PathBatch]:
+        size, starts = 1, self._starts
+        while rows := [(bisect.bisect_right(starts, rank) - 1, rank) for rank in itertools.islice(ranks, size)]:
+            batch = self._counter.unrank([(row, _words(rank - starts[row])) for row, rank in rows], self._budget)
+            size = next_batch_size(size, batch)
+            yield batch
 
 
 def sample(
@@ -67,6 +92,11 @@ def sample(
     quality: Number | None = SampleRequest.quality,
     max_cost: Number | None = SampleRequest.max_cost,
     seed: int = SampleRequest.seed,
+    loopless: bool = SampleRequest.loopless,
+    unordered: bool = SampleRequest.unordered,
+    order_of: Iterable[Any] = SampleRequest.order_of,
+    minimal: bool = SampleRequest.minimal,
+    minimal_sets: bool = SampleRequest.minimal_sets,
     heuristic: HeuristicChoice = SampleRequest.heuristic,
     using: Iterable[Any] = SampleRequest.using,
     avoiding: Iterable[Any] = SampleRequest.avoiding,
@@ -78,15 +108,20 @@ def sample(
     """`n` distinct plans, drawn uniformly from all within the bound and listed cheapest first.
 
     With no bound, optimal plans. If fewer than `n` exist, all are returned and the status is `exhausted`.
+    The plan sets are those of `top_k`.
     """
     return SampleRequest(locals()).answer(task)
 
 
-def _infinite(cost: Number) -> OptionError:
-    return OptionError(
-        f"infinitely many plans cost {cost}, because a cycle of actions costs nothing, so no draw is uniform; "
-        "lower the bound below that cost, or give those actions a cost"
-    )
+def _reservoir(plans: Iterable[Result], n: int, seed: int) -> list[Result]:
+    """`n` of the plans, in their order, without holding the others."""
+    generator, kept = random.Random(seed), list[tuple[int, Result]]()
+    for rank, plan in enumerate(plans):
+        if rank < n:
+            kept.append((rank, plan))
+        elif (place := generator.randint(0, rank)) < n:
+            kept[place] = rank, plan
+    return [plan for _, plan in sorted(kept)]
 
 
 def _draw(n: int, total: int, seed: int, budget: Budget) -> Iterator[int]:

@@ -1,0 +1,61 @@
+// What counts as the same action in two plans, and how multisets of actions are told apart.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "base/state_space.hpp"
+#include "base/state_table.hpp"
+
+namespace ksearch {
+
+using Action = std::uint32_t;
+
+class Actions {
+  public:
+    // The action of each label. If that is empty, every label is an action of its own.
+    explicit Actions(std::vector<Action> by_label) : by_label_(std::move(by_label)) {
+        std::vector<Action> sorted = by_label_;
+        std::ranges::sort(sorted);
+        have_variants_ = std::ranges::adjacent_find(sorted) != sorted.end();
+    }
+    // Every edge of the graph is an action of its own. On a map, labels are only directions.
+    explicit Actions(std::shared_ptr<StateSpace> graph) : graph_(std::move(graph)) {}
+
+    Action of(StateId source, Label label) {
+        if (!graph_) return by_label_.empty() ? label : by_label_[label];
+        const Word edge = Word{graph_->own_state(source)} << 32U | label;
+        return edges_.insert(&edge);
+    }
+    // Whether some action has several labels, and so perhaps several costs.
+    [[nodiscard]] bool have_variants() const { return have_variants_; }
+
+  private:
+    std::vector<Action> by_label_;
+    bool have_variants_ = false;
+    std::shared_ptr<StateSpace> graph_;
+    StateTable edges_{1};
+};
+
+// A multiset of keys, as a 128-bit sum of their hashes.
+struct Fingerprint {
+    Word low = 0;
+    Word high = 0;
+    [[nodiscard]] Fingerprint with(Word key) const {
+        return {low + mix(mix(key + 0x632BE59BD9B4E019ULL)), high + mix(mix(~key) + 0xD1342543DE82EF95ULL)};
+    }
+};
+
+class Fingerprints {
+  public:
+    // Whether it is new.
+    bool insert(Fingerprint print) {
+        const std::size_t size = table_.size();
+        return table_.insert(std::array{print.low, print.high}.data()) == size;
+    }
+
+  private:
+    StateTable table_{2};
+};
+
+}  // namespace ksearch

@@ -1,0 +1,170 @@
+#include "topk/farthest.hpp"
+
+namespace ksearch {
+
+Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions, bool loopless)
+    : graph_(astar, max_cost), actions_(std::move(actions)), loopless_(loopless), barred_(graph_.nodes.size()) {
+    // Nearly free actions would otherwise allow plans of any length.
+    most_choices_ = 32;
+    for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.closer(at)) {
+        most_choices_ += 3;
+    }
+}
+
+PathBatch Farthest::search(const Wish& wish) {
+    tabulate(wish);
+    prefixes_.clear();
+    plans_.clear();
+    prefixes_.push_back({kNone, graph_.start, kNone, kNone, 0, {}});
+    shared_ = Array<std::uint32_t>(others_);
+    for (beam_ = 0, steps_ = 0; beam_ < prefixes_.size(); ++steps_) {
+        candidates_.clear();
+        for (std::uint32_t id = beam_; id < prefixes_.size(); ++id) expand(id, wish);
+        select(wish);
+    }
+    std::sort(plans_.begin(), plans_.end());
+    PathBatch batch;
+    Fingerprints written;
+    for (const Candidate& plan : plans_) {
+        if (batch.size() < wish.count && written.insert(plan.prefix.actions)) write(plan.prefix.parent, batch);
+    }
+    return batch;
+}
+
+void Farthest::tabulate(const Wish& wish) {
+    others_ = wish.others.size();
+    row_of_ = {};
+    counts_.clear();
+    taken_.clear();
+    for (std::size_t other = 0; other < others_; ++other) {
+        for (const Action action : wish.others[other]) {
+            if (row_of_.get(action) == kNone) {
+                row_of_.set(action, static_cast<std::uint32_t>(taken_.size()));
+                taken_.push_back(0);
+                counts_.resize(taken_.size() * others_);
+            }
+            ++counts_[row_of_.get(action) * others_ + other];
+        }
+        spend(20 * static_cast<Work>(wish.others[other].size()));
+    }
+}
+
+void Farthest::expand(std::uint32_t id, const Wish& wish) {
+    const Prefix prefix = prefixes_[id];
+    const auto for_each_earlier = [&](auto visit) {
+        for (std::uint32_t at = id; at != kNone; at = prefixes_[at].parent) visit(prefixes_[at]);
+    };
+    ++stamp_;
+    for_each_earlier([&](const Prefix& earlier) {
+        if (loopless_ || earlier.cost == prefix.cost) barred_[earlier.node] = stamp_;
+        if (earlier.row != kNone) ++taken_[earlier.row];
+    });
+    choose_arcs(prefix, wish.max_cost);
+    if (graph_.space->merges_states()) {
+        for_each_earlier([&](const Prefix& earlier) {
+            const StateId source = earlier.parent == kNone ? kNone : graph_.nodes[prefixes_[earlier.parent].node].state;
+            graph_.space->carry_back(source, earlier.label, labels_);
+        });
+    }
+    auto real = labels_.begin();
+    for (const std::uint32_t arc_id : arcs_) {
+        const PlanGraph::Arc& arc = graph_.arcs[arc_id];
+        Candidate next{
+            0, mix(++lots_), {id, arc.to, arc.label, kNone, prefix.cost + graph_.cost(arc), prefix.actions}, 0};
+        if (arc.to != PlanGraph::kSink) {
+            const Action action = actions_->of(graph_.nodes[prefix.node].state, *real++);
+            next.prefix.actions = prefix.actions.with(action);
+            next.prefix.row = row_of_.get(action);
+            next.earlier = next.prefix.row == kNone ? 0 : taken_[next.prefix.row];
+        }
+        next.likeness = likeness(next, wish);
+        (arc.to == PlanGraph::kSink ? plans_ : candidates_).push_back(next);
+    }
+    for_each_earlier([&](const Prefix& earlier) {
+        if (earlier.row != kNone) taken_[earlier.row] = 0;
+    });
+    spend(static_cast<Work>(100 + 6 * steps_ + arcs_.size() * (150 + 3 * others_)));
+}
+
+void Farthest::choose_arcs(const Prefix& prefix, Cost max_cost) {
+    const PlanGraph::Node& node = graph_.nodes[prefix.node];
+    arcs_.clear();
+    for (std::uint32_t id = node.first_arc; id != kNone; id = graph_.arcs[id].next) {
+        const PlanGraph::Arc& arc = graph_.arcs[id];
+        const Cost cost = graph_.cost(arc);
+        if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > max_cost) continue;
+        if (loopless_ ? barred_[arc.to] == stamp_ : cost == 0 && leads_back(arc.to)) continue;
+        if (steps_ < most_choices_ || id == node.shortest_arc) arcs_.push_back(id);
+    }
+    labels_.clear();
+    for (const std::uint32_t id : arcs_) {
+        if (graph_.arcs[id].label != kNone) labels_.push_back(graph_.arcs[id].label);
+    }
+}
+
+// Whether the shortest way on from the node comes to a barred one at no cost.
+bool Farthest::leads_back(std::uint32_t node) const {
+    const Cost to_goal = graph_.nodes[node].to_goal;
+    for (; node != PlanGraph::kSink && graph_.nodes[node].to_goal == to_goal; node = graph_.closer(node)) {
+        if (barred_[node] == stamp_) return true;
+        spend(10);
+    }
+    return false;
+}
+
+// Makes the best candidates the next beam.
+void Farthest::select(const Wish& wish) {
+    constexpr std::size_t kShares = 6;
+    const Cost optimum = graph_.nodes[graph_.start].to_goal;
+    const Cost share = (wish.max_cost - optimum) / static_cast<Cost>(kShares) + 1;
+    const auto next_beam = static_cast<std::uint32_t>(prefixes_.size());
+    std::array<std::size_t, kShares> kept{};
+    Array<std::uint32_t> next_shared;
+    Fingerprints seen;
+    std::sort(candidates_.begin(), candidates_.end());
+    for (const Candidate& candidate : candidates_) {
+        const Prefix& prefix = candidate.prefix;
+        std::size_t& rivals = kept.at((prefix.cost + graph_.nodes[prefix.node].to_goal - optimum) / share);
+        dropped_ = dropped_ || rivals == wish.width;
+        if (rivals == wish.width || !seen.insert(prefix.actions.with(~Word{prefix.node}))) continue;
+        ++rivals;
+        prefixes_.add(prefix);
+        for (std::size_t other = 0; other < others_; ++other) next_shared.push_back(shared(candidate, other));
+    }
+    shared_ = std::move(next_shared);
+    beam_ = next_beam;
+    spend(500);
+}
+
+std::uint32_t Farthest::shared(const Candidate& candidate, std::size_t other) const {
+    const Prefix& prefix = candidate.prefix;
+    const bool shares_step = prefix.row != kNone && candidate.earlier < counts_[prefix.row * others_ + other];
+    return shared_[(prefix.parent - beam_) * others_ + other] + (shares_step ? 1 : 0);
+}
+
+// For a plan, its greatest similarity to another. A prefix may yet come near any of them, so there all count a little.
+double Farthest::likeness(const Candidate& candidate, const Wish& wish) const {
+    const bool is_plan = candidate.prefix.node == PlanGraph::kSink;
+    double greatest = 0;
+    double powers = 0;
+    for (std::size_t other = 0; other < others_; ++other) {
+        const std::uint32_t both = shared(candidate, other);
+        const std::size_t either = steps_ + (is_plan ? 0 : 1) + wish.others[other].size() - both;
+        const double similarity = either == 0 ? 1 : both / static_cast<double>(either);
+        const double fourth = (similarity * similarity) * (similarity * similarity);
+        greatest = std::max(greatest, similarity);
+        powers += fourth * fourth;
+    }
+    return is_plan ? greatest + 1e-9 * powers : powers;
+}
+
+void Farthest::write(std::uint32_t id, PathBatch& batch) const {
+    for (std::uint32_t at = id; at != 0; at = prefixes_[at].parent) {
+        batch.steps().push_back({graph_.nodes[prefixes_[at].node].state, prefixes_[at].label});
+    }
+    std::ranges::reverse(batch.unfinished());
+    graph_.space->restore_labels(batch.unfinished());
+    batch.finish(prefixes_[id].cost);
+}
+
+}  // namespace ksearch

@@ -1,0 +1,91 @@
+// Looks in the bounded plan graph for the plans that are farthest from some others.
+//
+// The distance is Jaccard's on multisets of actions, and finding the farthest plan is NP-hard. So this is a beam
+// search: step by step it keeps the prefixes that are least like the other plans. Every prefix can be completed within
+// the bound. One that has used up the bound's slack on early detours looks better than it is, so prefixes compete only
+// with those that have about as much slack left. A beam that never has to drop a prefix is exact.
+//
+// Going round a free cycle would raise any distance for nothing, so no prefix takes a step that leads into one.
+#pragma once
+
+#include "base/id_map.hpp"
+#include "base/path_batch.hpp"
+#include "topk/actions.hpp"
+#include "topk/plan_graph.hpp"
+
+namespace ksearch {
+
+class Farthest {
+  public:
+    struct Wish {
+        std::vector<std::vector<Action>> others;
+        Cost max_cost;      // at least the optimum
+        std::size_t width;  // of the beam, for each share of slack
+        std::size_t count;  // of plans
+    };
+
+    // With `loopless`, the space must have neither monitors nor merged states.
+    Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions, bool loopless);
+
+    // Plans with different multisets, the farthest first. Each call breaks ties in another way.
+    PathBatch search(const Wish& wish);
+    // Whether any search has dropped a prefix since this was last asked.
+    bool take_dropped() { return std::exchange(dropped_, false); }
+
+  private:
+    struct Prefix {
+        std::uint32_t parent;
+        std::uint32_t node;
+        Label label;
+        std::uint32_t row;  // of its last action in counts_, or kNone if no other plan has that
+        Cost cost;
+        Fingerprint actions;
+    };
+    struct Candidate {
+        double likeness;
+        Word lot;
+        Prefix prefix;
+        std::uint32_t earlier;  // how often the action was taken before
+        bool operator<(const Candidate& other) const {
+            return std::pair(likeness, lot) < std::pair(other.likeness, other.lot);
+        }
+    };
+
+    void tabulate(const Wish& wish);
+    void expand(std::uint32_t id, const Wish& wish);
+    void choose_arcs(const Prefix& prefix, Cost max_cost);
+    [[nodiscard]] bool leads_back(std::uint32_t node) const;
+    void select(const Wish& wish);
+    [[nodiscard]] std::uint32_t shared(const Candidate& candidate, std::size_t other) const;
+    [[nodiscard]] double likeness(const Candidate& candidate, const Wish& wish) const;
+    void write(std::uint32_t id, PathBatch& batch) const;
+
+    PlanGraph graph_;
+    std::shared_ptr<Actions> actions_;
+    bool loopless_;
+    std::size_t most_choices_ = 0;  // after so many steps a prefix takes the shortest way
+    bool dropped_ = false;
+    Word lots_ = 0;
+
+    // The other plans.
+    std::size_t others_ = 0;
+    IdMap row_of_;                 // by action
+    Array<std::uint32_t> counts_;  // by row and other plan
+
+    // The beam is the end of prefixes_.
+    Array<Prefix> prefixes_;
+    std::uint32_t beam_ = 0;
+    std::size_t steps_ = 0;
+    Array<std::uint32_t> shared_;  // by prefix of the beam and other plan: the size of their intersection
+    Array<Candidate> candidates_;
+    Array<Candidate> plans_;
+
+    // The prefix being expanded.
+    Array<std::uint64_t> barred_;  // by node: the stamp at which the prefix could not return to it
+    std::uint64_t stamp_ = 0;
+    std::vector<std::uint32_t> taken_;  // by row
+    std::vector<std::uint32_t> arcs_;
+    std::vector<Label> labels_;  // the real ones of arcs_
+};
+
+}  // namespace ksearch

@@ -1,0 +1,41 @@
+// In how many of the counted paths each action occurs.
+//
+// For a cell and an action, the suffixes that use the action are all those that begin with it, and of the others as
+// many as use it after their first step. That is one pass over the counter's links for a few actions at a time. Where
+// symmetric states are merged, a step renames the actions after it, so symmetric actions go through a pass together.
+#pragma once
+
+#include "base/id_map.hpp"
+#include "topk/actions.hpp"
+#include "topk/counter.hpp"
+
+namespace ksearch {
+
+class Usage {
+  public:
+    struct Use {
+        StateId source;  // with `step`, an edge that takes the action
+        Step step;
+        BigNumber paths;
+    };
+
+    // The counter must be rankable, and its counts finite. Where states are merged, each action must be one label.
+    Usage(Counter& counter, Actions& actions);
+    // Every action that some path takes is among them.
+    std::vector<Use> count();
+
+  private:
+    void add_columns(Action action, StateId source, Step step);
+    void pass(std::size_t begin, std::size_t end);
+
+    Counter& counter_;
+    AStar& astar_;
+    StateSpace& space_;
+    Array<std::uint32_t> link_columns_;  // by link; kNone into the sink
+    std::vector<Use> columns_;
+    std::vector<std::size_t> orbit_ends_;  // in columns_
+    IdMap column_of_;                      // by action
+    Array<Word> uses_;                     // by cell and column of the pass
+};
+
+}  // namespace ksearch

@@ -1,0 +1,54 @@
+"""Print k plans within a cost bound (default: quality 1.2) that differ as much as possible. The first is optimal."""
+
+from __future__ import annotations
+
+import argparse
+from collections import Counter
+from typing import cast
+
+from planning_ksearch.cli import arguments, plans
+from planning_ksearch.cli.session import Session
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.output.recorder import Outputs
+from planning_ksearch.search.results import Results
+from planning_ksearch.search.topk.diverse.choice import as_bag, jaccard
+from planning_ksearch.search.topk.diverse.request import DiversePlans, DiverseRequest
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_task_and_options(parser, DiverseRequest)
+    arguments.add_options(parser, Outputs)
+
+
+def run(args: argparse.Namespace, session: Session) -> int:
+    request, delivery = arguments.given(DiverseRequest, args), _Comparison(args, session)
+    return delivery.deliver(arguments.answer(request, args, session))
+
+
+class _Comparison(plans.Delivery):
+    """Each plan with what sets it apart from the first."""
+
+    _first: Plan | None = None
+
+    def json(self, plan: Plan) -> object:
+        distance, added, removed = self._difference(plan)
+        return {"cost": plan.cost, "actions": plan.actions, "distance": distance, "added": added, "removed": removed}
+
+    def heading(self, plan: Plan, number: int) -> str:
+        distance, added, removed = self._difference(plan)
+        if number == 1:
+            return super().heading(plan, number)
+        changes = [f";   {sign} ({action})\n" for sign, actions in (("-", removed), ("+", added)) for action in actions]
+        return f"; plan {number}\n; at distance {distance:.2f} from plan 1:\n{''.join(changes)}"
+
+    def conclude(self, results: Results[Plan]) -> str:
+        spread = cast(DiversePlans[Plan], results).spread
+        if self._session.json is not None:
+            self._session.json.add("spread", spread)
+        return super().conclude(results) + ("" if spread is None else f" with spread {spread:.2f}")
+
+    def _difference(self, plan: Plan) -> tuple[float, list[str], list[str]]:
+        self._first = first = self._first or plan
+        own, best = Counter(plan.actions), Counter(first.actions)
+        distance = jaccard(as_bag(plan.actions), as_bag(first.actions))
+        return distance, list((own - best).elements()), list((best - own).elements())

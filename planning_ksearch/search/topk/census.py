@@ -1,0 +1,129 @@
+"""All plans of a plan set within a cost bound, for counting them and drawing from them."""
+
+from __future__ import annotations
+
+import math
+import struct
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, Generic
+
+from planning_ksearch import _core
+from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.model.guide import NEVER, Tolerance
+from planning_ksearch.model.problem import Instance, Result
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.search.request import CostBound
+from planning_ksearch.search.topk.astar import explore
+from planning_ksearch.search.topk.plan_sets import PlanSet, PlanSetRequest
+from planning_ksearch.search.topk.request import TopKRequest
+from planning_ksearch.search.topk.search import TopK, next_batch_size
+
+
+class CensusRequest(PlanSetRequest):
+    @property
+    def bound(self) -> CostBound:
+        return super().bound or CostBound(Fraction(1))
+
+
+class Census(Generic[Result]):
+    """The paths are counted on the bounded plan graph. Where they are not one to one the plans, those are listed.
+
+    `status` is `solved` until it turns out `unsolvable`, or a limit cuts the counting short.
+    """
+
+    def __init__(
+        self, instance: Instance[Result], request: CensusRequest, rankable: bool, tolerance: Tolerance = Tolerance.ALL
+    ) -> None:
+        self.instance, self.status = instance, "solved"
+        self._request, self._budget = request, instance.run.budget
+        # An optimal path has no loop, unless that is free or meets a constraint.
+        optimal_loopless = request.narrowing == ["loopless"] and request.bound.quality == 1 and not request.using
+        self._plan_set = PlanSet(instance, request.but(loopless=False) if optimal_loopless else request)
+        # None if there is nothing to count.
+        self.counter: _core.topk.Counter | None = None
+        # The costs, in units, that infinitely many plans have.
+        self.infinite: list[int] = []
+        self.must_list = bool(request.narrowing) or instance.ambiguous
+        if not self._plan_set.finite:
+            self._count_paths(rankable, tolerance & self._plan_set.tolerance)
+        if optimal_loopless:
+            self.must_list, self.infinite = instance.ambiguous or bool(self.infinite), []
+
+    def _count_paths(self, rankable: bool, tolerance: Tolerance) -> None:
+        explored = explore(self.instance, self._request, tolerance)
+        if explored is None:
+            self.status = "unsolvable"
+            return
+        self.astar, units = explored
+        self.counter = _core.topk.Counter(self.astar, rankable)
+        try:
+            self.counter.count(units, self._budget)
+        except LimitReached as limit:
+            self.status = limit.status
+        self._rows = self.counter.counts()
+        self.infinite = [cost for cost, words in self._rows if words is None]
+
+    def paths(self, budget: Budget) -> Iterator[tuple[int, int | float]]:
+        """Each cost in units, with its number of paths."""
+        for cost, words in budget.watch(self._rows if self.counter else ()):
+            yield cost, math.inf if words is None else from_words(words)
+
+    def plans(self) -> Iterator[Result]:
+        """Cheapest first, but for those of the `infinite` costs."""
+        if self._request.loopless or self._plan_set.finite:
+            return self._search(self._request.bound)
+        finite = [cost for cost, count in self.paths(self._budget) if count != math.inf]
+        if not finite:
+            return iter(())
+        if self._request.unordered:
+            endless = set(map(self.instance.cost, self.infinite))
+            return (plan for plan in self._multisets(finite[-1]) if cost_of(plan) not in endless)
+        if self.infinite and self.infinite[0] < finite[-1]:
+            raise OptionError(
+                f"cannot count the plans of cost {self.instance.cost(finite[-1])}: actions with one name overlap, so "
+                "plans must be listed, and infinitely many cheaper ones come first; rename those actions, or lower the "
+                "bound"
+            )
+        return self._search(CostBound(None, Fraction(self.instance.cost(finite[-1]))))
+
+    def refuse_infinite(self, consequence: str) -> None:
+        if self.infinite:
+            raise OptionError(
+                f"infinitely many plans cost {self.instance.cost(self.infinite[0])}, because a cycle of actions costs "
+                f"nothing, so {consequence}; add {self._request.spell('loopless')}, lower the bound below that cost, "
+                "or give those actions a cost"
+            )
+
+    def _multisets(self, max_cost: int) -> Iterator[Result]:
+        search = self._plan_set.search(self.astar, 0, free_cycles=False)
+        for batch in listing(search, max_cost, NEVER, self._budget):
+            yield from self.instance.results(batch)
+
+    def _search(self, bound: CostBound) -> Iterator[Result]:
+        given = self._request.given | {"quality": bound.quality, "max_cost": bound.max_cost}
+        batches = TopK(self.instance, TopKRequest(given, self._request.spell)).batches()
+        while True:
+            try:
+                yield from next(batches)
+            except StopIteration as end:
+                self.status = end.value if self.status == "solved" else self.status
+                return
+
+
+def listing(search: _core.topk.PathSearch, max_cost: int, pause_at: int, budget: Budget) -> Iterator[_core.PathBatch]:
+    """The paths within the bound that the search proves before its A* has worked for `pause_at`."""
+    search.set_max_cost(max_cost)
+    size = 1
+    while len(batch := search.advance(size, pause_at, budget)):
+        size = next_batch_size(size, batch)
+        yield batch
+
+
+def cost_of(plan: Any) -> Number:
+    return plan.cost  # type: ignore[no-any-return]
+
+
+def from_words(words: list[int]) -> int:
+    return int.from_bytes(struct.pack(f"<{len(words)}Q", *words), "little")

@@ -1,0 +1,1 @@
+"""A few plans within a cost bound that differ as much as possible."""

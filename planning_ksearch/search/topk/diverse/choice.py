@@ -1,0 +1,114 @@
+"""Choosing k plans with a large spread: farthest first (Gonzalez, 1985), and then swaps with a tabu list."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import Counter, deque
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.limits import Budget
+
+# A plan that was swapped out stays out for this many swaps.
+_TENURE = 3
+# This share of the swaps takes out any plan, and not one of the closest pair, which would go round in circles.
+_ROAMING = 0.3
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Candidate:
+    """`bag` is the multiset of `actions`: each with the number of its occurrence. `cost` is in the core's units."""
+
+    result: Any
+    cost: int
+    actions: list[int]
+    bag: frozenset[Hashable]
+
+
+def as_bag(actions: Iterable[Hashable]) -> frozenset[Hashable]:
+    return frozenset((action, i) for action, times in Counter(actions).items() for i in range(times))
+
+
+def jaccard(a: frozenset[Hashable], b: frozenset[Hashable]) -> float:
+    both = len(a & b)
+    either = len(a) + len(b) - both
+    return (either - both) / either if either else 0.0
+
+
+# Given the plans that stay and whether the new one must be optimal, some plans that may be far from them.
+Propose = Callable[[Sequence[Candidate], bool], Iterable[Candidate]]
+
+
+class Choice:
+    """Up to k plans at positive distances, of which one is optimal. `best` are those with the best score so far."""
+
+    def __init__(
+        self, k: int, optimum: int, distance: Callable[[Candidate, Candidate], Number], budget: Budget
+    ) -> None:
+        self.k, self.best = k, list[Candidate]()
+        # More plans, then a larger spread, then fewer pairs at that distance.
+        self.score: tuple[int, Number, int] = (0, 0, 0)
+        self.comparisons = 0
+        self._optimum, self._distance, self._budget = optimum, distance, budget
+        self._random = random.Random(0)
+        # The plans at hand, each with its distances to the others, and how many pairs have each distance.
+        self._plans: dict[Candidate, dict[Candidate, Number]] = {}
+        self._pairs = Counter[Number]()
+        self._tabu = deque[Candidate](maxlen=_TENURE)
+
+    def start_again(self) -> None:
+        self._plans.clear()
+        self._pairs.clear()
+
+    def fill(self, propose: Propose) -> bool:
+        """Add the farthest plan until there are k. False if the proposals run out first."""
+        while len(self._plans) < self.k:
+            if (plan := self._farthest(propose, ())) is None:
+                return False
+            self._add(plan)
+        return True
+
+    def swap(self, propose: Propose) -> bool:
+        """Replace one plan, even by a worse one. True if that makes a new `best`."""
+        spread, before = min(self._pairs), self.score
+        roaming = self._random.random() < _ROAMING
+        old = self._random.choice([plan for plan, far in self._plans.items() if roaming or spread in far.values()])
+        for other, distance in self._plans.pop(old).items():
+            del self._plans[other][old]
+            self._pairs[distance] -= 1
+            if not self._pairs[distance]:
+                del self._pairs[distance]
+        self._tabu.append(old)
+        self._add(self._farthest(propose, self._tabu) or old)
+        return self.score > before
+
+    def _farthest(self, propose: Propose, tabu: Sequence[Candidate]) -> Candidate | None:
+        plans = list(self._plans)
+        must_be_optimal = all(plan.cost > self._optimum for plan in plans)
+        farthest: Candidate | None = None
+        reach: Number = 0
+        for new in self._budget.watch(propose(plans, must_be_optimal)):
+            if (must_be_optimal and new.cost > self._optimum) or new in self._plans:
+                continue
+            nearest: Number = math.inf
+            for plan in plans:
+                self.comparisons += 1
+                if (nearest := min(nearest, self._distance(plan, new))) <= reach:
+                    break
+            if nearest > reach and all(old is not new and self._distance(old, new) for old in tabu):
+                farthest, reach = new, nearest
+        return farthest
+
+    def _add(self, new: Candidate) -> None:
+        self._budget.check()
+        distances = {plan: self._distance(plan, new) for plan in self._plans}
+        for plan, distance in distances.items():
+            self._plans[plan][new] = distance
+        self._plans[new] = distances
+        self._pairs.update(distances.values())
+        spread = min(self._pairs, default=0)
+        if (score := (len(self._plans), spread, -self._pairs[spread])) > self.score:
+            self.score, self.best = score, list(self._plans)

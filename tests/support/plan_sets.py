@@ -1,0 +1,102 @@
+"""The plan sets by their definitions, on lists of all plans."""
+
+import random
+from collections import Counter
+
+from hypothesis import assume
+
+import planning_ksearch as ks
+from tests.support.adl import Interpreter, random_task
+from tests.support.brute_force import Explored, symmetric_task
+from tests.support.constraints import constrained, matches, random_patterns
+
+
+class Case:
+    """A small random task with constraints and a cost bound. `options` asks for it."""
+
+    def __init__(self, seed, zero_costs=True, slacks=(0, 1, 2, 3, 4), constraints=0.4):
+        self.rng = rng = random.Random(seed)
+        text = (random_task if seed % 3 == 0 else symmetric_task)(seed, zero_costs=zero_costs and rng.random() < 0.6)
+        self.own = Explored(Interpreter(*text))
+        assume(self.own.complete)
+        using, avoiding = (random_patterns(self.own, rng, int(rng.random() < constraints)) for _ in range(2))
+        self.task, self.space = ks.load(*text), constrained(self.own, using, avoiding)
+        assume(self.space.start in self.space.distance)
+        self.optimum = self.space.distance[self.space.start]
+        self.bound = self.optimum + rng.choice(slacks)
+        self.options = {"max_cost": self.bound, "using": using, "avoiding": avoiding, "keep_all_actions": True}
+
+    def plans(self, without="free cycles", max_steps=6_000):
+        """Each (cost, actions) within the bound that has no `free cycles`, `cycles` or `loops`.
+
+        A cycle returns to a state with the same constraints met, and a loop to the state alone.
+        """
+        space, found = self.space, set()
+
+        def mark(node, paid):
+            return {"free cycles": (node, paid), "cycles": node, "loops": node[0]}[without]
+
+        pending = [(0, (), space.start, {mark(space.start, 0)})]
+        for _ in range(max_steps):
+            if not pending:
+                return sorted(found)
+            paid, actions, node, seen = pending.pop()
+            if node in space.goals:
+                found.add((paid, actions))
+            for action, cost, to in space.edges[node]:
+                if mark(to, paid + cost) not in seen and paid + cost + space.distance.get(to, 1e99) <= self.bound:
+                    pending.append((paid + cost, (*actions, action), to, seen | {mark(to, paid + cost)}))
+        return assume(False)
+
+    def infinite_costs(self):
+        """Those at which a plan can come to a state that lies on a free cycle."""
+        edges = self.space.edges
+        cyclic = set()
+        for node in edges:
+            reached, pending = set(), [node]
+            while pending:
+                pending += (fresh := {to for _, cost, to in edges[pending.pop()] if not cost} - reached)
+                reached |= fresh
+            cyclic |= {node} & reached
+        seen, pending = set(), [(self.space.start, 0, self.space.start in cyclic)]
+        while pending:
+            node, paid, endless = entry = pending.pop()
+            if entry not in seen and paid <= self.bound:
+                seen.add(entry)
+                pending += [(to, paid + cost, endless or to in cyclic) for _, cost, to in edges[node]]
+        return {paid for node, paid, endless in seen if endless and node in self.space.goals}
+
+    def expected(self, chosen):
+        """The identities of the plans in the set that `chosen` asks for, but for the infinite costs."""
+        minimal = chosen.get("minimal") or chosen.get("minimal_sets")
+        without = "loops" if chosen.get("loopless") else "cycles" if minimal else "free cycles"
+        identities = {identity(chosen, *plan) for plan in self.plans(without)}
+        if minimal:
+            assume(len(identities) < 400)
+            return {a for a in identities if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in identities)}
+        infinite = set() if chosen.get("loopless") else self.infinite_costs()
+        return {plan for plan in identities if plan[0] not in infinite}
+
+    def check_valid(self, plans, loopless=False):
+        assert [plan.cost for plan in plans] == sorted(plan.cost for plan in plans)
+        for plan in plans:
+            runs = [[node[0] for node in nodes] for cost, nodes in self.space.runs(plan.actions) if cost == plan.cost]
+            assert any(len(set(states)) == len(states) or not loopless for states in runs), plan
+
+
+def bag(actions):
+    return frozenset((action, i) for action, times in Counter(actions).items() for i in range(times))
+
+
+def identity(chosen, cost, actions):
+    if chosen.get("minimal_sets"):
+        return cost, frozenset(actions)
+    if chosen.get("unordered") or chosen.get("minimal"):
+        ordered = tuple(a for a in actions if any(matches(pattern, a) for pattern in chosen.get("order_of", ())))
+        return cost, bag(actions), ordered
+    return cost, tuple(actions)
+
+
+def distance(a, b):
+    a, b = Counter(a), Counter(b)
+    return 1 - (a & b).total() / (a | b).total() if a or b else 0
