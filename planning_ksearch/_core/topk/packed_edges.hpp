@@ -27,11 +27,9 @@ class PackedEdges {
     [[nodiscard]] EdgeId size() const { return static_cast<EdgeId>(records_.size()); }
 
     Edge operator[](EdgeId id) const {
-        const Word record = records_[id];
-        const Group& group = groups_[id / kGroupSize];
-        const std::uint32_t run = group.runs_before + count_bits(group.opens_run << (kGroupSize - 1 - id % kGroupSize));
-        return {static_cast<StateId>(sources_[run - 1]), static_cast<Label>(record >> link_bits(id)) - 1,
-                static_cast<EdgeId>(record & ((Word{1} << link_bits(id)) - 1)) - 1};
+        Decoded& decoded = decoded_[id % decoded_.size()];
+        if (decoded.id != id) decoded = {id, decode(id)};
+        return decoded.edge;
     }
 
     EdgeId add(const Edge& edge, bool is_parent) {
@@ -74,7 +72,11 @@ class PackedEdges {
         std::uint32_t opens_run;
         std::uint32_t was_parent;
     };
-    // Enumerators ask for the same few parents again and again, and a list may be long.
+    // Enumerators ask for the same few edges and parents again and again.
+    struct Decoded {
+        EdgeId id = kNone;
+        Edge edge{};
+    };
     struct Memo {
         EdgeId newest = kNone;
         EdgeId parent = kNone;
@@ -90,6 +92,14 @@ class PackedEdges {
         return ((x + (x >> 4U)) & 0x0F0F0F0FU) * 0x01010101U >> 24U;
     }
 
+    [[nodiscard]] Edge decode(EdgeId id) const {
+        const Word record = records_[id];
+        const Group& group = groups_[id / kGroupSize];
+        const std::uint32_t run = group.runs_before + count_bits(group.opens_run << (kGroupSize - 1 - id % kGroupSize));
+        return {static_cast<StateId>(sources_[run - 1]), static_cast<Label>(record >> link_bits(id)) - 1,
+                static_cast<EdgeId>(record & ((Word{1} << link_bits(id)) - 1)) - 1};
+    }
+
     [[nodiscard]] EdgeId find_parent(EdgeId id) const {
         while (id != kNone && (groups_[id / kGroupSize].was_parent & bit(id)) == 0) id = (*this)[id].next;
         return id;
@@ -99,6 +109,7 @@ class PackedEdges {
     PackedArray sources_;  // by run
     Array<Group> groups_;
     StateId source_ = kNone;  // of the last run
+    mutable std::array<Decoded, 2048> decoded_;
     mutable std::array<Memo, 512> memos_;
 };
 
