@@ -18,6 +18,8 @@ class Transitions {
 
     // Makes `state` the current one, to which the calls below refer.
     void load(const Word* state);
+    // Only its stored words mean anything.
+    [[nodiscard]] const Word* current() const { return current_.data(); }
     std::span<const Label> applicable() { return generator_.applicable(current_.data()); }
     void apply(Label op, Word* successor) {
         for (std::size_t i = 0; i < layout_.state_words(); ++i) successor[i] = current_[i];
