@@ -48,6 +48,14 @@ class SymmetryChecker:
 class OrbitSpace(PlanningSpace):
     def __init__(self, task: Task, symmetries: Sequence[Symmetry], budget: Budget, /) -> None: ...
 
+class DeterminisedSpace(StateSpace):
+    def __init__(self, inner: StateSpace, actions: Sequence[int], spread: int, budget: Budget, /) -> None:
+        """One path for each sequence of actions and cost, at least up to the cost `spread`."""
+    def cheapest_member(self, state: int, /) -> int: ...
+
+class MinimumOverMembers(Heuristic):
+    def __init__(self, space: DeterminisedSpace, inner: Heuristic, /) -> None: ...
+
 class H2:
     task: Task
     def __init__(self, task: Task, goal: int, budget: Budget, /) -> None: ...

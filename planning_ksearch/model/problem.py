@@ -87,6 +87,13 @@ class Instance(ABC, Generic[Result]):
         """A smaller instance that still has a cheapest result for each of `goals`, or this one."""
         return self
 
+    def determinised(self, max_cost: int) -> Self:
+        """For an `ambiguous` instance, one whose guides have one path for each result up to that many units.
+
+        Dearer results are all there too, but perhaps more than once. Its states are not the problem's own.
+        """
+        raise NotImplementedError
+
     def reversed(self) -> Instance[Result]:
         """The same problem searched from its goal, with results that still read forwards."""
         raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")

@@ -22,6 +22,7 @@ from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.pddl.formulas import is_comparison
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.symbolic.search import SymbolicGuide, SymbolicSearch
+from planning_ksearch.tasks.determinised import DeterminisedGuide
 from planning_ksearch.tasks.patterns import read_pattern
 
 _WORTH_NARROWING = 0.95
@@ -29,6 +30,7 @@ _WORTH_NARROWING = 0.95
 
 class TaskInstance(Estimable[Plan]):
     space: _core.planning.PlanningSpace
+    _spread: int | None = None  # set if searches run on sets of states
 
     def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
         self.run = run
@@ -59,6 +61,11 @@ class TaskInstance(Estimable[Plan]):
             twin = copy.copy(self)
             twin.space = _core.planning.PlanningSpace(self.space.task.only(labels), self.run.budget)
             return twin
+
+    def determinised(self, max_cost: int) -> Self:
+        twin = copy.copy(self)
+        twin._spread = min(max_cost, _core.INFINITY - 1)
+        return twin
 
     def results(self, batch: _core.PathBatch) -> list[Plan]:
         names = self.names
@@ -120,6 +127,12 @@ class TaskInstance(Estimable[Plan]):
             return heuristics.build(choice, self.ground, self.space, goal, self.run.budget)
 
     def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
+        if self._spread is None:
+            return self._own_guide(choice, tolerance, goal)
+        inner = self._own_guide(choice, tolerance & (Tolerance.GROWTH | Tolerance.INCONSISTENCY), goal)
+        return DeterminisedGuide(inner, self.action_ids, self._spread, self.run.budget)
+
+    def _own_guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int) -> Guide:
         if choice not in ("auto", "scp") or Tolerance.GROWTH not in tolerance:
             return super().guide(choice, tolerance, goal)
         techniques = controller.AUTO if choice == "auto" else controller.Technique.H2 | controller.Technique.PATTERNS
@@ -129,7 +142,7 @@ class TaskInstance(Estimable[Plan]):
         return guide
 
     def symbolic(self, goal: int) -> Guide:
-        return SymbolicGuide(self._symbolic, goal)
+        return SymbolicGuide(self._symbolic, goal) if self._spread is None else self.guide("auto", Tolerance.ALL, goal)
 
 
 def _atoms(ground: GroundTask, space: _core.planning.PlanningSpace, state: int) -> frozenset[str]:

@@ -8,6 +8,7 @@
 #include "heuristics/lmcut.hpp"
 #include "heuristics/maximum.hpp"
 #include "heuristics/window.hpp"
+#include "planning/determinised.hpp"
 #include "planning/h2.hpp"
 #include "planning/symmetry.hpp"
 
@@ -63,14 +64,15 @@ nb::bytes pairs_with(const H2& h2, Fact fact) {
 }
 
 void bind_window(nb::module_& m) {
-    nb::class_<Window, Heuristic>(m, "Window").def(
-        "__init__",
-        [](Window* self, const PlanningSpace& space, const nb::bytes& nodes, std::vector<Window::Layer> layers) {
-            std::vector<std::uint32_t> numbers(nodes.size() / sizeof(std::uint32_t));
-            if (!numbers.empty()) std::memcpy(numbers.data(), nodes.data(), nodes.size());
-            new (self) Window(space, numbers, std::move(layers));
-        },
-        nb::keep_alive<1, 2>());
+    nb::class_<Window, Heuristic>(m, "Window")
+        .def(
+            "__init__",
+            [](Window* self, const PlanningSpace& space, const nb::bytes& nodes, std::vector<Window::Layer> layers) {
+                std::vector<std::uint32_t> numbers(nodes.size() / sizeof(std::uint32_t));
+                if (!numbers.empty()) std::memcpy(numbers.data(), nodes.data(), nodes.size());
+                new (self) Window(space, numbers, std::move(layers));
+            },
+            nb::keep_alive<1, 2>());
 }
 
 std::vector<double> stubborn_shares(const Task& task, std::size_t goal, const std::vector<std::vector<int>>& rankings,
@@ -123,6 +125,21 @@ void bind_reductions(nb::module_& m) {
                 nb::handle budget) { unlocked(budget, [&] { new (self) OrbitSpace(task, symmetries); }); });
 }
 
+void bind_determinised(nb::module_& m) {
+    nb::class_<DeterminisedSpace, StateSpace>(m, "DeterminisedSpace")
+        .def("__init__",
+             [](DeterminisedSpace* self, const std::shared_ptr<StateSpace>& inner, std::vector<std::uint32_t> actions,
+                Cost spread, nb::handle budget) {
+                 unlocked(budget, [&] { new (self) DeterminisedSpace(inner, std::move(actions), spread); });
+             })
+        .def("cheapest_member", [](const DeterminisedSpace& space, StateId state) {
+            if (state >= space.state_count()) throw nb::index_error();
+            return space.members(state).front().state;
+        });
+    nb::class_<MinimumOverMembers, Heuristic>(m, "MinimumOverMembers")
+        .def(nb::init<std::shared_ptr<DeterminisedSpace>, std::shared_ptr<Heuristic>>());
+}
+
 }  // namespace
 
 void bind_planning(nb::module_ m) {
@@ -163,6 +180,7 @@ void bind_planning(nb::module_ m) {
         .def(nb::init<std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>>());
     bind_window(m);
     bind_reductions(m);
+    bind_determinised(m);
 }
 
 }  // namespace ksearch

@@ -12,10 +12,10 @@ Usage::Usage(Counter& counter, Actions& actions) : counter_(counter), astar_(*co
             link_columns_.push_back(kNone);
             continue;
         }
-        const Action action = space_.merges_states() ? edge.label : actions.of(edge.source, edge.label);
-        if (column_of_.get(action) == kNone) {
-            add_columns(action, edge.source, {counter.cells_[link.cell].state, edge.label});
-        }
+        Step step{counter.cells_[link.cell].state, edge.label};
+        if (!space_.merges_states()) space_.restore_labels({&step, 1});
+        const Action action = space_.merges_states() ? step.label : actions.of(edge.source, step.label);
+        if (column_of_.get(action) == kNone) add_columns(action, edge.source, step);
         link_columns_.push_back(column_of_.get(action));
     }
 }

@@ -118,7 +118,6 @@ class TopKForEach(KAStar[Result]):
         for search in self.searches.values():
             search.set_max_cost(ledger.wanted.bound.units(instance, None))
         self.plans: dict[int, list[Result]] = {goal: [] for goal in self.goals}
-        self.seen: dict[int, set[Result]] = {}
 
     @property
     def bound(self) -> int:
@@ -142,12 +141,7 @@ class TopKForEach(KAStar[Result]):
             if not plans:
                 search.set_max_cost(wanted.bound.units(self.instance, batch.costs()[0]))
             refuse_infinite(self.instance, wanted, self.plan_set, self.instance.space, batch)
-            found = self.instance.results(batch)
-            if self.instance.ambiguous:
-                seen = self.seen.setdefault(goal, set())
-                found = [plan for plan in dict.fromkeys(found) if plan not in seen]
-                seen.update(found)
-            plans += found
+            plans += self.instance.results(batch)
             self.ledger.record(goal, plans, finished=False)
             if len(plans) < k:
                 budget.check()
@@ -157,7 +151,6 @@ class TopKForEach(KAStar[Result]):
 
     def retire(self, goal: int) -> None:
         del self.searches[goal], self.plans[goal]
-        self.seen.pop(goal, None)
         self.aggregation.retire(goal)
         self.astar.set_heuristic(self.aggregation)
 

@@ -162,6 +162,9 @@ def search_goals(
     yield
     if not ledger.active:
         return
+    if instance.ambiguous and not ledger.cheapest_only and algorithm != "symbolic":
+        # Only a search for one goal can keep paths that print alike from multiplying.
+        algorithm = instance.run.details["algorithm"] = "kxa"
     if algorithm == "auto":
         yield from Auto(instance, ledger).steps()
     elif algorithm in ("kxa", "symbolic"):

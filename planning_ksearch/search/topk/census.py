@@ -45,7 +45,7 @@ class Census(Generic[Result]):
         self.counter: _core.topk.Counter | None = None
         # The costs, in units, that infinitely many plans have.
         self.infinite: list[int] = []
-        self.must_list = bool(request.narrowing) or instance.ambiguous
+        self.must_list = bool(request.narrowing)
         if not self._plan_set.finite:
             self._count_paths(rankable, tolerance & self._plan_set.tolerance)
         if optimal_loopless:
@@ -56,6 +56,13 @@ class Census(Generic[Result]):
         if explored is None:
             self.status = "unsolvable"
             return
+        if self.instance.ambiguous and not self.must_list:
+            # That search has told us up to which cost each plan must have one path.
+            max_cost = explored[1]
+            del explored
+            self.instance.run.track(None)
+            explored = explore(self.instance.determinised(max_cost), self._request, tolerance)
+            assert explored is not None
         self.astar, units = explored
         self.counter = _core.topk.Counter(self.astar, rankable)
         try:
@@ -73,20 +80,10 @@ class Census(Generic[Result]):
     def plans(self) -> Iterator[Result]:
         """Cheapest first, but for those of the `infinite` costs."""
         if self._request.loopless or self._plan_set.finite:
-            return self._search(self._request.bound)
+            return self._search()
         finite = [cost for cost, count in self.paths(self._budget) if count != math.inf]
-        if not finite:
-            return iter(())
-        if self._request.unordered:
-            endless = set(map(self.instance.cost, self.infinite))
-            return (plan for plan in self._multisets(finite[-1]) if cost_of(plan) not in endless)
-        if self.infinite and self.infinite[0] < finite[-1]:
-            raise OptionError(
-                f"cannot count the plans of cost {self.instance.cost(finite[-1])}: actions with one name overlap, so "
-                "plans must be listed, and infinitely many cheaper ones come first; rename those actions, or lower the "
-                "bound"
-            )
-        return self._search(CostBound(None, Fraction(self.instance.cost(finite[-1]))))
+        endless = set(map(self.instance.cost, self.infinite))
+        return (plan for plan in (self._multisets(finite[-1]) if finite else ()) if cost_of(plan) not in endless)
 
     def refuse_infinite(self, consequence: str) -> None:
         if self.infinite:
@@ -101,7 +98,8 @@ class Census(Generic[Result]):
         for batch in listing(search, max_cost, NEVER, self._budget):
             yield from self.instance.results(batch)
 
-    def _search(self, bound: CostBound) -> Iterator[Result]:
+    def _search(self) -> Iterator[Result]:
+        bound = self._request.bound
         given = self._request.given | {"quality": bound.quality, "max_cost": bound.max_cost}
         batches = TopK(self.instance, TopKRequest(given, self._request.spell)).batches()
         while True:

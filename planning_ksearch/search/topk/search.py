@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic
 
 from planning_ksearch import _core
@@ -13,6 +14,7 @@ from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.astar import consult, start
+from planning_ksearch.search.topk.duplicates import Duplicates, TooManyDuplicates
 from planning_ksearch.search.topk.handed_out import MOST_PLANS, HandedOut
 from planning_ksearch.search.topk.plan_sets import PlanSet
 
@@ -61,11 +63,20 @@ class TopK(Generic[Result]):
         self._optimum: int | None = None
         self._lead: Sequence[int] = ()  # the states of an optimal plan, which the next search starts from
         self._handed_out = HandedOut(self.instance, self.plan_set.identity)
-        self._seen: tuple[object, set[Result]] = (None, set())
+        self._duplicates = Duplicates[Result](request.algorithm, all_plans=not request.narrowing)
 
     def batches(self) -> Batches[Result]:
+        while True:
+            with suppress(TooManyDuplicates):
+                return (yield from self._search())
+            self.instance.run.track(None)
+            self.instance = self.instance.determinised(self.instance.units(Fraction(2 * self._duplicates.cost)))
+            self._handed_out = HandedOut(self.instance, self.plan_set.identity)
+            self._duplicates.restart()
+
+    def _search(self) -> Batches[Result]:
         with self.instance.explaining_inconsistency(), closing(self._guide()) as guide:
-            guide.max_cost = self.request.bound.units(self.instance, None)
+            guide.max_cost = self.request.bound.units(self.instance, self._optimum)
             while True:
                 with Memout() as memout:
                     if (status := (yield from self._attempt(guide))) is not None:
@@ -172,12 +183,8 @@ class TopK(Generic[Result]):
             return
         for result in results:
             self.instance.run.budget.check()
-            if self.instance.ambiguous:
-                if result.cost != self._seen[0]:
-                    self._seen = (result.cost, set())
-                if result in self._seen[1]:
-                    continue
-                self._seen[1].add(result)
+            if self.instance.ambiguous and not self._duplicates.is_new(result):
+                continue
             if self.delivered == self.request.k:
                 return
             if self.request.filter is None or self.request.filter(result):
