@@ -5,16 +5,21 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Iterator
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from typing import Any
 
 import planning_ksearch as ks
 from planning_ksearch.cli import arguments, graph_arguments
 from planning_ksearch.cli.estimate_output import Output
+from planning_ksearch.cli.last_resort import LastResort
 from planning_ksearch.cli.session import Session
-from planning_ksearch.errors import EstimatorError, OptionError
+from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.files.writing import check_destination
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.estimation.request import EstimateRequest
+from planning_ksearch.search.estimation.watchdog import Abandoned, Watchdog
+
+_GRACE_SECONDS = 0.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,13 +37,10 @@ def run(args: argparse.Namespace, session: Session) -> int:
     request = arguments.given(EstimateRequest, args)
     _check(args, request)
     output = Output(session, session.plan_files())
+    ending = LastResort(session)
     with redirect_stdout(sys.stderr):
-        if args.source is None:
-            results = arguments.answer(request, args, session)
-        else:
-            graph = graph_arguments.open_graph(args.domain, args, session).between(args.source, args.target)
-            output.show_paths_of(graph)
-            results = request.but(**session.limits()).answer(graph)
+        results = _start(request, args, session, output)
+    ending.finish = lambda status: output.break_off(status, results.statistics)
     fault = None
     with session.progress(results):
         try:
@@ -46,16 +48,31 @@ def run(args: argparse.Namespace, session: Session) -> int:
         except EstimatorError as error:
             fault = error
     statistics = results.statistics
-    details, lower = statistics.details, statistics.details.pop("lower_bound")
-    output.conclude(lower, failed=fault is not None)
+    summary = output.conclude(statistics.details, failed=fault is not None)
     if args.plot is not None and output.history:
         from planning_ksearch.output import bounds_plot
 
-        session.paint = bounds_plot.painter(output.history, details)
+        session.paint = bounds_plot.painter(output.history, statistics.details)
     if fault is not None:
         session.draw()
         raise fault
-    return session.finish(results.status, statistics, output.summary(lower, details))
+    return session.finish(results.status, statistics, summary)
+
+
+def _start(request: EstimateRequest, args: argparse.Namespace, session: Session, output: Output) -> ks.Results[Any]:
+    problem: ks.Task | ks.Graph
+    if args.source is None:
+        problem = arguments.load_task(args, session)
+    else:
+        problem = graph_arguments.open_graph(args.domain, args, session).between(args.source, args.target)
+        output.show_paths_of(problem)
+    request = request.but(**session.limits())
+    # This imports the modules that a config names, which may hang as a call may.
+    with closing(Watchdog(Budget(request.time_limit), lambda status: _GRACE_SECONDS)) as watchdog:
+        try:
+            return watchdog.guard(request.answer, problem)
+        except Abandoned as abandoned:
+            raise LimitReached(*abandoned.args) from None
 
 
 def _check(args: argparse.Namespace, request: EstimateRequest) -> None:

@@ -51,7 +51,15 @@ class Output:
         for iteration in self._count(iterations):
             print(f"; plan {self._listed}\n; {_interval(iteration)}\n{self._text(iteration.plan)}")
 
-    def conclude(self, lower: Number, failed: bool) -> None:
+    def break_off(self, status: str, statistics: ks.Statistics) -> int:
+        """Finish while another thread is in the middle of the list."""
+        if self._session.json is not None:
+            self._session.json.stream.write("]")
+        return self._session.finish(status, statistics, self.conclude(statistics.details, failed=False))
+
+    def conclude(self, details: dict[str, Any], failed: bool) -> str:
+        """Moves the lower bound out of the statistics' `details`, and returns a summary."""
+        lower = details.pop("lower_bound")
         if self._files is not None and failed:
             self._files.remove_stale()
         if (json := self._session.json) is not None:
@@ -61,8 +69,9 @@ class Output:
             json.add("lower_bound", _finite(lower))
             for field in ("upper_bound", "cost_interval", "suboptimality"):
                 json.add(field, best.get(field))
+        return self._summary(lower, details)
 
-    def summary(self, lower: Number, details: dict[str, Any]) -> str:
+    def _summary(self, lower: Number, details: dict[str, Any]) -> str:
         best = self.history[-1] if self.history else None
         found = [] if self._listed is None else [counted(self._listed, "plan")]
         if lower != math.inf:

@@ -6,12 +6,13 @@ Only a signal ends a blocking call there, so a thread watches the limits and sen
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import signal
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from planning_ksearch.runtime import limits
 
@@ -19,6 +20,7 @@ Value = TypeVar("Value")
 
 # The seconds between two looks at the limits while waiting.
 NAP = 0.02
+_TRIES = 15
 
 # Those whose limit has passed, with its status.
 _barking: dict[Watchdog, str] = {}
@@ -34,6 +36,9 @@ def can_break_in() -> bool:
 
 class Watchdog:
     """`grace(status)` is the seconds that a call may go on after a limit."""
+
+    # Ends the process with a status, from the watching thread, if breaking in has failed. The command sets it.
+    last_resort: ClassVar[Callable[[str], None] | None] = None
 
     def __init__(self, budget: limits.Budget, grace: Callable[[str], float]) -> None:
         self._budget, self._grace = budget, grace
@@ -66,7 +71,11 @@ class Watchdog:
         self._closed.wait(self._grace(status))
         _barking[self] = status
         # Again and again, since the estimator may catch everything.
-        while self.calling and not self._closed.is_set():
+        for tries in itertools.count():
+            if not self.calling or self._closed.is_set():
+                break
+            if tries == _TRIES and Watchdog.last_resort is not None:
+                Watchdog.last_resort(status)
             signal.pthread_kill(threading.main_thread().ident or 0, _spare_signal() or 0)
             self._closed.wait(NAP)
         del _barking[self]
