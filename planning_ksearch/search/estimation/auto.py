@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 # it is at, since a part of one proves nothing, but not beyond the second figure.
 _LOOK_AHEAD, _LONGEST_LOOK_AHEAD = 2, 6
 # The search for a plan's rivals takes at least this much work, and at most this share of what a call is worth.
-_LEAST_FOR_RIVALS, _MOST_FOR_RIVALS = 2_000_000, 0.25
+_LEAST_FOR_RIVALS, _MOST_FOR_RIVALS = 2_000_000, 0.05
 # Before there is an upper bound, a rival costs at most this many times as much.
-_RIVALRY = Fraction(11, 10)
+_RIVALRY = Fraction(6, 5)
 
 
 class Auto(Generic[Result]):
