@@ -58,12 +58,13 @@ def test_json_after_a_spent_budget_and_after_a_fault(command, tmp_path, capsys):
     assert "layer 2" in output["error"]
 
 
-def test_the_worked_example_prints_what_the_docs_say(capsys, monkeypatch):
+def test_the_examples_print_what_the_docs_say(capsys, monkeypatch):
     monkeypatch.setattr("time.sleep", lambda seconds: None)
-    docs = (Path(__file__).parents[3] / "docs" / "estimators.md").read_text("utf-8")
-    code, output = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", docs, re.S).groups()
-    exec(code, {})
-    assert capsys.readouterr().out == output
+    docs, names = (Path(__file__).parents[3] / "docs" / "estimators.md").read_text("utf-8"), {}
+    for code, output in re.findall(r"```python\n(.*?)```\s*```text\n(.*?)```", docs, re.S):
+        exec(code, names)
+        assert capsys.readouterr().out == output
+    assert names["results"].statistics.details["calls"][1] == 2 * len(names["seen"])  # each was turned away once
 
 
 def test_a_killed_run_keeps_its_estimates(command, tmp_path):
@@ -119,6 +120,26 @@ def test_a_signal_ends_a_hanging_estimator_and_loses_nothing(number, workers, co
     assert (process.returncode, output["status"], len(output["plans"])) == (128 + number, "interrupted", 1)
     (tmp_path / "hang").unlink()
     assert json.loads(start(arguments, tmp_path).communicate()[0])["statistics"]["calls"] == [0, 1]
+
+
+SWALLOW = "while True:\n        try: time.sleep(600)\n        except BaseException: pass"
+COMPILED = "hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1)"
+
+
+@pytest.mark.process
+@pytest.mark.parametrize(("hang", "on_import"), [(SWALLOW, False), (COMPILED, False), ("time.sleep(600)", True)])
+def test_a_signal_ends_even_what_cannot_be_broken_into(hang, on_import, command, tmp_path):
+    code = f"import hashlib, time\ndef cost(action):\n    print('hanging', flush=True)\n    {hang}\n"
+    (tmp_path / "stubborn.py").write_text(code + "cost(None)" * on_import)
+    (tmp_path / "c.toml").write_text('[[layer]]\nlower = 1\n[[layer]]\nfunction = "stubborn:cost"')
+    with start([*command, "c.toml", "--json"], tmp_path) as process:
+        try:
+            assert process.stderr.readline() == "hanging\n"
+            process.terminate()
+            output = json.loads(process.communicate(timeout=60)[0])
+        finally:
+            process.kill()
+    assert (process.returncode, output["status"]) == (143, "interrupted")
 
 
 @pytest.mark.process
