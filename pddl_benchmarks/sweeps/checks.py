@@ -23,8 +23,15 @@ def _histogram(plans: list[Plan]) -> list[list[float]]:
     return [list(pair) for pair in sorted(Counter(plan.cost for plan in plans).items())]
 
 
+def _ranks(options: Namespace) -> bool:
+    """Whether it asks for the best plans, cheapest first."""
+    if options.command == "estimate":
+        return (options.k, options.quality, options.max_cost) != (None,) * 3
+    return options.command in ("topk", "goals", "paths")
+
+
 def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterator[str]:
-    if options.command not in ("topk", "goals", "paths"):
+    if not _ranks(options):
         return  # a sample may repeat a plan, in any order
     if any(before.cost > after.cost for before, after in pairwise(plans)):
         yield "plans are not in order of cost"
@@ -68,14 +75,15 @@ def _replay(
     return replayed, []
 
 
-def _answer(command: str, fields: dict[str, Any], groups: list[list[Plan]]) -> list[Any] | None:
+def _answer(options: Namespace, fields: dict[str, Any], groups: list[list[Plan]]) -> list[Any] | None:
     """What every correct run agrees on, whichever plans it picks among ties."""
+    command = options.command
     if command == "count":
         counts = fields.get("counts", [])
         return [counts] if isinstance(counts, str) else [[entry["cost"], entry["count"]] for entry in counts]
-    if command == "estimate":
+    if command == "estimate" and not _ranks(options):
         return [fields.get("lower_bound")]
-    if command == "topk":
+    if command in ("topk", "estimate"):
         return _histogram(groups[0])
     return [_histogram(plans) for plans in groups] if command in ("goals", "paths") else None
 
@@ -101,7 +109,7 @@ def check(outcome: Outcome, options: Namespace, files: tuple[Path, ...], replays
     return {
         "plans": sum(map(len, groups)),
         "cost": min((plan.cost for plan in groups[0]), default=None) if len(groups) == 1 else None,
-        "answer": None if options.suboptimality else _answer(options.command, fields, groups),
+        "answer": None if options.suboptimality else _answer(options, fields, groups),
         "replayed": replayed,
         "faults": faults[:5],
     }

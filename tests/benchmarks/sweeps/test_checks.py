@@ -30,11 +30,17 @@ def test_right_plans_have_no_faults():
         ("topk -k 2", [BEST, REVERSED], "plan 2 is invalid"),
         ("topk -k 2", [BEST, SECOND._replace(cost=15)], "costs 14, not 15"),
         ("topk -k 3", [BEST, SECOND], "2 plans for k = 3"),
+        ("estimate -k 2", [SECOND, BEST], "not in order"),
         ("topk", [Plan(0, "")], "goal"),
     ],
 )
 def test_faults_are_found(command, plans, words):
     assert words in checked(command, plans)["faults"][0]
+
+
+def test_estimated_plans_are_compared_by_their_bounds():
+    result = checked("estimate -k 2 --workers 4", [BEST._replace(cost=40), SECOND._replace(cost=41)])
+    assert (result["answer"], result["faults"]) == ([[40, 1], [41, 1]], [])
 
 
 def test_a_sample_may_repeat_and_its_last_plan_is_replayed():
