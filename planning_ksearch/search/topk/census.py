@@ -47,22 +47,17 @@ class Census(Generic[Result]):
         self.infinite: list[int] = []
         self.must_list = bool(request.narrowing)
         if not self._plan_set.finite:
-            self._count_paths(rankable, tolerance & self._plan_set.tolerance)
+            self._count_paths(instance, rankable, tolerance & self._plan_set.tolerance)
+        if instance.ambiguous and not self.must_list:
+            self._count_distinct(rankable, tolerance)
         if optimal_loopless:
             self.must_list, self.infinite = instance.ambiguous or bool(self.infinite), []
 
-    def _count_paths(self, rankable: bool, tolerance: Tolerance) -> None:
-        explored = explore(self.instance, self._request, tolerance)
+    def _count_paths(self, instance: Instance[Result], rankable: bool, tolerance: Tolerance) -> None:
+        explored = explore(instance, self._request, tolerance)
         if explored is None:
             self.status = "unsolvable"
             return
-        if self.instance.ambiguous and not self.must_list:
-            # That search has told us up to which cost each plan must have one path.
-            max_cost = explored[1]
-            del explored
-            self.instance.run.track(None)
-            explored = explore(self.instance.determinised(max_cost), self._request, tolerance)
-            assert explored is not None
         self.astar, units = explored
         self.counter = _core.topk.Counter(self.astar, rankable)
         try:
@@ -71,6 +66,16 @@ class Census(Generic[Result]):
             self.status = limit.status
         self._rows = self.counter.counts()
         self.infinite = [cost for cost, words in self._rows if words is None]
+
+    def _count_distinct(self, rankable: bool, tolerance: Tolerance) -> None:
+        """Again, with one path for each plan. A plan has finitely many paths, so an infinite count stands."""
+        if self.status not in ("solved", "unsolvable"):
+            raise LimitReached(self.status)
+        if finite := [cost for cost, count in self.paths(self._budget) if count != math.inf]:
+            self.instance.run.track(None)
+            self.counter = None
+            del self.astar
+            self._count_paths(self.instance.determinised(finite[-1]), rankable, tolerance)
 
     def paths(self, budget: Budget) -> Iterator[tuple[int, int | float]]:
         """Each cost in units, with its number of paths."""
