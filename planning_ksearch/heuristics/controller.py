@@ -53,6 +53,8 @@ _RESTART_BELOW = 0.15
 _INCREMENTAL_SHARE = 0.4
 # Turning LM-cut on or off has a price, so it takes a clear case.
 _HYSTERESIS = 1.5
+# A trial search gets this part of an allowance, up to a depth that tells enough.
+_TRIAL_THRIFT, _LONGEST_TRIAL = 12, 100_000_000
 # Costs that have just changed will change again, and all that was built on them goes.
 _REPRICED_THRIFT = 2
 
@@ -72,7 +74,7 @@ class Controller(Guide):
         self._run, self._ground, self._goal, self._tolerance = run, ground, goal, tolerance
         self._reductions = Reductions(ground, space.task, goal, run.budget)
         self._techniques = techniques if Tolerance.INCONSISTENCY in tolerance else techniques & ~Technique.LMCUT
-        if Tolerance.PARTIAL not in tolerance:
+        if Tolerance.PARTIAL not in tolerance or ground.axioms:
             self._techniques &= ~Technique.STUBBORN_SETS
         # A blind opening would be repeated for each of many goals, and LM-cut needs nothing built.
         self._informed_opening = len(ground.goals) > 1 and Technique.LMCUT in self._techniques
@@ -117,10 +119,12 @@ class Controller(Guide):
         before = _core.spent()
         with self._run.phase("heuristic"):
             kept = self._round(effort, sampled, may_restart)
-            reduced = Technique.STUBBORN_SETS in self._techniques and self._reductions.try_stubborn_sets(self._samples)
+            changed = Technique.STUBBORN_SETS in self._techniques and self._reductions.stubborn_sets.reconsider(
+                self.space, self.heuristic, self._samples, min(self._allowance // _TRIAL_THRIFT, _LONGEST_TRIAL)
+            )
             # A search that follows a plan reopens many states, so it gets the time of one round only.
-            restart = may_restart and (must_restart or reduced or self._following or kept < _RESTART_BELOW)
-            if reduced or (restart and self.space.state_count > _FEW_STATES):
+            restart = may_restart and (must_restart or changed or self._following or kept < _RESTART_BELOW)
+            if changed or (restart and self.space.state_count > _FEW_STATES):
                 self._forget_states()
         self.built += _core.spent() - before
         self._last, self._following = (0, 0) if restart else (effort.work, effort.states), False
@@ -130,7 +134,8 @@ class Controller(Guide):
     def complete(self) -> bool:
         """Where stubborn sets pay, a plan has many orderings, and a search that starts from it soon has enough."""
         self._techniques &= ~Technique.STUBBORN_SETS
-        self._following, self._reductions.ranks = self._reductions.ranks is not None, None
+        stubborn_sets = self._reductions.stubborn_sets
+        self._following, stubborn_sets.ranks = stubborn_sets.ranks is not None, None
         if self._following:
             self._run.details["stubborn_sets"] = True
             self.space.restore()

@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 from planning_ksearch._core import planning
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.heuristics.stubborn_sets import StubbornSets
 from planning_ksearch.runtime.limits import Budget
-
-# Stubborn sets must keep less than this share of the successors. They cost time, and the search may have to be
-# repeated without them.
-_STUBBORN_BELOW = 0.8
-_STUBBORN_SAMPLES = 40
 
 
 class Reductions:
@@ -20,8 +14,7 @@ class Reductions:
         self.task = task
         self.h2: planning.H2 | None = None
         self.symmetries: list[planning.Symmetry] = []
-        # While stubborn sets are on: by fact, how soon they go after it.
-        self.ranks: list[int] | None = None
+        self.stubborn_sets = StubbornSets(ground, goal, budget)
 
     def space(self) -> planning.PlanningSpace:
         """A new one, with no states yet."""
@@ -29,8 +22,7 @@ class Reductions:
             space: planning.PlanningSpace = planning.OrbitSpace(self.task, self.symmetries, self._budget)
         else:
             space = planning.PlanningSpace(self.task, self._budget)
-        if self.ranks is not None:
-            space.reduce(self._goal, self.ranks)
+        self.stubborn_sets.apply(space)
         return space
 
     def drop_operators(self) -> None:
@@ -45,19 +37,3 @@ class Reductions:
         if symmetries and self.h2 is not None:
             self.h2.close_under(symmetries, self._budget)
         self.symmetries = symmetries
-
-    def try_stubborn_sets(self, states: list[list[int]]) -> bool:
-        """Turn them on, or change which false facts they go after, if that pays in these states."""
-        ground = self._ground
-        if ground.axioms:
-            return False
-        writers = Counter(fact for label in self.task.usable for fact in ground.operators[label].effects)
-        facts = range(len(ground.atoms))
-        by_writers = [writers[fact] for fact in facts]
-        rankings = [list(facts), [-fact for fact in facts], by_writers, [-count for count in by_writers]]
-        states = states[:: 1 + len(states) // _STUBBORN_SAMPLES]
-        shares = planning.stubborn_shares(self.task, self._goal, rankings, states, self._budget)
-        present = 1.0 if self.ranks is None else shares[rankings.index(self.ranks)]
-        if pays := min(shares) < _STUBBORN_BELOW * present:
-            self.ranks = rankings[shares.index(min(shares))]
-        return pays

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller, reductions
+from planning_ksearch.heuristics import controller, stubborn_sets
 from planning_ksearch.runtime.run import Run
 from tests.support.adl import Interpreter, random_task
 from tests.support.brute_force import Explored, errands_task, multisets, symmetric_task
@@ -164,7 +164,8 @@ class TestWithEveryTechnique:
         assert used["pruned_operators"] >= 20
 
     def test_stubborn_sets_find_the_first_plan(self, monkeypatch):
-        monkeypatch.setattr(reductions, "_STUBBORN_BELOW", 1.0)
+        monkeypatch.setattr(stubborn_sets, "_PROMISING", 1.0)
+        monkeypatch.setattr(stubborn_sets, "_CONVINCING", 1.0)
         used = Counter()
 
         @seeded(250)
