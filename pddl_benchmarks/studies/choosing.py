@@ -1,0 +1,40 @@
+"""What choosing costs: diverse plans, and plans that avoid the middle step of the best one, against the k best."""
+
+from __future__ import annotations
+
+import argparse
+from statistics import geometric_mean
+
+from pddl_benchmarks.studies._tasks import add_tasks, chosen_tasks, ours, print_header, print_row
+
+add_arguments = add_tasks
+
+
+def run(args: argparse.Namespace) -> int:
+    ratios: dict[str, dict[str, float]] = {"diverse": {}, "avoiding": {}}
+    stopped = dict.fromkeys(ratios, 0)
+    with chosen_tasks(args) as (tasks, limits):
+        print("CPU seconds of `topk -k 1000`, `diverse -k 10 --quality 1` and `topk -k 1000 --avoiding STEP`.\n")
+        print_header("task", "topk", "diverse", "avoiding", "spread", "whole graph")
+        for task in tasks:
+            best = ours(task, limits, "topk", "-k", "1000")
+            if not (best.answered and best.plans and (steps := best.plans[0].steps.splitlines())):
+                print_row(task.name, best, *"----")
+                continue
+            diverse = ours(task, limits, "diverse", "-k", "10", "--quality", "1")
+            avoiding = ours(task, limits, "topk", "-k", "1000", "--avoiding", steps[len(steps) // 2])
+            for name, made in zip(ratios, (diverse, avoiding), strict=True):
+                ratios[name][task.name] = made.cpu_seconds / best.cpu_seconds
+                stopped[name] += not made.answered
+            fields = diverse.outcome.fields
+            whole = "yes" if fields.get("statistics", {}).get("whole_graph") else "no"
+            print_row(task.name, best, diverse, avoiding, f"{fields.get('spread') or 0:.2f}", whole)
+    for name, by_task in ratios.items():
+        if by_task:
+            worst = max(by_task, key=by_task.__getitem__)
+            print(
+                f"\n{name}: {geometric_mean(by_task.values()):.2f} times topk in the geometric mean of {len(by_task)} "
+                f"tasks, and at worst {by_task[worst]:.1f} on {worst}. {stopped[name]} runs met a limit, and count "
+                "with their time until then."
+            )
+    return 0
