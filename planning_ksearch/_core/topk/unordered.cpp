@@ -65,23 +65,21 @@ void Unordered::enqueue(Cost cost, std::uint32_t id) {
 }
 
 // Makes the longer suffixes that allow a path of cost_, and queues this one again for the next cost. The one along the
-// tree edge comes next, so a path is completed before any zero-cost cycle is followed.
+// tree edge is made first, so that no sibling is like it, and comes next. So a path is completed before any zero-cost
+// cycle is followed.
 void Unordered::extend(std::uint32_t id) {
     const Suffix suffix = suffixes_[id];
+    const bool dives = !rules_.by_size && astar_.g(suffix.state) + suffix.gb == cost_;
+    const EdgeId tree_edge = dives ? astar_.parent(suffix.state) : kNone;
+    if (tree_edge != kNone) dive_ = prepend(tree_edge, id);
     Cost later = kInfinity;
     for (EdgeId e = astar_.incoming(suffix.state); e != kNone; e = astar_.edge(e).next) {
         const Edge edge = astar_.edge(e);
         const Cost cost = add(astar_.g(edge.source) + astar_.cost(edge), suffix.gb);
         spend(20);
         if (cost > cost_) later = std::min(later, cost);
-        if (cost != cost_) continue;
-        const std::uint32_t longer = prepend(e, id);
-        if (longer == kNone) continue;
-        if (!rules_.by_size && e == astar_.parent(suffix.state)) {
-            dive_ = longer;
-        } else {
-            enqueue(cost, longer);
-        }
+        if (cost != cost_ || e == tree_edge) continue;
+        if (const std::uint32_t longer = prepend(e, id); longer != kNone) enqueue(cost, longer);
     }
     if (later != kInfinity) enqueue(later, id);
 }

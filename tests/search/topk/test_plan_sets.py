@@ -214,3 +214,18 @@ def test_count_shows_the_necessary_the_optional_and_the_impossible(capsys):
     lines = capsys.readouterr().out.splitlines()
     total = len(list(ks.top_k(ks.load(COURIER / "p01.pddl"), max_cost=16)))
     assert [line for line in lines if line.startswith("In ")] == [f"In all {total} plans:", "In some:", "In none:"]
+
+
+@pytest.mark.parametrize("kind", ["unordered", "minimal"])
+def test_the_first_multisets_of_a_symmetric_task_come_without_a_search_of_all(kind):
+    domain = """(define (domain hands) (:predicates (here ?b) (there ?b) (holds ?h ?b) (free ?h))
+      (:action pick :parameters (?h ?b) :precondition (and (free ?h) (here ?b))
+        :effect (and (holds ?h ?b) (not (free ?h)) (not (here ?b))))
+      (:action drop :parameters (?h ?b) :precondition (holds ?h ?b)
+        :effect (and (there ?b) (free ?h) (not (holds ?h ?b)))))"""
+    balls = [f"b{i}" for i in range(30)]
+    here, there = (" ".join(f"({place} {ball})" for ball in balls) for place in ("here", "there"))
+    problem = f"""(define (problem p) (:domain hands) (:objects left right {" ".join(balls)})
+      (:init (free left) (free right) {here}) (:goal (and {there})))"""
+    plans = list(ks.top_k(ks.load(domain, problem), 50, memory_limit="300M", **{kind: True}))
+    assert len({frozenset(plan.actions) for plan in plans if plan.cost == 60}) == 50
