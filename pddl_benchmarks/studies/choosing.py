@@ -1,10 +1,12 @@
-"""What choosing costs: diverse plans, and plans that avoid the middle step of the best one, against the k best."""
+"""What choosing costs: diverse plans, and plans that avoid a step of the best one, against the k best."""
 
 from __future__ import annotations
 
 import argparse
+from collections import Counter
 from statistics import geometric_mean
 
+from pddl_benchmarks.planners.outcome import Plan
 from pddl_benchmarks.studies._tasks import add_tasks, chosen_tasks, ours, print_header, print_row
 
 add_arguments = add_tasks
@@ -18,13 +20,14 @@ def run(args: argparse.Namespace) -> int:
         print_header("task", "topk", "diverse", "avoiding", "spread", "whole graph")
         for task in tasks:
             best = ours(task, limits, "topk", "-k", "1000")
-            if not (best.answered and best.plans and (steps := best.plans[0].steps.splitlines())):
+            if not (best.answered and best.plans and best.plans[0].steps):
                 print_row(task.name, best, *"----")
                 continue
             diverse = ours(task, limits, "diverse", "-k", "10", "--quality", "1")
-            avoiding = ours(task, limits, "topk", "-k", "1000", "--avoiding", steps[len(steps) // 2])
+            avoiding = ours(task, limits, "topk", "-k", "1000", "--avoiding", _step(best.plans))
             for name, made in zip(ratios, (diverse, avoiding), strict=True):
-                ratios[name][task.name] = made.cpu_seconds / best.cpu_seconds
+                if made.outcome.status != "unsolvable":  # that is quickly seen, and would flatter us
+                    ratios[name][task.name] = made.cpu_seconds / best.cpu_seconds
                 stopped[name] += not made.answered
             fields = diverse.outcome.fields
             whole = "yes" if fields.get("statistics", {}).get("whole_graph") else "no"
@@ -38,3 +41,10 @@ def run(args: argparse.Namespace) -> int:
                 "with their time until then."
             )
     return 0
+
+
+def _step(plans: list[Plan]) -> str:
+    """Of the best plan's steps that not all the plans take, or else of all, the one in the middle."""
+    steps, uses = plans[0].steps.splitlines(), Counter(step for plan in plans for step in set(plan.steps.splitlines()))
+    steps = [step for step in steps if uses[step] < len(plans)] or steps
+    return steps[len(steps) // 2]
