@@ -301,3 +301,25 @@ def test_parallel(courier):
         result = planner.solve(courier, timeout=60)
         assert (result.status, result.metrics["cost"]) == (Status.SOLVED_OPTIMALLY, "13")
         assert planner.solve(courier, timeout=1e-9).status is Status.TIMEOUT
+
+
+def test_the_plan_sets_and_counts_by_action(courier, courier_task):
+    for chosen in ({"minimal": True}, {"minimal_sets": True}, {"unordered": True, "order_of": ["drive"]}):
+        results, final = stream(courier, max_cost=17, number_of_plans=None, count=True, by_action=True, **chosen)
+        plans = list(ks.top_k(courier_task, max_cost=17, **chosen))
+        assert [int(result.metrics["cost"]) for result in results] == [plan.cost for plan in plans]
+        assert sum(json.loads(final.metrics["counts"]).values()) == len(plans)
+        assert {name: n for name, n in json.loads(final.metrics["by_action"]).items() if n} == ks.summarize(plans)
+
+
+def test_diverse_plans(courier, courier_task):
+    results, final = stream(courier, diverse=True, number_of_plans=3, quality=1.5, loopless=True)
+    plans = ks.diverse(courier_task, 3, quality=1.5, loopless=True)
+    assert (len(results), results[0].metrics["cost"]) == (len(list(plans)), "13")
+    assert float(final.metrics["spread"]) == pytest.approx(plans.spread, rel=0.15)
+
+    def steps_apart(a, b):
+        return abs(len(a.actions) - len(b.actions))
+
+    results, final = stream(courier, diverse=True, number_of_plans=2, max_cost=17, distance=steps_apart)
+    assert steps_apart(*(result.plan for result in results)) == int(final.metrics["spread"]) == 4
