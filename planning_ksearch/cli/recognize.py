@@ -12,9 +12,11 @@ from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
 from planning_ksearch.heuristics.planning import NAMES
 from planning_ksearch.output import recognition
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.recognition.answers import Recognition
 from planning_ksearch.search.recognition.request import RecognitionRequest
 from planning_ksearch.search.results import Results
+from planning_ksearch.tasks.archive import read_archive
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +40,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
         from planning_ksearch.output import plots
 
         plots.check("--plot", args.plot)
-    separate = args.problem is not None or (args.domain.lower().endswith(".pddl") and not os.path.isdir(args.domain))
-    if separate and args.goals is None:
-        raise OptionError("--goals is required with a domain and a problem")
-    task = arguments.load_task(args, session) if separate else args.domain
+    task = _load(args, session)
     results = request.but(**session.limits()).answer(task)
     history = _follow(results, session, show=bool(args.online))
     result = history[-1]
@@ -59,6 +58,16 @@ def run(args: argparse.Namespace, session: Session) -> int:
 
         session.paint = recognition_plot.painter(history)
     return session.finish(results.status, results.statistics, recognition.verdict(result))
+
+
+def _load(args: argparse.Namespace, session: Session) -> object:
+    if args.problem is None and (os.path.isdir(args.domain) or not args.domain.lower().endswith(".pddl")):
+        archive = read_archive(args.domain, Budget(**session.limits()).lenient())
+        session.loaded(archive.task._lifted.unit_cost)
+        return archive
+    if args.goals is None:
+        raise OptionError("--goals is required with a domain and a problem")
+    return arguments.load_task(args, session)
 
 
 def _follow(results: Results[Recognition], session: Session, show: bool) -> list[Recognition]:
