@@ -52,14 +52,15 @@ def read_inputs(given: object, options: Mapping[str, Any], budget: Budget) -> In
     if not (pairs := read(goals)):
         raise OptionError("there are no goals")
     labels, formulas = zip(*pairs, strict=True)
-    if observations is None:
+    observed = read_observations(observations, task._lifted, budget, bool(options.get("online")))
+    if not observed and (observations is None or _is_file(observations)):
         warn("there are no observations, so the probabilities are the priors")
     return Inputs(
         task,
         labels,
         formulas,
         read_priors(options.get("priors"), len(pairs), budget),
-        read_observations(observations, task._lifted, budget, bool(options.get("online"))),
+        observed,
         _index(formulas, [] if _is_blank(true_goal) else read(true_goal if _is_file(true_goal) else [true_goal])),
     )
 
