@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from planning_ksearch import __version__
+from planning_ksearch.cli import refusals
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import KSearchError, LimitReached, OptionError, warnings_to
 from planning_ksearch.files.claims import guarded
@@ -73,6 +74,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     module = importlib.import_module(f"{__name__}.{argv[0]}")
     command = _Parser(prog=f"ksearch {argv[0]}", description=module.__doc__, allow_abbrev=False)
     module.add_arguments(command)
+    refusals.add(command, argv[0])
     command.add_argument("--json", action="store_true", help="print one JSON object")
     command.set_defaults(command=argv[0], run=module.run)
     return command.parse_intermixed_args(argv[1:])

@@ -9,6 +9,7 @@ from typing import cast
 from planning_ksearch.cli import arguments, plans
 from planning_ksearch.cli.session import Session
 from planning_ksearch.model.plan import Plan
+from planning_ksearch.output.json import Encoded, encode
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.search.results import Results
 from planning_ksearch.search.topk.diverse.choice import as_bag, jaccard
@@ -21,25 +22,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    request, delivery = arguments.given(DiverseRequest, args), _Comparison(args, session)
+    request, delivery = arguments.given(DiverseRequest, args), Comparison(args, session)
     return delivery.deliver(arguments.answer(request, args, session))
 
 
-class _Comparison(plans.Delivery):
+class Comparison(plans.Delivery):
     """Each plan with what sets it apart from the first."""
 
     _first: Plan | None = None
 
-    def json(self, plan: Plan) -> object:
+    def json(self, plan: Plan) -> Encoded:
         distance, added, removed = self._difference(plan)
-        return {"cost": plan.cost, "actions": plan.actions, "distance": distance, "added": added, "removed": removed}
+        more = encode({"distance": distance, "added": added, "removed": removed})
+        return Encoded(f"{super().json(plan)[:-1]}, {more[1:]}")
 
     def heading(self, plan: Plan, number: int) -> str:
         distance, added, removed = self._difference(plan)
         if number == 1:
             return super().heading(plan, number)
         changes = [f";   {sign} ({action})\n" for sign, actions in (("-", removed), ("+", added)) for action in actions]
-        return f"; plan {number}\n; at distance {distance:.2f} from plan 1:\n{''.join(changes)}"
+        return f"; {self.noun} {number}\n; at distance {distance:.2f} from {self.noun} 1:\n{''.join(changes)}"
 
     def conclude(self, results: Results[Plan]) -> str:
         spread = cast(DiversePlans[Plan], results).spread

@@ -12,9 +12,11 @@ import planning_ksearch as ks
 from planning_ksearch.cli import arguments, graph_arguments
 from planning_ksearch.cli.estimate_output import Output
 from planning_ksearch.cli.last_resort import LastResort
+from planning_ksearch.cli.plans import Overview
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.files.writing import check_destination
+from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.estimation.request import EstimateRequest
 from planning_ksearch.search.estimation.watchdog import Abandoned, Watchdog
@@ -27,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--plan-file", metavar="NAME", help="also write the plans to NAME.1, NAME.2, ... in IPC format")
     add("--plot", metavar="FILE", help="draw the bounds closing in, as .png, .svg or .pdf")
+    arguments.add_options(parser, Outputs, only=("summary", "dot"))
     graphs = parser.add_argument_group("a graph in place of DOMAIN and PROBLEM, read as by `ksearch paths`")
     graphs.add_argument("--source", metavar="S", help="the vertex to start from")
     graphs.add_argument("--target", metavar="T", help="the vertex to reach")
@@ -38,13 +41,17 @@ def run(args: argparse.Namespace, session: Session) -> int:
     _check(args, request)
     output = Output(session, session.plan_files())
     ending = LastResort(session)
+    overview = Overview(session, bool(args.summary), args.dot)
     with redirect_stdout(sys.stderr):
         results = _start(request, args, session, output)
     ending.finish = lambda status: output.break_off(status, results.statistics)
     fault = None
     with session.progress(results):
         try:
-            (output.plans if request.ranks else output.iterations)(_quietly(results))
+            if request.ranks:
+                output.plans(_quietly(results), overview.recorder.add, listed=not args.summary)
+            else:
+                output.iterations(_quietly(results))
         except EstimatorError as error:
             fault = error
     statistics = results.statistics
@@ -56,7 +63,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
     if fault is not None:
         session.draw()
         raise fault
-    return session.finish(results.status, statistics, summary)
+    return overview.finish(results, summary, statistics)
 
 
 def _start(request: EstimateRequest, args: argparse.Namespace, session: Session, output: Output) -> ks.Results[Any]:
@@ -81,6 +88,8 @@ def _check(args: argparse.Namespace, request: EstimateRequest) -> None:
             raise OptionError("--target and the flags for reading a graph need --source")
     elif args.problem is not None or args.plan_file is not None:
         raise OptionError("--source is for one graph file, and cannot go with a PROBLEM or --plan-file")
+    if (args.summary or args.dot is not None) and not request.ranks:
+        raise OptionError("--summary and --dot are for several plans; add -k, --quality or --max-cost")
     if args.cache is not None:
         check_destination("--cache", args.cache, None)
     if args.plot is not None:

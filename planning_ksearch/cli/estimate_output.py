@@ -43,13 +43,14 @@ class Output:
             if self._has_new_plan():
                 print(self._text(iteration.plan))
 
-    def plans(self, iterations: Iterator[Iteration]) -> None:
+    def plans(self, iterations: Iterator[Iteration], record: Callable[[Any], object], listed: bool) -> None:
         self._listed = 0
         if self._session.json is not None:
-            self._session.json.add_each("plans", map(self._plan_json, self._count(iterations)))
+            self._session.json.add_each("plans", map(self._plan_json, self._count(iterations, record)))
             return
-        for iteration in self._count(iterations):
-            print(f"; plan {self._listed}\n; {_interval(iteration)}\n{self._text(iteration.plan)}")
+        for iteration in self._count(iterations, record):
+            if listed:
+                print(f"; plan {self._listed}\n; {_interval(iteration)}\n{self._text(iteration.plan)}")
 
     def break_off(self, status: str, statistics: ks.Statistics) -> int:
         """Finish while another thread is in the middle of the list."""
@@ -91,9 +92,10 @@ class Output:
                 self._files.write(iteration.plan)
             yield iteration
 
-    def _count(self, iterations: Iterator[Iteration]) -> Iterator[Iteration]:
+    def _count(self, iterations: Iterator[Iteration], record: Callable[[Any], object]) -> Iterator[Iteration]:
         for number, iteration in enumerate(iterations, 1):
             self._listed, self.history = number, self.history or [iteration]
+            record(iteration.plan)
             if self._files is not None:
                 self._files.write(iteration.plan)
             yield iteration

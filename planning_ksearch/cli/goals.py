@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import planning_ksearch as ks
 from planning_ksearch.cli import arguments
+from planning_ksearch.cli.plans import Overview, summary_json
 from planning_ksearch.cli.session import Session
 from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.recorder import Outputs
+from planning_ksearch.output.summary import summarize, usage_text
 from planning_ksearch.output.text import plan_text
 from planning_ksearch.search.goals.request import GoalsRequest
 
@@ -18,16 +21,18 @@ if TYPE_CHECKING:
     from planning_ksearch.search.goals.ledger import GoalAnswer
     from planning_ksearch.search.results import Results
 
-Result = TypeVar("Result")
+Result = TypeVar("Result", bound=Any)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_task_and_options(parser, GoalsRequest)
     parser.add_argument("--plan-file", metavar="NAME", help="also write plan P of goal G to NAME.G.P in IPC format")
+    arguments.add_options(parser, Outputs, only=("summary", "dot"))
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
     request, files = arguments.given(GoalsRequest, args), session.plan_files(numbers=2)
+    overview = Overview(session, False, args.dot)
     results = arguments.answer(request, args, session)
 
     def save(answer: GoalAnswer[ks.Plan]) -> None:
@@ -36,42 +41,46 @@ def run(args: argparse.Namespace, session: Session) -> int:
             for number, plan in enumerate(answer.plans, 1):
                 files.write(plan, f"{answer.index + 1}.{number}")
 
-    return deliver(results, session, plan_json, plan_text, on_answer=save)
+    return deliver(results, session, overview, plan_json, plan_text, summary=bool(args.summary), on_answer=save)
 
 
 def deliver(
     results: Results[GoalAnswer[Result]],
     session: Session,
+    overview: Overview,
     to_json: Callable[[Result], object],
     to_text: Callable[[Result], str],
     *,
-    name: Callable[[Any], object] = lambda goal: goal,
+    summary: bool,
     on_answer: Callable[[GoalAnswer[Result]], object] = lambda answer: None,
 ) -> int:
-    """Print every answer and return the exit code."""
+    """Print every answer and return the exit code. Each goal has its own `summary`, and all share the overview."""
     has_plan: list[bool] = []
 
     def answers() -> Iterator[GoalAnswer[Result]]:
         for answer in results:
             has_plan.append(bool(answer.plans))
             on_answer(answer)
+            for plan in answer.plans:
+                overview.recorder.add(plan)
             yield answer
+
+    def row(answer: GoalAnswer[Result]) -> dict[str, object]:
+        row = {"goal": answer.goal, "status": answer.status, "plans": list(map(to_json, answer.plans))}
+        row |= {"reason": answer.reason} if answer.reason else {}
+        return row | {"summary": summary_json(summarize(answer.plans), len(answer.plans))} if summary else row
 
     with session.progress(results):
         if session.json is not None:
-            rows = (
-                {"goal": name(answer.goal), "status": answer.status, "plans": [to_json(plan) for plan in answer.plans]}
-                | ({"reason": answer.reason} if answer.reason else {})
-                for answer in _in_order(answers())
-            )
-            session.json.add_each("goals", rows)
+            session.json.add_each("goals", map(row, _in_order(answers())))
         else:
             for answer in answers():
-                sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {name(answer.goal)}\n")
+                sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {answer.goal}\n")
                 sys.stdout.write(f"; {answer.reason}\n" if answer.reason else "")
-                sys.stdout.write("".join(f"{to_text(plan)}\n" for plan in answer.plans) or "\n")
-    found = f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached"
-    return session.finish(results.status, results.statistics, found)
+                texts = list(map(to_text, answer.plans))
+                texts = [usage_text(summarize(answer.plans), len(texts))] if summary and texts else texts
+                sys.stdout.write("".join(f"{text}\n" for text in texts) or "\n")
+    return overview.finish(results, f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached")
 
 
 def _in_order(answers: Iterable[GoalAnswer[Result]]) -> Iterator[GoalAnswer[Result]]:

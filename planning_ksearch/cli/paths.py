@@ -3,29 +3,33 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import planning_ksearch as ks
-from planning_ksearch.cli import arguments, count, goals, graph_arguments
-from planning_ksearch.cli.paths_output import Printer
+from planning_ksearch.cli import arguments, count, diverse, goals, graph_arguments
+from planning_ksearch.cli.paths_output import PathDelivery, Printer
+from planning_ksearch.cli.plans import Overview
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.graphs.opening import suffix
-from planning_ksearch.output.json import counted
+from planning_ksearch.output.recorder import Outputs
+from planning_ksearch.runtime.checks import positive_integer
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Options
 from planning_ksearch.search.goals.request import ALGORITHMS as GOALS_ALGORITHMS
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.search.topk.counting import CountRequest
+from planning_ksearch.search.topk.diverse.request import DiverseRequest
 from planning_ksearch.search.topk.request import TopKRequest
+from planning_ksearch.search.topk.sampling import SampleRequest
 from planning_ksearch.search.topk.search import ALGORITHMS as TOP_K_ALGORITHMS
 
 if TYPE_CHECKING:
     from planning_ksearch.graphs.movingai import Scenario
 
 _ONE_TARGET, _MANY_TARGETS = TOP_K_ALGORITHMS[1:], GOALS_ALGORITHMS[1:]
+_QUESTIONS = ("count", "sample", "diverse")
 _HEURISTICS = ("auto", "blind", "great-circle", "manhattan", "octile", "differential", "gap")
 
 
@@ -37,11 +41,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--target", metavar="T", nargs="+", action="extend", help="one or more vertices (puzzles: the sorted position)"
     )
-    parser.add_argument("--count", action="store_true", help="count the paths of each cost instead of listing them")
+    instead = parser.add_mutually_exclusive_group().add_argument
+    instead("--count", action="store_true", help="count the paths of each cost instead of listing them")
+    instead("--sample", type=int, metavar="N", help="draw N paths uniformly from all within the cost bound")
+    instead("--diverse", action="store_true", help="k paths within the cost bound that differ as much as possible")
     shared = [name for name in TopKRequest.declared if name != "keep_all_actions"]
     algorithms = ("auto", *_ONE_TARGET, *_MANY_TARGETS)
     arguments.add_options(parser, TopKRequest, only=shared, algorithm=algorithms, heuristic=_HEURISTICS)
     arguments.add_options(parser, GoalsRequest, only=("aggregate", "update"))
+    arguments.add_options(parser, CountRequest, only=("by_action",))
+    arguments.add_options(parser, SampleRequest, only=("seed",))
+    arguments.add_options(parser, Outputs, only=("summary", "dot"))
+    parser.set_defaults(plan_file=None)
 
     maps = graph_arguments.add_options(parser)
     maps.add_argument("--scenario", type=int, metavar="N", help="only the Nth query of a .scen file, counted from 1")
@@ -79,7 +90,7 @@ def _check(args: argparse.Namespace, scenarios: bool, many: bool) -> None:
         if many:
             raise OptionError("a scenario has one target, and these options are for several")
         if args.scenario is None:
-            refuse("needs one query; choose it with --scenario", "count", "plot")
+            refuse("needs one query; choose it with --scenario", *_QUESTIONS, "plot", "summary", "dot")
     else:
         refuse("is for .scen files", "scenario")
         if args.source is None:
@@ -87,11 +98,22 @@ def _check(args: argparse.Namespace, scenarios: bool, many: bool) -> None:
         if args.target is None and (many or args.graph not in ("pancake", "tiles")):
             raise OptionError("--target is required")
     if many:
-        refuse("is for one target", "count", *_beyond(GoalsRequest))
+        refuse("is for one target", *_QUESTIONS)
         if args.algorithm in _ONE_TARGET:
             raise OptionError(f"{args.algorithm} is for one target; for several choose from {', '.join(_MANY_TARGETS)}")
     if args.count:
         refuse("cannot go with --count, which counts all paths within the bound", "plot", *_beyond(CountRequest))
+        refuse("cannot go with --count, which lists no paths; --by-action shows the edges they share", "summary", "dot")
+    else:
+        refuse("is for --count", "by_action")
+    if args.sample is not None:
+        refuse("cannot go with --sample, which draws N of all paths within the bound", *_beyond(SampleRequest))
+    else:
+        refuse("is for --sample", "seed")
+    if args.diverse:
+        refuse("cannot go with --diverse, which chooses among all paths within the bound", *_beyond(DiverseRequest))
+        if args.k is None:
+            raise OptionError("--diverse needs -k, the number of paths")
 
 
 def _beyond(kind: type[Options]) -> list[str]:
@@ -106,20 +128,23 @@ def _top_k(graph: ks.Graph, args: argparse.Namespace, session: Session) -> ks.Re
 def _run_one(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int:
     if args.count:
         return count.deliver(arguments.given(CountRequest, args, **session.limits()).answer(graph), session)
-    printer, results = Printer(graph, session, args.plot), _top_k(graph, args, session)
-    with session.progress(results):
-        if session.json is not None:
-            session.json.add_each("paths", map(printer.json, results))
-        else:
-            for path in results:
-                sys.stdout.write(printer.text(path) + "\n")
-    return session.finish(results.status, results.statistics, counted(printer.count, "path"))
+    delivery = (_DiversePaths if args.diverse else PathDelivery)(args, session, graph)
+    if args.diverse:
+        return delivery.deliver(arguments.given(DiverseRequest, args, **session.limits()).answer(graph))
+    if args.sample is not None:
+        n = positive_integer("--sample", args.sample)
+        return delivery.deliver(arguments.given(SampleRequest, args, n=n, **session.limits()).answer(graph))
+    return delivery.deliver(_top_k(graph, args, session))
+
+
+class _DiversePaths(diverse.Comparison, PathDelivery):  # type: ignore[misc]
+    """Each path with the edges that set it apart from the first."""
 
 
 def _run_many(graph: ks.Graph, args: argparse.Namespace, session: Session) -> int:
-    printer = Printer(graph, session, args.plot)
+    printer, overview = Printer(graph, session, args.plot), Overview(session, False, args.dot)
     results = arguments.given(GoalsRequest, args, goals=args.target, **session.limits()).answer(graph)
-    return goals.deliver(results, session, printer.json, printer.text)
+    return goals.deliver(results, session, overview, printer.json, printer.text, summary=bool(args.summary))
 
 
 def _run_scenarios(args: argparse.Namespace, session: Session) -> int:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import argparse
 import functools
 import json
 from typing import TYPE_CHECKING, Any
 
+from planning_ksearch.cli.plans import Delivery
 from planning_ksearch.output.json import Encoded
 from planning_ksearch.output.text import format_cost
 
@@ -16,7 +18,6 @@ if TYPE_CHECKING:
 
 class Printer:
     def __init__(self, graph: Graph, session: Session, plot: str | None) -> None:
-        self.count = 0
         self._drawing = None
         if plot is not None:
             from planning_ksearch.output.map_plot import Drawing
@@ -29,23 +30,42 @@ class Printer:
         self._text = functools.lru_cache(2**16)(lambda vertex: _printable(text(vertex)))
 
     def json(self, path: Path) -> Encoded:
-        fields = f'"cost": {format_cost(path.cost)}, "vertices": [{", ".join(map(self._json, self._note(path)))}]'
+        fields = f'"cost": {format_cost(path.cost)}, "vertices": [{", ".join(map(self._json, self.note(path)))}]'
         if any(keys := path._keys()):
             fields += f', "keys": {json.dumps(keys)}'
         return Encoded(f"{{{fields}}}")
 
     def text(self, path: Path) -> str:
         cost = f"{path.cost:.6f}" if isinstance(path.cost, float) else format_cost(path.cost)
-        names = list(map(self._text, self._note(path)))
+        names = list(map(self._text, self.note(path)))
         if any(keys := path._keys()):
             names[1:] = (f"[{key}] {name}" if key else name for key, name in zip(keys, names[1:], strict=True))
         return f"{cost}\t{' -> '.join(names)}"
 
-    def _note(self, path: Path) -> tuple[Any, ...]:
-        self.count += 1
+    def note(self, path: Path) -> tuple[Any, ...]:
         if self._drawing is not None:
             self._drawing.add(path)
         return path.vertices
+
+
+class PathDelivery(Delivery):
+    noun = "path"
+
+    def __init__(self, args: argparse.Namespace, session: Session, graph: Graph) -> None:
+        super().__init__(args, session)
+        self._printer = Printer(graph, session, args.plot)
+
+    def json(self, plan: Path) -> Encoded:
+        return self._printer.json(plan)
+
+    def heading(self, plan: Path, number: int) -> str:
+        return ""
+
+    def text(self, plan: Path) -> str:
+        return self._printer.text(plan)
+
+    def skip(self, plan: Path) -> None:
+        self._printer.note(plan)
 
 
 def _printable(name: object) -> str:

@@ -4,69 +4,89 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.cli.session import Session
 from planning_ksearch.files import kinds
 from planning_ksearch.files.writing import check_destination
-from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.json import Encoded, counted, plan_json
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.output.summary import usage_text
 from planning_ksearch.output.text import plan_text
 
 if TYPE_CHECKING:
-    from planning_ksearch.model.plan import Plan
-    from planning_ksearch.search.results import Results
+    from planning_ksearch.output.plan_files import PlanFiles
+    from planning_ksearch.search.results import Results, Statistics
 
 
-class Delivery:
+def summary_json(occurrences: Mapping[str, int], total: int) -> dict[str, object]:
+    shared = [action for action, plans in occurrences.items() if plans == total]
+    return {"shared": shared, "others": {action: plans for action, plans in occurrences.items() if plans < total}}
+
+
+class Overview:
+    """`--summary` and `--dot` for the plans that go to `recorder`."""
+
+    def __init__(self, session: Session, summary: bool, dot: str | None, files: PlanFiles | None = None) -> None:
+        if dot is not None:
+            check_destination("--dot", dot, kinds.DOT)
+        self._session, self._dot = session, dot
+        self.recorder = Recorder(files, dot, summary)
+
+    def finish(self, results: Results[Any], found: str, statistics: Statistics | None = None) -> int:
+        """Print the summary, write the graph, and return the exit code."""
+        session, recorder, status = self._session, self.recorder, results.status
+        if (occurrences := recorder.summary()) is not None:
+            if session.json is None:
+                sys.stdout.write(usage_text(occurrences, recorder.count))
+            else:
+                session.json.add("summary", summary_json(occurrences, recorder.count))
+        sys.stdout.flush()
+        if limit := recorder.draw(results._run.budget):
+            session.warn(f"{self._dot} shows only the first {recorder.drawn:,} of {recorder.count:,} plans")
+            status = limit if status in ("solved", "exhausted") else status
+        return session.finish(status, statistics or results.statistics, found)
+
+
+class Delivery(Overview):
+    noun = "plan"
+
     def __init__(self, args: argparse.Namespace, session: Session) -> None:
-        self._args = args
-        self._session = session
-        if args.dot is not None:
-            check_destination("--dot", args.dot, kinds.DOT)
-        self._recorder = Recorder(session.plan_files(), args.dot, bool(args.summary))
+        super().__init__(session, bool(args.summary), args.dot, session.plan_files())
+        self._summary = args.summary
 
-    def deliver(self, results: Results[Plan]) -> int:
+    def deliver(self, results: Results[Any]) -> int:
         """Hand out every plan, and return the exit code."""
-        session, recorder = self._session, self._recorder
+        session = self._session
         with session.progress(results):
             if session.json is not None:
-                session.json.add_each("plans", map(self.json, self._record(results)))
+                session.json.add_each(f"{self.noun}s", map(self.json, self._record(results)))
             else:
                 for plan in self._record(results):
-                    if not self._args.summary:
-                        sys.stdout.write(f"{self.heading(plan, recorder.count)}{plan_text(plan)}\n")
-        found = self.conclude(results)
-        if (occurrences := recorder.summary()) is not None:
-            self._print_summary(occurrences, recorder.count)
-        sys.stdout.flush()
-        status = results.status
-        if limit := recorder.draw(results._run.budget):
-            session.warn(f"{self._args.dot} shows only the first {recorder.drawn:,} of {recorder.count:,} plans")
-            status = limit if status in ("solved", "exhausted") else status
-        return session.finish(status, results.statistics, found)
+                    if self._summary:
+                        self.skip(plan)
+                    else:
+                        sys.stdout.write(f"{self.heading(plan, self.recorder.count)}{self.text(plan)}\n")
+        return self.finish(results, self.conclude(results))
 
-    def json(self, plan: Plan) -> object:
+    def json(self, plan: Any) -> Encoded:
         return plan_json(plan)
 
-    def heading(self, plan: Plan, number: int) -> str:
+    def heading(self, plan: Any, number: int) -> str:
         return f"; plan {number}\n"
 
-    def conclude(self, results: Results[Plan]) -> str:
+    def text(self, plan: Any) -> str:
+        return plan_text(plan)
+
+    def skip(self, plan: Any) -> None:
+        """The summary takes the place of this plan's text."""
+
+    def conclude(self, results: Results[Any]) -> str:
         """After the last plan. Returns what the status line says was found."""
-        return counted(self._recorder.count, "plan")
+        return counted(self.recorder.count, self.noun)
 
-    def _record(self, results: Results[Plan]) -> Iterator[Plan]:
+    def _record(self, results: Results[Any]) -> Iterator[Any]:
         for plan in results:
-            self._recorder.add(plan)
+            self.recorder.add(plan)
             yield plan
-
-    def _print_summary(self, occurrences: dict[str, int], total: int) -> None:
-        if self._session.json is None:
-            sys.stdout.write(usage_text(occurrences, total))
-            return
-        shared = [action for action, plans in occurrences.items() if plans == total]
-        others = {action: plans for action, plans in occurrences.items() if plans < total}
-        self._session.json.add("summary", {"shared": shared, "others": others})

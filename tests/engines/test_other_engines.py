@@ -164,3 +164,15 @@ def test_plot(courier, tmp_path):
     pytest.importorskip("matplotlib")
     result = solve("ksearch-beauty", courier, estimators="paper", plot=tmp_path / "bounds.svg")
     assert f"l* = {result.metrics['lower_bound']}" in (tmp_path / "bounds.svg").read_text()
+
+
+def test_constraints_and_bounds_are_parameters(courier):
+    road = courier.action("drive")(courier.object("depot"), courier.object("school"))
+    goals = [at(courier, "books", "school"), at(courier, "books", "market")]
+    results = stream("ksearch-goals", courier, goals=goals, avoiding=[road], max_cost=5)
+    assert table(results[-1]) == [("solved", []), ("solved", ["4"])]
+    for engine, params in [("ksearch", {}), ("ksearch-beauty", {"estimators": "paper"})]:
+        plan = solve(engine, courier, using=["drive school depot"], avoiding=[road], **params).plan
+        assert {"drive(school, depot)", "drive(depot, school)"} & set(map(str, plan.actions)) == {
+            "drive(school, depot)"
+        }

@@ -74,7 +74,7 @@ def test_a_limit_while_reading_still_gives_the_list(paths):
         ("e.csv --source a", "--target is required"),
         ("e.csv --source q --target a", "no vertex 'q'"),
         ("e.csv --source a --target b --moves 4", "does not apply to an edge list"),
-        ("e.csv --source a --target b c --loopless", "--loopless is for one target"),
+        ("e.csv --source a --target b c --diverse", "--diverse is for one target"),
         ("e.csv --source a --target b c --algorithm bela", "for one target"),
         ("e.csv --source a --target b --count -k 2", "-k cannot go with --count"),
         ("e.csv --source a --target b --plot x.png", "not one"),

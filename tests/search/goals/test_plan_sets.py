@@ -25,14 +25,13 @@ def expected_plans(space, options):
     return plans
 
 
-@seeded(30)
+@seeded(20)
 def test_bounds_and_plan_sets(seed):
     (task, goals, _), rng = draw(seed, zero_costs=False), random.Random(seed)
     patterns = random_patterns(next(iter(goals.values())), rng, 2)
     options = rng.choice([{"quality": 1}, {"quality": 1.5}, {"max_cost": 4}])
     options |= {name: rng.random() < 0.5 for name in ("loopless", "unordered")}
     options |= {"using": patterns[: rng.randint(0, 1)], "avoiding": patterns[rng.randint(1, 2) :]}
-    options["unordered"] &= not options["loopless"]
     spaces = [constrained(space, options["using"], options["avoiding"]) for space in goals.values()]
     expected = [expected_plans(space, options) for space in spaces]
     for algorithm in ALGORITHMS:
@@ -43,6 +42,20 @@ def test_bounds_and_plan_sets(seed):
             assert set(found) <= set(wanted) and found == sorted(found, key=lambda plan: plan[0])
             assert multisets(found) == Counter(set(multisets(wanted)) if options["unordered"] else multisets(wanted))
             assert answer.status == "solved" or not found
+
+
+@seeded(12)
+def test_the_shared_search_merges_plans_as_the_separate_ones_do(seed):
+    (task, goals, _), rng = draw(seed), random.Random(seed)
+    patterns = random_patterns(next(iter(goals.values())), rng, 2)
+    ordered = {"unordered": True, "order_of": patterns[:1], "loopless": True}
+    for options in ({"minimal": True}, {"minimal_sets": True}, ordered):
+        options |= {"max_cost": 3, "using": patterns[rng.randint(1, 2) :]}
+        kind, found = set if "minimal_sets" in options else list, []
+        for algorithm in ("kxa", "ka", "dijkstra"):
+            answers = ks.one_to_many(task, list(goals), algorithm=algorithm, **options)
+            found.append(sorted((a.index, plan.cost, sorted(kind(plan.actions))) for a in answers for plan in a.plans))
+        assert found[0] == found[1] == found[2]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

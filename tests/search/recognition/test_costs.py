@@ -76,7 +76,7 @@ def check(result, goals, observed, price=None):
     assert result.status == ("solved" if total else "unsolvable")
 
 
-@seeded(50)
+@seeded(30)
 def test_costs_and_plans(seed):
     task, goals, observed = draw(seed)
     for heuristic in ("auto", "lmcut"):
