@@ -119,7 +119,8 @@ class Controller(Guide):
         before = _core.spent()
         with self._run.phase("heuristic"):
             kept = self._round(effort, sampled, may_restart)
-            changed = Technique.STUBBORN_SETS in self._techniques and self._reductions.stubborn_sets.reconsider(
+            may_reduce = may_restart and Technique.STUBBORN_SETS in self._techniques
+            changed = may_reduce and self._reductions.stubborn_sets.reconsider(
                 self.space, self.heuristic, self._samples, min(self._allowance // _TRIAL_THRIFT, _LONGEST_TRIAL)
             )
             # A search that follows a plan reopens many states, so it gets the time of one round only.

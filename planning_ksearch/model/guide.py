@@ -25,7 +25,7 @@ class Tolerance(enum.Flag):
     ALL = GROWTH | INCONSISTENCY | SYMMETRY
     # The search respects the guide's horizon, and closes the guide. Only those that start an A* of their own do.
     HORIZON = enum.auto()
-    # Until it has its first plan, it can do with a space that lacks all others. It then calls `complete`.
+    # It can do with a space that has only some order of each plan, until it calls `complete`.
     PARTIAL = enum.auto()
 
 

@@ -14,9 +14,10 @@ from tests.support.constraints import constrained, matches, random_patterns
 class Case:
     """A small random task with constraints and a cost bound. `options` asks for it."""
 
-    def __init__(self, seed, zero_costs=True, slacks=(0, 1, 2, 3, 4), constraints=0.4):
+    def __init__(self, seed, zero_costs=True, slacks=(0, 1, 2, 3, 4), constraints=0.4, make=None):
         self.rng = rng = random.Random(seed)
-        text = (random_task if seed % 3 == 0 else symmetric_task)(seed, zero_costs=zero_costs and rng.random() < 0.6)
+        make = make or (random_task if seed % 3 == 0 else symmetric_task)
+        text = make(seed, zero_costs=zero_costs and rng.random() < 0.6)
         self.own = Explored(Interpreter(*text))
         assume(self.own.complete)
         using, avoiding = (random_patterns(self.own, rng, int(rng.random() < constraints)) for _ in range(2))

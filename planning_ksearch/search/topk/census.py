@@ -34,20 +34,21 @@ class Census(Generic[Result]):
     """
 
     def __init__(
-        self, instance: Instance[Result], request: CensusRequest, rankable: bool, tolerance: Tolerance = Tolerance.ALL
+        self, instance: Instance[Result], request: CensusRequest, rankable: bool, symmetries: bool = True
     ) -> None:
         self.instance, self.status = instance, "solved"
         self._request, self._budget = request, instance.run.budget
         # An optimal path has no loop, unless that is free or meets a constraint.
         optimal_loopless = request.narrowing == ["loopless"] and request.bound.quality == 1 and not request.using
         self._plan_set = PlanSet(instance, request.but(loopless=False) if optimal_loopless else request)
+        tolerance = self._plan_set.tolerance if symmetries else self._plan_set.tolerance & ~Tolerance.SYMMETRY
         # None if there is nothing to count.
         self.counter: _core.topk.Counter | None = None
         # The costs, in units, that infinitely many plans have.
         self.infinite: list[int] = []
         self.must_list = bool(request.narrowing)
         if not self._plan_set.finite:
-            self._count_paths(instance, rankable, tolerance & self._plan_set.tolerance)
+            self._count_paths(instance, rankable, tolerance)
         if instance.ambiguous and not self.must_list:
             self._count_distinct(rankable, tolerance)
         if optimal_loopless:

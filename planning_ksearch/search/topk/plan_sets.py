@@ -80,6 +80,8 @@ class PlanSet:
         needs_real_states = request.loopless or bool(request.order_of) or self._actions.have_variants
         needs_real_states |= ties and not self._by_size
         self.tolerance = Tolerance.ALL & ~Tolerance.SYMMETRY if needs_real_states else Tolerance.ALL
+        if request.merging and not request.loopless and not request.order_of:
+            self.tolerance |= Tolerance.PARTIAL
 
     def search(self, astar: _core.topk.AStar, sink: int, free_cycles: bool = True) -> _core.topk.PathSearch:
         """The plans of the set, cheapest first. A new search on a new A* gives the same ones, ties in another order.

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch.model.guide import Tolerance
 from planning_ksearch.model.problem import HeuristicChoice, Instance, Problem, Result
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.checks import Number, integer, positive_integer
@@ -52,7 +51,7 @@ class SampleRequest(CensusRequest):
         """Loopless plans without listing them, unless too few of the paths that are drawn have no loop."""
         if self.using or instance.ambiguous or self.bound.quality == 1:
             return None
-        census = Census(instance, self.but(loopless=False), rankable=True, tolerance=~Tolerance.SYMMETRY)
+        census = Census(instance, self.but(loopless=False), rankable=True, symmetries=False)
         if census.status != "solved" or census.infinite:
             return None
         paths, start = _Paths(census), census.astar.space.initial_state()

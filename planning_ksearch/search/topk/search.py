@@ -97,7 +97,7 @@ class TopK(Generic[Result]):
             batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
             first = self._optimum is None and len(batch) > 0
             # The space may have lacked the plans that tie with the first.
-            again = first and guide.complete()
+            again = first and not request.narrowing and guide.complete()
             proved = batch.costs()[0] if again else min(search.lower_bound, guide.horizon + 1)
             self.lower_bound = max(self.lower_bound, proved)
             if len(batch):

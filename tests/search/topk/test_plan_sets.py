@@ -10,8 +10,10 @@ from hypothesis import assume
 
 import planning_ksearch as ks
 from planning_ksearch import cli
+from planning_ksearch.heuristics import stubborn_sets
 from tests.search.topk.tasks import COURIER, roads, route, switches
 from tests.search.topk.test_random_tasks import erratic_heuristic, seeded
+from tests.support.brute_force import errands_task
 from tests.support.constraints import random_patterns
 from tests.support.plan_sets import Case, identity
 
@@ -91,7 +93,7 @@ def test_each_set_is_counted_and_sampled():
 
 
 @pytest.mark.usefixtures("impatient")
-class TestWithSymmetries:
+class TestWithEveryTechnique:
     @pytest.mark.parametrize("kind", ["unordered", "minimal", "minimal_sets"])
     def test_listing(self, kind):
         seen = Counter()
@@ -113,6 +115,27 @@ class TestWithSymmetries:
 
         check()
         assert seen["symmetries"] >= 4
+
+    def test_stubborn_sets_keep_every_multiset(self, monkeypatch):
+        reductions, reconsider = [], stubborn_sets.StubbornSets.reconsider
+        monkeypatch.setattr(stubborn_sets, "_PROMISING", 1.0)
+        monkeypatch.setattr(stubborn_sets, "_CONVINCING", 1.0)
+
+        def spy(*arguments):
+            reductions.append(reconsider(*arguments))
+            return reductions[-1]
+
+        monkeypatch.setattr(stubborn_sets.StubbornSets, "reconsider", spy)
+
+        @seeded(EXAMPLES)
+        def check(seed):
+            case = Case(seed, slacks=(0, 1, 2), make=lambda seed, zero_costs: errands_task(seed))
+            chosen = {case.rng.choice(["unordered", "minimal", "minimal_sets"]): True, "loopless": False}
+            check_census(case, chosen)
+            check_listing(case, chosen)
+
+        check()
+        assert sum(reductions) >= EXAMPLES // 2
 
 
 LAMPS = """(define (domain lamps) (:predicates (lit) (done) (warm)) (:functions (total-cost))

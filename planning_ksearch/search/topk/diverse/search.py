@@ -9,7 +9,7 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError, warn
-from planning_ksearch.model.guide import Guide
+from planning_ksearch.model.guide import Guide, Tolerance
 from planning_ksearch.model.problem import Instance
 from planning_ksearch.runtime.checks import Number, function, number, optional, positive_integer
 from planning_ksearch.runtime.options import Option
@@ -50,7 +50,10 @@ class Diverse:
 
     def search(self) -> str:
         """Returns the status."""
-        explored = explore(self._instance, self._request, self._multisets.tolerance, self._suffices)
+        tolerance = self._multisets.tolerance
+        if self._request.distance is not None:
+            tolerance &= ~Tolerance.PARTIAL  # it may tell the orders of a plan apart
+        explored = explore(self._instance, self._request, tolerance, self._suffices)
         if explored is None:
             return "unsolvable"
         astar, max_cost = explored
