@@ -66,7 +66,7 @@ def test_nearly_the_best_spread():
 
 
 @pytest.mark.usefixtures("impatient")
-class TestWithSymmetries:
+class TestWithEveryTechnique:
     def test_nearly_the_best_spread(self):
         seen = Counter()
 
@@ -78,8 +78,8 @@ class TestWithSymmetries:
         assert seen["symmetries"] >= 4
 
     def test_a_part_of_the_graph_still_gives_k_plans_if_there_are_so_many(self, monkeypatch):
-        monkeypatch.setattr(search, "_EXPLORING", (0, 0))
-        monkeypatch.setattr(search, "_SWAPPING", (0, 1_000_000))
+        monkeypatch.setattr(search, "_EXPLORING", search._Allowance(0, 0))
+        monkeypatch.setattr(search, "_SWAPPING", search._Allowance(0, 1_000_000))
         seen = Counter()
 
         @seeded(EXAMPLES)
@@ -92,8 +92,8 @@ class TestWithSymmetries:
 
 def test_far_plans_are_found_in_a_graph_too_large_to_explore(monkeypatch):
     """Each of 40 lamps is lit by hand or by foot, and the goal does not tell how."""
-    monkeypatch.setattr(search, "_EXPLORING", (0, 1_000_000))
-    monkeypatch.setattr(search, "_SWAPPING", (0, 1_000_000))
+    monkeypatch.setattr(search, "_EXPLORING", search._Allowance(0, 1_000_000))
+    monkeypatch.setattr(search, "_SWAPPING", search._Allowance(0, 1_000_000))
     action = "(:action {} :parameters (?s) :precondition (not (on ?s)) :effect (on ?s))"
     domain = f"(define (domain switches) (:predicates (on ?s) (magic)) {action.format('hand')} {action.format('foot')})"
     plans = ks.diverse(ks.load(domain, switches(40)[1]), 2, quality=1, heuristic="lmcut")

@@ -45,33 +45,35 @@ Propose = Callable[[Sequence[Candidate], bool], Iterable[Candidate]]
 class Choice:
     """Up to k plans at positive distances, of which one is optimal. `best` are those with the best score so far."""
 
-    def __init__(
-        self, k: int, optimum: int, distance: Callable[[Candidate, Candidate], Number], budget: Budget
-    ) -> None:
+    def __init__(self, k: int, distance: Callable[[Candidate, Candidate], Number], budget: Budget) -> None:
         self.k, self.best = k, list[Candidate]()
         # More plans, then a larger spread, then fewer pairs at that distance.
         self.score: tuple[int, Number, int] = (0, 0, 0)
         self.comparisons = 0
-        self._optimum, self._distance, self._budget = optimum, distance, budget
+        self._distance, self._budget = distance, budget
         self._random = random.Random(0)
         # The plans at hand, each with its distances to the others, and how many pairs have each distance.
         self._plans: dict[Candidate, dict[Candidate, Number]] = {}
         self._pairs = Counter[Number]()
         self._tabu = deque[Candidate](maxlen=_TENURE)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self.best) == self.k
+
     def start_again(self) -> None:
         self._plans.clear()
         self._pairs.clear()
 
-    def fill(self, propose: Propose) -> bool:
-        """Add the farthest plan until there are k. False if the proposals run out first."""
-        while len(self._plans) < self.k:
-            if (plan := self._farthest(propose, ())) is None:
+    def fill(self, propose: Propose, optimum: int, most: float = math.inf) -> bool:
+        """Add the farthest plan until there are k, or `most`. False if the proposals run out first."""
+        while len(self._plans) < min(self.k, most):
+            if (plan := self._farthest(propose, optimum, ())) is None:
                 return False
             self._add(plan)
         return True
 
-    def swap(self, propose: Propose) -> bool:
+    def swap(self, propose: Propose, optimum: int) -> bool:
         """Replace one plan, even by a worse one. True if that makes a new `best`."""
         spread, before = min(self._pairs), self.score
         roaming = self._random.random() < _ROAMING
@@ -82,16 +84,16 @@ class Choice:
             if not self._pairs[distance]:
                 del self._pairs[distance]
         self._tabu.append(old)
-        self._add(self._farthest(propose, self._tabu) or old)
+        self._add(self._farthest(propose, optimum, self._tabu) or old)
         return self.score > before
 
-    def _farthest(self, propose: Propose, tabu: Sequence[Candidate]) -> Candidate | None:
+    def _farthest(self, propose: Propose, optimum: int, tabu: Sequence[Candidate]) -> Candidate | None:
         plans = list(self._plans)
-        must_be_optimal = all(plan.cost > self._optimum for plan in plans)
+        must_be_optimal = all(plan.cost > optimum for plan in plans)
         farthest: Candidate | None = None
         reach: Number = 0
         for new in self._budget.watch(propose(plans, must_be_optimal)):
-            if (must_be_optimal and new.cost > self._optimum) or new in self._plans:
+            if (must_be_optimal and new.cost > optimum) or new in self._plans:
                 continue
             nearest: Number = math.inf
             for plan in plans:

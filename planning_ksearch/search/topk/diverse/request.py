@@ -9,11 +9,13 @@ from typing import Any, cast
 
 from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
-from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.checks import Number, function, optional, positive_integer
+from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.request import CostBound
+from planning_ksearch.search.request import BoundedRequest, CostBound
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.diverse.search import Diverse, DiverseOptions
+from planning_ksearch.search.topk.diverse.search import Diverse
+from planning_ksearch.search.topk.plan_sets import PlanSetRequest
 
 
 class DiversePlans(Results[Result]):
@@ -22,7 +24,11 @@ class DiversePlans(Results[Result]):
     spread: Number | None = None
 
 
-class DiverseRequest(DiverseOptions):
+class DiverseRequest(BoundedRequest):
+    k = Option(..., positive_integer, "how many plans", metavar="N", parse=int)
+    loopless = PlanSetRequest.declared["loopless"]
+    distance = Option(None, optional(function))
+
     def check(self) -> None:
         if self.loopless and self.using:
             raise OptionError(
@@ -36,9 +42,9 @@ class DiverseRequest(DiverseOptions):
 
     def _answer(self, problem: Problem[Any], run: Run) -> DiversePlans[Any]:
         def batches() -> Batches[Any]:
-            search = Diverse(self.prepare(problem, run), self)
+            search = Diverse(self.prepare(problem, run), self.k, self.loopless, self.distance)
             try:
-                status = search.search()
+                status = search.search(self)
             except LimitReached as limit:
                 status = limit.status
             except MemoryError:
