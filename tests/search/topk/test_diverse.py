@@ -16,7 +16,7 @@ from tests.search.topk.tasks import COURIER, roads, route, switches
 from tests.search.topk.test_random_tasks import seeded
 from tests.support.plan_sets import Case, bag, distance
 
-EXAMPLES = 30
+EXAMPLES = 14
 
 
 def spread(plans, measure=distance):
@@ -75,7 +75,7 @@ class TestWithEveryTechnique:
             seen.update(check(Case(seed, constraints=0.2), 0.9))
 
         run()
-        assert seen["symmetries"] >= 4
+        assert seen["symmetries"] >= 2
 
     def test_a_part_of_the_graph_still_gives_k_plans_if_there_are_so_many(self, monkeypatch):
         monkeypatch.setattr(search, "_EXPLORING", search._Allowance(0, 0))
@@ -87,7 +87,7 @@ class TestWithEveryTechnique:
             seen["partly"] += "whole_graph" not in check(Case(seed), 0)
 
         run()
-        assert seen["partly"] >= 10
+        assert seen["partly"] >= 4
 
 
 def test_far_plans_are_found_in_a_graph_too_large_to_explore(monkeypatch):

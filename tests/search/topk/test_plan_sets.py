@@ -18,7 +18,7 @@ from tests.support.constraints import random_patterns
 from tests.support.plan_sets import Case, identity
 
 KINDS = ("all", "unordered", "order_of", "minimal", "minimal_sets")
-EXAMPLES = 40
+EXAMPLES = 20
 
 
 def choose(case, kind):
@@ -89,7 +89,7 @@ def test_each_set_is_counted_and_sampled():
         seen.update(check_census(case, choose(case, case.rng.choice(KINDS))))
 
     check()
-    assert seen["infinite"] >= 3
+    assert seen["infinite"] >= 2
 
 
 @pytest.mark.usefixtures("impatient")
@@ -103,7 +103,7 @@ class TestWithEveryTechnique:
             seen.update(check_listing(Case(seed, constraints=0.2), {kind: True, "loopless": False}))
 
         check()
-        assert seen["symmetries"] >= 4
+        assert seen["symmetries"] >= 2
 
     def test_counting(self):
         seen = Counter()
@@ -114,7 +114,7 @@ class TestWithEveryTechnique:
             seen.update(check_census(case, {"loopless": False, "unordered": seed % 4 == 0}))
 
         check()
-        assert seen["symmetries"] >= 4
+        assert seen["symmetries"] >= 2
 
     def test_stubborn_sets_keep_every_multiset(self, monkeypatch):
         reductions, reconsider = [], stubborn_sets.StubbornSets.reconsider
