@@ -36,6 +36,9 @@ class StateSpace:
     goal_count: int
     state_count: int
     def initial_state(self) -> int: ...
+    def expand(self, state: int, /) -> list[tuple[int, int, int]]:
+        """The label, the target and the cost of each edge."""
+    def is_goal(self, state: int, goal: int, /) -> bool: ...
 
 class Heuristic:
     consistent: bool

@@ -39,6 +39,29 @@ nb::tuple map_path(std::span<const Step> path, Item item) {
     return tuple;
 }
 
+void bind_state_space(nb::module_& m) {
+    nb::class_<StateSpace>(m, "StateSpace")
+        .def("initial_state", &StateSpace::initial_state)
+        .def("expand",
+             [](StateSpace& space, StateId state) {
+                 if (state >= space.state_count()) throw nb::index_error();
+                 std::vector<Step> steps;
+                 space.expand(state, steps);
+                 nb::list rows;
+                 for (const Step& step : steps) {
+                     rows.append(nb::make_tuple(step.label, step.state, space.costs()[step.label]));
+                 }
+                 return rows;
+             })
+        .def("is_goal",
+             [](StateSpace& space, StateId state, std::size_t goal) {
+                 if (state >= space.state_count() || goal >= space.goal_count()) throw nb::index_error();
+                 return space.is_goal(state, goal);
+             })
+        .def_prop_ro("goal_count", &StateSpace::goal_count)
+        .def_prop_ro("state_count", &StateSpace::state_count);
+}
+
 void bind_path_batch(nb::module_& m) {
     nb::class_<PathBatch>(m, "PathBatch")
         .def("__len__", &PathBatch::size)
@@ -88,10 +111,7 @@ void bind_base(nb::module_& m) {
         .def_ro("expanded", &Statistics::expanded)
         .def_ro("generated", &Statistics::generated)
         .def_ro("states", &Statistics::states);
-    nb::class_<StateSpace>(m, "StateSpace")
-        .def("initial_state", &StateSpace::initial_state)
-        .def_prop_ro("goal_count", &StateSpace::goal_count)
-        .def_prop_ro("state_count", &StateSpace::state_count);
+    bind_state_space(m);
     nb::class_<Heuristic>(m, "Heuristic")
         .def_prop_ro("consistent", &Heuristic::consistent)
         .def("evaluate", [](Heuristic& heuristic, const std::vector<StateId>& states, nb::handle budget) {
