@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.recognition.answers import Recognition
     from planning_ksearch.search.recognition.request import Recognizer, recognize
     from planning_ksearch.search.results import Results, Statistics
+    from planning_ksearch.search.state_space import StateSpace, state_space
     from planning_ksearch.search.topk.counting import count
     from planning_ksearch.search.topk.diverse.request import diverse
     from planning_ksearch.search.topk.request import top_k
@@ -60,6 +61,7 @@ __all__ = [
     "Recognition",
     "Recognizer",
     "Results",
+    "StateSpace",
     "Statistics",
     "Task",
     "UnsupportedError",
@@ -72,6 +74,7 @@ __all__ = [
     "recognize",
     "register",
     "sample",
+    "state_space",
     "summarize",
     "to_dot",
     "top_k",
@@ -108,6 +111,7 @@ _MODULES = {
     "search.recognition.answers": ("Recognition",),
     "search.recognition.request": ("Recognizer", "recognize"),
     "search.results": ("Results", "Statistics"),
+    "search.state_space": ("StateSpace", "state_space"),
     "output.summary": ("summarize", "to_dot"),
     "search.topk.request": ("top_k",),
 }

@@ -49,6 +49,11 @@ class State(Set[str]):
     def __len__(self) -> int:
         return len(self._changing) + len(self._static)
 
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, State) and other._static is self._static:
+            return self._changing == other._changing
+        return super().__eq__(other)
+
     def __hash__(self) -> int:
         return hash(self._changing)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 from planning_ksearch import grounding, pddl
 from planning_ksearch.errors import LimitReached, OptionError, warn
@@ -47,6 +48,11 @@ class Task(Problem[Plan]):
 
     def __repr__(self) -> str:
         return f"<Task {self._lifted.name!r} of domain {self._lifted.domain_name!r}>"
+
+    def _with_all_atoms(self) -> Self:
+        twin = copy.copy(self)
+        twin._keep_all_atoms, twin._grounded = True, {}
+        return twin
 
     def _ground(
         self,

@@ -1,0 +1,130 @@
+"""A task or a graph as an implicit graph, for searches that are written in Python."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple
+
+from planning_ksearch import _core
+from planning_ksearch.errors import OptionError
+from planning_ksearch.graphs.kind import GraphInstance
+from planning_ksearch.model.estimable import Estimable
+from planning_ksearch.model.path import Edge
+from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
+from planning_ksearch.runtime.checks import Number, flag, integer, name_or_function
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.tasks.task import Task
+
+
+class Successor(NamedTuple):
+    """`action` is as in `Plan.actions`, or for a graph as in `Path.edges`."""
+
+    action: Any
+    state: Any
+    cost: Number
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    """A function from a state to a lower bound on its cost to the goal, which is `math.inf` at a dead end."""
+
+    _estimate: Callable[[Any], Number]
+    consistent: bool
+
+    def __call__(self, state: Any) -> Number:
+        return self._estimate(state)
+
+
+class StateSpace(Generic[Result]):
+    """What `state_space` returns. A state is a set of atoms such as `on a b`, or for a graph a vertex.
+
+    Its methods take the states that it has handed out, and it keeps them all. `goal` is a place in its list of goals.
+    """
+
+    def __init__(self, instance: Estimable[Result], goals: Sequence[Any] | None) -> None:
+        self._instance, self._goals = instance, goals
+        self._states: dict[int, Any] = {}
+        self._ids: dict[Any, int] = {}
+        self.initial = self._state(instance.space.initial_state())
+        for target in instance.targets if isinstance(instance, GraphInstance) else ():
+            if target is not None:
+                self._state(target)
+
+    def successors(self, state: Any) -> list[Successor]:
+        """The action, the next state and the cost of each step from here, always in the same order."""
+        source = self._id(state)
+        return [
+            Successor(self._action(source, label, target), self._state(target), self._instance.cost(units))
+            for label, target, units in self._instance.space.expand(source)
+        ]
+
+    def is_goal(self, state: Any, goal: int = 0) -> bool:
+        return self._instance.space.is_goal(self._id(state), self._checked(goal))
+
+    def heuristic(self, name: HeuristicChoice = "auto", goal: int = 0) -> Heuristic:
+        """One of the heuristics that `top_k` takes. Building it may take a while, so keep it."""
+        heuristic = self._instance.heuristic(name_or_function("the heuristic", name), self._checked(goal))
+
+        def estimate(state: Any) -> Number:
+            [units] = heuristic.evaluate([self._id(state)], self._instance.run.budget)
+            return self._lower_bound(units)
+
+        return Heuristic(estimate, heuristic.consistent)
+
+    def _lower_bound(self, units: int) -> Number:
+        return math.inf if units >= _core.INFINITY else self._instance.cost(units)
+
+    def _action(self, source: int, label: int, target: int) -> Any:
+        edge = self._instance.edge(source, label, target)
+        return (edge.tail, edge.head, edge.key) if isinstance(edge, Edge) else str(edge)
+
+    def _state(self, number: int) -> Any:
+        if number not in self._states:
+            state = self._states[number] = self._instance.state(number)
+            self._ids[state] = number
+        return self._states[number]
+
+    def _id(self, state: Any) -> int:
+        try:
+            return self._ids[state]
+        except (KeyError, TypeError):
+            raise OptionError(f"{state!r} is not a state that this space's initial or successors() gave") from None
+
+    def _checked(self, goal: int) -> int:
+        count = self._instance.space.goal_count
+        if not 0 <= (index := integer("the goal", goal)) < count:
+            raise OptionError(f"the goals are numbered from 0 to {count - 1}, so there is no goal {goal}")
+        return index
+
+
+def state_space(
+    problem: Problem[Result], *, goals: Iterable[Any] | os.PathLike[str] | None = None, keep_all_actions: bool = False
+) -> StateSpace[Result]:
+    """The implicit graph of a task or a graph: `initial`, `successors`, `is_goal` and `heuristic`.
+
+    `goals` replace the problem's own goal, and are as for `one_to_many`. Actions that cannot help any goal are left
+    out, unless `keep_all_actions`.
+
+    >>> from planning_ksearch import load
+    >>> space = state_space(load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
+    ...                          "(define (problem p) (:domain d) (:init) (:goal (on)))"))
+    >>> space.successors(space.initial)
+    [Successor(action='switch', state={on}, cost=1)]
+    >>> space.is_goal(space.initial), space.heuristic("lmcut")(space.initial)
+    (False, 1)
+    """
+    if not isinstance(problem, Problem):
+        raise OptionError(f"expected a task from load() or a graph, not {type(problem).__name__}")
+    run, names, formulas = Run(), None, None
+    if goals is not None:
+        if not (pairs := problem._goals(goals, run.budget)):
+            raise OptionError("there are no goals")
+        names, formulas = zip(*pairs, strict=True)
+    # A user's search may look at any atom, and not only at those that matter to the goal.
+    whole: Problem[Any] = problem._with_all_atoms() if isinstance(problem, Task) else problem
+    instance = whole._prepare(run, goals=formulas, keep_all_actions=flag("keep_all_actions", keep_all_actions))
+    assert isinstance(instance, Estimable)
+    return StateSpace(instance, names)
