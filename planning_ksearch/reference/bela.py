@@ -1,0 +1,126 @@
+"""BELA*, from Linares López and Herman, "Evolving A* to Efficiently Solve the κ Shortest-Path Problem".
+
+A centroid is an edge and a cost. It stands for all paths of that cost which come to the edge optimally: each prefix
+with each suffix. Line numbers are those of Algorithm 2, unless they say otherwise. Where this differs from the paper:
+
+- Lines 10 to 12 never expand the goal, and so miss the paths that pass through it. Here they apply to `TARGET`.
+- Algorithm 1 recurses for ever on a cycle of free edges, and lists all prefixes at once. Here it only sets the
+  g_b-values, and `walks` hands out the paths one at a time.
+- Ties make centroids of tree edges too (Section 5). A path that takes such an edge twice counts at the first time.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from typing import Any
+
+from planning_ksearch.errors import OptionError
+from planning_ksearch.model.problem import HeuristicChoice, Result
+from planning_ksearch.reference.space import TARGET, Edge, Edges, Searchable, Space, Vertex, first_k
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.search.results import Results
+from planning_ksearch.search.state_space import Heuristic
+
+
+def bela_star(
+    problem: Searchable[Result], k: int | None = None, *, heuristic: HeuristicChoice = "auto"
+) -> Results[Result]:
+    """Distinct plans, cheapest first: `k` of them, or as many as are taken. The heuristic must be consistent."""
+    space = Space(problem)
+    if not (h := space.heuristic(heuristic)).consistent:
+        raise OptionError("BELA* needs a consistent heuristic, and this one is only admissible; use k_star")
+    return first_k(space, Bela(space).paths(h), k)
+
+
+class Bela:
+    def __init__(self, space: Space[Any]) -> None:
+        self.space, self.order = space, itertools.count(1)
+        self.closed: dict[Vertex, list[Edge]] = {}  # line 1, with the incoming edges
+        self.centroids: list[tuple[int, int, Edge]] = []  # Z
+        self.g_star: dict[Vertex, int] = {}
+        # The g_b-values of a node, each with the first edges of the suffixes that cost so much.
+        self.g_b: dict[Vertex, dict[int, list[Edge]]] = defaultdict(dict, {TARGET: {0: []}})
+
+    def paths(self, h: Heuristic) -> Iterator[Edges]:
+        s = self.space.initial
+        open_: list[tuple[Number, Number, int, int, Edge]] = [(h(s), h(s), 0, 0, Edge(None, s, 0))]  # line 2
+        while open_ and open_[0][0] < math.inf:  # line 3
+            f, _, _, g, edge = heappop(open_)  # line 4
+            n = edge.head
+            yield from self.use_centroids(f)  # lines 5 to 9
+            if n is TARGET:  # lines 10 to 12
+                self.add_centroid(edge, 0)
+            elif n in self.closed:  # line 13
+                if g < self.g_star[n]:
+                    raise OptionError(f"the heuristic is declared consistent, but {n!r} was expanded too early")
+                self.closed[n].append(edge)  # line 14
+                for g_b in self.g_b[n]:  # lines 15 and 16
+                    self.add_centroid(edge, g_b)
+            else:
+                self.closed[n], self.g_star[n] = [] if n == s else [edge], g  # line 18
+                for child in self.space.edges_with_target(n):  # lines 19 to 21
+                    g_c, h_c = g + child.cost, h(child.head)
+                    heappush(open_, (g_c + h_c, h_c, next(self.order), g_c, child))
+        yield from self.use_centroids(math.inf)  # lines 22 to 26
+
+    def add_centroid(self, edge: Edge, g_b: int) -> None:
+        heappush(self.centroids, (self.g_star[edge.tail] + edge.cost + g_b, next(self.order), edge))
+
+    def use_centroids(self, f: Number) -> Iterator[Edges]:
+        while self.centroids and self.centroids[0][0] <= f:
+            cost, _, edge = heappop(self.centroids)
+            g_b = cost - self.g_star[edge.tail] - edge.cost
+            self.set_g_b(edge, g_b)
+            for prefix in self.prefixes(edge):  # GetPaths
+                for suffix in self.suffixes(edge.head, g_b):
+                    yield *prefix, edge, *suffix
+
+    def is_tree_edge(self, edge: Edge) -> bool:
+        """Definition 2. Any other is a sidetrack edge."""
+        return self.g_star[edge.tail] + edge.cost == self.g_star[edge.head]
+
+    def set_g_b(self, edge: Edge, g_b: int) -> None:
+        """Algorithm 1: carry a g_b-value of the edge's head back along all prefixes, and find new centroids."""
+        pending = [(edge, g_b)]
+        while pending:
+            edge, g_b = pending.pop()
+            n, g_b = edge.tail, g_b + edge.cost
+            if g_b not in self.g_b[n]:  # lines 1 and 2
+                self.g_b[n][g_b] = []
+                for parent in self.closed[n]:  # lines 3 and 8
+                    if self.is_tree_edge(parent):  # lines 9 and 10
+                        pending.append((parent, g_b))
+                    else:  # lines 4 and 5
+                        self.add_centroid(parent, g_b)
+            self.g_b[n][g_b].append(edge)
+
+    def prefixes(self, edge: Edge) -> Iterator[Edges]:
+        """The optimal paths to the edge that do not take it."""
+
+        def back(n: Vertex) -> list[tuple[Edge, Vertex]]:
+            return [(e, e.tail) for e in self.closed[n] if self.is_tree_edge(e) and e is not edge]
+
+        return (walk[::-1] for walk in walks(edge.tail, self.space.initial, back))
+
+    def suffixes(self, n: Vertex, g_b: int) -> Iterator[Edges]:
+        """The paths from n to the target that cost g_b."""
+
+        def forth(place: tuple[Vertex, int]) -> list[tuple[Edge, Any]]:
+            vertex, rest = place
+            return [(e, (e.head, rest - e.cost)) for e in self.g_b[vertex][rest]]
+
+        return walks((n, g_b), (TARGET, 0), forth)
+
+
+def walks(start: Any, end: Any, steps: Callable[[Any], list[tuple[Edge, Any]]]) -> Iterator[Edges]:
+    """Depth first. The oldest step from each place leads towards the end, so no free cycle holds up the next walk."""
+    stack: list[tuple[Any, Edges]] = [(start, ())]
+    while stack:
+        place, walk = stack.pop()
+        if place == end:
+            yield walk
+        stack += [(following, (*walk, edge)) for edge, following in reversed(steps(place))]

@@ -1,0 +1,77 @@
+"""The estimators of each edge, and the cache of their answers, which BEAUTY's runs share."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, Generic
+
+from planning_ksearch._core import INFINITY
+from planning_ksearch.model.problem import Result
+from planning_ksearch.reference.space import Edge, Edges, Searchable, Space
+from planning_ksearch.runtime.checks import Number, exact
+from planning_ksearch.search.estimation.allowance import Allowance
+from planning_ksearch.search.estimation.caller import Caller
+from planning_ksearch.search.estimation.layers import check_listed_actions, resolve
+from planning_ksearch.search.estimation.oracle import Oracle
+from planning_ksearch.search.estimation.progress import Iteration
+from planning_ksearch.search.results import Batches, Results
+
+_UNITS = 10**6  # the default resolution of `estimate`
+_UNKNOWN = -1, INFINITY
+
+
+class Estimates(Generic[Result]):
+    """Bounds are whole units, or `math.inf`."""
+
+    def __init__(self, problem: Searchable[Result], estimators: object, seed: int | None) -> None:
+        layers = resolve(estimators, seed)
+        # Every atom is relevant to an estimator that sees the state, so no action is useless.
+        self.space = space = Space(problem, keep_all_actions=any(layer.reads_state for layer in layers))
+        space.check_one_goal()
+        check_listed_actions(layers, space.instance)
+        self._caller = Caller(layers, Allowance(None, len(layers)), space.run.budget)
+        scale = math.lcm(_UNITS, space.instance.cost_scale)
+        self._oracle = Oracle(space.instance, layers, scale, self._caller, cache=None, monitored=False)
+        self._tightest: dict[Edge, tuple[int, int]] = {}
+        self._used: dict[Edge, int] = defaultdict(int)
+        self._applications = space.run.details["applications"] = [0] * len(layers)
+
+    def lower_bounds(self, edge: Edge) -> Iterator[Number]:
+        """Get-θ and Apply: first the cached bound, if there is one, and then that after each unused estimator."""
+        if edge in self._tightest:
+            yield _or_infinite(self._tightest[edge][0])
+        for layer in range(self._used[edge], len(self._applications)):
+            request = *self.space.in_core(edge), *self._tightest.get(edge, _UNKNOWN)
+            [bounds] = self._oracle.ask(layer, [request])
+            self._used[edge] += 1
+            if bounds is not None:  # a layer need not have an estimator for every edge
+                self._applications[layer] += 1
+                self._tightest[edge] = bounds
+                yield _or_infinite(bounds[0])
+
+    def units(self, name: str, threshold: Number | None) -> Number:
+        return _or_infinite(self._oracle.units(exact(name, threshold, 0)))
+
+    def iteration(self, path: Edges, lower: Number, evaluated: int, pruned: int) -> Iteration[Result]:
+        """For the best path so far, whose edges have had all their estimators."""
+        least, most = (self._number(sum(self._tightest[edge][end] for edge in path)) for end in (0, 1))
+        plan = replace(self.space.result(path), cost=least)
+        return Iteration(plan, self._number(lower), least, (least, most), evaluated, pruned)
+
+    def results(self, iterations: Batches[Iteration[Result]]) -> Results[Iteration[Result]]:
+        def batches() -> Batches[Iteration[Result]]:
+            with closing(self._caller):
+                return (yield from iterations)
+
+        return Results(self.space.run, batches())
+
+    def _number(self, units: Any) -> Number:
+        return self._oracle.number(units)
+
+
+def _or_infinite(units: int) -> Number:
+    return math.inf if units >= INFINITY else units
