@@ -36,7 +36,8 @@ void Permutations::apply_prefixes(std::span<Id> factors, std::span<Label> labels
 void Permutations::apply(Id id, std::span<Label> labels, bool may_tabulate) {
     if (id == kIdentity) return;
     for (; permutations_[id].table == kNone; id = permutations_[id].outer) {
-        if (may_tabulate && (permutations_[id].uses += labels.size()) >= operators_ && !is_full()) {
+        if (may_tabulate) permutations_[id].uses += labels.size();
+        if (may_tabulate && permutations_[id].uses >= operators_ && !is_full()) {
             tabulate(id);
             break;
         }
