@@ -165,6 +165,12 @@ class _FactMapper:
         self._words = [None if atom is None else tuple(atom.split(" ")) for atom in ground.atoms]
         self._facts = {words: fact for fact, words in enumerate(self._words) if words is not None}
         self._variable_of = [facts for facts in self._variables for _ in facts]
+        self._about: dict[str, list[tuple[str, ...]]] = defaultdict(list)
+        self._identity: dict[int, int] = {}
+        for words, fact in self._facts.items():
+            self._assign(self._identity, fact, fact)
+            for name in words[1:]:
+                self._about[name].append(words)
         self._bodies: dict[int, list[Sequence[int]]] = defaultdict(list)
         for axiom in ground.axioms:
             if self._words[axiom.head] is None:
@@ -173,13 +179,12 @@ class _FactMapper:
 
     def image(self, objects: dict[str, str]) -> list[int] | None:
         """None if there is no such permutation, or if it moves no fact."""
-        image: dict[int, int] = {}
-        for fact, words in enumerate(self._words):
-            if words is not None:
-                target = self._facts.get((words[0], *(objects.get(name, name) for name in words[1:])))
-                if target is None:
-                    return None
-                self._assign(image, fact, target)
+        image = dict(self._identity)
+        for words in (words for name in objects for words in self._about[name]):
+            target = self._facts.get((words[0], *(objects.get(name, name) for name in words[1:])))
+            if target is None:
+                return None
+            self._assign(image, self._facts[words], target)
         # An auxiliary variable is known by its rules, once all that they read is mapped.
         pending = list(self._bodies)
         while ready := [head for head in pending if all(f in image for body in self._bodies[head] for f in body)]:
@@ -196,5 +201,5 @@ class _FactMapper:
         image[fact] = target
         for end in (0, -1):
             source, goal = self._variable_of[fact][end], self._variable_of[target][end]
-            if source not in image and self._words[source] is None and self._words[goal] is None:
+            if self._words[source] is None and self._words[goal] is None:
                 image[source] = goal

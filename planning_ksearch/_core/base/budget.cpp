@@ -17,6 +17,10 @@ struct Meter {
     std::int64_t last_check_ms = 0;
     BudgetScope* scope = nullptr;
 };
+// A shared library otherwise calls a function to find it, which takes as long as the rest of spend().
+#ifdef __GLIBC__
+[[gnu::tls_model("initial-exec")]]
+#endif
 thread_local Meter meter;
 
 void check_if_due(Meter& m) {
