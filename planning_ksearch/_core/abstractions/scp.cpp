@@ -21,26 +21,31 @@ class Scp final : public Heuristic {
     Scp(const PlanningSpace& space, Cost unit, const std::vector<const Partition*>& partitions,
         const std::vector<SharedProjection>& detectors)
         : space_(space), unit_(unit) {
-        std::vector<const Projection*> projections;
-        std::unordered_map<const Projection*, std::size_t> first_row;
-        const auto enrol = [&](const SharedProjection& projection) {
-            if (first_row.emplace(projection.get(), 0).second) projections.push_back(projection.get());
-        };
-        std::ranges::for_each(detectors, enrol);
+        std::unordered_map<const Projection*, std::size_t> users;
         for (const Partition* partition : partitions) {
-            for (const Partition::Table& table : partition->tables()) enrol(table.projection);
+            for (const Partition::Table& table : partition->tables()) ++users[table.projection.get()];
         }
-        for (const Projection* projection : projections) first_row[projection] = add_rows(*projection);
+        const auto shared = [&](const Projection& projection) {
+            return users[&projection] > (projection.size < kSmall ? 1 : kLanes / 4);
+        };
+        std::unordered_map<const Projection*, std::size_t> first_row;
         for (std::size_t lane = 0; lane < partitions.size(); ++lane) {
             for (const auto& [projection, distances] : partitions[lane]->tables()) {
-                Row* rows = &rows_[first_row[projection.get()]];
-                for (std::size_t s = 0; s < distances.size(); ++s) {
-                    if (distances[s] != kDead) rows[s][lane] += static_cast<Lane>(distances[s]);
-                }
-                spend(3 * static_cast<Work>(distances.size()));
+                if (!shared(*projection)) continue;
+                const auto [entry, added] = first_row.emplace(projection.get(), rows_.size());
+                if (added) enrol(rows_, *projection, Row{kDeadRow});
+                fill(distances, [&, first = entry->second](std::size_t s) -> Lane& { return rows_[first + s][lane]; });
             }
         }
-        index_variables(projections);
+        ends_.push_back(current_.size());
+        for (std::size_t lane = 0; lane < std::max<std::size_t>(partitions.size(), 1); ++lane) {
+            for (const SharedProjection& detector : detectors) {
+                if (lane == 0 && !users.contains(detector.get())) enrol(cells_, *detector, kDeadRow);
+            }
+            if (lane < partitions.size()) add_own_tables(*partitions[lane], first_row);
+            ends_.push_back(current_.size());
+        }
+        index_variables();
     }
 
     Cost evaluate(StateId state) override {
@@ -59,10 +64,19 @@ class Scp final : public Heuristic {
 
         Row sums{};
         Lane first = 0;
-        for (const std::uint32_t index : current_) {
-            const Row& row = rows_[index];
+        for (std::size_t i = 0; i < ends_[0]; ++i) {
+            const Row& row = rows_[current_[i]];
             first = std::max(first, row[0]);
             for (std::size_t lane = 0; lane < kLanes; ++lane) sums[lane] += row[lane];
+        }
+        for (std::size_t lane = 0; lane + 1 < ends_.size(); ++lane) {
+            Lane sum = 0;
+            for (std::size_t i = ends_[lane]; i < ends_[lane + 1]; ++i) {
+                const Lane cell = cells_[current_[i]];
+                first = std::max(first, cell);
+                sum += cell;
+            }
+            sums[lane] += sum;
         }
         if (first == kDeadRow) return kInfinity;
         Lane best = 0;
@@ -76,12 +90,15 @@ class Scp final : public Heuristic {
   private:
     using Row = std::array<Lane, kLanes>;
     static constexpr Lane kDeadRow = std::numeric_limits<Lane>::max();
+    // Rows of so few abstract states stay in the cache.
+    static constexpr std::size_t kSmall = 1000;
     struct Tracked {
         Field field;
         std::uint32_t value;
     };
 
-    void index_variables(const std::vector<const Projection*>& projections) {
+    void index_variables() {
+        const std::vector<const Projection*> projections = std::move(projections_);
         std::vector<std::uint32_t> position(space_.task().state_variable_count(), kNone);
         for (std::size_t p = 0; p < projections.size(); ++p) {
             for (const auto& axis : projections[p]->axes) {
@@ -95,24 +112,46 @@ class Scp final : public Heuristic {
         }
     }
 
-    std::size_t add_rows(const Projection& projection) {
-        const std::size_t first = rows_.size();
+    template <class Entry>
+    void enrol(Array<Entry>& entries, const Projection& projection, Entry dead) {
+        const std::size_t first = entries.size();
         if (first + projection.size >= kMaxId) throw std::bad_alloc();
-        rows_.resize(first + projection.size);
+        entries.resize(first + projection.size);
         for (std::size_t s = 0; s < projection.size; ++s) {
-            if (projection.distances[s] == kDead) rows_[first + s][0] = kDeadRow;
+            if (projection.distances[s] == kDead) entries[first + s] = dead;
         }
         current_.push_back(static_cast<std::uint32_t>(first));
-        spend(10 * static_cast<Work>(projection.size));
-        return first;
+        projections_.push_back(&projection);
+        spend(static_cast<Work>((2 + sizeof(Entry) / 4) * projection.size));
+    }
+
+    template <class Place>
+    static void fill(const Distances& distances, Place place) {
+        for (std::size_t s = 0; s < distances.size(); ++s) {
+            if (distances[s] != kDead) place(s) += static_cast<Lane>(distances[s]);
+        }
+        spend(3 * static_cast<Work>(distances.size()));
+    }
+
+    void add_own_tables(const Partition& partition, const std::unordered_map<const Projection*, std::size_t>& in_rows) {
+        for (const auto& [projection, distances] : partition.tables()) {
+            if (in_rows.contains(projection.get())) continue;
+            const std::size_t first = cells_.size();
+            enrol(cells_, *projection, kDeadRow);
+            fill(distances, [&](std::size_t s) -> Lane& { return cells_[first + s]; });
+        }
     }
 
     const PlanningSpace& space_;
     Cost unit_;
     Array<Row> rows_;
-    std::vector<Tracked> variables_;      // those in any pattern, as in the last state
-    Array<std::uint32_t> strides_;        // by tracked variable and projection; 0 outside the pattern
-    std::vector<std::uint32_t> current_;  // by projection: the last state's row
+    Array<Lane> cells_;
+    // Tables come in runs that end here: first those with rows, then each partitioning's own.
+    std::vector<std::size_t> ends_;
+    std::vector<const Projection*> projections_;  // by table, until the variables are indexed
+    std::vector<Tracked> variables_;              // those in any pattern, as in the last state
+    Array<std::uint32_t> strides_;                // by tracked variable and table; 0 outside the pattern
+    std::vector<std::uint32_t> current_;          // by table: the last state's row or cell
 };
 
 template <class Lane, class... Arguments>

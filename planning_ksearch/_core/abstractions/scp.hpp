@@ -1,7 +1,7 @@
 // The maximum over several saturated cost partitionings.
 //
-// An abstract state has one row with its distance in every partitioning, so one vector addition per projection serves
-// them all.
+// Where many partitionings use a projection, an abstract state has one row with its distance in each, so that one
+// vector addition serves them all. Other rows would be mostly zeros, so each partitioning keeps those tables by itself.
 #pragma once
 
 #include "abstractions/partition.hpp"
