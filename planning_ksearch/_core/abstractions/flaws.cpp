@@ -19,13 +19,11 @@ std::vector<std::uint32_t> abstract_plan(const Projection& projection, const Cos
         nodes[goal].distance = 0;
         queue.push(0, goal);
     }
-    Projection::Values values{};
     while (!queue.empty()) {
         const RadixQueue::Entry entry = queue.pop();
         if (entry.cost >= nodes[start].distance) break;
         if (entry.cost > nodes[entry.id].distance) continue;
-        projection.decode(entry.id, values);
-        const Work work = projection.for_each_into(values, [&](const Projection::Regression& regression) {
+        const Work work = projection.for_each_into(entry.id, [&](const Projection::Regression& regression) {
             const std::uint32_t source = entry.id + static_cast<std::uint32_t>(regression.offset);
             const Cost reached = entry.cost + kStepsPerUnit * costs[regression.group] + 1;
             Node& node = nodes[source];
@@ -37,7 +35,7 @@ std::vector<std::uint32_t> abstract_plan(const Projection& projection, const Cos
                 node.via = regression;
             }
         });
-        spend(2 * work + 30 + 8 * static_cast<Work>(projection.axes.size()));
+        spend(2 * work + 40);
     }
     std::vector<std::uint32_t> plan;
     for (std::uint32_t s = start; nodes[s].via.group != kNone; s -= static_cast<std::uint32_t>(nodes[s].via.offset)) {

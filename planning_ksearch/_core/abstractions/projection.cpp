@@ -1,5 +1,7 @@
 #include "abstractions/projection.hpp"
 
+#include <memory>
+
 #include "base/radix_queue.hpp"
 
 namespace ksearch {
@@ -12,6 +14,25 @@ void tally(Work& owed, Work work) {
 }
 
 }  // namespace
+
+void Projection::match_halves() {
+    if (matches.words() > 8 + axes.size() * axes.size()) return;
+    const auto rows = [&](const Axis& axis) { return axis.stride + size / axis.stride; };
+    const auto split = std::ranges::min_element(axes, {}, rows);
+    low_size = split->stride;
+    halves = BitMatrix(rows(*split), regressions.size());
+    Values values{};
+    for (std::uint32_t row = 0; row < rows(*split); ++row) {
+        const bool low = row < low_size;
+        decode(low ? row : (row - low_size) * low_size, values);
+        std::ranges::fill(halves[row], ~Word{0});
+        for (auto axis = low ? axes.begin() : split; axis != (low ? split : axes.end()); ++axis) {
+            intersect(halves[row], matches[axis->first_row + values[axis - axes.begin()]]);
+        }
+        spend(static_cast<Work>(axes.size() * (4 + halves.words())));
+    }
+    matches = {};
+}
 
 Costs Projection::group_costs(const Costs& costs) const {
     Costs cheapest(groups.size(), kMaxDistance);
@@ -27,8 +48,9 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     constexpr Distance kExcluded = -1;
     Distances table(size);
     for (std::uint32_t s = 0; s < size; ++s) table[s] = distances[s] == kDead ? kExcluded : kDead;
-    thread_local RadixQueue reused;
-    RadixQueue& queue = reused;
+    // Behind a pointer, or the compiler finds the thread's copy again at each use.
+    thread_local const auto reused = std::make_unique<RadixQueue>();
+    RadixQueue& queue = *reused;
     queue.clear();
     for (const std::uint32_t goal : goals) {
         table[goal] = 0;
@@ -36,7 +58,7 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     }
     spend(2 * static_cast<Work>(size));
     Distance cap = kDead;
-    Values values{};
+    std::vector<std::uint32_t> improved(regressions.size() + 1);
     Work owed = 0;
     while (!queue.empty()) {
         const RadixQueue::Entry entry = queue.pop();
@@ -46,16 +68,18 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
             cap = distance;
             break;
         }
-        decode(entry.id, values);
-        const Work work = for_each_into(values, [&](const Regression& regression) {
+        // Whether a transition improves anything cannot be predicted, so it takes no branch.
+        std::uint32_t* end = improved.data();
+        const Work work = for_each_into(entry.id, [&](Regression regression) {
             const std::uint32_t source = entry.id + static_cast<std::uint32_t>(regression.offset);
             const Distance reached = std::min(distance + costs[regression.group], kMaxDistance);
-            if (reached < table[source]) {
-                table[source] = reached;
-                queue.push(reached, source);
-            }
+            const Distance old = table[source];
+            table[source] = std::min(old, reached);
+            *end = source;
+            end += reached < old ? 1 : 0;
         });
-        tally(owed, work + 20 + 3 * static_cast<Work>(axes.size()));
+        for (const std::uint32_t source : std::span(improved.data(), end)) queue.push(table[source], source);
+        tally(owed, work + 20);
     }
     for (Distance& distance : table) distance = distance == kExcluded ? kDead : std::min(distance, cap);
     spend(owed);
@@ -64,14 +88,13 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
 
 Costs Projection::saturate(const Distances& table) const {
     Costs least(groups.size(), -kDead);
-    Values values{};
     Work owed = 0;
-    for (std::uint32_t target = 0; target < size; ++target, increment(values)) {
+    for (std::uint32_t target = 0; target < size; ++target) {
         const Distance distance = table[target];
         if (distance == kDead) continue;
-        tally(owed, for_each_into(values, [&](const Regression& regression) {
+        tally(owed, for_each_into(target, [&](const Regression& regression) {
                   const Distance from = table[target + static_cast<std::uint32_t>(regression.offset)];
-                  if (from != kDead) least[regression.group] = std::max(least[regression.group], from - distance);
+                  least[regression.group] = std::max(least[regression.group], from == kDead ? -kDead : from - distance);
               }));
     }
     for (std::size_t group = 0; group < least.size(); ++group) {

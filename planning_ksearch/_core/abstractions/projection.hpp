@@ -46,6 +46,9 @@ struct Projection {
     BitMatrix matches;  // by value of an axis: the regressions that allow it in their target
     // Each regression fixes the value of at least one axis, and they are sorted by it.
     std::vector<std::uint32_t> by_pivot;
+    // Unless there are many regressions: `matches` for all of the first axes at once, and then for all the others.
+    BitMatrix halves;
+    std::uint32_t low_size = 0;  // the first axes have this many assignments; 0 without halves
     Array<std::uint32_t> goals;
     Distances distances;  // under the task's own costs
     Costs needs;          // by group: the least cost that keeps those distances
@@ -69,10 +72,27 @@ struct Projection {
         return i;
     }
 
-    // Calls visit(regression) for every transition into the state with these values. Returns the work done.
+    void match_halves();
+    // Calls visit(regression) for every transition into the state. Returns the work done.
     template <class Visit>
-    Work for_each_into(const Values& values, Visit visit) const {
-        Work work = 10;
+    Work for_each_into(std::uint32_t state, Visit visit) const {
+        if (low_size == 0) return for_each_by_pivot(state, visit);
+        const ConstBits low = halves[state % low_size];
+        const ConstBits high = halves[low_size + state / low_size];
+        auto work = static_cast<Work>(6 + low.size());
+        for (std::size_t w = 0; w < low.size(); ++w) {
+            for_each_bit(low[w] & high[w], 64 * w, [&](std::uint32_t r) {
+                visit(regressions[r]);
+                work += 3;
+            });
+        }
+        return work;
+    }
+    template <class Visit>
+    Work for_each_by_pivot(std::uint32_t state, Visit visit) const {
+        Values values;
+        decode(state, values);
+        auto work = static_cast<Work>(10 + 3 * axes.size());
         const auto scan = [&](std::size_t begin, std::size_t end) {
             for (std::size_t w = begin / 64; 64 * w < end; ++w) {
                 Word word = ~Word{0};
@@ -86,10 +106,6 @@ struct Projection {
                 });
             }
         };
-        if (matches.words() <= axes.size()) {
-            scan(0, regressions.size());
-            return work;
-        }
         for (std::size_t i = 0; i < axes.size(); ++i) {
             const std::uint32_t row = axes[i].first_row + values[i];
             if (by_pivot[row] < by_pivot[row + 1]) scan(by_pivot[row], by_pivot[row + 1]);

@@ -355,6 +355,7 @@ std::shared_ptr<Projection> Projector::project(const std::vector<Variable>& patt
     }
     spend(10'000);
     if (!Builder(*this, *projection, max_regressions).build()) return nullptr;
+    projection->match_halves();
     mark_states(*projection);
     projection->distances = projection->solve(projection->group_costs(costs_), kNone);
     return projection;
