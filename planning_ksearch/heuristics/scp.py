@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import count, islice
 from typing import NamedTuple
 
 from planning_ksearch import _core
@@ -22,6 +23,9 @@ _MAX_DETECTORS = 200
 _WORK_PER_STATE = 8_000
 _MAX_SIZE = 500_000
 _SYSTEMATIC_SIZE = 20_000
+# A round may hold one distance for this many bytes of the memory limit, which comes to a third of that.
+_BYTES_PER_DISTANCE = 12
+_USUAL_MEMORY = 8 << 30
 
 
 class _Order(NamedTuple):
@@ -42,6 +46,9 @@ class CostPartitioning:
         self._samples = abstractions.Samples([])
         self._fresh = 0  # the first samples, which the latest round brought
         self._dead: set[int] = set()
+        # To a power of two, since what is left of a limit differs a little from run to run.
+        memory = 2 ** round(math.log2(min(budget.memory_limit or _USUAL_MEMORY, _USUAL_MEMORY)))
+        self._room = int(memory) // _BYTES_PER_DISTANCE
 
     def heuristic(self, space: _core.planning.PlanningSpace) -> _core.Heuristic:
         partitions = [order.partition for order in self._orders]
@@ -55,15 +62,26 @@ class CostPartitioning:
         self._states, self._fresh = states + older, len(states)
         self._samples = abstractions.Samples(self._states)
         self._dead = {i for detector in self._detectors for i in detector.dead(self._samples)}
-        max_size = min(max(allowance // _WORK_PER_STATE, 500), _MAX_SIZE)
+        max_size = min(max(allowance // _WORK_PER_STATE, 500), _MAX_SIZE, self._room // 100)
 
         candidates = list(self._orders)
         candidates.append(self._systematic(min(max_size, _SYSTEMATIC_SIZE), _core.spent() + allowance * 25 // 100))
-        candidates += self._refined(max_size, _core.spent() + allowance * 35 // 100)
-        candidates += self._greedy(_core.spent() + allowance * 40 // 100)
+        until = _core.spent() + allowance * 35 // 100
+        candidates += self._take(self._refined(max_size, until), until, self._room // 6)
+        candidates += self._take(self._greedy(), _core.spent() + allowance * 40 // 100, self._room // 3)
         self._orders = self._select(candidates)
         used = {pattern for order in self._orders for pattern in order.patterns}
         self._pool = {pattern: projection for pattern, projection in self._pool.items() if pattern in used}
+
+    def _take(self, orders: Iterator[_Order], until: int, room: int) -> Iterator[_Order]:
+        """At least one, and more while the work and the room for their distances last."""
+        for order in islice(orders, 4 * abstractions.MAX_PARTITIONS):
+            yield order
+            if _core.spent() >= until or (room := room - self._size(order)) <= 0:
+                return
+
+    def _size(self, order: _Order) -> int:
+        return sum(self._pool[pattern].size for pattern in order.patterns)
 
     def _offer(self, order: _Order, pattern: Pattern, projection: abstractions.Projection) -> bool:
         """Keep a projection if the costs that `order` has left give it something to say."""
@@ -94,10 +112,9 @@ class CostPartitioning:
                 self._offer(order, pattern, projection)
         return order
 
-    def _refined(self, max_size: int, until: int) -> list[_Order]:
+    def _refined(self, max_size: int, until: int) -> Iterator[_Order]:
         """Orders of patterns that are each refined under the costs that the earlier ones leave."""
-        orders: list[_Order] = []
-        while _core.spent() < until and len(orders) < 4 * abstractions.MAX_PARTITIONS:
+        while True:
             order, sample = self._new_order(), self._rng.randrange(self._fresh)
             size = max(100, max_size >> self._rng.choice((0, 0, 2, 4, 6)))
             covered: set[int] = set()
@@ -108,31 +125,28 @@ class CostPartitioning:
                 found = self._patterns.refine(goal, order.partition, self._samples, sample, size, until, self._rng)
                 if found is not None and self._offer(order, *found):
                     covered.update(found[0])
-            orders.append(order)
-        return orders
+            yield order
 
-    def _greedy(self, until: int) -> list[_Order]:
+    def _greedy(self) -> Iterator[_Order]:
         """For one sample after another, the order that puts first what gives it most and takes least from others."""
         patterns, projections = list(self._pool), list(self._pool.values())
         stolen = self._projector.stolen_costs(projections, self._budget)
-        orders: list[_Order] = []
-        while not orders or (_core.spent() < until and len(orders) < 4 * abstractions.MAX_PARTITIONS):
+        for turn in count():
             sample = self._rng.randrange(self._fresh)
-            noise = 0.0 if len(orders) % 4 < 2 else 1.0
+            noise = 0.0 if turn % 4 < 2 else 1.0
             scores = [
                 projection.distance(self._samples, sample) / max(1, taken) * (1 + noise * self._rng.random())
                 for projection, taken in zip(projections, stolen, strict=True)
             ]
             ranking = sorted(range(len(patterns)), key=scores.__getitem__, reverse=True)
             order = self._new_order()
-            if len(orders) % 2 == 0:
+            if turn % 2 == 0:
                 # First only what the sample needs, then all that is left: the saturator perim*.
                 for i in ranking:
                     if scores[i] and order.partition.add_for(projections[i], self._samples, sample, self._budget):
                         order.patterns.append(patterns[i])
             order.patterns.extend(patterns[i] for i in ranking if order.partition.add(projections[i], self._budget))
-            orders.append(order)
-        return orders
+            yield order
 
     def _select(self, candidates: list[_Order]) -> list[_Order]:
         """Greedily, those that add most to the maximum over the samples."""
@@ -142,7 +156,8 @@ class CostPartitioning:
         best, chosen = [0] * len(alive), list[_Order]()
         # A gain can only fall as others are chosen, so an old one is an upper bound.
         gains = dict.fromkeys(range(len(rows)), math.inf)
-        while gains and len(chosen) < abstractions.MAX_PARTITIONS:
+        room = self._room // 4
+        while gains and len(chosen) < abstractions.MAX_PARTITIONS and (room > 0 or not chosen):
             self._budget.check()
             top = max(gains, key=gains.__getitem__)
             raised = list(map(max, best, rows[top]))
@@ -152,6 +167,7 @@ class CostPartitioning:
             elif gain > 0 or not chosen:
                 best = raised
                 chosen.append(candidates[top])
+                room -= self._size(chosen[-1])
                 del gains[top]
             else:
                 break
