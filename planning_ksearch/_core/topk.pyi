@@ -42,9 +42,9 @@ class Loops(enum.Enum):
     FORBIDDEN = 2
 
 class Farthest:
-    def __init__(self, astar: AStar, max_cost: int, actions: Actions, loopless: bool, budget: Budget, /) -> None: ...
+    def __init__(self, astar: AStar, max_cost: int, actions: Actions, budget: Budget, /) -> None: ...
     def search(
-        self, others: Sequence[Sequence[int]], max_cost: int, width: int, count: int, budget: Budget, /
+        self, others: Sequence[Sequence[int]], max_cost: int, width: int, count: int, loopless: bool, budget: Budget, /
     ) -> PathBatch:
         """Up to `count` plans, those farthest from the actions of the `others` first."""
     def take_dropped(self) -> bool:

@@ -117,14 +117,13 @@ void bind_plan_sets(nb::module_& m) {
 void bind_diverse(nb::module_& m) {
     nb::class_<Farthest>(m, "Farthest")
         .def("__init__",
-             [](Farthest* self, AStar& astar, Cost max_cost, const std::shared_ptr<Actions>& actions, bool loopless,
-                nb::handle budget) {
-                 unlocked(budget, [&] { new (self) Farthest(astar, max_cost, actions, loopless); });
-             })
+             [](Farthest* self, AStar& astar, Cost max_cost, const std::shared_ptr<Actions>& actions,
+                nb::handle budget) { unlocked(budget, [&] { new (self) Farthest(astar, max_cost, actions); }); })
         .def("search",
              [](Farthest& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
-                std::size_t count, nb::handle budget) {
-                 return unlocked(budget, [&] { return farthest.search({std::move(others), max_cost, width, count}); });
+                std::size_t count, bool loopless, nb::handle budget) {
+                 return unlocked(
+                     budget, [&] { return farthest.search({std::move(others), max_cost, width, count, loopless}); });
              })
         .def("take_dropped", &Farthest::take_dropped);
     nb::class_<Scout>(m, "Scout")

@@ -2,8 +2,8 @@
 
 namespace ksearch {
 
-Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions, bool loopless)
-    : graph_(astar, max_cost), actions_(std::move(actions)), loopless_(loopless), barred_(graph_.nodes.size()) {
+Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions)
+    : graph_(astar, max_cost), actions_(std::move(actions)), barred_(graph_.nodes.size()) {
     // Nearly free actions would otherwise allow plans of any length.
     most_choices_ = 32;
     for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.closer(at)) {
@@ -56,10 +56,10 @@ void Farthest::expand(std::uint32_t id, const Wish& wish) {
     };
     ++stamp_;
     for_each_earlier([&](const Prefix& earlier) {
-        if (loopless_ || earlier.cost == prefix.cost) barred_[earlier.node] = stamp_;
+        if (wish.loopless || earlier.cost == prefix.cost) barred_[earlier.node] = stamp_;
         if (earlier.row != kNone) ++taken_[earlier.row];
     });
-    choose_arcs(prefix, wish.max_cost);
+    choose_arcs(prefix, wish);
     if (graph_.space->merges_states()) {
         for_each_earlier([&](const Prefix& earlier) {
             const StateId source = earlier.parent == kNone ? kNone : graph_.nodes[prefixes_[earlier.parent].node].state;
@@ -86,14 +86,14 @@ void Farthest::expand(std::uint32_t id, const Wish& wish) {
     spend(static_cast<Work>(100 + 6 * steps_ + arcs_.size() * (150 + 3 * others_)));
 }
 
-void Farthest::choose_arcs(const Prefix& prefix, Cost max_cost) {
+void Farthest::choose_arcs(const Prefix& prefix, const Wish& wish) {
     const PlanGraph::Node& node = graph_.nodes[prefix.node];
     arcs_.clear();
     for (std::uint32_t id = node.first_arc; id != kNone; id = graph_.arcs[id].next) {
         const PlanGraph::Arc& arc = graph_.arcs[id];
         const Cost cost = graph_.cost(arc);
-        if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > max_cost) continue;
-        if (loopless_ ? barred_[arc.to] == stamp_ : cost == 0 && leads_back(arc.to)) continue;
+        if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > wish.max_cost) continue;
+        if (wish.loopless ? barred_[arc.to] == stamp_ : cost == 0 && leads_back(arc.to)) continue;
         if (steps_ < most_choices_ || id == node.shortest_arc) arcs_.push_back(id);
     }
     labels_.clear();

@@ -22,10 +22,10 @@ class Farthest {
         Cost max_cost;      // at least the optimum
         std::size_t width;  // of the beam, for each share of slack
         std::size_t count;  // of plans
+        bool loopless;      // as the search sees states, which may have monitors or be merged
     };
 
-    // With `loopless`, the space must have neither monitors nor merged states.
-    Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions, bool loopless);
+    Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions);
 
     // Plans with different multisets, the farthest first. Each call breaks ties in another way.
     PathBatch search(const Wish& wish);
@@ -53,7 +53,7 @@ class Farthest {
 
     void tabulate(const Wish& wish);
     void expand(std::uint32_t id, const Wish& wish);
-    void choose_arcs(const Prefix& prefix, Cost max_cost);
+    void choose_arcs(const Prefix& prefix, const Wish& wish);
     [[nodiscard]] bool leads_back(std::uint32_t node) const;
     void select(const Wish& wish);
     [[nodiscard]] std::uint32_t shared(const Candidate& candidate, std::size_t other) const;
@@ -62,7 +62,7 @@ class Farthest {
 
     PlanGraph graph_;
     std::shared_ptr<Actions> actions_;
-    bool loopless_;
+
     std::size_t most_choices_ = 0;  // after so many steps a prefix takes the shortest way
     bool dropped_ = false;
     Word lots_ = 0;

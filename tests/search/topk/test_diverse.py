@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import random
 from collections import Counter
 
 import networkx as nx
@@ -182,3 +183,11 @@ def test_the_command_shows_how_each_plan_differs_from_the_first(capsys, tmp_path
     printed = capsys.readouterr()
     assert printed.out.count(";   + (") == sum(len(plan["added"]) for plan in answer["plans"]) > 0
     assert f"3 plans with spread {answer['spread']:.2f}" in printed.err
+
+
+def test_the_slack_goes_into_other_routes_and_not_only_into_loops():
+    grid, rng = nx.grid_2d_graph(60, 60), random.Random(1)
+    nx.set_edge_attributes(grid, {edge: rng.randint(10, 1000) for edge in grid.edges}, "weight")
+    paths = ks.diverse(ks.Graph(grid, (0, 0), (59, 59)), 3)
+    assert len(list(paths)) == 3
+    assert paths.spread > 0.8

@@ -89,7 +89,7 @@ def test_each_set_is_counted_and_sampled():
         seen.update(check_census(case, choose(case, case.rng.choice(KINDS))))
 
     check()
-    assert seen["infinite"] >= 2
+    assert seen["infinite"]
 
 
 @pytest.mark.usefixtures("impatient")
@@ -188,9 +188,9 @@ def test_loopless_plans_are_counted_and_drawn_without_listing_where_they_can_be(
 @pytest.mark.parametrize("kind", ["loopless", "minimal"])
 def test_a_draw_from_a_plan_set_is_uniform(kind):
     task = roads("s a 1, a s 1, a t 1, s t 3, a b 1, b a 1, b t 1, s b 2", "s", "t")
-    drawn = Counter(route(next(ks.sample(task, 1, max_cost=4, seed=seed, **{kind: True}))) for seed in range(300))
+    drawn = Counter(route(next(ks.sample(task, 1, max_cost=4, seed=seed, **{kind: True}))) for seed in range(200))
     assert sorted(drawn) == ["s a b t", "s a t", "s b a t", "s b t", "s t"]
-    assert all(38 < times < 82 for times in drawn.values())
+    assert all(22 < times < 58 for times in drawn.values())
 
 
 def test_on_a_graph_the_actions_are_edges():

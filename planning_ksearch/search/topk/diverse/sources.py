@@ -35,12 +35,15 @@ class Explored:
 
     @cached_property
     def beam(self) -> _core.topk.Farthest:
-        return _core.topk.Farthest(self._astar, self._max_cost, self.plans.actions, self.plans.loopless, self._budget)
+        return _core.topk.Farthest(self._astar, self._max_cost, self.plans.actions, self._budget)
 
     def farthest(self, others: Sequence[Candidate], optimal: bool, width: int) -> list[Candidate]:
         """With no others, plans at random."""
         taken, bound = [plan.actions for plan in others], self.optimum if optimal else self._max_cost
-        return self._candidates(self.beam.search(taken, bound, width, _PROPOSALS, self._budget))
+        # A beam that may loop tends to spend the slack on that, and has none left for another route.
+        kinds = [self.plans.loopless] if self.plans.loopless or bound == self.optimum else [True, False]
+        batches = (self.beam.search(taken, bound, width, _PROPOSALS, loopless, self._budget) for loopless in kinds)
+        return [plan for batch in batches for plan in self._candidates(batch)]
 
     def listed(self, plan_set: PlanSet) -> Iterator[Candidate]:
         """Cheapest first, as far as they are proved without further search."""
