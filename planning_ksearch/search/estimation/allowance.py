@@ -31,7 +31,7 @@ class Allowance:
 
     def pay(self, index: int, calls: int) -> None:
         with self._lock:
-            if calls > self.left(index):
+            if self.limited and calls > self.left(index):
                 raise LimitReached("budget")
             self.calls[index] += calls
 

@@ -19,6 +19,7 @@ Request = tuple[int, int, int, int, int]
 Units = tuple[int, int] | None
 
 _LARGEST = 1 << 56
+_NO_BOUNDS = (str, bytes, set, frozenset, dict)
 
 
 @dataclass(slots=True)
@@ -42,8 +43,10 @@ class Reader:
     def read(self, question: Question, raw: Any) -> Answer:
         if raw is None:
             return None
+        if type(raw) is int and raw >= 0:
+            return raw, math.inf
         try:
-            if isinstance(raw, str | bytes | set | frozenset | dict):
+            if isinstance(raw, _NO_BOUNDS):
                 raise TypeError
             lower, upper = raw if isinstance(raw, tuple) or getattr(raw, "ndim", isinstance(raw, list)) else (raw, None)
             lower, upper = _exact(lower), math.inf if upper is None else _exact(upper)
@@ -58,7 +61,7 @@ class Reader:
     def round(self, question: Question, answer: Answer) -> Units:
         if answer is None:
             return None
-        lower, upper = (INFINITY if bound == math.inf else round(bound * self.scale) for bound in answer)
+        lower, upper = _units(answer[0], self.scale), _units(answer[1], self.scale)
         if lower >= _LARGEST and answer[0] != math.inf:
             fault = f"returned a bound above {_LARGEST / self.scale:.3g}, which overflows; choose a coarser resolution"
             raise self.error(question, fault)
@@ -88,13 +91,21 @@ class Reader:
 
 
 def _exact(value: Any) -> int | Fraction | float:
-    """A float stays one only if it is infinite or NaN."""
-    if type(value) is int or type(value) is Fraction:
+    if type(value) is int or type(value) is float or type(value) is Fraction:
         return value
     if isinstance(value, bool) or not hasattr(value, "__float__"):
         raise TypeError
     if isinstance(value, numbers.Integral):
         return int(value)
-    if not math.isfinite(value):
-        return float(value)
-    return Fraction(value if isinstance(value, Decimal) else float(value))
+    return Fraction(value) if isinstance(value, Decimal) and value.is_finite() else float(value)
+
+
+def _units(bound: int | Fraction | float, scale: int) -> int:
+    """Exactly `round(Fraction(bound) * scale)`, which would take longer than a cheap estimator does."""
+    if type(bound) is int:
+        return bound * scale
+    if bound == math.inf:
+        return INFINITY
+    numerator, denominator = bound.as_integer_ratio()
+    units, rest = divmod(numerator * scale, denominator)
+    return units + (2 * rest + units % 2 > denominator)

@@ -99,7 +99,7 @@ class Cache:
             (
                 self._key(estimator, edge),
                 ascii(edge.partition("\n")[0]),
-                *(map(str, answer) if answer else (None, None)),
+                *(map(_text, answer) if answer else (None, None)),
             )
             for estimator, edge, answer in entries
         ]
@@ -134,3 +134,7 @@ class Cache:
             raise KSearchError(f"{self._path}: cannot use the cache: {error}") from None
         except sqlite3.DatabaseError as error:
             raise InputError(f"not a cache of estimates, or a damaged one: {error}", self._path) from None
+
+
+def _text(bound: int | Fraction | float) -> str:
+    return "inf" if bound == math.inf else str(Fraction(bound))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.errors import EstimatorError
@@ -21,11 +21,16 @@ class Call:
 
     def __init__(self, layer: Layer, reader: Reader, cache: Cache | None, questions: list[Question]) -> None:
         self._layer, self._reader, self._cache, self.questions = layer, reader, cache, questions
-        self._asked = asked = [question for question in questions if question.listed is None]
-        columns = [[q.edge for q in asked], [q.state for q in asked]][: 1 + layer.reads_state]
+        if layer.batch:
+            self._asked = asked = [question for question in questions if question.listed is None]
+            arguments = [q.edge for q in asked], [q.state for q in asked]
+        else:
+            self._asked = questions if questions[0].listed is None else []
+            arguments = questions[0].edge, questions[0].state
+        self._arguments: Sequence[Any] = arguments[: 1 + layer.reads_state]
         if layer.translations:
-            columns = [list(map(to, column)) for to, column in zip(layer.translations, columns, strict=False)]
-        self._arguments = columns if layer.batch or not asked else [column[0] for column in columns]
+            pairs = zip(layer.translations, self._arguments, strict=False)
+            self._arguments = [list(map(to, given)) if layer.batch else to(given) for to, given in pairs]
 
     def invoke(self, finish: Callable[[Awaitable[Any]], Any]) -> list[object]:
         """The function's reply to each question that is not listed. `finish` gives the result of an awaitable."""

@@ -91,10 +91,12 @@ class Guidance:
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
         changed, self._costs = costs != self._costs, costs
         unit, scaled = _scaled_down(costs)
-        if (guide := self._guide) is None:
+        if (guide := self._guide) is None or not any(costs):
             before = _core.spent()
             if changed:
-                search.set_heuristic(progress.instance.heuristic_under(scaled, str(self._choice)), unit)
+                # Where every action seems free, all that a heuristic can find is dead ends.
+                name = "hmax" if self._choice == "auto" else str(self._choice)
+                search.set_heuristic(progress.instance.heuristic_under(scaled, name), unit)
             # The search gets twice the work that this took, so that building never dominates.
             self._due = self._work + max(2 * (_core.spent() - before) + 1000 * len(costs), self._work // 8)
             return

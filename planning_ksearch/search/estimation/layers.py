@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.estimation.identity import Identity
 
 
-# Exact, but for infinity. None where a layer has no estimator for the edge.
+# None where a layer has no estimator for the edge.
 Answer = tuple[int | Fraction | float, int | Fraction | float] | None
 
 

@@ -73,6 +73,9 @@ class Oracle:
         """The tightest bounds once layer `index` is applied."""
         layer, reader = self.layers[index], self._readers[index]
         by_action = bool(self.instance.shared_labels) and not layer.per_edge
+        if len(requests) == 1 and not (by_action or self._monitored):  # as nearly always with one call at a time
+            question = Question(requests[0], self._edge(requests[0]))
+            return [reader.tighten(question, *(self._look_up(index, question) or self._call(index, [question])))]
         answers = self._remembered[index] if by_action or self._monitored else {}
         questions, due = [], {}
         for request in requests:
@@ -117,8 +120,11 @@ class Oracle:
 
     def _call(self, index: int, due: list[Question]) -> list[Units]:
         layer, reader = self.layers[index], self._readers[index]
-        paid, size = due[: int(min(len(due), self.calls_left(index)))], layer.batch or 1
-        calls = (Call(layer, reader, self._cache, paid[i : i + size]) for i in range(0, len(paid), size))
+        left, size = self.calls_left(index), layer.batch or 1
+        if len(due) == 1 <= left:
+            return self._caller.make(index, [Call(layer, reader, self._cache, due)])
+        paid = due[: int(min(len(due), left))]
+        calls = [Call(layer, reader, self._cache, paid[i : i + size]) for i in range(0, len(paid), size)]
         bounds = self._caller.make(index, calls)
         if len(paid) < len(due):
             raise LimitReached("budget")

@@ -11,8 +11,12 @@ from fractions import Fraction
 from random import Random
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import planning_ksearch as ks
+from planning_ksearch.heuristics import controller
+from planning_ksearch.search.estimation import answers
 from tests.search.estimation import tokens
 from tests.search.estimation.tokens import edges_of, example_layers, example_task
 
@@ -41,6 +45,13 @@ def test_numpy_answers():
     numpy = pytest.importorskip("numpy")
     rows = ks.Estimator(lambda actions: numpy.array([[1.5, 2]] * len(actions), numpy.float32), batch=8)
     assert solve(tokens.task(LINE, [2]), [lambda action: numpy.int64(1), rows])[0].cost_interval == (3, 4)
+
+
+@given(
+    st.floats(0, 1e9) | st.integers(0, 999).map(lambda n: n / 8) | st.fractions(0, 99), st.sampled_from([1, 4, 10**6])
+)
+def test_bounds_are_rounded_exactly(bound, scale):
+    assert answers._units(bound, scale) == round(Fraction(bound) * scale)
 
 
 def test_resolution():
@@ -102,6 +113,14 @@ def test_batches_are_filled(state_dependent):
 
     solve(tokens.task(edges, [8]), [lambda a: 1, ks.Estimator(many, batch=4)], state_dependent=state_dependent)
     assert max(sizes) == 4 and sum(sizes) >= 2 * len(sizes)
+
+
+def test_no_pattern_databases_are_built_where_every_action_seems_free(monkeypatch):
+    monkeypatch.setattr(controller, "_OPENING", 100)
+    monkeypatch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
+    task, layers = tokens.task(LINE, [2], tokens=3), [lambda action: 1, lambda action: 2]
+    assert "scp" in solve(task, layers)[1]["heuristic"]
+    assert "scp" not in solve(task, layers, state_dependent=True)[1]["heuristic"]
 
 
 def explode():
