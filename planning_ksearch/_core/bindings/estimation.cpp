@@ -61,9 +61,11 @@ Route pending(const Estimates& estimates, const std::vector<const Route*>& route
               std::size_t calls) {
     std::vector<Arc> arcs;
     for (const Route* path : routes) {
-        std::vector<Arc> own = estimates.pending(path->arcs, layer, path->arcs.size());
-        std::ranges::stable_sort(own, std::greater{}, [&](const Arc& arc) { return estimates.lower(arc); });
-        arcs.insert(arcs.end(), own.begin(), own.end());
+        const std::vector<Arc> own = estimates.pending(path->arcs, layer, path->arcs.size());
+        std::vector<std::pair<Cost, std::size_t>> order(own.size());
+        for (std::size_t i = 0; i < own.size(); ++i) order[i] = {-estimates.lower(own[i]), i};
+        std::ranges::sort(order);
+        for (const auto& [cost, i] : order) arcs.push_back(own[i]);
     }
     return {estimates.pending(arcs, layer, calls)};
 }

@@ -240,7 +240,8 @@ std::vector<Arc> LazySearch::prospects(std::size_t layer, std::size_t calls) {
             if (f < frontier_) found.emplace_back(f, arc);
         }
     }
-    std::ranges::stable_sort(found, {}, &std::pair<Cost, Arc>::first);
+    std::ranges::sort(found, {},
+                      [](const auto& each) { return std::tuple(each.first, each.second.source, each.second.label); });
     arcs.clear();
     for (const auto& [f, arc] : found) arcs.push_back(arc);
     return estimates_->pending(arcs, layer, calls);
