@@ -22,8 +22,10 @@ def add_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     maps.add_argument("--diagonal-cost", metavar="C", help="default: the square root of 2")
     maps.add_argument("--cut-corners", action="store_true", default=None, help="let diagonals pass blocked cells")
     maps.add_argument("--passable", metavar="CHARS", help="default: .GS")
-    puzzles = parser.add_argument_group("puzzles")
-    puzzles.add_argument("--costs", choices=("unit", "heavy"), help="heavy: a move costs its piece's number")
+    puzzles = parser.add_argument_group("puzzles and DIMACS")
+    puzzles.add_argument(
+        "--costs", choices=("unit", "heavy"), help="unit: every edge costs 1; heavy: a move costs its piece's number"
+    )
     return maps
 
 

@@ -40,10 +40,15 @@ _COORDINATES = _Format(
 
 
 class Roads(Explicit):
-    def __init__(self, name: str, data: Iterator[bytes], coordinates: str | None, budget: Budget) -> None:
+    def __init__(
+        self, name: str, data: Iterator[bytes], coordinates: str | None, costs: str | None, budget: Budget
+    ) -> None:
+        if costs not in (None, "unit"):
+            raise OptionError(f"the costs of a DIMACS graph are its weights, or 'unit', not {costs!r}")
         size, records = _read(name, data, _ARCS, budget)
         # Index 0 stays unused, so that a vertex is its own index.
-        super().__init__(_core.graphs.Digraph.from_records(size + 1, records, budget), Scale(), range(1, size + 1))
+        arcs = _core.graphs.Digraph.from_records(size + 1, records, costs == "unit", budget)
+        super().__init__(arcs, Scale(), range(1, size + 1))
         stem = re.sub(r"(?i)(\.gr)?(\.gz)?$", "", name, count=1)
         self.coordinates = coordinates or next(filter(os.path.isfile, (f"{stem}.co", f"{stem}.co.gz")), None)
         self._globe: _core.graphs.Globe | None = None
@@ -73,7 +78,7 @@ class _Instance(ExplicitInstance):
 
     def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
         if name == "auto" and self._graph.coordinates is None:
-            return _core.ZeroHeuristic()
+            return super().named_heuristic(name, target)
         return _core.graphs.GreatCircle(self._graph.globe(self.run.budget), target)
 
 

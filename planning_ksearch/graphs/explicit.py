@@ -28,6 +28,7 @@ class Explicit(Kind):
         self.names = None if isinstance(states, range) else list(states)
         # For a multigraph, the keys of the arcs between two indices.
         self.keys: Mapping[tuple[int, int], Sequence[Hashable]] | None = None
+        self._reversed_arcs: _core.graphs.Digraph | None = None
         self._mirror: Explicit | None = None
 
     def vertex(self, given: Any) -> Any:
@@ -56,10 +57,15 @@ class Explicit(Kind):
         tail, head, rank, units = self.arcs.arc(label)
         return self.keys[tail, head][rank] if self.keys else rank, units
 
+    def reversed_arcs(self, budget: Budget) -> _core.graphs.Digraph:
+        if self._reversed_arcs is None:
+            self._reversed_arcs = self.arcs.reversed(budget)
+        return self._reversed_arcs
+
     def mirror(self, budget: Budget) -> Explicit:
         if self._mirror is None:
             mirror = copy.copy(self)
-            mirror.arcs = self.arcs.reversed(budget)
+            mirror.arcs, mirror._reversed_arcs = self.reversed_arcs(budget), self.arcs
             mirror.keys = self.keys and {(head, tail): keys for (tail, head), keys in self.keys.items()}
             self._mirror = mirror
         return self._mirror
@@ -103,13 +109,22 @@ class ExplicitInstance(GraphInstance):
     long_paths = True
 
     def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
-        self._graph = graph
+        self._graph, self._vertices = graph, _core.graphs.Vertices(0)
+        self._distance: _core.Heuristic | None = None
         self._state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__
         vertex: Callable[[int], Any] = int if graph.names is None else graph.names.__getitem__
         super().__init__(run, trip, _core.graphs.DigraphSpace(graph.arcs), graph.scale, self._state, vertex)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(self._graph, batch, self.source)
+        return _Routes(self._graph, batch, self.source, self._vertices)
+
+    def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
+        if len(self.targets) > 1:  # one search forwards beats one backwards from each
+            return _core.ZeroHeuristic()
+        if self._distance is None:
+            budget = self.run.budget
+            self._distance = _core.graphs.TargetDistance(self._graph.reversed_arcs(budget), self.source, target, budget)
+        return self._distance
 
     def arc(self, label: int) -> tuple[Hashable, int]:
         return self._graph.arc(label)
@@ -133,10 +148,11 @@ class _Routes:
     graph: Explicit
     batch: _core.PathBatch
     source: int
+    shared: _core.graphs.Vertices
 
     def vertices(self, path: int) -> tuple[Any, ...]:
         if self.graph.names is None:
-            return (self.source, *self.batch.states(path))
+            return self.shared.numbers(self.batch, path, self.source)
         return _core.graphs.look_up(self.batch, path, self.source, self.graph.names)
 
     def keys(self, path: int) -> list[Hashable]:

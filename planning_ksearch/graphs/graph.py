@@ -30,7 +30,8 @@ class Graph(Problem[Path]):
     an edge costs.
 
     `options` depend on the data: `weight` and `resolution`; `directed` for edge lists; `coordinates` for DIMACS;
-    `moves`, `diagonal_cost`, `cut_corners` and `passable` for maps; `costs` for puzzles. The limits are for reading.
+    `moves`, `diagonal_cost`, `cut_corners` and `passable` for maps; `costs` for puzzles and DIMACS. The limits are for
+    reading.
 
     >>> from planning_ksearch import top_k
     >>> numbers = Graph(lambda n: [(n + 1, 1), (2 * n, 1)], source=3, target=8)

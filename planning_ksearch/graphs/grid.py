@@ -7,7 +7,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from planning_ksearch import _core
@@ -22,6 +21,7 @@ from planning_ksearch.runtime.run import Run
 # A convergent of the square root of 2, as close as a float. Paths with fewer than 38 million diagonal steps compare
 # just as they do with the real root.
 _STRAIGHT, _DIAGONAL = 38_613_965, 54_608_393
+_PIVOTS = 8
 
 
 class Grid(Kind):
@@ -76,16 +76,13 @@ class Grid(Kind):
     def cell(self, state: int) -> tuple[int, int]:
         return state % self.width, state // self.width
 
-    @cached_property
-    def known_cells(self) -> list[tuple[int, int] | None]:
-        """By state, so that all paths share one tuple for a cell."""
-        return [None] * len(self.open)
-
     def pivots(self, source: int, budget: Budget) -> _core.graphs.Pivots:
         # The pivots depend on the source's region alone, so the order of tied paths does not depend on past searches.
         pivots = self._pivots
-        if pivots is None or not pivots.covers(source):
-            pivots = self._pivots = _core.graphs.Pivots(self.cells, source, budget)
+        return pivots if pivots is not None and pivots.covers(source) else self.place_pivots(source, _PIVOTS, budget)
+
+    def place_pivots(self, source: int, count: int, budget: Budget) -> _core.graphs.Pivots:
+        pivots = self._pivots = _core.graphs.Pivots(self.cells, source, count, budget)
         return pivots
 
 
@@ -103,11 +100,11 @@ class _Instance(GraphInstance):
     heuristic_names = ("manhattan", "octile", "differential")
 
     def __init__(self, grid: Grid, run: Run, trip: Trip) -> None:
-        self._grid = grid
+        self._grid, self._vertices = grid, _core.graphs.Vertices(grid.width)
         super().__init__(run, trip, _core.graphs.GridSpace(grid.cells), grid.scale, grid.state, grid.cell)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(self._grid, _core.graphs.GridPaths(batch), self.source)
+        return _Routes(self._grid.cells, _core.graphs.GridPaths(batch), self.source, self._vertices)
 
     def arc(self, label: int) -> tuple[int, int]:
         diagonal = self._grid.diagonal
@@ -129,12 +126,13 @@ class _Instance(GraphInstance):
 
 @dataclass(slots=True)
 class _Routes:
-    grid: Grid
+    grid: _core.graphs.Grid
     paths: _core.graphs.GridPaths
     source: int
+    shared: _core.graphs.Vertices
 
     def vertices(self, path: int) -> tuple[Any, ...]:
-        return self.paths.cells(path, self.grid.cells, self.source, self.grid.known_cells)
+        return self.shared.cells(self.paths, path, self.source, self.grid)
 
     def keys(self, path: int) -> None:
         return None

@@ -63,9 +63,9 @@ def _open_file(name: str, options: dict[str, Any], units: int | None, budget: Bu
     if suffix(name) == ".gr" or re.search(rb"(?m)^p[ \t]+sp[ \t]+\d+[ \t]+\d", head):
         from planning_ksearch.graphs.dimacs import Roads
 
-        _allow(options, "a DIMACS graph", "coordinates")
+        _allow(options, "a DIMACS graph", "coordinates", "costs")
         coordinates = options.get("coordinates")
-        return Roads(name, data, None if coordinates is None else os.fspath(coordinates), budget)
+        return Roads(name, data, None if coordinates is None else os.fspath(coordinates), options.get("costs"), budget)
     if suffix(name) == ".map" or re.match(rb"\s*type octile\s", head):
         from planning_ksearch.graphs import grid, movingai
 

@@ -156,3 +156,12 @@ def test_the_great_circle_bound_holds_whatever_the_weights_measure(tmp_path, spr
 
     with pytest.raises(ks.InputError, match="vertex 7 has no coordinates"):
         ks.Graph(tmp_path / "g.gr.gz", coordinates=write(tmp_path / "other.co", coordinates.replace("v 7 ", "v 8 ")))
+
+
+def test_unit_costs_count_the_arcs_of_a_dimacs_graph(tmp_path):
+    file = write(tmp_path / "roads.gr", "p sp 3 3\na 1 2 0\na 2 3 4\na 1 3 9\n")
+    write(tmp_path / "roads.co", "p aux sp co 3\nv 1 0 0\nv 2 0 9000\nv 3 500 0\n")
+    paths = ks.top_k(ks.Graph(file, 1, 3, costs="unit"), 3)
+    assert [(path.cost, path.vertices) for path in paths] == [(1, (1, 3)), (2, (1, 2, 3))]
+    with pytest.raises(ks.OptionError, match="its weights, or 'unit', not 'heavy'"):
+        ks.Graph(file, costs="heavy")

@@ -5,10 +5,12 @@
 
 #include "base/path_batch.hpp"
 #include "bindings/common.hpp"
+#include "bindings/vertices.hpp"
 #include "graphs/constrained.hpp"
 #include "graphs/dimacs.hpp"
 #include "graphs/grid.hpp"
 #include "graphs/puzzles.hpp"
+#include "graphs/target_distance.hpp"
 
 namespace ksearch {
 namespace {
@@ -76,40 +78,32 @@ void aim(GraphSpace& space, StateId source, const std::vector<std::optional<Stat
     space.aim(source, std::move(states), std::move(locked_test));
 }
 
-// `vertex(state)` for the source and after each step, which leads to `follow(state, step)`.
-template <class Steps, class Follow, class Vertex>
-nb::tuple trace(StateId state, Steps steps, Follow follow, Vertex vertex) {
+nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table) {
+    if (i >= batch.size()) throw nb::index_error();
+    const std::span<const Step> steps = batch.path(i);
     auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(steps.size() + 1)));
     if (!tuple.is_valid()) throw nb::python_error();
     for (std::size_t at = 0; at <= steps.size(); ++at) {
-        if (at > 0) state = follow(state, steps[at - 1]);
-        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(vertex(state)));
+        const StateId state = at == 0 ? source : steps[at - 1].state;
+        if (state >= table.size()) throw nb::index_error();
+        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(PyList_GET_ITEM(table.ptr(), state)));
     }
     return tuple;
 }
 
-PyObject* entry(const nb::list& table, StateId state) {
-    if (state >= table.size()) throw nb::index_error();
-    return PyList_GET_ITEM(table.ptr(), state);
-}
-
-nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table) {
-    if (i >= batch.size()) throw nb::index_error();
-    return trace(
-        source, batch.path(i), [](StateId, Step step) { return step.state; },
-        [&](StateId state) { return entry(table, state); });
-}
-
-nb::tuple cells(const GridPaths& paths, std::size_t i, const Grid& grid, StateId source, const nb::list& known) {
-    if (i >= paths.size()) throw nb::index_error();
-    nb::tuple tuple = trace(
-        source, paths.directions(i), [&](StateId cell, Label direction) { return grid.neighbour(cell, direction); },
-        [&](StateId cell) {
-            if (entry(known, cell) == Py_None) known[cell] = nb::make_tuple(cell % grid.width(), cell / grid.width());
-            return entry(known, cell);
+void bind_vertices(nb::module_& m) {
+    nb::class_<Vertices>(m, "Vertices")
+        .def(nb::init<std::uint32_t>())
+        .def("numbers",
+             [](Vertices& vertices, const PathBatch& batch, std::size_t i, StateId source) {
+                 if (i >= batch.size()) throw nb::index_error();
+                 return vertices.along(source, batch.path(i), [](StateId, Step step) { return step.state; });
+             })
+        .def("cells", [](Vertices& vertices, const GridPaths& paths, std::size_t i, StateId source, const Grid& grid) {
+            if (i >= paths.size()) throw nb::index_error();
+            const auto follow = [&](StateId cell, Label direction) { return grid.neighbour(cell, direction); };
+            return vertices.along(source, paths.directions(i), follow);
         });
-    PyObject_GC_UnTrack(tuple.ptr());  // pairs of numbers are in no cycle
-    return tuple;
 }
 
 void bind_digraph(nb::module_& m) {
@@ -121,8 +115,11 @@ void bind_digraph(nb::module_& m) {
                         return unlocked(budget, [&] { return Digraph::from_arcs(vertices, arcs); });
                     })
         .def_static("from_records",
-                    [](std::size_t vertices, const Records& records, nb::handle budget) {
-                        return unlocked(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
+                    [](std::size_t vertices, const Records& records, bool unit, nb::handle budget) {
+                        Digraph graph =
+                            unlocked(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
+                        if (unit) std::ranges::fill(graph.costs, 1);
+                        return graph;
                     })
         .def_static("from_rows",
                     [](const Column<Label>& first, const Column<StateId>& heads, const Column<double>& weights,
@@ -151,6 +148,11 @@ void bind_digraph(nb::module_& m) {
             return nb::make_tuple(tail, graph.heads[arc], graph.rank(tail, arc), graph.costs[arc]);
         });
     nb::class_<DigraphSpace, GraphSpace>(m, "DigraphSpace").def(nb::init<std::shared_ptr<Digraph>>());
+    nb::class_<TargetDistance, Heuristic>(m, "TargetDistance")
+        .def("__init__",
+             [](TargetDistance* self, const Digraph& reversed, StateId source, StateId target, nb::handle budget) {
+                 unlocked(budget, [&] { new (self) TargetDistance(reversed, source, target); });
+             });
 }
 
 void bind_dimacs(nb::module_& m) {
@@ -180,11 +182,11 @@ void bind_grid(nb::module_& m) {
             unlocked(budget, [&] { new (self) Grid(width, cells, rules); });
         },
         "width"_a, "open"_a, "straight"_a, "diagonal"_a.none(), "cut_corners"_a, "budget"_a);
-    nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>()).def("cells", &cells);
+    nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>());
     nb::class_<GridSpace, GraphSpace>(m, "GridSpace").def(nb::init<std::shared_ptr<Grid>>());
     nb::class_<Pivots>(m, "Pivots")
-        .def("__init__", [](Pivots* self, const Grid& grid, StateId seed,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Pivots(grid, seed); }); })
+        .def("__init__", [](Pivots* self, const Grid& grid, StateId seed, std::size_t count,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) Pivots(grid, seed, count); }); })
         .def("covers", &Pivots::covers);
     nb::class_<GridDistance, Heuristic>(m, "GridDistance")
         .def(nb::init<std::shared_ptr<Grid>, StateId, std::shared_ptr<Pivots>>(), "grid"_a, "target"_a,
@@ -251,6 +253,7 @@ void bind_graphs(nb::module_ m) {
     bind_dimacs(m);
     bind_grid(m);
     bind_puzzles(m);
+    bind_vertices(m);
 }
 
 }  // namespace ksearch

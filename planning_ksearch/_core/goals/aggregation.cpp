@@ -26,6 +26,7 @@ Aggregation::Estimate Aggregation::estimate(StateId parent, Step step, Estimate 
     if (kind_ == Kind::kZero) return {0, 0};
     if (kind_ == Kind::kMin) return minimum(parent, step, inherited);
     values_.clear();
+    spend(kCallWork * static_cast<Work>(active_.size()));
     for (const GoalId goal : active_) {
         const Cost h = evaluate_step(*heuristics_[goal], parent, step);
         if (h < kInfinity) values_.push_back(h);
@@ -37,15 +38,19 @@ Aggregation::Estimate Aggregation::estimate(StateId parent, Step step, Estimate 
 // consistent heuristics no other could go lower. The goal responsible for the parent is the likeliest to.
 Aggregation::Estimate Aggregation::minimum(StateId parent, Step step, Estimate inherited) {
     Estimate best{kInfinity, 0};
+    Work calls = 0;
     const auto is_lowest = [&](GoalId goal) {
+        ++calls;
         const Cost h = evaluate_step(*heuristics_[goal], parent, step);
         if (h < best.h) best = {h, goal};
         return best.h <= std::max<Cost>(inherited.h, 0);
     };
-    if (is_active(inherited.stamp) && is_lowest(inherited.stamp)) return best;
-    for (const GoalId goal : active_) {
-        if (goal != inherited.stamp && is_lowest(goal)) break;
+    if (!is_active(inherited.stamp) || !is_lowest(inherited.stamp)) {
+        for (const GoalId goal : active_) {
+            if (goal != inherited.stamp && is_lowest(goal)) break;
+        }
     }
+    spend(kCallWork * calls);
     return best;
 }
 

@@ -60,9 +60,11 @@ class Aggregation final : public Heuristic {
     std::vector<Cost> values_;
 };
 
+// What a caller of evaluate_step() spends for each call. Reporting it one by one would take as long as a cheap call.
+inline constexpr Work kCallWork = 6;
+
 // `parent` may be kNone.
 inline Cost evaluate_step(Heuristic& heuristic, StateId parent, Step step) {
-    spend(6);
     return parent == kNone ? heuristic.evaluate(step.state) : heuristic.evaluate_successor(parent, step);
 }
 

@@ -166,6 +166,7 @@ void KAStar::reorder(bool forget) {
 }
 
 void KAStar::estimate(StateId parent, Step step, Estimate inherited) {
+    if (focus_ != kNone) spend(kCallWork);
     const Estimate result = focus_ == kNone ? aggregation_->estimate(parent, step, inherited)
                                             : Estimate{evaluate_step(*focus_heuristic_, parent, step), focus_};
     nodes_[step.state].h = std::min(result.h, kInfinity);

@@ -3,38 +3,57 @@
 #include <numeric>
 
 namespace ksearch {
+namespace {
+
+// A counting sort. Shifted by one, the row starts serve as the cursors of place_arc(), and end up in place.
+Digraph empty_rows(std::size_t vertices, std::span<const StateId> tails) {
+    Digraph graph;
+    graph.first.resize(vertices + 2);
+    for (std::size_t i = 0; i < tails.size(); ++i) {
+        if (i % 4096 == 0) spend(16384);
+        if (tails[i] >= vertices) throw std::out_of_range("no such vertex");
+        ++graph.first[tails[i] + 2];
+    }
+    std::partial_sum(graph.first.begin(), graph.first.end(), graph.first.begin());
+    graph.heads.extend(tails.size());
+    graph.costs.extend(tails.size());
+    return graph;
+}
+
+void place_arc(Digraph& graph, StateId tail, StateId head, Cost cost) {
+    const Label arc = graph.first[tail + 1]++;
+    graph.heads[arc] = head;
+    graph.costs[arc] = cost;
+}
+
+}  // namespace
 
 Digraph Digraph::from_arcs(std::size_t vertices, Arcs arcs) {
     const std::size_t count = arcs.tails.size();
     if (vertices >= kMaxId || count >= kMaxId) throw std::bad_alloc();
     if (arcs.heads.size() != count || arcs.costs.size() != count) throw std::invalid_argument("unequal columns");
-    Digraph graph;
-    // A counting sort. Shifted by one, the row starts serve as the cursors, and end up in place.
-    graph.first.resize(vertices + 2);
-    for (std::size_t i = 0; i < count; ++i) {
-        if (i % 4096 == 0) spend(16384);
-        if (std::max(arcs.tails[i], arcs.heads[i]) >= vertices) throw std::out_of_range("no such vertex");
-        ++graph.first[arcs.tails[i] + 2];
-    }
-    std::partial_sum(graph.first.begin(), graph.first.end(), graph.first.begin());
-    graph.heads.extend(count);
-    graph.costs.extend(count);
+    Digraph graph = empty_rows(vertices, arcs.tails);
     for (std::size_t i = 0; i < count; ++i) {
         if (i % 4096 == 0) spend(65536);
-        const Label arc = graph.first[arcs.tails[i] + 1]++;
-        graph.heads[arc] = arcs.heads[i];
-        graph.costs[arc] = arcs.costs[i];
+        if (arcs.heads[i] >= vertices) throw std::out_of_range("no such vertex");
+        place_arc(graph, arcs.tails[i], arcs.heads[i], arcs.costs[i]);
     }
     graph.first.pop_back();
     return graph;
 }
 
 Digraph Digraph::reversed() const {
-    Array<StateId> tails;
-    tails.reserve(heads.size());
-    for (StateId tail = 0; tail < vertex_count(); ++tail) tails.resize(first[tail + 1], tail);
-    return from_arcs(vertex_count(),
-                     {{heads.begin(), heads.end()}, {tails.begin(), tails.end()}, {costs.begin(), costs.end()}});
+    Digraph graph = empty_rows(vertex_count(), {heads.begin(), heads.end()});
+    graph.lightest = kMaxEdgeCost;
+    for (StateId tail = 0, arc = 0; tail < vertex_count(); ++tail) {
+        for (const Label end = first[tail + 1]; arc < end; ++arc) {
+            if (arc % 4096 == 0) spend(65536);
+            place_arc(graph, heads[arc], tail, costs[arc]);
+            graph.lightest = std::min(graph.lightest, costs[arc]);
+        }
+    }
+    graph.first.pop_back();
+    return graph;
 }
 
 Word Digraph::checksum() const {

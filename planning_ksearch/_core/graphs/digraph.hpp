@@ -36,10 +36,15 @@ struct Digraph {
     [[nodiscard]] std::uint32_t rank(StateId tail, Label arc) const {
         return static_cast<std::uint32_t>(std::count(heads.begin() + first[tail], heads.begin() + arc, heads[arc]));
     }
+    void anticipate(StateId tail) const {
+        prefetch(heads.data() + first[tail]);
+        prefetch(costs.data() + first[tail]);
+    }
 
     Array<Label> first;
     Array<StateId> heads;
     Array<Cost> costs;
+    Cost lightest = 0;  // no arc costs less; reversed() makes it exact
 };
 
 template <class CostOf>
@@ -67,10 +72,7 @@ class DigraphSpace final : public GraphSpace {
     void expand(StateId state, std::vector<Step>& successors) override;
     [[nodiscard]] std::size_t state_count() const override { return graph_->vertex_count(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return {graph_->costs.begin(), graph_->costs.end()}; }
-    void anticipate(StateId state) const override {
-        prefetch(graph_->heads.data() + graph_->first[state]);
-        prefetch(graph_->costs.data() + graph_->first[state]);
-    }
+    void anticipate(StateId state) const override { graph_->anticipate(state); }
 
   private:
     std::shared_ptr<const Digraph> graph_;

@@ -73,9 +73,9 @@ void Grid::expand(StateId cell, std::vector<Step>& successors) const {
     }
 }
 
-Cost Grid::free_distance(StateId from, StateId to) const {
-    const Cost dx = std::abs(Cost{from % width_} - Cost{to % width_});
-    const Cost dy = std::abs(Cost{from / width_} - Cost{to / width_});
+Cost Grid::free_distance(Place from, Place to) const {
+    const Cost dx = std::abs(from.x - to.x);
+    const Cost dy = std::abs(from.y - to.y);
     return along_ * std::max(dx, dy) + across_ * std::min(dx, dy);
 }
 
@@ -87,28 +87,29 @@ GridPaths::GridPaths(const PathBatch& batch) : starts_(1) {
     }
 }
 
-Pivots::Pivots(const Grid& grid, StateId seed) : distances_(grid.size()) {
+Pivots::Pivots(const Grid& grid, StateId seed, std::size_t count) : count_(count), distances_(grid.size() * count) {
     if (seed >= grid.size()) throw std::out_of_range("no such cell");
+    if (count == 0) throw std::invalid_argument("no pivots");
     // Starting again from the region's first cell makes the pivots the same for every seed in it.
     Array<Cost> nearest = distances_from(grid, seed);
     const Cost* const first = std::ranges::find_if(nearest, [](Cost distance) { return distance != kInfinity; });
     nearest = distances_from(grid, static_cast<StateId>(first - nearest.begin()));
-    for (std::size_t pivot = 0; pivot < kCount; ++pivot) {
+    for (std::size_t pivot = 0; pivot < count; ++pivot) {
         const Array<Cost> distances = distances_from(grid, farthest(nearest));
         for (std::size_t cell = 0; cell < grid.size(); ++cell) {
-            distances_[cell][pivot] = distances[cell];
+            distances_[cell * count + pivot] = distances[cell];
             nearest[cell] = pivot == 0 ? distances[cell] : std::min(nearest[cell], distances[cell]);
         }
     }
 }
 
 Cost GridDistance::evaluate(StateId state) {
-    Cost h = grid_->free_distance(state, target_);
+    Cost h = grid_->free_distance(grid_->place(state), place_);
     if (!pivots_) return h;
     if (pivots_->covers(state) != pivots_->covers(target_)) return kInfinity;
-    const Pivots::Distances& here = (*pivots_)[state];
-    const Pivots::Distances& there = (*pivots_)[target_];
-    for (std::size_t i = 0; i < Pivots::kCount; ++i) h = std::max(h, std::abs(here[i] - there[i]));
+    const std::span<const Cost> here = (*pivots_)[state];
+    const std::span<const Cost> there = (*pivots_)[target_];
+    for (std::size_t i = 0; i < here.size(); ++i) h = std::max(h, std::abs(here[i] - there[i]));
     return h;
 }
 

@@ -19,16 +19,21 @@ struct GridRules {
 
 class Grid {
   public:
+    struct Place {
+        Cost x;
+        Cost y;
+    };
+
     // `open` has one byte a cell, which is 0 where it is blocked.
     Grid(std::uint32_t width, std::string_view open, GridRules rules);
 
-    [[nodiscard]] std::uint32_t width() const { return width_; }
     [[nodiscard]] std::size_t size() const { return moves_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const { return costs_; }
     [[nodiscard]] StateId neighbour(StateId cell, Label direction) const { return cell + offsets_[direction]; }
     void expand(StateId cell, std::vector<Step>& successors) const;
+    [[nodiscard]] Place place(StateId cell) const { return {cell % width_, cell / width_}; }
     // The cost between two cells if nothing were in the way, or less: the Manhattan or octile distance.
-    [[nodiscard]] Cost free_distance(StateId from, StateId to) const;
+    [[nodiscard]] Cost free_distance(Place from, Place to) const;
 
   private:
     std::uint32_t width_;
@@ -69,32 +74,34 @@ class GridSpace final : public GraphSpace {
 // Each cell's true distance to a few pivots, each as far as can be from those before, in the region of `seed`.
 class Pivots {
   public:
-    static constexpr std::size_t kCount = 8;
-    using Distances = std::array<Cost, kCount>;
-
-    Pivots(const Grid& grid, StateId seed);
-    [[nodiscard]] const Distances& operator[](StateId cell) const { return distances_[cell]; }
-    [[nodiscard]] bool covers(StateId cell) const { return cell < distances_.size() && (*this)[cell][0] != kInfinity; }
+    Pivots(const Grid& grid, StateId seed, std::size_t count);
+    [[nodiscard]] std::span<const Cost> operator[](StateId cell) const { return {&distances_[cell * count_], count_}; }
+    [[nodiscard]] bool covers(StateId cell) const {
+        return cell * count_ < distances_.size() && (*this)[cell][0] != kInfinity;
+    }
 
   private:
-    Array<Distances> distances_;
+    std::size_t count_;
+    Array<Cost> distances_;  // by cell, then by pivot
 };
 
 // The free distance and, given pivots, the differential heuristic wherever that is higher.
 class GridDistance final : public Heuristic {
   public:
     GridDistance(std::shared_ptr<const Grid> grid, StateId target, std::shared_ptr<const Pivots> pivots)
-        : grid_(std::move(grid)), pivots_(std::move(pivots)), target_(target) {
+        : grid_(std::move(grid)), pivots_(std::move(pivots)), target_(target), place_(grid_->place(target)) {
         if (target >= grid_->size()) throw std::out_of_range("no such cell");
     }
 
     Cost evaluate(StateId state) override;
+    Cost evaluate_successor(StateId /*parent*/, Step step) override { return evaluate(step.state); }
     [[nodiscard]] bool consistent() const override { return true; }
 
   private:
     std::shared_ptr<const Grid> grid_;
     std::shared_ptr<const Pivots> pivots_;
     StateId target_;
+    Grid::Place place_;
 };
 
 }  // namespace ksearch

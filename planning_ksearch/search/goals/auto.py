@@ -30,6 +30,9 @@ _PROBE = 200_000
 # There is no head start if one of this many goals is forecast to need so many times more.
 _SAMPLED_GOALS, _OUT_OF_REACH = 4, 2
 _CALL = 6  # the work of calling a heuristic that reports none
+_LEAST_GENERATING = 55  # the work for a state with one successor
+# With its final heuristics kA* skips most of k-Dijkstra's states, so its estimates may cost this many times a state.
+_ESTIMATES_ALLOWED = 2.25
 # The forecast is hopeful, and a search that is all cache misses takes longer than its work says.
 _CAUTION = 2.5
 # Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
@@ -48,6 +51,8 @@ class Auto(Generic[Result]):
         self.name = "dijkstra"
         self.work = 0
         self.head_start = True
+        # The work of k-Dijkstra on the whole space, if its size is known.
+        self.exhaustion = math.inf
         # The shared search's work when it came to each cost.
         self.history: list[tuple[float, int]] = []
         self.answered_by = ledger.answered_by
@@ -91,24 +96,35 @@ class Auto(Generic[Result]):
         )
 
     def _open(self) -> None:
-        """Let k-Dijkstra show what a state costs to generate, and replace it by kA* if estimating costs no more."""
+        """Choose kA* if estimating costs little beside generating. If in doubt, k-Dijkstra shows what that costs."""
+        before = _core.spent()
+        guide = self._guide(next(iter(self.ledger.active)))
+        building, final = _core.spent() - before, guide.pause_at == NEVER
+        guide.heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
+        estimating = _CALL + _core.spent() - before - building
+
+        def is_cheap(generating: float) -> bool:
+            count, allowed = len(self.ledger.active), _ESTIMATES_ALLOWED if final else 1
+            return count * estimating <= allowed * generating and count * building <= _OPENING
+
+        if (final and is_cheap(_LEAST_GENERATING)) or is_cheap(self._probe()):
+            self._drop_shared()
+            self.name, self.work, self.history = "ka", 0, []
+            if self.ledger.active:
+                self.shared = KAStar.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
+        elif final:
+            self.head_start = all(map(self._within_reach, islice(self.ledger.active, _SAMPLED_GOALS)))
+
+    def _probe(self) -> float:
+        """Start k-Dijkstra. Returns its work for a state."""
+        size = self.instance.space.state_count
         self.shared = KAStar.start(self.instance.branch(), self.ledger, None)
         while self.ledger.active and self.work < _PROBE:
             self._step_shared(_PROBE // 16)
-        if not self.ledger.active:
-            return
         generating = self.work / self.shared.instance.run.totals()[2]
-        before = _core.spent()
-        guide = self._guide(next(iter(self.ledger.active)))
-        built = _core.spent()
-        guide.heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
-        estimating, count = _CALL + _core.spent() - built, len(self.ledger.active)
-        if count * estimating <= generating and count * (built - before) <= _OPENING:
-            self._drop_shared()
-            self.name, self.work, self.history = "ka", 0, []
-            self.shared = KAStar.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
-        elif guide.pause_at == NEVER:  # no heuristic is left to build
-            self.head_start = all(map(self._within_reach, islice(self.ledger.active, _SAMPLED_GOALS)))
+        if self.instance.space.state_count == size:  # a map or a stored graph
+            self.exhaustion = generating * size
+        return generating
 
     def _within_reach(self, goal: int) -> bool:
         """Whether k-Dijkstra might come near the goal in its head start, to judge by the goal's estimate."""
@@ -146,13 +162,15 @@ class Auto(Generic[Result]):
         if self.shared is None:
             return 0
         if self.name == "ka":
-            # Its estimates at most double the cost of a state, so separate searches could not save more than half.
+            # Its estimates are cheap, so separate searches could save little.
             return NEVER
         effort, active = self.separate.effort, self.ledger.active
         if not effort:
             return self._opening()
         spent = sum(effort.values())
         remaining = spent / len(effort) * len(active)
+        if self.exhaustion - self.work < remaining:
+            return NEVER
         if _CAUTION * (self._forecast(self.separate.dearest) - self.work) < remaining and self.work < spent + remaining:
             return self.work + self.work // 4 + 1
         return int(min(_GUARANTEED_SHARE * (spent + remaining), _MAX_GUARANTEED_WORK))
