@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import ctypes
 import gc
 import math
 import random
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from pddl_benchmarks.arguments import positive
 from planning_ksearch.errors import OptionError
 from planning_ksearch.output import plots
+from planning_ksearch.runtime.machine import resident_bytes
 
 T = TypeVar("T")
 # By the name of a line, its points.
@@ -21,6 +25,11 @@ Lines = Mapping[str, Sequence[tuple[float, float]]]
 
 def add_plot(parser: argparse.ArgumentParser, name: str) -> None:
     parser.add_argument("--plot", type=Path, default=Path(f"{name}.png"), metavar="FILE", help="default: %(default)s")
+
+
+def add_numbers(parser: argparse.ArgumentParser, flag: str, *default: int) -> None:
+    text = f"default: {' '.join(map(str, default))}"
+    parser.add_argument(flag, type=positive, nargs="+", default=list(default), metavar="N", help=text)
 
 
 def require(*packages: str) -> None:
@@ -36,6 +45,13 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
     start = time.process_time()
     result = work()
     return time.process_time() - start, result
+
+
+def bytes_in_use() -> int:
+    """Resident memory, less what glibc keeps of earlier searches and would hand to the next one unnoticed."""
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
+    return resident_bytes()
 
 
 def random_map(folder: Path, side: int, blocked: float, seed: int) -> Path:
@@ -82,9 +98,27 @@ def write_dimacs(folder: Path, matrix: Any, places: Any) -> Path:
     return folder / "roads.gr"
 
 
+def tabulate(
+    title: str, columns: Mapping[int, str], measures: Sequence[str], rows: Mapping[str, Sequence[Sequence[float]]]
+) -> dict[tuple[str, str], Lines]:
+    """Print a table whose cells have all the measures, and return a panel for each measure. Rows may end early."""
+    width = 11 * len(measures)
+    print(f"\n{title:<26}" + "".join(f"{heading:>{width}}" for heading in columns.values()))
+    for name, row in rows.items():
+        cells = (" / ".join(f"{value:,.{1 if value < 100 else 0}f}" for value in cell) for cell in row)
+        print(f"  {name:<24}" + "".join(f"{cell:>{width}}" for cell in cells), flush=True)
+    return {
+        (title, measure): {
+            name: [(x, cell[i]) for x, cell in zip(columns, row, strict=False) if cell[i] > 0]
+            for name, row in rows.items()
+        }
+        for i, measure in enumerate(measures)
+    }
+
+
 def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: str, base: int = 10) -> None:
     """A log-log panel for each title and measure. A name has the same colour in all of them."""
-    from matplotlib.ticker import NullFormatter, StrMethodFormatter
+    from matplotlib.ticker import LogLocator, StrMethodFormatter
 
     rows = math.ceil(len(panels) / columns)
     figure = plots.figure(4.2 * columns, 3.3 * rows + 0.4, dpi=110)
@@ -95,16 +129,20 @@ def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: s
         for name, points in lines.items():
             if points:
                 i = names.index(name)
-                style = {"color": f"C{i}", "marker": "osd^vxP"[i % 7], "fillstyle": "none"}
+                style = {"color": f"C{i}", "marker": "osd^vxP*"[i % 8], "fillstyle": "none"}
                 (handles[name],) = axes.plot(*zip(*points, strict=True), **style)
         axes.set_xscale("log", base=base)
         axes.set(title=title, xlabel=x, ylabel=measure, yscale="log")
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        axes.xaxis.set_minor_formatter(NullFormatter())
+        low, high = axes.get_ylim()
+        if high < 100 * low:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else range(1, 10)))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-        axes.yaxis.set_minor_formatter(NullFormatter())
+        axes.minorticks_off()
         axes.tick_params(labelsize=8)
         axes.grid(alpha=0.3)
-    figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=len(handles))
+    figure.legend(
+        handles.values(), handles.keys(), loc="outside lower center", ncols=min(len(handles), 2 * columns) or 1
+    )
     plots.save(figure, str(path))
     print(f"wrote {path}")

@@ -1,4 +1,7 @@
-"""BELA*, K*, mA* and lazy Eppstein over k, on the kinds of testbed that the BELA* and K* papers use."""
+"""BELA*, K*, mA* and lazy Eppstein over k, on the kinds of testbed that the BELA* and K* papers use.
+
+With --blind they are BELA0, K0 and mDijkstra, on smaller puzzles and on roads of unit cost too.
+"""
 
 from __future__ import annotations
 
@@ -7,22 +10,27 @@ import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import planning_ksearch as ks
 from pddl_benchmarks.arguments import positive, time_limit
-from pddl_benchmarks.studies import _graphs
-from planning_ksearch.graphs.dimacs import Roads
+from pddl_benchmarks.studies import _graphs, _paths
 from planning_ksearch.graphs.grid import Grid
 
-ALGORITHMS = {"BELA*": "bela", "K*": "kstar", "mA*": "ma", "Eppstein": "eppstein"}
-KS = (1, 10, 100, 1_000, 10_000)
+INFORMED = {"BELA*": "bela", "K*": "kstar", "mA*": "ma", "Eppstein": "eppstein"}
+BLIND = {"BELA0": "bela", "K0": "kstar", "mDijkstra": "ma"}
+_PATIENCE = 10  # by the clock, a search that was forecast wrongly gets this many times the limit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--map", type=Path, help="a MovingAI map (default: 512 by 512, a tenth blocked at random)")
-    parser.add_argument("--roads", type=Path, help="a DIMACS .gr file (default: 160,000 generated junctions)")
+    parser.add_argument("--blind", action="store_true", help="use no heuristic")
+    parser.add_argument("--map", type=Path, help="a MovingAI map (default: a tenth blocked at random)")
+    parser.add_argument("--roads", type=Path, help="a DIMACS .gr file (default: generated)")
+    parser.add_argument("--side", type=positive, default=512, help="of the generated map and roads (default: 512)")
+    parser.add_argument("--only", default="", metavar="TEXT", help="only the testbeds with this in their title")
+    _graphs.add_numbers(parser, "-k", 1, 10, 100, 1_000, 10_000)
     parser.add_argument("--instances", type=positive, default=3, help="for each testbed (default: 3)")
-    parser.add_argument("--limit", default=4, help="the time for one search; a line ends there (default: 4)")
+    parser.add_argument("--limit", default=4, help="a line ends before a search this long (default: 4)")
     parser.add_argument("--seed", type=int, default=0)
     _graphs.add_plot(parser, "graph_topk")
 
@@ -30,54 +38,55 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     _graphs.require("matplotlib", "scipy")
     panels: dict[tuple[str, str], _graphs.Lines] = {}
-    print(f"Mean milliseconds (thousands of expansions) of {args.instances} instances")
+    print(f"Means of {args.instances} instances: {' / '.join(_paths.MEASURES)}")
+    ks_wanted, limit = sorted(set(args.k)), time_limit(args.limit)
     with tempfile.TemporaryDirectory() as folder:
         for title, graphs, explicit in _testbeds(args, Path(folder)):
-            print(f"\n{title:<24}" + "".join(f"{f'k = {k:,}':>18}" for k in KS))
-            lines, costs = {}, dict[int, object]()
-            for name, algorithm in ALGORITHMS.items():
+            if args.only not in title:
+                continue
+            rows, costs = {}, dict[int, object]()
+            for name, algorithm in (BLIND if args.blind else INFORMED).items():
                 if explicit or algorithm != "eppstein":
-                    rows = list(_sweep(graphs, algorithm, time_limit(args.limit), costs))
-                    lines[name] = [(k, milliseconds) for k, milliseconds, _ in rows]
-                    cells = (f"{milliseconds:,.1f} ({expanded / 1000:,.1f})" for _, milliseconds, expanded in rows)
-                    print(f"  {name:<22}" + "".join(f"{cell:>18}" for cell in cells), flush=True)
-            panels[title, "milliseconds"] = lines
-    _graphs.plot(args.plot, panels, 4, "k")
+                    options = {"algorithm": algorithm, "heuristic": "blind" if args.blind else "auto"}
+                    rows[name] = list(_line(graphs, ks_wanted, options, limit, costs))
+            panels |= _graphs.tabulate(title, {k: f"k = {k:,}" for k in ks_wanted}, _paths.MEASURES, rows)
+    if not panels:
+        raise ks.OptionError(f"no testbed has {args.only!r} in its title")
+    _graphs.plot(args.plot, panels, len(_paths.MEASURES), "k")
     return 0
 
 
-def _sweep(
-    graphs: list[ks.Graph], algorithm: str, limit: float, costs: dict[int, object]
-) -> Iterator[tuple[int, float, float]]:
-    # Coordinates and the reversed graph are made once for a graph, and are no part of a search.
-    list(ks.top_k(graphs[0], 1, max_cost=0, algorithm=algorithm))
-    for k in KS:
-        seconds, expanded, found = 0.0, 0, []
-        for graph in graphs:
-            results = ks.top_k(graph, k, algorithm=algorithm, time_limit=limit)
-            spent, these = _graphs.timed(lambda: [path.cost for path in results])  # noqa: B023
-            if results.status == "timeout":
-                return
-            seconds, expanded = seconds + spent, expanded + results.statistics.expanded
-            found.append(these)
-        if costs.setdefault(k, found) != found:
-            raise ks.KSearchError(f"{algorithm} disagrees with the other algorithms on the {k} best costs")
-        yield k, 1000 * seconds / len(graphs), expanded / len(graphs)
+def _line(
+    graphs: list[ks.Graph], ks_wanted: list[int], options: dict[str, Any], limit: float, costs: dict[int, object]
+) -> Iterator[tuple[float, ...]]:
+    """It ends where the growth of the expansions forecasts too much processor time, whatever the machine's load."""
+    milliseconds, expanded, growth, last = 0.0, 0.0, 0.0, 0
+    for k in ks_wanted:
+        if milliseconds * (1 + growth * (k - last)) > 1000 * limit:
+            return
+        if not (cell := _paths.measure(graphs, k, options, _PATIENCE * limit, costs)):
+            return
+        yield cell
+        growth = (1 - expanded / cell[1]) / (k - last) if expanded else 0
+        milliseconds, expanded, last = cell[0], cell[1], k
 
 
 def _testbeds(args: argparse.Namespace, folder: Path) -> Iterator[tuple[str, list[ks.Graph], bool]]:
     """A title, the instances, and whether the graph is explicit."""
     generator, count = random.Random(args.seed), range(args.instances)
 
-    roads = ks.Graph(args.roads or _graphs.write_dimacs(folder, *_graphs.road_network(400, args.seed)))
-    if not isinstance(roads._kind, Roads):
-        raise ks.OptionError("--roads must be a DIMACS file")
+    file = args.roads or _graphs.write_dimacs(folder, *_graphs.road_network(args.side, args.seed))
+    roads = ks.Graph(file)
     # Junctions are numbered by region, so these lie far apart, as the papers' do.
-    junctions = roads._kind.states
-    near, far = list(junctions)[: len(junctions) // 4 + 1], list(junctions)[-len(junctions) // 4 :]
-    yield "roads", [roads.between(generator.choice(near), generator.choice(far)) for _ in count], True
+    junctions = _paths.junctions(roads)
+    near, far = junctions[: len(junctions) // 4 + 1], junctions[-len(junctions) // 4 :]
+    trips = [(generator.choice(near), generator.choice(far)) for _ in count]
+    yield "roads", [roads.between(*trip) for trip in trips], True
+    if args.blind:
+        roads = ks.Graph(file, costs="unit")
+        yield "roads, unit", [roads.between(*trip) for trip in trips], True
 
-    file = args.map or _graphs.random_map(folder, 512, 0.1, args.seed)
+    file = args.map or _graphs.random_map(folder, args.side, 0.1, args.seed)
     unit, octile = ks.Graph(file, moves=4), ks.Graph(file, diagonal_cost="1.4", cut_corners=True)
     grid = unit._kind
     assert isinstance(grid, Grid)
@@ -88,10 +97,10 @@ def _testbeds(args: argparse.Namespace, folder: Path) -> Iterator[tuple[str, lis
     yield "map, 4 moves", [unit.between(*pair) for pair in ends], True
     yield "map, octile", [octile.between(*pair) for pair in ends], True
 
-    for size, costs in ((20, "unit"), (9, "heavy")):
+    for size, costs in ((8, "unit"), (8, "heavy")) if args.blind else ((20, "unit"), (9, "heavy")):
         stacks = [generator.sample(range(1, size + 1), size) for _ in count]
         yield f"{size}-pancake, {costs}", [ks.Graph("pancake", stack, costs=costs) for stack in stacks], False
-    for side, costs, walk in ((3, "unit", 200), (3, "heavy", 200), (4, "unit", 40)):
+    for side, costs, walk in ((3, "unit", 200), (3, "heavy", 200), (4, "unit", 40))[: 1 if args.blind else None]:
         boards = [_shuffled(side, walk, generator) for _ in count]
         yield f"{side * side - 1}-puzzle, {costs}", [ks.Graph("tiles", board, costs=costs) for board in boards], False
 

@@ -1,0 +1,48 @@
+"""K* against lazy Eppstein, as in the K* paper: routes from one centre in four directions, on ever larger roads.
+
+The routes keep their length while the generated network grows around them.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import planning_ksearch as ks
+from pddl_benchmarks.arguments import positive
+from pddl_benchmarks.studies import _graphs, _paths
+
+ALGORITHMS = {"K*": "kstar", "lazy Eppstein": "eppstein"}
+_SECONDS = 600
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _graphs.add_numbers(parser, "--sizes", 65_536, 262_144, 1_048_576)
+    parser.add_argument("--blocks", type=positive, default=120, help="from the centre to a target (default: 120)")
+    parser.add_argument("-k", type=positive, default=1000, help="default: 1000")
+    parser.add_argument("--seed", type=int, default=0)
+    _graphs.add_plot(parser, "graph_eppstein")
+
+
+def run(args: argparse.Namespace) -> int:
+    _graphs.require("matplotlib", "scipy")
+    sides = sorted({math.isqrt(size) for size in args.sizes})
+    if sides[0] <= 2 * args.blocks:
+        raise ks.OptionError(f"routes of {args.blocks} blocks need sizes from {(2 * args.blocks + 1) ** 2}")
+    rows = defaultdict(list)
+    for side in sides:
+        with tempfile.TemporaryDirectory() as folder:
+            roads = ks.Graph(_graphs.write_dimacs(Path(folder), *_graphs.road_network(side, args.seed)))
+            centre, costs = side // 2 * (side + 1) + 1, dict[int, object]()
+            trips = [roads.between(centre, centre + args.blocks * step) for step in (1, -1, side, -side)]
+            for name, algorithm in ALGORITHMS.items():
+                if cell := _paths.measure(trips, args.k, {"algorithm": algorithm}, _SECONDS, costs):
+                    rows[name].append(cell)
+    print(f"Means of 4 routes: {' / '.join(_paths.MEASURES)}")
+    columns = {side * side: f"{side * side:,} junctions" for side in sides}
+    panels = _graphs.tabulate(f"{args.k:,} routes", columns, _paths.MEASURES, rows)
+    _graphs.plot(args.plot, panels, len(panels), "junctions", base=2)
+    return 0
