@@ -6,7 +6,8 @@ with each suffix. Line numbers are those of Algorithm 2, unless they say otherwi
 - Lines 10 to 12 never expand the goal, and so miss the paths that pass through it. Here they apply to `TARGET`.
 - Algorithm 1 recurses for ever on a cycle of free edges, and lists all prefixes at once. Here it only sets the
   g_b-values, and `walks` hands out the paths one at a time.
-- Ties make centroids of tree edges too (Section 5). A path that takes such an edge twice counts at the first time.
+
+Ties make centroids of tree edges too (Section 5). Such an edge is new, so none of its paths has been handed out.
 """
 
 from __future__ import annotations
@@ -75,7 +76,7 @@ class Bela:
             cost, _, edge = heappop(self.centroids)
             g_b = cost - self.g_star[edge.tail] - edge.cost
             self.set_g_b(edge, g_b)
-            for prefix in self.prefixes(edge):  # GetPaths
+            for prefix in self.prefixes(edge.tail):  # GetPaths
                 for suffix in self.suffixes(edge.head, g_b):
                     yield *prefix, edge, *suffix
 
@@ -98,13 +99,13 @@ class Bela:
                         self.add_centroid(parent, g_b)
             self.g_b[n][g_b].append(edge)
 
-    def prefixes(self, edge: Edge) -> Iterator[Edges]:
-        """The optimal paths to the edge that do not take it."""
+    def prefixes(self, n: Vertex) -> Iterator[Edges]:
+        """The optimal paths to n."""
 
-        def back(n: Vertex) -> list[tuple[Edge, Vertex]]:
-            return [(e, e.tail) for e in self.closed[n] if self.is_tree_edge(e) and e is not edge]
+        def back(vertex: Vertex) -> list[tuple[Edge, Vertex]]:
+            return [(e, e.tail) for e in self.closed[vertex] if self.is_tree_edge(e)]
 
-        return (walk[::-1] for walk in walks(edge.tail, self.space.initial, back))
+        return (walk[::-1] for walk in walks(n, self.space.initial, back))
 
     def suffixes(self, n: Vertex, g_b: int) -> Iterator[Edges]:
         """The paths from n to the target that cost g_b."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
 from planning_ksearch import _core
@@ -31,7 +31,7 @@ class Successor(NamedTuple):
 class Heuristic:
     """A function from a state to a lower bound on its cost to the goal, which is `math.inf` at a dead end."""
 
-    _estimate: Callable[[Any], Number]
+    _estimate: Callable[[Any], Number] = field(repr=False)
     consistent: bool
 
     def __call__(self, state: Any) -> Number:

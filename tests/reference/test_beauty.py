@@ -34,6 +34,12 @@ def test_example_3():
     assert (edges_of(second), second.lower_bound, second.upper_bound) == (["e02", "e24"], 7, 7)
 
 
+def test_a_worse_path_does_not_replace_the_best():
+    graph = ks.Graph(successors_of([(0, 1, 1), (0, 1, 2)]), 0, 1)
+    iterations = reference.a_beauty(graph, [lambda edge: edge.cost, lambda edge: 4 * edge.cost + 1])
+    assert [(each.lower_bound, each.upper_bound) for each in iterations] == [(1, 5), (2, 5), (5, 5)]
+
+
 @pytest.mark.parametrize("options", [{}, {"l_est": 0}, {"l_prune": 7}, {"l_prune": 6}, {"l_est": 3, "l_prune": 5}])
 def test_thresholds_work_as_in_the_core(options):
     ours = reference.beauty(example_task(), example_layers([]), **options)

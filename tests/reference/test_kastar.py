@@ -3,11 +3,12 @@
 import random
 
 import pytest
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
 from planning_ksearch import reference
+from planning_ksearch.reference import kastar
 from tests.graphs.brute_paths import distances_to, replay
 from tests.reference.graphs import edge_lists, guided_graph, seeds, successors_of, thorough, vertices
 from tests.search.topk.tasks import roads
@@ -22,7 +23,6 @@ def costs(answers):
 
 @thorough
 @given(edge_lists, st.lists(vertices, min_size=1, max_size=4), st.booleans(), seeds)
-@example([(0, 1, 5), (0, 2, 1), (2, 1, 1), (2, 3, 90), (0, 3, 1)], [1, 3], True, 0)  # 1 is a dead end for 3
 def test_random_graphs(edges, goals, consistent, seed):
     graph = guided_graph(edges, None, consistent, random.Random(seed))
     distances = [distances_to(edges, goal).get(0) for goal in goals]
@@ -51,11 +51,20 @@ def test_a_state_may_answer_several_goals(heuristic):
         assert answers[1].reason == expected[1].reason is not None
 
 
-def test_lazy_updating_expands_no_more_than_eager():
+@pytest.mark.parametrize(("update", "renewed"), [("lazy", 1), ("eager", 28)])
+def test_lazy_updating_renews_only_the_keys_that_come_up(update, renewed, monkeypatch):
+    keys = []
+    monkeypatch.setitem(kastar.AGGREGATIONS, "min", lambda estimates: keys.append(estimates) or min(estimates))
     star = ks.Graph(lambda v: [(n, n) for n in range(1, 30)] * (v == 0), 0)
-    lazy, eager = (reference.ka_star(star, [1, 2], update=update) for update in ("lazy", "eager"))
-    assert list(lazy) == list(eager)
-    assert lazy.statistics.expanded == eager.statistics.expanded == 2
+    assert [answer.goal for answer in reference.ka_star(star, [1, 2], update=update)] == [1, 2]
+    assert sum(len(estimates) == 1 for estimates in keys) == renewed
+
+
+def test_a_dead_end_for_one_goal_does_not_lower_the_key():
+    edges = [(0, 1, 5), (0, 2, 1), (2, 1, 1), (2, 3, 90), (0, 3, 50)]
+    graph = ks.Graph(successors_of(edges), 0, heuristic=lambda v, t: distances_to(edges, t).get(v), consistent=True)
+    for options in OTHERS:
+        assert costs(reference.ka_star(graph, [1, 3], **options)) == {0: (1, "solved", [2]), 1: (3, "solved", [50])}
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import planning_ksearch as ks
 from planning_ksearch import reference
-from tests.graphs.brute_paths import best_costs, replay
+from tests.graphs.brute_paths import best_costs, distances_to, replay
 from tests.reference.graphs import edge_lists, guided_graph, seeds, successors_of, thorough, vertices
 from tests.search.topk import test_overlapping_names as overlapping
 from tests.search.topk.tasks import roads, route, switches
@@ -78,6 +78,20 @@ def test_the_papers_examples(search):
     figure_3 = roads("s0 s1 3, s0 s2 2, s1 s1 2, s1 s2 1, s1 s4 1, s2 s3 1, s2 s4 3, s3 s2 2", "s0", "s4")
     plans = search(ks.state_space(figure_3, keep_all_actions=True), 3)
     assert list(map(route, plans)) == ["s0 s1 s4", "s0 s2 s4", "s0 s1 s1 s4"]
+
+
+@pytest.mark.parametrize("search", [reference.k_star, reference.ma_star])
+@pytest.mark.parametrize("k", [1, 3])
+def test_a_state_may_be_expanded_before_its_cheapest_path_is_known(search, k):
+    edges = [(0, 1, 1), (0, 2, 5), (1, 2, 1), (2, 3, 1), (0, 3, 7), (3, 4, 5)]
+    graph = ks.Graph(successors_of(edges), 0, 4, heuristic=lambda vertex, _: 7 * (vertex == 1))
+    assert [path.cost for path in search(graph, k)] == [8, 11, 12][:k]
+
+
+@pytest.mark.parametrize("edges", [[(0, 1, 1), (0, 1, 1), (1, 2, 1)], [(0, 1, 0), (1, 0, 0), (1, 2, 1)]])
+def test_a_tree_edge_may_come_after_its_head_has_a_suffix(edges):
+    exact = ks.Graph(successors_of(edges), 0, 2, heuristic=lambda v, t: distances_to(edges, t)[v], consistent=True)
+    assert_same(list(reference.bela_star(exact, 9)), list(ks.top_k(exact, 9)))
 
 
 @pytest.mark.parametrize("search", OPEN_ENDED)
