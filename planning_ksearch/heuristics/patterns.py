@@ -75,7 +75,7 @@ class Patterns:
 
     def refine(
         self,
-        goal_variable: int,
+        pattern: Pattern,
         costs: abstractions.Partition,
         samples: abstractions.Samples,
         sample: int,
@@ -84,7 +84,6 @@ class Patterns:
         rng: random.Random,
     ) -> tuple[Pattern, abstractions.Projection] | None:
         """Grow a pattern by the variables that make its plan for a sample fail, until the work reaches `until`."""
-        pattern: Pattern = (goal_variable,)
         projection = self.project(pattern, max_size)
         if projection is None:
             return None

@@ -23,6 +23,11 @@ _MAX_DETECTORS = 200
 _WORK_PER_STATE = 8_000
 _MAX_SIZE = 500_000
 _SYSTEMATIC_SIZE = 20_000
+# This share of a round goes to ordering the patterns. The rest goes to the two ways of finding them, by how many of
+# each one's patterns were kept lately, within these bounds for the systematic way.
+_ORDERING, _SYSTEMATIC = 0.3, (0.1, 0.7)
+# How often refinement goes on from the patterns of a good order, rather than start from single goals.
+_RESUMING = 0.3
 # A round may hold one distance for this many bytes of the memory limit, which comes to a third of that.
 _BYTES_PER_DISTANCE = 12
 _USUAL_MEMORY = 8 << 30
@@ -46,6 +51,7 @@ class CostPartitioning:
         self._samples = abstractions.Samples([])
         self._fresh = 0  # the first samples, which the latest round brought
         self._dead: set[int] = set()
+        self._systematic_share = sum(_SYSTEMATIC) / 2
         # To a power of two, since what is left of a limit differs a little from run to run.
         memory = 2 ** round(math.log2(min(budget.memory_limit or _USUAL_MEMORY, _USUAL_MEMORY)))
         self._room = int(memory) // _BYTES_PER_DISTANCE
@@ -64,14 +70,18 @@ class CostPartitioning:
         self._dead = {i for detector in self._detectors for i in detector.dead(self._samples)}
         max_size = min(max(allowance // _WORK_PER_STATE, 500), _MAX_SIZE, self._room // 100)
 
-        candidates = list(self._orders)
-        candidates.append(self._systematic(min(max_size, _SYSTEMATIC_SIZE), _core.spent() + allowance * 25 // 100))
-        until = _core.spent() + allowance * 35 // 100
+        finding, candidates, old = (1 - _ORDERING) * allowance, list(self._orders), set(self._pool)
+        until = _core.spent() + int(self._systematic_share * finding)
+        candidates.append(self._systematic(min(max_size, _SYSTEMATIC_SIZE), until))
+        until = _core.spent() + int((1 - self._systematic_share) * finding)
         candidates += self._take(self._refined(max_size, until), until, self._room // 6)
-        candidates += self._take(self._greedy(), _core.spent() + allowance * 40 // 100, self._room // 3)
-        self._orders = self._select(candidates)
+        candidates += self._take(self._greedy(), _core.spent() + int(_ORDERING * allowance), self._room // 3)
+        systematic, self._orders = candidates[len(self._orders)].patterns, self._select(candidates)
+
         used = {pattern for order in self._orders for pattern in order.patterns}
         self._pool = {pattern: projection for pattern, projection in self._pool.items() if pattern in used}
+        kept = (len(used.intersection(systematic)) + 0.5) / (len(used - old) + 1)
+        self._systematic_share = min(max((self._systematic_share + kept) / 2, _SYSTEMATIC[0]), _SYSTEMATIC[1])
 
     def _take(self, orders: Iterator[_Order], until: int, room: int) -> Iterator[_Order]:
         """At least one, and more while the work and the room for their distances last."""
@@ -119,10 +129,14 @@ class CostPartitioning:
             size = max(100, max_size >> self._rng.choice((0, 0, 2, 4, 6)))
             covered: set[int] = set()
             goals = self._patterns.goal_variables
-            for goal in self._rng.sample(goals, len(goals)):
-                if goal in covered or _core.spent() >= until:
+            starts: list[Pattern] = [(goal,) for goal in self._rng.sample(goals, len(goals))]
+            if self._orders and self._rng.random() < _RESUMING:
+                size, good = max_size, self._rng.choice(self._orders[:3])
+                starts[:0] = sorted(good.patterns, key=len, reverse=True)
+            for start in starts:
+                if covered.issuperset(set(start).intersection(goals)) or _core.spent() >= until:
                     continue
-                found = self._patterns.refine(goal, order.partition, self._samples, sample, size, until, self._rng)
+                found = self._patterns.refine(start, order.partition, self._samples, sample, size, until, self._rng)
                 if found is not None and self._offer(order, *found):
                     covered.update(found[0])
             yield order
