@@ -36,7 +36,9 @@ def test_a_function_and_its_command_take_the_options_of_their_request(command, c
     function, request = QUESTIONS[command]
     _, *parameters = inspect.signature(function).parameters.values()
     defaults = {each.name: ... if each.default is each.empty else each.default for each in parameters}
-    assert defaults == {name: option.default for name, option in request.declared.items()}
+    # The signature of one_to_many keeps its k=1, which stands for no k at all.
+    kept = {"k": 1} if command == "goals" else {}
+    assert defaults == {name: option.default for name, option in request.declared.items()} | kept
     with pytest.raises(SystemExit):
         cli.parse([command, "--help"])
     words = capsys.readouterr().out.split()
