@@ -32,7 +32,9 @@ def tiles(side):
 
 
 def workers(parent=None):
-    return [child for child in (parent or psutil.Process()).children() if "symbolic" in " ".join(child.cmdline())]
+    children = (parent or psutil.Process()).children()
+    # Other tests may have left children that are gone, and those have no command line.
+    return [child for child in children if "symbolic" in " ".join(child.as_dict(["cmdline"])["cmdline"] or ())]
 
 
 def eventually(condition):

@@ -1,8 +1,10 @@
 import pytest
 
+# The disjunction rules out stubborn sets, which would leave the other techniques nothing to do.
 DOMAIN = """(define (domain lamps) (:predicates (on ?l) (tested ?l))
   (:action switch :parameters (?l) :effect (on ?l))
-  (:action test :parameters (?l) :precondition (on ?l) :effect (and (tested ?l) (not (on ?l)))))"""
+  (:action test :parameters (?l) :precondition (or (on ?l) (tested ?l))
+    :effect (and (tested ?l) (not (on ?l)))))"""
 LAMPS = [f"l{i}" for i in range(8)]
 GOAL = " ".join(f"(on {lamp}) (tested {lamp})" for lamp in LAMPS)
 PROBLEM = f"(define (problem p) (:domain lamps) (:objects {' '.join(LAMPS)}) (:init) (:goal (and {GOAL})))"
