@@ -3,6 +3,7 @@
 The paper's analysis (section 7.2) weighs the cost of generating a state against that of estimating it. kA* generates a
 state once but estimates it for every goal, so it is the shared search only while all those estimates are cheap.
 Otherwise that is k-Dijkstra. How far the goals' searches overlap cannot be known beforehand, so it is observed.
+Puzzles are out of k-Dijkstra's reach and their goals overlap little, so there the separate searches share g-values.
 
 All decisions rest on counted work, never on the clock, so that every run gives the same plans.
 """
@@ -19,7 +20,7 @@ from planning_ksearch.model.guide import NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.goals.aggregation import Rule
-from planning_ksearch.search.goals.kastar import KAStar
+from planning_ksearch.search.goals.kastar import KAStar, in_turns
 from planning_ksearch.search.goals.kxastar import KxAStar
 from planning_ksearch.search.goals.ledger import Ledger, Steps
 
@@ -69,6 +70,8 @@ class Auto(Generic[Result]):
             if memout.happened:
                 self._drop_shared()
             yield
+            if self.name == "kxa-shared":
+                yield from self._share_g_values()
             with closing(self.separate.steps()) as separate:
                 while self.ledger.active:
                     due = self._due()
@@ -114,6 +117,10 @@ class Auto(Generic[Result]):
                 self.shared = KAStar.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
         elif final:
             self.head_start = all(map(self._within_reach, islice(self.ledger.active, _SAMPLED_GOALS)))
+            is_puzzle = isinstance(self.instance.space, _core.graphs.PuzzleSpace)
+            if is_puzzle and not self.head_start and self.ledger.cheapest_only:
+                self._drop_shared()
+                self.name = "kxa-shared"
 
     def _probe(self) -> float:
         """Start k-Dijkstra. Returns its work for a state."""
@@ -149,6 +156,19 @@ class Auto(Generic[Result]):
         depth = self.shared.bound / self.instance.cost_scale
         if not self.history or depth > self.history[-1][0]:
             self.history.append((depth, self.work))
+
+    def _share_g_values(self) -> Steps:
+        """If memory runs out, the goals that are left go to searches that share nothing."""
+        instance = self.instance.branch()
+        with closing(in_turns(instance, self.ledger, None)) as turns:
+            while active := len(self.ledger.active):
+                with Memout() as memout:
+                    next(turns)
+                self.answered_by[self.name] += active - len(self.ledger.active)
+                if memout.happened:
+                    break
+                yield
+        instance.run.track(None)
 
     def _retire(self) -> None:
         for goal in self.separate.answered:
