@@ -135,6 +135,8 @@ def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: s
         axes.set(title=title, xlabel=x, ylabel=measure, yscale="log")
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         low, high = axes.get_ylim()
+        if high < 2 * low:  # or a trifle would look like a gulf
+            low, high = axes.set_ylim(low / 1.4, high * 1.4)
         if high < 100 * low:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else range(1, 10)))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))

@@ -2,12 +2,13 @@
 
 Each line of an instance file starts with an id. The baselines are totals for the first five instances of a testbed, on
 the machine of docs/performance.md. `search` ends with every path written out step by step in the core, and `objects`
-adds a Python tuple of vertices for each.
+adds a Python tuple of vertices for each. `one by one` lets go of each path before the next.
 """
 
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import planning_ksearch as ks
@@ -42,17 +43,21 @@ def run(args: argparse.Namespace) -> int:
     if not testbeds:
         raise ks.OptionError("give at least one of --pancakes, --tiles and --map")
 
-    print(f"{'':<15} {'k':>6} {'expanded':>10} {'authors s':>10} {'search s':>9} {'speed-up':>9} {'objects s':>10}")
+    print(
+        f"{'':<15} {'k':>6} {'expanded':>10} {'authors s':>10} {'search s':>9} {'speed-up':>9} "
+        f"{'objects s':>10} {'one by one s':>13}"
+    )
     bars = {}
     for name, graphs in testbeds.items():
         k, baseline = BASELINES[name]
         (seconds, expanded), (with_objects, _) = (
             min(_measure(graphs, k, objects) for _ in range(max(1, args.repeats))) for objects in (False, True)
         )
+        one_by_one = min(_graphs.timed(partial(_stream, graphs, k))[0] for _ in range(args.repeats))
         bars[name] = (baseline, seconds, with_objects)
         print(
             f"{name:<15} {k:>6,} {expanded:>10,} {baseline:>10.2f} {seconds:>9.3f} {baseline / seconds:>9.1f} "
-            f"{with_objects:>10.3f}",
+            f"{with_objects:>10.3f} {one_by_one:>13.3f}",
             flush=True,
         )
     _plot(args.plot, bars)
@@ -72,6 +77,10 @@ def _measure(graphs: list[ks.Graph], k: int, objects: bool) -> tuple[float, int]
         return results.statistics.expanded
 
     return _graphs.timed(lambda: sum(map(search, graphs)))
+
+
+def _stream(graphs: list[ks.Graph], k: int) -> int:
+    return sum(len(path.vertices) for graph in graphs for path in ks.top_k(graph, k, algorithm="bela"))
 
 
 def _plot(path: Path, bars: dict[str, tuple[float, float, float]]) -> None:

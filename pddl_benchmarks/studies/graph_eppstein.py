@@ -10,6 +10,7 @@ import math
 import tempfile
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import planning_ksearch as ks
 from pddl_benchmarks.arguments import positive
@@ -35,9 +36,10 @@ def run(args: argparse.Namespace) -> int:
     rows = defaultdict(list)
     for side in sides:
         with tempfile.TemporaryDirectory() as folder:
-            roads = ks.Graph(_graphs.write_dimacs(Path(folder), *_graphs.road_network(side, args.seed)))
-            centre, costs = side // 2 * (side + 1) + 1, dict[int, object]()
-            trips = [roads.between(centre, centre + args.blocks * step) for step in (1, -1, side, -side)]
+            matrix, places = _graphs.road_network(side, args.seed)
+            roads, costs = ks.Graph(_graphs.write_dimacs(Path(folder), matrix, places)), dict[int, object]()
+            centre, *targets = _ends(matrix, side, args.blocks)
+            trips = [roads.between(centre, target) for target in targets]
             for name, algorithm in ALGORITHMS.items():
                 if cell := _paths.measure(trips, args.k, {"algorithm": algorithm}, _SECONDS, costs):
                     rows[name].append(cell)
@@ -46,3 +48,11 @@ def run(args: argparse.Namespace) -> int:
     panels = _graphs.tabulate(f"{args.k:,} routes", columns, _paths.MEASURES, rows)
     _graphs.plot(args.plot, panels, len(panels), "junctions", base=2)
     return 0
+
+
+def _ends(matrix: Any, side: int, blocks: int) -> list[int]:
+    """The centre and the targets as DIMACS numbers them. Each gives way to the next if it is cut off from the rim."""
+    from scipy.sparse import csgraph
+
+    regions = csgraph.connected_components(matrix)[1].tolist()
+    return [1 + regions.index(regions[0], side // 2 * (side + 1) + blocks * step) for step in (0, 1, -1, side, -side)]

@@ -49,7 +49,7 @@ def test_the_other_testbeds(study, testbed):
 
 
 def test_eppstein_expands_the_whole_graph_and_kstar_a_part(study):
-    rows = study("graph_eppstein --sizes 900 3600 --blocks 7 -k 5")
+    rows = study("graph_eppstein --sizes 900 3600 --blocks 8 -k 5")
     [eppstein], [kstar] = cells(rows, "lazy Eppstein"), cells(rows, "K*")
     assert eppstein[1::3] == [0.9, 3.6]
     assert max(kstar[1::3]) < 0.5
