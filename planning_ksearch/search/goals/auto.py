@@ -34,6 +34,7 @@ _CALL = 6  # the work of calling a heuristic that reports none
 _LEAST_GENERATING = 55  # the work for a state with one successor
 # With its final heuristics kA* skips most of k-Dijkstra's states, so its estimates may cost this many times a state.
 _ESTIMATES_ALLOWED = 2.25
+_TABLE_ENTRY = 3  # where all states are known, each separate search sets up its tables for all of them
 # The forecast is hopeful, and a search that is all cache misses takes longer than its work says.
 _CAUTION = 2.5
 # Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
@@ -52,8 +53,8 @@ class Auto(Generic[Result]):
         self.name = "dijkstra"
         self.work = 0
         self.head_start = True
-        # The work of k-Dijkstra on the whole space, if its size is known.
-        self.exhaustion = math.inf
+        # If the size of the space is known: the work of k-Dijkstra on all of it, and the least of a separate search.
+        self.exhaustion, self.setting_up = math.inf, 0
         # The shared search's work when it came to each cost.
         self.history: list[tuple[float, int]] = []
         self.answered_by = ledger.answered_by
@@ -130,7 +131,7 @@ class Auto(Generic[Result]):
             self._step_shared(_PROBE // 16)
         generating = self.work / self.shared.instance.run.totals()[2]
         if self.instance.space.state_count == size:  # a map or a stored graph
-            self.exhaustion = generating * size
+            self.exhaustion, self.setting_up = generating * size, _TABLE_ENTRY * size
         return generating
 
     def _within_reach(self, goal: int) -> bool:
@@ -185,6 +186,8 @@ class Auto(Generic[Result]):
             # Its estimates are cheap, so separate searches could save little.
             return NEVER
         effort, active = self.separate.effort, self.ledger.active
+        if self.exhaustion - self.work < self.setting_up * len(active):
+            return NEVER
         if not effort:
             return self._opening()
         spent = sum(effort.values())
