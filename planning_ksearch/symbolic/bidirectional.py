@@ -97,13 +97,18 @@ class Bidirectional:
             yield None
 
     def _operate(self, direction: _Direction, opposites: list[tuple[_Goal, _Direction]]) -> None:
+        def meet(distance: float, states: Diagram) -> None:
+            for goal, opposite in opposites:
+                goal.cheapest = min(goal.cheapest, distance + opposite.search.nearest(states))
+
         before = self._diagrams.work()
         try:
             if (new := next(direction.step)) is not None:
-                for goal, opposite in opposites:
-                    goal.cheapest = min(goal.cheapest, new[0] + opposite.search.nearest(new[1]))
+                meet(*new)
             direction.spent += self._diagrams.work() - before
         except StopIteration:
+            # Both directions may have generated a state before either had it in its frontier.
+            meet(direction.search.distance, direction.search.frontier)
             direction.spent += self._diagrams.work() - before
             direction.finish_step()
         except DDMemoryError:
