@@ -48,7 +48,8 @@ class HandedOut(Generic[Result]):
         pairs = list(zip(batch.costs(), results, strict=True))
         if self.ahead:
             pairs = [pair for pair in pairs if not self._is_old(*pair)]
-            self.ahead -= len(results) - len(pairs)
+            # Where several paths print alike, an old plan may come more often than it did before.
+            self.ahead = max(0, self.ahead - len(results) + len(pairs))
         self._count += len(pairs)
         if self._ties is not None and pairs:
             if pairs[-1][0] > self._cost:
