@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -26,6 +27,9 @@ class Cores:
         self.changed = threading.Condition()
         # Called when a core is taken or given back.
         self.listeners: list[Callable[[], None]] = []
+        # Of the helper processes, the one that may have a spare core.
+        self.favourite: object = None
+        self._errands = weakref.WeakSet[Errand]()
 
     @cached_property
     def count(self) -> int:
@@ -43,6 +47,15 @@ class Cores:
                     if self.changed.wait_for(ready, _SECONDS_BETWEEN_CHECKS):
                         return
                 budget.check()
+
+    def favour(self, helper: object) -> None:
+        self.favourite = helper
+        self._take(0)
+
+    def close(self) -> None:
+        """End all errands. One that outlives the interpreter would abort it."""
+        for errand in list(self._errands):
+            errand.cancel()
 
     @contextmanager
     def _taking(self, cores: int) -> Iterator[None]:
@@ -72,6 +85,7 @@ class Errand:
         self._thread = None
         if self._cores.spare:
             self._cores._take(1)
+            self._cores._errands.add(self)
             self._thread = threading.Thread(target=self._run, args=[_core.MemoryAccount()], daemon=True)
             self._thread.start()
 

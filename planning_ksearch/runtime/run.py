@@ -50,6 +50,7 @@ class Run:
 
     def close(self) -> None:
         """Stop all that runs beside the search, and let go of the search."""
+        self.cores.close()
         self._closing.close()
         self.track(None)
 

@@ -26,7 +26,7 @@ _ENVIRONMENT = {
 
 
 class Worker:
-    """It runs while a core is spare and its work is below what is permitted."""
+    """It runs while its work is below what is permitted, a core is spare, and no other worker was asked since."""
 
     def __init__(self, job: Job, cores: Cores) -> None:
         self._permitted: float = 0
@@ -46,7 +46,7 @@ class Worker:
     def permit(self, work: float) -> None:
         with self._cores.changed:
             self._permitted = max(self._permitted, work + 1)
-            self._regulate()
+            self._cores.favour(self)
 
     def next_report(self, until: float, budget: Budget) -> Report | None:
         """The next one with news, if it comes within this much work. Waits until that is known."""
@@ -67,10 +67,11 @@ class Worker:
     def _regulate(self) -> None:
         if self._process is None or self._ended:
             return
+        may_run = self._cores.spare and self._cores.favourite is self and self._work < self._permitted
         with suppress(psutil.Error, OSError):
             if self._stopped:
                 self._process.kill()
-            elif self._running != (may_run := self._cores.spare and self._work < self._permitted):
+            elif self._running != may_run:
                 self._running = may_run
                 self._process.resume() if may_run else self._process.suspend()
 
@@ -105,6 +106,7 @@ class Worker:
                     pickle.dump(job, process.stdin)
                 while True:
                     self._receive(pickle.load(process.stdout))
+            process.stdout.close()  # which ends one that wrote something other than reports
             with self._cores.changed, suppress(psutil.Error):
                 self._process = None
                 process.resume()

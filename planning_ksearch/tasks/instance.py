@@ -141,6 +141,10 @@ class TaskInstance(Estimable[Plan]):
             return Portfolio(guide, self._symbolic, goal)
         return guide
 
+    def release(self) -> None:
+        """No further search will run on this task, though the request goes on."""
+        self._symbolic.stop()
+
     def symbolic(self, goal: int) -> Guide:
         return SymbolicGuide(self._symbolic, goal) if self._spread is None else self.guide("auto", Tolerance.ALL, goal)
 

@@ -6,12 +6,14 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import ExitStack
 
 import psutil
 import pytest
 
 import planning_ksearch as ks
 from planning_ksearch.heuristics import portfolio
+from planning_ksearch.runtime.cores import Cores
 from planning_ksearch.symbolic import process
 from tests.search.topk.tasks import COURIER
 
@@ -96,6 +98,46 @@ def test_auto_does_without_a_worker_that_fails(hard, monkeypatch):
     assert [plan.cost for plan in ks.top_k(task, 50)] == [plan.cost for plan in ks.top_k(task, 50, heuristic="blind")]
     with pytest.raises(ks.KSearchError, match=r"symbolic search failed.*a_library_that_is_missing"):
         next(ks.top_k(task, algorithm="symbolic"))
+
+
+def test_a_worker_that_prints_is_a_failure_and_no_deadlock(monkeypatch):
+    chatter = "import os\nwhile True: os.write(1, b'\\xff' * 999)"
+    monkeypatch.setattr(process, "_BOOT", f"import sys; sys.stdin.buffer.read()\n{chatter}")
+    with pytest.raises(ks.KSearchError, match="symbolic search failed"):
+        next(ks.top_k(ks.load(COURIER / "p01.pddl"), algorithm="symbolic"))
+
+
+def test_workers_take_turns_on_the_spare_core(monkeypatch):
+    monkeypatch.setattr(process, "_BOOT", "import time; time.sleep(60)")
+    cores = Cores(2)
+    with ExitStack() as stack:
+        pair = [process.Worker(None, cores) for _ in range(2)]
+        for worker in pair:
+            stack.callback(worker.stop)
+        eventually(lambda: all(worker._process for worker in pair))
+        for asked in pair:
+            asked.permit(1)
+            eventually(lambda asked=asked: [w for w in pair if w._process.status() != psutil.STATUS_STOPPED] == [asked])
+
+
+def test_a_program_may_end_while_the_second_core_works():
+    code = """
+import planning_ksearch as ks
+from planning_ksearch.runtime.cores import Errand
+
+plans = ks.top_k(ks.Graph({"s": {"t": 1}, "t": {}}.get, "s", "t"), threads=2)
+budget = plans._run.budget.cancellable()
+
+def job():
+    try:
+        while True:
+            budget.check()
+    finally:
+        print("ended")
+
+errand = Errand(job, budget, plans._run.cores)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "ended\n"
 
 
 def test_an_easy_task_loads_none_of_it():

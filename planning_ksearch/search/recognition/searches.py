@@ -96,6 +96,8 @@ class _Search:
         going = next(self._steps, False) is None
         self.work += _core.spent() - before
         self._take()
+        if not going:
+            self._instance.release()
         return going
 
     def close(self) -> None:
