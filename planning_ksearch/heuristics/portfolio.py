@@ -113,7 +113,7 @@ def share(bounds: Sequence[tuple[int, float]], granted: int, explicit: float, wo
 
     `bounds` are those that it has proved, each with its work, and `granted` is all its work.
     """
-    if not bounds:
+    if not bounds or not granted:
         return _PROBING_SHARE
     bound = bounds[-1][1]
     if bound > explicit:

@@ -11,7 +11,7 @@ from tests.search.topk.conftest import impatient  # noqa: F401
 class InlineWorker:
     """The real search without its process, which would take most of a small task's time."""
 
-    failure, exhausted = "", False
+    failure, exhausted, stopped = "", False, False
 
     def __init__(self, job, cores):
         self.diagrams = Diagrams(1 << 22)
@@ -28,7 +28,7 @@ class InlineWorker:
         return None
 
     def stop(self):
-        self.steps = iter(())
+        self.steps, self.stopped = iter(()), True
 
     def permit(self, work): ...
 

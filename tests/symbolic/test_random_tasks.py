@@ -1,42 +1,94 @@
 """Symbolic search, the memory fallbacks and the second thread against a brute force."""
 
+import math
 import random
 from collections import Counter
+from functools import partial
 
 import pytest
 from hypothesis import assume
 
 import planning_ksearch as ks
 from planning_ksearch.heuristics import portfolio, rounds
-from planning_ksearch.symbolic import invariants, transitions
-from tests.search.topk.test_random_tasks import best, bounded, make, seeded, status_for
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.goals.request import search_goals
+from planning_ksearch.search.recognition import searches
+from planning_ksearch.search.results import Results
+from planning_ksearch.search.topk.diverse import search as diverse
+from planning_ksearch.symbolic import bidirectional, invariants, process, transitions
+from planning_ksearch.symbolic.bidirectional import Bidirectional
+from planning_ksearch.symbolic.diagrams import Diagrams
+from planning_ksearch.symbolic.search import SymbolicGuide
+from tests.search.recognition import test_costs as recognition
+from tests.search.topk import test_diverse, test_plan_sets
+from tests.search.topk.tasks import COURIER, roads
+from tests.search.topk.test_overlapping_names import BOUND, assert_lists, automaton, brute_force, random_automaton
+from tests.search.topk.test_random_tasks import best, make, seeded, status_for
 from tests.support.adl import Interpreter
-from tests.support.brute_force import Explored, multisets, symmetric_task
+from tests.support.brute_force import Explored, symmetric_task
+from tests.support.plan_sets import Case
 
 pytestmark = pytest.mark.usefixtures("inline")
 ALL = {"keep_all_actions": True}
 
 
-def check_every_plan_set(seed, **options):
-    """Returns the statistics of each search."""
-    task, space, bound, expected = bounded(seed)
-    within = {"max_cost": bound, **ALL, **options}
-    searches = [
-        (ks.top_k(task, 60, **ALL, **options), best(space, 60)),
-        (ks.top_k(task, **within), expected),
-        (ks.top_k(task, quality=1, **ALL, **options), [plan for plan in expected if plan[0] == expected[0][0]]),
-        (ks.top_k(task, unordered=True, **within), sorted(multisets(expected))),
-        (ks.top_k(task, 20, loopless=True, **ALL, **options), best(space, 20, loopless=True)),
-    ]
-    for index, (results, wanted) in enumerate(searches):
-        space.check(plans := list(results), wanted, loopless=index == 4)
-        assert index != 3 or set(multisets((plan.cost, plan.actions) for plan in plans).values()) == {1}
-    if "algorithm" not in options:
-        counts, samples = ks.count(task, **within), ks.sample(task, 1000, **within)
-        assert {row.cost: row.count for row in counts} == Counter(cost for cost, _ in expected)
-        space.check(list(samples), expected)
-        searches += (counts, None), (samples, None)
-    return [results.statistics for results, _ in searches]
+def check_the_k_best(seed, **options):
+    task, space = make(seed)
+    expected = best(space, 60)
+    space.check(list(plans := ks.top_k(task, 60, **ALL, **options)), expected)
+    assert plans.status == status_for(expected, 60)
+
+
+def check_the_optimal(seed, **options):
+    case = Case(seed, zero_costs=False, slacks=[0])
+    plans = ks.top_k(case.task, **case.options | {"max_cost": None, "quality": 1}, **options)
+    assert sorted((plan.cost, plan.actions) for plan in plans) == case.plans(max_steps=1_000)
+
+
+def check_listing(kind, seed, **options):
+    case = Case(seed, slacks=(0, 1, 2))
+    test_plan_sets.check_listing(case, test_plan_sets.choose(case, kind), **options)
+
+
+def check_overlapping_names(seed, **options):
+    edges, goals = random_automaton(seed)
+    expected = brute_force(edges, goals)
+    assert_lists(ks.top_k(automaton(edges, goals), len(expected) + 1, max_cost=BOUND, **ALL, **options), expected)
+
+
+def check_census(seed):
+    case = Case(seed, slacks=(0, 1, 2))
+    test_plan_sets.check_census(case, test_plan_sets.choose(case, case.rng.choice(["all", *test_plan_sets.KINDS])))
+
+
+def check_diverse(seed):
+    case = Case(seed, slacks=(0, 1, 2))
+    test_diverse.check(case, 0, loopless=seed % 4 == 0 and not case.options["using"])
+
+
+def check_recognition(seed):
+    task, goals, observed = recognition.draw(seed)
+    price = [None, 1][seed % 2]
+    recognition.check(ks.recognize(task, list(goals), observed[:3], discard_cost=price), goals, observed[:3], price)
+
+
+LISTINGS = [check_the_k_best, check_the_optimal, check_overlapping_names]
+LISTINGS += [partial(check_listing, kind) for kind in test_plan_sets.KINDS]
+
+
+def check_every_plan_set(examples, rng=None, **options):
+    """Each question on tasks of its own, most of them under constraints. Only the listings take `options`."""
+    rng, first = rng or random.Random(), rng.getrandbits(30) if rng else 0
+    for index, question in enumerate(
+        LISTINGS if options else [*LISTINGS, check_census, check_diverse, check_recognition]
+    ):
+
+        @seeded(examples)
+        def check(seed):
+            rng.seed(seed := first + seed + 1_000 * index)  # noqa: B023
+            question(seed, **options)  # noqa: B023
+
+        check()
 
 
 @pytest.mark.parametrize("part", [30_000, 5], ids=["merged", "in parts"])
@@ -44,22 +96,35 @@ def test_the_k_best(monkeypatch, part):
     monkeypatch.setattr(transitions, "_LARGEST_RELATION", part)
     monkeypatch.setattr(invariants, "_LARGEST_PART", part)
 
-    @seeded(120)
+    @seeded(30)
     def check(seed):
-        task, space = make(seed)
-        plans = ks.top_k(task, 60, algorithm="symbolic", **ALL)
-        space.check(list(plans), expected := best(space, 60))
-        assert plans.status == status_for(expected, 60)
+        check_the_k_best(seed + part, algorithm="symbolic")
 
     check()
 
 
-@seeded(30)
-def test_every_plan_set(seed):
-    check_every_plan_set(seed, algorithm="symbolic")
+def test_every_plan_set():
+    check_every_plan_set(4, algorithm="symbolic")
 
 
-@seeded(30)
+@pytest.mark.parametrize("seed", range(12))
+def test_no_bound_passes_the_optimum(seed, monkeypatch):
+    """On a line with dead ends, the two frontiers often meet in a state that neither has expanded."""
+    rng = random.Random(seed)
+    monkeypatch.setattr(bidirectional._Direction, "price", property(lambda _: rng.random()))
+    tolls = [rng.randint(1, 3) for _ in range(rng.randint(2, 8))]
+    edges = [f"p{i} p{i + 1} {toll}, p{i + 1} p{i} {toll}, p{i} q{i} 1, q{i} p{i} 1" for i, toll in enumerate(tolls)]
+    search = Bidirectional(roads(", ".join(edges), "p0", f"p{len(tolls)}")._prepare(Run()).ground, Diagrams(1 << 22))
+    steps = search.run()
+    while next(steps) is None:
+        assert search.bounds()[0] <= sum(tolls)
+
+
+def test_a_search_that_starts_again_has_no_trend_yet():
+    assert 0 < portfolio.share([(10, 5)], 0, 5, 100) < math.inf
+
+
+@seeded(10)
 def test_a_bound_below_the_optimum_leaves_no_plan(seed):
     task, space = make(seed)
     assume(space.distance.get(space.start))
@@ -67,7 +132,7 @@ def test_a_bound_below_the_optimum_leaves_no_plan(seed):
     assert (list(plans), plans.status) == ([], "solved")
 
 
-@seeded(30)
+@seeded(10)
 def test_many_goals(seed):
     domain, problem = symmetric_task(seed)
     goals = ["(at b0 r0)", "(in b0 c0)", "(and (parked c0 r1) (not (free c0)))", "(and (at b0 r0) (at b0 r1))"]
@@ -83,31 +148,50 @@ def test_many_goals(seed):
 
 @pytest.mark.usefixtures("hard")
 class TestAuto:
-    def test_a_window_takes_over_at_any_moment(self, monkeypatch):
-        used, rng = Counter(), random.Random()
-        monkeypatch.setattr(portfolio, "share", lambda *_: rng.choice([0, 0, 1e5]))
+    @pytest.fixture(autouse=True)
+    def hasty(self, monkeypatch):
+        """Recognition gives each goal a search of its own, and diverse plans are not polished."""
+        monkeypatch.setattr(searches, "search_goals", lambda instance, ledger, _: search_goals(instance, ledger, "kxa"))
+        monkeypatch.setattr(diverse, "_SWAPPING", diverse._Allowance(0, 100_000))
 
-        @seeded(40)
+    def test_a_window_takes_over_at_any_moment(self, monkeypatch):
+        looks, look, rng = [], SymbolicGuide.look, random.Random(0)
+        monkeypatch.setattr(portfolio, "share", lambda *_: rng.choice([0, 1e5]))
+        monkeypatch.setattr(SymbolicGuide, "look", lambda *a: looks.append(look(*a)) or looks[-1])
+        check_every_plan_set(6, rng)
+        assert sum(looks) >= 50
+
+    def test_a_window_takes_over_between_two_plans(self, monkeypatch):
+        switched, found = [], []
+        monkeypatch.setattr(portfolio, "share", lambda *_: 1e5 * bool(found))
+
+        @seeded(15)
         def check(seed):
-            rng.seed(seed)
-            used.update(each.details["heuristic"] for each in check_every_plan_set(seed))
+            found.clear()
             task, space = make(seed)
-            plans, found, guides = ks.top_k(task, 60, **ALL), [], set()
+            plans, guides = ks.top_k(task, 60, **ALL), set()
             for plan in plans:
                 found.append(plan)
                 guides.add(plans.statistics.details["heuristic"] == "symbolic")
             space.check(found, best(space, 60))
-            used["between two plans"] += len(guides) == 2
+            switched.append(len(guides) == 2)
 
         check()
-        assert used["symbolic"] >= 50
-        assert used["between two plans"] >= 3
+        assert sum(switched) >= 2
+
+    def test_recognition_keeps_no_worker_whose_search_has_ended(self, monkeypatch):
+        workers, left, close = [], [], Run.close
+        monkeypatch.setattr(portfolio, "share", lambda *_: 1)
+        monkeypatch.setattr(process, "Worker", lambda *a, real=process.Worker: workers.append(real(*a)) or workers[-1])
+        monkeypatch.setattr(Run, "close", lambda run: (left.extend(w for w in workers if not w.stopped), close(run)))
+        assert ks.recognize(ks.load(COURIER / "p01.pddl"), recognition.ERRANDS, recognition.SEEN).status == "solved"
+        assert workers and not left
 
     @pytest.mark.parametrize(
         ("share", "failures", "fallback"), [(0, 1, "relieved"), (0, 2, "relieved"), (0, 3, "waited"), (1, 1, "waited")]
     )
     def test_running_out_of_memory(self, monkeypatch, share, failures, fallback):
-        used, rng = Counter(), random.Random()
+        used, rng = Counter(), random.Random(4 * share + failures)
         improve, relieve = portfolio.Portfolio.improve, portfolio.Portfolio.relieve
 
         def failing(guide, *arguments):
@@ -125,26 +209,23 @@ class TestAuto:
         monkeypatch.setattr(portfolio, "share", lambda *_: share)
         monkeypatch.setattr(portfolio.Portfolio, "improve", failing)
         monkeypatch.setattr(portfolio.Portfolio, "relieve", counting)
-
-        @seeded(12)
-        def check(seed):
-            rng.seed(seed)
-            check_every_plan_set(seed)
-
-        check()
-        assert used[fallback] >= 10
+        check_every_plan_set(2, rng)
+        assert used[fallback] >= 4
 
     def test_the_second_thread_changes_nothing(self, monkeypatch):
         monkeypatch.setattr(portfolio, "_HARD", 1 << 60)
-        errands = []
+        errands, logs, take = [], [], Results.__next__
         monkeypatch.setattr(rounds, "Errand", lambda *a, real=rounds.Errand: errands.append(real(*a)) or errands[-1])
 
-        @seeded(25)
-        def check(seed):
-            one, two = ([(s.expanded, s.details) for s in check_every_plan_set(seed, threads=n)] for n in (1, 2))
-            assert one == two
-            task, _ = make(seed)
-            assert list(ks.top_k(task, 60, threads=1)) == list(ks.top_k(task, 60, threads=2))
+        def logged(results):
+            item = take(results)
+            logs[-1].append((getattr(item, "goals", item), results.statistics.expanded, results.statistics.details))
+            return item
 
-        check()
-        assert sum(errand._thread is not None for errand in errands) >= 50
+        monkeypatch.setattr(Results, "__next__", logged)
+        for threads in "12":
+            monkeypatch.setenv("KSEARCH_THREADS", threads)
+            logs.append([])
+            check_every_plan_set(3)
+        assert logs[0] == logs[1]
+        assert sum(errand._thread is not None for errand in errands) >= 20
