@@ -8,16 +8,19 @@ from collections.abc import Iterable, Iterator, Set
 from typing import Any
 
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.files.text import arriving_lines
+from planning_ksearch.files.text import arriving_lines, normalise
 from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.lifted import LiftedTask
-from planning_ksearch.pddl.syntax import Document, Source
+from planning_ksearch.pddl.plans import read_plans
+from planning_ksearch.pddl.syntax import Document, Source, without_comments
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.tasks.patterns import NoSuchAction, resolve, words_of
 
 # The "3:" before a step and the "[1]" after it that some planners write.
 _DECORATION = re.compile(r"(\[[\d.]+\])?([\d.]+:?)?|:|(?i:step)")
+# A line that begins with a step's number, or with a call such as `move(a, b)`.
+_PRINTED_STEP = re.compile(r"^[ \t]*+(?:(?i:step *)?\d[\d.]*+ *[:(]|\d+\. |[^\s(),]++\()", re.MULTILINE)
 
 
 def read_observations(given: Any, lifted: LiftedTask, budget: Budget, live: bool) -> Iterable[ActionPattern]:
@@ -54,6 +57,9 @@ def _from_pipe(name: str, lifted: LiftedTask, budget: Budget) -> Iterator[Action
 
 
 def _from_text(source: Source, lifted: LiftedTask, budget: Budget) -> Iterator[ActionPattern]:
+    if _PRINTED_STEP.search(code := without_comments(normalise(source.text))):
+        yield from _from_plan(source, code, lifted, budget)
+        return
     document = Document(source, budget, keep_case=True, commas=True)
     for words, offset in budget.watch(_steps(document)):
         try:
@@ -61,6 +67,20 @@ def _from_text(source: Source, lifted: LiftedTask, budget: Budget) -> Iterator[A
         except NoSuchAction as error:
             starts = [word.start() for word in re.finditer(r"[^\s()]+", document.code[offset : offset + 10_000])]
             raise document.error_at(str(error), offset + starts[: error.word + 1][-1]) from None
+
+
+def _from_plan(source: Source, code: str, lifted: LiftedTask, budget: Budget) -> Iterator[ActionPattern]:
+    """A planner's output, read as `validate` reads it: the steps' numbers give their order."""
+    plan, *others = read_plans(source)
+    if others:
+        raise InputError(f"expected one sequence of observations, but found {len(others) + 1} plans", source.name)
+    for step in budget.watch(plan.steps):
+        try:
+            yield resolve(list(step), lifted, whole=True)
+        except NoSuchAction as error:
+            words = r"[\s(,]+".join(map(re.escape, step))
+            place = re.search(rf"(?<![\w-]){words}(?=[ \t]*(?:[(),\[]|$))", code, re.MULTILINE)
+            raise InputError(str(error), source.name, place and code.count("\n", 0, place.start()) + 1) from None
 
 
 def _steps(document: Document) -> Iterator[tuple[list[str], int]]:

@@ -156,3 +156,43 @@ def test_online_answers_before_the_next_observation_comes(folder):
             print(line, file=child.stdin, flush=True)
             assert expected in child.stdout.readline()
         assert "true goal" in child.communicate()[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1: (drive depot market)\n0: (pick-up books depot)\n",
+        "ff: found legal plan as follows\n\nstep    0: PICK-UP BOOKS DEPOT\n        1: DRIVE * MARKET\n",
+        "SequentialPlan:\n    pick-up(books, depot)\n    drive(depot, market)\n",
+    ],
+)
+def test_observations_as_planners_print_them(recognize, folder, text):
+    (folder / "obs.dat").write_text(text)
+    assert costs(recognize(folder)) == COSTS
+    (folder / "obs.dat").write_text(text.replace("books", "boks").replace("BOOKS", "BOKS"))
+    line = text.lower().count("\n", 0, text.lower().index("books")) + 1
+    assert f"obs.dat:{line}: unknown object 'boks'" in recognize(folder, code=31)["error"].lower()
+
+
+@pytest.mark.parametrize("text", ["0,25;0,5;0,25\n", "1;2;1", "[0.25, 0.5, 0.25]", "1,000.0\n2,000\n1,000"])
+def test_priors_in_a_row_or_with_thousands(recognize, folder, text):
+    (folder / "priors").write_text(text)
+    result = recognize(folder, "--priors", folder / "priors", "--beta", 0)
+    assert [goal["probability"] for goal in result["goals"]] == pytest.approx([0.25, 0.5, 0.25])
+
+
+def test_a_prior_that_can_be_read_in_two_ways_is_refused(recognize, folder):
+    (folder / "priors").write_text("500\n1,000\n2,000\n")
+    assert "priors:2: in '1,000' the mark" in recognize(folder, "--priors", folder / "priors", code=31)["error"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reason"),
+    [
+        ("obs.dat", "(drive depot market)\n(drive depot harbour)", "observation 2, (drive depot harbour), can occur"),
+        ("hyps.dat", "(road depot harbour)", "no goal has a plan; for the first, the goal (road depot harbour)"),
+    ],
+)
+def test_unsolvable_has_a_reason(recognize, folder, name, text, reason):
+    (folder / name).write_text(text)
+    assert recognize(folder, code=11)["reason"].startswith(reason)

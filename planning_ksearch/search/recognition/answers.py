@@ -54,7 +54,7 @@ class Recognition:
     """`goals` are in the order they were given. `best` and `true_goal` are indices into them.
 
     `status` is `solved`, `unsolvable` if no goal can explain the observations, or that of a limit. `best` then has
-    every goal that may still be the likeliest.
+    every goal that may still be the likeliest. When it is `unsolvable`, `reason` says why.
     """
 
     status: str
@@ -63,6 +63,7 @@ class Recognition:
     true_goal: int | None
     observations: tuple[str, ...]
     statistics: Statistics
+    reason: str | None = None
 
     def __iter__(self) -> Iterator[Hypothesis]:
         return iter(self.goals)

@@ -14,6 +14,9 @@ from planning_ksearch.files.text import read_text
 from planning_ksearch.runtime.checks import exact
 from planning_ksearch.runtime.limits import Budget
 
+# Numbers with semicolons between them. Anywhere else a semicolon begins a comment.
+_SPREADSHEET_ROW = re.compile(r"[\d.,%/\s]++(;[\d.,%/\s]*+)+")
+
 
 def read_priors(given: Any, count: int, budget: Budget) -> list[Fraction]:
     """A weight for each of `count` goals. Only their ratios matter."""
@@ -38,20 +41,31 @@ def _checked(prior: object) -> Fraction:
 
 
 def _from_file(name: str, count: int, budget: Budget) -> Iterator[Fraction]:
-    lines = enumerate(read_text(name, budget).split("\n"), 1)
-    rows = [(number, text) for number, line in lines if (text := re.split("[;#]", line)[0].strip())]
-    for number, text in budget.watch(rows):
-        # With a line for each goal, a comma can only be a decimal mark.
-        for cell in [text] if len(rows) == count else re.findall(r"[^\s,]+", text):
-            try:
-                yield _number(cell.strip('",'))
-            except (ValueError, ZeroDivisionError):
-                cause = f"expected a prior of at least 0, such as 0.25, 1/4 or 25%, but found {cell[:40]!r}"
-                raise InputError(cause, name, number) from None
+    cells = _cells(read_text(name, budget), count)
+    mark = numerals.decimal_mark((cell.rstrip("% ") for _, cell in cells), "")
+    for number, cell in budget.watch(cells):
+        try:
+            yield _number(cell, mark)
+        except numerals.AmbiguousMark as error:
+            raise InputError(f"{error}; write it without the comma, or with a decimal point", name, number) from None
+        except (ValueError, ZeroDivisionError):
+            cause = f"expected a prior of at least 0, such as 0.25, 1/4 or 25%, but found {cell[:40]!r}"
+            raise InputError(cause, name, number) from None
 
 
-def _number(cell: str) -> Fraction:
+def _cells(text: str, count: int) -> list[tuple[int, str]]:
+    """Each prior's line and text."""
+    lines = list(enumerate(text.split("\n"), 1))
+    rows = [(number, row) for number, line in lines if (row := re.split("[;#]", line)[0].strip().strip("[]"))]
+    if len(rows) == 1 and count > 1 and _SPREADSHEET_ROW.fullmatch(line := lines[rows[0][0] - 1][1]):
+        rows = [(rows[0][0], cell) for cell in line.split(";") if cell.strip()]
+    elif len(rows) != count:  # with a line for each goal, a comma separates nothing
+        rows = [(number, cell) for number, row in rows for cell in re.findall(r"[^\s,]+", row)]
+    return [(number, cell.strip('", ')) for number, cell in rows]
+
+
+def _number(cell: str, mark: str | None) -> Fraction:
     if cell.endswith("%"):
-        return _number(cell[:-1]) / 100
+        return _number(cell[:-1], mark) / 100
     above, slash, below = cell.partition("/")
-    return _number(above) / _number(below) if slash else _checked(numerals.parse(cell, "," if "," in cell else "."))
+    return _number(above, mark) / _number(below, mark) if slash else _checked(numerals.parse(cell, mark))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any, Literal, overload
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, LimitReached, OptionError
+from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.patterns import ActionPattern, Constraints
 from planning_ksearch.runtime.checks import Number, anything, at_least, exact, flag
 from planning_ksearch.runtime.options import Option
@@ -66,6 +67,7 @@ class RecognitionRequest(Request):
                 if result.status in ("timeout", "interrupted") and isinstance(observations, list):
                     recognizing.observed += pending  # the last result is always about all observations
                 yield [result := recognizing.answer(run)]
+            run.diagnosis = lambda goal: result.reason
             return result.status
 
         return Results(run, batches())
@@ -81,6 +83,8 @@ class Recognizing:
         self._request = request
         self._evidence = [Evidence(request.discard_cost) for _ in self.inputs.goals]
         self._searches: Searches | None = None
+        # The run that grounded the task, and what it found.
+        self._grounding: tuple[Run, GroundTask] | None = None
 
     def answer(self, run: Run) -> Recognition:
         for evidence in self._evidence:
@@ -93,7 +97,21 @@ class Recognizing:
         known = all(each.costs[kind].known for each in self._evidence for kind in (Kind.WITH, Kind.WITHOUT))
         status = limit if not known else "solved" if best else "unsolvable"
         statistics = Statistics(*run.totals(), run.seconds(), dict(run.details))
-        return Recognition(status, goals, best, self.inputs.true_goal, tuple(map(str, self.observed)), statistics)
+        observed, reason = tuple(map(str, self.observed)), self._reason(goals) if status == "unsolvable" else None
+        return Recognition(status, goals, best, self.inputs.true_goal, observed, statistics, reason)
+
+    def _reason(self, goals: Sequence[Hypothesis]) -> str:
+        assert self._grounding is not None
+        run, ground = self._grounding
+        if any(goal.plan is not None for goal in goals):
+            return "every goal that explains the observations has the prior 0"
+        if all(goal.cost_without is None for goal in goals):
+            return "no goal has a plan" + (f"; for the first, {reason}" if (reason := run.reason(0)) else "")
+        usable = [ground.actions[action] for action in {operator.action for operator in ground.operators}]
+        for observation in dict.fromkeys(self.observed):
+            if not any(observation.matches(*action) for action in usable):
+                return f"observation {self.observed.index(observation) + 1}, ({observation}), can occur in no plan"
+        return "no plan for any goal has all the observations in their order"
 
     def _search(self, run: Run) -> str:
         """Returns the status of whatever is still unknown afterwards."""
@@ -122,6 +140,7 @@ class Recognizing:
             constraints=Constraints(request.using, request.avoiding),
             observed=() if open_ended else list(inputs.observations),
         )
+        self._grounding = run, instance.ground
         return Searches(instance, inputs.labels, self._evidence, request.heuristic, request.discard_cost)
 
 
