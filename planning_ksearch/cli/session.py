@@ -40,9 +40,13 @@ _RESULT_FIELDS: dict[str, dict[str, object]] = {
     "estimate": {"plans": [], "lower_bound": None, "iterations": []},
     "count": {"counts": []},
     "goals": {"goals": []},
-    "recognize": {"goals": [], "best": []},
-    "inspect": {"actions": None, "atoms": None},
+    "recognize": {"goals": [], "best": [], "true_goal": None, "observations": []},
+    "inspect": dict.fromkeys(
+        ("actions", "atoms", "variables", "derived_variables", "axioms", "conditional_effects", "zero_cost_actions")
+    ),
 }
+# And what it has with an option.
+_OPTION_FIELDS: dict[str, dict[str, object]] = {"by_action": {"by_action": None}, "online": {"updates": []}}
 
 
 class Session:
@@ -170,6 +174,9 @@ class Session:
         fields = _RESULT_FIELDS.get(self._args.command, {})
         if self._args.command == "paths" and "paths" not in self.json and "goals" not in self.json:
             fields = {"paths": [], "goals": []}  # how many targets there are is not known yet
+        for option, more in _OPTION_FIELDS.items():
+            if getattr(self._args, option, None):
+                fields = fields | more
         for name, empty in fields.items():
             if name not in self.json:
                 self.json.add(name, empty)
