@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Protocol, TypeVar
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from planning_ksearch.output.json import counted
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.limits import Budget
+
+if TYPE_CHECKING:
+    from planning_ksearch.search.estimation.progress import Iteration
+    from planning_ksearch.search.goals.ledger import GoalAnswer
+
+    Answers = Iterable["HasActions | Iteration[Any] | GoalAnswer[Any]"]
 
 Item = TypeVar("Item")
 
@@ -18,14 +24,23 @@ class HasActions(Protocol):
     def actions(self) -> Sequence[str]: ...
 
 
-def summarize(plans: Iterable[HasActions]) -> dict[str, int]:
+def _plans_of(answers: Iterable[Any]) -> Iterator[HasActions]:
+    """An answer is a plan, or holds one as those of `estimate` do, or several as a goal's does."""
+    for answer in answers:
+        if hasattr(answer, "actions"):
+            yield answer
+        else:
+            yield from answer.plans if hasattr(answer, "plans") else [answer.plan] * (answer.plan is not None)
+
+
+def summarize(plans: Answers) -> dict[str, int]:
     """For each action, the number of plans it occurs in, commonest first.
 
     >>> from planning_ksearch import Plan
     >>> summarize([Plan(2, ("walk", "pay")), Plan(3, ("ride", "ride", "pay"))])
     {'pay': 2, 'ride': 1, 'walk': 1}
     """
-    return commonest_first(Counter(action for plan in plans for action in set(plan.actions)))
+    return commonest_first(Counter(action for plan in _plans_of(plans) for action in set(plan.actions)))
 
 
 def commonest_first(counts: Mapping[str, int]) -> dict[str, int]:
@@ -46,12 +61,12 @@ def usage_text(uses: Mapping[str, int], total: int) -> str:
     return "\n".join([*lines, ""])
 
 
-def to_dot(plans: Iterable[HasActions]) -> str:
+def to_dot(plans: Answers) -> str:
     """The plans as one Graphviz graph, with common beginnings and endings merged.
 
     Its paths from the start to a double circle are exactly the plans. An edge shows how many of them use it.
     """
-    return merged_graph(plans, None)
+    return merged_graph(_plans_of(plans), None)
 
 
 def merged_graph(plans: Iterable[HasActions], budget: Budget | None, caption: str = "") -> str:
