@@ -111,6 +111,8 @@ def open_store(path: Path, create: bool = False) -> Iterator[Store]:
         file.parent.mkdir(parents=True, exist_ok=True)
     elif not file.is_file():
         raise OptionError(f"no results at {file}")
+    if file.is_file() and file.stat().st_size == 1:  # SQLite would take it for empty, and overwrite it
+        raise InputError("not a ksearch-bench results file", str(file))
     try:
         with closing(sqlite3.connect(file.absolute(), timeout=60)) as connection:
             if create and not connection.execute("SELECT * FROM sqlite_master").fetchone():

@@ -78,7 +78,7 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         ending = iterations.status
         if ending == "unsolvable":
             # An infinite estimate rules out an action that the problem itself allows.
-            with top_k(task, 1, **call.limits()) as plans:
+            with top_k(task, 1, using=request.using, avoiding=request.avoiding, **call.limits()) as plans:
                 ending = plans.status if next(plans, None) is None else "ruled out"
         yield call.final(ending, None, iterations.statistics)
 

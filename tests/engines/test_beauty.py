@@ -2,6 +2,8 @@
 
 import asyncio
 
+import numpy as np
+import pytest
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.shortcuts import AnytimePlanner, OneshotPlanner
 
@@ -42,3 +44,20 @@ def test_async_estimators_with_workers_and_retries(courier):
 
     result = solve(courier, estimators=[lambda step: 2, ks.Estimator(cost, retries=1)], workers=4)
     assert seen and result.metrics["cost"] == "21"
+
+
+def test_constraints_that_leave_no_plan_are_a_proof_with_a_reason(courier):
+    result = solve(courier, estimators="paper", avoiding=["drive"])
+    assert result.status is Status.UNSOLVABLE_PROVEN
+    assert "under the constraints" in result.metrics["reason"]
+
+
+def test_a_cache_does_not_replace_a_file_of_one_byte(courier, tmp_path):
+    (notes := tmp_path / "notes").write_text("7")
+    with pytest.raises(ks.InputError, match="not a cache"):
+        solve(courier, estimators="paper", cache=notes)
+    assert notes.read_text() == "7"
+
+
+def test_a_budget_by_layer_may_be_an_array(courier):
+    assert solve(courier, estimators="paper", max_calls=np.array([100, 100, 0])).metrics["status"] == "budget"

@@ -14,6 +14,7 @@ class Allowance:
     """`max_calls` is one limit for all layers together, or one for each. `calls` counts by layer."""
 
     def __init__(self, max_calls: object, layers: int) -> None:
+        max_calls = getattr(max_calls, "tolist", lambda: max_calls)()  # numpy's arrays
         if not isinstance(max_calls, list | tuple):
             self._total, self._by_layer = _checked(max_calls), [math.inf] * layers
         elif len(max_calls) == layers:

@@ -36,6 +36,8 @@ class Cache:
     def __init__(self, path: str, task: str) -> None:
         self._path, self._task = path, task
         self._lock, self._closed = threading.RLock(), False
+        if os.path.isfile(path) and os.path.getsize(path) == 1:  # SQLite would take it for empty, and overwrite it
+            raise InputError("not a cache of estimates; choose another file", path)
         written = max((os.stat(file).st_ctime for file in (path, f"{path}-wal") if os.path.exists(file)), default=0)
         with self._using():
             self._db = sqlite3.connect(path, _SECONDS_TO_WAIT_FOR_LOCK, check_same_thread=False)

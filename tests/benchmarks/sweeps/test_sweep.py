@@ -7,9 +7,10 @@ from importlib.util import find_spec
 
 import pytest
 
-from pddl_benchmarks.sweeps.store import sole_sweep
+from pddl_benchmarks.sweeps.store import open_store, sole_sweep
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.generators import GENERATORS, instance
+from planning_ksearch import InputError
 
 
 def stored(file):
@@ -185,3 +186,10 @@ def test_another_installed_ksearch_is_a_peer(tmp_path, bench, couriers, made):
     assert (code, theirs["status"], ours["status"], ours["time_limit"]) == (0, "unsolvable", "solved", 120)
     assert theirs["version"].startswith("ksearch 0.0.1+") and theirs["statistics"] == {"path": ""}
     assert "costs differ" in out and "topk ./ksearch topk 1 : 1" in " ".join(out.split())
+
+
+def test_results_do_not_replace_a_file_of_one_byte(tmp_path):
+    (notes := tmp_path / "notes.db").write_text("7")
+    with pytest.raises(InputError, match="not a ksearch-bench"), open_store(notes, create=True):
+        pass
+    assert notes.read_text() == "7"
