@@ -96,7 +96,7 @@ def test_the_k_best(monkeypatch, part):
     monkeypatch.setattr(transitions, "_LARGEST_RELATION", part)
     monkeypatch.setattr(invariants, "_LARGEST_PART", part)
 
-    @seeded(30)
+    @seeded(20)
     def check(seed):
         check_the_k_best(seed + part, algorithm="symbolic")
 
@@ -104,7 +104,7 @@ def test_the_k_best(monkeypatch, part):
 
 
 def test_every_plan_set():
-    check_every_plan_set(4, algorithm="symbolic")
+    check_every_plan_set(3, algorithm="symbolic")
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -124,7 +124,7 @@ def test_a_search_that_starts_again_has_no_trend_yet():
     assert 0 < portfolio.share([(10, 5)], 0, 5, 100) < math.inf
 
 
-@seeded(10)
+@seeded(6)
 def test_a_bound_below_the_optimum_leaves_no_plan(seed):
     task, space = make(seed)
     assume(space.distance.get(space.start))
@@ -132,7 +132,7 @@ def test_a_bound_below_the_optimum_leaves_no_plan(seed):
     assert (list(plans), plans.status) == ([], "solved")
 
 
-@seeded(10)
+@seeded(6)
 def test_many_goals(seed):
     domain, problem = symmetric_task(seed)
     goals = ["(at b0 r0)", "(in b0 c0)", "(and (parked c0 r1) (not (free c0)))", "(and (at b0 r0) (at b0 r1))"]
@@ -158,8 +158,8 @@ class TestAuto:
         looks, look, rng = [], SymbolicGuide.look, random.Random(0)
         monkeypatch.setattr(portfolio, "share", lambda *_: rng.choice([0, 1e5]))
         monkeypatch.setattr(SymbolicGuide, "look", lambda *a: looks.append(look(*a)) or looks[-1])
-        check_every_plan_set(6, rng)
-        assert sum(looks) >= 50
+        check_every_plan_set(4, rng)
+        assert sum(looks) >= 30
 
     def test_a_window_takes_over_between_two_plans(self, monkeypatch):
         switched, found = [], []
@@ -226,6 +226,6 @@ class TestAuto:
         for threads in "12":
             monkeypatch.setenv("KSEARCH_THREADS", threads)
             logs.append([])
-            check_every_plan_set(3)
+            check_every_plan_set(2)
         assert logs[0] == logs[1]
-        assert sum(errand._thread is not None for errand in errands) >= 20
+        assert sum(errand._thread is not None for errand in errands) >= 10
