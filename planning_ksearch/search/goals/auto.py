@@ -125,12 +125,13 @@ class Auto(Generic[Result]):
 
     def _probe(self) -> float:
         """Start k-Dijkstra. Returns its work for a state."""
-        size = self.instance.space.state_count
-        self.shared = KAStar.start(self.instance.branch(), self.ledger, None)
+        branch = self.instance.branch()
+        size = branch.space.state_count
+        self.shared = KAStar.start(branch, self.ledger, None)
         while self.ledger.active and self.work < _PROBE:
             self._step_shared(_PROBE // 16)
         generating = self.work / self.shared.instance.run.totals()[2]
-        if self.instance.space.state_count == size:  # a map or a stored graph
+        if branch.space.state_count == size:  # a map or a stored graph
             self.exhaustion, self.setting_up = generating * size, _TABLE_ENTRY * size
         return generating
 

@@ -145,3 +145,13 @@ def test_actions_that_only_answered_goals_need_do_not_multiply_the_states(option
     goals = [f"(have {item})" for item in LAMPS[10:]] + [" ".join(f"(have {item})" for item in LAMPS[:10])]
     answers = ks.one_to_many(task, goals, heuristic="blind", memory_limit="100M", **options)
     assert [plan.cost for answer in answers for plan in answer.plans] == [1] * 30 + [10]
+
+
+def test_auto_leaves_far_goals_to_the_separate_searches():
+    lamps = [f"l{i}" for i in range(18)]
+    domain = "(define (domain d) (:predicates (on ?l)) (:action switch :parameters (?l) :effect (on ?l)))"
+    task = ks.load(domain, f"(define (problem p) (:domain d) (:objects {' '.join(lamps)}) (:init) (:goal (and)))")
+    goals = [f"(and {' '.join(f'(on {lamp})' for lamp in lamps if lamp != spared)})" for spared in lamps[:3]]
+    answers = ks.one_to_many(task, goals)
+    assert [answer.plans[0].cost for answer in answers] == [17] * 3
+    assert answers.statistics.details["answered_by"] == {"kxa": 3}
