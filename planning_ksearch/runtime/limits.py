@@ -20,7 +20,8 @@ from planning_ksearch.runtime.quantities import parse_seconds, parse_size, secon
 interrupted = threading.Event()
 
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.005
-_SECONDS_BETWEEN_MACHINE_CHECKS = 0.05
+# Asking the machine is slow, so the next time is when memory could be short, filling at this many bytes a second.
+_SECONDS_BETWEEN_MACHINE_CHECKS, _FASTEST_FILLING = 0.05, 4 << 30
 # Left to the machine: more than a search takes between two checks, and enough to hand out what it has found.
 _RESERVE = 96 << 20
 _GRACE_SECONDS = 0.2
@@ -77,8 +78,9 @@ class Budget:
                 return True
         if now < self._next_machine_check and extra_bytes < self._reserve // 8:
             return False
-        self._next_machine_check = now + _SECONDS_BETWEEN_MACHINE_CHECKS
-        return available_bytes() < self._reserve + extra_bytes
+        available = available_bytes() - extra_bytes
+        self._next_machine_check = now + max(_SECONDS_BETWEEN_MACHINE_CHECKS, min(available / _FASTEST_FILLING, 1))
+        return available < self._reserve
 
     def _used(self) -> int:
         return _own_bytes() - self._baseline + sum(tenant.resident_bytes() for tenant in list(self.tenants))
