@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from planning_ksearch.heuristics.controller import Controller
 from planning_ksearch.model.guide import Effort, Guide
+from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.symbolic.search import SymbolicFailure, SymbolicGuide, SymbolicSearch
 
 # A task is hard once the explicit search has done this much work. Starting the worker takes a tenth of that.
@@ -77,9 +78,10 @@ class Portfolio(Guide):
             return self._wait_for_window()
         symbolic.evicted = symbolic.evicted or (explicit and not symbolic.ended)
         symbolic.stop()
-        if controller.relieve():
-            self._follow(controller)
-            return True
+        with Memout():  # the larger tables may not fit either
+            if controller.relieve():
+                self._follow(controller)
+                return True
         if not symbolic.evicted:
             return False
         symbolic.start_again()
