@@ -14,6 +14,7 @@ from typing import Any
 from pddl_benchmarks.planners.outcome import Outcome, Plan
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError
+from planning_ksearch.pddl import validation
 
 # Jobs come task by task, so a worker reads a task once for all its configurations.
 _read = lru_cache(maxsize=1)(pddl.read)
@@ -65,7 +66,7 @@ def _replay(
         for index in _spread(len(plans), wanted):
             replayed += 1
             cost, steps = plans[index]
-            verdict = pddl.validate(task, steps.split("\n") if steps else [], goal)
+            verdict = validation.validate(task, steps.split("\n") if steps else [], goal)
             which = f"plan {index + 1}" + (f" for {goal.text}" if goal else "")
             if not verdict.valid:
                 return replayed, [f"{which} is invalid: {verdict.message}"]

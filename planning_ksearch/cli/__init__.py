@@ -8,13 +8,14 @@ import importlib
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from planning_ksearch import __version__
 from planning_ksearch.cli import refusals
-from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import KSearchError, LimitReached, OptionError, warnings_to
-from planning_ksearch.files.claims import guarded
+
+if TYPE_CHECKING:
+    from planning_ksearch.cli.session import Session
 
 COMMANDS = {
     "topk": "the k best plans, or all plans within a cost bound",
@@ -82,6 +83,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
 def run(argv: Sequence[str], session: Session | None = None) -> int:
     """Run a command and return its exit code."""
+    from planning_ksearch.cli.session import Session
+    from planning_ksearch.files.claims import guarded
+
     session = session or Session()
     try:
         args = parse(argv)
@@ -107,8 +111,10 @@ def run(argv: Sequence[str], session: Session | None = None) -> int:
 
 
 def main() -> NoReturn:
-    # Grounding makes millions of tuples and few cycles.
+    # Importing and grounding make many objects and few cycles.
     gc.set_threshold(200_000, 50, 100)
+    from planning_ksearch.cli.session import Session
+
     sys.set_int_max_str_digits(0)
     session = Session()
     session.take_over_process()

@@ -10,6 +10,7 @@ from planning_ksearch import pddl
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
 from planning_ksearch.output.text import format_cost
+from planning_ksearch.pddl.plans import read_plans
 from planning_ksearch.pddl.syntax import without_comments
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.tasks.task import Task, load
@@ -34,7 +35,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
     def rows() -> Iterator[tuple[dict[str, object], str]]:
         for file in files:
             source = file if isinstance(file, pddl.Source) else pddl.Source.from_file(file)
-            plans = pddl.read_plans(source)
+            plans = read_plans(source)
             for number, plan in enumerate(Budget().watch(plans), 1):
                 verdict = replay(task, plan, source.name)
                 validity.append(verdict.valid)

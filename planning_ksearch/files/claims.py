@@ -12,7 +12,6 @@ import stat
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from planning_ksearch.errors import OptionError
@@ -26,10 +25,10 @@ class _Claim(NamedTuple):
         return f"{self.option} {self.path}".strip()
 
 
-@dataclass
 class _Claims:
-    files: dict[Hashable, _Claim] = field(default_factory=dict)
-    series: dict[re.Pattern[str], _Claim] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self.files: dict[Hashable, _Claim] = {}
+        self.series: dict[re.Pattern[str], _Claim] = {}
 
 
 _claims: ContextVar[_Claims | None] = ContextVar("claims", default=None)

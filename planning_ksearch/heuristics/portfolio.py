@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from planning_ksearch.heuristics.controller import Controller
 from planning_ksearch.model.guide import Effort, Guide
 from planning_ksearch.runtime.limits import Memout
-from planning_ksearch.symbolic.search import SymbolicFailure, SymbolicGuide, SymbolicSearch
+from planning_ksearch.symbolic.search import SymbolicFailure, SymbolicSearch
+
+if TYPE_CHECKING:
+    from planning_ksearch.symbolic.guide import SymbolicGuide
 
 # A task is hard once the explicit search has done this much work. Starting the worker takes a tenth of that.
 _HARD, _HARD_PER_OPERATOR = 2_000_000_000, 300_000
@@ -92,12 +96,12 @@ class Portfolio(Guide):
 
     def _wait_for_window(self) -> bool:
         self._controller.release()
-        self._windows = SymbolicGuide(self._symbolic, self._goal)
+        self._windows = self._symbolic.guide(self._goal)
         self._follow(self._windows)
         return True
 
     def _switch(self, least: float) -> bool:
-        windows = self._windows = self._windows or SymbolicGuide(self._symbolic, self._goal)
+        windows = self._windows = self._windows or self._symbolic.guide(self._goal)
         windows.max_cost = self.max_cost
         if found := windows.look(least):
             self._controller.release()

@@ -8,7 +8,6 @@ from functools import partial
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions, planning
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics.scp import CostPartitioning
 from planning_ksearch.runtime.cores import Cores, Errand
 from planning_ksearch.runtime.limits import Budget
 
@@ -18,6 +17,8 @@ _SINGLE_ROUND_PER_OPERATOR, _MAX_SINGLE_ROUND = 50_000, 500_000_000
 
 class Rounds:
     def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
+        from planning_ksearch.heuristics.scp import CostPartitioning  # which an easy task never needs
+
         self._budget = budget.cancellable()
         self._partitioning = CostPartitioning(projector, domains, self._budget)
         self._errand: Errand | None = None
@@ -54,6 +55,7 @@ def single_round(
     scout = _core.topk.AStar(space, planning.Blind(space, goal, None, budget), [goal], budget)
     scout.explore(_core.INFINITY - 1, allowance // 50, budget, to_first_goal=True)
     projector = abstractions.Projector(space.task, goal, None, costs, budget)
-    partitioning = CostPartitioning(projector, ground.domains, budget)
-    partitioning.improve([space.facts(state) for state in (*scout.sample(50), space.initial_state())], allowance)
-    return planning.Maximum(partitioning.heuristic(space), blind)
+    rounds = Rounds(projector, ground.domains, budget)
+    rounds.begin([space.facts(state) for state in (*scout.sample(50), space.initial_state())], allowance)
+    rounds.finish()
+    return planning.Maximum(rounds.heuristic(space), blind)

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
 from planning_ksearch import _core
 from planning_ksearch._core import planning
-from planning_ksearch.errors import KSearchError, LimitReached
+from planning_ksearch.errors import KSearchError
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.model.guide import Guide
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.symbolic.messages import Job, Window
 
 if TYPE_CHECKING:
+    from planning_ksearch.symbolic.guide import SymbolicGuide
+    from planning_ksearch.symbolic.messages import Window
     from planning_ksearch.symbolic.process import Worker
-
-# A search that only waits for a window lets others have a turn after this much work.
-_TURN = 100_000_000
 
 
 class SymbolicFailure(KSearchError):
@@ -41,6 +37,7 @@ class SymbolicSearch:
     def expect(self, work: float) -> None:
         """This much more may be granted soon."""
         if self._worker is None:
+            from planning_ksearch.symbolic.messages import Job
             from planning_ksearch.symbolic.process import Worker
 
             self._worker = Worker(Job(self.ground, self.run.budget.memory), self.run.cores)
@@ -62,6 +59,11 @@ class SymbolicSearch:
                 break
         _core.spend(until - self.granted)
         self.granted, self.ended = until, self.ended or self._worker.exhausted
+
+    def guide(self, goal: int) -> SymbolicGuide:
+        from planning_ksearch.symbolic.guide import SymbolicGuide
+
+        return SymbolicGuide(self, goal)
 
     def bound(self, goal: int) -> float:
         return self.bounds[goal][-1][1] if goal in self.bounds else 0
@@ -86,41 +88,3 @@ class SymbolicSearch:
     @property
     def failure(self) -> str:
         return "" if self._worker is None else self._worker.failure
-
-
-class SymbolicGuide(Guide):
-    """One goal's windows as heuristics, each wider than the last. Before the first, no plan is in sight."""
-
-    def __init__(self, search: SymbolicSearch, goal: int) -> None:
-        self._search, self._goal = search, goal
-        self._show(Window(goal, -1, b"", []))
-
-    def look(self, least: float) -> bool:
-        """Take the latest window if its horizon is at least so far."""
-        window, bound = self._search.windows.get(self._goal), self._search.bound(self._goal)
-        if window is None and self.max_cost < bound < math.inf:
-            window = Window(self._goal, bound - 1, b"", [])
-        if window is None or window.horizon < least:
-            return False
-        self._show(window)
-        self._search.run.details["heuristic"] = "symbolic"
-        return True
-
-    def widen(self) -> bool:
-        search = self._search
-        if self.look(self.horizon + 1):
-            return True
-        if search.ended:
-            raise (
-                SymbolicFailure(f"the symbolic search failed: {search.failure}")
-                if search.failure
-                else LimitReached("memout")
-            )
-        search.yields = False
-        search.grant(_TURN)
-        return self.look(self.horizon + 1)
-
-    def _show(self, window: Window) -> None:
-        self.space = planning.PlanningSpace(self._search.task, self._search.run.budget)
-        self.heuristic = planning.Window(self.space, window.nodes, window.layers)
-        self.horizon = int(min(window.horizon, _core.INFINITY))

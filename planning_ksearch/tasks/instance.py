@@ -21,8 +21,7 @@ from planning_ksearch.model.plan import Action, Plan, State
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.pddl.formulas import is_comparison
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.symbolic.search import SymbolicGuide, SymbolicSearch
-from planning_ksearch.tasks.determinised import DeterminisedGuide
+from planning_ksearch.symbolic.search import SymbolicSearch
 from planning_ksearch.tasks.patterns import read_pattern
 
 _WORTH_NARROWING = 0.95
@@ -129,6 +128,8 @@ class TaskInstance(Estimable[Plan]):
     def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
         if self._spread is None:
             return self._own_guide(choice, tolerance, goal)
+        from planning_ksearch.tasks.determinised import DeterminisedGuide
+
         inner = self._own_guide(choice, tolerance & (Tolerance.GROWTH | Tolerance.INCONSISTENCY), goal)
         return DeterminisedGuide(inner, self.action_ids, self._spread, self.run.budget)
 
@@ -146,7 +147,7 @@ class TaskInstance(Estimable[Plan]):
         self._symbolic.stop()
 
     def symbolic(self, goal: int) -> Guide:
-        return SymbolicGuide(self._symbolic, goal) if self._spread is None else self.guide("auto", Tolerance.ALL, goal)
+        return self._symbolic.guide(goal) if self._spread is None else self.guide("auto", Tolerance.ALL, goal)
 
 
 def _atoms(ground: GroundTask, space: _core.planning.PlanningSpace, state: int) -> frozenset[str]:

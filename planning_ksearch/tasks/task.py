@@ -145,7 +145,9 @@ def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
         return pddl.read(pddl.Source.from_file(pddl.find_domain(domain), budget), source, budget)
     packages = {kind.__module__.partition(".")[0] for kind in type(domain).__mro__}
     if "tarski" in packages:
-        return pddl.from_tarski(domain, budget)
+        from planning_ksearch.pddl.tarski_import import from_tarski
+
+        return from_tarski(domain, budget)
     if "unified_planning" in packages and hasattr(domain, "normalize_plan"):
         from planning_ksearch import up_import
 

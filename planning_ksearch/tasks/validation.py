@@ -9,8 +9,9 @@ from typing import Any, Literal, overload
 from planning_ksearch import pddl
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.pddl import Verdict
-from planning_ksearch.pddl.plans import words
+from planning_ksearch.pddl import validation
+from planning_ksearch.pddl.plans import Step, WrittenPlan, read_plans, words
+from planning_ksearch.pddl.validation import Verdict
 from planning_ksearch.tasks.task import Task
 
 
@@ -41,24 +42,24 @@ def validate(task: Task, plan: object, *, goal: str | None = None, each: bool = 
     return verdicts if each else verdicts[0]
 
 
-def replay(task: Task, plan: pddl.WrittenPlan, file: str = "") -> Verdict:
+def replay(task: Task, plan: WrittenPlan, file: str = "") -> Verdict:
     name = f"<goal in {file}>" if file else "<goal>"
     goal = None if plan.goal is None else pddl.parse_goal(plan.goal, task._lifted, name)
-    return pddl.validate(task._lifted, plan.steps, goal, plan.together)
+    return validation.validate(task._lifted, plan.steps, goal, plan.together)
 
 
-def _written(plan: Any) -> list[pddl.WrittenPlan]:
+def _written(plan: Any) -> list[WrittenPlan]:
     if isinstance(plan, str) and ("\n" in plan or "(" in plan or not plan) and not os.path.exists(plan):
-        return pddl.read_plans(pddl.Source("<plan>", plan))
+        return read_plans(pddl.Source("<plan>", plan))
     if isinstance(plan, str | os.PathLike):
-        return pddl.read_plans(pddl.Source.from_file(plan))
+        return read_plans(pddl.Source.from_file(plan))
     steps = getattr(plan, "actions", plan)
     if not isinstance(steps, Iterable) or isinstance(steps, bytes | set | dict):
         raise OptionError(f"expected a plan, a list of steps, or a plan file's path or text, not {type(plan).__name__}")
-    return [pddl.WrittenPlan(list(map(_step, steps)))]
+    return [WrittenPlan(list(map(_step, steps)))]
 
 
-def _step(step: Any) -> pddl.Step:
+def _step(step: Any) -> Step:
     if isinstance(step, str):
         return words(step)
     if isinstance(step, list | tuple) and all(isinstance(word, str) for word in step):

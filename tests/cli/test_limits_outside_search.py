@@ -12,7 +12,7 @@ from planning_ksearch import pddl
 from planning_ksearch.cli.goals import _in_order
 from planning_ksearch.files import text as decoding
 from planning_ksearch.output.recorder import Recorder
-from planning_ksearch.pddl import syntax
+from planning_ksearch.pddl import syntax, validation
 from planning_ksearch.runtime import limits
 from tests.search.topk.tasks import ROADS, roads, switches
 
@@ -85,7 +85,7 @@ def test_a_signal_ends_a_long_validation(monkeypatch):
     monkeypatch.setattr(pddl.evaluation, "interrupted", threading.Event())
     pddl.evaluation.interrupted.set()
     with pytest.raises(ks.LimitReached, match="interrupted"):
-        pddl.validate(lifted, ["drive s t"])
+        validation.validate(lifted, ["drive s t"])
 
 
 def test_a_memory_limit_may_be_a_float_but_not_a_flag():

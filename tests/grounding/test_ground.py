@@ -7,6 +7,7 @@ import pytest
 
 from planning_ksearch import grounding, pddl
 from planning_ksearch.errors import InputError
+from planning_ksearch.pddl import validation
 from planning_ksearch.pddl.formulas import MAX_NESTING
 from tests.grounding.ground_space import GroundSpace, ground, load
 from tests.support.adl import all_plans, random_task
@@ -126,8 +127,8 @@ def test_the_deepest_formula_allowed(opening, path, request):
     actions = [("set", "()", "(and (p) (r))"), ("other", "()", "(q)"), ("win", formula, f"(when {formula} (g))")]
     lifted = load(*small(*actions, goal=f"(and (g) {formula})", more="(:types one) (:constants it - one)"))
     assert (("set", "win"), 2) in all_plans(GroundSpace(grounding.ground(lifted)), 2)
-    assert pddl.validate(lifted, ["set", "win"]).valid
-    assert pddl.validate(lifted, ["win"]).step == 1
+    assert validation.validate(lifted, ["set", "win"]).valid
+    assert validation.validate(lifted, ["win"]).step == 1
 
 
 def test_the_order_of_declarations_does_not_matter():

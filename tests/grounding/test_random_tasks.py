@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from planning_ksearch import grounding, pddl
+from planning_ksearch import grounding
+from planning_ksearch.pddl import validation
 from tests.grounding.ground_space import GroundSpace, load
 from tests.support.adl import Interpreter, all_plans, random_task
 
@@ -77,5 +78,5 @@ def test_validation_agrees_with_the_interpreter(seeds):
         for _ in range(20):
             actions = tuple(rng.choices(names, k=rng.randint(0, 2)))
             expected = sorted(cost for plan, cost in plans if plan == actions)
-            verdict = pddl.validate(lifted, actions)
+            verdict = validation.validate(lifted, actions)
             assert (verdict.valid, list(verdict.costs)) == (bool(expected), expected), (seed, actions)

@@ -5,6 +5,7 @@ import pytest
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError
 from planning_ksearch.grounding import ground
+from planning_ksearch.pddl import validation
 from planning_ksearch.pddl.formulas import show
 from tests.pddl.samples import changed, read
 
@@ -38,7 +39,7 @@ def test_a_template_keeps_the_rest_of_its_goal():
 
 
 def test_a_valid_plan_has_its_exact_cost():
-    verdict = pddl.validate(read(), ["look b", "(DRIVE A B)", ("drive", "b", "z")])
+    verdict = validation.validate(read(), ["look b", "(DRIVE A B)", ("drive", "b", "z")])
     assert (verdict.valid, verdict.cost) == (True, Fraction(3, 10))
 
 
@@ -55,6 +56,6 @@ def test_a_valid_plan_has_its_exact_cost():
     ],
 )
 def test_the_first_failure_is_named(steps, step, message):
-    verdict = pddl.validate(read(), steps)
+    verdict = validation.validate(read(), steps)
     assert (verdict.valid, verdict.step) == (False, step)
     assert message in verdict.message

@@ -6,6 +6,7 @@ import pytest
 
 import planning_ksearch as ks
 from planning_ksearch import cli, pddl
+from planning_ksearch.pddl.plans import read_plans
 from tests.pddl import hops
 
 STEPS = [("drive", "a", "b"), ("drive", "b", "c")]
@@ -40,7 +41,7 @@ LAYOUTS = {
 
 
 def read(text):
-    return pddl.read_plans(pddl.Source("plan", text))
+    return read_plans(pddl.Source("plan", text))
 
 
 @pytest.mark.parametrize("name", LAYOUTS)

@@ -8,6 +8,8 @@ import pytest
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.grounding import ground
+from planning_ksearch.pddl import validation
+from planning_ksearch.pddl.plans import read_plans
 from tests.pddl.samples import DOMAIN, PROBLEM, changed, read
 
 
@@ -129,8 +131,8 @@ def outcome_of_mutant(seed):
     try:
         lifted = read(*texts)
         ground(lifted)
-        for plan in pddl.read_plans(pddl.Source("plan", mutate("0: (look b)\n0: (drive a b) [1]\ndrive(b, z)", rng))):
-            pddl.validate(lifted, plan.steps, None, plan.together)
+        for plan in read_plans(pddl.Source("plan", mutate("0: (look b)\n0: (drive a b) [1]\ndrive(b, z)", rng))):
+            validation.validate(lifted, plan.steps, None, plan.together)
         pddl.read_goals(pddl.Source("goals", mutate("(at a), (seen b)\n(forall (?p - town) (seen ?p))", rng)), lifted)
     except InputError as error:
         return "error" if str(error) else "silence"

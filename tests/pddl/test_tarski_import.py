@@ -7,6 +7,7 @@ from tarski.io import PDDLReader
 from planning_ksearch import pddl
 from planning_ksearch.errors import UnsupportedError
 from planning_ksearch.grounding import ground
+from planning_ksearch.pddl.tarski_import import from_tarski
 from tests.pddl.samples import DOMAIN, PROBLEM, read
 
 # tarski's reader has no derived predicates, and it stumbles over subtypes.
@@ -28,7 +29,7 @@ def test_tarskis_reader_gives_the_same_task_and_its_problem_is_unchanged():
         return [action.print() for action in problem.actions.values()], str(problem.init), str(problem.language)
 
     before = picture()
-    assert ground(pddl.from_tarski(problem)) == ground(read(PLAIN, ONE_TYPE))
+    assert ground(from_tarski(problem)) == ground(read(PLAIN, ONE_TYPE))
     assert picture() == before
 
 
@@ -39,11 +40,11 @@ def test_a_problem_built_by_hand_with_capitals_and_a_long_goal():
     problem = fstrips.create_fstrips_problem(language)
     problem.goal = syntax.land(*(lit(language.constant(f"L{i}", lamp)) for i in range(1200)))
     problem.action("Light", [variable], ~lit(variable), [fstrips.AddEffect(lit(variable))])
-    lifted = pddl.from_tarski(problem)
+    lifted = from_tarski(problem)
     assert len(ground(lifted).actions) == 1200
     assert [str(a) for a in ground(lifted, goals=[pddl.parse_goal("(lit l7)", lifted)]).actions] == ["Light L7"]
 
 
 def test_numeric_conditions_are_refused():
     with pytest.raises(UnsupportedError, match="numeric"):
-        pddl.from_tarski(parsed(PLAIN.replace("(at ?a) (road", "(> (total-cost) 1) (road")))
+        from_tarski(parsed(PLAIN.replace("(at ?a) (road", "(> (total-cost) 1) (road")))

@@ -149,7 +149,9 @@ def test_another_package_may_own_the_name_estimators(command, tmp_path):
     (tmp_path / "configs").mkdir()
     (tmp_path / "configs" / "c.toml").write_text('[[layer]]\nfunction = "estimators:dear"')
     script = (
-        "import estimators, importlib, pkgutil, sys, pddl_benchmarks, planning_ksearch.cli as cli\n"
+        "import importlib.machinery, pkgutil, sys, pddl_benchmarks, planning_ksearch.cli as cli\n"
+        # An editable install would otherwise put our package before the other one.
+        "sys.meta_path.insert(0, importlib.machinery.PathFinder); import estimators; del sys.meta_path[0]\n"
         "for module in pkgutil.walk_packages(pddl_benchmarks.__path__, 'pddl_benchmarks.'):\n"
         "    if module.name.startswith('pddl_benchmarks.sweeps'): importlib.import_module(module.name)\n"
         "assert 'load' not in vars(estimators)\n"
