@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from planning_ksearch import _core
@@ -104,7 +105,7 @@ class _Instance(GraphInstance):
         super().__init__(run, trip, _core.graphs.GridSpace(grid.cells), grid.scale, grid.state, grid.cell)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(self._grid.cells, _core.graphs.GridPaths(batch), self.source, self._vertices)
+        return _Routes(partial(self._vertices.cells, _core.graphs.GridPaths(batch), self.source, self._grid.cells))
 
     def arc(self, label: int) -> tuple[int, int]:
         diagonal = self._grid.diagonal
@@ -126,13 +127,8 @@ class _Instance(GraphInstance):
 
 @dataclass(slots=True)
 class _Routes:
-    grid: _core.graphs.Grid
-    paths: _core.graphs.GridPaths
-    source: int
-    shared: _core.graphs.Vertices
-
-    def vertices(self, path: int) -> tuple[Any, ...]:
-        return self.shared.cells(self.paths, path, self.source, self.grid)
+    # No Python method, whose call would take a tenth as long as making the tuple.
+    vertices: Callable[[int], tuple[Any, ...]]
 
     def keys(self, path: int) -> None:
         return None

@@ -99,7 +99,7 @@ void bind_vertices(nb::module_& m) {
                  if (i >= batch.size()) throw nb::index_error();
                  return vertices.along(source, batch.path(i), [](StateId, Step step) { return step.state; });
              })
-        .def("cells", [](Vertices& vertices, const GridPaths& paths, std::size_t i, StateId source, const Grid& grid) {
+        .def("cells", [](Vertices& vertices, const GridPaths& paths, StateId source, const Grid& grid, std::size_t i) {
             if (i >= paths.size()) throw nb::index_error();
             const auto follow = [&](StateId cell, Label direction) { return grid.neighbour(cell, direction); };
             return vertices.along(source, paths.directions(i), follow);
