@@ -32,6 +32,10 @@ class Estimable(Instance[Result]):
             raise OptionError(f"the heuristic {name!r} knows nothing of these estimators; give a function instead")
         return _core.ZeroHeuristic()
 
+    def merged(self) -> Estimable[Result]:
+        """The instance in which edges that an estimator cannot tell apart are one. It may have no `state`."""
+        return self
+
     def misnamed(self, edge: str) -> str | None:
         """Why no edge can print like this, in lower case, or begin with it if it is one word. None if one might."""
         return None

@@ -1,11 +1,15 @@
-"""Guidance for a search over sets of task states, in which actions that print alike never duplicate a plan."""
+"""Searches over sets of task states, in which actions that print alike never duplicate a plan."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import Any
 
-from planning_ksearch._core import Heuristic, planning
+from planning_ksearch._core import Heuristic, PathBatch, planning
+from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.guide import Effort, Guide
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.runtime.limits import Budget
 
 
@@ -43,3 +47,30 @@ class DeterminisedGuide(Guide):
             self.heuristic, self._followed = planning.MinimumOverMembers(self.space, inner.heuristic), inner.heuristic
         self.dear = None if inner.dear is None else planning.MinimumOverMembers(self.space, inner.dear)
         self.pause_at = inner.pause_at
+
+
+class Merged(Estimable[Plan]):
+    """A task for state-independent estimators, in which labels of one kind are one edge, named by the first of them."""
+
+    space: planning.DeterminisedSpace
+
+    def __init__(self, task: Estimable[Plan], kinds: Sequence[Hashable]) -> None:
+        self._task, self.run = task, task.run
+        self.cost_scale, self.shared_labels = task.cost_scale, task.shared_labels
+        numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+        self.space = planning.DeterminisedSpace(task.space, [numbers[kind] for kind in kinds], 0, task.run.budget)
+
+    def results(self, batch: PathBatch) -> list[Plan]:
+        return self._task.results(batch)
+
+    def edge(self, source: int, label: int, target: int) -> Any:
+        return self._task.edge(source, label, target)
+
+    def state(self, state: int) -> Any:
+        raise NotImplementedError
+
+    def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> Heuristic:
+        return planning.MinimumOverMembers(self.space, self._task.heuristic(choice, goal))
+
+    def heuristic_under(self, costs: Sequence[int], name: str) -> Heuristic:
+        return planning.MinimumOverMembers(self.space, self._task.heuristic_under(costs, name))

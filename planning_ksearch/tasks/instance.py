@@ -66,6 +66,11 @@ class TaskInstance(Estimable[Plan]):
         twin._spread = min(max_cost, _core.INFINITY - 1)
         return twin
 
+    def merged(self) -> Estimable[Plan]:
+        from planning_ksearch.tasks.determinised import Merged
+
+        return Merged(self, [(operator.action, operator.cost) for operator in self.ground.operators])
+
     def results(self, batch: _core.PathBatch) -> list[Plan]:
         names = self.names
         costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]

@@ -135,6 +135,11 @@ class EstimateRequest(BoundedRequest):
                 from planning_ksearch.search.estimation.cache import Cache
 
                 store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint())))
+            heuristic = self.heuristic
+            sees_states = callable(heuristic) or any(layer.per_edge for layer in layers)
+            if self.ranks and instance.ambiguous and not sees_states:
+                # Only a heuristic by name is built again as the costs rise.
+                instance, heuristic = instance.merged(), "scp" if heuristic == "auto" else heuristic
             caller = stack.enter_context(closing(Caller(layers, allowance, run.budget)))
             scale = math.lcm(self.resolution.denominator, instance.cost_scale)
             oracle = Oracle(instance, layers, scale, caller, store, monitored=bool(self.using))
@@ -143,7 +148,7 @@ class EstimateRequest(BoundedRequest):
             if self.ranks:
                 from planning_ksearch.search.estimation.ranking import Ranking
 
-                return (yield from Ranking(Auto(progress, self.heuristic), self, self.k).batches())
+                return (yield from Ranking(Auto(progress, heuristic), self, self.k).batches())
             yield from _keeping_the_best(self._iterations(progress), progress)
             return progress.status
 

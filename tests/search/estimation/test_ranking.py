@@ -12,6 +12,8 @@ from planning_ksearch.heuristics import controller
 from planning_ksearch.search.estimation import ranking
 from tests.search.estimation import tokens
 from tests.search.estimation.worlds import World
+from tests.support.adl import Interpreter, random_task
+from tests.support.brute_force import Explored
 
 seeds = given(st.integers(0, 10**9))
 repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -121,3 +123,26 @@ def test_constraints_hold_and_no_edge_is_paid_for_twice():
     found = ks.estimate(graph, [lambda edge: asked.append(edge) or edge.cost], 6, using=[3])
     assert [each.plan.cost for each in found] == [path.cost for path in ks.top_k(graph, 6, using=[3])]
     assert len(asked) == len(set(asked))
+
+
+def test_overlapping_schemas_cost_what_their_distinct_plans_cost():
+    domain = """(define (domain twins) (:predicates (a) (b) (g))
+      (:action f :effect (and (g) (a))) (:action f :precondition (a) :effect (and (g) (b))))"""
+    task = ks.load(domain, "(define (problem p) (:domain twins) (:init) (:goal (and (g) (b))))")
+    found = ks.estimate(task, [lambda action: 1, lambda action: 2], k=100, time_limit=60)
+    assert [each.plan.cost for each in found] == list(range(4, 204, 2))
+
+
+def test_random_tasks_with_overlapping_schemas():
+    tried = 0
+    for seed in range(500):
+        text = random_task(seed, zero_costs=False)
+        task = ks.load(*text)
+        if not task._prepare(ks.top_k(task)._run, keep_all_actions=True).ambiguous:
+            continue
+        space = Explored(Interpreter(*text))
+        if space.complete and (expected := space.best_plans(12)):
+            layers = [lambda action: Fraction(action.cost) / 2, lambda action: action.cost]
+            space.check([each.plan for each in ks.estimate(task, layers, k=12, keep_all_actions=True)], expected)
+            tried += 1
+    assert tried >= 5
