@@ -18,7 +18,7 @@ from planning_ksearch.search.topk.diverse import search as diverse
 from planning_ksearch.symbolic import bidirectional, invariants, process, transitions
 from planning_ksearch.symbolic.bidirectional import Bidirectional
 from planning_ksearch.symbolic.diagrams import Diagrams
-from planning_ksearch.symbolic.search import SymbolicGuide
+from planning_ksearch.symbolic.guide import SymbolicGuide
 from tests.search.recognition import test_costs as recognition
 from tests.search.topk import test_diverse, test_plan_sets
 from tests.search.topk.tasks import COURIER, roads
