@@ -11,7 +11,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(
   COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
   OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
@@ -19,7 +19,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 set(core planning_ksearch/_core)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${core}/*.cpp)
-nanobind_add_module(_core NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
+nanobind_add_module(_core STABLE_ABI NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_core PRIVATE ${core})
 
 # Two translation units compile faster than sixty, since much of the time goes into the standard headers.
@@ -28,7 +28,9 @@ set_source_files_properties(${sources} PROPERTIES UNITY_GROUP loops)
 file(GLOB bindings ${core}/bindings/*.cpp)
 set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
 
-if(NOT MSVC)
+if(MSVC)
+  target_compile_options(_core PRIVATE /utf-8)
+else()
   # Fused multiply-adds would make floating-point choices, and so the order of tied plans, differ between machines.
   target_compile_options(_core PRIVATE -Wall -Wextra -Wshadow -ffp-contract=off $<$<BOOL:${KSEARCH_WERROR}>:-Werror>)
 endif()

@@ -32,7 +32,7 @@ nb::tuple map_path(std::span<const Step> path, Item item) {
     auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(path.size())));
     if (!tuple.is_valid()) throw nb::python_error();
     for (std::size_t i = 0; i < path.size(); ++i) {
-        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(i), item(path[i]).release().ptr());
+        NB_TUPLE_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(i), item(path[i]).release().ptr());
     }
     // Tuples of numbers or strings are in no cycle, and a million of them would slow every collection.
     if (!path.empty()) PyObject_GC_UnTrack(tuple.ptr());

@@ -86,7 +86,7 @@ nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const n
     for (std::size_t at = 0; at <= steps.size(); ++at) {
         const StateId state = at == 0 ? source : steps[at - 1].state;
         if (state >= table.size()) throw nb::index_error();
-        PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(PyList_GET_ITEM(table.ptr(), state)));
+        NB_TUPLE_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(NB_LIST_GET_ITEM(table.ptr(), state)));
     }
     return tuple;
 }

@@ -25,7 +25,7 @@ class Vertices {
                 PyObject* const found = object(state);
                 last_[at] = {state, found};
             }
-            PyTuple_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(last_[at].object));
+            NB_TUPLE_SET_ITEM(tuple.ptr(), static_cast<Py_ssize_t>(at), Py_NewRef(last_[at].object));
             if (at == steps.size()) return tuple;
         }
     }

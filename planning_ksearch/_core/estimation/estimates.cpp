@@ -54,7 +54,8 @@ void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {
     }
     const auto subject = [shared](const Request& request) { return shared ? request.arc.label : request.arc.id; };
     std::ranges::sort(requests, {}, [&](const Request& r) { return std::pair(subject(r), r.arc.source); });
-    requests.erase(std::ranges::unique(requests, {}, subject).begin(), requests.end());
+    const auto same = [&](const Request& a, const Request& b) { return subject(a) == subject(b); };
+    requests.erase(std::unique(requests.begin(), requests.end(), same), requests.end());
     ask(layer, requests);
     if (!shared || !by_edge_) return;
     for (const Arc& arc : arcs) {

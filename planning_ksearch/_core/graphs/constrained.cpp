@@ -32,7 +32,9 @@ void ConstrainedSpace::expand(StateId state, std::vector<Step>& successors) {
 }
 
 bool ConstrainedSpace::pass(StateId tail, StateId head, std::span<const Step> earlier, Word& still_unmet) const {
-    for (const Passage& passage : std::ranges::equal_range(passages_, head, {}, &Passage::head)) {
+    const auto first = std::ranges::lower_bound(passages_, head, {}, &Passage::head);
+    for (const Passage& passage : std::span(first, passages_.end())) {
+        if (passage.head != head) break;
         if (passage.tail != kNone && passage.tail != tail) continue;
         if (passage.rank != kNone && std::cmp_not_equal(passage.rank, std::ranges::count(earlier, head, &Step::state)))
             continue;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ranges>
 
 namespace ksearch {
 
@@ -39,7 +38,7 @@ void DeterminisedSpace::expand(StateId state, std::vector<Step>& successors) {
     }
     for (auto& [action, reached] : by_action) {
         std::ranges::sort(reached);
-        reached.erase(std::ranges::unique(reached).begin(), reached.end());
+        reached.erase(std::unique(reached.begin(), reached.end()), reached.end());
         for (auto first = reached.begin(); first != reached.end();) {
             const Cost limit = first->offset + spread_;
             const auto last = std::ranges::upper_bound(first, reached.end(), limit, {}, &Member::offset);
@@ -95,7 +94,8 @@ std::vector<DeterminisedSpace::Member> DeterminisedSpace::members(StateId state)
 // The members are sorted, and their offsets are made to count from the first.
 StateId DeterminisedSpace::intern(std::span<const Member> members, bool last) {
     StateId rest = kNone;
-    for (const Member& member : std::views::reverse(members)) {
+    for (std::size_t i = members.size(); i-- > 0;) {
+        const Member& member = members[i];
         const std::array cell{Word{rest} << 32U | member.state, static_cast<Word>(member.offset - members[0].offset)};
         rest = cells_.insert(cell.data());
     }

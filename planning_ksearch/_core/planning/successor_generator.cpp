@@ -74,7 +74,8 @@ class SuccessorGenerator::Builder {
     Leaf make_leaf(Label op, std::size_t depth) {
         std::vector<Masked> parts = layout_.pack(std::span(conditions_[op]).subspan(depth));
         // Derived facts are dear, so they come last.
-        std::ranges::stable_partition(parts, [&](const Masked& part) { return !tree_.axioms_.is_derived(part.word); });
+        std::stable_partition(parts.begin(), parts.end(),
+                              [&](const Masked& part) { return !tree_.axioms_.is_derived(part.word); });
         if (parts.empty() || tree_.axioms_.is_derived(parts[0].word)) parts.insert(parts.begin(), {0, 0, 0});
         if (parts.size() == 1) return {parts[0], op, kNone};
         tree_.rests_.push_back(std::span(parts).subspan(1));
@@ -150,7 +151,7 @@ std::size_t SuccessorGenerator::sift(const Word* state, Work& work) {
     work += sieve_->work() + 3 * static_cast<Work>(count);
     if (derived_.size() == 0) return count;
     const auto fails = [&](Label op) { return !axioms_.all_hold(derived_[op]); };
-    return count - std::ranges::remove_if(std::span(labels_).first(count), fails).size();
+    return std::remove_if(labels_.data(), labels_.data() + count, fails) - labels_.data();
 }
 
 inline std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word* state) {

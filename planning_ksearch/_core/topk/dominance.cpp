@@ -56,10 +56,9 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
             if (astar.g(edge.source) + astar.cost(edge) + gb > cost) continue;
             std::copy_n(nodes[id], node.size(), node.begin());
             if (edge.label != kNone) {
-                const auto alike = std::ranges::equal_range(bag, actions.of(edge.source, edge.label));
-                auto place = alike.begin();
-                while (!as_set && place != alike.end() && test_bit(used, place - bag.begin())) ++place;
-                if (place == alike.end()) continue;
+                auto [place, end] = std::equal_range(bag.begin(), bag.end(), actions.of(edge.source, edge.label));
+                while (!as_set && place != end && test_bit(used, place - bag.begin())) ++place;
+                if (place == end) continue;
                 set_bit(used, place - bag.begin());
             }
             node[0] = edge.source;
