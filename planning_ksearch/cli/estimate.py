@@ -46,7 +46,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
         results = _start(request, args, session, output)
     ending.finish = lambda status: output.break_off(status, results.statistics)
     fault = None
-    with session.progress(results):
+    with session.progress(results, output.found):
         try:
             if request.ranks:
                 output.plans(_quietly(results), overview.recorder.add, listed=not args.summary)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.output.json import Encoded, counted, encode, plan_json
+from planning_ksearch.output.json import Encoded, counted, encode, finite, plan_json
 from planning_ksearch.output.text import format_cost, plan_text
 
 if TYPE_CHECKING:
@@ -52,6 +52,9 @@ class Output:
             if listed:
                 print(f"; plan {self._listed}\n; {_interval(iteration)}\n{self._text(iteration.plan)}")
 
+    def found(self) -> str:
+        return "" if self._listed is None else counted(self._listed, "plan")
+
     def break_off(self, status: str, statistics: ks.Statistics) -> int:
         """Finish while another thread is in the middle of the list."""
         if self._session.json is not None:
@@ -67,14 +70,14 @@ class Output:
             best = self._iteration_json(self.history[-1]) if self.history else {}
             if self._listed is None:
                 json.add("plans", [best["plan"]] if best else [])
-            json.add("lower_bound", _finite(lower))
+            json.add("lower_bound", finite(lower))
             for field in ("upper_bound", "cost_interval", "suboptimality"):
                 json.add(field, best.get(field))
         return self._summary(lower, details)
 
     def _summary(self, lower: Number, details: dict[str, Any]) -> str:
         best = self.history[-1] if self.history else None
-        found = [] if self._listed is None else [counted(self._listed, "plan")]
+        found = [] if self._listed is None else [self.found()]
         if lower != math.inf:
             found.append(_bounds(lower, best.upper_bound if best else math.inf))
         if best and best.suboptimality != math.inf and self._listed is None:
@@ -104,15 +107,15 @@ class Output:
         return len(self.history) == 1 or self.history[-1].plan != self.history[-2].plan
 
     def _plan_json(self, iteration: Iteration) -> Encoded:
-        interval = encode(list(map(_finite, iteration.cost_interval)))
+        interval = encode(list(map(finite, iteration.cost_interval)))
         return Encoded(f'{self._json(iteration.plan).removesuffix("}")}, "cost_interval": {interval}}}')
 
     def _iteration_json(self, iteration: Iteration) -> dict[str, object]:
         return {
             "lower_bound": iteration.lower_bound,
-            "upper_bound": _finite(iteration.upper_bound),
-            "cost_interval": list(map(_finite, iteration.cost_interval)),
-            "suboptimality": _finite(float(iteration.suboptimality)),
+            "upper_bound": finite(iteration.upper_bound),
+            "cost_interval": list(map(finite, iteration.cost_interval)),
+            "suboptimality": finite(float(iteration.suboptimality)),
             "evaluated": iteration.evaluated,
             "pruned": iteration.pruned,
             "plan": self._json(iteration.plan),
@@ -128,7 +131,3 @@ def _bounds(lower: Number, upper: Number) -> str:
 def _interval(iteration: Iteration) -> str:
     least, most = iteration.cost_interval
     return f"the plan costs {format_cost(least)} " + ("or more" if most == math.inf else f"to {format_cost(most)}")
-
-
-def _finite(number: Number) -> Number | None:
-    return None if number == math.inf else number

@@ -11,10 +11,10 @@ import planning_ksearch as ks
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.plans import Overview, summary_json
 from planning_ksearch.cli.session import Session
-from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.json import counted, finite, plan_json
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.output.summary import summarize, usage_text
-from planning_ksearch.output.text import plan_text
+from planning_ksearch.output.text import bound_text, plan_text
 from planning_ksearch.search.goals.request import GoalsRequest
 
 if TYPE_CHECKING:
@@ -68,15 +68,17 @@ def deliver(
     def row(answer: GoalAnswer[Result]) -> dict[str, object]:
         row = {"goal": answer.goal, "status": answer.status, "plans": list(map(to_json, answer.plans))}
         row |= {"reason": answer.reason} if answer.reason else {}
+        row |= {} if answer.lower_bound is None else {"lower_bound": finite(answer.lower_bound)}
         return row | {"summary": summary_json(summarize(answer.plans), len(answer.plans))} if summary else row
 
-    with session.progress(results):
+    with session.progress(results, lambda: counted(overview.recorder.count, "plan")):
         if session.json is not None:
             session.json.add_each("goals", map(row, _in_order(answers())))
         else:
             for answer in answers():
                 sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {answer.goal}\n")
                 sys.stdout.write(f"; {answer.reason}\n" if answer.reason else "")
+                sys.stdout.write(f"; {bound_text(answer.lower_bound)}\n" if answer.lower_bound else "")
                 texts = list(map(to_text, answer.plans))
                 texts = [usage_text(summarize(answer.plans), len(texts))] if summary and texts else texts
                 sys.stdout.write("".join(f"{text}\n" for text in texts) or "\n")

@@ -13,6 +13,7 @@ from planning_ksearch.cli.plans import Overview
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.graphs.opening import suffix
+from planning_ksearch.output.json import finite
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.runtime.checks import positive_integer
 from planning_ksearch.runtime.limits import Budget
@@ -171,11 +172,13 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
     def rows() -> Iterator[dict[str, Any]]:
         for scenario, graph in zip(scenarios, graphs, strict=True):
             printer, results = Printer(graph, session, None), _top_k(graph, args, session)
+            session.follow(results)
             paths = list(map(printer.text if session.json is None else printer.json, results))
             statuses.append(results.status)
             effort.append(results.statistics)
             ends = {"source": graph._kind.text(scenario.source), "target": graph._kind.text(scenario.target)}
-            yield {**ends, "optimal": scenario.length, "status": results.status, "paths": paths}
+            bound = {} if results.lower_bound is None else {"lower_bound": finite(results.lower_bound)}
+            yield {**ends, "optimal": scenario.length, "status": results.status, "paths": paths, **bound}
             if results.status not in ("solved", "exhausted", "unsolvable"):
                 return
 

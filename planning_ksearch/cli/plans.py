@@ -59,7 +59,7 @@ class Delivery(Overview):
     def deliver(self, results: Results[Any]) -> int:
         """Hand out every plan, and return the exit code."""
         session = self._session
-        with session.progress(results):
+        with session.progress(results, lambda: counted(self.recorder.count, self.noun)):
             if session.json is not None:
                 session.json.add_each(f"{self.noun}s", map(self.json, self._record(results)))
             else:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import math
+import os
 import sys
 import threading
-import time
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, Self
 
+from planning_ksearch.output.json import counted
+from planning_ksearch.output.text import format_cost
 from planning_ksearch.runtime.machine import resident_bytes
 from planning_ksearch.search.results import Results
 
@@ -14,12 +19,28 @@ _INTERVAL = 0.2
 _ERASE = "\r\x1b[K"
 
 
+def describe(results: Results[Any], found: str, seconds: float) -> str:
+    """What matters most comes first, since a narrow terminal cuts the line short."""
+    run, statistics = results._run, results.statistics
+    goals = run.goals and run.goals()
+    bound = goals.lower_bound if goals else run.lower_bound
+    calls = statistics.details.get("calls")
+    parts = (
+        f"cost >= {format_cost(Fraction(math.floor(bound * 1000), 1000))}" if 0 < bound < math.inf else "",
+        goals and f"{goals.answered:,} of {counted(goals.asked, 'goal')}",
+        found,
+        calls and f"{' + '.join(f'{number:,}' for number in calls)} calls",
+        f"{statistics.states:,} states",
+    )
+    doing = ", ".join(filter(None, parts)) if statistics.states or any(calls or ()) else "preparing"
+    return f"{seconds:.0f} s, {resident_bytes() >> 20:,} MB: {doing}"
+
+
 class ProgressLine:
     """Redrawn by a thread. Results pass through `stdout`, which erases the line first if they share its terminal."""
 
-    def __init__(self, results: Results[Any], started: float) -> None:
-        self._results = results
-        self._started = started
+    def __init__(self, text: Callable[[], str]) -> None:
+        self._text = text
         self.real_stdout = sys.stdout
         self.stdout: Any = self if sys.stdout.isatty() else sys.stdout
         self._lock = threading.Lock()
@@ -55,12 +76,15 @@ class ProgressLine:
 
     def _redraw(self) -> None:
         while not self._done.wait(_INTERVAL):
-            statistics = self._results.statistics
-            doing = (
-                f"{statistics.expanded:,} expanded, {statistics.states:,} states" if statistics.states else "preparing"
-            )
-            line = f"{time.monotonic() - self._started:.0f} s, {resident_bytes() >> 20:,} MB: {doing}"
+            line = self._text()[: _columns() - 1]  # a line that wraps cannot be erased
             with self._lock:
                 if self._at_line_start:
                     print(_ERASE + line, end="", file=sys.stderr, flush=True)
                     self._shown = True
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except OSError:
+        return 80

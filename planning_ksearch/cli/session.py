@@ -13,12 +13,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.output.json import JsonObject
+from planning_ksearch.output.json import JsonObject, finite
+from planning_ksearch.output.text import bound_text
 from planning_ksearch.runtime import limits
 from planning_ksearch.runtime.machine import resident_bytes
 
 if TYPE_CHECKING:
     from planning_ksearch.output.plan_files import PlanFiles
+    from planning_ksearch.runtime.checks import Number
     from planning_ksearch.search.results import Results, Statistics
 
 EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23, "bounded": 0, "budget": 25}
@@ -47,6 +49,8 @@ _RESULT_FIELDS: dict[str, dict[str, object]] = {
 }
 # And what it has with an option.
 _OPTION_FIELDS: dict[str, dict[str, object]] = {"by_action": {"by_action": None}, "online": {"updates": []}}
+# `estimate` and `recognize` report bounds of their own.
+_WITH_LOWER_BOUND = ("topk", "count", "sample", "diverse", "goals", "paths")
 
 
 class Session:
@@ -110,20 +114,24 @@ class Session:
             self._warned.add(message)
             print(f"ksearch: warning: {message}", file=sys.stderr)
 
+    def follow(self, results: Results[Any]) -> None:
+        """These results give the run its statistics, its lower bound and the reason why it is unsolvable."""
+        self._results = results
+
     @contextmanager
-    def progress(self, results: Results[Any]) -> Iterator[None]:
-        """Show a progress line while the block runs, if standard error is a terminal.
+    def progress(self, results: Results[Any], found: Callable[[], str] = str) -> Iterator[None]:
+        """Show a progress line while the block runs, if standard error is a terminal. `found` is as in `3 plans`.
 
         Output is flushed whenever the search resumes, so that a reader sees each answer when it is proved.
         """
-        self._results = results
+        self.follow(results)
         results._before_resuming = sys.stdout.flush
         if not sys.stderr.isatty():
             yield
             return
-        from planning_ksearch.cli.progress import ProgressLine
+        from planning_ksearch.cli.progress import ProgressLine, describe
 
-        with ProgressLine(results, self.started) as line:
+        with ProgressLine(lambda: describe(results, found(), time.monotonic() - self.started)) as line:
             if self.json is not None:
                 self.json.stream = line.stdout
             try:
@@ -141,16 +149,26 @@ class Session:
         if reason := status == "unsolvable" and self._results is not None and self._results.reason:
             sys.stdout.flush()
             print(f"ksearch: {reason}", file=sys.stderr)
+        bound = self._lower_bound(status)
         if self.json is not None:
             if reason:
                 self.json.add("reason", reason)
+            if bound is not None:
+                self.json.add("lower_bound", finite(bound))
             self.close_json(status, statistics)
         else:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
-            parts = (found, _EXPLANATIONS.get(status), effort, f"{time.monotonic() - self.started:.2f} s")
+            proved = bound_text(bound) if bound else ""
+            parts = (found, _EXPLANATIONS.get(status), proved, effort, f"{time.monotonic() - self.started:.2f} s")
             print(f"{status}: {', '.join(filter(None, parts))}", file=sys.stderr)
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
+
+    def _lower_bound(self, status: str) -> Number | None:
+        if self._args.command not in _WITH_LOWER_BOUND or status not in ("timeout", "memout", "interrupted"):
+            return None
+        # The search may not have begun, or the limit came while its answer was being drawn.
+        return 0 if self._results is None else self._results._run.lower_bound
 
     def draw(self) -> str | None:
         """Write the plot, if there is one. If a limit leaves no room for it, return that limit's status."""

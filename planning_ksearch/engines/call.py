@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import IO, Any
 
 from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
@@ -17,9 +18,11 @@ from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.output.recorder import Recorder
+from planning_ksearch.output.text import bound_text
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.results import Statistics
+from planning_ksearch.search.results import LIMITS, Item, Results, Statistics
 from planning_ksearch.tasks.task import Task
 
 _LIMITS = {"timeout": Status.TIMEOUT, "interrupted": Status.TIMEOUT, "memout": Status.MEMOUT}
@@ -69,6 +72,7 @@ class Call:
         # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
         self.trusted = admissible or not callable(heuristic)
         self.rank = 0
+        self._lower_bound: Number = 0
         self._messages: list[LogMessage] = []
         self._started, self._recorder = started, recorder
         streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
@@ -99,6 +103,13 @@ class Call:
     def limits(self) -> dict[str, Any]:
         return {**self._budget.left()}
 
+    @contextmanager
+    def following(self, results: Results[Item]) -> Iterator[Results[Item]]:
+        """The results, whose lower bound goes into the final one if a limit is met."""
+        with results:
+            yield results
+        self._lower_bound = results._run.lower_bound
+
     def intermediate(self, plan: Plan, statistics: Statistics, **metrics: object) -> PlanGenerationResult:
         self.rank += 1
         self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
@@ -123,6 +134,10 @@ class Call:
             proved = optimal and self.trusted and bool(self.problem.quality_metrics)
             status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
         metrics = {"status": ending} | metrics
+        if ending in LIMITS:
+            # `ksearch-beauty` has the bound of its last iteration here, and the search may have come further.
+            metrics["lower_bound"] = self._lower_bound
+            self._log(bound_text(self._lower_bound))
         if status is Status.UNSOLVABLE_PROVEN and (reason := self._task.last_run.reason()):
             metrics["reason"] = reason
             self._messages.append(LogMessage(LogLevel.INFO, reason))

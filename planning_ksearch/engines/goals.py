@@ -49,11 +49,12 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
         rows: dict[int, dict[str, object]] = {}
         last: _Found | None = None
         best: _Found | None = None
-        with request.answer(task) as answers:
+        with call.following(request.answer(task)) as answers:
             for answer in answers:
                 costs = [str(plan.cost) for plan in answer.plans]
                 rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}
                 rows[answer.index] |= {"reason": answer.reason} if answer.reason else {}
+                rows[answer.index] |= {} if answer.lower_bound is None else {"lower_bound": str(answer.lower_bound)}
                 for rank, plan in enumerate(answer.plans, 1):
                     last = _Found(plan, {"goal": answer.goal, "goal_index": answer.index, "rank": rank})
                     best = last if best is None or plan.cost < best.plan.cost else best

@@ -92,7 +92,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
             optimum = plan.cost if optimum is None else optimum
             return request.filter is None or request.filter(call.conversion.plan(plan.actions))
 
-        with self._plans(call, task, accept if request.filter else None) as plans:
+        with call.following(self._plans(call, task, accept if request.filter else None)) as plans:
             for last in plans:
                 # Only a sample within a wider bound may pass over all optimal plans.
                 if optimum is None and not (self._own.sample and request.bound and request.bound.quality != 1):

@@ -37,6 +37,10 @@ class Portfolio(Guide):
         self._bound: float = 0
         self._follow(controller)
 
+    @property
+    def lower_bound(self) -> float:
+        return self._symbolic.least_optimum[self._goal]
+
     def improve(self, effort: Effort, may_restart: bool) -> bool:
         controller, symbolic = self._controller, self._symbolic
         self._bound = max(self._bound, effort.bound)

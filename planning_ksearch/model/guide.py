@@ -12,6 +12,8 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.runtime.checks import Number, number
 
 NEVER = 1 << 62
+# A core that a limit has stopped halfway knows no bound, so a search notes its bound each time it has worked this much.
+BETWEEN_BOUNDS = 20_000_000
 
 
 class Tolerance(enum.Flag):
@@ -61,6 +63,11 @@ class Guide:
     def final(self) -> bool:
         """Whether it will never change."""
         return self.pause_at == NEVER and self.horizon >= _core.INFINITY
+
+    @property
+    def lower_bound(self) -> float:
+        """What the guide has proved by itself of the optimal cost."""
+        return 0
 
     def improve(self, effort: Effort, may_restart: bool) -> bool:
         """Renew the heuristics and move `pause_at`. True asks the search to start again."""

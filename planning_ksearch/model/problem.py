@@ -105,6 +105,13 @@ class Instance(ABC, Generic[Result]):
     def cost(self, units: int) -> Number:
         return units // self.cost_scale if units % self.cost_scale == 0 else Fraction(units, self.cost_scale)
 
+    def cost_or_infinity(self, units: float) -> Number:
+        return math.inf if units >= _core.INFINITY else self.cost(int(units))
+
+    def prove(self, units: float) -> None:
+        """No plan that is still to be handed out costs fewer units."""
+        self.run.lower_bound = max(self.run.lower_bound, self.cost_or_infinity(units))
+
     def units(self, bound: Fraction) -> int:
         """The most units that cost no more than `bound`."""
         return min(math.floor(bound * self.cost_scale), _core.INFINITY - 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Protocol
@@ -20,6 +21,11 @@ class Writable(Protocol):
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def finite(number: int | float | Fraction) -> int | float | Fraction | None:
+    """JSON has no infinity."""
+    return None if number == math.inf else number
 
 
 def plan_json(plan: Plan) -> Encoded:

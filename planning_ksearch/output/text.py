@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,12 @@ def format_cost(cost: int | float | Fraction) -> str:
         return repr(float(cost))
     digits = str(scaled.numerator).rjust(places + 1, "0")
     return f"{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def bound_text(lower_bound: int | float | Fraction) -> str:
+    if lower_bound == math.inf:
+        return "there is no other plan"
+    return f"any plan not found costs at least {format_cost(lower_bound)}"
 
 
 def plan_text(plan: Plan) -> str:

@@ -7,10 +7,11 @@ import time
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.cores import Cores
 from planning_ksearch.runtime.limits import Budget
 
@@ -18,6 +19,14 @@ from planning_ksearch.runtime.limits import Budget
 class Counted(Protocol):
     @property
     def statistics(self) -> _core.Statistics: ...
+
+
+class GoalsSoFar(NamedTuple):
+    """`lower_bound` holds for all goals that have no answer yet."""
+
+    answered: int
+    asked: int
+    lower_bound: Number = 0
 
 
 class Run:
@@ -30,6 +39,10 @@ class Run:
         # Further JSON-ready statistics, such as the algorithm that `auto` chose.
         self.details: dict[str, object] = {}
         self.diagnosis: Callable[[int | None], str | None] = lambda goal: None
+        # No plan that is still to be handed out costs less.
+        self.lower_bound: Number = 0
+        # For a request with many goals. The progress line calls it from another thread.
+        self.goals: Callable[[], GoalsSoFar] | None = None
         self._seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
         self._phase: tuple[str | None, float] = (None, 0.0)
         self._root: Run | None = None

@@ -9,11 +9,13 @@ from typing import Any, Generic, Self, TypeVar
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, LimitReached
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
 
 Item = TypeVar("Item")
 # Yields answers in batches, and returns the status.
 Batches = Generator[Iterable[Item], None, str]
+LIMITS = ("timeout", "memout", "interrupted", "budget")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ class Results(Iterator[Item], Generic[Item]):
     @property
     def statistics(self) -> Statistics:
         return Statistics(*self._run.totals(), self._run.seconds(), dict(self._run.details))
+
+    @property
+    def lower_bound(self) -> Number | None:
+        """If a limit or a signal ended the search: no plan that it has not handed out costs less. Otherwise None."""
+        return self._run.lower_bound if self.status in LIMITS else None
 
     def __next__(self) -> Item:
         while True:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple
 
-from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance
 from planning_ksearch.model.estimable import Estimable
@@ -70,12 +68,9 @@ class StateSpace(Generic[Result]):
 
         def estimate(state: Any) -> Number:
             [units] = heuristic.evaluate([self._id(state)], self._instance.run.budget)
-            return self._lower_bound(units)
+            return self._instance.cost_or_infinity(units)
 
         return Heuristic(estimate, heuristic.consistent)
-
-    def _lower_bound(self, units: int) -> Number:
-        return math.inf if units >= _core.INFINITY else self._instance.cost(units)
 
     def _action(self, source: int, label: int, target: int) -> Any:
         edge = self._instance.edge(source, label, target)

@@ -22,6 +22,10 @@ class SymbolicGuide(Guide):
         self._search, self._goal = search, goal
         self._show(Window(goal, -1, b"", []))
 
+    @property
+    def lower_bound(self) -> float:
+        return self._search.least_optimum[self._goal]
+
     def look(self, least: float) -> bool:
         """Take the latest window if its horizon is at least so far."""
         window, bound = self._search.windows.get(self._goal), self._search.bound(self._goal)

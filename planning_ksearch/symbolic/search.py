@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from planning_ksearch import _core
@@ -31,6 +32,8 @@ class SymbolicSearch:
         # By goal: each lower bound with the work that proved it, and the latest window.
         self.bounds: dict[int, list[tuple[int, float]]] = {}
         self.windows: dict[int, Window] = {}
+        # By goal, the last bound before its first window. Later ones are on the plans beyond a window.
+        self.least_optimum = defaultdict[int, float](int)
         # Whether it gives up its memory before an explicit search has to, and whether it has done so.
         self.yields = self.evicted = False
 
@@ -57,6 +60,8 @@ class SymbolicSearch:
             if report.window is not None:
                 self.windows[report.window.goal], until = report.window, report.work
                 break
+            for goal in self.bounds.keys() - self.windows.keys():
+                self.least_optimum[goal] = self.bound(goal)
         _core.spend(until - self.granted)
         self.granted, self.ended = until, self.ended or self._worker.exhausted
 

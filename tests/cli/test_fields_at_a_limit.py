@@ -15,4 +15,4 @@ def test_a_limit_while_reading_leaves_out_no_field(command, tmp_path, capsys):
     assert cli.run(argv) == 0
     solved = json.loads(capsys.readouterr().out)
     assert cli.run([*argv, "--time-limit", "0.000001"]) == 23
-    assert json.loads(capsys.readouterr().out).keys() == solved.keys()
+    assert json.loads(capsys.readouterr().out).keys() - {"lower_bound"} == solved.keys()

@@ -32,6 +32,7 @@ def outcome(code, out):
 def test_time_limit(endless):
     done = subprocess.run([*endless, "--time-limit", "3"], **PIPES, timeout=60)
     assert outcome(done.returncode, done.stdout) == (23, "timeout", [["wish"]])
+    assert 2 < json.loads(done.stdout)["lower_bound"] < 40
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")

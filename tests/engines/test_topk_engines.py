@@ -177,6 +177,7 @@ def test_timeout_keeps_the_last_plan(courier):
     time.sleep(2)
     (final,) = results
     assert (final.status, final.plan) == (Status.TIMEOUT, first.plan)
+    assert final.metrics["lower_bound"] == first.metrics["cost"]
 
 
 def test_limits_cover_conversion():

@@ -96,6 +96,7 @@ class Progress(Generic[Result]):
     def prove(self, lower: int) -> None:
         """No plan but the best one so far has a tightest lower bound below this."""
         self.lower = max(self.lower, min(lower, self.upper))
+        self.instance.run.lower_bound = self.oracle.number(self.lower)
 
     def ask(self, routes: Sequence[Route], layer: int, calls: int) -> None:
         """Apply a layer to the first of these plans' edges that need it."""

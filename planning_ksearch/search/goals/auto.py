@@ -154,7 +154,6 @@ class Auto(Generic[Result]):
         self.work += _core.spent() - before
         if len(self.ledger.active) < active:
             self.answered_by[self.name] += active - len(self.ledger.active)
-        self.ledger.shared_bound = max(self.ledger.shared_bound, self.shared.bound)
         depth = self.shared.bound / self.instance.cost_scale
         if not self.history or depth > self.history[-1][0]:
             self.history.append((depth, self.work))

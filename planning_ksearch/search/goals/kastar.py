@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.guide import BETWEEN_BOUNDS, NEVER
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.search.goals.aggregation import Rule
 from planning_ksearch.search.goals.ledger import Ledger, Steps
@@ -77,9 +77,13 @@ class OneForEach(KAStar[Result]):
 
     def step(self, work: int) -> None:
         self.advance(self.prepare(work))
+        # Any other aggregation may overestimate the cost to a goal.
+        if self.rule is None or self.rule.admissible:
+            self.ledger.prove(None, self.instance.cost_or_infinity(self.bound))
 
     def prepare(self, work: int) -> int:
         """Narrow the instance if that is due. Returns how much of `work` to do before the next call."""
+        work = min(work, BETWEEN_BOUNDS)
         if len(self.ledger.active) < self._narrowed_for:
             if self._since_narrowing < _WORK_BEFORE_NARROWING:
                 return min(work, _WORK_BEFORE_NARROWING - self._since_narrowing)
@@ -148,6 +152,8 @@ class TopKForEach(KAStar[Result]):
         if len(plans) == k or search.finished:
             self.ledger.record(goal, plans, finished=True)
             self.retire(goal)
+        else:
+            self.ledger.prove(goal, self.instance.cost_or_infinity(search.lower_bound))
 
     def retire(self, goal: int) -> None:
         del self.searches[goal], self.plans[goal]
@@ -170,5 +176,7 @@ def in_turns(instance: Instance[Result], ledger: Ledger[Result], projection: Rul
                 else:
                     shared.search.focus(goal, projection.check(heuristic), budget)
             shared.advance(work)
+            if goal in ledger.active:
+                ledger.prove(goal, instance.cost_or_infinity(shared.bound))
             allowance -= work
             yield

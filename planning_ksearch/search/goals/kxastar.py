@@ -23,6 +23,7 @@ class _Search(Generic[Result]):
         instance = instance.branch().narrowed([goal]) if ledger.cheapest_only else instance.branch()
         self.run = instance.run
         self.topk = TopK(instance, ledger.wanted.but(heuristic=ledger.choice(goal), algorithm=algorithm), goal)
+        self.topk.prove = lambda units: ledger.prove(goal, instance.cost_or_infinity(units))
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
@@ -93,7 +94,6 @@ class KxAStar(Generic[Result]):
         search.topk.has_company = lambda: crowded
         finished = search.step(allowance)
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
-        self.ledger.bounds[goal] = max(self.ledger.bounds[goal], search.topk.lower_bound)
         self.ledger.record(goal, search.plans, finished)
         if finished:
             self.answered.append(goal)

@@ -9,6 +9,8 @@ from typing import Any, Generic
 
 from planning_ksearch.model.guide import NEVER
 from planning_ksearch.model.problem import HeuristicChoice, Result
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.run import GoalsSoFar
 from planning_ksearch.search.topk.request import TopKRequest
 
 # A search that takes steps. Answers go to the ledger, and are handed out between two steps.
@@ -23,7 +25,8 @@ class GoalAnswer(Generic[Result]):
     """The best plans for one goal, cheapest first. `index` is the goal's place in the request, from 0.
 
     `status` is `solved`, `exhausted` (fewer than k plans exist) or `unsolvable`. If it is `timeout`, `memout` or
-    `interrupted`, the plans are those proved before the limit. When a task's goal is `unsolvable`, `reason` says why.
+    `interrupted`, the plans are those proved before the limit, and no other plan costs less than `lower_bound`. When a
+    task's goal is `unsolvable`, `reason` says why.
     """
 
     index: int
@@ -31,6 +34,7 @@ class GoalAnswer(Generic[Result]):
     status: str
     plans: tuple[Result, ...]
     reason: str | None = field(default=None, compare=False)
+    lower_bound: Number | None = field(default=None, compare=False)
 
 
 def any_cheapest_will_do(wanted: TopKRequest) -> bool:
@@ -46,9 +50,9 @@ class Ledger(Generic[Result]):
         self.cheapest_only = any_cheapest_will_do(wanted)
         # The goals without an answer, each with the plans proved so far.
         self.active: dict[int, Sequence[Result]] = dict.fromkeys(range(len(labels)), ())
-        # If `cheapest_only`: the units that the searches have come to, for all active goals and for single ones.
-        self.shared_bound = 0
-        self.bounds = Counter[int]()
+        # What the plans that are not recorded cost at least: those of all active goals, and those of single ones.
+        self._shared_bound: Number = 0
+        self._bounds: dict[int, Number] = {}
         self.answered_by = Counter[str]()
         self._labels = labels
         self._ready: list[GoalAnswer[Result]] = []
@@ -72,16 +76,30 @@ class Ledger(Generic[Result]):
         else:
             self._answer(goal, "exhausted" if plans else "unsolvable")
 
+    def prove(self, goal: int | None, cost: Number) -> None:
+        """All cheaper plans of that goal are recorded, or with None, those of every active goal."""
+        if goal is None:
+            self._shared_bound = max(self._shared_bound, cost)
+        else:
+            self._bounds[goal] = max(self._bounds.get(goal, 0), cost)
+
+    def lower_bound(self, goal: int) -> Number:
+        return max(self._shared_bound, self._bounds.get(goal, 0))
+
+    def so_far(self) -> GoalsSoFar:
+        active, asked = list(self.active), len(self._labels)
+        return GoalsSoFar(asked - len(active), asked, min(map(self.lower_bound, active), default=0))
+
     def rule_out(self, goal: int) -> None:
         self._answer(goal, "unsolvable")
 
     def give_up(self, goal: int, limit: str) -> None:
         self._limit = limit
-        self._answer(goal, limit)
+        self._answer(goal, limit, self.lower_bound(goal))
 
-    def _answer(self, goal: int, status: str) -> None:
+    def _answer(self, goal: int, status: str, lower_bound: Number | None = None) -> None:
         plans = tuple(self.active[goal])
-        self._ready.append(GoalAnswer(goal, self._labels[goal], status, plans))
+        self._ready.append(GoalAnswer(goal, self._labels[goal], status, plans, lower_bound=lower_bound))
         self._any_solved = self._any_solved or status != "unsolvable"
         del self.active[goal]
 

@@ -83,7 +83,7 @@ class GoalsRequest(PlanSetRequest):
         # The k best plans need every edge into a state, which a shared g-value does not give.
         separately = self.algorithm == "kxa-shared" and not ledger.cheapest_only
         algorithm = "ka" if self.rule else "kxa" if separately else self.algorithm
-        run.details["algorithm"] = algorithm
+        run.details["algorithm"], run.goals = algorithm, ledger.so_far
 
         def steps() -> Steps:
             instance = self.prepare(problem, run, [goal for _, goal in pairs])
@@ -185,9 +185,12 @@ def _no_answers(status: str) -> Batches[Any]:
 
 def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:
     def take() -> list[GoalAnswer[Result]]:
-        return [replace(x, reason=run.reason(x.index)) if x.status == "unsolvable" else x for x in ledger.take()]
+        answers = ledger.take()
+        open_bounds.extend(x.lower_bound for x in answers if x.lower_bound is not None)
+        run.lower_bound = min(open_bounds, default=0)
+        return [replace(x, reason=run.reason(x.index)) if x.status == "unsolvable" else x for x in answers]
 
-    limit = ""
+    limit, open_bounds = "", list[Number]()
     try:
         for _ in steps:
             if ready := take():

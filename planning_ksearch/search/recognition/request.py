@@ -15,7 +15,7 @@ from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.patterns import ActionPattern, Constraints
 from planning_ksearch.runtime.checks import Number, anything, at_least, exact, flag
 from planning_ksearch.runtime.options import Option
-from planning_ksearch.runtime.run import Run
+from planning_ksearch.runtime.run import GoalsSoFar, Run
 from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
 from planning_ksearch.search.recognition.evidence import Evidence, Kind
 from planning_ksearch.search.recognition.inputs import read_inputs
@@ -56,7 +56,7 @@ class RecognitionRequest(Request):
 
     def _answer(self, problem: object, run: Run) -> Results[Recognition]:
         recognizing = Recognizing(self, problem, run)
-        observations = recognizing.inputs.observations
+        observations, run.goals = recognizing.inputs.observations, recognizing.so_far()
 
         def batches() -> Batches[Recognition]:
             recognizing.observed += () if self.online else observations
@@ -71,6 +71,10 @@ class RecognitionRequest(Request):
             return result.status
 
         return Results(run, batches())
+
+
+def _is_answered(evidence: Evidence) -> bool:
+    return evidence.costs[Kind.WITH].known and evidence.costs[Kind.WITHOUT].known
 
 
 class Recognizing:
@@ -94,11 +98,14 @@ class Recognizing:
         ranked = standings(self._evidence, self.inputs.priors, self._request.beta)
         goals = tuple(map(Hypothesis.of, self.inputs.labels, self._evidence, ranked))
         best = tuple(goal for goal, standing in enumerate(ranked) if standing.possible and standing.rank[0] == 1)
-        known = all(each.costs[kind].known for each in self._evidence for kind in (Kind.WITH, Kind.WITHOUT))
-        status = limit if not known else "solved" if best else "unsolvable"
+        status = limit if not all(map(_is_answered, self._evidence)) else "solved" if best else "unsolvable"
         statistics = Statistics(*run.totals(), run.seconds(), dict(run.details))
         observed, reason = tuple(map(str, self.observed)), self._reason(goals) if status == "unsolvable" else None
         return Recognition(status, goals, best, self.inputs.true_goal, observed, statistics, reason)
+
+    def so_far(self) -> Callable[[], GoalsSoFar]:
+        evidence = self._evidence  # the run must not keep the searches alive
+        return lambda: GoalsSoFar(sum(map(_is_answered, evidence)), len(evidence))
 
     def _reason(self, goals: Sequence[Hypothesis]) -> str:
         assert self._grounding is not None

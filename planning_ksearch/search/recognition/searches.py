@@ -104,10 +104,7 @@ class _Search:
         self._steps.close()
         self._take()
         for goal in self.ledger.active:
-            units = max(self.ledger.shared_bound, self.ledger.bounds[goal])
-            self._evidence[goal].add_bound(
-                self._kind, math.inf if units >= _core.INFINITY else self._instance.cost(units)
-            )
+            self._evidence[goal].add_bound(self._kind, self.ledger.lower_bound(goal))
         self._instance.run.track(None)
 
     def _take(self) -> None:

@@ -69,6 +69,7 @@ def _attempt(
         # A state on a plan is never beyond the horizon, so no later search finds a cheaper first plan.
         if solved := astar.optimum < _core.INFINITY:
             guide.max_cost = min(guide.max_cost, request.bound.units(instance, astar.optimum))
+        instance.prove(max(min(astar.optimum, astar.bound, guide.horizon + 1), guide.lower_bound))
         reach = min(guide.max_cost, guide.horizon)
         if astar.bound > reach == guide.max_cost or (solved and suffices and suffices(astar, guide)):
             return astar

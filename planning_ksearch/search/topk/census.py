@@ -107,10 +107,13 @@ class Census(Generic[Result]):
     def _search(self) -> Iterator[Result]:
         bound = self._request.bound
         given = self._request.given | {"quality": bound.quality, "max_cost": bound.max_cost}
-        batches = TopK(self.instance, TopKRequest(given, self._request.spell)).batches()
+        search = TopK(self.instance, TopKRequest(given, self._request.spell))
+        search.prove, batches = self.instance.prove, search.batches()
         while True:
             try:
-                yield from next(batches)
+                batch = next(batches)
+                search.prove = lambda units: None  # from the first plan on, what is listed is not handed out
+                yield from batch
             except StopIteration as end:
                 self.status = end.value if self.status == "solved" else self.status
                 return

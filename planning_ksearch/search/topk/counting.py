@@ -44,6 +44,7 @@ class CountRequest(CensusRequest):
                 census.refuse_infinite("they cannot be counted by action")
             for row in self._listed(census, uses) if census.must_list else self._counted(census, uses):
                 yield [row]
+                run.lower_bound = max(run.lower_bound, row.cost)
             if self.by_action and census.status in ("solved", "unsolvable"):
                 labels = run.budget.watch(range(len(census.instance.action_ids)))
                 uses.update({action_name(census.instance, 0, label, 0): 0 for label in labels})

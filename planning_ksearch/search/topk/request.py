@@ -43,7 +43,9 @@ class TopKRequest(PlanSetRequest):
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         def batches() -> Batches[Any]:
-            return (yield from TopK(self.prepare(problem, run), self).batches())
+            search = TopK(instance := self.prepare(problem, run), self)
+            search.prove = instance.prove
+            return (yield from search.batches())
 
         return Results(run, batches())
 

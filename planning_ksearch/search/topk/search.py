@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.model.guide import NEVER, Guide, Tolerance
+from planning_ksearch.model.guide import BETWEEN_BOUNDS, NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.runtime.limits import Memout
 from planning_ksearch.search.results import Batches
@@ -54,8 +54,8 @@ class TopK(Generic[Result]):
         self.goal = goal
         self.plan_set = PlanSet(self.instance, request)
         self.delivered = 0
-        # No plan that is still to come costs fewer units.
-        self.lower_bound = 0
+        # It is told of units that no plan still to come falls below.
+        self.prove: Callable[[float], object] = lambda units: None
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
         self.turn = NEVER
         # Whether other searches hold memory that should go before this one spends time to save some.
@@ -94,12 +94,10 @@ class TopK(Generic[Result]):
         while self.delivered != request.k and not search.finished:
             budget.check()
             wanted = size if request.k is None else min(size, request.k - self.delivered + handed_out.ahead)
-            batch = search.advance(wanted, min(guide.pause_at, search.work + self.turn), budget)
+            batch = self._advance(search, guide, wanted)
             first = self._optimum is None and len(batch) > 0
             # The space may have lacked the plans that tie with the first.
             again = first and not request.narrowing and guide.complete()
-            proved = batch.costs()[0] if again else min(search.lower_bound, guide.horizon + 1)
-            self.lower_bound = max(self.lower_bound, proved)
             if len(batch):
                 size = next_batch_size(size, batch)
                 if first:
@@ -108,6 +106,7 @@ class TopK(Generic[Result]):
                     search.set_max_cost(guide.max_cost)
                 refuse_infinite(self.instance, request, self.plan_set, guide.space, batch)
                 yield from self._select(handed_out.new(batch))
+                self.prove(batch.costs()[0 if again else -1])
                 if again and self.delivered != request.k:
                     self._lead = batch.states(0)
                     return None
@@ -118,6 +117,7 @@ class TopK(Generic[Result]):
         if self.delivered != request.k and guide.horizon < guide.max_cost:
             handed_out.complete(guide.horizon)
             while not guide.widen():
+                self.prove(guide.lower_bound)
                 yield ()
             return None
         if self.delivered == request.k or min(search.lower_bound, guide.horizon) < _core.INFINITY:
@@ -125,6 +125,18 @@ class TopK(Generic[Result]):
         if self._optimum is None:
             return "unsolvable"
         return "solved" if request.k is None and request.bound else "exhausted"
+
+    def _advance(self, search: _core.topk.PathSearch, guide: Guide, wanted: int) -> _core.PathBatch:
+        """The next paths. There are none at the end of the search or of its turn, and at the guide's pause."""
+        pause_at = min(guide.pause_at, search.work + self.turn)
+        while True:
+            batch = search.advance(wanted, min(pause_at, search.work + BETWEEN_BOUNDS), self.instance.run.budget)
+            if len(batch):
+                self.prove(batch.costs()[0])
+                return batch
+            self.prove(max(min(search.lower_bound, guide.horizon + 1), guide.lower_bound))
+            if search.finished or search.work >= pause_at:
+                return batch
 
     def _guide(self) -> Guide:
         if self.request.algorithm == "symbolic":
