@@ -9,6 +9,7 @@ from html import escape
 
 from pddl_benchmarks.report.results import Results
 from pddl_benchmarks.report.tables import Curves
+from pddl_benchmarks.tasks.discovery import printable
 from planning_ksearch.output.json import counted
 
 # Okabe and Ito's colours stay distinct for colour-blind readers. Dashes tell further series apart.
@@ -16,6 +17,8 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 DASHES = ("none", "6 3", "2 3", "8 3 2 3")
 LEFT, RIGHT, TOP, BOTTOM = 62, 462, 14, 334
 MOST_SCATTERS = 12  # --baseline chooses others
+LONGEST_LABEL = 44  # characters that fit along the shorter axis
+_UNITS = (10**9, "G"), (10**6, "M"), (10**3, "k")
 Point = tuple[float, float]
 
 
@@ -46,19 +49,32 @@ def _pixel(x: Axis, y: Axis, point: Point) -> tuple[int, int]:
     return x.place(point[0], LEFT, RIGHT), y.place(point[1], BOTTOM, TOP)
 
 
+def _tick(value: float) -> str:
+    """Short, so that it stays clear of the axis's label."""
+    return next((f"{value / size:g}{unit}" for size, unit in _UNITS if value >= max(size, 10_000)), f"{value:,.10g}")
+
+
+def _label(text: str) -> str:
+    """Names differ at either end, so a long one loses its middle. Pointing at it shows it whole."""
+    text, half = printable(text), LONGEST_LABEL // 2
+    if len(text) <= LONGEST_LABEL:
+        return escape(text)
+    return f"<title>{escape(text)}</title>{escape(text[: half - 3])}…{escape(text[-half - 2 :])}"
+
+
 def _figure(title: str, x: Axis, y: Axis, marks: Iterable[str], legend: str) -> str:
     parts = []
     for tick in x.ticks:
         at = x.place(tick, LEFT, RIGHT)
         parts.append(
-            f'<path class="grid" d="M{at} {TOP}V{BOTTOM}"/><text x="{at}" y="{BOTTOM + 17}">{tick:,.10g}</text>'
+            f'<path class="grid" d="M{at} {TOP}V{BOTTOM}"/><text x="{at}" y="{BOTTOM + 17}">{_tick(tick)}</text>'
         )
     for tick in y.ticks:
         at = y.place(tick, BOTTOM, TOP)
         parts.append(f'<path class="grid" d="M{LEFT} {at}H{RIGHT}"/>')
-        parts.append(f'<text class="end" x="{LEFT - 6}" y="{at + 4}">{tick:,.10g}</text>')
-    parts.append(f'<text x="{(LEFT + RIGHT) // 2}" y="{BOTTOM + 38}">{escape(x.label)}</text>')
-    parts.append(f'<text transform="translate(14 {(TOP + BOTTOM) // 2}) rotate(-90)">{escape(y.label)}</text>')
+        parts.append(f'<text class="end" x="{LEFT - 6}" y="{at + 4}">{_tick(tick)}</text>')
+    parts.append(f'<text x="{(LEFT + RIGHT) // 2}" y="{BOTTOM + 38}">{_label(x.label)}</text>')
+    parts.append(f'<text transform="translate(14 {(TOP + BOTTOM) // 2}) rotate(-90)">{_label(y.label)}</text>')
     return (
         f'<figure><figcaption>{escape(title)}</figcaption><svg viewBox="0 0 490 382" role="img"'
         f' aria-label="{escape(title)}">{"".join(parts)}{"".join(marks)}</svg><p class="note">{legend}</p></figure>'

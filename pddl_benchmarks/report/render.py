@@ -22,7 +22,8 @@ th { vertical-align: bottom; border-color: #57606a } .number { text-align: right
 td:not(:last-child) { white-space: nowrap } section { margin-bottom: 1.5rem }
 .alarm h2 { color: #c62828; margin-top: .8rem }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); gap: 1.5rem }
-figure { margin: 0 } figcaption { font-weight: 600 } figure span { display: inline-block; margin-right: 1em }
+figure { margin: 0; overflow-wrap: anywhere } figcaption { font-weight: 600 }
+figure span { display: inline-block; margin-right: 1em }
 text { font-size: 12px; fill: #1c2128; text-anchor: middle } .end { text-anchor: end }
 .grid { stroke: #e2e5e9 } .diagonal { stroke: #57606a } .line { fill: none; stroke-width: 2 }
 .dot { fill: #0072b2; fill-opacity: .7 } .ring { fill: #fff; stroke: #d55e00; stroke-width: 1.5 }

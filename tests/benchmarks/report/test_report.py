@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+from html import unescape
 from html.parser import HTMLParser
 from types import SimpleNamespace
 
@@ -137,3 +138,11 @@ def test_curves_against_k_share_their_tasks(report, tmp_path):
 def test_constraints_make_another_question(report):
     rows = [run("topk"), run("topk --using a", cost=6, answer=[[6, 1]]), run("topk --using b", cost=7, answer=[[7, 1]])]
     assert report(rows).startswith("Runs")
+
+
+def test_a_long_name_fits_its_axis_and_shows_whole_on_pointing(report, tmp_path):
+    name = "topk " + "--using 'drive <a>' " * 6 + "-k 1"
+    report([run(name, command="topk"), run("symk")], "--html", tmp_path / "r.html")
+    [(whole, label)] = re.findall(r'rotate\(-90\)"><title>(.*?)</title>(.*?)</text>', (tmp_path / "r.html").read_text())
+    assert unescape(whole) == f"{name} (seconds)"
+    assert len(unescape(label)) <= 44 and label.startswith("topk") and label.endswith("-k 1 (seconds)")
