@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from planning_ksearch.graphs.graph import Graph
     from planning_ksearch.model.path import Path
     from planning_ksearch.model.plan import Action, Plan
-    from planning_ksearch.output.summary import summarize, to_dot
+    from planning_ksearch.output.plan_graph import to_dot
+    from planning_ksearch.output.summary import summarize
     from planning_ksearch.pddl.validation import Verdict
     from planning_ksearch.search.estimation.layers import Estimator
     from planning_ksearch.search.estimation.progress import Iteration
@@ -112,7 +113,8 @@ _MODULES = {
     "search.recognition.request": ("Recognizer", "recognize"),
     "search.results": ("Results", "Statistics"),
     "search.state_space": ("StateSpace", "state_space"),
-    "output.summary": ("summarize", "to_dot"),
+    "output.plan_graph": ("to_dot",),
+    "output.summary": ("summarize",),
     "search.topk.request": ("top_k",),
 }
 

@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     environment.credits_stream = None
     ks.register()
     if "symk" not in environment.factory.engines:
-        raise ks.OptionError("this study needs up-symk: install planning-ksearch[peers]")
+        raise ks.OptionError("this study needs up-symk: in a clone, pip install '.[peers]'")
     if not environment.factory.engine("symk").supports(problem.kind):
         raise ks.OptionError("symk declares this problem unsupported; choose another")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):  # SymK writes into the current folder

@@ -65,7 +65,7 @@ def run_on_cluster(jobs: list[Job], address: str, say: Callable[[str], None]) ->
     try:
         import distributed
     except ImportError:
-        raise OptionError("--cluster needs Dask: pip install 'planning-ksearch[cluster]'") from None
+        raise OptionError("--cluster needs Dask: pip install 'dask[distributed]'") from None
     for name in ("distributed", "distributed.client"):  # they log tracebacks for what we report ourselves
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:

@@ -73,7 +73,7 @@ def version(program: str) -> str:
         number = metadata.version(package)
     except metadata.PackageNotFoundError:
         if program in PEERS:
-            raise OptionError(f"{program} is not installed: pip install 'planning-ksearch[peers]'") from None
+            raise OptionError(f"{program} is not installed: in a clone, pip install '.[peers]'") from None
         number = "source"
     if program in PEERS:
         return f"{package} {number}"

@@ -8,8 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.cli.session import Session
-from planning_ksearch.files import kinds
-from planning_ksearch.files.writing import check_destination
+from planning_ksearch.output import graphviz
 from planning_ksearch.output.json import Encoded, counted, plan_json
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.output.summary import usage_text
@@ -30,8 +29,8 @@ class Overview:
 
     def __init__(self, session: Session, summary: bool, dot: str | None, files: PlanFiles | None = None) -> None:
         if dot is not None:
-            check_destination("--dot", dot, kinds.DOT)
-        self._session, self._dot = session, dot
+            graphviz.check("--dot", dot)
+        self._session = session
         self.recorder = Recorder(files, dot, summary)
 
     def finish(self, results: Results[Any], found: str, statistics: Statistics | None = None) -> int:
@@ -43,8 +42,7 @@ class Overview:
             else:
                 session.json.add("summary", summary_json(occurrences, recorder.count))
         sys.stdout.flush()
-        if limit := recorder.draw(results._run.budget):
-            session.warn(f"{self._dot} shows only the first {recorder.drawn:,} of {recorder.count:,} plans")
+        if limit := recorder.draw(session.limits(drawing=True)):
             status = limit if status in ("solved", "exhausted") else status
         return session.finish(status, statistics or results.statistics, found)
 

@@ -13,7 +13,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from planning_ksearch.output.graphviz import is_picture
 from planning_ksearch.output.json import JsonObject, finite
+from planning_ksearch.output.pictures import seconds_to_search
 from planning_ksearch.output.text import bound_text
 from planning_ksearch.runtime import limits
 from planning_ksearch.runtime.machine import resident_bytes
@@ -85,12 +87,11 @@ class Session:
         self._args, self._configured = args, time.monotonic()
         self.json = JsonObject(sys.stdout) if args.json else None
 
-    def limits(self, plotting: bool = False) -> limits.Limits:
+    def limits(self, drawing: bool = False) -> limits.Limits:
         """What is left of the process's limits, as arguments for the Python interface."""
         seconds, size = getattr(self._args, "time_limit", None), getattr(self._args, "memory_limit", None)
-        if seconds is not None and getattr(self._args, "plot", None) is not None and not plotting:
-            from planning_ksearch.output.plots import seconds_to_search
-
+        pictures = getattr(self._args, "plot", None) is not None or is_picture(getattr(self._args, "dot", None))
+        if seconds is not None and pictures and not drawing:
             seconds = seconds_to_search(seconds)
         return {
             "time_limit": None if seconds is None else max(0.0, seconds - (time.monotonic() - self.started)),
@@ -178,7 +179,7 @@ class Session:
 
         self.paint = None
         sys.stdout.flush()
-        return plots.save_within(self.limits(plotting=True), paint, self._args.plot)
+        return plots.save_within(self.limits(drawing=True), paint, self._args.plot)
 
     def fail(self, message: str, code: int) -> int:
         self.close_json("error", error=message)

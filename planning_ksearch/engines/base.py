@@ -17,9 +17,8 @@ from unified_planning.model import ProblemKind
 from planning_ksearch import up_import
 from planning_ksearch.engines.call import Call, Output
 from planning_ksearch.errors import InputError, LimitReached, OptionError
-from planning_ksearch.files import kinds
 from planning_ksearch.files.claims import guarded
-from planning_ksearch.files.writing import check_destination
+from planning_ksearch.output import graphviz
 from planning_ksearch.output.plan_files import PlanFiles
 from planning_ksearch.output.recorder import Outputs, Recorder
 from planning_ksearch.runtime.checks import flag
@@ -168,7 +167,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
     def _recorder(self) -> Recorder:
         if self._own.dot is not None:
-            check_destination("dot", self._own.dot, kinds.DOT)
+            graphviz.check("dot", self._own.dot)
         # One planner serves many problems, and a second call must not overwrite the plans of the first.
         files = None if self._own.plan_file is None else PlanFiles("plan_file", self._own.plan_file, replace=False)
         return Recorder(files, self._own.dot, self._own.summary)

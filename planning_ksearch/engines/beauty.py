@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 
@@ -17,7 +17,6 @@ from planning_ksearch.model.plan import Plan
 from planning_ksearch.output import bounds_plot, plots
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.checks import file_name, optional
-from planning_ksearch.runtime.limits import Limits
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.search.estimation.layers import resolve
 from planning_ksearch.search.estimation.progress import Iteration
@@ -59,9 +58,7 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         task, last = call.load(), None
         layers, history = self._layers(call, task), []
-        limits = call.limits()
-        if self._own.plot is not None and (seconds := limits["time_limit"]) is not None:
-            limits["time_limit"] = plots.seconds_to_search(seconds)
+        limits = call.limits(plotting=self._own.plot is not None)
         request = self._request.but(estimators=layers, heuristic=call.guidance(), **limits)
         if call.oneshot and request.ranks:
             request = request.but(k=1)
@@ -72,7 +69,7 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         if last is not None:
             if self._own.plot is not None:
                 paint = bounds_plot.painter(history, iterations.statistics.details)
-                plots.save_within(cast(Limits, call.limits()), paint, self._own.plot)
+                plots.save_within(call.budget.left(), paint, self._own.plot)
             yield call.final(iterations.status, last.plan, iterations.statistics, **_bounds(last))
             return
         ending = iterations.status

@@ -17,6 +17,7 @@ from planning_ksearch.errors import warnings_to
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.output.pictures import seconds_to_search
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.output.text import bound_text
 from planning_ksearch.runtime.checks import Number
@@ -77,7 +78,7 @@ class Call:
         self._started, self._recorder = started, recorder
         streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
         self._output, self._errors = streams
-        self._budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
+        self.budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
 
     def listening(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
         """The same results. What is warned about while they are made becomes their log messages."""
@@ -89,7 +90,7 @@ class Call:
             yield result
 
     def load(self, goals: Sequence[Any] = ()) -> ConvertedTask:
-        self.conversion = up_import.convert(self.problem, self._budget, goals)
+        self.conversion = up_import.convert(self.problem, self.budget, goals)
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
         if self._recorder.files is not None:
             self._recorder.files.unit_cost = self.conversion.lifted.unit_cost
@@ -100,8 +101,12 @@ class Call:
         heuristic, task = self.heuristic, self._task
         return (lambda atoms: heuristic(task.state(atoms))) if callable(heuristic) else heuristic
 
-    def limits(self) -> dict[str, Any]:
-        return {**self._budget.left()}
+    def limits(self, plotting: bool = False) -> dict[str, Any]:
+        """Those of a search, which leaves time for the pictures that follow it."""
+        limits = self.budget.left()
+        if (plotting or self._recorder.wants_picture) and limits["time_limit"] is not None:
+            limits["time_limit"] = seconds_to_search(limits["time_limit"])
+        return {**limits}
 
     @contextmanager
     def following(self, results: Results[Item]) -> Iterator[Results[Item]]:
@@ -120,8 +125,9 @@ class Call:
         self, ending: str, plan: Plan | None, statistics: Statistics | None, optimal: bool = False, **metrics: object
     ) -> PlanGenerationResult:
         """`ending` is the search's own status, and `optimal` says whether `plan` is a cheapest one."""
-        if limit := self._recorder.draw(self._budget):
+        if limit := self._recorder.draw(self.budget.left()):
             ending = ending if ending in _LIMITS else limit
+        if limit or 0 < self._recorder.drawn < self._recorder.count:
             metrics["plans_drawn"] = self._recorder.drawn
         if (summary := self._recorder.summary()) is not None:
             metrics["summary"] = summary

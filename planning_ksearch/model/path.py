@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from planning_ksearch.model.display import Displayed
 from planning_ksearch.runtime.checks import Number
 
 
@@ -35,7 +36,7 @@ class Edge:
 
 # Not frozen, which would make a path several times dearer to create.
 @dataclass(slots=True, eq=False, repr=False)
-class Path:
+class Path(Displayed):
     """A path in a graph, with its `cost`, `vertices` and `edges`. Searches make these.
 
     An edge is `(tail, head, key)`. The key tells parallel edges apart: it is a networkx multigraph's own key, and

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from planning_ksearch.model.display import Displayed
+
 
 @dataclass(frozen=True, slots=True)
-class Plan:
+class Plan(Displayed):
     """A sequence of ground actions, such as `("pick-up b", "stack b a")`, and its exact cost."""
 
     cost: int | Fraction

@@ -19,10 +19,10 @@ _MOST_NAMED = 8
 
 def report(result: Recognition) -> str:
     """The table, and the plan of the likeliest goal."""
-    order = sorted(enumerate(result.goals), key=lambda row: (row[1].bounds.rank, -row[1].bounds.probability[1]))
-    rows = [("rank", "probability", "", "with", "without", "goal"), *(_row(result, *row) for row in order)]
+    order = ranked(result)
+    rows = [("rank", "probability", "", "with", "without", "goal"), *(row(result, *goal) for goal in order)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
+    lines = ["  ".join([*map(str.rjust, cells[:-1], widths), cells[-1]]) for cells in rows]
     if result.status not in ("solved", "unsolvable"):
         certain = sorted({goal.rank for goal in result.goals if goal.rank is not None})
         ranks = f"Certain ranks: {', '.join(map(str, certain))}." if certain else "No rank is certain."
@@ -33,6 +33,10 @@ def report(result: Recognition) -> str:
         lines += [f"; without observation {i + 1}, ({result.observations[i]})" for i in goal.discarded]
         lines += [plan_text(goal.plan).rstrip("\n")]
     return "\n".join(lines) + "\n"
+
+
+def ranked(result: Recognition) -> list[tuple[int, Hypothesis]]:
+    return sorted(enumerate(result.goals), key=lambda goal: (goal[1].bounds.rank, -goal[1].bounds.probability[1]))
 
 
 def verdict(result: Recognition) -> str:
@@ -74,7 +78,7 @@ def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:
     return row | {"bounds": bounds} if limited else row
 
 
-def _row(result: Recognition, index: int, goal: Hypothesis) -> tuple[str, ...]:
+def row(result: Recognition, index: int, goal: Hypothesis) -> tuple[str, ...]:
     bounds = goal.bounds
     low, high = (round(_BAR * end) for end in bounds.probability)
     full, shaded = "█░" if "utf" in (sys.stdout.encoding or "").lower() else "#."

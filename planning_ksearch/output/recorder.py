@@ -7,13 +7,14 @@ import itertools
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from planning_ksearch.errors import LimitReached
+from planning_ksearch.errors import LimitReached, warn
 from planning_ksearch.files.writing import write_whole
+from planning_ksearch.output import graphviz, pictures
 from planning_ksearch.output.plan_files import PlanFiles
-from planning_ksearch.output.summary import commonest_first, merged_graph
+from planning_ksearch.output.summary import commonest_first
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.checks import file_name, flag, optional
-from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.limits import Budget, Limits
 from planning_ksearch.runtime.options import Option, Options
 
 if TYPE_CHECKING:
@@ -26,7 +27,12 @@ _STEPS_ALWAYS_DRAWN = 20_000
 class Outputs(Options):
     plan_file = Option(None, optional(file_name), "also write NAME.1, NAME.2, ... in IPC format", metavar="NAME")
     summary = Option(False, flag, "show which actions the plans share, and how often")
-    dot = Option(None, optional(file_name), "write the plans, merged into one graph, for Graphviz", metavar="FILE")
+    dot = Option(
+        None,
+        optional(file_name),
+        "draw the plans as one graph: a .png, .svg or .pdf, or else text for Graphviz",
+        metavar="FILE",
+    )
 
 
 class Recorder:
@@ -35,6 +41,7 @@ class Recorder:
         # How many plans the graph holds.
         self.drawn = 0
         self.files, self._dot, self._summary = files, dot, summary
+        self.wants_picture = graphviz.is_picture(dot)
         self._kept: list[Plan] = []
         self._occurrences = Counter[str]()
 
@@ -42,7 +49,7 @@ class Recorder:
         self.count += 1
         if self._summary:
             self._occurrences.update(set(plan.actions))
-        if self._dot is not None:
+        if self._dot is not None and not (self.wants_picture and self.count > _STEPS_ALWAYS_DRAWN):
             self._kept.append(plan)
         if self.files is not None:
             self.files.write(plan)
@@ -50,21 +57,35 @@ class Recorder:
     def summary(self) -> dict[str, int] | None:
         return commonest_first(self._occurrences) if self._summary else None
 
-    def draw(self, budget: Budget) -> str | None:
-        """Write the graph, if one is wanted. If a limit leaves room for the first plans only, return its status."""
+    def draw(self, limits: Limits) -> str | None:
+        """Write the graph, if one is wanted. If a limit leaves no room for all of it, return that status."""
         if self._dot is None:
             return None
+        from planning_ksearch.output.plan_graph import PlanGraph
+
         steps = list(itertools.accumulate(len(plan.actions) for plan in self._kept[:_STEPS_ALWAYS_DRAWN]))
-        self.drawn, limit = bisect.bisect_right(steps, _STEPS_ALWAYS_DRAWN), None
-        caption = f"the first {self.drawn:,} of {self.count:,} plans" if self.drawn < self.count else ""
-        text = merged_graph(self._kept[: self.drawn], None, caption)
-        if self.drawn < self.count:
+        self.drawn, limit = min(max(1, bisect.bisect_right(steps, _STEPS_ALWAYS_DRAWN)), self.count), None
+        graph = PlanGraph(self._kept[: self.drawn])
+        if self.wants_picture:
+            while len(graph.edges) > graphviz.MOST_EDGES and self.drawn > 1:
+                self.drawn = max(1, self.drawn * graphviz.MOST_EDGES // len(graph.edges))
+                graph = PlanGraph(self._kept[: self.drawn])
+            command = graphviz.command(pictures.format_of(self._dot))
+            if limit := pictures.save(limits, command, graph.text(self.count).encode(), self._dot):
+                self.drawn = 0
+                return limit
+        else:
+            text = graph.text(self.count)
             try:
-                text, self.drawn = merged_graph(self._kept, budget), self.count
+                if self.drawn < self.count:
+                    text, self.drawn = (graph := PlanGraph(self._kept, Budget(**limits))).text(), self.count
             except LimitReached as reached:
                 limit = reached.status
             except MemoryError:
                 limit = "memout"
-        write_whole(self._dot, text)
-        release_later(self._kept)
+            write_whole(self._dot, text)
+        release_later(self._kept, graph.edges)
+        if self.drawn < self.count:
+            hint = "; a .dot file has room for all" * self.wants_picture
+            warn(f"{self._dot} shows only the first {self.drawn:,} of {self.count:,} plans{hint}")
         return limit

@@ -55,6 +55,10 @@ class Results(Iterator[Item], Generic[Item]):
         """If a limit or a signal ended the search: no plan that it has not handed out costs less. Otherwise None."""
         return self._run.lower_bound if self.status in LIMITS else None
 
+    def __repr__(self) -> str:
+        hint = "; iterate over it, or pass it to list()" * (self.status == "running")
+        return f"<{type(self).__name__}: {self.status}{hint}>"
+
     def __next__(self) -> Item:
         while True:
             for item in self._ready:

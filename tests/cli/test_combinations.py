@@ -99,4 +99,4 @@ def test_paths_asks_every_question(ksearch):
 def test_each_goal_has_its_summary_and_all_share_the_graph(ksearch):
     _, result = ksearch("goals", "--max-cost 3 --using P --loopless --summary --dot FILE")
     assert [goal["summary"]["shared"] for goal in result["goals"]] == [["drive s a"], ["drive a b", "drive s a"]]
-    assert "drive s a (3)" in Path("out.dot").read_text()
+    assert "3 plans. The best is blue" in Path("out.dot").read_text()

@@ -94,7 +94,7 @@ def test_count(ksearch):
 def test_summary_and_dot(ksearch, tmp_path):
     _, result, _ = ksearch("topk free.pddl -k 2 --summary --dot plans.dot --json")
     assert result["summary"] == {"shared": ["drive s t"], "others": {"drive a t": 1, "drive t a": 1}}
-    assert "drive s t (2)" in (tmp_path / "plans.dot").read_text()
+    assert "2 plans. The best is blue, and costs 1." in (tmp_path / "plans.dot").read_text()
 
 
 def test_inspect(ksearch):

@@ -10,6 +10,7 @@ import pytest
 import planning_ksearch as ks
 from planning_ksearch import pddl
 from planning_ksearch.cli.goals import _in_order
+from planning_ksearch.errors import warnings_to
 from planning_ksearch.files import text as decoding
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.pddl import syntax, validation
@@ -65,10 +66,12 @@ def test_a_limit_cuts_the_graph_short_and_says_so(tmp_path, seconds, limit, draw
     plans = list(ks.top_k(ks.load(*switches(10)), 3000))
     for plan in plans:
         recorder.add(plan)
-    assert (recorder.draw(limits.Budget(seconds)), recorder.drawn) == (limit, drawn)
-    caption = '  label="the first 2,000 of 3,000 plans";\n'
+    with warnings_to((warnings := []).append):
+        assert (recorder.draw({"time_limit": seconds, "memory_limit": None}), recorder.drawn) == (limit, drawn)
+    assert ["first 2,000 of 3,000 plans" in str(warning) for warning in warnings] == [True] * bool(limit)
     text = (tmp_path / "plans.dot").read_text()
-    assert (caption in text, text.replace(caption, "")) == (limit is not None, ks.to_dot(plans[:drawn]))
+    assert ("The first 2,000 of 3,000 plans" in text) == bool(limit)
+    assert text.replace("The first 2,000 of 3,000", "2,000") == ks.to_dot(plans[:drawn])
 
 
 @pytest.mark.parametrize("search", [ks.count, lambda task, **bound: ks.sample(task, 5000, **bound)])

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
+from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import Result
 from planning_ksearch.runtime.checks import Number
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Iteration(Generic[Result]):
+class Iteration(Displayed, Generic[Result]):
     """The best plan so far, and `lower_bound` ≤ l* ≤ `upper_bound`. A bound that is not known is `math.inf`.
 
     Where several plans are asked for, there is one for each plan, cheapest first.

@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
+from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.guide import NEVER
 from planning_ksearch.model.problem import HeuristicChoice, Result
 from planning_ksearch.runtime.checks import Number
@@ -21,7 +22,7 @@ _ALLOWANCE_GROWTH = 3
 
 
 @dataclass(frozen=True)
-class GoalAnswer(Generic[Result]):
+class GoalAnswer(Displayed, Generic[Result]):
     """The best plans for one goal, cheapest first. `index` is the goal's place in the request, from 0.
 
     `status` is `solved`, `exhausted` (fewer than k plans exist) or `unsolvable`. If it is `timeout`, `memout` or

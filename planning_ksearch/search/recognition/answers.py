@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.recognition.evidence import Cost, Evidence, Kind
@@ -50,7 +51,7 @@ class Hypothesis:
 
 
 @dataclass(frozen=True)
-class Recognition:
+class Recognition(Displayed):
     """`goals` are in the order they were given. `best` and `true_goal` are indices into them.
 
     `status` is `solved`, `unsolvable` if no goal can explain the observations, or that of a limit. `best` then has

@@ -1,0 +1,138 @@
+"""Many plans merged into one graph, in Graphviz's language.
+
+Plans are a prefix tree, in which nodes with the same continuations become one. An edge carries its detour: what taking
+it adds to the cheapest plan that has come this far. So a plan costs as much as the best one and its detours together.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from planning_ksearch.model.display import Displayed
+from planning_ksearch.output.json import counted
+from planning_ksearch.output.summary import HasActions, plans_of
+from planning_ksearch.output.text import format_cost
+from planning_ksearch.runtime.bulk import release_later
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.limits import Budget
+
+if TYPE_CHECKING:
+    from planning_ksearch.output.summary import Answers
+
+Item = TypeVar("Item")
+
+_BEST = 'color="#0072b2", fontcolor="#005a8c", penwidth=2.4, weight=20'
+_STYLE = (
+    'graph [fontname="Helvetica", fontsize=12, labelloc=t, nodesep=0.35, ranksep=0.22, pad=0.15];',
+    'node [shape=circle, label="", width=0.12, color="#57606a", fontname="Helvetica", fontsize=11];',
+    'edge [color="#8c959f", fontcolor="#424a53", fontname="Helvetica", fontsize=11, arrowsize=0.6];',
+)
+
+
+class Dot(str, Displayed):
+    """Text that a notebook draws."""
+
+    __slots__ = ()
+
+
+class _Edge(NamedTuple):
+    source: int
+    action: str
+    detour: Number
+    target: int
+
+
+def to_dot(plans: Answers) -> str:
+    """The plans as one Graphviz graph, with common beginnings and endings merged. A notebook shows it as a picture.
+
+    Its paths from the start to a double circle are exactly the plans, and the best one is blue. Where plans part, an
+    edge says how many take it, and how much that choice adds to the cost.
+    """
+    return Dot(PlanGraph(plans_of(plans)).text())
+
+
+class PlanGraph:
+    def __init__(self, plans: Iterable[HasActions], budget: Budget | None = None) -> None:
+        self._budget = budget
+        self._best: HasActions | None = None
+        self._count = 0
+        self._cheapest: Number = math.inf
+        self._dearest: Number = 0
+        # How many plans take each edge, and the detour of stopping at each node where some do.
+        self.edges = Counter[_Edge]()
+        self._ends: dict[int, Number] = {}
+        children: list[dict[str, int]] = [{}]
+        through, ends, classes = [0], dict[int, Number](), dict[object, int]()
+        try:
+            for plan in self._checked(plans):
+                node = 0
+                for action in plan.actions:
+                    if action not in children[node]:
+                        children[node][action] = len(children)
+                        children.append({})
+                        through.append(0)
+                    node = children[node][action]
+                    through[node] += 1
+                ends[node] = min(ends.get(node, math.inf), self._note(plan))
+
+            # Children have higher numbers than their parents.
+            merged, least = [0] * len(children), list[Number]([0] * len(children))
+            for node in self._checked(reversed(range(len(children)))):
+                steps = children[node].items()
+                cost = least[node] = min((ends.get(node, math.inf), *(least[child] for _, child in steps)))
+                onwards = [(action, _detour(least[child], cost), merged[child]) for action, child in steps]
+                stop = _detour(ends[node], cost) if node in ends else None
+                merged[node] = classes.setdefault((stop, frozenset(onwards)), len(classes))
+                for step, (_, child) in zip(onwards, steps, strict=True):
+                    self.edges[_Edge(merged[node], *step)] += through[child]
+                if stop is not None:
+                    self._ends[merged[node]] = stop
+            self._start, self._on_best, node = merged[0], set[tuple[int, str]](), 0
+            for action in self._best.actions if self._best else ():
+                self._on_best.add((merged[node], action))
+                node = children[node][action]
+        finally:
+            release_later(children, classes)
+
+    def text(self, total: int | None = None) -> str:
+        """The caption says so if these plans are only the first of a `total`."""
+        choices = Counter(edge.source for edge in self._checked(self.edges))
+        choices.update(self._ends.keys())
+        lines = [*_STYLE, f'label="{self._caption(total or self._count)}";', f'n{self._start} [xlabel="start"];']
+        for node, detour in sorted(self._ends.items()):
+            stopping = f', xlabel="+{format_cost(detour)}"' if detour else ""
+            lines.append(f"n{node} [shape=doublecircle{stopping}];")
+        for edge, plans in self._checked(reversed(self.edges.items())):
+            label = edge.action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
+            if choices[edge.source] > 1:
+                label += f"\\l in {counted(plans, 'plan')}" + f", cost +{format_cost(edge.detour)}" * bool(edge.detour)
+            style = f", {_BEST}" if edge[:2] in self._on_best else ""
+            lines.append(f'n{edge.source} -> n{edge.target} [label=" {label}\\l"{style}];')
+        return "digraph plans {\n  " + "\n  ".join(lines) + "\n}\n"
+
+    def _note(self, plan: HasActions) -> Number:
+        cost: Number = getattr(plan, "cost", 0)
+        if cost < self._cheapest:
+            self._best, self._cheapest = plan, cost
+        self._count, self._dearest = self._count + 1, max(self._dearest, cost)
+        return cost
+
+    def _caption(self, total: int) -> str:
+        plans = counted(total, "plan") if total == self._count else f"The first {self._count:,} of {total:,} plans"
+        if not total:
+            return plans
+        best = f"The best is blue, and costs {format_cost(_detour(self._cheapest, 0))}."
+        if self._dearest == self._cheapest:
+            return f"{plans}. {best}" + " So do the others." * (self._count > 1) + "\\n "
+        return f"{plans}. {best}\\nEach + on the way adds to that, up to {format_cost(_detour(self._dearest, 0))}.\\n "
+
+    def _checked(self, items: Iterable[Item]) -> Iterator[Item]:
+        return iter(items) if self._budget is None else self._budget.watch(items)
+
+
+def _detour(cost: Number, least: Number) -> Number:
+    """Floats are rounded, so that sums in another order still merge."""
+    return round(cost - least, 6) if isinstance(cost, float) else cost - least
