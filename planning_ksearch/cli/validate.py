@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 from collections.abc import Iterator
 
 from planning_ksearch import pddl
@@ -11,12 +10,9 @@ from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
 from planning_ksearch.output.text import format_cost
 from planning_ksearch.pddl.plans import read_plans
-from planning_ksearch.pddl.syntax import without_comments
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.tasks.task import Task, load
 from planning_ksearch.tasks.validation import replay
-
-_DEFINITION = re.compile(r"\(\s*define\s*\(\s*(\w+)", re.IGNORECASE)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,13 +56,9 @@ def run(args: argparse.Namespace, session: Session) -> int:
 def _open(args: argparse.Namespace) -> tuple[Task, list[pddl.Source | str]]:
     """What the first two files hold tells whether a domain was given. Each is read once, since it may be a pipe."""
     first, second = pddl.Source.from_file(args.domain), pddl.Source.from_file(args.problem)
-    if "problem" in (defined := _defined(first)) and not _defined(second):
+    if "problem" in (defined := pddl.defined_in(first)) and not pddl.defined_in(second):
         domain = first if "domain" in defined else pddl.find_domain(args.domain)
         return load(domain, first), [second, *args.plans]
     if not args.plans:
         raise OptionError("give a PLAN file after the domain and the problem")
     return load(first, second), args.plans
-
-
-def _defined(source: pddl.Source) -> set[str]:
-    return {kind.lower() for kind in _DEFINITION.findall(without_comments(source.text))}

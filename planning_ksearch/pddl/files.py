@@ -7,6 +7,14 @@ import re
 from pathlib import Path
 
 from planning_ksearch.errors import InputError
+from planning_ksearch.pddl.syntax import Source, without_comments
+
+_DEFINITION = re.compile(r"\(\s*define\s*\(\s*(\w+)", re.IGNORECASE)
+
+
+def defined_in(source: Source) -> set[str]:
+    """Which of "domain" and "problem" the text defines. One file may hold both."""
+    return {kind.lower() for kind in _DEFINITION.findall(without_comments(source.text))}
 
 
 def find_domain(problem_path: str | os.PathLike[str]) -> Path:

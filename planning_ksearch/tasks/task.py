@@ -120,8 +120,8 @@ def load(
 ) -> Task:
     """Read a planning task.
 
-    Give a domain and a problem, each a path or PDDL text; or only a problem's path, and its domain is looked for beside
-    it; or a tarski or unified-planning Problem. Raises InputError, UnsupportedError or LimitReached.
+    Give a domain and a problem, each a path or PDDL text; or only a problem's path, and its domain is looked for in or
+    beside it; or a tarski or unified-planning Problem. Raises InputError, UnsupportedError or LimitReached.
 
     >>> load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
     ...      "(define (problem p) (:domain d) (:init) (:goal (on)))")
@@ -140,6 +140,8 @@ def _read(domain: object, problem: object, budget: Budget) -> pddl.LiftedTask:
         return pddl.read(_source(domain, "<domain>", budget), _source(problem, "<problem>", budget), budget)
     if isinstance(domain, str | os.PathLike):
         source = _source(domain, "<problem>", budget)
+        if {"domain", "problem"} <= pddl.defined_in(source):
+            return pddl.read(source, source, budget)
         if source.name == "<problem>":
             raise OptionError("give both the domain and the problem when they are text")
         return pddl.read(pddl.Source.from_file(pddl.find_domain(domain), budget), source, budget)

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+import planning_ksearch as ks
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.grounding import ground
@@ -159,6 +160,13 @@ def test_the_domain_is_found_beside_the_problem(tmp_path, problem, domain):
     for name in (problem, domain, "domain.pddl", "p02-domain.pddl"):
         (tmp_path / name).touch()
     assert pddl.find_domain(tmp_path / problem) == tmp_path / domain
+
+
+def test_a_domain_in_the_problems_own_file_comes_before_one_beside_it(tmp_path):
+    (tmp_path / "both.pddl").write_text(DOMAIN + PROBLEM)
+    (tmp_path / "domain.pddl").write_text("(define (domain other))")
+    alone, apart = ks.load(tmp_path / "both.pddl"), ks.load(DOMAIN, PROBLEM)
+    assert next(ks.top_k(alone)) == next(ks.top_k(apart))
 
 
 def test_no_domain_beside_the_problem(tmp_path):
