@@ -108,9 +108,10 @@ class PlanGraph:
         for edge, plans in self._checked(reversed(self.edges.items())):
             label = edge.action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
             if choices[edge.source] > 1:
-                label += f"\\l in {counted(plans, 'plan')}" + f", cost +{format_cost(edge.detour)}" * bool(edge.detour)
+                label += f"\\l  in {counted(plans, 'plan')}" + f", cost +{format_cost(edge.detour)}" * bool(edge.detour)
             style = f", {_BEST}" if edge[:2] in self._on_best else ""
-            lines.append(f'n{edge.source} -> n{edge.target} [label=" {label}\\l"{style}];')
+            # The spaces keep the text off the line. An SVG loses the first.
+            lines.append(f'n{edge.source} -> n{edge.target} [label="  {label}\\l"{style}];')
         return "digraph plans {\n  " + "\n  ".join(lines) + "\n}\n"
 
     def _note(self, plan: HasActions) -> Number:

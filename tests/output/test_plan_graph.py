@@ -19,7 +19,7 @@ needs_graphviz = pytest.mark.skipif(shutil.which("dot") is None, reason="Graphvi
 def read(dot):
     """Each way through the graph: its actions, its detours together, and whether all of it is blue."""
     edges, ends = defaultdict(list), dict(re.findall(r'(n\d+) \[shape=doublecircle(?:, xlabel="\+(\d+)")?', dot))
-    pattern = r'(n\d+) -> (n\d+) \[label=" (\w+)(?:\\l in \d+ plans?(?:, cost \+(\d+))?)?\\l"(, color)?'
+    pattern = r'(n\d+) -> (n\d+) \[label="  (\w+)(?:\\l  in \d+ plans?(?:, cost \+(\d+))?)?\\l"(, color)?'
     for source, *rest in re.findall(pattern, dot):
         edges[source].append(rest)
 
@@ -45,8 +45,8 @@ def test_its_ways_are_the_plans_and_their_detours_add_up_to_the_costs(costs):
 
 def test_a_choice_says_how_many_plans_take_it():
     dot = ks.to_dot([ks.Plan(2, ("a", "b")), ks.Plan(3, ("a", "c")), ks.Plan(7, ("d",))])
-    assert " a\\l in 2 plans\\l" in dot
-    assert " c\\l in 1 plan, cost +1\\l" in dot and " d\\l in 1 plan, cost +5\\l" in dot
+    assert " a\\l  in 2 plans\\l" in dot
+    assert " c\\l  in 1 plan, cost +1\\l" in dot and " d\\l  in 1 plan, cost +5\\l" in dot
 
 
 @needs_graphviz

@@ -131,7 +131,7 @@ def test_an_infinite_set_cannot_be_sampled():
 def test_dot_has_exactly_the_plans_and_keeps_names_as_text():
     dot = ks.to_dot([ks.Plan(2, ("a", 'say "x"')), ks.Plan(2, ("b", 'say "x"'))])
     assert dot.count("->") == 3
-    assert 'label=" say \\"x\\"\\l"' in dot
+    assert 'label="  say \\"x\\"\\l"' in dot
 
 
 def test_threads_do_not_interfere():
