@@ -5,7 +5,7 @@ DEMO := pddl_benchmarks/domains/courier
 CORE := $(shell find planning_ksearch/_core -name '*.cpp' -o -name '*.hpp')
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint sanitize clean
+.PHONY: demo test lint sanitize portability dist docs clean
 
 demo: $(VENV)/.package
 	$(BIN)/ksearch topk $(DEMO)/domain.pddl $(DEMO)/p01.pddl -k 3
@@ -24,8 +24,26 @@ lint: $(VENV)/.package $(VENV)/.lint
 sanitize: $(VENV)/.package $(VENV)/.test $(VENV)/.lint
 	PATH="$(abspath $(BIN)):$$PATH" .ci/sanitize
 
+portability: $(VENV)/.lint
+	PATH="$(abspath $(BIN)):$$PATH" .ci/portability
+
+# The wheel is built from the sdist, which shows that the sdist is whole.
+dist: $(VENV)/.dist
+	rm -rf dist build/dist
+	$(BIN)/python -m build --outdir build/dist
+	mkdir dist
+	cp build/dist/*.tar.gz dist
+ifeq ($(shell uname),Linux)
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --strip --wheel-dir dist build/dist/*.whl
+else
+	cp build/dist/*.whl dist
+endif
+
+docs: $(VENV)/.package $(VENV)/.docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 clean:
-	rm -rf $(VENV) build
+	rm -rf $(VENV) build dist
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -38,7 +56,7 @@ $(VENV)/.package: pyproject.toml CMakeLists.txt $(CORE) | $(BIN)/python
 	@touch $@
 
 # The packages of one extra, without building ours again.
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.dist $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c 'import tomllib; \
 		print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(PIP) --requirement $@.txt

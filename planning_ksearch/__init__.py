@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from planning_ksearch.tasks.task import Task, load
     from planning_ksearch.tasks.validation import validate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Action",
