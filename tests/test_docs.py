@@ -1,9 +1,12 @@
-"""The Python examples of the README, the docs and the docstrings run as they stand."""
+"""The transcripts and Python examples of the README, the docs and the docstrings run as they stand."""
 
 import doctest
 import importlib
+import os
 import pkgutil
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,18 +17,34 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def examples(page):
-    blocks = re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
-    return [block for block in blocks if "SLURMCluster" not in block]  # that one needs a cluster
+def blocks(page):
+    found = re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    return [(language, text) for language, text in found if "SLURMCluster" not in text]  # that one needs a cluster
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def replay(transcript):
+    """`cat` shows a file that the reader is to write. In an output, `...` stands for anything, and times may differ."""
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for step in re.split(r"^\$ ", transcript, flags=re.M)[1:]:
+        command, _, shown = step.partition("\n")
+        if command.startswith("cat "):
+            Path(command.removeprefix("cat ")).write_text(shown, encoding="utf-8")
+            continue
+        output = subprocess.check_output(command, shell=True, stderr=subprocess.STDOUT, env=environment).decode()
+        shown = re.sub(r"[\d.]+ s$", "... s", shown, flags=re.M)
+        assert doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), f"$ {command}\n{output}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, monkeypatch, tmp_path):
     (tmp_path / "pddl_benchmarks").symlink_to(ROOT / "pddl_benchmarks")
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
-    for example in examples(page):
-        exec(compile(example, page.name, "exec"), namespace)
+    for language, text in blocks(page):
+        if language == "console":
+            replay(text)
+        else:
+            exec(compile(text, page.name, "exec"), namespace)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
