@@ -39,5 +39,5 @@ def _paint(lower: list[float], upper: list[float], title: str) -> Any:
     axes.set(xlabel="iteration", ylabel="bounds on l*", xlim=(0.5, len(lower) + 0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="lower right")
+    figure.legend(frameon=False, loc="outside lower center", ncols=2)
     return figure
