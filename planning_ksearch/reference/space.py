@@ -81,7 +81,7 @@ class Space(StateSpace[Result]):
         h = super().heuristic(name, goal)
         return Heuristic(functools.cache(lambda vertex: 0 if vertex is TARGET else h(vertex)), h.consistent)
 
-    def _lower_bound(self, units: int) -> Number:
+    def _estimate(self, units: int) -> Number:
         return math.inf if units >= _core.INFINITY else units
 
     def in_core(self, edge: Edge) -> tuple[int, int, int]:

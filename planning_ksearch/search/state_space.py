@@ -68,9 +68,13 @@ class StateSpace(Generic[Result]):
 
         def estimate(state: Any) -> Number:
             [units] = heuristic.evaluate([self._id(state)], self._instance.run.budget)
-            return self._instance.cost_or_infinity(units)
+            return self._estimate(units)
 
         return Heuristic(estimate, heuristic.consistent)
+
+    def _estimate(self, units: int) -> Number:
+        """In the same measure as the costs of edges, which a subclass may change."""
+        return self._instance.cost_or_infinity(units)
 
     def _action(self, source: int, label: int, target: int) -> Any:
         edge = self._instance.edge(source, label, target)

@@ -123,6 +123,21 @@ def test_an_unsolvable_task_says_why(search):
     assert results.status == "unsolvable" and results.reason == core.reason is not None
 
 
+@pytest.mark.parametrize("search", ALL)
+def test_a_heuristic_guides_as_well_when_costs_are_decimal(search):
+    edges = [(0, 1, 0.5), (1, 2, 0.5), (0, 3, 0.25), (3, 4, 0.25), (4, 2, 1.5)]
+    perfect = {0: 1, 1: 0.5, 2: 0, 3: 1.75, 4: 1.5}
+    expanded = []
+
+    def successors(vertex):
+        expanded.append(vertex)
+        return successors_of(edges)(vertex)
+
+    graph = ks.Graph(successors, 0, 2, heuristic=lambda vertex, _: perfect[vertex], consistent=True)
+    assert [path.cost for path in search(graph, 1)] == [1]
+    assert 3 not in expanded
+
+
 def test_refusals():
     task = roads("a b 1", "a", "b")
     with pytest.raises(ks.OptionError, match="needs a consistent heuristic"):
