@@ -77,7 +77,8 @@ def watch(
     files = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)]
     files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY | os.O_CREAT, 0o644) for fd, name in ((1, out), (2, err))]
     start = time.monotonic()
-    pid = os.posix_spawn(command[0], command, environment, file_actions=files, setsid=True)
+    # A group of its own, to end it by. Conda's Pythons cannot spawn into a new session.
+    pid = os.posix_spawn(command[0], command, environment, file_actions=files, setpgroup=0)
     family, peak, wall, cpu, verdict = Descendants(), 0, 0.0, 0.0, ""
     while not verdict:
         ready = select.select([0, wake], [], [], min(max(SHORTEST, wall / 5), LONGEST))[0]

@@ -40,7 +40,7 @@ class Cache:
             raise InputError("not a cache of estimates; choose another file", path)
         written = max((os.stat(file).st_ctime for file in (path, f"{path}-wal") if os.path.exists(file)), default=0)
         with self._using():
-            self._db = sqlite3.connect(path, _SECONDS_TO_WAIT_FOR_LOCK, check_same_thread=False)
+            self._db = sqlite3.connect(path, timeout=_SECONDS_TO_WAIT_FOR_LOCK, check_same_thread=False)
             try:
                 self._open(written)
             except BaseException:
