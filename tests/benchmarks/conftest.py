@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -33,6 +34,8 @@ def spawn(tmp_path):
 
     def start(*args, cwd=tmp_path, **options):
         command = [sys.executable, *map(str, args)]
+        # A shell's background job ignores Ctrl-C, and so would its children.
+        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         started.append(subprocess.Popen(command, env=environment, cwd=cwd, stdout=subprocess.DEVNULL, **options))
         return started[-1]
 
