@@ -95,4 +95,6 @@ def _call(package: str, function: str, bound: dict[str, float], files: list[str]
     if ended.limit or not (file := scratch.folder / "result.json").exists():
         return Outcome(ended.limit or "crash")
     result = read_json(file)
+    if package == "planning_ksearch" and result["planner_error"]:  # the peers put any standard error there
+        return Outcome("error", result)
     return Outcome("unsolvable" if result.get("unsolvable") else "solved" if result.get("plans") else "error", result)
