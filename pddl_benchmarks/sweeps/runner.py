@@ -19,6 +19,8 @@ from planning_ksearch.errors import InputError
 
 GRACE_SECONDS = 2  # for ksearch to stop at its own limit and deliver its statistics
 ITERATION = ("lower_bound", "upper_bound", "pruned", "evaluated")
+# A search passes its memory limit by a little before it notices and makes room, and must not be killed for that.
+MEMORY_SHARE = 0.98
 FAILURES = {2: "refused", 22: "memout", 23: "timeout", 31: "malformed", 34: "unsupported"}
 
 
@@ -30,7 +32,8 @@ def run_ksearch(
     launch: tuple[str, str] = ("-m", "planning_ksearch"),
 ) -> Outcome:
     """Run another installed ksearch, or else ours, by starting Python with `launch`."""
-    limits = ["--time-limit", str(scratch.limits.seconds), "--memory-limit", f"{scratch.limits.memory >> 20}M"]
+    memory = int(scratch.limits.memory * MEMORY_SHARE) >> 20
+    limits = ["--time-limit", str(scratch.limits.seconds), "--memory-limit", f"{memory}M"]
     command = [args[0], *files, *args[1:], "--json", *limits]
     if executable:
         ended = scratch.run(executable, *command, grace=GRACE_SECONDS)
