@@ -57,6 +57,7 @@ nav:
       - graphs.md
   - Interfaces:
       - cli.md
+      - embedding.md
       - pddl.md
       - unified-planning.md
       - switching.md

@@ -10,17 +10,22 @@ from planning_ksearch.runtime.limits import Budget
 
 INFINITY: int
 
-def bytes_of_other_threads() -> int: ...
 def spent() -> int:
     """This thread's work so far, in units of roughly a nanosecond. Differences depend on the input alone."""
 
 def spend(work: int, /) -> None:
     """Count work that another thread or process did for this one."""
 
-class MemoryAccount:
-    """That of the thread which makes it."""
+def check_every(work: int, /) -> None:
+    """Make this thread's loops check their budget after each `work` units, whatever the clock says. 0 undoes that."""
 
-    def join(self) -> None: ...
+def never_free(item: object, /) -> None:
+    """Keep an object alive even while the interpreter exits, so that its finalizers never run."""
+
+class MemoryAccount:
+    """The tables that the core has built under one budget."""
+
+    bytes_of_others: int
 
 class InconsistentHeuristic(Exception):
     """`args` are the two states of the edge that showed it, or twice a goal state whose estimate is not 0."""

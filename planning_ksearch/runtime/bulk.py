@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import gc
+import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from planning_ksearch.errors import LimitReached
 
 _MANY_OBJECTS = 100_000
+# The threads that have paused the collector.
+_pausing = set[int]()
 
 
 @contextmanager
@@ -22,6 +25,7 @@ def bulk_allocation() -> Iterator[None]:
     """
     was_enabled = gc.isenabled()
     if was_enabled:
+        _pausing.add(threading.get_ident())
         gc.disable()
     try:
         yield
@@ -34,6 +38,18 @@ def bulk_allocation() -> Iterator[None]:
                 gc.freeze()
                 gc.unfreeze()
             gc.enable()
+            _pausing.discard(threading.get_ident())
+
+
+def _resume_collector_after_fork() -> None:
+    """The child has none of the other threads, so they would never resume it."""
+    if _pausing - {threading.get_ident()}:
+        gc.enable()
+        _pausing.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_resume_collector_after_fork)
 
 
 def release_later(*containers: list[Any] | set[Any] | dict[Any, Any]) -> None:
@@ -51,4 +67,5 @@ def release_later(*containers: list[Any] | set[Any] | dict[Any, Any]) -> None:
                     items.pop()
 
     if sum(map(len, containers)) > _MANY_OBJECTS:
-        threading.Thread(target=release, daemon=True).start()
+        with suppress(RuntimeError):  # a container may allow no further thread
+            threading.Thread(target=release, daemon=True).start()

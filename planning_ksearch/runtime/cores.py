@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from planning_ksearch import _core
-from planning_ksearch.errors import OptionError
+from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.machine import available_cores
 
@@ -29,6 +29,8 @@ class Cores:
         self.listeners: list[Callable[[], None]] = []
         # Of the helper processes, the one that may have a spare core.
         self.favourite: object = None
+        # Whether the request has started any thread or process.
+        self.has_helpers = False
         self._errands = weakref.WeakSet[Errand]()
 
     @cached_property
@@ -84,10 +86,15 @@ class Errand:
         self._outcome: BaseException | int | None = None  # a failure, or the work done
         self._thread = None
         if self._cores.spare:
+            self._cores.has_helpers = True
             self._cores._take(1)
-            self._cores._errands.add(self)
-            self._thread = threading.Thread(target=self._run, args=[_core.MemoryAccount()], daemon=True)
-            self._thread.start()
+            try:
+                (thread := threading.Thread(target=self._run, daemon=True)).start()
+            except RuntimeError:  # a container may allow no further thread
+                self._cores._take(-1)
+            else:
+                self._thread = thread
+                self._cores._errands.add(self)
 
     def finish(self) -> None:
         if self._thread is None:
@@ -103,10 +110,9 @@ class Errand:
         self._budget.cancel()
         if self._thread not in (None, threading.current_thread()):
             self._thread.join()
-        self._outcome = 0
+        self._outcome = LimitReached("interrupted")
 
-    def _run(self, account: _core.MemoryAccount) -> None:
-        account.join()
+    def _run(self) -> None:
         try:
             self._job()
             self._outcome = _core.spent()

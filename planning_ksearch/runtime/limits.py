@@ -10,6 +10,7 @@ import weakref
 from collections.abc import Iterable, Iterator
 from typing import Protocol, Self, TypedDict, TypeVar
 
+from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.checks import optional
 from planning_ksearch.runtime.machine import available_bytes, resident_bytes
@@ -46,24 +47,27 @@ class Tenant(Protocol):
 class Budget:
     """The limits of one request, counted from its creation.
 
-    Memory is the growth of the process's resident memory, less what searches in other threads have taken, and with
+    Memory is the growth of the process's resident memory, less the tables of other requests, and with
     what the tenants hold. Whatever the limit, it ends with what the machine or the container has available.
     """
 
     def __init__(self, time_limit: float | str | None = None, memory_limit: int | str | None = None) -> None:
         self.deadline = math.inf if time_limit is None else time.monotonic() + seconds("the time limit", time_limit)
         self.memory_limit = None if memory_limit is None else parse_size(memory_limit)
-        self._baseline = 0 if memory_limit is None else _own_bytes()
+        # The core charges it for what it builds under this budget, in whichever thread.
+        self.account = _core.MemoryAccount()
+        self._baseline = 0 if memory_limit is None else self._own_bytes()
         self._next_memory_check = self._not_before = 0.0
         self._next_machine_check = time.monotonic() + _SECONDS_BETWEEN_MACHINE_CHECKS
         self._reserve = _RESERVE
-        self._cancelled = False
+        # These are empty until a cancellation. They are lists so that copies of this budget can share them.
+        self._request_cancelled = self._cancelled = list[bool]()
         self.tenants = weakref.WeakSet[Tenant]()
 
     def check(self, extra_bytes: int = 0) -> None:
         """Raise LimitReached if the work must stop. `extra_bytes` are about to be taken, or held by a child process."""
         now = time.monotonic()
-        if self._cancelled or (interrupted.is_set() and now >= self._not_before):
+        if self._cancelled or self._request_cancelled or (interrupted.is_set() and now >= self._not_before):
             raise LimitReached("interrupted")
         if now >= self.deadline and now >= self._not_before:
             raise LimitReached("timeout")
@@ -83,7 +87,10 @@ class Budget:
         return available < self._reserve
 
     def _used(self) -> int:
-        return _own_bytes() - self._baseline + sum(tenant.resident_bytes() for tenant in list(self.tenants))
+        return self._own_bytes() - self._baseline + sum(tenant.resident_bytes() for tenant in list(self.tenants))
+
+    def _own_bytes(self) -> int:
+        return resident_bytes() - self.account.bytes_of_others
 
     @property
     def memory(self) -> int:
@@ -116,10 +123,13 @@ class Budget:
 
     def cancellable(self) -> Budget:
         """These limits, for work that `cancel` ends without ending the request."""
-        return copy.copy(self)
+        twin = copy.copy(self)
+        twin._cancelled = []
+        return twin
 
     def cancel(self) -> None:
-        self._cancelled = True
+        """Make every later check fail with the status `interrupted`. Any thread may call this."""
+        self._cancelled.append(True)
 
 
 class Memout:
@@ -150,9 +160,3 @@ class Limited(Options):
         metavar="SIZE",
         parse=parse_size,
     )
-
-
-def _own_bytes() -> int:
-    from planning_ksearch import _core
-
-    return resident_bytes() - _core.bytes_of_other_threads()

@@ -59,6 +59,8 @@ class Run:
         return branch
 
     def on_close(self, stop: Callable[[], object]) -> None:
+        """`stop` ends a helper thread or process of this run."""
+        self.cores.has_helpers = True
         self._closing.callback(stop)
 
     def close(self) -> None:

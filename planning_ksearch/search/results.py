@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import threading
 import weakref
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Self, TypeVar
 
 from planning_ksearch import _core
-from planning_ksearch.errors import InputError, LimitReached
+from planning_ksearch.errors import InputError, KSearchError, LimitReached
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
 
@@ -35,6 +37,8 @@ class Results(Iterator[Item], Generic[Item]):
     `status` is `running` until the iterator ends. Then it says why: `solved`, `exhausted`, `unsolvable`, `timeout`,
     `memout` or `interrupted`. It is `closed` after an early `close()`, and `error` after an exception.
     `estimate` may also end with `budget` or `bounded`. When a task is `unsolvable`, `reason` says why.
+
+    Any thread may take the next answer or call `close()`.
     """
 
     def __init__(self, run: Run, batches: Batches[Item]) -> None:
@@ -44,7 +48,11 @@ class Results(Iterator[Item], Generic[Item]):
         self._batches = batches
         self._ready: Iterator[Item] = iter(())
         self._before_resuming: Callable[[], object] = lambda: None
-        weakref.finalize(self, run.close)
+        # One thread at a time runs or ends the search. It holds the lock, and `_searcher` is its id while it searches.
+        self._lock = threading.RLock()
+        self._searcher: int | None = None
+        self._finalizer = weakref.finalize(self, run.close)
+        _streams.add(self)
 
     @property
     def statistics(self) -> Statistics:
@@ -61,16 +69,38 @@ class Results(Iterator[Item], Generic[Item]):
 
     def __next__(self) -> Item:
         while True:
-            for item in self._ready:
+            ready = self._ready
+            for item in ready:
                 return item
             if self.status != "running":
                 raise StopIteration
-            self._resume()
+            self._before_resuming()
+            try:
+                with self._lock:
+                    # Another thread may have fetched more answers while this one waited.
+                    if self._ready is ready and self.status == "running":
+                        self._resume()
+            finally:
+                if self.status == "closed":
+                    self.close()  # which could not free the search while it ran
 
     def close(self) -> None:
-        """Stop the search and free its memory."""
+        """Stop the search and free its memory.
+
+        If another thread is inside the search, this returns at once. That thread's iteration ends a moment later.
+        """
+        if self.status == "running":
+            self.status = "closed"
         self._ready = iter(())
-        self._end("closed" if self.status == "running" else self.status)
+        locked = self._lock.acquire(blocking=False)
+        try:
+            if locked and self._searcher is None:
+                self._end(self.status)
+            elif self.status == "closed":
+                self._run.budget.cancel()
+        finally:
+            if locked:
+                self._lock.release()
 
     def __enter__(self) -> Self:
         return self
@@ -79,8 +109,10 @@ class Results(Iterator[Item], Generic[Item]):
         self.close()
 
     def _resume(self) -> None:
-        self._before_resuming()
+        if self._searcher is not None:
+            raise KSearchError("a search cannot be resumed from inside one of its own callbacks")
         try:
+            self._searcher = threading.get_ident()
             with self._run.phase("search"):
                 self._ready = iter(next(self._batches))
         except StopIteration as stop:
@@ -96,8 +128,36 @@ class Results(Iterator[Item], Generic[Item]):
             if isinstance(error, _core.CostOverflow):
                 raise InputError(f"the costs overflow: {error}; make them smaller or less finely divided") from None
             raise
+        finally:
+            self._searcher = None
 
     def _end(self, status: str) -> None:
-        self.status = status
+        if self.status == "running":
+            self.status = status
         self._batches.close()
-        self._run.close()
+        if self._finalizer.alive:
+            self._run.close()
+
+    def _continue_in_forked_child(self) -> None:
+        """A fork copies neither threads nor helper processes, so a search that has any stays the parent's."""
+        self._lock = threading.RLock()
+        if self._run.cores.has_helpers or self._searcher not in (None, threading.get_ident()):
+            # Ending the copy would stop the parent's helpers, or wait for threads that are not here.
+            self._finalizer.detach()
+            _core.never_free((self._batches, self._run))
+            self._batches, self._searcher = _left_in_parent(), None
+
+
+def _left_in_parent() -> Batches[Any]:
+    yield ()
+    raise KSearchError("this search was under way when the process forked, so only the parent can continue it")
+
+
+def _after_fork() -> None:
+    for stream in list(_streams):
+        stream._continue_in_forked_child()
+
+
+_streams = weakref.WeakSet[Results[Any]]()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

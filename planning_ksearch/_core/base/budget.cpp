@@ -13,6 +13,7 @@ constexpr std::int64_t kMillisecondsBetweenChecks = 20;
 struct Meter {
     Work spent = 0;
     Work next_poll = 0;
+    Work forced_interval = 0;
     // It outlives each scope, so that a long run of short calls from Python is checked too.
     std::int64_t last_check_ms = 0;
     BudgetScope* scope = nullptr;
@@ -25,7 +26,7 @@ thread_local Meter meter;
 
 void check_if_due(Meter& m) {
     const std::int64_t now = std::chrono::steady_clock::now().time_since_epoch() / std::chrono::milliseconds(1);
-    if (m.scope != nullptr && now - m.last_check_ms >= kMillisecondsBetweenChecks) {
+    if (m.scope != nullptr && (now - m.last_check_ms >= kMillisecondsBetweenChecks || m.forced_interval > 0)) {
         m.last_check_ms = now;
         m.scope->check(0);
     }
@@ -33,8 +34,8 @@ void check_if_due(Meter& m) {
 
 }  // namespace
 
-BudgetScope::BudgetScope(std::function<void(std::size_t)> check)
-    : check_(std::move(check)), outer_(std::exchange(meter.scope, this)) {}
+BudgetScope::BudgetScope(MemoryAccount account, std::function<void(std::size_t)> check)
+    : account_(std::move(account)), check_(std::move(check)), outer_(std::exchange(meter.scope, this)) {}
 
 BudgetScope::~BudgetScope() { meter.scope = outer_; }
 
@@ -42,7 +43,7 @@ void spend(Work work) {
     Meter& m = meter;
     m.spent += work;
     if (m.spent >= m.next_poll) [[unlikely]] {
-        m.next_poll = m.spent + kWorkBetweenPolls;
+        m.next_poll = m.spent + (m.forced_interval > 0 ? m.forced_interval : kWorkBetweenPolls);
         check_if_due(m);
     }
 }
@@ -51,6 +52,13 @@ Work spent() { return meter.spent; }
 
 void announce_allocation(std::size_t bytes) {
     if (meter.scope != nullptr) meter.scope->check(bytes);
+}
+
+const MemoryAccount* current_account() { return meter.scope == nullptr ? nullptr : &meter.scope->account(); }
+
+void check_every(Work work) {
+    meter.forced_interval = work;
+    meter.next_poll = meter.spent + work;
 }
 
 }  // namespace ksearch

@@ -17,12 +17,8 @@ namespace ksearch {
 namespace {
 
 constexpr std::size_t kHugePage = std::size_t{2} << 20U;
-std::atomic<std::int64_t> all_threads{0};
-
-std::shared_ptr<std::atomic<std::int64_t>>& this_thread() {
-    thread_local auto account = std::make_shared<std::atomic<std::int64_t>>(0);
-    return account;
-}
+constexpr std::size_t kSmallestCharged = std::size_t{64} << 10U;
+std::atomic<std::int64_t> all_accounts{0};
 
 void* reallocate(void* data, std::size_t bytes) {
     void* grown = std::realloc(data, bytes);
@@ -59,14 +55,20 @@ void free_large(void* data, std::size_t /*bytes*/) { std::free(data); }
 
 }  // namespace
 
+void MemoryAccount::add(std::int64_t bytes) const {
+    *bytes_ += bytes;
+    all_accounts += bytes;
+}
+
+std::int64_t MemoryAccount::bytes_of_others() const { return all_accounts - *bytes_; }
+
 Block::~Block() {
     if (bytes_ < kHugePage) {
         std::free(data_);
-        return;
+    } else {
+        free_large(data_, bytes_);
     }
-    free_large(data_, bytes_);
-    *account_ -= static_cast<std::int64_t>(bytes_);
-    all_threads -= static_cast<std::int64_t>(bytes_);
+    if (account_) account_->add(-static_cast<std::int64_t>(bytes_));
 }
 
 void Block::grow(std::size_t at_least) {
@@ -76,11 +78,12 @@ void Block::grow(std::size_t at_least) {
     } else {
         bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
         announce_allocation(bytes - bytes_);
-        if (!account_) account_ = this_thread();
         data_ = grow_large(data_, bytes_, bytes);
-        const auto added = static_cast<std::int64_t>(bytes_ < kHugePage ? bytes : bytes - bytes_);
-        *account_ += added;
-        all_threads += added;
+    }
+    if (bytes >= kSmallestCharged) {
+        if (account_) account_->add(-static_cast<std::int64_t>(bytes_));
+        if (const MemoryAccount* current = current_account()) account_ = *current;
+        if (account_) account_->add(static_cast<std::int64_t>(bytes));
     }
     bytes_ = bytes;
 }
@@ -90,11 +93,5 @@ void Block::swap(Block& other) noexcept {
     std::swap(bytes_, other.bytes_);
     std::swap(account_, other.account_);
 }
-
-MemoryAccount::MemoryAccount() : bytes(this_thread()) {}
-
-void MemoryAccount::join() const { this_thread() = bytes; }
-
-std::int64_t bytes_of_other_threads() { return all_threads - *this_thread(); }
 
 }  // namespace ksearch

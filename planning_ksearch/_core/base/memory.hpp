@@ -1,12 +1,26 @@
-// Blocks of memory that grow without being copied, and the account of who holds them.
+// Blocks of memory that grow without being copied, and the accounts of the requests that hold them.
+//
+// A request's memory limit is on the growth of the process, less what other requests hold. So a block is charged to the
+// request under whose budget it last grew, whichever thread did the work. Tiny blocks are charged to nobody.
 #pragma once
 
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 namespace ksearch {
+
+// Copies share one balance.
+class MemoryAccount {
+  public:
+    void add(std::int64_t bytes) const;
+    [[nodiscard]] std::int64_t bytes_of_others() const;
+
+  private:
+    std::shared_ptr<std::atomic<std::int64_t>> bytes_ = std::make_shared<std::atomic<std::int64_t>>(0);
+};
 
 class Block {
   public:
@@ -28,19 +42,8 @@ class Block {
 
     void* data_ = nullptr;
     std::size_t bytes_ = 0;
-    // The account of the thread that made the block large.
-    std::shared_ptr<std::atomic<std::int64_t>> account_;
+    // It has paid for all of `bytes_`.
+    std::optional<MemoryAccount> account_;
 };
-
-// A thread that works for another joins its account.
-struct MemoryAccount {
-    MemoryAccount();
-    void join() const;
-
-    std::shared_ptr<std::atomic<std::int64_t>> bytes;
-};
-
-// The bytes in large blocks of other threads, which this thread's memory limit must not pay for.
-std::int64_t bytes_of_other_threads();
 
 }  // namespace ksearch

@@ -12,8 +12,8 @@ class CallbackHeuristic final : public Heuristic {
 
     Cost evaluate(StateId state) override {
         spend(kCallbackWork);
-        const nb::gil_scoped_acquire locked;
-        return std::clamp<Cost>(nb::cast<Cost>(estimate_(state)), 0, kInfinity);
+        const HeldGil locked;
+        return std::clamp<Cost>(nb::cast<Cost>(call_python(estimate_, state)), 0, kInfinity);
     }
     [[nodiscard]] bool consistent() const override { return consistent_; }
 
@@ -91,8 +91,11 @@ void bind_path_batch(nb::module_& m) {
 
 void bind_base(nb::module_& m) {
     m.attr("INFINITY") = kInfinity;
-    m.def("bytes_of_other_threads", &bytes_of_other_threads);
-    nb::class_<MemoryAccount>(m, "MemoryAccount").def(nb::init<>()).def("join", &MemoryAccount::join);
+    nb::class_<MemoryAccount>(m, "MemoryAccount")
+        .def(nb::init<>())
+        .def_prop_ro("bytes_of_others", &MemoryAccount::bytes_of_others);
+    m.def("check_every", &check_every);
+    m.def("never_free", [](nb::handle object) { object.inc_ref(); });
 
     const nb::object inconsistent = nb::steal(PyErr_NewException("_core.InconsistentHeuristic", nullptr, nullptr));
     m.attr("InconsistentHeuristic") = inconsistent;

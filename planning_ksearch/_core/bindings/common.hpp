@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/budget.hpp"
+#include "bindings/interpreter_lock.hpp"
 
 namespace ksearch {
 
@@ -19,11 +20,11 @@ using namespace nb::literals;
 // Runs `body` without the GIL and under a Python Budget. Calling Python also runs its signal handlers.
 template <class Body>
 auto unlocked(nb::handle budget, Body&& body) {
-    const BudgetScope scope([budget](std::size_t extra_bytes) {
-        const nb::gil_scoped_acquire locked;
-        budget.attr("check")(extra_bytes);
+    const BudgetScope scope(nb::cast<const MemoryAccount&>(budget.attr("account")), [budget](std::size_t extra_bytes) {
+        const HeldGil locked;
+        call_python(nb::getattr(budget, "check"), extra_bytes);
     });
-    const nb::gil_scoped_release released;
+    const ReleasedGil released;
     return std::forward<Body>(body)();
 }
 

@@ -22,13 +22,13 @@ Estimates::Oracle oracle(nb::callable ask) {
     return [ask = std::move(ask)](std::size_t layer, std::span<const Estimates::Request> requests) {
         // Reported first: a limit must not throw away answers that have been paid for.
         spend(kCallbackWork * static_cast<Work>(requests.size()));
-        const nb::gil_scoped_acquire locked;
+        const HeldGil locked;
         nb::list rows;
         for (const auto& [arc, known] : requests) {
             rows.append(nb::make_tuple(arc.source, arc.label, arc.target, known.lower, known.upper));
         }
         std::vector<std::optional<Bounds>> answers;
-        for (const nb::handle answer : ask(layer, rows)) {
+        for (const nb::handle answer : call_python(ask, layer, rows)) {
             answers.emplace_back();
             if (!answer.is_none()) answers.back() = Bounds{nb::cast<Cost>(answer[0]), nb::cast<Cost>(answer[1])};
         }

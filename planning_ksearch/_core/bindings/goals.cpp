@@ -7,11 +7,11 @@ namespace {
 using Kind = Aggregation::Kind;
 using Shared = std::shared_ptr<Heuristic>;
 
-Aggregation::Function call_python(nb::object function) {
+Aggregation::Function python_aggregation(nb::object function) {
     return [function = std::move(function)](const std::vector<Cost>& values) {
         spend(kCallbackWork);
-        const nb::gil_scoped_acquire locked;
-        return std::clamp<Cost>(nb::cast<Cost>(function(values)), 0, kInfinity - 1);
+        const HeldGil locked;
+        return std::clamp<Cost>(nb::cast<Cost>(call_python(function, values)), 0, kInfinity - 1);
     };
 }
 
@@ -28,8 +28,8 @@ void bind_aggregation(nb::module_& m) {
             "__init__",
             [](Aggregation* self, Kind kind, std::vector<GoalId> goals, const std::vector<Shared>& heuristics,
                nb::object function, bool admissible) {
-                new (self)
-                    Aggregation(kind, std::move(goals), heuristics, call_python(std::move(function)), admissible);
+                new (self) Aggregation(kind, std::move(goals), heuristics, python_aggregation(std::move(function)),
+                                       admissible);
             },
             "kind"_a, "goals"_a, "heuristics"_a, "function"_a = nb::none(), "admissible"_a = false)
         .def("retire", &Aggregation::retire);

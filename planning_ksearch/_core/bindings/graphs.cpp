@@ -45,8 +45,9 @@ class CallbackSpace final : public GraphSpace {
 
     void ask(StateId state) {
         spend(kCallbackWork);
-        const nb::gil_scoped_acquire locked;
-        const auto [heads, costs] = nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(expand_(state));
+        const HeldGil locked;
+        const auto [heads, costs] =
+            nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(call_python(expand_, state));
         const auto begin = static_cast<Label>(heads_.size());
         for (const StateId head : heads) {
             heads_.add(head);
@@ -71,8 +72,8 @@ void aim(GraphSpace& space, StateId source, const std::vector<std::optional<Stat
     if (test) {
         locked_test = [call = *test](StateId state, std::size_t goal) {
             spend(kCallbackWork);
-            const nb::gil_scoped_acquire locked;
-            return nb::cast<bool>(call(state, goal));
+            const HeldGil locked;
+            return nb::cast<bool>(call_python(call, state, goal));
         };
     }
     space.aim(source, std::move(states), std::move(locked_test));
