@@ -43,6 +43,9 @@ class Duplicates(Generic[Result]):
             if self._credit < 0:
                 raise TooManyDuplicates
             return False
+        return True
+
+    def add(self, plan: Result) -> None:
+        """The new plan has been dealt with, so that any later one like it is a duplicate."""
         self._seen.add(plan)
         self._credit += bool(self._patience)
-        return True

@@ -39,24 +39,23 @@ class HandedOut(Generic[Result]):
         if cost >= self._cost:
             self._cost, self._ties = cost + 1, []
 
-    def new(self, batch: _core.PathBatch) -> list[Result]:
-        """The batch's plans that are not out yet, which they are from now on."""
-        results = self._instance.results(batch)
-        if not self.ahead and self._ties is None:
-            self._count += len(results)
-            return results
-        pairs = list(zip(batch.costs(), results, strict=True))
+    def missing(self, batch: _core.PathBatch) -> list[tuple[int, Result]]:
+        """The batch's plans that are not out yet, each after its cost in units."""
+        pairs = list(zip(batch.costs(), self._instance.results(batch), strict=True))
         if self.ahead:
             pairs = [pair for pair in pairs if not self._is_old(*pair)]
             # Where several paths print alike, an old plan may come more often than it did before.
-            self.ahead = max(0, self.ahead - len(results) + len(pairs))
+            self.ahead = max(0, self.ahead - len(batch) + len(pairs))
+        return pairs
+
+    def add(self, pairs: list[tuple[int, Result]]) -> None:
+        """These plans are out. Nothing that can fail may stand between this call and handing them to the user."""
         self._count += len(pairs)
         if self._ties is not None and pairs:
             if pairs[-1][0] > self._cost:
                 self._cost, self._ties = pairs[-1][0], []
             self._ties += (result for cost, result in pairs if cost == self._cost)
             self._ties = self._ties if self._count <= MOST_PLANS else None
-        return [result for _, result in pairs]
 
     def _is_old(self, cost: int, result: Result) -> bool:
         return cost < self._old_cost or (cost == self._old_cost and self._identity(result) in self._old_ties)

@@ -105,7 +105,7 @@ class TopK(Generic[Result]):
                     guide.max_cost = request.bound.units(self.instance, self._optimum)
                     search.set_max_cost(guide.max_cost)
                 refuse_infinite(self.instance, request, self.plan_set, guide.space, batch)
-                yield from self._select(handed_out.new(batch))
+                yield from self._select(handed_out.missing(batch))
                 self.prove(batch.costs()[0 if again else -1])
                 if again and self.delivered != request.k:
                     self._lead = batch.states(0)
@@ -187,18 +187,24 @@ class TopK(Generic[Result]):
         # Where paths seldom tie, BELA* labels a whole path for each one.
         return "kstar" if needs_kstar or self.instance.long_paths else "bela"
 
-    def _select(self, results: list[Any]) -> Iterator[list[Result]]:
-        if not self.instance.ambiguous and self.request.filter is None:
-            results = results if self.request.k is None else results[: self.request.k - self.delivered]
+    def _select(self, pairs: list[tuple[int, Result]]) -> Iterator[list[Result]]:
+        request = self.request
+        if not self.instance.ambiguous and request.filter is None:
+            pairs = pairs if request.k is None else pairs[: request.k - self.delivered]
+            results = [result for _, result in pairs]
+            self._handed_out.add(pairs)
             self.delivered += len(results)
             yield results
             return
-        for result in results:
+        for cost, result in pairs:
             self.instance.run.budget.check()
-            if self.instance.ambiguous and not self._duplicates.is_new(result):
-                continue
-            if self.delivered == self.request.k:
+            if self.delivered == request.k:
                 return
-            if self.request.filter is None or self.request.filter(result):
+            is_new = not self.instance.ambiguous or self._duplicates.is_new(result)
+            wanted = is_new and (request.filter is None or request.filter(result))
+            self._handed_out.add([(cost, result)])
+            if is_new and self.instance.ambiguous:
+                self._duplicates.add(result)
+            if wanted:
                 self.delivered += 1
                 yield [result]
