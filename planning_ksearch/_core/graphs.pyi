@@ -62,9 +62,15 @@ class Records:
     def feed(self, lines: bytes, budget: Budget, /) -> int:
         """The offset of the first line that is no record, comment or blank, or else the length."""
 
+class Positions:
+    def __init__(self, ranges: Sequence[tuple[int, int]], /) -> None: ...
+    def __len__(self) -> int: ...
+    def feed(self, lines: bytes, budget: Budget, /) -> int:
+        """As `Records.feed`."""
+
 class Globe:
     unplaced: int | None
-    def __init__(self, graph: Digraph, coordinates: Records, budget: Budget, /) -> None: ...
+    def __init__(self, graph: Digraph, positions: Positions, budget: Budget, /) -> None: ...
 
 class GreatCircle(Heuristic):
     def __init__(self, globe: Globe, target: int, /) -> None: ...

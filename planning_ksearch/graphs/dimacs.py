@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
@@ -16,13 +17,18 @@ from planning_ksearch.graphs.weights import Scale
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
+_Records = TypeVar("_Records", _core.graphs.Records, _core.graphs.Positions)
+_WHOLE, _DECIMAL = r"-?[0-9]{1,20}", r"[-+]?([0-9]{1,20}([.,][0-9]{0,99})?|[.,][0-9]{1,99})([eE][-+]?[0-9]{1,2})?"
+
 
 @dataclass(frozen=True)
-class _Format:
+class _Format(Generic[_Records]):
     problem: str
     pattern: str  # its first group is the number of vertices, and its last the number of records
     tag: str
     fields: Callable[[int], dict[str, tuple[int, int]]]
+    records: Callable[[list[tuple[int, int]]], _Records]  # takes the ranges of the fields
+    decimal_fields: tuple[str, ...] = ()
 
 
 _ARCS = _Format(
@@ -30,12 +36,15 @@ _ARCS = _Format(
     r"p\s+sp\s+(\d{1,18})\s+(\d{1,18})",
     "a",
     lambda n: {"tail": (1, n), "head": (1, n), "weight": (0, _core.graphs.MAX_EDGE_COST)},
+    lambda ranges: _core.graphs.Records("a", ranges),
 )
 _COORDINATES = _Format(
     "p aux sp co VERTICES",
     r"p\s+aux\s+sp\s+co\s+(\d{1,18})",
     "v",
     lambda n: {"vertex": (1, n), "longitude": (-360_000_000, 360_000_000), "latitude": (-90_000_000, 90_000_000)},
+    _core.graphs.Positions,
+    ("longitude", "latitude"),
 )
 
 
@@ -82,12 +91,13 @@ class _Instance(ExplicitInstance):
         return _core.graphs.GreatCircle(self._graph.globe(self.run.budget), target)
 
 
-def _read(name: str, data: Iterator[bytes], form: _Format, budget: Budget) -> tuple[int, _core.graphs.Records]:
+def _read(name: str, data: Iterator[bytes], form: _Format[_Records], budget: Budget) -> tuple[int, _Records]:
     """The number of vertices, and the records."""
     # Until the problem line is read, no record is in range.
-    records, counts, lines = _core.graphs.Records(form.tag, [(1, 0)] * 3), list[int](), 0
+    records, counts, lines = form.records([(1, 0)] * 3), list[int](), 0
     for block in text.line_blocks(name, data, budget):
         while (stop := records.feed(block, budget)) < len(block):
+            budget.check()
             lines += block.count(b"\n", 0, stop) + 1
             raw, _, block = block[stop:].partition(b"\n")
             line = raw.decode(errors="replace").strip()
@@ -100,7 +110,7 @@ def _read(name: str, data: Iterator[bytes], form: _Format, budget: Budget) -> tu
             counts = [int(group) for group in match.groups()]
             if max(counts) >= 2**31:
                 raise InputError("a graph can have at most 2^31 vertices and arcs", name, lines, excerpt=line)
-            records = _core.graphs.Records(form.tag, list(form.fields(counts[0]).values()))
+            records = form.records(list(form.fields(counts[0]).values()))
         lines += block.count(b"\n")
     if not counts:
         raise InputError(f"the file has no problem line, `{form.problem}`", name)
@@ -109,10 +119,13 @@ def _read(name: str, data: Iterator[bytes], form: _Format, budget: Budget) -> tu
     return counts[0], records
 
 
-def _fault(line: str, form: _Format, size: int) -> str:
+def _fault(line: str, form: _Format[_Records], size: int) -> str:
     (tag, *words), fields = line.split(), form.fields(size)
     if tag == form.tag and len(words) == len(fields):
         for word, (field, (least, most)) in zip(words, fields.items(), strict=True):
-            if not (re.fullmatch(r"-?[0-9]{1,20}", word) and least <= int(word) <= most):
-                return f"the {field} must be a whole number from {least} to {most}, not {word!r}"
+            if field in form.decimal_fields:
+                if not (re.fullmatch(_DECIMAL, word) and least <= float(word.replace(",", ".")) <= most):
+                    return f"the {field} must be a number from {least} to {most}, not {word!r:.60}"
+            elif not (re.fullmatch(_WHOLE, word) and least <= int(word) <= most):
+                return f"the {field} must be a whole number from {least} to {most}, not {word!r:.60}"
     return f"expected `{form.tag} {' '.join(fields).upper()}` or a comment"

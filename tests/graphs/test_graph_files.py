@@ -165,3 +165,27 @@ def test_unit_costs_count_the_arcs_of_a_dimacs_graph(tmp_path):
     assert [(path.cost, path.vertices) for path in paths] == [(1, (1, 3)), (2, (1, 2, 3))]
     with pytest.raises(ks.OptionError, match="its weights, or 'unit', not 'heavy'"):
         ks.Graph(file, costs="heavy")
+
+
+@pytest.mark.parametrize("spell", ["{:.6f}".format, "{:+.9e}".format, lambda x: f"{x:.7f}".replace(".", ",")])
+@pytest.mark.parametrize("unit", [1, 10**6])
+def test_decimal_coordinates_guide_as_whole_ones_do(tmp_path, spell, unit):
+    arcs = [(n, n + step) for n in range(1, 61) for step in (-1, 1) if 1 <= n + step <= 60]
+    file = write(tmp_path / "g.gr", f"p sp 60 {len(arcs)}\n" + "".join(f"a {a} {b} 1000\n" for a, b in arcs))
+
+    def search(spell):
+        lines = (f"v {n} {spell(-73_000_000 + 500 * n)} {spell(41_000_000)}\n" for n in range(1, 61))
+        write(tmp_path / "g.co", "p aux sp co 60\n" + "".join(lines))
+        results = ks.top_k(ks.Graph(file, 30, 50), 1)
+        return [path.cost for path in results], results.statistics.expanded
+
+    costs, expanded = search(lambda millionths: spell(millionths / unit))
+    assert (costs, expanded) == search(str)
+    assert costs == [20_000] and expanded < 30
+
+
+@pytest.mark.parametrize("word", ["nan", "1e99", "4.1.2", ".", "1e"])
+def test_a_bad_coordinate_is_named(tmp_path, word):
+    coordinates = write(tmp_path / "g.co", f"p aux sp co 1\nv 1 7.5 {word}\n")
+    with pytest.raises(ks.InputError, match=r"g\.co:2: the latitude must be a number"):
+        ks.Graph(write(tmp_path / "g.gr", "p sp 1 0\n"), coordinates=coordinates)

@@ -156,17 +156,24 @@ void bind_digraph(nb::module_& m) {
              });
 }
 
+template <class Reader>
+std::size_t feed_lines(Reader& reader, const nb::bytes& text, nb::handle budget) {
+    const std::string_view lines(text.c_str(), text.size());
+    return unlocked(budget, [&] { return reader.feed(lines); });
+}
+
 void bind_dimacs(nb::module_& m) {
     nb::class_<Records>(m, "Records")
         .def(nb::init<char, Records::Ranges>())
         .def("__len__", &Records::size)
-        .def("feed", [](Records& records, const nb::bytes& text, nb::handle budget) {
-            const std::string_view lines(text.c_str(), text.size());
-            return unlocked(budget, [&] { return records.feed(lines); });
-        });
+        .def("feed", &feed_lines<Records>);
+    nb::class_<Positions>(m, "Positions")
+        .def(nb::init<Records::Ranges>())
+        .def("__len__", &Positions::size)
+        .def("feed", &feed_lines<Positions>);
     nb::class_<Globe>(m, "Globe")
-        .def("__init__", [](Globe* self, const Digraph& graph, const Records& records,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, records); }); })
+        .def("__init__", [](Globe* self, const Digraph& graph, const Positions& positions,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, positions); }); })
         .def_prop_ro("unplaced", [](const Globe& globe) {
             return globe.unplaced() == kNone ? std::nullopt : std::optional(globe.unplaced());
         });

@@ -18,13 +18,12 @@ class Records {
     // Reads whole lines, and returns the offset of the first one that it cannot read, or the text's size.
     std::size_t feed(std::string_view text);
     [[nodiscard]] std::size_t size() const { return third_.size(); }
-    // A negative number in the second column is stored modulo 2^32.
     [[nodiscard]] Arcs columns() const {
         return {{first_.begin(), first_.end()}, {second_.begin(), second_.end()}, {third_.begin(), third_.end()}};
     }
 
   private:
-    bool read(std::string_view line);
+    bool read(std::string_view fields);
 
     char tag_;
     Ranges ranges_;
@@ -33,11 +32,37 @@ class Records {
     Array<Cost> third_;
 };
 
+// Lines such as `v 1 -73530767 41085396`: a vertex, its longitude and its latitude. These are in millionths of a
+// degree, unless some have decimals and all are small enough to be degrees.
+class Positions {
+  public:
+    struct Position {
+        StateId vertex;
+        double longitude;
+        double latitude;
+    };
+
+    explicit Positions(Records::Ranges ranges) : ranges_(ranges) {}
+
+    // As Records::feed.
+    std::size_t feed(std::string_view text);
+    [[nodiscard]] std::size_t size() const { return positions_.size(); }
+    // In whole millionths of a degree.
+    [[nodiscard]] Position at(std::size_t index) const;
+
+  private:
+    bool read(std::string_view fields);
+
+    Records::Ranges ranges_;
+    Array<Position> positions_;
+    bool has_decimals_ = false;
+    bool fits_degrees_ = true;
+};
+
 // Where the vertices lie on the globe.
 class Globe {
   public:
-    // Each record is a vertex with its longitude and latitude in millionths of a degree.
-    Globe(const Digraph& graph, const Records& records);
+    Globe(const Digraph& graph, const Positions& positions);
 
     // The first vertex from 1 on that has no position, or kNone.
     [[nodiscard]] StateId unplaced() const { return unplaced_; }
