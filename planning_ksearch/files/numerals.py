@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from planning_ksearch.runtime.checks import Number
 
-_INFINITE = ("inf", "+inf", "infinity", "∞")
+_INFINITE = re.compile(r"(?i)\+?(inf|infinity|∞)")
 _NUMERIC = re.compile(r"[-+\u2212]?[.,]?[0-9][0-9.,'\u2019\s]*([eE][-+]?[0-9]+)?")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)['\u2019\s](?=\d{3}(?!\d))")
@@ -23,6 +23,10 @@ class AmbiguousMark(ValueError):
 
 def looks_numeric(cell: str) -> bool:
     return _NUMERIC.fullmatch(cell) is not None
+
+
+def is_infinite(cell: str) -> bool:
+    return _INFINITE.fullmatch(cell) is not None
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
@@ -50,7 +54,7 @@ def own_mark(text: str) -> str | None:
 def parse(text: str, mark: str | None) -> Number:
     """An exact number, or infinity. `mark` is the decimal mark of the file, if that is known. Raises ValueError."""
     plain = _SPACED_THOUSANDS.sub("", text.strip().lower().replace("\u2212", "-"))
-    if plain in _INFINITE:
+    if is_infinite(plain):
         return math.inf
     if mark is None and _AMBIGUOUS.fullmatch(plain):
         raise AmbiguousMark(f"in {text.strip()!r} the mark may be a decimal one or may group thousands")

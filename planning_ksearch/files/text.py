@@ -20,6 +20,7 @@ from planning_ksearch.runtime.limits import Budget
 
 MAX_BYTES = 256 * 2**20
 _BLOCK = 2**20
+_LINE_RUN = 2**14
 _POLL_MILLISECONDS = 50
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -36,6 +37,8 @@ _ZEROS = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_LINE_END = re.compile(rb"\n|\r(?=[^\n])")
+_FOUR_BYTES_WIDE = re.compile("[\U00010000-\U0010ffff]")
 _LINE_FROM_FIRST_HIGH_BYTE = re.compile(rb"[\x80-\xff][^\r\n]*")
 
 
@@ -113,10 +116,10 @@ def line_blocks(name: str, data: Iterator[bytes], budget: Budget) -> Iterator[by
     """Runs of whole lines that end in `\\n`, for formats in which all but the comments is ASCII."""
     first = next(data, b"")
     if b"\0" in first[:4096]:
-        yield whole_text(name, itertools.chain([first], data), budget).encode()
-        return
+        text = whole_text(name, itertools.chain([first], data), budget)
+        first, data = b"", (text[start : start + _BLOCK].encode() for start in range(0, len(text), _BLOCK))
     rest = b""
-    for block in itertools.chain([first.removeprefix(b"\xef\xbb\xbf")], data):
+    for block in budget.watch(itertools.chain([first.removeprefix(b"\xef\xbb\xbf")], data)):
         block = rest + block
         # A final \r may be half of a line end.
         end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
@@ -125,6 +128,24 @@ def line_blocks(name: str, data: Iterator[bytes], budget: Budget) -> Iterator[by
             raise InputError("this is not a graph file: a line is megabytes long", name)
         yield block[:end].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     yield rest.replace(b"\r", b"\n")
+
+
+def lines(text: str, budget: Budget) -> Iterator[str]:
+    """The lines without their ends. Only a few are in memory at a time."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _LINE_RUN)
+        end = len(text) - text.endswith("\n") if end < 0 else end
+        if end - start > _BLOCK:
+            budget.check(2 * _width(text) * (end - start))
+        budget.check()
+        yield from text[start:end].split("\n")
+        start = end + 1
+
+
+def _width(text: str) -> int:
+    """At most how many bytes Python takes for each character."""
+    return 1 if text.isascii() else 4 if len(text) > 2 * _BLOCK or _FOUR_BYTES_WIDE.search(text) else 2
 
 
 def decode(data: bytes | bytearray, budget: Budget | None = None) -> str:
@@ -139,15 +160,14 @@ def decode(data: bytes | bytearray, budget: Budget | None = None) -> str:
 def join(pieces: list[str], budget: Budget) -> str:
     """One text, if the budget has room for it. A single wide character widens all the others."""
     if len(pieces) > 1:
-        width = 1 if all(piece.isascii() for piece in pieces) else 2
-        budget.check(width * sum(map(len, pieces)))
+        budget.check(max(map(_width, budget.watch(pieces))) * sum(map(len, pieces)))
     return "".join(pieces)
 
 
 def _pieces(data: bytes | bytearray, budget: Budget) -> Iterator[str]:
     """The text in pieces of whole lines."""
     if wide := _wide_encoding(data):
-        budget.check(len(data))
+        budget.check(3 * len(data))
         try:
             yield data.decode(wide)
         except UnicodeDecodeError as error:
@@ -155,10 +175,19 @@ def _pieces(data: bytes | bytearray, budget: Budget) -> Iterator[str]:
         return
     start = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
     while start < len(data):
-        end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
+        end = _end_of_line(data, start + _BLOCK, budget)
         budget.check(2 * (end - start))
-        yield _decode_narrow(data[start:end])
+        if not (piece := data[start:end]).isascii():
+            budget.check(6 * len(piece))  # the decoder starts narrow, and copies the text to widen it
+        yield _decode_narrow(piece)
         start = end
+
+
+def _end_of_line(data: bytes | bytearray, position: int, budget: Budget) -> int:
+    for start in budget.watch(range(position, len(data), _BLOCK)):
+        if found := _LINE_END.search(data, start, start + _BLOCK + 1):
+            return found.end()
+    return len(data)
 
 
 def normalise(text: str) -> str:

@@ -8,6 +8,8 @@ from contextlib import suppress
 from typing import Any
 
 from planning_ksearch.errors import OptionError
+from planning_ksearch.files.numerals import looks_numeric
+from planning_ksearch.graphs.attributes import missing_weights, unused_weights
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
 from planning_ksearch.graphs.weights import bad_weight, rounded
 from planning_ksearch.runtime.checks import Number, number
@@ -22,9 +24,7 @@ _MISMATCH = (LookupError, TypeError, AttributeError, ValueError, StopIteration, 
 
 def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) -> Explicit:
     """As in networkx, `weight` names an attribute, which is 1 where it is missing, or is a function of an edge."""
-    named = isinstance(weight, str) and weight != "weight" and graph.number_of_edges()
-    if named and not any(weight in attributes for *_, attributes in graph.edges(data=True)):
-        raise OptionError(f"no edge has the attribute {weight!r}; give weight=None if every edge weighs 1")
+    warnings = [] if weight is None or callable(weight) else _check_attribute(graph, weight, budget)
     columns, multi = EdgeColumns(budget), graph.is_multigraph()
     states = columns.states
     states.update((vertex, index) for index, vertex in enumerate(graph))
@@ -38,8 +38,35 @@ def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) ->
     explicit = Explicit(*columns.finish(units))
     explicit.keys = keys or None
     if units is None and columns.is_rounded(explicit.scale):
-        explicit.warnings = [rounded(explicit.scale)]
+        warnings.append(rounded(explicit.scale))
+    explicit.warnings = warnings
     return explicit
+
+
+def _check_attribute(graph: Any, weight: Hashable, budget: Budget) -> list[str]:
+    """The warnings about edges that lack the attribute."""
+    weighted, missing, example = False, 0, ""
+    numeric: dict[Hashable, None] = {}
+    for count, (tail, head, attributes) in enumerate(graph.edges(data=True)):
+        if count % 4096 == 0:
+            budget.check()
+        if weight in attributes:
+            weighted = True
+            continue
+        missing, example = missing + 1, example or f"from {tail!r:.60} to {head!r:.60}"
+        if attributes and not weighted:
+            numeric |= {name: None for name, value in attributes.items() if name not in numeric and _is_amount(value)}
+    if not missing:
+        return []
+    if weighted:
+        return [missing_weights(weight, missing, example)]
+    if isinstance(weight, str) and weight != "weight":
+        raise OptionError(f"no edge has the attribute {weight!r}; give weight=None if every edge weighs 1")
+    return unused_weights(numeric, "name it with weight=, or else give weight=None")
+
+
+def _is_amount(value: object) -> bool:
+    return looks_numeric(value) if isinstance(value, str) else not isinstance(value, bool) and number(value) is not None
 
 
 def _one_by_one(graph: Any, weight: Any) -> Iterator[_Edge]:

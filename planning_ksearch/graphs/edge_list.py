@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import functools
+import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.files import numerals
 from planning_ksearch.files.tables import Row
+from planning_ksearch.files.text import whole_text
+from planning_ksearch.graphs.attributes import WEIGHT_NAMES, plain, unused_weights
 from planning_ksearch.graphs.delimiters import as_table
-from planning_ksearch.graphs.edge_table import WEIGHTS, EdgeTable, plain
+from planning_ksearch.graphs.directions import Direction, of_arrow
+from planning_ksearch.graphs.edge_table import EdgeTable, Layout
 from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
 from planning_ksearch.graphs.weights import rounded
 from planning_ksearch.runtime.checks import Number
@@ -27,66 +31,50 @@ _LONG_FLOAT = re.compile(r"\d\.\d{18}e\+[01]\d")
 
 class EdgeList(Explicit):
     def vertex(self, given: Any) -> Any:
-        return super().vertex(
-            vertex_name(str(given)) if isinstance(given, str) or hasattr(given, "__index__") else given
-        )
+        return super().vertex(given_name(given))
 
 
 def read(
-    name: str, text: str, budget: Budget, units: int | None, weight: str | None = None, directed: bool | None = None
+    name: str,
+    data: Iterator[bytes],
+    budget: Budget,
+    units: int | None,
+    weight: str | None = None,
+    directed: bool | None = None,
 ) -> EdgeList:
-    if text.startswith("%%MatrixMarket"):  # its size line would pass for an edge
-        raise InputError("this is a Matrix Market file; give Graph() the matrix from scipy.io.mmread", name, 1)
-    text, weight = as_table(name, text, weight)
-    table = EdgeTable(name, text)
+    text, weight, notes = as_table(name, whole_text(name, data, budget), weight, budget)
+    table = EdgeTable(name, text, budget)
     layout, title = table.layout(weight)
     start = layout.header[0] if layout.header else title[0] if title else 0
+    # The layout has blanked the names of any row numbers, and may have added one.
+    headings = list(filter(None, layout.header[1])) if layout.header else [""]
 
     def edges() -> Iterator[Row]:
-        for count, row in enumerate(table.rows(table.separator)):
-            if count % 4096 == 0:
-                budget.check()
-            if row[0] > start and not (layout.header and row[1] == layout.header[1]):
-                yield row
+        for line, cells in table.rows(table.separator):
+            if line > start and not (cells[-1] == headings[-1] and list(filter(None, cells)) == headings):
+                yield line, cells
 
-    column = layout.weight
-    weights = (cells[column] for _, cells in edges() if column is not None and column < len(cells))
-    mark = numerals.decimal_mark(weights, table.separator)
-    read_weight = functools.lru_cache(100_000)(lambda cell: parse_weight(cell, mark))
-    columns, needed = EdgeColumns(budget), max(layout.source, layout.target, column or 0) + 1
-    for line, cells in edges():
-        if not needed <= len(cells) <= layout.width:
-            hint = "; is a decimal comma not in quotes?" if table.separator == "," and len(cells) > needed else ""
-            raise table.error(f"expected {layout.width} fields, but found {len(cells)}{hint}", line)
-        tail, head = vertex_name(cells[layout.source]), vertex_name(cells[layout.target])
-        if not tail or not head:
-            raise table.error(f"the {'target' if tail else 'source'} is missing", line)
-        try:
-            value = 1 if column is None else read_weight(cells[column])
-        except ValueError as error:
-            raise table.error(str(error), line) from None
-        columns.add(tail, head, value)
-        if tail != head and (directed is False or layout.is_undirected(cells)):
-            columns.add(head, tail, value)
+    columns = _read_edges(table, layout, edges, directed, budget)
     if not columns.states:
         raise InputError("the file has no edges", name)
 
-    warnings = []
+    warnings = [f"{name}: {note}" for note in notes]
     if title and (len(title[1]) > 1 or not layout.header):
-        warnings.append(f"{name}:{title[0]}: skipped as a title: {table.separator.join(title[1])!r}")
+        warnings.append(f"{name}:{title[0]}: skipped as a title: {table.separator.join(title[1])!r:.200}")
+    if layout.guessed_row_numbers:
+        warnings.append(f"{name}: the first column has no heading, and is skipped as row numbers")
     if layout.header and layout.guessed:
         line, cells = layout.header
         commented = line in dict(table.opening_comments())
         if not commented and any(vertex_name(cell) in columns.states for cell in cells[:2]):
-            raise table.error(f"the weight must be a number, not {cells[column or 2]!r}", line)
+            raise table.error(f"the weight must be a number, not {cells[layout.weight or 2]!r}", line)
         roles = ["source", "target"]
-        roles.insert(min(column or 0, 2), "weight")
+        roles.insert(min(layout.weight or 0, 2), "weight")
         warnings.append(f"{name}:{line}: taken as the header of the columns {roles[0]}, {roles[1]} and {roles[2]}")
-    elif layout.header and column is not None and weight is None:
+    elif layout.header and weight is None:
         line, cells = layout.header
-        if not any(plain(cells[column]) in group for group in WEIGHTS):
-            warnings.append(f"{name}:{line}: the column {cells[column]!r} is taken as the weight")
-    if twins := _near_twins(columns.states):
+        warnings += [f"{name}:{line}: {note}" for note in _doubts_about_the_weight(layout, cells, next(edges())[1])]
+    if twins := _near_twins(budget.watch(columns.states)):
         warnings.append(f"{name}: {twins[0]!r} and {twins[1]!r} are taken as different vertices")
     try:
         graph = EdgeList(*columns.finish(units))
@@ -101,13 +89,59 @@ def read(
     return graph
 
 
+def _read_edges(
+    table: EdgeTable, layout: Layout, rows: Callable[[], Iterator[Row]], directed: bool | None, budget: Budget
+) -> EdgeColumns:
+    column = layout.weight
+    weights = () if column is None else (cells[column] for _, cells in rows() if column < len(cells))
+    mark = numerals.decimal_mark(weights, table.separator)
+    read_weight = functools.lru_cache(100_000)(lambda cell: parse_weight(cell, mark))
+    columns, needed = EdgeColumns(budget), max(layout.source, layout.target, column or 0) + 1
+    has_directions = layout.direction is not None or layout.directed is not None
+    usual = Direction.BOTH if directed is False else Direction.FORWARD
+    backward, both = Direction.BACKWARD, Direction.BOTH
+    for line, cells in rows():
+        if not needed <= len(cells) <= layout.width:
+            hint = "; is a decimal comma not in quotes?" if table.separator == "," and len(cells) > needed else ""
+            raise table.error(f"expected {layout.width} fields, but found {len(cells)}{hint}", line)
+        tail, head = vertex_name(cells[layout.source]), vertex_name(cells[layout.target])
+        if not tail or not head:
+            raise table.error(f"the {'target' if tail else 'source'} is missing", line)
+        if len(head) > 1 and head not in columns.states and of_arrow(head):
+            raise table.error(f"the arrow {head} stands where the other rows have their target", line)
+        try:
+            value = 1 if column is None else read_weight(cells[column])
+            direction = layout.direction_of(cells) if has_directions and directed is not False else usual
+        except ValueError as error:
+            raise table.error(str(error), line) from None
+        if direction is not backward:
+            columns.add(tail, head, value)
+        if direction is backward or (direction is both and tail != head):
+            columns.add(head, tail, value)
+    return columns
+
+
+def _doubts_about_the_weight(layout: Layout, header: list[str], first_row: list[str]) -> list[str]:
+    if layout.weight is None:
+        ends = layout.source, layout.target
+        # Row numbers stand in the first column, or in unnamed ones before all others.
+        others = (at for at in range(1, len(first_row)) if at not in ends and any(header[: at + 1]))
+        return unused_weights(header[at] for at in others if numerals.looks_numeric(first_row[at]))
+    if any(plain(header[layout.weight]) in group for group in WEIGHT_NAMES):
+        return []
+    return [f"the column {header[layout.weight]!r} is taken as the weight"]
+
+
 def parse_weight(cell: str, mark: str | None) -> Number:
+    """Infinity stands for no edge. Raises ValueError."""
     if len(cell) < 16 and cell.isascii() and cell.isdigit():
         return int(cell)
     if re.fullmatch(r"[0-9]{1,16}/[1-9][0-9]{0,99}", cell):
         return Fraction(cell)
+    if numerals.is_infinite(cell):
+        return math.inf
     if not numerals.looks_numeric(cell):
-        raise ValueError(f"the weight must be a number, not {cell!r}" if cell else "the weight is missing")
+        raise ValueError(f"the weight must be a number, not {cell!r:.60}" if cell else "the weight is missing")
     if numerals.own_mark(cell) not in (None, mark):
         raise ValueError(f"the weight {cell!r} does not use the decimal mark {mark!r} of other rows")
     try:
@@ -136,6 +170,11 @@ def _near_twins(names: Iterable[str]) -> tuple[str, str] | None:
             if seen.setdefault(key, name) != name:
                 return seen[key], name
     return None
+
+
+def given_name(given: Any) -> Any:
+    """A vertex that a user gives, as a file would name it."""
+    return vertex_name(str(given)) if isinstance(given, str) or hasattr(given, "__index__") else given
 
 
 def vertex_name(cell: str) -> str:

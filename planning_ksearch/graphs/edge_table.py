@@ -6,23 +6,25 @@ import contextlib
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.numerals import looks_numeric
 from planning_ksearch.files.tables import Row, Table
+from planning_ksearch.graphs.attributes import FILE_ADVICE, IDENTIFIER_NAMES, WEIGHT_NAMES, plain
+from planning_ksearch.graphs.directions import Direction, is_directed, of_arrow
+from planning_ksearch.graphs.row_numbers import RowNumbers, counts_rows, find_row_numbers
+from planning_ksearch.runtime.limits import Budget
 
 _ENDS = (
     *("source target", "source destination", "source dest", "source sink", "from to", "src dst", "src dest", "src tgt"),
     *("origin destination", "origin dest", "start end", "tail head", "u v", "node1 node2", "vertex1 vertex2"),
     *("fromnode tonode", "fromnodeid tonodeid", "fromid toid", "sourceid targetid", "startnode endnode"),
 )
-# The first group wins over the second.
-WEIGHTS = (("weight", "cost"), ("length", "distance", "dist", "time", "duration", "w"))
-_NEVER_WEIGHTS = ("id", "edgeid", "index", "key", "name", "label", "type", "unnamed0")
+_NEVER_WEIGHTS = (*IDENTIFIER_NAMES, "name", "label", "unnamed0")
 # Words that make a comment a sentence, and not a header.
 _PROSE = ("", "and", "are", "as", "by", "for", "in", "is", "of", "per", "the", "with")
-_SAMPLE = 200
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 2**18
 
 
 @dataclass(frozen=True)
@@ -35,22 +37,34 @@ class Layout:
     weight: int | None = None
     header: Row | None = None
     guessed: bool = False  # the header's names were not known
-    direction: int | None = None  # Gephi's column that says whether an edge is undirected
+    direction: int | None = None  # a column of arrows, or one such as Gephi's that says `Undirected`
+    directed: int | None = None  # a column of truth values
+    guessed_row_numbers: bool = False
 
-    def is_undirected(self, cells: list[str]) -> bool:
-        return (at := self.direction) is not None and at < len(cells) and cells[at].casefold() == "undirected"
+    def direction_of(self, cells: list[str]) -> Direction:
+        """Raises ValueError."""
+        if (at := self.directed) is not None and at < len(cells) and cells[at] and not is_directed(cells[at]):
+            return Direction.BOTH
+        if (at := self.direction) is None or at >= len(cells):
+            return Direction.FORWARD
+        if cells[at].casefold() in ("undirected", "bidirectional", "mutual", "both"):
+            return Direction.BOTH
+        return of_arrow(cells[at]) or Direction.FORWARD
 
 
 class EdgeTable(Table):
-    def __init__(self, name: str, text: str) -> None:
-        super().__init__(name, text)
+    def __init__(self, name: str, text: str, budget: Budget) -> None:
+        super().__init__(name, text, budget)
         self.separator = self.declared_separator or self._find_separator()
 
     def _sample(self, separator: str) -> list[Row]:
-        rows = []
+        rows, characters = [], 0
         with contextlib.suppress(InputError):
-            for row in itertools.islice(self.rows(separator), _SAMPLE):
+            for row in itertools.islice(self.rows(separator), _SAMPLE_ROWS):
                 rows.append(row)
+                characters += sum(map(len, row[1])) + len(row[1])
+                if characters > _SAMPLE_CHARACTERS and len(rows) > 2:
+                    break
         return rows
 
     def _find_separator(self) -> str:
@@ -75,9 +89,14 @@ class EdgeTable(Table):
         rows = self._sample(self.separator) or list(itertools.islice(self.rows(self.separator), 1))
         if not rows:
             raise InputError("the file has no edges", self._name)
-        for line, cells in rows[:20]:
-            if (layout := self._named_layout((line, cells), weight)) is not None:
+        for at, (line, cells) in enumerate(rows[:20]):
+            title = rows[at - 1] if at else None
+            if numbers := find_row_numbers(self, rows[at:], _named_ends(cells) is not None):
+                return self._numbered_layout(numbers, rows[at:], weight), None if _named_ends(cells) else title
+            if (layout := self._named_layout((line, cells), weight, rows[at + 1 :])) is not None:
                 return layout, None
+            if len(cells) in (3, 4) and of_arrow(cells[1]):
+                return self._arrow_layout(rows[at:], title, weight), title
             if any(map(looks_numeric, cells[2:])):
                 break
         # Under a comment there may still be a title or a header, which has no number.
@@ -100,18 +119,47 @@ class EdgeTable(Table):
                 raise OptionError(f"{self._name} has no header with a column {weight!r}")
             return Layout(len(first), weight=names.index(weight.casefold(), 2), header=rows[0], guessed=True), title
         if width > 3:
-            raise self.error(
-                f"cannot tell which of the {width} columns are meant; name them source, target and weight", line
-            )
+            raise self._too_wide(width, line)
         if width < 3:
-            if any(plain(cell) in WEIGHTS[0] for cell in first) and not self._is_vertex(first, line):
+            if any(plain(cell) in WEIGHT_NAMES[0] for cell in first) and not self._is_vertex(first, line):
                 raise self.error("the header must name a source and a target beside the weight", line)
             return Layout(2), title
         # A first row whose weight is merely mistyped or unknown must not pass for a header.
         is_header = len(first) == 3 and not re.match(r"(?i)[-+.,]*\d|\W*(nan|inf|infinity|n/?a|null|none)?$", first[2])
-        if is_header and (layout := _around_weight(rows[0], WEIGHTS[0])):
+        if is_header and (layout := _around_weight(rows[0], WEIGHT_NAMES[0])):
             return layout, title
         return Layout(3, weight=2, header=rows[0] if is_header else None, guessed=is_header), title
+
+    def _numbered_layout(self, numbers: RowNumbers, rows: list[Row], weight: str | None) -> Layout:
+        skipped, header, guessed = numbers
+        if header is not None:
+            header = header[0], [""] * skipped + header[1][skipped:]
+            if layout := self._named_layout(header, weight, rows[1:]):
+                return replace(layout, guessed_row_numbers=guessed)
+        line, cells = header or rows[0]
+        names, column = [cell.casefold() for cell in cells], None
+        if weight is not None:
+            if header is None or weight.casefold() not in names[skipped + 2 :]:
+                raise OptionError(f"{self._name} has no header with a column {weight!r}")
+            column = names.index(weight.casefold(), skipped + 2)
+        elif len(cells) > skipped + 3:
+            raise self._too_wide(len(cells) - skipped, line)
+        elif len(cells) == skipped + 3:
+            known = (at for at, cell in enumerate(cells) if plain(cell) in WEIGHT_NAMES[0])
+            column = next(known, skipped + 2)
+        source, target, *_ = (at for at in range(skipped, len(cells)) if at != column)
+        return Layout(len(cells), source, target, column, header, guessed_row_numbers=guessed)
+
+    def _arrow_layout(self, rows: list[Row], title: Row | None, weight: str | None) -> Layout:
+        """For rows such as `a,->,b,3`."""
+        width = 4 if any(len(cells) > 3 for _, cells in rows) else 3
+        if weight is not None and (width == 3 or title is None or plain(weight) not in plain("".join(title[1]))):
+            raise OptionError(f"{self._name} has no header with a column {weight!r}")
+        return Layout(width, 0, 2, 3 if width == 4 else None, direction=1)
+
+    def _too_wide(self, width: int, line: int) -> InputError:
+        cause = f"cannot tell which of the {width} columns are meant; name them source, target and weight"
+        return self.error(cause, line)
 
     def _commented_layout(self, rows: list[Row], weight: str | None) -> Layout | None:
         """numpy and SNAP write the header as a comment, and not always with the separator of the rows."""
@@ -120,41 +168,53 @@ class EdgeTable(Table):
             if line >= rows[0][0]:
                 continue
             comment = re.sub(r"^[\w ]+:\s+", "", comment)  # as in `Columns: `
-            for cells in (re.split(r"\s*[,;|\t]\s*", comment), comment.split()):
+            for cells in ([cell.strip() for cell in re.split(r"[,;|]\t*|\t+", comment)], comment.split()):
                 names = set(map(plain, cells))
                 prose = names.intersection(_PROSE) or ("to" in names) != ("from" in names)
                 if len(cells) == width and not prose and not any(map(looks_numeric, cells)):
-                    if layout := self._named_layout((line, cells), weight):
+                    if layout := self._named_layout((line, cells), weight, rows):
                         return layout
-                    headings = WEIGHTS[0] if weight is None else (plain(weight),)
+                    headings = WEIGHT_NAMES[0] if weight is None else (plain(weight),)
                     if " " not in "".join(cells) and (layout := _around_weight((line, cells), headings)):
                         return layout
         return None
 
-    def _named_layout(self, row: Row, weight: str | None) -> Layout | None:
-        line, cells = row
-        names = list(map(plain, cells))
-        ends = next((pair for pair in map(str.split, _ENDS) if set(pair) <= set(names)), None)
-        if ends is None or any(map(looks_numeric, cells)) or (len(cells) == 2 and self._is_vertex(cells, line)):
+    def _named_layout(self, header: Row, weight: str | None, body: list[Row]) -> Layout | None:
+        line, cells = header
+        names, ends = list(map(plain, cells)), _named_ends(cells)
+        if ends is None or (len(cells) == 2 and self._is_vertex(cells, line)):
             return None
-        source, target = map(names.index, ends)
-        others = [i for i, cell in enumerate(cells) if cell and i not in (source, target)]
+        source, target = ends
+        arrows = [at for at, cell in enumerate(body[0][1] if body else ()) if of_arrow(cell) and at not in ends]
+        others = [i for i, cell in enumerate(cells) if cell and i not in (source, target, *arrows)]
         if weight is not None:
             chosen = [i for i in others if weight.casefold() in (cells[i].casefold(), names[i])]
             if not chosen:
                 raise OptionError(f"{self._name} has no column {weight!r}; its header is {cells}")
         else:
             others = [i for i in others if names[i] not in _NEVER_WEIGHTS]
-            chosen = next(filter(None, ([i for i in others if names[i] in group] for group in WEIGHTS)), others)
+            known = ([i for i in others if names[i] in group] for group in WEIGHT_NAMES)
+            numbered = len(body) > 1 and counts_rows([row[0] for _, row in body])
+            chosen = next(filter(None, known), [i for i in others if i > 0 or not numbered])
         if len(chosen) > 1:
-            raise self.error("cannot tell which column holds the weights; name it with --weight, or weight=", line)
-        direction = names.index("type") if "type" in names else None
-        return Layout(len(cells), source, target, chosen[0] if chosen else None, row, direction=direction)
+            raise self.error(f"cannot tell which column holds the weights; {FILE_ADVICE}", line)
+        worded = (names.index(name) for name in ("direction", "type") if name in names)
+        direction = next(itertools.chain(arrows, worded), None)
+        directed = names.index("directed") if "directed" in names and names.index("directed") != direction else None
+        column = chosen[0] if chosen else None
+        return Layout(len(cells), source, target, column, header, direction=direction, directed=directed)
 
     def _is_vertex(self, names: list[str], line: int) -> bool:
         """Whether `start,end` is an edge rather than a header."""
         rows = (cells for at, cells in self.rows(self.separator) if at != line and cells != names)
         return any(cell in names for cells in rows for cell in cells)
+
+
+def _named_ends(cells: list[str]) -> tuple[int, int] | None:
+    """The columns of the source and the target, if the row is a header that names them."""
+    names = list(map(plain, cells))
+    ends = next((pair for pair in map(str.split, _ENDS) if set(pair) <= set(names)), None)
+    return None if ends is None or any(map(looks_numeric, cells)) else (names.index(ends[0]), names.index(ends[1]))
 
 
 def _around_weight(header: Row, headings: tuple[str, ...]) -> Layout | None:
@@ -163,8 +223,3 @@ def _around_weight(header: Row, headings: tuple[str, ...]) -> Layout | None:
     if len(header[1]) != 3 or len(ends) != 2:
         return None
     return Layout(3, ends[0], ends[1], 3 - sum(ends), header, guessed=True)
-
-
-def plain(heading: str) -> str:
-    """`Distance (km)` is `distance`."""
-    return re.sub(r"[(\[].*|[\W_]", "", heading.casefold())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import operator
 from array import array
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -46,7 +47,7 @@ class Explicit(Kind):
     def _suggestion(self, given: Any) -> str:
         import difflib
 
-        names = [name for name in (self.names or [])[:5000] if isinstance(name, str)]
+        names = [name for name in (self.names or [])[:5000] if isinstance(name, str) and len(name) < 200]
         close = difflib.get_close_matches(given[:100], names, 1) if isinstance(given, str) else []
         return f"; did you mean {close[0]!r}?" if close else ""
 
@@ -81,16 +82,20 @@ class EdgeColumns:
         self._budget = budget
 
     def add(self, tail: Any, head: Any, weight: Number) -> None:
+        """An infinite weight is no edge, but its ends are still vertices."""
         states = self.states
-        self._tails.append(states.setdefault(tail, len(states)))
-        self._heads.append(states.setdefault(head, len(states)))
+        source, target = states.setdefault(tail, len(states)), states.setdefault(head, len(states))
+        if weight == math.inf:
+            return
+        self._tails.append(source)
+        self._heads.append(target)
         self._weights.append(weight)
         if len(self._weights) % 4096 == 0:
             self._budget.check()
 
     def is_symmetric(self) -> bool:
         pairs = set(self._budget.watch(zip(self._tails, self._heads, strict=True)))
-        return all((head, tail) in pairs for tail, head in pairs)
+        return all((head, tail) in pairs for tail, head in self._budget.watch(pairs))
 
     def is_rounded(self, scale: Scale) -> bool:
         """Whether exact weights are rounded at all, or floats noticeably."""

@@ -55,7 +55,7 @@ class Graph(Problem[Path]):
             raise OptionError("a graph's heuristic is a function of a vertex and a target; give a name to the search")
         start = time.perf_counter()
         try:
-            self._kind = open_graph(data, options, Budget(time_limit, memory_limit))
+            self._kind = self._opened = open_graph(data, options, Budget(time_limit, memory_limit))
         except MemoryError:
             raise LimitReached("memout") from None
         self._read_seconds = time.perf_counter() - start
@@ -82,6 +82,7 @@ class Graph(Problem[Path]):
     def _aim(self, source: Any, target: Any) -> None:
         if callable(source):
             raise OptionError("the source must be a vertex, not a function")
+        self._kind = self._opened.named_like(source)
         self._source = None if source is None else self._kind.vertex(source)
         self._target = None if target is None else self._goal(target)
 
@@ -100,8 +101,18 @@ class Graph(Problem[Path]):
             raise OptionError("the graph has no source; give one to Graph() or between()")
         if goals is not None:
             targets = [self._goal(goal) for goal in goals]
+            _warn_of_respelt_goals(goals, targets)
         else:
             targets = [self._kind.default_target(self._source) if self._target is None else self._target]
         run.charge("read", self._read_seconds)
         trip = Trip(self._source, targets, self._heuristic, self._consistent)
         return constrained(self._kind, run, trip, constraints) if any(constraints) else self._kind.instance(run, trip)
+
+
+def _warn_of_respelt_goals(goals: Sequence[Any], vertices: Sequence[Any]) -> None:
+    """Only the graph knows that `3,4` and `(3, 4)`, or an id and a label, are one vertex."""
+    spellings: dict[Any, Any] = {}
+    for goal, vertex in zip(goals, vertices, strict=True):
+        if not callable(vertex) and repr(first := spellings.setdefault(vertex, goal)) != repr(goal):
+            warn(f"the goal {first!r} is listed twice, the second time as {goal!r}")
+            return

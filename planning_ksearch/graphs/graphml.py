@@ -1,124 +1,169 @@
-"""GraphML, as networkx, igraph, Gephi and yEd write it. Nested graphs are flattened."""
+"""GraphML, as networkx, igraph, Gephi and yEd write it: which attribute weighs the edges, and which names the nodes."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import NoReturn
-from xml.parsers import expat
+import copy
+import functools
+from collections.abc import Iterator
+from typing import Any
 
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.graphs.edge_list import EdgeList, parse_weight, vertex_name
-from planning_ksearch.graphs.edge_table import WEIGHTS, plain
+from planning_ksearch.files.numerals import looks_numeric, own_mark
+from planning_ksearch.graphs.attributes import FILE_ADVICE, WEIGHT_NAMES, missing_weights, unused_weights
+from planning_ksearch.graphs.edge_list import EdgeList, given_name, parse_weight, vertex_name
 from planning_ksearch.graphs.explicit import EdgeColumns
+from planning_ksearch.graphs.graphml_elements import LONGEST_VALUE, Elements, Key
 from planning_ksearch.graphs.weights import rounded
+from planning_ksearch.graphs.xml_feeding import xml_text
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
+
+_LABELS = ("name", "label")
+
+
+class LabelledGraph(EdgeList):
+    """A vertex is given by its id, or else by its label. Paths show labels if the source was given by one."""
+
+    _ids: dict[Any, int]
+    _labelled: dict[str, list[int]]  # the vertices that have each label
+    _showing_labels: LabelledGraph | None = None
+
+    def set_labels(self, labels: list[tuple[int, str]], budget: Budget) -> list[str]:
+        """Returns the warnings. Of several labels of a vertex, the first is shown."""
+        assert isinstance(self.states, dict)
+        self._ids, self._labelled = self.states, {}
+        for state, label in budget.watch(dict.fromkeys(labels)):
+            self._labelled.setdefault(label, []).append(state)
+        shown = list(self._ids)
+        for state, label in budget.watch(reversed(labels)):
+            if self._ids.get(label, state) != state:
+                return [f"{label!r} is the id of one vertex and the name of another; the id counts"]
+            if len(self._labelled[label]) == 1:
+                shown[state] = label
+        view = copy.copy(self)
+        view.names, view.states = shown, {name: state for state, name in enumerate(budget.watch(shown))}
+        self._showing_labels = view
+        return []
+
+    def named_like(self, source: Any) -> LabelledGraph:
+        name = given_name(source)
+        return (self._showing_labels or self) if isinstance(name, str) and name not in self._ids else self
+
+    def vertex(self, given: Any) -> Any:
+        if isinstance(name := given_name(given), str) and self.names is not None:
+            states = [self._ids[name]] if name in self._ids else self._labelled.get(name, [])
+            if len(states) > 1:
+                ids = list(self._ids)
+                some = ", ".join(repr(ids[state]) for state in states[:5])
+                raise OptionError(f"{len(states)} vertices are named {name!r}; give the id of one: {some}")
+            if states:
+                return self.names[states[0]]
+        return super().vertex(given)
 
 
 def read(
-    name: str, text: str, budget: Budget, units: int | None, weight: str | None = None, directed: bool | None = None
+    name: str,
+    data: Iterator[bytes],
+    budget: Budget,
+    units: int | None,
+    weight: str | None = None,
+    directed: bool | None = None,
 ) -> EdgeList:
-    reader = _Reader(name, budget, weight, directed)
-    try:
-        reader.parser.Parse(text, True)
-    except expat.ExpatError as error:
-        raise InputError(f"not valid XML: {expat.ErrorString(error.code)}", name, error.lineno) from None
-    if not reader.columns.states:
+    wanted = WEIGHT_NAMES[0] if weight is None else (weight.casefold(),)
+    elements = Elements(name, xml_text(name, data, budget), {"node": _LABELS, "edge": wanted}, budget)
+    weights, columns = _Weights(name, elements, weight), EdgeColumns(budget)
+    for node in budget.watch(elements.nodes):
+        columns.states.setdefault(node, len(columns.states))
+    for index, edge in enumerate(budget.watch(elements.edges)):
+        value = weights.of(index)
+        columns.add(edge.tail, edge.head, value)
+        if edge.tail != edge.head and (directed is False or not edge.directed):
+            columns.add(edge.head, edge.tail, value)
+    if not columns.states:
         raise InputError("the file has no vertices", name)
-    graph = EdgeList(*reader.columns.finish(units))
-    warnings = [rounded(graph.scale)] if units is None and not graph.scale.exact else []
-    unused = [attribute for attribute in reader.attributes.values() if plain(attribute) in WEIGHTS[1]]
-    if unused and not reader.weight_keys:
-        warnings.append(f"every edge weighs 1; for the attribute {unused[0]!r}, name it with --weight, or weight=")
-    graph.warnings = [f"{name}: {warning}" for warning in warnings]
+    labels, warnings = _labels(elements, columns.states, budget), weights.warnings()
+    graph = (LabelledGraph if labels else EdgeList)(*columns.finish(units))
+    if units is None and not graph.scale.exact:
+        warnings.append(rounded(graph.scale))
+    graph.warnings = located = [f"{name}: {warning}" for warning in warnings]
+    if isinstance(graph, LabelledGraph):
+        located += [f"{name}: {warning}" for warning in graph.set_labels(labels, budget)]
     return graph
 
 
-@dataclass
-class _Edge:
-    tail: str
-    head: str
-    directed: bool
-    line: int
-    weight: str
+def _labels(elements: Elements, states: dict[Any, int], budget: Budget) -> list[tuple[int, str]]:
+    keys = elements.keys("node")
+    return [
+        (states[elements.nodes[index]], vertex_name(" ".join(label.split())))
+        for wanted in _LABELS
+        for key, data in elements.data["node"].items()
+        if keys[key].name.casefold() == wanted
+        for index, label in budget.watch(data.values.items())
+        if 0 < len(label) < LONGEST_VALUE
+    ]
 
 
-class _Reader:
-    def __init__(self, name: str, budget: Budget, weight: str | None, directed: bool | None) -> None:
-        self.columns = EdgeColumns(budget)
-        self.attributes: dict[str, str] = {}  # the names of the edges' attributes, by key
-        self.weight_keys: set[str] = set()
-        self._name, self._budget, self._weight, self._directed = name, budget, weight, directed
-        self._open: list[tuple[str, dict[str, str]]] = []  # the elements that the parser is inside
-        self._text: list[str] = []
-        self._defaults: dict[str, str] = {}
-        self._default_weight, self._seen_graph = "1", False
-        self._edges: list[_Edge] = []
-        self.parser = parser = expat.ParserCreate()
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._text.append
-        parser.EntityDeclHandler = lambda *_: self._fail("entities are not read, since they can swell without bound")
+class _Weights:
+    """The attribute that weighs the edges. It may have several keys: networkx declares one for each type of value."""
 
-    def _start(self, tag: str, fields: dict[str, str]) -> None:
-        self._budget.check()
-        self._text.clear()
-        tag, parent = tag.rpartition(":")[2], self._open[-1][0] if self._open else None
-        if parent is None and tag != "graphml":
-            self._fail(f"this is XML, but not GraphML: it begins with <{tag}>")
-        elif (parent, tag) == ("graphml", "key") and fields.get("for", "all") in ("edge", "all"):
-            key = self._field(tag, fields, "id")
-            self.attributes[key] = fields.get("attr.name", key)
-        elif (parent, tag) == ("graphml", "graph"):
-            self._choose_weight()
-        elif (parent, tag) == ("graph", "node"):
-            self.columns.states.setdefault(vertex_name(self._field(tag, fields, "id")), len(self.columns.states))
-        elif (parent, tag) == ("graph", "edge"):
-            tail, head = (vertex_name(self._field(tag, fields, end)) for end in ("source", "target"))
-            usual = self._open[-1][1].get("edgedefault") != "undirected"
-            directed = fields["directed"] in ("true", "1") if "directed" in fields else usual
-            self._edges.append(_Edge(tail, head, directed, self.parser.CurrentLineNumber, self._default_weight))
-        elif (parent, tag) == ("graph", "hyperedge"):
-            self._fail("an edge must have two ends, and this is a hyperedge")
-        self._open.append((tag, fields))
+    def __init__(self, name: str, elements: Elements, weight: str | None) -> None:
+        self._name, self._edges, self._data = name, elements.edges, elements.data["edge"]
+        self._keys, self._named = elements.keys("edge"), weight is not None
+        self._chosen = self._choose(weight)
+        self._columns = [self._data[key].values for key in self._chosen if key in self._data]
+        self._defaults = [key.default for key in self._chosen.values() if key.default]
+        self._parse = functools.lru_cache(100_000)(_parse)
+        self._missing = self._first_missing = 0
 
-    def _end(self, _: str) -> None:
-        tag, fields = self._open.pop()
-        parent, outer = self._open[-1] if self._open else (None, {})
-        if (parent, tag) == ("key", "default"):
-            self._defaults[outer.get("id", "")] = "".join(self._text).strip()
-        elif (parent, tag) == ("edge", "data") and self._edges and fields.get("key") in self.weight_keys:
-            self._edges[-1].weight = "".join(self._text).strip()
-        elif (parent, tag) == ("graph", "edge"):
-            self._add(self._edges.pop())
-
-    def _choose_weight(self) -> None:
-        if self._seen_graph:
-            self._fail("the file holds several graphs; keep only one")
-        self._seen_graph = True
-        # One attribute may have several keys: networkx declares one for each type of value.
-        for wanted in WEIGHTS[0] if self._weight is None else (self._weight.casefold(),):
-            if keys := [key for key, name in self.attributes.items() if name.casefold() == wanted]:
-                self.weight_keys = set(keys)
-                self._default_weight = next(filter(None, map(self._defaults.get, keys)), "1")
-                return
-        if self._weight is not None:
-            known = ", ".join(dict.fromkeys(self.attributes.values())) or "none"
-            raise OptionError(
-                f"no edge of {self._name} has the attribute {self._weight!r}; the attributes are: {known}"
-            )
-
-    def _add(self, edge: _Edge) -> None:
-        if edge.weight.lower() in ("inf", "infinity"):
-            return
+    def of(self, index: int) -> Number:
+        texts = [column[index] for column in self._columns if index in column] or self._defaults
+        if not texts:
+            self._first_missing = self._first_missing if self._missing else index
+            self._missing += 1
+            return 1
         try:
-            weight = parse_weight(edge.weight, ".")
+            value, *others = set(map(self._parse, texts))
         except ValueError as error:
-            raise InputError(str(error), self._name, edge.line) from None
-        self.columns.add(edge.tail, edge.head, weight)
-        if edge.tail != edge.head and (self._directed is False or not edge.directed):
-            self.columns.add(edge.head, edge.tail, weight)
+            raise InputError(str(error), self._name, self._edges[index].line) from None
+        if others:
+            cause = f"this edge has the weights {' and '.join(texts)}; name the id of one key with --weight, or weight="
+            raise InputError(cause, self._name, self._edges[index].line)
+        return value
 
-    def _field(self, tag: str, fields: dict[str, str], name: str) -> str:
-        return fields.get(name) or self._fail(f"this <{tag}> has no {name}")
+    def warnings(self) -> list[str]:
+        numeric = dict.fromkeys(
+            meaning.name
+            for key, meaning in self._keys.items()
+            if (key in self._data and self._data[key].numeric) or looks_numeric(meaning.default or "")
+        )
+        if not self._chosen:
+            return unused_weights(numeric)
+        warnings, chosen = [], next(iter(self._chosen.values())).name
+        rivals = [name for name in numeric if name != chosen and name.casefold() in WEIGHT_NAMES[0]]
+        if rivals and not self._named:
+            warnings.append(f"{chosen!r} is taken as the weight; for {rivals[0]!r}, {FILE_ADVICE}")
+        if self._missing:
+            edge = self._edges[self._first_missing]
+            example = f"from {edge.tail!r:.60} to {edge.head!r:.60} on line {edge.line}"
+            warnings.append(missing_weights(chosen, self._missing, example))
+        return warnings
 
-    def _fail(self, cause: str) -> NoReturn:
-        raise InputError(cause, self._name, self.parser.CurrentLineNumber)
+    def _choose(self, weight: str | None) -> dict[str, Key]:
+        for wanted in WEIGHT_NAMES[0] if weight is None else (weight,):
+            alike = {key: each for key, each in self._keys.items() if each.name.casefold() == wanted.casefold()}
+            chosen = {key: each for key, each in alike.items() if each.name == wanted} or alike
+            if len(names := sorted({each.name for each in chosen.values()})) > 1:
+                raise InputError(f"cannot tell which of {names} is the weight; {FILE_ADVICE}", self._name)
+            if chosen:
+                return chosen
+        if weight in self._keys:
+            return {weight: self._keys[weight]}
+        if weight is not None and self._edges:
+            known = ", ".join(dict.fromkeys(key.name for key in self._keys.values())) or "none"
+            raise OptionError(f"no edge of {self._name} has the attribute {weight!r}; the attributes are: {known:.500}")
+        return {}
+
+
+def _parse(text: str) -> Number:
+    """XML's decimal mark is the point, but 1,234 may have been written with a decimal comma."""
+    return parse_weight(text, None if "," in text and own_mark(text) is None else ".")

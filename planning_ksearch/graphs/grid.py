@@ -47,6 +47,7 @@ class Grid(Kind):
         if max(self.scale.units, self.diagonal or 0) * (self.width + self.height) >= _core.INFINITY // 4:
             raise OptionError(f"the diagonal cost {diagonal_cost} has too many digits for a map of this size")
         table = bytes(chr(code) in passable for code in range(256))
+        budget.check(2 * self.width * self.height)
         self.open = "".join(rows).encode("ascii").translate(table)
         self.cells = _core.graphs.Grid(self.width, self.open, self.scale.units, self.diagonal, cut_corners, budget)
         self._pivots: _core.graphs.Pivots | None = None

@@ -44,6 +44,10 @@ class Kind(ABC):
     @abstractmethod
     def instance(self, run: Run, trip: Trip) -> GraphInstance: ...
 
+    def named_like(self, source: Any) -> Kind:
+        """Where vertices have several names, this graph with the sort of names that the source is given by."""
+        return self
+
     def default_target(self, source: Any) -> Any:
         raise OptionError("the graph has no target; give one")
 

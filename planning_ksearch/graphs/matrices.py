@@ -57,8 +57,7 @@ def _from_objects(
     for tail, head, given in zip(tails, heads, weights, strict=True):
         if (value := number(given)) is None:
             raise bad_weight(tail, head, given)
-        if value != math.inf:
-            columns.add(tail, head, value)
+        columns.add(tail, head, value)
     arcs, scale, _ = columns.finish(units)
     graph = Explicit(arcs, scale, range(size))
     graph.warnings = [rounded(scale)] if units is None and columns.is_rounded(scale) else []

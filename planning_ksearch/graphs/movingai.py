@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.files.text import blocks, whole_text
+from planning_ksearch.files.text import blocks, lines, whole_text
 from planning_ksearch.graphs.grid import Grid
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.runtime.limits import Budget
@@ -29,40 +29,39 @@ class Scenario:
             raise OptionError(f"the query is for a map of {self.size[0]} by {self.size[1]}, and {self.map} is not one")
 
 
-def read_map(name: str, text: str) -> list[str]:
+def read_map(name: str, text: str, budget: Budget) -> list[str]:
     """The rows of terrain."""
-    lines = [
-        (number, stripped) for number, line in enumerate(text.split("\n"), 1) if (stripped := line.strip(" \t\x1a"))
-    ]
+    filled = ((at, stripped) for at, line in enumerate(lines(text, budget), 1) if (stripped := line.strip(" \t\x1a")))
     size: dict[str, int] = {}
-    for start, (number, line) in enumerate(lines, 1):  # noqa: B007
-        if line.lower() == "map":
+    for number, line in filled:
+        if (words := line[:200].lower()) == "map":
             break
-        if match := re.fullmatch(r"(height|width)\s+0*([1-9][0-9]{0,8})", line.lower()):
+        if match := re.fullmatch(r"(height|width)\s+0*([1-9][0-9]{0,8})", words):
             size[match[1]] = int(match[2])
-        elif line.lower().split()[:1] != ["type"]:
+        elif words.split()[:1] != ["type"]:
             raise InputError("expected `type octile`, `height N`, `width N` or `map`", name, number, excerpt=line)
     else:
         raise InputError("the line `map`, which comes before the terrain, is missing", name)
     if len(size) < 2:
         raise InputError("the height and the width must come before `map`", name, number)
-    rows = lines[start:]
-    for number, row in rows:
+    rows = []
+    for number, row in filled:
         if len(row) != size["width"]:
             raise InputError(f"this row has {len(row)} cells, but the width is {size['width']}", name, number)
         if odd := re.search(r"[^ -~]", row):
             raise InputError(f"{odd[0]!r} is not a kind of terrain", name, number, odd.start() + 1, row)
+        rows.append(row)
     if len(rows) != size["height"]:
         raise InputError(f"the map has {len(rows)} rows, but its height is {size['height']}", name)
-    return [row for _, row in rows]
+    return rows
 
 
 def read_scenarios(name: str, budget: Budget) -> list[Scenario]:
     scenarios, maps = [], dict[str, str]()
-    for number, line in enumerate(whole_text(name, blocks(name, budget), budget).split("\n"), 1):
+    for number, line in enumerate(lines(whole_text(name, blocks(name, budget), budget), budget), 1):
         if not (line := line.strip()) or re.fullmatch(r"(?i)version\s+1(\.0)?", line):
             continue
-        if line.lower().startswith("version"):
+        if line[:200].lower().startswith("version"):
             raise InputError("only version 1 of the scenario format is known", name, number, excerpt=line)
         if len(line) > 4096 or not (match := _SCENARIO.fullmatch(" ".join(line.split()))):
             cause = (

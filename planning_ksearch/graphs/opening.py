@@ -7,12 +7,22 @@ import os
 import re
 from typing import Any
 
-from planning_ksearch.errors import OptionError
+from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import blocks, whole_text
 from planning_ksearch.graphs.kind import Kind
 from planning_ksearch.graphs.weights import given_scale
 from planning_ksearch.runtime.checks import flag
 from planning_ksearch.runtime.limits import Budget
+
+# Formats that are not read, and would pass for edge lists: a name, the suffixes, the opening, and what to do.
+_CONVERT = "convert it to GraphML or an edge list"
+_OTHER_FORMATS = (
+    ("GML", (".gml",), rb"(?m)^[ \t]*graph\s*\[", f"{_CONVERT}, as with networkx's read_gml and write_graphml"),
+    ("TNTP", (".tntp",), rb"(?im)^<(NUMBER OF \w+|END OF METADATA)>", f"{_CONVERT} of source, target and weight"),
+    ("Graphviz DOT", (), rb"(?im)^[ \t]*(strict\s+)?(di)?graph\b[ \t]*(\w+|\"[^\"\n]*\")?\s*\{(?!['}])", _CONVERT),
+    ("Pajek", (), rb"(?im)^\*vertices[ \t]+\d", f"{_CONVERT}, as with networkx's read_pajek and write_graphml"),
+    ("Matrix Market", (), rb"^%%MatrixMarket", "give Graph() the matrix from scipy.io.mmread"),
+)
 
 
 def open_graph(data: Any, options: dict[str, Any], budget: Budget) -> Kind:
@@ -70,16 +80,24 @@ def _open_file(name: str, options: dict[str, Any], units: int | None, budget: Bu
         from planning_ksearch.graphs import grid, movingai
 
         _allow(options, "a map", "moves", "diagonal_cost", "cut_corners", "passable")
-        return grid.Grid(movingai.read_map(name, whole_text(name, data, budget)), budget, **options)
+        return grid.Grid(movingai.read_map(name, whole_text(name, data, budget), budget), budget, **options)
     from planning_ksearch.graphs import edge_list, graphml
 
     is_xml = suffix(name) == ".graphml" or re.match(rb"\s*<(\?xml|!--|!DOCTYPE|graphml)", head)
+    if not is_xml:
+        _refuse_other_formats(name, head)
     _allow(options, "GraphML" if is_xml else "an edge list", "weight", "directed", "resolution")
     if not isinstance(weight := options.get("weight"), str | None):
         raise OptionError(f"for a file, the weight is the name of a column or an attribute, not {weight!r}")
     directed = flag("directed", options["directed"]) if "directed" in options else None
     read = graphml.read if is_xml else edge_list.read
-    return read(name, whole_text(name, data, budget), budget, units, weight, directed)
+    return read(name, data, budget, units, weight, directed)
+
+
+def _refuse_other_formats(name: str, head: bytes) -> None:
+    for title, suffixes, opening, advice in _OTHER_FORMATS:
+        if suffix(name) in suffixes or re.search(opening, head):
+            raise InputError(f"this is a {title} file, a format that is not read; {advice}", name)
 
 
 def _allow(options: dict[str, Any], what: str, *names: str) -> None:
