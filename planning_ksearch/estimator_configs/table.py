@@ -20,7 +20,10 @@ def parse(text: str, file: str, decimal: str | None = None) -> dict[str, Rule]:
     """The rows by action. `decimal` is the decimal mark; without it the table must show which it uses."""
     delimiter, header_line, header = _find_header(text, file)
     body = Table(file, text).rows(delimiter, after=header_line, strict=False)
-    rows = [(line, _cells(row, header, file, line)) for line, row in body if not row[0].startswith("#")]
+    written = [(line, row) for line, row in body if not row[0].startswith("#")]
+    if _lacks_row_number_cell(header, [row for _, row in written]):
+        header.insert(0, "")
+    rows = [(line, _cells(row, header, file, line)) for line, row in written]
     if not rows:
         raise ConfigError("the table has no rows under its header", file, header_line)
     bounds = [cell for _, cells in rows for cell in cells[1:]]
@@ -65,6 +68,13 @@ def _find_header(text: str, file: str) -> tuple[str, int, list[str]]:
                         raise ConfigError(f"unknown column {name!r}; did you mean {bound!r}?", file, number)
             return delimiter, number, header
     raise ConfigError("expected a header row such as action,lower,upper or action,lower or action,cost", file, 1)
+
+
+def _lacks_row_number_cell(header: list[str], rows: list[list[str]]) -> bool:
+    """R's write.table numbers the rows, and gives that column no cell in the header."""
+    # Where a bound comes first, a row with a cell too many may as well hold a decimal comma.
+    first_is_text = header[0] == "action"
+    return first_is_text and all(row[0].isdecimal() for row in rows) and any(len(row) > len(header) for row in rows)
 
 
 def _resembles(name: str, other: str) -> bool:
