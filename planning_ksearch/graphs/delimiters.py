@@ -47,7 +47,7 @@ def as_table(name: str, text: str, weight: str | None, budget: Budget) -> Rewrit
         return Rewritten(text, None, reader.warnings())
     sample = [line[: _LONGEST_EDGE + 1] for line in itertools.chain([first], itertools.islice(edges, _SAMPLE_LINES))]
     if _has_arrows(sample):
-        return Rewritten(_joined(_arrow_rows(table, _names_end_in_numbers(sample)), budget), weight, [])
+        return Rewritten(_joined(_arrow_rows(table, sample), budget), weight, [])
     delimiters = {match and match[1] for match in map(_ODDLY_DELIMITED.fullmatch, sample)}
     if len(delimiters) == 1 and (delimiter := delimiters.pop()):
         text = _joined((line.replace(delimiter, "\t") for line in table.lines()), budget)
@@ -84,15 +84,21 @@ def _names_end_in_numbers(sample: list[str]) -> bool:
     return numbered_tails and not numbered_heads
 
 
-def _arrow_rows(table: Table, names_end_in_numbers: bool) -> Iterator[str]:
-    begun = False
+def _arrow_rows(table: Table, sample: list[str]) -> Iterator[str]:
+    names_end_in_numbers, begun = _names_end_in_numbers(sample), False
+    vertices = {end for line in sample if (cells := _arrow_cells(line)) for end in (cells[0], cells[2])}
+
+    def is_title(line: str) -> bool:
+        words = re.split(r"[\s,;|]+", line.strip())
+        return not _ARROW.search(line) and (len(words) > 3 or vertices.isdisjoint(words[:2]))
+
     for number, line in enumerate(table.lines(), 1):
         if _is_edge(line) and (cells := _arrow_cells(line, names_end_in_numbers)):
             begun = True
             yield _row(cells)
         elif not _is_edge(line) or line[0] in "#%":
             yield line.strip() and f"# {line}"
-        elif begun or _ARROW.search(line[:_LONGEST_EDGE]):
+        elif begun or not is_title(line[:_LONGEST_EDGE]):
             raise table.error("expected an edge such as `a -> b` or `a -> b 3`, as on the other lines", number)
         else:
             yield _row([" ".join(line.split())])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import os
 import re
@@ -76,6 +77,8 @@ def read(
         warnings += [f"{name}:{line}: {note}" for note in _doubts_about_the_weight(layout, cells, next(edges())[1])]
     if twins := _near_twins(budget.watch(columns.states)):
         warnings.append(f"{name}: {twins[0]!r} and {twins[1]!r} are taken as different vertices")
+    if arrowed := next(filter(_holds_arrow, itertools.islice(columns.states, 200)), None):
+        warnings.append(f"{name}: {arrowed!r:.60} is taken as one vertex; write one edge on each line, as `a -> b 3`")
     try:
         graph = EdgeList(*columns.finish(units))
     except InputError as error:
@@ -107,7 +110,7 @@ def _read_edges(
         tail, head = vertex_name(cells[layout.source]), vertex_name(cells[layout.target])
         if not tail or not head:
             raise table.error(f"the {'target' if tail else 'source'} is missing", line)
-        if len(head) > 1 and head not in columns.states and of_arrow(head):
+        if head not in columns.states and of_arrow(head) and head not in "<>":
             raise table.error(f"the arrow {head} stands where the other rows have their target", line)
         try:
             value = 1 if column is None else read_weight(cells[column])
@@ -130,6 +133,10 @@ def _doubts_about_the_weight(layout: Layout, header: list[str], first_row: list[
     if any(plain(header[layout.weight]) in group for group in WEIGHT_NAMES):
         return []
     return [f"the column {header[layout.weight]!r} is taken as the weight"]
+
+
+def _holds_arrow(vertex: str) -> bool:
+    return any(of_arrow(word) for word in vertex[:200].split()[1:-1] if word not in "<>\u2013\u2014")
 
 
 def parse_weight(cell: str, mark: str | None) -> Number:

@@ -40,7 +40,8 @@ def find_row_numbers(table: Table, rows: list[Row], names_the_ends: bool) -> Row
     if _is_matrix(names, body):
         cause = "this is an adjacency matrix, not a list of edges; give Graph() the matrix as a numpy array"
         raise table.error(cause, line)
-    if len(names) == 2 and any(plain(name) in group for name in names for group in WEIGHT_NAMES):
+    # `w` is as often the vertex after `v` as it is a weight.
+    if len(names) == 2 and "w" not in names and any(plain(name) in group for name in names for group in WEIGHT_NAMES):
         return None  # the unnamed column holds the sources
     if names_the_ends or len(set(labels)) == len(labels) or all(label.isdecimal() or not label for label in labels):
         return RowNumbers(columns, rows[0])
@@ -50,7 +51,9 @@ def find_row_numbers(table: Table, rows: list[Row], names_the_ends: bool) -> Row
 def _has_unheaded_numbers(table: Table, rows: list[Row], body: list[list[str]], names_the_ends: bool) -> bool:
     """Whether a header that is one cell short lacks its first cell, as in R, and not its last."""
     header, labels = rows[0][1], [cells[0] for cells in body]
-    if _are_defaults(header) or all(table.line(line).lstrip().startswith('"') for line, _ in rows[:2]):
+    # R quotes both, and pandas leaves a blank in place of the heading.
+    first_characters = "".join(table.line(line)[:1] for line, _ in rows[:2])
+    if _are_defaults(header) or re.fullmatch(r'""| \d', first_characters):
         return len(set(labels)) == len(labels) and all(map(str.isdecimal, labels))
     if len(header) == 2 and looks_numeric(body[0][2]) and not names_the_ends:
         return False  # two unknown words above three columns are more likely a title
