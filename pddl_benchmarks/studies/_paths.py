@@ -8,13 +8,13 @@ from typing import Any
 
 import planning_ksearch as ks
 from pddl_benchmarks.studies import _graphs
-from planning_ksearch.graphs.dimacs import Roads
+from planning_ksearch.graphs.formats.dimacs import DimacsGraph
 
 MEASURES = ("milliseconds", "1,000 expansions", "MiB")
 
 
 def junctions(roads: ks.Graph) -> Sequence[int]:
-    if not isinstance(roads._kind, Roads):
+    if not isinstance(roads._kind, DimacsGraph):
         raise ks.OptionError("--roads must be a DIMACS file")
     return list(roads._kind.states)
 

@@ -27,7 +27,7 @@ from planning_ksearch.search.topk.sampling import SampleRequest
 from planning_ksearch.search.topk.search import ALGORITHMS as TOP_K_ALGORITHMS
 
 if TYPE_CHECKING:
-    from planning_ksearch.graphs.movingai import Scenario
+    from planning_ksearch.graphs.formats.movingai import Scenario
 
 _ONE_TARGET, _MANY_TARGETS = TOP_K_ALGORITHMS[1:], GOALS_ALGORITHMS[1:]
 _QUESTIONS = ("count", "sample", "diverse")
@@ -149,7 +149,7 @@ def _run_many(graph: ks.Graph, args: argparse.Namespace, session: Session) -> in
 
 
 def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
-    from planning_ksearch.graphs.movingai import read_scenarios
+    from planning_ksearch.graphs.formats.movingai import read_scenarios
 
     scenarios, maps = read_scenarios(args.graph, Budget(**session.limits())), dict[str, ks.Graph]()
 

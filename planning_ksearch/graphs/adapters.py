@@ -9,9 +9,9 @@ from typing import Any
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files.numerals import looks_numeric
-from planning_ksearch.graphs.attributes import missing_weights, unused_weights
-from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.weights import bad_weight, rounded
+from planning_ksearch.graphs.explicit import EdgeColumns, ExplicitGraph
+from planning_ksearch.graphs.weight_attributes import missing_weights, unused_weights
+from planning_ksearch.graphs.weights import bad_weight, rounding_warning
 from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.limits import Budget
 
@@ -19,10 +19,10 @@ from planning_ksearch.runtime.limits import Budget
 _Edge = tuple[Any, Any, Hashable, Number]
 _Weigh = Callable[[Any, Any, Any], Any]
 # What a function raises when its argument has another shape than it expects.
-_MISMATCH = (LookupError, TypeError, AttributeError, ValueError, StopIteration, RuntimeError)
+_WRONG_ARGUMENT_ERRORS = (LookupError, TypeError, AttributeError, ValueError, StopIteration, RuntimeError)
 
 
-def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) -> Explicit:
+def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) -> ExplicitGraph:
     """As in networkx, `weight` names an attribute, which is 1 where it is missing, or is a function of an edge."""
     warnings = [] if weight is None or callable(weight) else _check_attribute(graph, weight, budget)
     columns, multi = EdgeColumns(budget), graph.is_multigraph()
@@ -35,10 +35,10 @@ def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) ->
             columns.add(tail, head, value)
             if multi:
                 keys.setdefault((states[tail], states[head]), []).append(key)
-    explicit = Explicit(*columns.finish(units))
+    explicit = ExplicitGraph(*columns.finish(units))
     explicit.keys = keys or None
     if units is None and columns.is_rounded(explicit.scale):
-        warnings.append(rounded(explicit.scale))
+        warnings.append(rounding_warning(explicit.scale))
     explicit.warnings = warnings
     return explicit
 
@@ -97,35 +97,35 @@ def _by_either_convention(graph: Any, weight: _Weigh, budget: Budget) -> Iterabl
     """
     try:
         edges = list(budget.watch(_one_by_one(graph, weight)))
-    except _MISMATCH:
-        if bundled := _by_bundles(graph, weight, budget):
+    except _WRONG_ARGUMENT_ERRORS:
+        if bundled := _by_parallel_edges(graph, weight, budget):
             return bundled
         raise
-    return edges if len({value for *_, value in edges}) > 1 else _by_bundles(graph, weight, budget) or edges
+    return edges if len({value for *_, value in edges}) > 1 else _by_parallel_edges(graph, weight, budget) or edges
 
 
-def _by_bundles(graph: Any, weight: _Weigh, budget: Budget) -> list[_Edge] | None:
+def _by_parallel_edges(graph: Any, weight: _Weigh, budget: Budget) -> list[_Edge] | None:
     """None if the function fails, or never looks at an edge."""
     edges, opened = list[_Edge](), False
     for tail, neighbours in budget.watch(graph.adjacency()):
         for head, between in neighbours.items():
             try:
-                whole = _weigh(weight, tail, head, bundle := _Bundle(between))
-            except _MISMATCH:
+                whole = _weigh(weight, tail, head, bundle := _ParallelEdges(between))
+            except _WRONG_ARGUMENT_ERRORS:
                 if opened:
                     raise  # it has worked in this way, so the fault lies with this edge
                 return None
             opened |= bundle.opened
             # Parallel edges stay apart if the function picks the lightest. Otherwise they are one edge, as in networkx.
             each = {next(iter(between)): whole}
-            with suppress(*_MISMATCH):
+            with suppress(*_WRONG_ARGUMENT_ERRORS):
                 apart = {key: _weigh(weight, tail, head, {key: attributes}) for key, attributes in between.items()}
                 each = apart if min(apart.values()) == whole else each
             edges += [(tail, head, key, value) for key, value in each.items()]
     return edges if opened else None
 
 
-class _Bundle(Mapping[Hashable, Any]):
+class _ParallelEdges(Mapping[Hashable, Any]):
     """The attributes of parallel edges by key, which notes whether any were taken."""
 
     def __init__(self, edges: Mapping[Hashable, Any]) -> None:

@@ -12,8 +12,8 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
-from planning_ksearch.graphs.patterns import read_places
+from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
+from planning_ksearch.graphs.step_filters import read_step_filters
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.runtime.checks import Number
@@ -21,7 +21,7 @@ from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
 
-class Explicit(Kind):
+class ExplicitGraph(GraphKind):
     """`states` maps names to indices, in the order of the indices. A range stands for vertices that are their index."""
 
     def __init__(self, arcs: _core.graphs.Digraph, scale: Scale, states: dict[Any, int] | range) -> None:
@@ -30,7 +30,7 @@ class Explicit(Kind):
         # For a multigraph, the keys of the arcs between two indices.
         self.keys: Mapping[tuple[int, int], Sequence[Hashable]] | None = None
         self._reversed_arcs: _core.graphs.Digraph | None = None
-        self._mirror: Explicit | None = None
+        self._reverse_graph: ExplicitGraph | None = None
 
     def vertex(self, given: Any) -> Any:
         if isinstance(self.states, range):
@@ -51,8 +51,8 @@ class Explicit(Kind):
         close = difflib.get_close_matches(given[:100], names, 1) if isinstance(given, str) else []
         return f"; did you mean {close[0]!r}?" if close else ""
 
-    def instance(self, run: Run, trip: Trip) -> GraphInstance:
-        return ExplicitInstance(self, run, trip)
+    def instance(self, run: Run, query: Query) -> GraphInstance:
+        return ExplicitInstance(self, run, query)
 
     def arc(self, label: int) -> tuple[Hashable, int]:
         tail, head, rank, units = self.arcs.arc(label)
@@ -63,13 +63,13 @@ class Explicit(Kind):
             self._reversed_arcs = self.arcs.reversed(budget)
         return self._reversed_arcs
 
-    def mirror(self, budget: Budget) -> Explicit:
-        if self._mirror is None:
-            mirror = copy.copy(self)
-            mirror.arcs, mirror._reversed_arcs = self.reversed_arcs(budget), self.arcs
-            mirror.keys = self.keys and {(head, tail): keys for (tail, head), keys in self.keys.items()}
-            self._mirror = mirror
-        return self._mirror
+    def reverse_graph(self, budget: Budget) -> ExplicitGraph:
+        if self._reverse_graph is None:
+            reverse_graph = copy.copy(self)
+            reverse_graph.arcs, reverse_graph._reversed_arcs = self.reversed_arcs(budget), self.arcs
+            reverse_graph.keys = self.keys and {(head, tail): keys for (tail, head), keys in self.keys.items()}
+            self._reverse_graph = reverse_graph
+        return self._reverse_graph
 
 
 class EdgeColumns:
@@ -113,12 +113,12 @@ class EdgeColumns:
 class ExplicitInstance(GraphInstance):
     long_paths = True
 
-    def __init__(self, graph: Explicit, run: Run, trip: Trip) -> None:
+    def __init__(self, graph: ExplicitGraph, run: Run, query: Query) -> None:
         self._graph, self._vertices = graph, _core.graphs.Vertices(0)
         self._distance: _core.Heuristic | None = None
         self._state: Callable[[Any], int] = int if graph.names is None else graph.states.__getitem__
         vertex: Callable[[int], Any] = int if graph.names is None else graph.names.__getitem__
-        super().__init__(run, trip, _core.graphs.DigraphSpace(graph.arcs), graph.scale, self._state, vertex)
+        super().__init__(run, query, _core.graphs.DigraphSpace(graph.arcs), graph.scale, self._state, vertex)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
         return _Routes(self._graph, batch, self.source, self._vertices)
@@ -135,22 +135,22 @@ class ExplicitInstance(GraphInstance):
         return self._graph.arc(label)
 
     def labels(self, pattern: Any) -> Sequence[int]:
-        [place] = read_places(self._graph, pattern)
-        if len(place) == 1:
-            return self._graph.arcs.arcs_into(self._state(place[0]))
-        labels = self.edges_between(place, self._state(place[0]), self._state(place[1]))
-        return [labels[place[2]]] if place[2:] else list(labels.values())
+        [step] = read_step_filters(self._graph, pattern)
+        if len(step) == 1:
+            return self._graph.arcs.arcs_into(self._state(step[0]))
+        labels = self.edges_between(step, self._state(step[0]), self._state(step[1]))
+        return [labels[step[2]]] if step[2:] else list(labels.values())
 
     def fingerprint(self) -> str:
         return digest(self._graph.names, self._graph.keys, self.scale.units, self._graph.arcs.checksum())
 
-    def mirrored(self, trip: Trip) -> GraphInstance:
-        return ExplicitInstance(self._graph.mirror(self.run.budget), self.run, trip)
+    def on_reverse_graph(self, query: Query) -> GraphInstance:
+        return ExplicitInstance(self._graph.reverse_graph(self.run.budget), self.run, query)
 
 
 @dataclass(slots=True)
 class _Routes:
-    graph: Explicit
+    graph: ExplicitGraph
     batch: _core.PathBatch
     source: int
     shared: _core.graphs.Vertices

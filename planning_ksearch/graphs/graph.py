@@ -10,7 +10,7 @@ from typing import Any
 
 from planning_ksearch.errors import LimitReached, OptionError, warn
 from planning_ksearch.graphs.constrained import constrained
-from planning_ksearch.graphs.kind import Trip
+from planning_ksearch.graphs.kind import Query
 from planning_ksearch.graphs.opening import open_graph
 from planning_ksearch.model.path import Path
 from planning_ksearch.model.patterns import UNCONSTRAINED, Constraints
@@ -63,12 +63,12 @@ class Graph(Problem[Path]):
             warn(warning)
         self._name = repr(os.fspath(data)) if isinstance(data, str | os.PathLike) else type(data).__name__
         self._heuristic, self._consistent = heuristic, bool(consistent)
-        self._aim(source, target)
+        self._set_ends(source, target)
 
     def between(self, source: Any, target: Any = None) -> Graph:
         """The same graph with another source and target. Nothing is read or copied again."""
         other = copy.copy(self)
-        other._aim(source, target)
+        other._set_ends(source, target)
         return other
 
     @property
@@ -79,7 +79,7 @@ class Graph(Problem[Path]):
     def __repr__(self) -> str:
         return f"<Graph of {self._name} from {self._source!r} to {self._target!r}>"
 
-    def _aim(self, source: Any, target: Any) -> None:
+    def _set_ends(self, source: Any, target: Any) -> None:
         if callable(source):
             raise OptionError("the source must be a vertex, not a function")
         self._kind = self._opened.named_like(source)
@@ -105,8 +105,8 @@ class Graph(Problem[Path]):
         else:
             targets = [self._kind.default_target(self._source) if self._target is None else self._target]
         run.charge("read", self._read_seconds)
-        trip = Trip(self._source, targets, self._heuristic, self._consistent)
-        return constrained(self._kind, run, trip, constraints) if any(constraints) else self._kind.instance(run, trip)
+        query = Query(self._source, targets, self._heuristic, self._consistent)
+        return constrained(self._kind, run, query, constraints) if any(constraints) else self._kind.instance(run, query)
 
 
 def _warn_of_respelt_goals(goals: Sequence[Any], vertices: Sequence[Any]) -> None:

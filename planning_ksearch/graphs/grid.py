@@ -12,7 +12,7 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
+from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.runtime.checks import Number, exact, number
@@ -25,7 +25,7 @@ _STRAIGHT, _DIAGONAL = 38_613_965, 54_608_393
 _PIVOTS = 8
 
 
-class Grid(Kind):
+class Grid(GraphKind):
     def __init__(
         self,
         rows: Sequence[str],
@@ -43,7 +43,7 @@ class Grid(Kind):
             raise OptionError(f"the passable terrain is a string such as '.GS', not {passable!r}")
         self.rows, self.width, self.height = rows, len(rows[0]), len(rows)
         self.diagonal: int | None
-        self.scale, self.diagonal = (Scale(), None) if moves == 4 else _price(diagonal_cost)
+        self.scale, self.diagonal = (Scale(), None) if moves == 4 else _scale_and_diagonal_cost(diagonal_cost)
         if max(self.scale.units, self.diagonal or 0) * (self.width + self.height) >= _core.INFINITY // 4:
             raise OptionError(f"the diagonal cost {diagonal_cost} has too many digits for a map of this size")
         table = bytes(chr(code) in passable for code in range(256))
@@ -69,8 +69,8 @@ class Grid(Kind):
     def text(self, vertex: tuple[int, int]) -> str:
         return f"{vertex[0]},{vertex[1]}"
 
-    def instance(self, run: Run, trip: Trip) -> GraphInstance:
-        return _Instance(self, run, trip)
+    def instance(self, run: Run, query: Query) -> GraphInstance:
+        return _Instance(self, run, query)
 
     def state(self, vertex: tuple[int, int]) -> int:
         return vertex[1] * self.width + vertex[0]
@@ -88,7 +88,7 @@ class Grid(Kind):
         return pivots
 
 
-def _price(diagonal_cost: Number | str | None) -> tuple[Scale, int]:
+def _scale_and_diagonal_cost(diagonal_cost: Number | str | None) -> tuple[Scale, int]:
     if diagonal_cost is None:
         return Scale(_STRAIGHT, exact=False, floats=True), _DIAGONAL
     cost = exact("the diagonal cost", diagonal_cost, 0)
@@ -101,9 +101,9 @@ def _price(diagonal_cost: Number | str | None) -> tuple[Scale, int]:
 class _Instance(GraphInstance):
     heuristic_names = ("manhattan", "octile", "differential")
 
-    def __init__(self, grid: Grid, run: Run, trip: Trip) -> None:
+    def __init__(self, grid: Grid, run: Run, query: Query) -> None:
         self._grid, self._vertices = grid, _core.graphs.Vertices(grid.width)
-        super().__init__(run, trip, _core.graphs.GridSpace(grid.cells), grid.scale, grid.state, grid.cell)
+        super().__init__(run, query, _core.graphs.GridSpace(grid.cells), grid.scale, grid.state, grid.cell)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
         return _Routes(partial(self._vertices.cells, _core.graphs.GridPaths(batch), self.source, self._grid.cells))
@@ -115,8 +115,8 @@ class _Instance(GraphInstance):
     def fingerprint(self) -> str:
         return digest(self._grid.width, self._grid.open, self.scale.units, self._grid.diagonal)
 
-    def mirrored(self, trip: Trip) -> GraphInstance:
-        return _Instance(self._grid, self.run, trip)
+    def on_reverse_graph(self, query: Query) -> GraphInstance:
+        return _Instance(self._grid, self.run, query)
 
     def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
         grid = self._grid

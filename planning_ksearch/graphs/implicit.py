@@ -10,8 +10,8 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError, warn
-from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip
-from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight, rounded
+from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query
+from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight, rounding_warning
 from planning_ksearch.model.path import Listed, Routes
 from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.limits import Budget
@@ -20,8 +20,8 @@ from planning_ksearch.runtime.run import Run
 Successors = Callable[[Any], Iterable[tuple[Any, Any]] | Mapping[Any, Any]]
 
 
-class Implicit(Kind):
-    unlisted = True
+class ImplicitGraph(GraphKind):
+    accepts_any_vertex = True
 
     def __init__(self, successors: Successors, units: int | None) -> None:
         self.successors = successors
@@ -35,14 +35,14 @@ class Implicit(Kind):
             raise OptionError(f"a vertex must be hashable, and {given!r} is not") from None
         return given
 
-    def instance(self, run: Run, trip: Trip) -> GraphInstance:
-        return _Instance(self, run, trip)
+    def instance(self, run: Run, query: Query) -> GraphInstance:
+        return _Instance(self, run, query)
 
 
 class _Explored:
     """The part of the graph that one search has seen."""
 
-    def __init__(self, graph: Implicit, budget: Budget) -> None:
+    def __init__(self, graph: ImplicitGraph, budget: Budget) -> None:
         self.vertices: list[Any] = []
         self.keys, self.costs = array("I"), array("q")  # by label
         self.floats, self._may_warn = False, not graph.resolution_given
@@ -78,7 +78,7 @@ class _Explored:
             self.floats |= isinstance(weight, float)
             if self._may_warn and weight < 0.001 and scale.distorts(weight):
                 self._may_warn = False
-                warn(f"{rounded(scale)}. Give a finer resolution")
+                warn(f"{rounding_warning(scale)}. Give a finer resolution")
             heads.append(head)
             costs.append(scale.weight(weight))
             self.keys.append(key)
@@ -87,13 +87,13 @@ class _Explored:
 
 
 class _Instance(GraphInstance):
-    def __init__(self, graph: Implicit, run: Run, trip: Trip) -> None:
+    def __init__(self, graph: ImplicitGraph, run: Run, query: Query) -> None:
         self._explored = explored = _Explored(graph, run.budget)
-        for vertex in (trip.source, *trip.targets):
+        for vertex in (query.source, *query.targets):
             if not callable(vertex):
                 explored.state(vertex)
         space = _core.graphs.CallbackSpace(explored.expand, len(explored.vertices))
-        super().__init__(run, trip, space, graph.scale, explored.state, explored.vertices.__getitem__)
+        super().__init__(run, query, space, graph.scale, explored.state, explored.vertices.__getitem__)
         self._float_scale = replace(graph.scale, floats=True)
 
     def routes(self, batch: _core.PathBatch) -> Routes:

@@ -21,7 +21,7 @@ from planning_ksearch.runtime.run import Run
 
 
 @dataclass(frozen=True)
-class Trip:
+class Query:
     """What a search is asked. A target is a vertex or a test. `heuristic` takes a vertex and a target."""
 
     source: Any
@@ -30,21 +30,21 @@ class Trip:
     consistent: bool = False
 
 
-class Kind(ABC):
+class GraphKind(ABC):
     """A graph without source or target. It never changes, except to keep tables that any search may use."""
 
     warnings: Sequence[str] = ()
     # Whether any value may turn out to be a vertex.
-    unlisted = False
+    accepts_any_vertex = False
 
     @abstractmethod
     def vertex(self, given: Any) -> Any:
         """The vertex that a user names, or OptionError."""
 
     @abstractmethod
-    def instance(self, run: Run, trip: Trip) -> GraphInstance: ...
+    def instance(self, run: Run, query: Query) -> GraphInstance: ...
 
-    def named_like(self, source: Any) -> Kind:
+    def named_like(self, source: Any) -> GraphKind:
         """Where vertices have several names, this graph with the sort of names that the source is given by."""
         return self
 
@@ -70,19 +70,19 @@ class GraphInstance(Estimable[Path]):
     def __init__(
         self,
         run: Run,
-        trip: Trip,
+        query: Query,
         space: _core.graphs.GraphSpace,
         scale: Scale,
         state: Callable[[Any], int],
         vertex: Callable[[int], Any],
     ) -> None:
         """`state` and `vertex` translate. The space will hold `vertex`, which therefore must not hold the space."""
-        self.run, self.trip, self.space, self.scale, self.vertex = run, trip, space, scale, vertex
+        self.run, self.query, self.space, self.scale, self.vertex = run, query, space, scale, vertex
         self.cost_scale = scale.units
-        self.source = state(trip.source)
-        self.targets = [None if callable(target) else state(target) for target in trip.targets]
+        self.source = state(query.source)
+        self.targets = [None if callable(target) else state(target) for target in query.targets]
         self._backwards = False
-        space.aim(self.source, self.targets, lambda at, goal: bool(trip.targets[goal](vertex(at))))
+        space.aim(self.source, self.targets, lambda at, goal: bool(query.targets[goal](vertex(at))))
 
     @abstractmethod
     def routes(self, batch: _core.PathBatch) -> Routes: ...
@@ -95,8 +95,8 @@ class GraphInstance(Estimable[Path]):
         """One of `heuristic_names`, or `auto`."""
         return _core.ZeroHeuristic()
 
-    def mirrored(self, trip: Trip) -> GraphInstance:
-        """An instance for the trip on the graph with every edge turned round."""
+    def on_reverse_graph(self, query: Query) -> GraphInstance:
+        """An instance for the query on the graph with every edge turned round."""
         raise OptionError("eppstein needs an explicit graph, which it can search backwards; use kstar")
 
     def results(self, batch: _core.PathBatch) -> list[Path]:
@@ -106,14 +106,14 @@ class GraphInstance(Estimable[Path]):
         return list(map(Path, map(costs.__getitem__, units), itertools.repeat(routes), itertools.count()))
 
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
-        own, target = self.trip.heuristic, self.targets[goal]
+        own, target = self.query.heuristic, self.targets[goal]
         if callable(choice):
             return self._callback(choice, consistent=False)
         if choice not in (names := ("auto", "blind", *self.heuristic_names)):
             raise OptionError(f"unknown heuristic {choice!r} for this graph; choose from {', '.join(names)}")
         if choice == "auto" and own is not None:
-            given = self.trip.targets[goal]
-            return self._callback(lambda vertex: own(vertex, given), self.trip.consistent)
+            given = self.query.targets[goal]
+            return self._callback(lambda vertex: own(vertex, given), self.query.consistent)
         if choice == "blind" or (choice == "auto" and target is None):
             return _core.ZeroHeuristic()
         if target is None:
@@ -130,11 +130,13 @@ class GraphInstance(Estimable[Path]):
             raise OptionError(f"the graph has no edge from {edge[0]!r} to {edge[1]!r}{which}{advice}")
         return labels
 
-    def reversed(self, stops: Sequence[Any] = ()) -> GraphInstance:
-        """`stops` are the last targets, which no search aims at. They stay."""
-        if self.targets[0] is None or len(self.targets) != 1 + len(stops):
+    def reversed(self, waypoints: Sequence[Any] = ()) -> GraphInstance:
+        """`waypoints` are the last targets, which no search aims at. They stay."""
+        if self.targets[0] is None or len(self.targets) != 1 + len(waypoints):
             raise OptionError("eppstein searches backwards from the target, which must be one vertex; use kstar")
-        instance = self.mirrored(replace(self.trip, source=self.trip.targets[0], targets=[self.trip.source, *stops]))
+        instance = self.on_reverse_graph(
+            replace(self.query, source=self.query.targets[0], targets=[self.query.source, *waypoints])
+        )
         instance._backwards = True
         return instance
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError
-from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, rounded, too_heavy
+from planning_ksearch.graphs.explicit import EdgeColumns, ExplicitGraph
+from planning_ksearch.graphs.weights import Scale, bad_weight, float_scale, rounding_warning, too_heavy
 from planning_ksearch.runtime.checks import number
 from planning_ksearch.runtime.limits import Budget
 
 
-def from_sparse(matrix: Any, units: int | None, budget: Budget) -> Explicit:
+def from_sparse(matrix: Any, units: int | None, budget: Budget) -> ExplicitGraph:
     """As in scipy.sparse.csgraph, every stored entry is an edge from its row to its column, even if it is 0."""
     _check(matrix, "biuf")
     rows = matrix.tocsr()
@@ -24,7 +24,7 @@ def from_sparse(matrix: Any, units: int | None, budget: Budget) -> Explicit:
     return _from_rows(rows.indptr, rows.indices[: rows.nnz], rows.data[: rows.nnz], units, budget)
 
 
-def from_dense(matrix: Any, units: int | None, budget: Budget) -> Explicit:
+def from_dense(matrix: Any, units: int | None, budget: Budget) -> ExplicitGraph:
     """As in scipy.sparse.csgraph, 0 is no edge. In a masked array it is one, and the masked entries are none."""
     _check(matrix, "biufO")
     entries, masked = np.asarray(matrix), np.ma.isMaskedArray(matrix)
@@ -51,7 +51,7 @@ def _check(matrix: Any, kinds: str) -> None:
 
 def _from_objects(
     size: int, tails: list[int], heads: list[int], weights: Any, units: int | None, budget: Budget
-) -> Explicit:
+) -> ExplicitGraph:
     columns = EdgeColumns(budget)
     columns.states.update(zip(range(size), range(size), strict=True))
     for tail, head, given in zip(tails, heads, weights, strict=True):
@@ -59,12 +59,12 @@ def _from_objects(
             raise bad_weight(tail, head, given)
         columns.add(tail, head, value)
     arcs, scale, _ = columns.finish(units)
-    graph = Explicit(arcs, scale, range(size))
-    graph.warnings = [rounded(scale)] if units is None and columns.is_rounded(scale) else []
+    graph = ExplicitGraph(arcs, scale, range(size))
+    graph.warnings = [rounding_warning(scale)] if units is None and columns.is_rounded(scale) else []
     return graph
 
 
-def _from_rows(first: Any, heads: Any, weights: Any, units: int | None, budget: Budget) -> Explicit:
+def _from_rows(first: Any, heads: Any, weights: Any, units: int | None, budget: Budget) -> ExplicitGraph:
     size = len(first) - 1
     if max(size, len(weights)) >= 2**31:
         raise MemoryError
@@ -91,8 +91,10 @@ def _from_rows(first: Any, heads: Any, weights: Any, units: int | None, budget: 
         scale = float_scale(heaviest, float(weights.sum()), has_places) if floats else Scale()
     scale.weight(heaviest)
     first, heads = (np.ascontiguousarray(column, np.int32).view(np.uint32) for column in (first, heads))
-    graph = Explicit(_core.graphs.Digraph.from_rows(first, heads, weights, scale.units, budget), scale, range(size))
+    graph = ExplicitGraph(
+        _core.graphs.Digraph.from_rows(first, heads, weights, scale.units, budget), scale, range(size)
+    )
     # Only weights of under a million units can change by a millionth.
     if units is None and not scale.exact and scale.distorts(weights[weights < 1e6 / scale.units]).any():
-        graph.warnings = [rounded(scale)]
+        graph.warnings = [rounding_warning(scale)]
     return graph

@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.kind import GraphInstance, Kind, Trip, digest
+from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
 from planning_ksearch.graphs.weights import Scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.model.problem import HeuristicChoice
@@ -22,7 +22,7 @@ from planning_ksearch.runtime.run import Run
 Permutation = tuple[int, ...]
 
 
-class Puzzle(Kind):
+class Puzzle(GraphKind):
     lowest: ClassVar[int]
 
     def __init__(self, costs: str = "unit") -> None:
@@ -59,8 +59,8 @@ class Puzzle(Kind):
 class Pancake(Puzzle):
     lowest = 1
 
-    def instance(self, run: Run, trip: Trip) -> GraphInstance:
-        return _PancakeInstance(self, run, trip, _core.graphs.Pancakes(len(trip.source), self.heavy))
+    def instance(self, run: Run, query: Query) -> GraphInstance:
+        return _PancakeInstance(self, run, query, _core.graphs.Pancakes(len(query.source), self.heavy))
 
     @staticmethod
     def move(position: Permutation, piece: int) -> Permutation:
@@ -77,8 +77,8 @@ class Tiles(Puzzle):
             raise OptionError(f"a board is square, with 4, 9, 16, ... places, but this one has {len(pieces)}")
         return pieces
 
-    def instance(self, run: Run, trip: Trip) -> GraphInstance:
-        return _TilesInstance(self, run, trip, _core.graphs.Tiles(math.isqrt(len(trip.source)), self.heavy))
+    def instance(self, run: Run, query: Query) -> GraphInstance:
+        return _TilesInstance(self, run, query, _core.graphs.Tiles(math.isqrt(len(query.source)), self.heavy))
 
     @staticmethod
     def move(position: Permutation, piece: int) -> Permutation:
@@ -96,16 +96,16 @@ def _parity(board: Permutation) -> int:
 class _Instance(GraphInstance):
     space: _core.graphs.PuzzleSpace
 
-    def __init__(self, puzzle: Puzzle, run: Run, trip: Trip, space: _core.graphs.PuzzleSpace) -> None:
-        for target in trip.targets:
-            if not callable(target) and len(target) != len(trip.source):
-                raise OptionError(f"the source has {len(trip.source)} pieces, but a target has {len(target)}")
+    def __init__(self, puzzle: Puzzle, run: Run, query: Query, space: _core.graphs.PuzzleSpace) -> None:
+        for target in query.targets:
+            if not callable(target) and len(target) != len(query.source):
+                raise OptionError(f"the source has {len(query.source)} pieces, but a target has {len(target)}")
         self._puzzle = puzzle
         pieces = weakref.proxy(space)
-        super().__init__(run, trip, space, Scale(), space.intern, lambda state: tuple(pieces.pieces(state)))
+        super().__init__(run, query, space, Scale(), space.intern, lambda state: tuple(pieces.pieces(state)))
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(self._puzzle, batch, self.trip.source)
+        return _Routes(self._puzzle, batch, self.query.source)
 
     def arc(self, label: int) -> tuple[int, int]:
         return 0, label if self._puzzle.heavy else 1
@@ -125,8 +125,8 @@ class _TilesInstance(_Instance):
     heuristic_names = ("manhattan",)
 
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
-        heuristic, target = super().heuristic(choice, goal), self.trip.targets[goal]
-        solvable = callable(target) or _parity(target) == _parity(self.trip.source)
+        heuristic, target = super().heuristic(choice, goal), self.query.targets[goal]
+        solvable = callable(target) or _parity(target) == _parity(self.query.source)
         return heuristic if solvable else _core.graphs.Hopeless()
 
     def named_heuristic(self, name: str, target: int) -> _core.Heuristic:

@@ -63,7 +63,7 @@ def bad_weight(tail: object, head: object, weight: object) -> InputError:
     return InputError(f"the edge from {tail!r} to {head!r} weighs {weight!r}; a weight must be a number of at least 0")
 
 
-def rounded(scale: Scale) -> str:
+def rounding_warning(scale: Scale) -> str:
     return f"the weights have too many digits, and are rounded to {1 / scale.units:g}; paths may tie or change places"
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.grid import Grid
-from planning_ksearch.graphs.kind import Kind
+from planning_ksearch.graphs.kind import GraphKind
 from planning_ksearch.model.path import Path
 from planning_ksearch.output import plots
 from planning_ksearch.output.json import counted
@@ -23,7 +23,7 @@ _WIDEST, _TALLEST = 8.3, 6.8  # inches
 class Drawing:
     """The best path to each target as a line, and the other steps coloured by how many paths take them."""
 
-    def __init__(self, kind: Kind, file: str) -> None:
+    def __init__(self, kind: GraphKind, file: str) -> None:
         if not isinstance(kind, Grid):
             raise OptionError("--plot draws on a map, and this graph is not one")
         plots.check("--plot", file)

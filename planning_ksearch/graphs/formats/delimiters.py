@@ -10,8 +10,8 @@ from typing import NamedTuple
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files.tables import Table
 from planning_ksearch.files.text import join
-from planning_ksearch.graphs.attributes import missing_weights, unused_weights
-from planning_ksearch.graphs.directions import ARROW
+from planning_ksearch.graphs.formats.directions import ARROW
+from planning_ksearch.graphs.weight_attributes import missing_weights, unused_weights
 from planning_ksearch.runtime.limits import Budget
 
 _WITH_ATTRIBUTES = re.compile(r"([^{]+?)(\{(?:'.*)?\})\s*")

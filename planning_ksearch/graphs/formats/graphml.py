@@ -9,12 +9,12 @@ from typing import Any
 
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.numerals import looks_numeric, own_mark
-from planning_ksearch.graphs.attributes import FILE_ADVICE, WEIGHT_NAMES, missing_weights, unused_weights
-from planning_ksearch.graphs.edge_list import EdgeList, given_name, parse_weight, vertex_name
 from planning_ksearch.graphs.explicit import EdgeColumns
-from planning_ksearch.graphs.graphml_elements import LONGEST_VALUE, Elements, Key
-from planning_ksearch.graphs.weights import rounded
-from planning_ksearch.graphs.xml_feeding import xml_text
+from planning_ksearch.graphs.formats.edge_list import EdgeList, given_name, parse_weight, vertex_name
+from planning_ksearch.graphs.formats.graphml_elements import LONGEST_VALUE, Elements, Key
+from planning_ksearch.graphs.formats.xml_parsing import xml_text
+from planning_ksearch.graphs.weight_attributes import FILE_ADVICE, WEIGHT_NAMES, missing_weights, unused_weights
+from planning_ksearch.graphs.weights import rounding_warning
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
@@ -84,7 +84,7 @@ def read(
     labels, warnings = _labels(elements, columns.states, budget), weights.warnings()
     graph = (LabelledGraph if labels else EdgeList)(*columns.finish(units))
     if units is None and not graph.scale.exact:
-        warnings.append(rounded(graph.scale))
+        warnings.append(rounding_warning(graph.scale))
     graph.warnings = located = [f"{name}: {warning}" for warning in warnings]
     if isinstance(graph, LabelledGraph):
         located += [f"{name}: {warning}" for warning in graph.set_labels(labels, budget)]

@@ -9,9 +9,9 @@ from xml.parsers import expat
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.files.numerals import looks_numeric
-from planning_ksearch.graphs.directions import is_directed
-from planning_ksearch.graphs.edge_list import vertex_name
-from planning_ksearch.graphs.xml_feeding import feed
+from planning_ksearch.graphs.formats.directions import is_directed
+from planning_ksearch.graphs.formats.edge_list import vertex_name
+from planning_ksearch.graphs.formats.xml_parsing import feed
 from planning_ksearch.runtime.limits import Budget
 
 # No weight or name is longer, so no more of a text is kept.

@@ -11,19 +11,19 @@ from dataclasses import dataclass, replace
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.numerals import looks_numeric
 from planning_ksearch.files.tables import Row, Table
-from planning_ksearch.graphs.attributes import FILE_ADVICE, IDENTIFIER_NAMES, WEIGHT_NAMES, plain
-from planning_ksearch.graphs.directions import Direction, is_directed, of_arrow
-from planning_ksearch.graphs.row_numbers import RowNumbers, counts_rows, find_row_numbers
+from planning_ksearch.graphs.formats.directions import Direction, is_directed, of_arrow
+from planning_ksearch.graphs.formats.row_numbers import RowNumbers, counts_rows, find_row_numbers
+from planning_ksearch.graphs.weight_attributes import FILE_ADVICE, IDENTIFIER_NAMES, WEIGHT_NAMES, normalised_heading
 from planning_ksearch.runtime.limits import Budget
 
-_ENDS = (
+_SOURCE_AND_TARGET_NAMES = (
     *("source target", "source destination", "source dest", "source sink", "from to", "src dst", "src dest", "src tgt"),
     *("origin destination", "origin dest", "start end", "tail head", "u v", "node1 node2", "vertex1 vertex2"),
     *("fromnode tonode", "fromnodeid tonodeid", "fromid toid", "sourceid targetid", "startnode endnode"),
 )
 _NEVER_WEIGHTS = (*IDENTIFIER_NAMES, "name", "label", "unnamed0")
 # Words that make a comment a sentence, and not a header.
-_PROSE = ("", "and", "are", "as", "by", "for", "in", "is", "of", "per", "the", "with")
+_SENTENCE_WORDS = ("", "and", "are", "as", "by", "for", "in", "is", "of", "per", "the", "with")
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 2**18
 
 
@@ -121,7 +121,7 @@ class EdgeTable(Table):
         if width > 3:
             raise self._too_wide(width, line)
         if width < 3:
-            if any(plain(cell) in WEIGHT_NAMES[0] for cell in first) and not self._is_vertex(first, line):
+            if any(normalised_heading(cell) in WEIGHT_NAMES[0] for cell in first) and not self._is_vertex(first, line):
                 raise self.error("the header must name a source and a target beside the weight", line)
             return Layout(2), title
         # A first row whose weight is merely mistyped or unknown must not pass for a header.
@@ -145,7 +145,7 @@ class EdgeTable(Table):
         elif len(cells) > skipped + 3:
             raise self._too_wide(len(cells) - skipped, line)
         elif len(cells) == skipped + 3:
-            known = (at for at, cell in enumerate(cells) if plain(cell) in WEIGHT_NAMES[0])
+            known = (at for at, cell in enumerate(cells) if normalised_heading(cell) in WEIGHT_NAMES[0])
             column = next(known, skipped + 2)
         source, target, *_ = (at for at in range(skipped, len(cells)) if at != column)
         return Layout(len(cells), source, target, column, header, guessed_row_numbers=guessed)
@@ -153,7 +153,9 @@ class EdgeTable(Table):
     def _arrow_layout(self, rows: list[Row], title: Row | None, weight: str | None) -> Layout:
         """For rows such as `a,->,b,3`."""
         width = 4 if any(len(cells) > 3 for _, cells in rows) else 3
-        if weight is not None and (width == 3 or title is None or plain(weight) not in plain("".join(title[1]))):
+        if weight is not None and (
+            width == 3 or title is None or normalised_heading(weight) not in normalised_heading("".join(title[1]))
+        ):
             raise OptionError(f"{self._name} has no header with a column {weight!r}")
         return Layout(width, 0, 2, 3 if width == 4 else None, direction=1)
 
@@ -169,19 +171,19 @@ class EdgeTable(Table):
                 continue
             comment = re.sub(r"^[\w ]+:\s+", "", comment)  # as in `Columns: `
             for cells in ([cell.strip() for cell in re.split(r"[,;|]\t*|\t+", comment)], comment.split()):
-                names = set(map(plain, cells))
-                prose = names.intersection(_PROSE) or ("to" in names) != ("from" in names)
+                names = set(map(normalised_heading, cells))
+                prose = names.intersection(_SENTENCE_WORDS) or ("to" in names) != ("from" in names)
                 if len(cells) == width and not prose and not any(map(looks_numeric, cells)):
                     if layout := self._named_layout((line, cells), weight, rows):
                         return layout
-                    headings = WEIGHT_NAMES[0] if weight is None else (plain(weight),)
+                    headings = WEIGHT_NAMES[0] if weight is None else (normalised_heading(weight),)
                     if " " not in "".join(cells) and (layout := _around_weight((line, cells), headings)):
                         return layout
         return None
 
     def _named_layout(self, header: Row, weight: str | None, body: list[Row]) -> Layout | None:
         line, cells = header
-        names, ends = list(map(plain, cells)), _named_ends(cells)
+        names, ends = list(map(normalised_heading, cells)), _named_ends(cells)
         if ends is None or (len(cells) == 2 and self._is_vertex(cells, line)):
             return None
         source, target = ends
@@ -212,14 +214,14 @@ class EdgeTable(Table):
 
 def _named_ends(cells: list[str]) -> tuple[int, int] | None:
     """The columns of the source and the target, if the row is a header that names them."""
-    names = list(map(plain, cells))
-    ends = next((pair for pair in map(str.split, _ENDS) if set(pair) <= set(names)), None)
+    names = list(map(normalised_heading, cells))
+    ends = next((pair for pair in map(str.split, _SOURCE_AND_TARGET_NAMES) if set(pair) <= set(names)), None)
     return None if ends is None or any(map(looks_numeric, cells)) else (names.index(ends[0]), names.index(ends[1]))
 
 
 def _around_weight(header: Row, headings: tuple[str, ...]) -> Layout | None:
     """Of three columns, one is known as the weight. The others are then the source and the target."""
-    ends = [at for at, cell in enumerate(header[1]) if plain(cell) not in headings]
+    ends = [at for at, cell in enumerate(header[1]) if normalised_heading(cell) not in headings]
     if len(header[1]) != 3 or len(ends) != 2:
         return None
     return Layout(3, ends[0], ends[1], 3 - sum(ends), header, guessed=True)

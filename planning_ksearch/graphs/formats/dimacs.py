@@ -11,8 +11,8 @@ from typing import Generic, TypeVar
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files import text
-from planning_ksearch.graphs.explicit import Explicit, ExplicitInstance
-from planning_ksearch.graphs.kind import GraphInstance, Trip
+from planning_ksearch.graphs.explicit import ExplicitGraph, ExplicitInstance
+from planning_ksearch.graphs.kind import GraphInstance, Query
 from planning_ksearch.graphs.weights import Scale
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
@@ -48,7 +48,7 @@ _COORDINATES = _Format(
 )
 
 
-class Roads(Explicit):
+class DimacsGraph(ExplicitGraph):
     def __init__(
         self, name: str, data: Iterator[bytes], coordinates: str | None, costs: str | None, budget: Budget
     ) -> None:
@@ -64,8 +64,8 @@ class Roads(Explicit):
         if coordinates is not None:
             self.globe(budget)
 
-    def instance(self, run: Run, trip: Trip) -> GraphInstance:
-        return _Instance(self, run, trip)
+    def instance(self, run: Run, query: Query) -> GraphInstance:
+        return _Instance(self, run, query)
 
     def globe(self, budget: Budget) -> _core.graphs.Globe:
         if (name := self.coordinates) is None:
@@ -83,7 +83,7 @@ class Roads(Explicit):
 
 class _Instance(ExplicitInstance):
     heuristic_names = ("great-circle",)
-    _graph: Roads
+    _graph: DimacsGraph
 
     def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
         if name == "auto" and self._graph.coordinates is None:

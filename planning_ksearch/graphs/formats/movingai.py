@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import blocks, lines, whole_text
 from planning_ksearch.graphs.grid import Grid
-from planning_ksearch.graphs.kind import Kind
+from planning_ksearch.graphs.kind import GraphKind
 from planning_ksearch.runtime.limits import Budget
 
 _SCENARIO = re.compile(r"\d+\s+(.+?)" + r"\s+(\d{1,9})" * 6 + r"\s+(\d+(?:[.,]\d*)?(?:[eE][-+]?\d{1,2})?)", re.ASCII)
@@ -24,7 +24,7 @@ class Scenario:
     target: tuple[int, int]
     length: float
 
-    def check(self, kind: Kind) -> None:
+    def check(self, kind: GraphKind) -> None:
         if not isinstance(kind, Grid) or (kind.width, kind.height) != self.size:
             raise OptionError(f"the query is for a map of {self.size[0]} by {self.size[1]}, and {self.map} is not one")
 

@@ -16,12 +16,12 @@ from planning_ksearch.errors import InputError
 from planning_ksearch.files import numerals
 from planning_ksearch.files.tables import Row
 from planning_ksearch.files.text import whole_text
-from planning_ksearch.graphs.attributes import WEIGHT_NAMES, plain, unused_weights
-from planning_ksearch.graphs.delimiters import as_table
-from planning_ksearch.graphs.directions import Direction, of_arrow
-from planning_ksearch.graphs.edge_table import EdgeTable, Layout
-from planning_ksearch.graphs.explicit import EdgeColumns, Explicit
-from planning_ksearch.graphs.weights import rounded
+from planning_ksearch.graphs.explicit import EdgeColumns, ExplicitGraph
+from planning_ksearch.graphs.formats.delimiters import as_table
+from planning_ksearch.graphs.formats.directions import Direction, of_arrow
+from planning_ksearch.graphs.formats.edge_table import EdgeTable, Layout
+from planning_ksearch.graphs.weight_attributes import WEIGHT_NAMES, normalised_heading, unused_weights
+from planning_ksearch.graphs.weights import rounding_warning
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
@@ -30,7 +30,7 @@ _UNDIRECTED = re.compile(r"(?i)(?<!not )(?<![a-z])((un|non-?)directed|bidirectio
 _LONG_FLOAT = re.compile(r"\d\.\d{18}e\+[01]\d")
 
 
-class EdgeList(Explicit):
+class EdgeList(ExplicitGraph):
     def vertex(self, given: Any) -> Any:
         return super().vertex(given_name(given))
 
@@ -75,8 +75,8 @@ def read(
     elif layout.header and weight is None:
         line, cells = layout.header
         warnings += [f"{name}:{line}: {note}" for note in _doubts_about_the_weight(layout, cells, next(edges())[1])]
-    if twins := _near_twins(budget.watch(columns.states)):
-        warnings.append(f"{name}: {twins[0]!r} and {twins[1]!r} are taken as different vertices")
+    if similar := _similar_names(budget.watch(columns.states)):
+        warnings.append(f"{name}: {similar[0]!r} and {similar[1]!r} are taken as different vertices")
     if arrowed := next(filter(_holds_arrow, itertools.islice(columns.states, 200)), None):
         warnings.append(f"{name}: {arrowed!r:.60} is taken as one vertex; write one edge on each line, as `a -> b 3`")
     try:
@@ -84,7 +84,7 @@ def read(
     except InputError as error:
         raise InputError(error.cause, name) from None
     if units is None and not graph.scale.exact:
-        warnings.append(f"{name}: {rounded(graph.scale)}")
+        warnings.append(f"{name}: {rounding_warning(graph.scale)}")
     if directed is None and (place := _claim_to_be_undirected(name, table, title)) and not columns.is_symmetric():
         advice = "give --undirected, or directed=False"
         warnings.append(f"{place}: the file calls itself undirected, but each edge is read one way; {advice}")
@@ -130,7 +130,7 @@ def _doubts_about_the_weight(layout: Layout, header: list[str], first_row: list[
         # Row numbers stand in the first column, or in unnamed ones before all others.
         others = (at for at in range(1, len(first_row)) if at not in ends and any(header[: at + 1]))
         return unused_weights(header[at] for at in others if numerals.looks_numeric(first_row[at]))
-    if any(plain(header[layout.weight]) in group for group in WEIGHT_NAMES):
+    if any(normalised_heading(header[layout.weight]) in group for group in WEIGHT_NAMES):
         return []
     return [f"the column {header[layout.weight]!r} is taken as the weight"]
 
@@ -168,7 +168,7 @@ def _claim_to_be_undirected(name: str, table: EdgeTable, title: Row | None) -> s
     return next((place for place, text in places.items() if _UNDIRECTED.search(text)), None)
 
 
-def _near_twins(names: Iterable[str]) -> tuple[str, str] | None:
+def _similar_names(names: Iterable[str]) -> tuple[str, str] | None:
     """Two names that were probably meant to be one. `a` and `A` may well be meant to differ."""
     seen: dict[str, str] = {}
     for name in names:

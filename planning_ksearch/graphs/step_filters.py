@@ -1,4 +1,4 @@
-"""Patterns on a graph: a vertex, an edge, or one of several parallel edges."""
+"""The filters that pick out steps of a path: by a vertex, an edge, or one of several parallel edges."""
 
 from __future__ import annotations
 
@@ -9,27 +9,27 @@ from typing import TYPE_CHECKING, Any
 from planning_ksearch.errors import OptionError
 
 if TYPE_CHECKING:
-    from planning_ksearch.graphs.kind import Kind
+    from planning_ksearch.graphs.kind import GraphKind
 
 # `(vertex,)`, `(tail, head)` or `(tail, head, key)`.
-Place = tuple[Any, ...]
+StepFilter = tuple[Any, ...]
 
 
-def read_places(kind: Kind, pattern: Any) -> list[Place]:
-    """What the pattern names. That is one place, unless the graph cannot say what its vertices are."""
-    places, faults = [], []
-    for reading in _readings(pattern):
+def read_step_filters(kind: GraphKind, pattern: Any) -> list[StepFilter]:
+    """What the pattern names. That is one filter, unless the graph cannot say what its vertices are."""
+    filters, faults = [], []
+    for interpretation in _interpretations(pattern):
         try:
-            places.append((*map(kind.vertex, reading[:2]), *reading[2:]))
+            filters.append((*map(kind.vertex, interpretation[:2]), *interpretation[2:]))
         except OptionError as fault:
             faults.append(fault)
-    if not places:
+    if not filters:
         # Two words are more likely an edge with a wrong end than a vertex.
         raise OptionError(f"{pattern!r} is no vertex or edge: {faults[-1 if len(faults) == 2 else 0]}")
-    return places if kind.unlisted else places[:1]
+    return filters if kind.accepts_any_vertex else filters[:1]
 
 
-def _readings(pattern: Any) -> Iterator[Place]:
+def _interpretations(pattern: Any) -> Iterator[StepFilter]:
     yield (pattern,)
     if isinstance(pattern, str):
         text = pattern.strip()

@@ -13,17 +13,17 @@ FILE_ADVICE = "name it with --weight, or weight="
 _MOST_LISTED = 5
 
 
-def plain(heading: str) -> str:
+def normalised_heading(heading: str) -> str:
     """`Distance (km)` is `distance`."""
     return re.sub(r"[(\[].*|[\W_]", "", heading.casefold())
 
 
 def unused_weights(numeric: Iterable[object], advice: str = FILE_ADVICE) -> list[str]:
     """The warning, if any, for a graph that is read without weights though these attributes hold numbers."""
-    names = [name for name in numeric if plain(str(name)) not in IDENTIFIER_NAMES]
+    names = [name for name in numeric if normalised_heading(str(name)) not in IDENTIFIER_NAMES]
     if not names:
         return []
-    names.sort(key=lambda name: [plain(str(name)) not in group for group in WEIGHT_NAMES])
+    names.sort(key=lambda name: [normalised_heading(str(name)) not in group for group in WEIGHT_NAMES])
     listed = ", ".join(f"{name!r:.60}" for name in names[:_MOST_LISTED])
     if len(names) == 1:
         return [f"every edge weighs 1, though {listed} holds numbers; if that is the weight, {advice}"]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planning_ksearch.files.numerals import looks_numeric
 from planning_ksearch.files.tables import Row, Table
-from planning_ksearch.graphs.attributes import WEIGHT_NAMES, plain
+from planning_ksearch.graphs.weight_attributes import WEIGHT_NAMES, normalised_heading
 
 # What pandas, readr and dplyr call such a column once they have read it back.
 _UNNAMED = re.compile(r"(?i)|unnamed: ?[\d.]+|\.\.\.\d+|index|level_0|row[ ._]?(id|names?|num(ber)?)")
@@ -41,7 +41,11 @@ def find_row_numbers(table: Table, rows: list[Row], names_the_ends: bool) -> Row
         cause = "this is an adjacency matrix, not a list of edges; give Graph() the matrix as a numpy array"
         raise table.error(cause, line)
     # `w` is as often the vertex after `v` as it is a weight.
-    if len(names) == 2 and "w" not in names and any(plain(name) in group for name in names for group in WEIGHT_NAMES):
+    if (
+        len(names) == 2
+        and "w" not in names
+        and any(normalised_heading(name) in group for name in names for group in WEIGHT_NAMES)
+    ):
         return None  # the unnamed column holds the sources
     if names_the_ends or len(set(labels)) == len(labels) or all(label.isdecimal() or not label for label in labels):
         return RowNumbers(columns, rows[0])

@@ -1,0 +1,1 @@
+"""The readers of graph files: edge lists, GraphML, DIMACS and MovingAI."""
