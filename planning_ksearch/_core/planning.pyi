@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from planning_ksearch._core import Heuristic, StateSpace
 from planning_ksearch.grounding.task import GroundTask
@@ -39,10 +39,18 @@ def stubborn_shares(
 ) -> list[float]:
     """For each ranking of the facts, the share of these states' successors that stubborn sets keep."""
 
+def automorphisms(
+    colours: Sequence[int], edges: Iterable[tuple[int, int, int]], max_generators: int, max_work: int, budget: Budget, /
+) -> list[list[int]]:
+    """Generators of a directed graph's group, or some of them if a maximum is reached.
+
+    `colours` are by vertex, and an edge is a source, a target and a colour.
+    """
+
 class Symmetry: ...
 
 class SymmetryChecker:
-    def __init__(self, task: Task, goal: int, budget: Budget, /) -> None: ...
+    def __init__(self, task: Task, goal: int, actions: Sequence[int], budget: Budget, /) -> None: ...
     def check(self, image: Sequence[int], budget: Budget, /) -> Symmetry | None: ...
 
 class OrbitSpace(PlanningSpace):

@@ -10,8 +10,6 @@ import pytest
 import planning_ksearch as ks
 from planning_ksearch import cli, grounding, pddl
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.heuristics import controller
-from tests.grounding.test_ground import carry
 from tests.pddl import hops
 
 
@@ -59,16 +57,3 @@ def test_inspect_reports_its_time_at_a_limit(phase, tmp_path, capsys, monkeypatc
     monkeypatch.setattr(*((pddl, "read") if phase == "read" else (grounding, "ground")), stop)
     assert cli.run(["inspect", *hops.files(tmp_path), "--json"]) == 23
     assert json.loads(capsys.readouterr().out)["statistics"]["seconds"][phase] > 0
-
-
-@pytest.mark.parametrize("stand_in", [None, object()], ids=["missing", "broken"])
-def test_the_search_goes_on_without_canonaut(stand_in, monkeypatch):
-    monkeypatch.setattr(controller, "_OPENING", 0)
-    monkeypatch.setattr(controller, "_OPENING_PER_OPERATOR", 10)
-    task = ks.load(*carry())
-    with_symmetries = ks.count(task)
-    expected = list(with_symmetries)
-    assert with_symmetries.statistics.details["symmetries"] > 0
-    monkeypatch.setitem(sys.modules, "canonaut", stand_in)
-    with pytest.warns(ks.KSearchWarning, match="without symmetries"):
-        assert list(ks.count(task)) == expected

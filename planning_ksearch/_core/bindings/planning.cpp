@@ -1,3 +1,4 @@
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/pair.h>
 
 #include <cstring>
@@ -8,6 +9,7 @@
 #include "heuristics/lmcut.hpp"
 #include "heuristics/maximum.hpp"
 #include "heuristics/window.hpp"
+#include "planning/automorphisms.hpp"
 #include "planning/determinised.hpp"
 #include "planning/h2.hpp"
 #include "planning/symmetry.hpp"
@@ -112,10 +114,23 @@ void bind_reductions(nb::module_& m) {
             for (const Symmetry& symmetry : symmetries) permutations.push_back(symmetry.facts);
             unlocked(budget, [&] { h2.close_under(permutations); });
         });
+    m.def("automorphisms", [](const std::vector<std::uint32_t>& colours, const nb::iterable& given,
+                              std::size_t max_generators, Work max_work, nb::handle budget) {
+        std::vector<ColouredEdge> edges;
+        for (const nb::handle edge : given) {
+            const auto [source, target, colour] = nb::cast<std::array<std::uint32_t, 3>>(edge);
+            edges.push_back({source, target, colour});
+        }
+        return unlocked(budget, [&] { return find_automorphisms(colours, edges, max_generators, max_work); });
+    });
     const nb::class_<Symmetry> opaque(m, "Symmetry");
     nb::class_<SymmetryChecker>(m, "SymmetryChecker")
-        .def("__init__", [](SymmetryChecker* self, const std::shared_ptr<Task>& task, std::size_t goal,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) SymmetryChecker(task, goal); }); })
+        .def("__init__",
+             [](SymmetryChecker* self, const std::shared_ptr<Task>& task, std::size_t goal,
+                std::vector<std::uint32_t> actions, nb::handle budget) {
+                 if (actions.size() != task->operators.size()) throw nb::value_error("one action an operator");
+                 unlocked(budget, [&] { new (self) SymmetryChecker(task, goal, std::move(actions)); });
+             })
         .def("check", [](SymmetryChecker& checker, const Facts& image, nb::handle budget) {
             return unlocked(budget, [&] { return checker.check(image); });
         });

@@ -42,6 +42,7 @@ void Permutations::apply(Id id, std::span<Label> labels, bool may_tabulate) {
             break;
         }
         apply(permutations_[id].inner, labels, may_tabulate);
+        spend(static_cast<Work>(labels.size()));  // a product may have thousands of factors
     }
     const Label* table = &tables_[permutations_[id].table];
     for (Label& label : labels) label = table[label];

@@ -1,6 +1,7 @@
 #include "planning/symmetry.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace ksearch {
 namespace {
@@ -27,8 +28,8 @@ std::uint32_t take_next(Bits set, std::uint32_t from) {
 
 }  // namespace
 
-SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal)
-    : task_(std::move(task)), goal_(goal), identity_(task_->fact_count()) {
+SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal, std::vector<std::uint32_t> actions)
+    : task_(std::move(task)), goal_(goal), actions_(std::move(actions)), identity_(task_->fact_count()) {
     std::iota(identity_.begin(), identity_.end(), 0);
     Lists<Fact> facts;
     for (Label i = 0; i < task_->operators.size(); ++i) {
@@ -92,7 +93,21 @@ bool SymmetryChecker::keeps_variables(const Facts& image) const {
     });
 }
 
+bool SymmetryChecker::keeps_actions_together(const std::vector<Label>& preimages) const {
+    if (actions_.empty()) return true;
+    std::vector<std::uint32_t> renamed(std::ranges::max(actions_) + 1, kNone);
+    for (Label op = 0; op < actions_.size(); ++op) {
+        if (!task_->operators[op].usable) continue;
+        const std::uint32_t action = actions_[preimages[op]];
+        const std::uint32_t known = std::exchange(renamed[actions_[op]], action);
+        if (known != kNone && known != action) return false;
+    }
+    return true;
+}
+
 std::optional<Symmetry> SymmetryChecker::check(const Facts& image) {
+    announce_allocation(sizeof(Fact) * image.size() + 2 * sizeof(Label) * actions_.size());
+    spend(static_cast<Work>(30 * image.size() + 5 * actions_.size()));
     if (!keeps_variables(image) || axioms_and_goal(image) != axioms_and_goal(identity_)) return std::nullopt;
     Symmetry symmetry{image, std::vector<Label>(task_->operators.size())};
     std::iota(symmetry.preimages.begin(), symmetry.preimages.end(), 0);
@@ -110,6 +125,7 @@ std::optional<Symmetry> SymmetryChecker::check(const Facts& image) {
             }
         }
     }
+    if (!keeps_actions_together(symmetry.preimages)) return std::nullopt;
     return symmetry;
 }
 
@@ -119,6 +135,7 @@ OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, const std::vecto
     std::vector<std::vector<Variable>> moved;
     for (const Symmetry& symmetry : symmetries) {
         permutations_.add_generator(symmetry.preimages);
+        spend(static_cast<Work>(5 * symmetry.facts.size() + symmetry.preimages.size()));
         moved.emplace_back();
         std::map<Variable, std::pair<Variable, Transfer>> by_target;
         for (Variable from = 0; from < t.state_variable_count(); ++from) {

@@ -3,6 +3,9 @@
 // A symmetry permutes facts and operators, and keeps costs and the goal. Every generated state is replaced by a
 // symmetric one, but every applicable operator stays an edge of its own. So the paths of the orbit space correspond one
 // to one to the real paths, and cost the same.
+//
+// An action has several operators if its cost depends on the state, or if schemas share its name. A symmetry maps all
+// of them to the operators of one action, so it also permutes the actions.
 #pragma once
 
 #include <map>
@@ -20,18 +23,21 @@ struct Symmetry {
 // Checks proposed permutations of the facts against the task.
 class SymmetryChecker {
   public:
-    SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal);
+    // `actions` has the action of each operator.
+    SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal, std::vector<std::uint32_t> actions);
 
     std::optional<Symmetry> check(const Facts& image);
 
   private:
     using Key = std::vector<Word>;
     [[nodiscard]] bool keeps_variables(const Facts& image) const;
+    [[nodiscard]] bool keeps_actions_together(const std::vector<Label>& preimages) const;
     [[nodiscard]] Key operator_key(Label op, const Facts& image) const;
     [[nodiscard]] std::vector<Facts> axioms_and_goal(const Facts& image) const;
 
     std::shared_ptr<const Task> task_;
     std::size_t goal_;
+    std::vector<std::uint32_t> actions_;  // by operator
     Facts identity_;
     std::map<Key, std::vector<Label>> alike_;  // operators that differ only in name
     Lists<Label> mentions_;                    // by fact
