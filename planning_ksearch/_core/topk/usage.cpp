@@ -4,7 +4,8 @@
 
 namespace ksearch {
 
-Usage::Usage(Counter& counter, Actions& actions) : counter_(counter), astar_(*counter.astar_), space_(*astar_.space()) {
+Usage::Usage(Counter& counter, Actions& actions)
+    : counter_(counter), actions_(actions), astar_(*counter.astar_), space_(*astar_.space()) {
     for (const Counter::Link& link : counter.links_) {
         const Edge edge = astar_.edge(link.edge);
         spend(40);
@@ -14,15 +15,15 @@ Usage::Usage(Counter& counter, Actions& actions) : counter_(counter), astar_(*co
         }
         Step step{counter.cells_[link.cell].state, edge.label};
         if (!space_.merges_states()) space_.restore_labels({&step, 1});
-        const Action action = space_.merges_states() ? step.label : actions.of(edge.source, step.label);
-        if (column_of_.get(action) == kNone) add_columns(action, edge.source, step);
-        link_columns_.push_back(column_of_.get(action));
+        if (column(edge.source, step.label) == kNone) add_columns(edge.source, step);
+        link_columns_.push_back(column(edge.source, step.label));
     }
 }
 
-void Usage::add_columns(Action action, StateId source, Step step) {
+void Usage::add_columns(StateId source, Step step) {
     for (const Label label : space_.orbit(step.label)) {
-        column_of_.set(space_.merges_states() ? label : action, static_cast<std::uint32_t>(columns_.size()));
+        if (column(source, label) != kNone) continue;  // another label of the same action has made it
+        column_of_.set(actions_.of(source, label), static_cast<std::uint32_t>(columns_.size()));
         columns_.push_back({source, {step.state, label}, BigNumber(counter_.width_ + 1)});
     }
     orbit_ends_.push_back(columns_.size());
@@ -48,7 +49,7 @@ void Usage::pass(std::size_t begin, std::size_t end) {
     const auto carry_back = [&](StateId source, Label label) {
         for (std::size_t i = 0; i < count; ++i) places[i] = columns_[begin + i].step.label;
         const bool renamed = space_.carry_back(source, label, places);
-        for (std::uint32_t i = 0; i < count; ++i) places[i] = renamed ? column_of_.get(places[i]) - begin : i;
+        for (std::uint32_t i = 0; i < count; ++i) places[i] = renamed ? column(source, places[i]) - begin : i;
     };
     std::iota(places.begin(), places.end(), 0);
     for (std::size_t id = 0; id < link_columns_.size(); ++id) {

@@ -3,6 +3,7 @@
 // For a cell and an action, the suffixes that use the action are all those that begin with it, and of the others as
 // many as use it after their first step. That is one pass over the counter's links for a few actions at a time. Where
 // symmetric states are merged, a step renames the actions after it, so symmetric actions go through a pass together.
+// Symmetries keep the labels of an action together, so any one of them can stand for it.
 #pragma once
 
 #include "base/id_map.hpp"
@@ -19,16 +20,18 @@ class Usage {
         BigNumber paths;
     };
 
-    // The counter must be rankable, and its counts finite. Where states are merged, each action must be one label.
+    // The counter must be rankable, and its counts finite.
     Usage(Counter& counter, Actions& actions);
     // Every action that some path takes is among them.
     std::vector<Use> count();
 
   private:
-    void add_columns(Action action, StateId source, Step step);
+    std::uint32_t column(StateId source, Label label) { return column_of_.get(actions_.of(source, label)); }
+    void add_columns(StateId source, Step step);
     void pass(std::size_t begin, std::size_t end);
 
     Counter& counter_;
+    Actions& actions_;
     AStar& astar_;
     StateSpace& space_;
     Array<std::uint32_t> link_columns_;  // by link; kNone into the sink
