@@ -71,8 +71,14 @@ class CostBound:
         return self.quality is not None or self.max_cost is not None
 
     def units(self, instance: Instance[Any], optimum: int | None) -> int:
-        """The bound in the core's units, as far as it is known."""
+        """The bound in the core's units, as far as it is known, and at most the highest cost that the core holds."""
         bound = _core.INFINITY - 1 if self.max_cost is None else instance.units(self.max_cost)
         if self.quality is not None and optimum is not None:
             bound = min(bound, math.floor(self.quality * optimum))
         return bound
+
+    def exceeds_core(self, instance: Instance[Any], optimum: int) -> bool:
+        """Whether it admits costs that the core cannot hold, which `units` cuts off."""
+        return (self.max_cost is None or self.max_cost * instance.cost_scale >= _core.INFINITY) and (
+            self.quality is None or self.quality * optimum >= _core.INFINITY
+        )

@@ -75,8 +75,17 @@ def multisets(plans):
     return Counter((cost, tuple(sorted(actions))) for cost, actions in plans)
 
 
-def symmetric_task(seed, zero_costs=True):
-    """Interchangeable boxes, carts and rooms, with dead ends and sometimes ADL."""
+def cheapest_multisets(plans):
+    """Each multiset of actions once, with its lowest cost, and cheapest first."""
+    lowest = {actions: cost for cost, actions in sorted(multisets(plans), reverse=True)}
+    return sorted((cost, actions) for actions, cost in lowest.items())
+
+
+def symmetric_task(seed, zero_costs=True, varying_costs=False):
+    """Interchangeable boxes, carts and rooms, with dead ends and sometimes ADL.
+
+    With `varying_costs`, a cart's load makes it dearer to push, and another cart's load makes it dearer to load.
+    """
     rng = random.Random(seed)
     rooms = [f"r{i}" for i in range(rng.randint(2, 4))]
     boxes = [f"b{i}" for i in range(rng.randint(1, 3 if len(rooms) < 4 else 2))]
@@ -84,6 +93,9 @@ def symmetric_task(seed, zero_costs=True):
 
     def cost():
         return f"(increase (total-cost) {rng.choice([1, 1, 2, 3, *[0, 0] * zero_costs])})"
+
+    def surcharge(condition):
+        return f"(forall (?o - cart) (when {condition} (increase (total-cost) 1)))" * varying_costs
 
     extras = [
         f"""(:action smash :parameters (?b - box ?c - cart) :precondition (in ?b ?c)
@@ -98,9 +110,9 @@ def symmetric_task(seed, zero_costs=True):
       (:predicates (at ?b - box ?r - room) (in ?b - box ?c - cart) (parked ?c - cart ?r - room) (free ?c - cart)
                    (door ?r ?s - room))
       (:action push :parameters (?c - cart ?r ?s - room) :precondition (and (parked ?c ?r) (door ?r ?s))
-        :effect (and (not (parked ?c ?r)) (parked ?c ?s) {cost()}))
+        :effect (and (not (parked ?c ?r)) (parked ?c ?s) {cost()} {surcharge("(and (= ?o ?c) (not (free ?o)))")}))
       (:action load :parameters (?b - box ?c - cart ?r - room) :precondition (and (at ?b ?r) (parked ?c ?r) (free ?c))
-        :effect (and (not (at ?b ?r)) (not (free ?c)) (in ?b ?c) {cost()}))
+        :effect (and (not (at ?b ?r)) (not (free ?c)) (in ?b ?c) {cost()} {surcharge("(not (free ?o))")}))
       (:action drop :parameters (?b - box ?c - cart ?r - room) :precondition (and (in ?b ?c) (parked ?c ?r))
         :effect (and (at ?b ?r) (free ?c) (not (in ?b ?c)) {cost()}))
       {" ".join(extra for extra in extras if rng.random() < 0.35)})"""
@@ -118,8 +130,11 @@ def symmetric_task(seed, zero_costs=True):
     return domain, problem
 
 
-def errands_task(seed):
-    """Actions on few atoms each, so that most of them commute and some interfere in each possible way."""
+def errands_task(seed, varying_costs=False):
+    """Actions on few atoms each, so that most of them commute and some interfere in each possible way.
+
+    With `varying_costs`, many actions cost more while some other atom holds, so their order changes a plan's cost.
+    """
     rng = random.Random(seed)
     atoms = [f"(p{i})" for i in range(rng.randint(6, 8))]
 
@@ -133,6 +148,8 @@ def errands_task(seed):
         effect = (
             f"{near[0]} {literals(near[1:], rng.random() < 0.3)} {maybe} (increase (total-cost) {rng.randint(0, 3)})"
         )
+        if varying_costs and rng.random() < 0.5:
+            effect += f" (when {rng.choice(atoms)} (increase (total-cost) 1))"
         precondition = f"(not {near[0]}) {literals(near[1:], rng.randint(0, 1))}"
         actions.append(f"(:action a{i} :precondition (and {precondition}) :effect (and {effect}))")
     domain = f"(define (domain errands) (:predicates {' '.join(atoms)}) (:functions (total-cost)) {' '.join(actions)})"

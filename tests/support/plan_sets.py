@@ -72,6 +72,10 @@ class Case:
         minimal = chosen.get("minimal") or chosen.get("minimal_sets")
         without = "loops" if chosen.get("loopless") else "cycles" if minimal else "free cycles"
         identities = {identity(chosen, *plan) for plan in self.plans(without)}
+        if minimal or chosen.get("unordered"):
+            # Where the order changes the cost, only a cheapest order is wanted.
+            dearest_first = sorted(identities, key=lambda plan: -plan[0])
+            identities = set({plan[1:]: plan for plan in dearest_first}.values())
         if minimal:
             assume(len(identities) < 400)
             return {a for a in identities if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in identities)}

@@ -4,6 +4,7 @@
 #include "topk/bela.hpp"
 #include "topk/counter.hpp"
 #include "topk/farthest.hpp"
+#include "topk/highest_cost.hpp"
 #include "topk/kstar.hpp"
 #include "topk/loopless.hpp"
 #include "topk/mastar.hpp"
@@ -53,6 +54,9 @@ void bind_astar(nb::module_& m) {
 }
 
 void bind_counter(nb::module_& m) {
+    m.def("highest_path_cost", [](AStar& astar, nb::handle budget) {
+        return unlocked(budget, [&] { return highest_path_cost(astar, AStar::sink(0)); });
+    });
     nb::class_<Counter>(m, "Counter")
         .def(nb::init<Search, bool>(), "astar"_a, "rankable"_a)
         .def("count", [](Counter& counter, Cost max_cost,
@@ -110,6 +114,8 @@ void bind_plan_sets(nb::module_& m) {
                 astar, sink, UnorderedRules{std::move(actions), std::move(ordered), minimal, loops, by_size});
         },
         nb::rv_policy::take_ownership);
+    m.def("has_varying_costs",
+          [](const StateSpace& space, const Actions& actions) { return actions.vary_in(space.costs()); });
     m.def("has_free_labels",
           [](const StateSpace& space) { return std::ranges::find(space.costs(), 0) != space.costs().end(); });
 }

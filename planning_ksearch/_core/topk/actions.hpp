@@ -29,6 +29,15 @@ class Actions {
     }
     // Whether some action has several labels, and so perhaps several costs.
     [[nodiscard]] bool have_variants() const { return have_variants_; }
+    // Whether some action has labels with different costs.
+    [[nodiscard]] bool vary_in(std::span<const Cost> costs) const {
+        std::vector<Cost> known(have_variants_ ? std::ranges::max(by_label_) + 1 : 0, kInfinity);
+        for (Label label = 0; have_variants_ && label < by_label_.size(); ++label) {
+            const Cost other = std::exchange(known[by_label_[label]], costs[label]);
+            if (other != kInfinity && other != costs[label]) return true;
+        }
+        return false;
+    }
 
   private:
     std::vector<Action> by_label_;

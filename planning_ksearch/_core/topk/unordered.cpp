@@ -3,11 +3,10 @@
 namespace ksearch {
 namespace {
 
-// Keys of different kinds must not coincide. Those of costs have the top bit, and actions none of the upper half.
+// Keys of different kinds must not coincide. Those of actions have no bit in the upper half.
 constexpr Word kStartsIn = Word{1} << 32U;
 constexpr Word kPasses = Word{2} << 32U;
 Word ordered_key(Action action, std::uint32_t place) { return (Word{3} + place) << 32U | action; }
-Word cost_key(Cost cost) { return ~static_cast<Word>(cost); }
 
 }  // namespace
 
@@ -51,7 +50,7 @@ Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
         if (complete && suffix.gb >= seen_below_ && may_tie(id)) break;
         dive_ = kNone;
         if (!complete || rules_.loops != Loops::kForbidden) extend(id);
-        if (complete && handed_out_.insert(identity(suffix)) && !is_dominated(id)) {
+        if (complete && handed_out_.insert(suffix.actions) && !is_dominated(id)) {
             for (std::uint32_t s = id; s != 0; s = suffixes_[s].rest) edges.push_back(suffixes_[s].edge);
             std::reverse(edges.begin(), edges.end());
             return suffix.gb;
@@ -131,13 +130,8 @@ bool Unordered::has_loop(const Suffix& suffix) const {
     return false;
 }
 
-// The cost tells apart two same-named actions, but of minimal plans only the cheapest is wanted.
-Fingerprint Unordered::identity(const Suffix& suffix) const {
-    return rules_.minimal == Minimal::kNo ? suffix.actions.with(cost_key(suffix.gb)) : suffix.actions;
-}
-
 Fingerprint Unordered::likeness(const Suffix& suffix) const {
-    Fingerprint key = identity(suffix).with(kStartsIn | suffix.state);
+    Fingerprint key = suffix.actions.with(kStartsIn | suffix.state);
     if (rules_.loops != Loops::kForbidden) return key;
     // With monitors, a prefix may come to the same own state more cheaply than g says.
     const Cost prefix_cap = space_.has_monitors() ? kInfinity : astar_.g(sink_) + slack_ - suffix.gb;

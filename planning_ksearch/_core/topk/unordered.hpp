@@ -1,8 +1,8 @@
-// One path for each multiset of actions, or for each minimal multiset or set.
+// A cheapest path for each multiset of actions, or for each minimal multiset or set.
 //
 // A best-first search backwards from the sink, with A*'s g as a perfect heuristic. Suffixes that start in the same
-// state have the same completions. So of those with the same multiset only one is kept, and for minimal plans none that
-// an earlier one dominates: the earlier one costs no more.
+// state have the same completions, and are made cheapest first. So of those with the same multiset only the first is
+// kept, even if the order changes the cost. For minimal plans, a suffix that an earlier one dominates is dropped too.
 //
 // A plan can also be dominated by one of the same cost, if it has a free step or sets are compared. It then waits until
 // A* has seen all plans of that cost. Either suffixes are taken by size, which brings the smaller plan out first, or
@@ -65,7 +65,6 @@ class Unordered final : public Enumerator {
     std::uint32_t prepend(EdgeId id, std::uint32_t rest);
     void add_action(Suffix& suffix, const Edge& edge);
     [[nodiscard]] bool has_loop(const Suffix& suffix) const;
-    [[nodiscard]] Fingerprint identity(const Suffix& suffix) const;
     [[nodiscard]] Fingerprint likeness(const Suffix& suffix) const;
     [[nodiscard]] bool may_tie(std::uint32_t id) const;
     bool is_dominated(std::uint32_t id);

@@ -60,6 +60,9 @@ class Census(Generic[Result]):
             self.status = "unsolvable"
             return
         self.astar, units = explored
+        if self._request.bound.exceeds_core(instance, self.astar.optimum):
+            # This raises an overflow unless every plan is within `units` too.
+            _core.topk.highest_path_cost(self.astar, self._budget)
         self.counter = _core.topk.Counter(self.astar, rankable)
         try:
             self.counter.count(units, self._budget)
@@ -90,6 +93,17 @@ class Census(Generic[Result]):
         finite = [cost for cost, count in self.paths(self._budget) if count != math.inf]
         endless = set(map(self.instance.cost, self.infinite))
         return (plan for plan in (self._multisets(finite[-1]) if finite else ()) if cost_of(plan) not in endless)
+
+    def end_at_first_infinite(self) -> bool:
+        """Drop the costs whose counts cannot be known, and return whether there were any.
+
+        Where the order changes the cost, a dearer plan may be a reordering of one of infinitely many cheaper ones.
+        """
+        if not self.infinite or not self._plan_set.order_changes_cost or self._rows[-1][0] == self.infinite[0]:
+            return False
+        del self.infinite[1:]
+        self._rows = [row for row in self._rows if row[0] <= self.infinite[0]]
+        return True
 
     def refuse_infinite(self, consequence: str) -> None:
         if self.infinite:

@@ -42,9 +42,12 @@ class CountRequest(CensusRequest):
             census, uses = Census(self.prepare(problem, run), self, rankable=self.by_action), Counter[str]()
             if self.by_action:
                 census.refuse_infinite("they cannot be counted by action")
+            cut_short = census.end_at_first_infinite()
             for row in self._listed(census, uses) if census.must_list else self._counted(census, uses):
                 yield [row]
                 run.lower_bound = max(run.lower_bound, row.cost)
+            if cut_short:
+                census.refuse_infinite("dearer plans cannot be told from their reorderings")
             if self.by_action and census.status in ("solved", "unsolvable"):
                 labels = run.budget.watch(range(len(census.instance.action_ids)))
                 uses.update({action_name(census.instance, 0, label, 0): 0 for label in labels})

@@ -83,6 +83,11 @@ class PlanSet:
         if request.merging and not request.loopless and not request.order_of:
             self.tolerance |= Tolerance.PARTIAL
 
+    @property
+    def order_changes_cost(self) -> bool:
+        """Whether two plans that count as one may differ in cost. The set then has a cheapest one."""
+        return _core.topk.has_varying_costs(self._instance.space, self._actions)
+
     def search(self, astar: _core.topk.AStar, sink: int, free_cycles: bool = True) -> _core.topk.PathSearch:
         """The plans of the set, cheapest first. A new search on a new A* gives the same ones, ties in another order.
 

@@ -51,7 +51,10 @@ class SampleRequest(CensusRequest):
         """Loopless plans without listing them, unless too few of the paths that are drawn have no loop."""
         if self.using or instance.ambiguous or self.bound.quality == 1:
             return None
-        census = Census(instance, self.but(loopless=False), rankable=True, symmetries=False)
+        try:
+            census = Census(instance, self.but(loopless=False), rankable=True, symmetries=False)
+        except _core.CostOverflow:  # the plans that cost too much may all have loops
+            return None
         if census.status != "solved" or census.infinite:
             return None
         paths, start = _Paths(census), census.astar.space.initial_state()

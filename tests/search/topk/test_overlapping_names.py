@@ -9,6 +9,7 @@ import pytest
 import planning_ksearch as ks
 from planning_ksearch.heuristics import controller
 from planning_ksearch.search.topk import duplicates
+from tests.support.brute_force import cheapest_multisets
 
 BOUND = 6
 ALL = {"keep_all_actions": True}  # a loop at one state changes nothing
@@ -73,8 +74,9 @@ def test_against_brute_force(seeds, monkeypatch):
         assert {row.cost: row.count for row in counts} == Counter(plan.cost for plan in plans), seed
         assert +Counter(counts.by_action) == Counter(name for plan in plans for name in set(plan.actions)), seed
         multisets = [(plan.cost, tuple(sorted(plan.actions))) for plan in ks.top_k(task, unordered=True, **options)]
-        assert len(set(multisets)) == len(multisets), seed
-        assert {names for _, names in multisets} == {tuple(sorted(plan.actions)) for plan in plans}, seed
+        assert sorted(multisets) == cheapest_multisets((plan.cost, plan.actions) for plan in plans), seed
+        counts = ks.count(task, unordered=True, **options)
+        assert {row.cost: row.count for row in counts} == Counter(cost for cost, _ in multisets), seed
         each = [brute_force(edges, [goal]) for goal in goals]
         k = max(map(len, each)) + 1
         for answer in ks.one_to_many(task, [f"(s{goal})" for goal in goals], k, **ALL):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import Counter
+from functools import partial
 
 import networkx as nx
 import pytest
@@ -11,9 +12,10 @@ from hypothesis import assume
 import planning_ksearch as ks
 from planning_ksearch import cli
 from planning_ksearch.heuristics import stubborn_sets
+from planning_ksearch.search.topk.counting import Count
 from tests.search.topk.tasks import COURIER, roads, route, switches
 from tests.search.topk.test_random_tasks import erratic_heuristic, seeded
-from tests.support.brute_force import errands_task
+from tests.support.brute_force import cheapest_multisets, errands_task, multisets, symmetric_task
 from tests.support.constraints import random_patterns
 from tests.support.plan_sets import Case, identity
 
@@ -50,7 +52,13 @@ def check_census(case, chosen):
     infinite = set() if is_finite(case, chosen) else case.infinite_costs()
     counts = Counter(plan[0] for plan in expected) | Counter(dict.fromkeys(infinite, math.inf))
     assume(not (infinite and case.task._prepare(ks.top_k(case.task)._run, keep_all_actions=True).ambiguous))
-    assert [(row.cost, row.count) for row in ks.count(case.task, **options)] == sorted(counts.items())
+    rows = []
+    try:
+        rows.extend((row.cost, row.count) for row in ks.count(case.task, **options))
+    except ks.OptionError:
+        assert chosen.get("unordered")
+        counts = {cost: count for cost, count in counts.items() if cost <= min(infinite)}
+    assert rows == sorted(counts.items())
     if infinite:
         for results in (ks.count(case.task, by_action=True, **options), ks.sample(case.task, 1, **options)):
             with pytest.raises(ks.OptionError, match=f"infinitely many plans cost {min(infinite)},"):
@@ -116,6 +124,32 @@ class TestWithEveryTechnique:
         check()
         assert seen["symmetries"] >= 2
 
+    def test_counts_by_action_where_costs_depend_on_the_state(self):
+        seen = Counter()
+
+        @seeded(EXAMPLES)
+        def check(seed):
+            case = Case(seed, zero_costs=False, constraints=0.2, make=partial(symmetric_task, varying_costs=True))
+            seen.update(check_census(case, {"loopless": False}))
+
+        check()
+        assert seen["symmetries"] >= 2
+
+    @pytest.mark.parametrize("kind", KINDS[1:])
+    def test_a_cheapest_order_stands_for_each_multiset(self, kind):
+        seen = Counter()
+
+        @seeded(EXAMPLES // 2)
+        def check(seed):
+            case = Case(seed, slacks=(1, 2), make=lambda seed, zero_costs: errands_task(seed, varying_costs=True))
+            chosen = choose(case, kind)
+            check_listing(case, chosen)
+            check_census(case, chosen)
+            seen["dearer orders"] += len(multisets(case.plans())) > len(cheapest_multisets(case.plans()))
+
+        check()
+        assert seen["dearer orders"] >= 2
+
     def test_stubborn_sets_keep_every_multiset(self, monkeypatch):
         reductions, reconsider = [], stubborn_sets.StubbornSets.reconsider
         monkeypatch.setattr(stubborn_sets, "_PROMISING", 1.0)
@@ -129,7 +163,7 @@ class TestWithEveryTechnique:
 
         @seeded(EXAMPLES)
         def check(seed):
-            case = Case(seed, slacks=(0, 1, 2), make=lambda seed, zero_costs: errands_task(seed))
+            case = Case(seed, slacks=(0, 1, 2), make=lambda seed, zero_costs: errands_task(seed, seed % 2))
             chosen = {case.rng.choice(["unordered", "minimal", "minimal_sets"]): True, "loopless": False}
             check_census(case, chosen)
             check_listing(case, chosen)
@@ -171,6 +205,25 @@ def test_minimal_plans_end_without_a_bound_despite_free_cycles(kind):
 def test_a_finite_count_after_an_infinite_one():
     task = roads("s a 0, a b 0, b a 0, a t 1, s t 2, s c 1, c t 1", "s", "t")
     assert [(row.cost, row.count) for row in ks.count(task, max_cost=2, unordered=True)] == [(1, math.inf), (2, 2)]
+
+
+def test_no_count_follows_an_infinite_one_where_the_order_changes_the_cost():
+    """Painting before sweeping costs 3, but is only a dearer order of a plan that costs 2."""
+    domain = """(define (domain chores) (:predicates (swept) (painted)) (:functions (total-cost))
+      (:action paint :precondition (not (painted)) :effect (and (painted) (increase (total-cost) 1)))
+      (:action rest :precondition (and (swept) (painted)) :effect (swept))
+      (:action sweep :precondition (not (swept))
+        :effect (and (swept) (increase (total-cost) 1) (when (painted) (increase (total-cost) 1)))))"""
+    problem = (
+        "(define (problem p) (:domain chores) (:init) (:goal (and (swept) (painted))) (:metric minimize (total-cost)))"
+    )
+    task, options = ks.load(domain, problem), {"unordered": True, "keep_all_actions": True}
+    assert list(ks.count(task, max_cost=2, **options)) == [Count(2, math.inf)]
+    assert list(ks.count(task, max_cost=3, loopless=True, **options)) == [Count(2, 1)]
+    counts = ks.count(task, max_cost=3, **options)
+    assert next(counts) == Count(2, math.inf)
+    with pytest.raises(ks.OptionError, match=r"infinitely many plans cost 2.*reorderings"):
+        next(counts)
 
 
 def test_counts_by_action_need_no_listing():

@@ -14,7 +14,7 @@ import planning_ksearch as ks
 from planning_ksearch.heuristics import controller, stubborn_sets
 from planning_ksearch.runtime.run import Run
 from tests.support.adl import Interpreter, random_task
-from tests.support.brute_force import Explored, errands_task, multisets, symmetric_task
+from tests.support.brute_force import Explored, cheapest_multisets, errands_task, multisets, symmetric_task
 
 
 def seeded(examples):
@@ -117,8 +117,8 @@ def test_unordered(loopless):
         for heuristic in ("blind", erratic_heuristic(space, seed)):
             options = {"unordered": True, "loopless": loopless, "heuristic": heuristic, "keep_all_actions": True}
             plans = list(ks.top_k(task, max_cost=bound, **options))
-            assert multisets((plan.cost, plan.actions) for plan in plans) == Counter(set(multisets(expected)))
-            space.check(plans, sorted(multisets(expected)), loopless)
+            assert multisets((plan.cost, plan.actions) for plan in plans) == Counter(cheapest_multisets(expected))
+            space.check(plans, cheapest_multisets(expected), loopless)
 
     check()
 
@@ -227,7 +227,7 @@ class TestWithEveryTechnique:
             options = {"max_cost": bound, "keep_all_actions": True}
             assert sum(row.count for row in ks.count(task, **options)) == len(expected)
             space.check(list(ks.sample(task, 1000, **options)), expected)
-            space.check(list(ks.top_k(task, unordered=True, **options)), sorted(multisets(expected)))
+            space.check(list(ks.top_k(task, unordered=True, **options)), cheapest_multisets(expected))
             plans = ks.top_k(task, 20, loopless=True, keep_all_actions=True)
             space.check(list(plans), best(space, 20, loopless=True), loopless=True)
 

@@ -1,0 +1,15 @@
+// The highest cost of any path in an explored graph, which tells whether all paths fit into the core's integers.
+//
+// A cycle with a cost makes the paths' costs grow without end. Otherwise all edges within a strongly connected
+// component are free, so its states share one highest cost from the start. Gabow's (2000) depth-first search, run
+// backwards from the sink, finishes each component after all those that lead to it.
+#pragma once
+
+#include "topk/astar.hpp"
+
+namespace ksearch {
+
+// Throws CostOverflow if some path to the sink costs kInfinity or more. It is 0 if there is no path.
+Cost highest_path_cost(AStar& astar, StateId sink);
+
+}  // namespace ksearch
