@@ -17,6 +17,7 @@ from planning_ksearch.runtime.limits import Budget
 # The search for automorphisms can take exponential time. After this much work it returns those that it has found.
 _MAX_WORK = 400_000_000
 _MAX_SYMMETRIES = 200
+_NEARLY_ALL = 0.75
 # Where actions have no parameters, the graph says nothing about them and nearly all proposals are wrong.
 _PATIENCE = 12
 
@@ -33,16 +34,26 @@ def find_symmetries(
     checker = _core.planning.SymmetryChecker(task, goal, [operator.action for operator in ground.operators], budget)
     facts = _FactMapper(ground, budget)
     symmetries, wrong = list[_core.planning.Symmetry](), 0
+    only_a_reflection = False
     for objects in proposals:
         budget.check()
         image = facts.image(objects)
         if image is None:
             continue
         if (symmetry := checker.check(image, budget)) is not None:
+            only_a_reflection = not symmetries and _is_reflection(image)
             symmetries.append(symmetry)
         elif (wrong := wrong + 1) > _PATIENCE + 4 * len(symmetries):
             break
-    return symmetries
+    # A lone reflection at best halves the states. But it keeps flipping the whole task under the search, which upsets
+    # the order in which ties are broken, and that can cost far more.
+    return [] if only_a_reflection else symmetries
+
+
+def _is_reflection(image: list[int]) -> bool:
+    """Whether it swaps nearly all facts in pairs, as mirroring a grid does."""
+    moved = [fact for fact, target in enumerate(image) if target != fact]
+    return len(moved) > _NEARLY_ALL * len(image) and all(image[image[fact]] == fact for fact in moved)
 
 
 def _relations(ground: GroundTask, usable: Iterable[int], goal: int, budget: Budget) -> Relations:

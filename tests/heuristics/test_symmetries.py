@@ -104,3 +104,15 @@ def test_a_task_with_many_alike_groups_of_alike_objects():
     counts = ks.count(ks.load(domain, problem))
     assert [(row.cost, row.count) for row in counts] == [(50, 6**25 * math.factorial(50) // 2**25)]
     assert counts.statistics.details["symmetries"] == 25 * 5 + 24
+
+
+@pytest.mark.parametrize(("shape", "generators"), [(nx.path_graph, 0), (nx.cycle_graph, 2)])
+def test_a_reflection_of_the_whole_task_is_used_only_beside_other_symmetries(shape, generators):
+    domain = """(define (domain lamps) (:predicates (on ?a) (next ?a ?b))
+      (:action light :parameters (?a ?b) :precondition (and (next ?a ?b) (not (on ?a))) :effect (on ?a)))"""
+    graph = shape(16).to_directed()
+    problem = f"""(define (problem p) (:domain lamps) (:objects {" ".join(f"l{a}" for a in graph)})
+      (:init {" ".join(f"(next l{a} l{b})" for a, b in graph.edges)}) (:goal (forall (?a) (on ?a))))"""
+    counts = ks.count(ks.load(domain, problem))
+    assert [row.count for row in counts] == [math.factorial(16) * math.prod(dict(graph.out_degree).values())]
+    assert counts.statistics.details["symmetries"] == generators
