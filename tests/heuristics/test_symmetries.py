@@ -116,3 +116,21 @@ def test_a_reflection_of_the_whole_task_is_used_only_beside_other_symmetries(sha
     counts = ks.count(ks.load(domain, problem))
     assert [row.count for row in counts] == [math.factorial(16) * math.prod(dict(graph.out_degree).values())]
     assert counts.statistics.details["symmetries"] == generators
+
+
+@pytest.mark.parametrize("names", ["ffgg", "ffgh"])
+def test_a_symmetry_must_keep_the_operators_of_an_action_together(names):
+    """The objects a and b are alike, but with the second names one action on a corresponds to two on b."""
+    steps = [("(not (p {0}))", "(p {0})"), ("(and (p {0}) (not (q {0})))", "(q {0})")]
+    actions = [
+        f"(:action {name} :precondition {precondition} :effect {effect})".format(constant)
+        for name, (constant, (precondition, effect)) in zip(names, itertools.product("ab", steps), strict=True)
+    ]
+    domain = f"""(define (domain d) (:constants a b) (:types switch) (:predicates (p ?x) (q ?x) (on ?s - switch))
+      (:action flip :parameters (?s - switch) :precondition (not (on ?s)) :effect (on ?s)) {" ".join(actions)})"""
+    problem = f"""(define (problem p) (:domain d) (:objects {" ".join(f"s{i}" for i in range(16))} - switch) (:init)
+      (:goal (and (or (q a) (q b)) (forall (?s - switch) (on ?s)))))"""
+    counts = ks.count(ks.load(domain, problem), by_action=True)
+    assert [row.count for row in counts] == [math.factorial(18)]
+    assert {counts.by_action[name] for name in names} == {math.factorial(18) // 2}
+    assert counts.statistics.details["symmetries"] == 15 + (names == "ffgg")
