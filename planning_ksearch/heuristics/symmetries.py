@@ -19,7 +19,8 @@ _MAX_WORK = 400_000_000
 _MAX_SYMMETRIES = 200
 _NEARLY_ALL = 0.75
 # Where actions have no parameters, the graph says nothing about them and nearly all proposals are wrong.
-_PATIENCE = 12
+# Checking stops after this many wrong ones, and each right one allows a few more.
+_WRONG_PROPOSALS_ALLOWED = 12
 
 Relations = dict[Hashable, list[tuple[str, ...]]]
 
@@ -43,7 +44,7 @@ def find_symmetries(
         if (symmetry := checker.check(image, budget)) is not None:
             only_a_reflection = not symmetries and _is_reflection(image)
             symmetries.append(symmetry)
-        elif (wrong := wrong + 1) > _PATIENCE + 4 * len(symmetries):
+        elif (wrong := wrong + 1) > _WRONG_PROPOSALS_ALLOWED + 4 * len(symmetries):
             break
     # A lone reflection at best halves the states. But it keeps flipping the whole task under the search, which upsets
     # the order in which ties are broken, and that can cost far more.
@@ -123,12 +124,12 @@ class _FactMapper:
         self._words = [None if atom is None else tuple(atom.split(" ")) for atom in ground.atoms]
         self._facts = {words: fact for fact, words in enumerate(self._words) if words is not None}
         self._variable_of = [facts for facts in self._variables for _ in facts]
-        self._about: dict[str, list[tuple[str, ...]]] = defaultdict(list)
+        self._atoms_by_object: dict[str, list[tuple[str, ...]]] = defaultdict(list)
         self._identity: dict[int, int] = {}
         for words, fact in budget.watch(self._facts.items()):
             self._assign(self._identity, fact, fact)
             for name in words[1:]:
-                self._about[name].append(words)
+                self._atoms_by_object[name].append(words)
         self._bodies: dict[int, list[Sequence[int]]] = defaultdict(list)
         for axiom in ground.axioms:
             if self._words[axiom.head] is None:
@@ -138,7 +139,7 @@ class _FactMapper:
     def image(self, objects: dict[str, str]) -> list[int] | None:
         """None if there is no such permutation, or if it moves no fact."""
         image = dict(self._identity)
-        for words in (words for name in objects for words in self._about[name]):
+        for words in (words for name in objects for words in self._atoms_by_object[name]):
             target = self._facts.get((words[0], *(objects.get(name, name) for name in words[1:])))
             if target is None:
                 return None

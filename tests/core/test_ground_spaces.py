@@ -18,7 +18,7 @@ def random_ground_task(rng, costs, operators=30, derived=0, places=2, wide=0):
     """A few variables that change, hidden among idle ones, so that states end anywhere in a word.
 
     Every operator needs one of the `places` values of variable 0. `wide` idle variables have many values: with many
-    operators the sieve would then be too large, and the tree finds them.
+    operators the table would then be too large, and the tree finds them.
     """
     busy = [places, *rng.choices([2, 3, 4], k=4 if places < 10 else 2)]
     stored = busy + [300] * wide + rng.choices([2, 3, 9, 300], k=rng.randrange(40))

@@ -56,9 +56,9 @@ def check_overlapping_names(seed, **options):
     assert_lists(ks.top_k(automaton(edges, goals), len(expected) + 1, max_cost=BOUND, **ALL, **options), expected)
 
 
-def check_census(seed):
+def check_counting(seed):
     case = Case(seed, slacks=(0, 1, 2))
-    test_plan_sets.check_census(case, test_plan_sets.choose(case, case.rng.choice(["all", *test_plan_sets.KINDS])))
+    test_plan_sets.check_counting(case, test_plan_sets.choose(case, case.rng.choice(["all", *test_plan_sets.KINDS])))
 
 
 def check_diverse(seed):
@@ -80,7 +80,7 @@ def check_every_plan_set(examples, rng=None, **options):
     """Each question on tasks of its own, most of them under constraints. Only the listings take `options`."""
     rng, first = rng or random.Random(), rng.getrandbits(30) if rng else 0
     for index, question in enumerate(
-        LISTINGS if options else [*LISTINGS, check_census, check_diverse, check_recognition]
+        LISTINGS if options else [*LISTINGS, check_counting, check_diverse, check_recognition]
     ):
 
         @seeded(examples)

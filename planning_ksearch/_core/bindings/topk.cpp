@@ -1,16 +1,16 @@
 #include <nanobind/stl/pair.h>
 
 #include "bindings/common.hpp"
+#include "topk/action_counter.hpp"
 #include "topk/bela.hpp"
 #include "topk/counter.hpp"
 #include "topk/farthest.hpp"
+#include "topk/greedy_plans.hpp"
 #include "topk/highest_cost.hpp"
 #include "topk/kstar.hpp"
 #include "topk/loopless.hpp"
 #include "topk/mastar.hpp"
-#include "topk/scout.hpp"
 #include "topk/unordered.hpp"
-#include "topk/usage.hpp"
 
 namespace ksearch {
 namespace {
@@ -70,7 +70,8 @@ void bind_counter(nb::module_& m) {
         .def("uses",
              [](Counter& counter, Actions& actions, nb::handle budget) {
                  nb::list rows;
-                 for (const Usage::Use& use : unlocked(budget, [&] { return Usage(counter, actions).count(); })) {
+                 for (const ActionCounter::Use& use :
+                      unlocked(budget, [&] { return ActionCounter(counter, actions).count(); })) {
                      rows.append(nb::make_tuple(use.source, use.step.label, use.step.state, use.paths));
                  }
                  return rows;
@@ -132,11 +133,11 @@ void bind_diverse(nb::module_& m) {
                      budget, [&] { return farthest.search({std::move(others), max_cost, width, count, loopless}); });
              })
         .def("take_dropped", &Farthest::take_dropped);
-    nb::class_<Scout>(m, "Scout")
+    nb::class_<GreedyPlans>(m, "GreedyPlans")
         .def(nb::init<Search, std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>, Cost>(), "astar"_a, "heuristic"_a,
              "dear"_a.none(), "max_cost"_a)
-        .def("trip", [](Scout& scout, Work allowance, nb::handle budget) {
-            return unlocked(budget, [&] { return scout.trip(allowance); });
+        .def("find_next", [](GreedyPlans& greedy, Work allowance, nb::handle budget) {
+            return unlocked(budget, [&] { return greedy.find_next(allowance); });
         });
 }
 

@@ -130,8 +130,8 @@ SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, A
     for (std::size_t node = 0; node < leaves_.size(); ++node) {
         for (const Leaf& leaf : leaves_[node]) order.push_back(leaf.label);
     }
-    sieve_ = Sieve::build(task, layout, std::move(order), 2 * work);
-    if (!sieve_ || layout.all_words() == layout.state_words()) return;
+    table_ = PreconditionTable::build(task, layout, std::move(order), 2 * work);
+    if (!table_ || layout.all_words() == layout.state_words()) return;
     for (const Operator& op : task.operators) {
         Facts derived = op.precondition;
         std::erase_if(derived, [&](Fact fact) { return !task.is_derived(fact); });
@@ -141,14 +141,14 @@ SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, A
 
 std::span<const Label> SuccessorGenerator::applicable(const Word* state) {
     Work work = 0;
-    const std::size_t count = sieve_ ? sift(state, work) : walk(state, work);
+    const std::size_t count = table_ ? look_up(state, work) : walk(state, work);
     spend(work);
     return {labels_.data(), count};
 }
 
-std::size_t SuccessorGenerator::sift(const Word* state, Work& work) {
-    const std::size_t count = sieve_->sift(state, labels_.data());
-    work += sieve_->work() + 3 * static_cast<Work>(count);
+std::size_t SuccessorGenerator::look_up(const Word* state, Work& work) {
+    const std::size_t count = table_->look_up(state, labels_.data());
+    work += table_->work() + 3 * static_cast<Work>(count);
     if (derived_.size() == 0) return count;
     const auto fails = [&](Label op) { return !axioms_.all_hold(derived_[op]); };
     return std::remove_if(labels_.data(), labels_.data() + count, fails) - labels_.data();

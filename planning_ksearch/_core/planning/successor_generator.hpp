@@ -1,9 +1,9 @@
-// Finds the applicable operators with a decision tree that reads the packed state directly, or with a sieve where
+// Finds the applicable operators with a decision tree that reads the packed state directly, or with a table where
 // that is faster. Both give the same order.
 #pragma once
 
 #include "planning/axioms.hpp"
-#include "planning/sieve.hpp"
+#include "planning/precondition_table.hpp"
 
 namespace ksearch {
 
@@ -31,7 +31,7 @@ class SuccessorGenerator {
 
     std::uint32_t child(const Switch& branch, const Word* state);
     std::size_t walk(const Word* state, Work& work);
-    std::size_t sift(const Word* state, Work& work);
+    std::size_t look_up(const Word* state, Work& work);
 
     AxiomEvaluator& axioms_;
     Lists<Leaf> leaves_;      // by node
@@ -40,8 +40,8 @@ class SuccessorGenerator {
     std::vector<std::uint32_t> children_;
     std::vector<std::uint32_t> pending_;
     std::vector<const Leaf*> passed_;
-    std::unique_ptr<Sieve> sieve_;
-    Lists<Masked> derived_;  // by operator: what the sieve leaves to test. Empty if that is nothing at all.
+    std::unique_ptr<PreconditionTable> table_;
+    Lists<Masked> derived_;  // by operator: what the table leaves to test. Empty if that is nothing at all.
     std::vector<Label> labels_;
 };
 

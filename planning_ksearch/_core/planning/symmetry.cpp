@@ -36,7 +36,7 @@ SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t g
         const Operator& op = task_->operators[i];
         Facts mentioned;
         if (op.usable) {
-            alike_[operator_key(i, identity_)].push_back(i);
+            operators_by_key_[operator_key(i, identity_)].push_back(i);
             mentioned = op.precondition;
             mentioned.insert(mentioned.end(), op.effects.begin(), op.effects.end());
             for (const ConditionalEffect& effect : op.conditional) {
@@ -116,9 +116,9 @@ std::optional<Symmetry> SymmetryChecker::check(const Facts& image) {
         if (image[fact] == fact) continue;
         for (const Label op : mentions_[fact]) {
             if (done[op] != 0) continue;
-            const std::vector<Label>& from = alike_.at(operator_key(op, identity_));
-            const auto to = alike_.find(operator_key(op, image));
-            if (to == alike_.end() || to->second.size() != from.size()) return std::nullopt;
+            const std::vector<Label>& from = operators_by_key_.at(operator_key(op, identity_));
+            const auto to = operators_by_key_.find(operator_key(op, image));
+            if (to == operators_by_key_.end() || to->second.size() != from.size()) return std::nullopt;
             for (std::size_t i = 0; i < from.size(); ++i) {
                 symmetry.preimages[to->second[i]] = from[i];
                 done[from[i]] = 1;
@@ -160,28 +160,28 @@ OrbitSpace::OrbitSpace(std::shared_ptr<const Task> shared_task, const std::vecto
         transfers_.push_back(transfers);
         decisive_.push_back(decisive);
     }
-    find_disturbed(moved);
+    find_affected(moved);
 }
 
-void OrbitSpace::find_disturbed(const std::vector<std::vector<Variable>>& moved) {
+void OrbitSpace::find_affected(const std::vector<std::vector<Variable>>& moved) {
     const Task& t = task();
     BitMatrix moving(t.state_variable_count(), moved.size());
     for (std::size_t i = 0; i < moved.size(); ++i) {
         for (const Variable v : moved[i]) set_bit(moving[v], i);
     }
-    const auto disturb = [&](Bits symmetries, Variable v) {
+    const auto mark_affected = [&](Bits symmetries, Variable v) {
         for (std::size_t w = 0; w < symmetries.size(); ++w) symmetries[w] |= moving[v][w];
         spend(5);
     };
-    disturbed_by_symmetry_ = BitMatrix(moved.size(), moved.size());
+    affected_by_symmetry_ = BitMatrix(moved.size(), moved.size());
     for (std::size_t i = 0; i < moved.size(); ++i) {
-        for (const Variable v : moved[i]) disturb(disturbed_by_symmetry_[i], v);
+        for (const Variable v : moved[i]) mark_affected(affected_by_symmetry_[i], v);
     }
-    disturbed_by_operator_ = BitMatrix(t.operators.size(), moved.size());
+    affected_by_operator_ = BitMatrix(t.operators.size(), moved.size());
     for (Label op = 0; op < t.operators.size(); ++op) {
-        for (const Fact fact : t.operators[op].effects) disturb(disturbed_by_operator_[op], t.variable_of[fact]);
+        for (const Fact fact : t.operators[op].effects) mark_affected(affected_by_operator_[op], t.variable_of[fact]);
         for (const ConditionalEffect& effect : t.operators[op].conditional) {
-            disturb(disturbed_by_operator_[op], t.variable_of[effect.fact]);
+            mark_affected(affected_by_operator_[op], t.variable_of[effect.fact]);
         }
     }
     untried_.resize(moving.words());
@@ -205,7 +205,7 @@ void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* appl
     if (op == kNone) {
         for (std::size_t i = 0; i < transfers_.size(); ++i) set_bit(untried, i);
     } else {
-        for (std::size_t w = 0; w < untried.size(); ++w) untried[w] = disturbed_by_operator_[op][w];
+        for (std::size_t w = 0; w < untried.size(); ++w) untried[w] = affected_by_operator_[op][w];
     }
     Work work = 0;
     for (std::uint32_t i = 0; (i = take_next(untried, i)) != kNone; i = i + 1 == transfers_.size() ? 0 : i + 1) {
@@ -215,7 +215,7 @@ void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* appl
             const Word value = values_[table + from.read(before_.data())];
             state[to.word] = (state[to.word] & ~(Word{to.mask} << to.shift)) | value << to.shift;
         }
-        for (std::size_t w = 0; w < untried.size(); ++w) untried[w] |= disturbed_by_symmetry_[i][w];
+        for (std::size_t w = 0; w < untried.size(); ++w) untried[w] |= affected_by_symmetry_[i][w];
         work += 20 + 3 * static_cast<Work>(transfers_[i].size());
         if (applied != nullptr) applied->push_back(i);
     }

@@ -39,8 +39,8 @@ class SymmetryChecker {
     std::size_t goal_;
     std::vector<std::uint32_t> actions_;  // by operator
     Facts identity_;
-    std::map<Key, std::vector<Label>> alike_;  // operators that differ only in name
-    Lists<Label> mentions_;                    // by fact
+    std::map<Key, std::vector<Label>> operators_by_key_;  // operators that differ only in name
+    Lists<Label> mentions_;                               // by fact
 };
 
 class OrbitSpace final : public PlanningSpace {
@@ -61,7 +61,7 @@ class OrbitSpace final : public PlanningSpace {
     };
 
     void canonicalize(Word* state, Label op) override { descend(state, op, nullptr); }
-    void find_disturbed(const std::vector<std::vector<Variable>>& moved);
+    void find_affected(const std::vector<std::vector<Variable>>& moved);
     [[nodiscard]] bool lowers(std::uint32_t symmetry, const Word* state, Work& work) const;
     void descend(Word* state, Label op, std::vector<std::uint32_t>* applied);
     Permutations::Id undo_descent(Word* state, Label op);
@@ -73,8 +73,8 @@ class OrbitSpace final : public PlanningSpace {
     std::vector<std::uint32_t> values_;
     std::vector<Word> before_;
     // The symmetries that move a variable which an operator, or a symmetry, changes.
-    BitMatrix disturbed_by_operator_;
-    BitMatrix disturbed_by_symmetry_;
+    BitMatrix affected_by_operator_;
+    BitMatrix affected_by_symmetry_;
     std::vector<Word> untried_;
 
     // Paths share most of their steps, so what undoes the symmetries of each is remembered.

@@ -44,7 +44,7 @@ class Counter {
     void unrank(std::size_t row, BigNumber rank, PathBatch& batch);
 
   private:
-    friend class Usage;
+    friend class ActionCounter;
 
     // An edge from `source` into the state of `cell`.
     struct Arc {

@@ -11,33 +11,33 @@ Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions
     }
 }
 
-PathBatch Farthest::search(const Wish& wish) {
-    tabulate(wish);
+PathBatch Farthest::search(const Query& query) {
+    tabulate(query);
     prefixes_.clear();
     plans_.clear();
     prefixes_.push_back({kNone, graph_.start, kNone, kNone, 0, {}});
     shared_ = Array<std::uint32_t>(others_);
     for (beam_ = 0, steps_ = 0; beam_ < prefixes_.size(); ++steps_) {
         candidates_.clear();
-        for (std::uint32_t id = beam_; id < prefixes_.size(); ++id) expand(id, wish);
-        select(wish);
+        for (std::uint32_t id = beam_; id < prefixes_.size(); ++id) expand(id, query);
+        select(query);
     }
     std::sort(plans_.begin(), plans_.end());
     PathBatch batch;
     Fingerprints written;
     for (const Candidate& plan : plans_) {
-        if (batch.size() < wish.count && written.insert(plan.prefix.actions)) write(plan.prefix.parent, batch);
+        if (batch.size() < query.count && written.insert(plan.prefix.actions)) write(plan.prefix.parent, batch);
     }
     return batch;
 }
 
-void Farthest::tabulate(const Wish& wish) {
-    others_ = wish.others.size();
+void Farthest::tabulate(const Query& query) {
+    others_ = query.others.size();
     row_of_ = {};
     counts_.clear();
     taken_.clear();
     for (std::size_t other = 0; other < others_; ++other) {
-        for (const Action action : wish.others[other]) {
+        for (const Action action : query.others[other]) {
             if (row_of_.get(action) == kNone) {
                 row_of_.set(action, static_cast<std::uint32_t>(taken_.size()));
                 taken_.push_back(0);
@@ -45,21 +45,21 @@ void Farthest::tabulate(const Wish& wish) {
             }
             ++counts_[row_of_.get(action) * others_ + other];
         }
-        spend(20 * static_cast<Work>(wish.others[other].size()));
+        spend(20 * static_cast<Work>(query.others[other].size()));
     }
 }
 
-void Farthest::expand(std::uint32_t id, const Wish& wish) {
+void Farthest::expand(std::uint32_t id, const Query& query) {
     const Prefix prefix = prefixes_[id];
     const auto for_each_earlier = [&](auto visit) {
         for (std::uint32_t at = id; at != kNone; at = prefixes_[at].parent) visit(prefixes_[at]);
     };
     ++stamp_;
     for_each_earlier([&](const Prefix& earlier) {
-        if (wish.loopless || earlier.cost == prefix.cost) barred_[earlier.node] = stamp_;
+        if (query.loopless || earlier.cost == prefix.cost) barred_[earlier.node] = stamp_;
         if (earlier.row != kNone) ++taken_[earlier.row];
     });
-    choose_arcs(prefix, wish);
+    choose_arcs(prefix, query);
     if (graph_.space->merges_states()) {
         for_each_earlier([&](const Prefix& earlier) {
             const StateId source = earlier.parent == kNone ? kNone : graph_.nodes[prefixes_[earlier.parent].node].state;
@@ -70,14 +70,14 @@ void Farthest::expand(std::uint32_t id, const Wish& wish) {
     for (const std::uint32_t arc_id : arcs_) {
         const PlanGraph::Arc& arc = graph_.arcs[arc_id];
         Candidate next{
-            0, mix(++lots_), {id, arc.to, arc.label, kNone, prefix.cost + graph_.cost(arc), prefix.actions}, 0};
+            0, mix(++tie_breakers_), {id, arc.to, arc.label, kNone, prefix.cost + graph_.cost(arc), prefix.actions}, 0};
         if (arc.to != PlanGraph::kSink) {
             const Action action = actions_->of(graph_.nodes[prefix.node].state, *real++);
             next.prefix.actions = prefix.actions.with(action);
             next.prefix.row = row_of_.get(action);
             next.earlier = next.prefix.row == kNone ? 0 : taken_[next.prefix.row];
         }
-        next.likeness = likeness(next, wish);
+        next.similarity_score = similarity_score(next, query);
         (arc.to == PlanGraph::kSink ? plans_ : candidates_).push_back(next);
     }
     for_each_earlier([&](const Prefix& earlier) {
@@ -86,14 +86,14 @@ void Farthest::expand(std::uint32_t id, const Wish& wish) {
     spend(static_cast<Work>(100 + 6 * steps_ + arcs_.size() * (150 + 3 * others_)));
 }
 
-void Farthest::choose_arcs(const Prefix& prefix, const Wish& wish) {
+void Farthest::choose_arcs(const Prefix& prefix, const Query& query) {
     const PlanGraph::Node& node = graph_.nodes[prefix.node];
     arcs_.clear();
     for (std::uint32_t id = node.first_arc; id != kNone; id = graph_.arcs[id].next) {
         const PlanGraph::Arc& arc = graph_.arcs[id];
         const Cost cost = graph_.cost(arc);
-        if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > wish.max_cost) continue;
-        if (wish.loopless ? barred_[arc.to] == stamp_ : cost == 0 && leads_back(arc.to)) continue;
+        if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > query.max_cost) continue;
+        if (query.loopless ? barred_[arc.to] == stamp_ : cost == 0 && leads_back(arc.to)) continue;
         if (steps_ < most_choices_ || id == node.shortest_arc) arcs_.push_back(id);
     }
     labels_.clear();
@@ -113,10 +113,10 @@ bool Farthest::leads_back(std::uint32_t node) const {
 }
 
 // Makes the best candidates the next beam.
-void Farthest::select(const Wish& wish) {
+void Farthest::select(const Query& query) {
     constexpr std::size_t kShares = 6;
     const Cost optimum = graph_.nodes[graph_.start].to_goal;
-    const Cost share = (wish.max_cost - optimum) / static_cast<Cost>(kShares) + 1;
+    const Cost share = (query.max_cost - optimum) / static_cast<Cost>(kShares) + 1;
     const auto next_beam = static_cast<std::uint32_t>(prefixes_.size());
     std::array<std::size_t, kShares> kept{};
     Array<std::uint32_t> next_shared;
@@ -125,8 +125,8 @@ void Farthest::select(const Wish& wish) {
     for (const Candidate& candidate : candidates_) {
         const Prefix& prefix = candidate.prefix;
         std::size_t& rivals = kept.at((prefix.cost + graph_.nodes[prefix.node].to_goal - optimum) / share);
-        dropped_ = dropped_ || rivals == wish.width;
-        if (rivals == wish.width || !seen.insert(prefix.actions.with(~Word{prefix.node}))) continue;
+        dropped_ = dropped_ || rivals == query.width;
+        if (rivals == query.width || !seen.insert(prefix.actions.with(~Word{prefix.node}))) continue;
         ++rivals;
         prefixes_.add(prefix);
         for (std::size_t other = 0; other < others_; ++other) next_shared.push_back(shared(candidate, other));
@@ -143,13 +143,13 @@ std::uint32_t Farthest::shared(const Candidate& candidate, std::size_t other) co
 }
 
 // For a plan, its greatest similarity to another. A prefix may yet come near any of them, so there all count a little.
-double Farthest::likeness(const Candidate& candidate, const Wish& wish) const {
+double Farthest::similarity_score(const Candidate& candidate, const Query& query) const {
     const bool is_plan = candidate.prefix.node == PlanGraph::kSink;
     double greatest = 0;
     double powers = 0;
     for (std::size_t other = 0; other < others_; ++other) {
         const std::uint32_t both = shared(candidate, other);
-        const std::size_t either = steps_ + (is_plan ? 0 : 1) + wish.others[other].size() - both;
+        const std::size_t either = steps_ + (is_plan ? 0 : 1) + query.others[other].size() - both;
         const double similarity = either == 0 ? 1 : both / static_cast<double>(either);
         const double fourth = (similarity * similarity) * (similarity * similarity);
         greatest = std::max(greatest, similarity);

@@ -17,7 +17,7 @@ namespace ksearch {
 
 class Farthest {
   public:
-    struct Wish {
+    struct Query {
         std::vector<std::vector<Action>> others;
         Cost max_cost;      // at least the optimum
         std::size_t width;  // of the beam, for each share of slack
@@ -28,7 +28,7 @@ class Farthest {
     Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions);
 
     // Plans with different multisets, the farthest first. Each call breaks ties in another way.
-    PathBatch search(const Wish& wish);
+    PathBatch search(const Query& query);
     // Whether any search has dropped a prefix since this was last asked.
     bool take_dropped() { return std::exchange(dropped_, false); }
 
@@ -42,22 +42,22 @@ class Farthest {
         Fingerprint actions;
     };
     struct Candidate {
-        double likeness;
-        Word lot;
+        double similarity_score;
+        Word tie_breaker;
         Prefix prefix;
         std::uint32_t earlier;  // how often the action was taken before
         bool operator<(const Candidate& other) const {
-            return std::pair(likeness, lot) < std::pair(other.likeness, other.lot);
+            return std::pair(similarity_score, tie_breaker) < std::pair(other.similarity_score, other.tie_breaker);
         }
     };
 
-    void tabulate(const Wish& wish);
-    void expand(std::uint32_t id, const Wish& wish);
-    void choose_arcs(const Prefix& prefix, const Wish& wish);
+    void tabulate(const Query& query);
+    void expand(std::uint32_t id, const Query& query);
+    void choose_arcs(const Prefix& prefix, const Query& query);
     [[nodiscard]] bool leads_back(std::uint32_t node) const;
-    void select(const Wish& wish);
+    void select(const Query& query);
     [[nodiscard]] std::uint32_t shared(const Candidate& candidate, std::size_t other) const;
-    [[nodiscard]] double likeness(const Candidate& candidate, const Wish& wish) const;
+    [[nodiscard]] double similarity_score(const Candidate& candidate, const Query& query) const;
     void write(std::uint32_t id, PathBatch& batch) const;
 
     PlanGraph graph_;
@@ -65,7 +65,7 @@ class Farthest {
 
     std::size_t most_choices_ = 0;  // after so many steps a prefix takes the shortest way
     bool dropped_ = false;
-    Word lots_ = 0;
+    Word tie_breakers_ = 0;
 
     // The other plans.
     std::size_t others_ = 0;

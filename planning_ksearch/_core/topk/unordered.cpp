@@ -15,8 +15,8 @@ Unordered::Unordered(AStar& astar, StateId sink, UnorderedRules rules)
       space_(*astar.space()),
       sink_(sink),
       rules_(std::move(rules)),
-      merging_(space_.merges_states()),
-      keeps_bags_(merging_ || rules_.minimal != Minimal::kNo) {}
+      merges_states_(space_.merges_states()),
+      keeps_bags_(merges_states_ || rules_.minimal != Minimal::kNo) {}
 
 void Unordered::restart() {
     suffixes_.clear();
@@ -91,7 +91,7 @@ std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
     bag_.clear();
     if (edge.label != kNone) add_action(suffix, edge);
     spend(150 + 5 * static_cast<Work>(bag_.size()));
-    if (has_loop(suffix) || !seen_.insert(likeness(suffix))) return kNone;
+    if (has_loop(suffix) || !seen_.insert(duplicate_key(suffix))) return kNone;
     // A smaller suffix may run into a prefix that this one avoids.
     const bool comparable =
         rules_.minimal != Minimal::kNo && (rules_.loops != Loops::kForbidden || suffix.state == astar_.start());
@@ -103,7 +103,7 @@ std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
 }
 
 void Unordered::add_action(Suffix& suffix, const Edge& edge) {
-    const Action action = merging_ ? edge.label : rules_.actions->of(edge.source, edge.label);
+    const Action action = merges_states_ ? edge.label : rules_.actions->of(edge.source, edge.label);
     if (keeps_bags_) bag_.assign(bags_[suffix.rest].begin(), bags_[suffix.rest].end());
     if (space_.carry_back(edge.source, edge.label, bag_)) {
         std::ranges::sort(bag_);
@@ -130,7 +130,7 @@ bool Unordered::has_loop(const Suffix& suffix) const {
     return false;
 }
 
-Fingerprint Unordered::likeness(const Suffix& suffix) const {
+Fingerprint Unordered::duplicate_key(const Suffix& suffix) const {
     Fingerprint key = suffix.actions.with(kStartsIn | suffix.state);
     if (rules_.loops != Loops::kForbidden) return key;
     // With monitors, a prefix may come to the same own state more cheaply than g says.

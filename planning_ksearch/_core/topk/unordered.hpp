@@ -65,7 +65,7 @@ class Unordered final : public Enumerator {
     std::uint32_t prepend(EdgeId id, std::uint32_t rest);
     void add_action(Suffix& suffix, const Edge& edge);
     [[nodiscard]] bool has_loop(const Suffix& suffix) const;
-    [[nodiscard]] Fingerprint likeness(const Suffix& suffix) const;
+    [[nodiscard]] Fingerprint duplicate_key(const Suffix& suffix) const;
     [[nodiscard]] bool may_tie(std::uint32_t id) const;
     bool is_dominated(std::uint32_t id);
 
@@ -73,7 +73,7 @@ class Unordered final : public Enumerator {
     StateSpace& space_;
     StateId sink_;
     UnorderedRules rules_;
-    bool merging_;
+    bool merges_states_;
     bool keeps_bags_;
     Cost slack_ = 0;  // how far the cap lies above the optimum
     Cost cost_ = 0;   // of the paths being looked for

@@ -16,7 +16,7 @@ from planning_ksearch.runtime.checks import Number, flag
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.census import Census, CensusRequest, cost_of, from_words
+from planning_ksearch.search.topk.bounded_plans import BoundedPlans, BoundedPlansRequest, cost_of, from_words
 from planning_ksearch.search.topk.plan_sets import action_name, edges_or_actions
 
 
@@ -29,46 +29,47 @@ class Count:
 
 
 class Counts(Results[Count]):
-    """If it was asked for and the counting has ended within the limits, `by_action` has how many plans use each."""
+    """`by_action` says how many plans use each action, if it was asked for and counted within the limits."""
 
     by_action: dict[str, int] | None = None
 
 
-class CountRequest(CensusRequest):
+class CountRequest(BoundedPlansRequest):
     by_action = Option(False, flag, "also count, for each action, the plans that use it")
 
     def _answer(self, problem: Problem[Any], run: Run) -> Counts:
         def batches() -> Batches[Count]:
-            census, uses = Census(self.prepare(problem, run), self, rankable=self.by_action), Counter[str]()
+            bounded, uses = BoundedPlans(self.prepare(problem, run), self, rankable=self.by_action), Counter[str]()
             if self.by_action:
-                census.refuse_infinite("they cannot be counted by action")
-            cut_short = census.end_at_first_infinite()
-            for row in self._listed(census, uses) if census.must_list else self._counted(census, uses):
+                bounded.refuse_infinite("they cannot be counted by action")
+            cut_short = bounded.end_at_first_infinite()
+            rows = self._rows_by_listing if bounded.must_list else self._rows_by_counting
+            for row in rows(bounded, uses):
                 yield [row]
                 run.lower_bound = max(run.lower_bound, row.cost)
             if cut_short:
-                census.refuse_infinite("dearer plans cannot be told from their reorderings")
-            if self.by_action and census.status in ("solved", "unsolvable"):
-                labels = run.budget.watch(range(len(census.instance.action_ids)))
-                uses.update({action_name(census.instance, 0, label, 0): 0 for label in labels})
+                bounded.refuse_infinite("dearer plans cannot be told from their reorderings")
+            if self.by_action and bounded.status in ("solved", "unsolvable"):
+                labels = run.budget.watch(range(len(bounded.instance.action_ids)))
+                uses.update({action_name(bounded.instance, 0, label, 0): 0 for label in labels})
                 answer.by_action = dict(sorted(uses.items(), key=lambda item: (-item[1], item[0])))
-            return census.status
+            return bounded.status
 
         counts = Counts(run, batches())
         answer = weakref.proxy(counts)  # dropping the results must free the search at once
         return counts
 
-    def _counted(self, census: Census[Any], uses: Counter[str]) -> Iterator[Count]:
-        instance, budget = census.instance, census.instance.run.budget
+    def _rows_by_counting(self, bounded: BoundedPlans[Any], uses: Counter[str]) -> Iterator[Count]:
+        instance, budget = bounded.instance, bounded.instance.run.budget
         # Printing counts of thousands of digits can take longer than finding them.
-        yield from (Count(instance.cost(cost), paths) for cost, paths in census.paths(budget.lenient()))
-        if self.by_action and census.counter is not None and census.status == "solved":
-            for source, label, target, words in budget.watch(census.counter.uses(edges_or_actions(instance), budget)):
+        yield from (Count(instance.cost(cost), paths) for cost, paths in bounded.paths(budget.lenient()))
+        if self.by_action and bounded.counter is not None and bounded.status == "solved":
+            for source, label, target, words in budget.watch(bounded.counter.uses(edges_or_actions(instance), budget)):
                 uses[action_name(instance, source, label, target)] = from_words(words)
 
-    def _listed(self, census: Census[Any], uses: Counter[str]) -> Iterator[Count]:
+    def _rows_by_listing(self, bounded: BoundedPlans[Any], uses: Counter[str]) -> Iterator[Count]:
         def finite() -> Iterator[Count]:
-            for cost, plans in itertools.groupby(census.plans(), key=cost_of):
+            for cost, plans in itertools.groupby(bounded.plans(), key=cost_of):
                 number = 0
                 for plan in plans:
                     number += 1
@@ -77,7 +78,7 @@ class CountRequest(CensusRequest):
                 yield Count(cost, number)
 
         return heapq.merge(
-            finite(), [Count(census.instance.cost(cost), math.inf) for cost in census.infinite], key=cost_of
+            finite(), [Count(bounded.instance.cost(cost), math.inf) for cost in bounded.infinite], key=cost_of
         )
 
 

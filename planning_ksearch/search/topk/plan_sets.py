@@ -53,12 +53,12 @@ class PlanSetRequest(BoundedRequest):
 
 
 def edges_or_actions(instance: Instance[Any]) -> Actions:
-    """What plans differ in. For the plan sets, a map's edges with one direction are one action; here they are not."""
+    """A task's actions, or a graph's edges. Unlike in the plan sets, a map's edges of one direction stay distinct."""
     return Actions(instance.action_ids or instance.space)
 
 
 def action_name(instance: Instance[Any], source: int, label: int, target: int) -> str:
-    """As in a result's `actions`. On a task, the label alone decides."""
+    """The name that a result's `actions` give to an edge. On a task, it depends on the label alone."""
     assert isinstance(instance, Estimable)
     return str(instance.edge(source, label, target))
 
@@ -99,7 +99,7 @@ class PlanSet:
         return _core.topk.unordered(astar, sink, self._actions, self._ordered, self._minimal, loops, self._by_size)
 
     def identity(self, plan: Any) -> Hashable:
-        """Equal for two plans of a task that cost the same and count as one, whichever search found them."""
+        """A key that is equal for two plans of a task that count as one, whichever search found them."""
         if not self._request.merging:
             return plan  # type: ignore[no-any-return]
         if self._minimal is Minimal.SETS:

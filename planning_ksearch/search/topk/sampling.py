@@ -16,67 +16,67 @@ from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.census import Census, CensusRequest
+from planning_ksearch.search.topk.bounded_plans import BoundedPlans, BoundedPlansRequest
 from planning_ksearch.search.topk.search import next_batch_size
 
 _WORD = 64
 _BUCKETS = 1024
 
 
-class SampleRequest(CensusRequest):
+class SampleRequest(BoundedPlansRequest):
     n = Option(..., positive_integer, "how many plans", metavar="N", parse=int)
     seed = Option(0, integer, "the same seed gives the same plans", metavar="S", parse=int)
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         def batches() -> Batches[Any]:
             instance = self.prepare(problem, run)
-            if self.narrowing == ["loopless"] and (plans := self._by_rejection(instance)):
+            if self.narrowing == ["loopless"] and (plans := self._rejection_sample(instance)):
                 yield plans
                 return "solved"
-            census = Census(instance, self, rankable=True)
-            if census.status != "solved":
-                return census.status
-            census.refuse_infinite("no draw is uniform")
-            if census.must_list:
-                yield (plans := _reservoir(census.plans(), self.n, self.seed))
-                return "exhausted" if census.status == "solved" and len(plans) < self.n else census.status
-            paths = _Paths(census)
-            for batch in paths.at(_draw(self.n, paths.total, self.seed, run.budget)):
+            bounded = BoundedPlans(instance, self, rankable=True)
+            if bounded.status != "solved":
+                return bounded.status
+            bounded.refuse_infinite("no draw is uniform")
+            if bounded.must_list:
+                yield (plans := _reservoir_sample(bounded.plans(), self.n, self.seed))
+                return "exhausted" if bounded.status == "solved" and len(plans) < self.n else bounded.status
+            paths = _RankedPaths(bounded)
+            for batch in paths.at(_draw_ranks(self.n, paths.total, self.seed, run.budget)):
                 yield instance.results(batch)
             return "exhausted" if paths.total < self.n else "solved"
 
         return Results(run, batches())
 
-    def _by_rejection(self, instance: Instance[Result]) -> list[Result] | None:
-        """Loopless plans without listing them, unless too few of the paths that are drawn have no loop."""
+    def _rejection_sample(self, instance: Instance[Result]) -> list[Result] | None:
+        """Draw from all paths and keep the loopless ones. None if too few are loopless, or if that cannot be done."""
         if self.using or instance.ambiguous or self.bound.quality == 1:
             return None
         try:
-            census = Census(instance, self.but(loopless=False), rankable=True, symmetries=False)
+            bounded = BoundedPlans(instance, self.but(loopless=False), rankable=True, symmetries=False)
         except _core.CostOverflow:  # the plans that cost too much may all have loops
             return None
-        if census.status != "solved" or census.infinite:
+        if bounded.status != "solved" or bounded.infinite:
             return None
-        paths, start = _Paths(census), census.astar.space.initial_state()
+        paths, start = _RankedPaths(bounded), bounded.astar.space.initial_state()
         for draws in (2 * self.n, 16 * self.n, 128 * self.n):
             loopless = (
                 plan
-                for batch in paths.at(_draw(draws, paths.total, self.seed, instance.run.budget))
+                for batch in paths.at(_draw_ranks(draws, paths.total, self.seed, instance.run.budget))
                 for i, plan in enumerate(instance.results(batch))
                 if len({start, *(states := batch.states(i))}) > len(states)
             )
-            if len(plans := _reservoir(loopless, self.n, self.seed + 1)) == self.n:
+            if len(plans := _reservoir_sample(loopless, self.n, self.seed + 1)) == self.n:
                 return plans
         return None
 
 
-class _Paths:
-    """The paths of a census, numbered from the cheapest."""
+class _RankedPaths:
+    """The counted paths, numbered from the cheapest."""
 
-    def __init__(self, census: Census[Any]) -> None:
-        assert census.counter is not None
-        self._counter, self._budget = census.counter, census.instance.run.budget
-        self._starts = [0, *itertools.accumulate(int(paths) for _, paths in census.paths(self._budget))]
+    def __init__(self, bounded: BoundedPlans[Any]) -> None:
+        assert bounded.counter is not None
+        self._counter, self._budget = bounded.counter, bounded.instance.run.budget
+        self._starts = [0, *itertools.accumulate(int(paths) for _, paths in bounded.paths(self._budget))]
         self.total = self._starts[-1]
 
     def at(self, ranks: Iterator[int]) -> Iterator[_core.PathBatch]:
@@ -115,8 +115,8 @@ def sample(
     return SampleRequest(locals()).answer(task)
 
 
-def _reservoir(plans: Iterable[Result], n: int, seed: int) -> list[Result]:
-    """`n` of the plans, in their order, without holding the others."""
+def _reservoir_sample(plans: Iterable[Result], n: int, seed: int) -> list[Result]:
+    """Draw `n` of the plans uniformly and keep their order, without holding the others in memory."""
     generator, kept = random.Random(seed), list[tuple[int, Result]]()
     for rank, plan in enumerate(plans):
         if rank < n:
@@ -126,7 +126,7 @@ def _reservoir(plans: Iterable[Result], n: int, seed: int) -> list[Result]:
     return [plan for _, plan in sorted(kept)]
 
 
-def _draw(n: int, total: int, seed: int, budget: Budget) -> Iterator[int]:
+def _draw_ranks(n: int, total: int, seed: int, budget: Budget) -> Iterator[int]:
     """Distinct ranks in rising order, by Floyd's algorithm, since `random.sample` cannot take a range this long.
 
     They are held in buckets, so that no single step of growing or sorting can overrun a limit.

@@ -47,7 +47,7 @@ def check_listing(case, chosen, **more):
     return details
 
 
-def check_census(case, chosen):
+def check_counting(case, chosen):
     expected, options = case.expected(chosen), case.options | chosen
     infinite = set() if is_finite(case, chosen) else case.infinite_costs()
     counts = Counter(plan[0] for plan in expected) | Counter(dict.fromkeys(infinite, math.inf))
@@ -94,7 +94,7 @@ def test_each_set_is_counted_and_sampled():
     @seeded(2 * EXAMPLES)
     def check(seed):
         case = Case(seed)
-        seen.update(check_census(case, choose(case, case.rng.choice(KINDS))))
+        seen.update(check_counting(case, choose(case, case.rng.choice(KINDS))))
 
     check()
     assert seen["infinite"]
@@ -119,7 +119,7 @@ class TestWithEveryTechnique:
         @seeded(EXAMPLES)
         def check(seed):
             case = Case(seed, constraints=0.2)
-            seen.update(check_census(case, {"loopless": False, "unordered": seed % 4 == 0}))
+            seen.update(check_counting(case, {"loopless": False, "unordered": seed % 4 == 0}))
 
         check()
         assert seen["symmetries"] >= 2
@@ -130,7 +130,7 @@ class TestWithEveryTechnique:
         @seeded(EXAMPLES)
         def check(seed):
             case = Case(seed, zero_costs=False, constraints=0.2, make=partial(symmetric_task, varying_costs=True))
-            seen.update(check_census(case, {"loopless": False}))
+            seen.update(check_counting(case, {"loopless": False}))
 
         check()
         assert seen["symmetries"] >= 2
@@ -144,7 +144,7 @@ class TestWithEveryTechnique:
             case = Case(seed, slacks=(1, 2), make=lambda seed, zero_costs: errands_task(seed, varying_costs=True))
             chosen = choose(case, kind)
             check_listing(case, chosen)
-            check_census(case, chosen)
+            check_counting(case, chosen)
             seen["dearer orders"] += len(multisets(case.plans())) > len(cheapest_multisets(case.plans()))
 
         check()
@@ -165,7 +165,7 @@ class TestWithEveryTechnique:
         def check(seed):
             case = Case(seed, slacks=(0, 1, 2), make=lambda seed, zero_costs: errands_task(seed, seed % 2))
             chosen = {case.rng.choice(["unordered", "minimal", "minimal_sets"]): True, "loopless": False}
-            check_census(case, chosen)
+            check_counting(case, chosen)
             check_listing(case, chosen)
 
         check()

@@ -13,9 +13,9 @@ from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
 # A plan that was swapped out stays out for this many swaps.
-_TENURE = 3
-# This share of the swaps takes out any plan, and not one of the closest pair, which would go round in circles.
-_ROAMING = 0.3
+_TABU_TENURE = 3
+# This share of the swaps takes out a random plan. Always taking one of the closest pair would go round in circles.
+_RANDOM_SWAP_SHARE = 0.3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -38,7 +38,7 @@ def jaccard(a: frozenset[Hashable], b: frozenset[Hashable]) -> float:
     return (either - both) / either if either else 0.0
 
 
-# Given the plans that stay and whether the new one must be optimal, some plans that may be far from them.
+# It takes the plans that stay and whether the new one must be optimal, and returns plans that may be far from them.
 Propose = Callable[[Sequence[Candidate], bool], Iterable[Candidate]]
 
 
@@ -47,7 +47,7 @@ class Choice:
 
     def __init__(self, k: int, distance: Callable[[Candidate, Candidate], Number], budget: Budget) -> None:
         self.k, self.best = k, list[Candidate]()
-        # More plans, then a larger spread, then fewer pairs at that distance.
+        # A better choice has more plans, or else a larger spread, or else fewer pairs at that distance.
         self.score: tuple[int, Number, int] = (0, 0, 0)
         self.comparisons = 0
         self._distance, self._budget = distance, budget
@@ -55,7 +55,7 @@ class Choice:
         # The plans at hand, each with its distances to the others, and how many pairs have each distance.
         self._plans: dict[Candidate, dict[Candidate, Number]] = {}
         self._pairs = Counter[Number]()
-        self._tabu = deque[Candidate](maxlen=_TENURE)
+        self._tabu = deque[Candidate](maxlen=_TABU_TENURE)
 
     @property
     def is_full(self) -> bool:
@@ -76,8 +76,8 @@ class Choice:
     def swap(self, propose: Propose, optimum: int) -> bool:
         """Replace one plan, even by a worse one. True if that makes a new `best`."""
         spread, before = min(self._pairs), self.score
-        roaming = self._random.random() < _ROAMING
-        old = self._random.choice([plan for plan, far in self._plans.items() if roaming or spread in far.values()])
+        any_plan = self._random.random() < _RANDOM_SWAP_SHARE
+        old = self._random.choice([plan for plan, row in self._plans.items() if any_plan or spread in row.values()])
         for other, distance in self._plans.pop(old).items():
             del self._plans[other][old]
             self._pairs[distance] -= 1
@@ -91,17 +91,17 @@ class Choice:
         plans = list(self._plans)
         must_be_optimal = all(plan.cost > optimum for plan in plans)
         farthest: Candidate | None = None
-        reach: Number = 0
+        largest_distance: Number = 0
         for new in self._budget.watch(propose(plans, must_be_optimal)):
             if (must_be_optimal and new.cost > optimum) or new in self._plans:
                 continue
             nearest: Number = math.inf
             for plan in plans:
                 self.comparisons += 1
-                if (nearest := min(nearest, self._distance(plan, new))) <= reach:
+                if (nearest := min(nearest, self._distance(plan, new))) <= largest_distance:
                     break
-            if nearest > reach and all(old is not new and self._distance(old, new) for old in tabu):
-                farthest, reach = new, nearest
+            if nearest > largest_distance and all(old is not new and self._distance(old, new) for old in tabu):
+                farthest, largest_distance = new, nearest
         return farthest
 
     def _add(self, new: Candidate) -> None:

@@ -14,7 +14,7 @@ from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.request import BoundedRequest, CostBound
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.diverse.search import Diverse
+from planning_ksearch.search.topk.diverse.search import DiverseSearch
 from planning_ksearch.search.topk.plan_sets import PlanSetRequest
 
 
@@ -42,7 +42,7 @@ class DiverseRequest(BoundedRequest):
 
     def _answer(self, problem: Problem[Any], run: Run) -> DiversePlans[Any]:
         def batches() -> Batches[Any]:
-            search = Diverse(self.prepare(problem, run), self.k, self.loopless, self.distance)
+            search = DiverseSearch(self.prepare(problem, run), self.k, self.loopless, self.distance)
             try:
                 status = search.search(self)
             except LimitReached as limit:

@@ -15,40 +15,42 @@ from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.topk.astar import explore
 from planning_ksearch.search.topk.diverse.choice import Candidate, Choice, jaccard
-from planning_ksearch.search.topk.diverse.sources import Explored, Plans
+from planning_ksearch.search.topk.diverse.sources import ExploredPlans, PlanSets
 
 
 class _Allowance(NamedTuple):
-    """A share of the work that the first plan took, and at least so much."""
+    """The work that a phase may do: a share of the work that the first plan took, but no less than `least`."""
 
     share: float
     least: int
 
 
 _EXPLORING = _Allowance(0.7, 400_000_000)
-_SCOUTING = _Allowance(0.5, 300_000_000)
+_GREEDY_SEARCH = _Allowance(0.5, 300_000_000)
 _SWAPPING = _Allowance(0.2, 150_000_000)
 _COMPARISON_WORK = 2_000
-_SCOUTS_PER_PLAN = 4
+_GREEDY_PLANS_PER_PLAN = 4
 _FIRST_WIDTH, _WIDENING = 4, 3
-# A spell is this many swaps in vain for each plan. It widens the beams, and a few spells with exact ones are the end.
-_SPELL, _EXACT_SPELLS = 3, 6
-# A user's distance chooses among about so many plans.
-_POOL = 1_000
+# The search has stalled after this many swaps for each plan without an improvement. The beams are then widened.
+_SWAPS_UNTIL_STALL = 3
+# The search ends once it has stalled this often with beams that dropped nothing, since wider ones would not help.
+_MAX_EXACT_STALLS = 6
+# A user's distance chooses from a pool of about this many plans.
+_POOL_SIZE = 1_000
 
 Distance = Callable[[Any, Any], object]
 
 
-class Diverse:
+class DiverseSearch:
     def __init__(self, instance: Instance[Any], k: int, loopless: bool, distance: Distance | None) -> None:
         self._instance, self._k, self._distance = instance, k, distance
-        self._plans = Plans(instance, loopless)
+        self._plans = PlanSets(instance, loopless)
         self._choice = Choice(k, lambda a, b: jaccard(a.bag, b.bag), instance.run.budget)
-        # What the user gets. A distance of theirs may count the built-in one's plans as the same.
+        # The choice that the user gets. Their own distance needs a new one, as it may not tell our plans apart.
         self._answer = self._choice if distance is None else None
-        self._scouted: list[Candidate] = []
+        self._greedy_plans: list[Candidate] = []
         self._started = _core.spent()
-        self._first_plan: int | None = None  # the work that it took
+        self._first_plan_work: int | None = None
         self._explore_until, self._whole_graph = 0, True
 
     def best(self) -> tuple[list[Any], Number | None]:
@@ -58,16 +60,16 @@ class Diverse:
         return [plan.result for plan in sorted(self._answer.best, key=lambda plan: plan.cost)], self._answer.score[1]
 
     def search(self, request: BoundedRequest) -> str:
-        """Within the request's bound. Returns the status."""
+        """Choose plans within the request's bound, and return the status."""
         tolerance = self._plans.multisets.tolerance
         if self._distance is not None:
-            tolerance &= ~Tolerance.PARTIAL  # it may tell the orders of a plan apart
-        if (found := explore(self._instance, request, tolerance, self._suffices)) is None:
+            tolerance &= ~Tolerance.PARTIAL  # the user's distance may depend on the order of the steps
+        if (found := explore(self._instance, request, tolerance, self._explored_enough)) is None:
             return "unsolvable"
         astar, max_cost = found
         if astar.optimum > max_cost:
             return "solved"
-        explored = Explored(self._plans, astar, max_cost)
+        explored = ExploredPlans(self._plans, astar, max_cost)
         if self._whole_graph:
             self._choose(explored)
         self._instance.run.details["whole_graph"] = self._whole_graph
@@ -75,54 +77,56 @@ class Diverse:
             return self._choose_by(self._distance, explored)
         return "solved" if self._choice.is_full else "exhausted"
 
-    def _suffices(self, astar: _core.topk.AStar, guide: Guide) -> bool:
-        """Whether to make do with the part of the graph that is explored. It must then have k plans."""
-        explored = Explored(self._plans, astar, guide.max_cost)
-        if self._first_plan is None:
+    def _explored_enough(self, astar: _core.topk.AStar, guide: Guide) -> bool:
+        """Whether the explored part of the graph is enough: its allowance is spent, and k plans have been chosen."""
+        explored = ExploredPlans(self._plans, astar, guide.max_cost)
+        if self._first_plan_work is None:
             self._explore_until = _core.spent() + self._allowance(_EXPLORING)
-            # A limit may come before the exploring ends.
+            # Choose some plans now, so that there is an answer if a limit ends the exploration.
             self._choice.fill(functools.partial(explored.farthest, width=1), explored.optimum, most=10)
         if _core.spent() < self._explore_until:
             return False
-        self._scouted += islice(explored.scouted(guide, self._allowance(_SCOUTING)), _SCOUTS_PER_PLAN * self._k)
+        self._greedy_plans += islice(
+            explored.greedy_plans(guide, self._allowance(_GREEDY_SEARCH)), _GREEDY_PLANS_PER_PLAN * self._k
+        )
         self._choose(explored)
         self._explore_until = 2 * _core.spent() - self._started
         self._whole_graph = not self._choice.is_full
         return self._choice.is_full
 
     def _allowance(self, allowance: _Allowance) -> int:
-        if self._first_plan is None:
-            self._first_plan = _core.spent() - self._started
-        return max(int(allowance.share * self._first_plan), allowance.least)
+        if self._first_plan_work is None:
+            self._first_plan_work = _core.spent() - self._started
+        return max(int(allowance.share * self._first_plan_work), allowance.least)
 
-    def _choose(self, explored: Explored) -> None:
+    def _choose(self, explored: ExploredPlans) -> None:
         choice, allowance = self._choice, self._allowance(_SWAPPING)
-        width, spare = _FIRST_WIDTH, list(self._scouted)
+        width, extra_plans = _FIRST_WIDTH, list(self._greedy_plans)
 
         def propose(others: Sequence[Candidate], optimal: bool) -> list[Candidate]:
-            return explored.farthest(others, optimal, width) + spare
+            return explored.farthest(others, optimal, width) + extra_plans
 
         def work() -> int:
             return _core.spent() + _COMPARISON_WORK * choice.comparisons
 
         choice.start_again()
         if not choice.fill(propose, explored.optimum):
-            # A beam may miss plans, and the list of multisets misses none.
+            # A beam search may miss plans, so the rest come from listing the multisets, which misses none.
             bags = set[object]()
             fresh = (plan for plan in explored.listed(self._plans.multisets) if plan.bag not in bags)
             for plan in islice(fresh, self._k):
                 bags.add(plan.bag)
-                spare.append(plan)
+                extra_plans.append(plan)
             if not choice.fill(propose, explored.optimum):
                 return
-        until, in_vain, spells = work() + allowance, 0, 0
-        while self._k > 1 and choice.score[1] < 1 and spells < _EXACT_SPELLS and work() < until:
-            in_vain = 0 if choice.swap(propose, explored.optimum) else in_vain + 1
-            if in_vain == _SPELL * self._k:
-                dropped, in_vain = explored.beam.take_dropped(), 0
-                width, spells = (_WIDENING * width, spells) if dropped else (width, spells + 1)
+        until, failed_swaps, exact_stalls = work() + allowance, 0, 0
+        while self._k > 1 and choice.score[1] < 1 and exact_stalls < _MAX_EXACT_STALLS and work() < until:
+            failed_swaps = 0 if choice.swap(propose, explored.optimum) else failed_swaps + 1
+            if failed_swaps == _SWAPS_UNTIL_STALL * self._k:
+                dropped, failed_swaps = explored.beam.take_dropped(), 0
+                width, exact_stalls = (_WIDENING * width, exact_stalls) if dropped else (width, exact_stalls + 1)
 
-    def _choose_by(self, given: Distance, explored: Explored) -> str:
+    def _choose_by(self, given: Distance, explored: ExploredPlans) -> str:
         """Choose again by the user's distance, which can only be asked about whole plans."""
         budget, (pool, has_all) = self._instance.run.budget, self._pool(explored)
         places = {plan: place for place, plan in enumerate(pool)}
@@ -136,7 +140,7 @@ class Diverse:
 
         self._answer = choice = Choice(self._k, lambda *pair: distance(*sorted(pair, key=places.__getitem__)), budget)
         if choice.fill(lambda *_: pool, explored.optimum):
-            for _ in range(_SPELL * _EXACT_SPELLS * self._k if self._k > 1 else 0):
+            for _ in range(_SWAPS_UNTIL_STALL * _MAX_EXACT_STALLS * self._k if self._k > 1 else 0):
                 choice.swap(lambda *_: pool, explored.optimum)
         elif has_all:
             return "exhausted"
@@ -144,12 +148,12 @@ class Diverse:
             warn(f"the distance tells only {len(choice.best)} of the {len(pool):,} plans that were tried apart")
         return "solved"
 
-    def _pool(self, explored: Explored) -> tuple[list[Candidate], bool]:
-        """Distinct plans, and whether they are all within the bound."""
-        size = max(_POOL, 2 * self._k)
+    def _pool(self, explored: ExploredPlans) -> tuple[list[Candidate], bool]:
+        """Distinct plans to choose from, and whether the bound admits no others."""
+        size = max(_POOL_SIZE, 2 * self._k)
         plans = list(islice(explored.listed(self._plans.sequences), size + 1))
         if not (has_all := self._whole_graph and len(plans) <= size):
-            plans = [*self._choice.best, *self._scouted, *plans[: size // 4]]
+            plans = [*self._choice.best, *self._greedy_plans, *plans[: size // 4]]
             plans += islice(explored.listed(self._plans.multisets), size // 4)
             for _ in range(size // 4):
                 plans += explored.farthest([], False, 1)[:2]

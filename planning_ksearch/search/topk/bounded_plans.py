@@ -21,24 +21,24 @@ from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.search import TopK, next_batch_size
 
 
-class CensusRequest(PlanSetRequest):
+class BoundedPlansRequest(PlanSetRequest):
     @property
     def bound(self) -> CostBound:
         return super().bound or CostBound(Fraction(1))
 
 
-class Census(Generic[Result]):
-    """The paths are counted on the bounded plan graph. Where they are not one to one the plans, those are listed.
+class BoundedPlans(Generic[Result]):
+    """Counts the paths of the bounded plan graph. If paths and plans do not match one to one, it lists the plans.
 
-    `status` is `solved` until it turns out `unsolvable`, or a limit cuts the counting short.
+    `status` is `solved` until the task turns out to be `unsolvable`, or a limit cuts the counting short.
     """
 
     def __init__(
-        self, instance: Instance[Result], request: CensusRequest, rankable: bool, symmetries: bool = True
+        self, instance: Instance[Result], request: BoundedPlansRequest, rankable: bool, symmetries: bool = True
     ) -> None:
         self.instance, self.status = instance, "solved"
         self._request, self._budget = request, instance.run.budget
-        # An optimal path has no loop, unless that is free or meets a constraint.
+        # An optimal path has no loop, unless the loop costs nothing or is needed to meet a constraint.
         optimal_loopless = request.narrowing == ["loopless"] and request.bound.quality == 1 and not request.using
         self._plan_set = PlanSet(instance, request.but(loopless=False) if optimal_loopless else request)
         tolerance = self._plan_set.tolerance if symmetries else self._plan_set.tolerance & ~Tolerance.SYMMETRY
@@ -72,7 +72,7 @@ class Census(Generic[Result]):
         self.infinite = [cost for cost, words in self._rows if words is None]
 
     def _count_distinct(self, rankable: bool, tolerance: Tolerance) -> None:
-        """Again, with one path for each plan. A plan has finitely many paths, so an infinite count stands."""
+        """Count again in a space with one path for each plan. Infinite counts stay: a plan has finitely many paths."""
         if self.status not in ("solved", "unsolvable"):
             raise LimitReached(self.status)
         if finite := [cost for cost, count in self.paths(self._budget) if count != math.inf]:
@@ -87,12 +87,12 @@ class Census(Generic[Result]):
             yield cost, math.inf if words is None else from_words(words)
 
     def plans(self) -> Iterator[Result]:
-        """Cheapest first, but for those of the `infinite` costs."""
+        """The plans, cheapest first. Those that have one of the `infinite` costs are left out."""
         if self._request.loopless or self._plan_set.finite:
             return self._search()
         finite = [cost for cost, count in self.paths(self._budget) if count != math.inf]
-        endless = set(map(self.instance.cost, self.infinite))
-        return (plan for plan in (self._multisets(finite[-1]) if finite else ()) if cost_of(plan) not in endless)
+        infinite_costs = set(map(self.instance.cost, self.infinite))
+        return (plan for plan in (self._multisets(finite[-1]) if finite else ()) if cost_of(plan) not in infinite_costs)
 
     def end_at_first_infinite(self) -> bool:
         """Drop the costs whose counts cannot be known, and return whether there were any.
@@ -115,7 +115,7 @@ class Census(Generic[Result]):
 
     def _multisets(self, max_cost: int) -> Iterator[Result]:
         search = self._plan_set.search(self.astar, 0, free_cycles=False)
-        for batch in listing(search, max_cost, NEVER, self._budget):
+        for batch in list_paths(search, max_cost, NEVER, self._budget):
             yield from self.instance.results(batch)
 
     def _search(self) -> Iterator[Result]:
@@ -126,14 +126,16 @@ class Census(Generic[Result]):
         while True:
             try:
                 batch = next(batches)
-                search.prove = lambda units: None  # from the first plan on, what is listed is not handed out
+                search.prove = lambda units: None  # listed plans are not handed out, so they raise no lower bound
                 yield from batch
             except StopIteration as end:
                 self.status = end.value if self.status == "solved" else self.status
                 return
 
 
-def listing(search: _core.topk.PathSearch, max_cost: int, pause_at: int, budget: Budget) -> Iterator[_core.PathBatch]:
+def list_paths(
+    search: _core.topk.PathSearch, max_cost: int, pause_at: int, budget: Budget
+) -> Iterator[_core.PathBatch]:
     """The paths within the bound that the search proves before its A* has worked for `pause_at`."""
     search.set_max_cost(max_cost)
     size = 1

@@ -1,19 +1,19 @@
-#include "planning/sieve.hpp"
+#include "planning/precondition_table.hpp"
 
 #include <array>
 
 namespace ksearch {
 
-std::unique_ptr<Sieve> Sieve::build(const Task& task, const Layout& layout, std::vector<Label> operators,
-                                    Work max_work) {
+std::unique_ptr<PreconditionTable> PreconditionTable::build(const Task& task, const Layout& layout,
+                                                            std::vector<Label> operators, Work max_work) {
     constexpr std::size_t kMaxWords = std::size_t{1} << 16U;
-    std::unique_ptr<Sieve> sieve(new Sieve(task, layout, std::move(operators)));
-    if (sieve->work() > max_work || sieve->row_count_ * sieve->words_ > kMaxWords) return nullptr;
-    sieve->fill(task, layout);
-    return sieve;
+    std::unique_ptr<PreconditionTable> table(new PreconditionTable(task, layout, std::move(operators)));
+    if (table->work() > max_work || table->row_count_ * table->words_ > kMaxWords) return nullptr;
+    table->fill(task, layout);
+    return table;
 }
 
-Sieve::Sieve(const Task& task, const Layout& layout, std::vector<Label> operators)
+PreconditionTable::PreconditionTable(const Task& task, const Layout& layout, std::vector<Label> operators)
     : operators_(std::move(operators)), words_(kBlock * ((words_for(operators_.size()) + kBlock - 1) / kBlock)) {
     constexpr unsigned kSliceBits = 6;
     std::vector<char> tested(task.variable_count());
@@ -40,7 +40,7 @@ Sieve::Sieve(const Task& task, const Layout& layout, std::vector<Label> operator
     chosen_.resize(slices_.size());
 }
 
-void Sieve::fill(const Task& task, const Layout& layout) {
+void PreconditionTable::fill(const Task& task, const Layout& layout) {
     BitMatrix testing(task.state_variable_count(), 64 * words_);
     BitMatrix needing(task.state_fact_count(), 64 * words_);
     all_.resize(words_);
@@ -68,7 +68,7 @@ void Sieve::fill(const Task& task, const Layout& layout) {
     spend(static_cast<Work>(4 * row_count_ * words_));
 }
 
-std::size_t Sieve::sift(const Word* state, Label* passed) {
+std::size_t PreconditionTable::look_up(const Word* state, Label* passed) {
     for (std::size_t i = 0; i < slices_.size(); ++i) {
         chosen_[i] = rows_[slices_[i].first_row + slices_[i].field.read(state)].data();
     }

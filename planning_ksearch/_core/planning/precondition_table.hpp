@@ -11,14 +11,14 @@
 
 namespace ksearch {
 
-class Sieve {
+class PreconditionTable {
   public:
     // Null if a state would take more work than `max_work`, or the sets would not stay in the cache.
-    static std::unique_ptr<Sieve> build(const Task& task, const Layout& layout, std::vector<Label> operators,
-                                        Work max_work);
+    static std::unique_ptr<PreconditionTable> build(const Task& task, const Layout& layout,
+                                                    std::vector<Label> operators, Work max_work);
 
     // Writes the operators to `passed` in the order they were given, and returns how many.
-    std::size_t sift(const Word* state, Label* passed);
+    std::size_t look_up(const Word* state, Label* passed);
     [[nodiscard]] Work work() const { return static_cast<Work>(5 + (slices_.size() + 4) * (words_ + 2) / 4); }
 
   private:
@@ -30,7 +30,7 @@ class Sieve {
         std::vector<Variable> variables;
     };
 
-    Sieve(const Task& task, const Layout& layout, std::vector<Label> operators);
+    PreconditionTable(const Task& task, const Layout& layout, std::vector<Label> operators);
     void fill(const Task& task, const Layout& layout);
 
     std::vector<Label> operators_;

@@ -1,10 +1,10 @@
-#include "topk/usage.hpp"
+#include "topk/action_counter.hpp"
 
 #include <numeric>
 
 namespace ksearch {
 
-Usage::Usage(Counter& counter, Actions& actions)
+ActionCounter::ActionCounter(Counter& counter, Actions& actions)
     : counter_(counter), actions_(actions), astar_(*counter.astar_), space_(*astar_.space()) {
     for (const Counter::Link& link : counter.links_) {
         const Edge edge = astar_.edge(link.edge);
@@ -20,7 +20,7 @@ Usage::Usage(Counter& counter, Actions& actions)
     }
 }
 
-void Usage::add_columns(StateId source, Step step) {
+void ActionCounter::add_columns(StateId source, Step step) {
     for (const Label label : space_.orbit(step.label)) {
         if (column(source, label) != kNone) continue;  // another label of the same action has made it
         column_of_.set(actions_.of(source, label), static_cast<std::uint32_t>(columns_.size()));
@@ -29,7 +29,7 @@ void Usage::add_columns(StateId source, Step step) {
     orbit_ends_.push_back(columns_.size());
 }
 
-std::vector<Usage::Use> Usage::count() {
+std::vector<ActionCounter::Use> ActionCounter::count() {
     constexpr std::size_t kColumnsAtOnce = 16;
     std::size_t begin = 0;
     for (const std::size_t end : orbit_ends_) {
@@ -38,7 +38,7 @@ std::vector<Usage::Use> Usage::count() {
     return std::move(columns_);
 }
 
-void Usage::pass(std::size_t begin, std::size_t end) {
+void ActionCounter::pass(std::size_t begin, std::size_t end) {
     const std::size_t count = end - begin;
     const std::size_t width = counter_.width_;
     uses_.clear();

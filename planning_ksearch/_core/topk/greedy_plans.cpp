@@ -1,16 +1,16 @@
-#include "topk/scout.hpp"
+#include "topk/greedy_plans.hpp"
 
 namespace ksearch {
 
-Scout::Scout(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear,
-             Cost max_cost)
+GreedyPlans::GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic,
+                         std::shared_ptr<Heuristic> dear, Cost max_cost)
     : astar_(std::move(astar)),
       space_(*astar_->space()),
       heuristic_(std::move(heuristic)),
       dear_(std::move(dear)),
       max_cost_(max_cost) {}
 
-PathBatch Scout::trip(Work allowance) {
+PathBatch GreedyPlans::find_next(Work allowance) {
     nodes_.clear();
     open_.clear();
     node_of_ = {};
@@ -29,7 +29,7 @@ PathBatch Scout::trip(Work allowance) {
     return {};
 }
 
-void Scout::reach(std::uint32_t parent, Step step) {
+void GreedyPlans::reach(std::uint32_t parent, Step step) {
     const Node from = nodes_[parent];
     const Cost g = add(from.g, space_.costs()[step.label]);
     const std::uint32_t known = node_of_.get(step.state);
@@ -38,18 +38,18 @@ void Scout::reach(std::uint32_t parent, Step step) {
     const bool seen = astar_->index(step.state) < astar_->node_count();
     if (seen && g + astar_->g(AStar::sink(0)) - astar_->g(step.state) > max_cost_) return;
     const Cost h = known == kNone ? estimate(from.step.state, step, g) : nodes_[known].h;
-    const Node node{step, parent, from.trodden + uses(step.label), g, h};
+    const Node node{step, parent, from.reused_steps + uses(step.label), g, h};
     const std::uint32_t id = nodes_.add(node);
     node_of_.set(step.state, id);
-    if (g + h <= max_cost_) open_.push({h, node.trodden, static_cast<std::uint32_t>(mix(++lots_)), id});
+    if (g + h <= max_cost_) open_.push({h, node.reused_steps, static_cast<std::uint32_t>(mix(++tie_breakers_)), id});
 }
 
-Cost Scout::estimate(StateId parent, Step step, Cost g) {
+Cost GreedyPlans::estimate(StateId parent, Step step, Cost g) {
     const Cost h = heuristic_->evaluate_successor(parent, step);
     return dear_ && g + h <= max_cost_ ? std::max(h, dear_->evaluate_successor(parent, step)) : h;
 }
 
-PathBatch Scout::path_to(std::uint32_t id) {
+PathBatch GreedyPlans::path_to(std::uint32_t id) {
     PathBatch batch;
     for (std::uint32_t at = id; at != 0; at = nodes_[at].parent) {
         const Step step = nodes_[at].step;

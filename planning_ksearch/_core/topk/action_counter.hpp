@@ -1,8 +1,8 @@
-// In how many of the counted paths each action occurs.
+// Counts, for each action, the paths of a Counter that take it at least once.
 //
-// For a cell and an action, the suffixes that use the action are all those that begin with it, and of the others as
-// many as use it after their first step. That is one pass over the counter's links for a few actions at a time. Where
-// symmetric states are merged, a step renames the actions after it, so symmetric actions go through a pass together.
+// A suffix uses an action if it begins with it, or if the rest of the suffix uses it. So one pass over the counter's
+// links counts those suffixes for every cell, and each pass handles a few actions. Where symmetric states are merged,
+// a step renames the actions after it, so symmetric actions go through a pass together.
 // Symmetries keep the labels of an action together, so any one of them can stand for it.
 #pragma once
 
@@ -12,7 +12,7 @@
 
 namespace ksearch {
 
-class Usage {
+class ActionCounter {
   public:
     struct Use {
         StateId source;  // with `step`, an edge that takes the action
@@ -21,7 +21,7 @@ class Usage {
     };
 
     // The counter must be rankable, and its counts finite.
-    Usage(Counter& counter, Actions& actions);
+    ActionCounter(Counter& counter, Actions& actions);
     // Every action that some path takes is among them.
     std::vector<Use> count();
 

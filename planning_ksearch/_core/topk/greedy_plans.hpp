@@ -1,7 +1,7 @@
 // Finds plans within a bound far from where A* has looked, for when the bounded plan graph is too large to explore.
 //
 // A greedy best-first search that drops what cannot stay within the bound. Among equal estimates it prefers the path
-// with the fewest steps that earlier trips took, and then draws lots.
+// with the fewest steps that earlier plans took, and breaks the remaining ties at random.
 #pragma once
 
 #include "base/id_map.hpp"
@@ -10,27 +10,27 @@
 
 namespace ksearch {
 
-class Scout {
+class GreedyPlans {
   public:
     // A* must have found an optimal path. `dear` may be null, and is asked only where `heuristic` lets a state through.
-    Scout(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear,
-          Cost max_cost);
+    GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear,
+                Cost max_cost);
 
     // One loopless path, or none if `allowance` is not enough.
-    PathBatch trip(Work allowance);
+    PathBatch find_next(Work allowance);
 
   private:
     struct Node {
         Step step;
         std::uint32_t parent;
-        std::uint32_t trodden;
+        std::uint32_t reused_steps;
         Cost g;
         Cost h;
     };
     struct Entry {
         Cost h;
-        std::uint32_t trodden;
-        std::uint32_t lot;
+        std::uint32_t reused_steps;
+        std::uint32_t tie_breaker;
         std::uint32_t node;
         auto operator<=>(const Entry&) const = default;
     };
@@ -45,8 +45,8 @@ class Scout {
     std::shared_ptr<Heuristic> heuristic_;
     std::shared_ptr<Heuristic> dear_;
     Cost max_cost_;
-    IdMap uses_;  // by label, on the paths of earlier trips
-    Word lots_ = 0;
+    IdMap uses_;  // by label, on the paths found earlier
+    Word tie_breakers_ = 0;
     Array<Node> nodes_;
     IdMap node_of_;  // by state, the node with the lowest g
     Heap<Entry> open_;
