@@ -1,7 +1,8 @@
 """In place of `kstar_planner.planners` and `forbiditerative.planners`: their functions, arguments and result keys.
 
 Every admissible heuristic gives plans of the same costs, so `search_heuristic` is accepted and `auto` is used. Nothing
-is ever printed, so `suppress_planner_output` changes nothing either.
+is ever printed, so `suppress_planner_output` changes nothing either. As in those packages, a bound or a timeout of 0
+means no limit.
 """
 
 from __future__ import annotations
@@ -89,7 +90,10 @@ def plan_subsets_topq(
 def _plan(given: Mapping[str, Any], **plan_set: bool) -> dict[str, Any]:
     """A wrong argument raises OptionError. As with those packages, any other failure is reported in the result."""
     options = {ours: given[theirs] for ours, theirs in _THEIR_NAMES.items()}
-    request = TopKRequest(options | plan_set, lambda name: _THEIR_NAMES.get(name, name)).ending()
+    unlimited = {name: None for name, value in options.items() if value == 0 and value is not False}
+    request = TopKRequest(options | unlimited | plan_set, lambda name: _THEIR_NAMES.get(name, name))
+    if unlimited.keys().isdisjoint(("k", "quality")):
+        request = request.ending()
     budget, plans, output, error = Budget(request.time_limit), [], list[str](), ""
     try:
         with warnings_to(lambda warning: output.append(f"warning: {warning}")):

@@ -37,7 +37,7 @@ def test_failures_are_reported_and_not_raised(tmp_path):
     (problem := tmp_path / "p.pddl").write_text("(define (problem p) (:domain d) (:init) (:goal (b)))")
     unsolvable = planners.plan_topk(domain, problem, 1)
     assert unsolvable["unsolvable"] and "(b)" in unsolvable["planner_output"]
-    assert planners.plan_topk(*FILES, 1, timeout=0)["timeout_triggered"]
+    assert planners.plan_topk(*FILES, 1, timeout=1e-9)["timeout_triggered"]
     problem.write_text("(define (problem p)")
     malformed = planners.plan_topk(domain, problem, 1)
     assert "p.pddl:1" in malformed["planner_error"] and not malformed["plans"] and not malformed["unsolvable"]
@@ -46,3 +46,14 @@ def test_failures_are_reported_and_not_raised(tmp_path):
 def test_a_wrong_argument_is_named_as_they_name_it():
     with pytest.raises(ks.OptionError, match="quality_bound"):
         planners.plan_topq(*FILES, 0.5)
+
+
+def test_zero_means_no_limit(tmp_path):
+    assert len(planners.plan_topk(*FILES, 3, quality_bound=0, timeout=0)["plans"]) == 3
+    assert len(planners.plan_topq(*FILES, 0, number_of_plans_bound=3)["plans"]) == 3
+    assert planners.plan_topq(*FILES, 1.2, number_of_plans_bound=0) == planners.plan_topq(*FILES, 1.2)
+    (domain := tmp_path / "d.pddl").write_text(
+        "(define (domain d) (:predicates (b)) (:action go :parameters (?x) :precondition (not (b)) :effect (b)))"
+    )
+    (problem := tmp_path / "p.pddl").write_text("(define (problem p) (:domain d) (:objects x y z) (:init) (:goal (b)))")
+    assert len(planners.plan_topk(domain, problem, 0)["plans"]) == 3
