@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.files.text import normalise
+from planning_ksearch.pddl.failed_logs import missing_plan
 from planning_ksearch.pddl.syntax import Source, without_comments
 from planning_ksearch.runtime.limits import Budget
 
@@ -49,6 +50,7 @@ _LIST = re.compile(r"\s*(?P<plan>SequentialPlan\()?\[(?P<steps>(?:[^\W\d][^\[\]]
 _DURATION = re.compile(r"\[\s*(?:D:)?\s*[\d.]+\s*(?:;\s*C:\s*[\d.]+\s*)?\]\)?")
 _WORD = r"[^\s(),]++"
 _PLAIN = re.compile(r"\(\w[^();]*\)")
+_LONE_STEP = re.compile(rf"\s*(?:{_WORD})?{_PLAIN.pattern}\s*(?:;.*)?$")
 _ITEM = re.compile(
     rf"""[\s,]*(?:
       (?P<step>(?i:step)\s*)?(?P<time>{_NUMBER})(?:\s*:|(?(step)(?!)|(?:\s*(?=\()|(?<=\.)\s)))
@@ -100,6 +102,8 @@ def words(step: str) -> Step:
 class _Reader:
     def __init__(self, name: str, text: str) -> None:
         self._name, self._lines, self._is_log = name, text.split("\n"), bool(_BANNER.search(text))
+        if not any(map(_shows_a_plan, Budget().watch(self._lines))) and (error := missing_plan(text, name)):
+            raise error
         self._plans: list[WrittenPlan] = []
         self._goal: str | None = None
         # Of the plan being read: each step with its time, and whether that time is its own.
@@ -174,6 +178,12 @@ class _Reader:
                 start = end
             self._plans.append(WrittenPlan([step for _, _, step in timed], tuple(together), self._goal))
         self._steps, self._time, self._fresh, self._in_parentheses = [], Decimal(0), False, False
+
+
+def _shows_a_plan(line: str) -> bool:
+    """FF reports the time spent whether it has found a plan or not."""
+    signs = (_LONE_STEP, _LOGGED_STEP, _BANNER, _OPENING, _CLOSING, _LIST)
+    return any(sign.match(line) for sign in signs) and not line.startswith("time spent:")
 
 
 def _code(line: str) -> str:

@@ -136,3 +136,28 @@ def test_in_python(tmp_path):
     for wrong, error in ((path, "each=True"), (3, "expected a plan"), (list(ks.top_k(task, 2)), "one plan at a time")):
         with pytest.raises(ks.OptionError, match=error):
             ks.validate(task, wrong)
+
+
+@pytest.mark.parametrize(
+    ("log", "line", "cause"),
+    [
+        ("ff: parsing domain file\n\nff: goal can be simplified to FALSE. No plan will solve it\n", 3, "unsolvable"),
+        ("best first search space empty! problem proven unsolvable.\ntime spent: 0.00 seconds\n", 1, "unsolvable"),
+        ("Parsing...\n[t=0.1s, 9 KB] Completely explored state space -- no solution!\n", 2, "unsolvable"),
+        ("Search stopped without finding a solution.\nTime limit has been reached.\n", 2, "out of time"),
+        ("Peak memory: 9 KB\nMemory limit has been reached.\n", 2, "out of memory"),
+        ("Domain parsed\nProblem unsolvable\n", 2, "unsolvable"),
+        ("Horizon 5: 12 variables\nPLAN NOT FOUND: steps 0..5 tested\n", 2, "without finding one"),
+        ("status: TIMEOUT\nengine: fast-downward\nplan: None\n", 1, "out of time"),
+        ("INFO     Running translator.\nParsing... [0.0s CPU]\n", 1, "ends before any plan"),
+    ],
+)
+def test_a_log_without_a_plan_is_an_error_that_names_the_cause(log, line, cause):
+    with pytest.raises(ks.InputError, match=f"holds no plan: .*{cause}") as error:
+        read_plans(pddl.Source("log", log))
+    assert error.value.line == line
+
+
+def test_a_log_keeps_the_plan_that_came_before_a_limit():
+    (plan,) = read_plans(pddl.Source("log", LAYOUTS["lama log"] + "Time limit has been reached.\n"))
+    assert plan.steps == STEPS
