@@ -139,11 +139,15 @@ class TaskBuilder:
             known.add(parent)
             self._parents.setdefault(parent, set())
 
+    @property
+    def object_is_root(self) -> bool:
+        return not self._parents.get("object")
+
     def is_subtype(self, kind: str, other: str) -> bool:
         ancestors = [kind]
         for ancestor in ancestors:
             ancestors += self._parents.get(ancestor, set()).difference(ancestors)
-        return other == "object" or other in ancestors
+        return (other == "object" and self.object_is_root) or other in ancestors
 
     def add_object(self, name: str, types: Iterable[str] = ()) -> None:
         """Declaring an object again adds types."""

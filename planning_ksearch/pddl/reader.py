@@ -25,6 +25,7 @@ from planning_ksearch.runtime.bulk import bulk_allocation
 from planning_ksearch.runtime.limits import Budget
 
 _ACTION_KEYS = (":parameters", ":vars", ":precondition", ":effect")
+_NUMERIC_TYPES = ("number", "int", "integer", "float", "real")
 
 
 def read(domain: Source, problem: Source, budget: Budget | None = None) -> LiftedTask:
@@ -80,22 +81,35 @@ class _TaskReader:
         return task
 
     def _types(self) -> None:
-        self.builder.add_type("object")
+        builder, with_parent = self.builder, set[str]()
+        builder.add_type("object")
         for section in self.domain.sections[":types"]:
-            for index, parents in self.domain.typed_list(section, 1, declared=False):
-                self.builder.add_type(str(section[index]), parents)
-                self.names.types.update((str(section[index]), *parents))
+            for index, listed in self.domain.typed_list(section, 1, declared=False):
+                name = str(section[index])
+                parents = [parent for parent in listed if parent != name]
+                builder.add_type(name, parents)
+                self.names.types.update((name, *parents))
+                if parents and name == "object" and name not in with_parent:
+                    cause = f"'object' is given the parent '{parents[0]}', so it no longer stands for every object"
+                    builder.warn(self.domain.warning(cause, section, index))
+                with_parent.update([name] if parents else [])
+        if "object" in with_parent:
+            # It is still the parent of the types that name none, unless they are above it.
+            for name in self.names.types - with_parent:
+                if not builder.is_subtype("object", name):
+                    builder.add_type(name, ["object"])
 
     def _objects(self) -> None:
         declared: dict[str, Types] = {}
         twice: dict[str, tuple[Definition, str, Node, int]] = {}
+        root = ("object",) if self.builder.object_is_root else ()
         for file, keyword in ((self.domain, ":constants"), (self.problem, ":objects")):
             for section in file.sections[keyword]:
                 for index, types in file.typed_list(section, 1):
                     name = str(section[index])
                     if name[0] in "?:":
                         raise file.document.error(f"an object's name cannot begin with '{name[0]}'", section, index)
-                    self.builder.add_object(name, (*types, "object"))
+                    self.builder.add_object(name, (*types, *root) or ("object",))
                     first = declared[name] = declared.get(name) or types
                     if first != types and self._unrelated(first, types):
                         cause = (
@@ -147,11 +161,20 @@ class _TaskReader:
                 if item in ("-", "-number"):
                     continue
                 if section[index - 1] != "-":
-                    self._declare(document.child(section, index, "a function"), "function", self.names.functions)
-                elif item not in ("number", "int", "integer", "float", "real"):
+                    self._declare(self._function_head(section, index), "function", self.names.functions)
+                elif item not in _NUMERIC_TYPES:
                     if isinstance(item, str) and item not in self.names.types:
                         raise document.unknown("type", section, index, ["number"])
                     raise document.unsupported("object fluents", section, index)
+
+    def _function_head(self, section: Node, index: int) -> Node:
+        """A function without arguments needs no parentheses."""
+        item, document = section[index], self.domain.document
+        if isinstance(item, Node) or not item[0].isalpha() or item in _NUMERIC_TYPES:
+            return document.child(section, index, "a function")
+        head = Node([item])
+        head.start = document.offset(section, index) - 1
+        return head
 
     def _rule(self, node: Node) -> None:
         domain = self.domain

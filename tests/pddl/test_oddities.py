@@ -76,3 +76,35 @@ def test_hidden_variables_do_not_duplicate_plans():
     plans = [plan.actions for plan in ks.top_k(task, 9)]
     assert {" ".join(step[-1] for step in plan) for plan in plans} == {"c", "b c", "c b", "c c", "c b c"}
     assert len(set(plans)) == len(plans) == sum(row.count for row in ks.count(task, max_cost=9))
+
+
+@pytest.mark.parametrize(
+    ("kind", "packed"),
+    [("object", ["box", "cup", "vase"]), ("thing", ["box", "cup", "porter", "vase"]), ("person", ["porter"])],
+)
+def test_object_with_a_parent_is_a_type_like_any_other(kind, packed):
+    domain = f"""(define (domain d) (:types object person - thing crate) (:predicates (done))
+                 (:action pack :parameters (?o - {kind}) :effect (done)))"""
+    problem = """(define (problem p) (:domain d) (:objects vase - object porter - person box - crate cup)
+                 (:init) (:goal (done)))"""
+    with pytest.warns(ks.KSearchWarning, match="<domain>:1: 'object' is given the parent 'thing'"):
+        task = ks.load(domain, problem)
+    assert sorted(plan.actions for plan in ks.top_k(task, max_cost=1)) == [(f"pack {name}",) for name in packed]
+
+
+def priced_task(functions):
+    domain = f"""(define (domain d) (:predicates (done)) (:functions {functions})
+                 (:action go :effect (and (done) (increase total-cost toll))))"""
+    problem = "(define (problem p) (:domain d) (:init (= toll 3)) (:goal (done)) (:metric minimize total-cost))"
+    return ks.load(domain, problem)
+
+
+@pytest.mark.parametrize("functions", ["total-cost toll", "total-cost - number toll -number", "(km ?a) toll - number"])
+def test_a_function_without_arguments_needs_no_parentheses(functions):
+    assert next(ks.top_k(priced_task(functions))).cost == 3
+
+
+@pytest.mark.parametrize("functions", ["toll km ?a", "(toll) 0", "(toll) number"])
+def test_other_words_are_no_functions(functions):
+    with pytest.raises(ks.InputError, match="expected a function in parentheses"):
+        priced_task(functions)
