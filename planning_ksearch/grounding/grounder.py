@@ -22,6 +22,7 @@ from planning_ksearch.grounding.variables import choose_variables
 from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.pddl.formulas import Formula
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
+from planning_ksearch.pddl.quantifiers import Splitter
 from planning_ksearch.runtime.bulk import bulk_allocation, release_later
 from planning_ksearch.runtime.limits import Budget
 
@@ -44,7 +45,9 @@ def ground(
     task = Propositional(budget)
     with bulk_allocation():
         try:
-            instantiate(lifted, reachable(lifted, budget), formulas, task)
+            splitter = Splitter(lifted, budget)
+            split = splitter.task()
+            instantiate(split, reachable(split, budget), map(splitter.formula, formulas), task)
             # Relevance comes before all stronger reasoning, so that the set of plans does not depend on its success.
             if not keep_all_actions:
                 remove_unreachable(task)

@@ -29,6 +29,7 @@ from planning_ksearch.pddl.formulas import (
 )
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.pddl.oddities import and_others
+from planning_ksearch.pddl.quantifiers import Splitter
 
 Binding = dict[Variable, str]
 # An explanation gives an example, so it need not try every binding.
@@ -103,7 +104,8 @@ class Obstacles:
     def _literals(self, formula: Formula, binding: Binding) -> tuple[int, ...] | None:
         self._task.budget.check()
         self._compiler.binding.update(binding.items())
-        return self._compiler.compile(formula, binding.keys())()
+        split = Splitter(self._lifted, self._task.budget).formula(formula)
+        return self._compiler.compile(split, binding.keys())()
 
     def _may_hold(self, formula: Formula, binding: Binding) -> bool:
         return self._literals(formula, binding) is not None

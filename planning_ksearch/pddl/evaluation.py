@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Set
+from functools import lru_cache
 
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.pddl.formulas import (
@@ -22,7 +23,8 @@ from planning_ksearch.pddl.formulas import (
     show,
 )
 from planning_ksearch.pddl.lifted import LiftedTask
-from planning_ksearch.runtime.limits import interrupted
+from planning_ksearch.pddl.quantifiers import Splitter
+from planning_ksearch.runtime.limits import Budget, interrupted
 
 Atom = tuple[str, ...]  # a predicate, then its arguments
 State = frozenset[Atom]
@@ -39,6 +41,8 @@ class Evaluator:
         fluent.update(task.strata)
         self.static = {name: facts for name, facts in task.initial.items() if name not in fluent}
         self.indexes: dict[tuple[str, tuple[int, ...], int], dict[Atom, set[str]]] = {}
+        splitter = Splitter(task, Budget())
+        self._split, self.split_effect = lru_cache(4096)(splitter.formula), lru_cache(4096)(splitter.effect)
 
     def amount(self, amount: Expression, binding: Binding) -> Number | None:
         def value_of(term: FunctionTerm) -> Number | None:
@@ -69,6 +73,8 @@ class Evaluator:
         elif isinstance(formula, Junction):
             for part in formula.parts:
                 yield from self.reads(part, binding)
+        elif (split := self._split(formula)) != formula:
+            yield from self.reads(split, binding)
         else:
             for inner in self.models(formula.variables, TRUE, frozenset(), binding):
                 yield from self.reads(formula.body, inner)
@@ -86,6 +92,8 @@ class Evaluator:
                 if self.holds(part, state, binding) != formula.conjunctive:
                     return not formula.conjunctive
             return formula.conjunctive
+        if (split := self._split(formula)) != formula:
+            return self.holds(split, state, binding)
         body = negation(formula.body) if formula.universal else formula.body
         for _ in self.models(formula.variables, body, state, binding):
             return not formula.universal
@@ -140,8 +148,12 @@ class Evaluator:
             part = next(part for part in formula.parts if not self.holds(part, state, binding))
             return self.culprit(part, state, binding)
         if isinstance(formula, Quantified) and formula.universal:
-            inner = next(self.models(formula.variables, negation(formula.body), state, binding))
-            return self.culprit(formula.body, state, inner)
+            # Binding one variable at a time lets the quantifier over the others be split.
+            for count, variable in enumerate(formula.variables, 1):
+                others, fails = formula.variables[count:], negation(formula.body)
+                rest = Quantified(False, others, fails) if others else fails
+                binding = next(self.models((variable,), rest, state, binding))
+            return self.culprit(formula.body, state, binding)
         return show(formula, binding)
 
 

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary, proxy
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.evaluation import Atom, Binding, Evaluator, State, objects
 from planning_ksearch.pddl.formulas import Formula, Number, Quantified, show, show_number
-from planning_ksearch.pddl.lifted import Goal, LiftedTask, Schema
+from planning_ksearch.pddl.lifted import Effect, Goal, LiftedTask, Schema
 from planning_ksearch.pddl.plans import Step, words
 from planning_ksearch.pddl.syntax import spelling, suggestion
 
@@ -183,10 +183,13 @@ class _Validator(Evaluator):
                 f"the cost of ({' '.join([schema.name, *objects(schema.parameters, binding)])}) is negative"
             )
         changes: dict[bool, set[Atom]] = {True: set(), False: set()}
-        for literal, when, variables in schema.effects:
+        for literal, when, variables in map(self._effect, schema.effects):
             for inner in self.models(variables, when, state, binding):
                 changes[literal.positive].add((literal.predicate, *objects(literal.arguments, inner)))
         return _Reading(schema, binding, changes[True], changes[False], cost)
+
+    def _effect(self, effect: Effect) -> Effect:
+        return self.split_effect(effect) if effect.variables else effect
 
     def _closure(self, state: State) -> State:
         if not self.task.rules:
