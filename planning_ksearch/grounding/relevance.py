@@ -26,6 +26,8 @@ def remove_irrelevant(
             writers[literal].append(index)
             conditions.setdefault(abs(literal), []).append(condition)
     kept = _matching(task, asked_for)
+    # An action with a negative cost would improve any plan. It stays, to be reported as an error.
+    kept.update(index for index, action in enumerate(task.paced(task.actions, 4096)) if _has_negative_cost(action))
     asked = [task.actions[index] for index in kept]
     relevant = {abs(literal) for goal in task.goals for literal in goal or ()}
     relevant.update(abs(literal) for action in task.paced(asked) for literal in _needs(action))
@@ -68,6 +70,10 @@ def _matching(task: Propositional, patterns: Sequence[ActionPattern]) -> set[int
         for index, action in enumerate(task.paced(task.actions) if patterns else ())
         if action.label.name in names and any(pattern.matches(*action.label) for pattern in patterns)
     }
+
+
+def _has_negative_cost(action: Action) -> bool:
+    return (action.cases[0][1] if action.cases else action.cost).numerator < 0
 
 
 def _needs(action: Action) -> Conjunction:
