@@ -148,6 +148,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
             memory_limit=request.memory_limit,
             heuristic=request.heuristic if heuristic is None else heuristic,
             admissible=self._own.admissible,
+            constrained=bool(request.using or request.avoiding),
             output_stream=output,
             recorder=recorder,
         )

@@ -65,6 +65,7 @@ class Call:
         memory_limit: int | str | None,
         heuristic: HeuristicChoice,
         admissible: bool,
+        constrained: bool,
         output_stream: Output,
         recorder: Recorder,
     ) -> None:
@@ -72,6 +73,8 @@ class Call:
         self.heuristic = heuristic
         # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
         self.trusted = admissible or not callable(heuristic)
+        # Constraints, or goals in place of the problem's own, make what the search proves a fact about another problem.
+        self.changes_the_problem = constrained
         self.rank = 0
         self._lower_bound: Number = 0
         self._messages: list[LogMessage] = []
@@ -89,8 +92,9 @@ class Call:
                 return
             yield result
 
-    def load(self, goals: Sequence[Any] = ()) -> ConvertedTask:
-        self.conversion = up_import.convert(self.problem, self.budget, goals)
+    def load(self, goals: Sequence[Any] = (), counting: bool = False) -> ConvertedTask:
+        """Plans that are only counted cannot be checked one by one."""
+        self.conversion = up_import.convert(self.problem, self.budget, goals, plans_are_checked=not counting)
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
         if self._recorder.files is not None:
             self._recorder.files.unit_cost = self.conversion.lifted.unit_cost
@@ -116,6 +120,7 @@ class Call:
         self._lower_bound = results._run.lower_bound
 
     def intermediate(self, plan: Plan, statistics: Statistics, **metrics: object) -> PlanGenerationResult:
+        self.conversion.check_bounds(plan.actions)
         self.rank += 1
         self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
         self._recorder.add(plan)
@@ -131,20 +136,21 @@ class Call:
             metrics["plans_drawn"] = self._recorder.drawn
         if (summary := self._recorder.summary()) is not None:
             metrics["summary"] = summary
+        conclusive = self.trusted and not self.changes_the_problem
         if ending in _LIMITS:
             status = _LIMITS[ending]
         elif plan is None:
-            proved = ending == "unsolvable" and self.trusted
+            proved = ending == "unsolvable" and conclusive
             status = Status.UNSOLVABLE_PROVEN if proved else Status.UNSOLVABLE_INCOMPLETELY
         else:
-            proved = optimal and self.trusted and bool(self.problem.quality_metrics)
+            proved = optimal and conclusive and bool(self.problem.quality_metrics)
             status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
         metrics = {"status": ending} | metrics
         if ending in LIMITS:
             # `ksearch-beauty` has the bound of its last iteration here, and the search may have come further.
             metrics["lower_bound"] = self._lower_bound
             self._log(bound_text(self._lower_bound))
-        if status is Status.UNSOLVABLE_PROVEN and (reason := self._task.last_run.reason()):
+        if ending == "unsolvable" and self.trusted and (reason := self._task.last_run.reason()):
             metrics["reason"] = reason
             self._messages.append(LogMessage(LogLevel.INFO, reason))
             self._log(reason)

@@ -69,12 +69,12 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
     def _load(self, call: Call) -> tuple[ConvertedTask, Any, dict[str, FNode]]:
         """The task, the goals as `one_to_many` takes them, and the user's expressions by their text."""
         if isinstance(self._goals, os.PathLike):
+            call.changes_the_problem = True
             return call.load(), self._goals, {}
-        given = (
-            _disjuncts(call.problem)
-            if self._goals is None
-            else [goal if isinstance(goal, str) else goal_expression(goal) for goal in self._goals]
-        )
+        given = own = _disjuncts(call.problem)
+        if self._goals is not None:
+            given = [goal if isinstance(goal, str) else goal_expression(goal) for goal in self._goals]
+        call.changes_the_problem |= set(given) != set(own)
         nodes = [goal for goal in given if isinstance(goal, FNode)]
         task = call.load(nodes)
         converted = dict(zip(nodes, call.conversion.goals, strict=True))

@@ -80,7 +80,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
                 "loopless with your own heuristic needs keep_all_actions=True: the heuristic sees whole states, "
                 "and otherwise a loop is judged by the fluents that matter to the goal"
             )
-        task = call.load()
+        task = call.load(counting=self._own.count)
         if self._own.plan_cost_bound == 0:
             yield call.final("solved", None, None, False, **({"counts": {}} if self._own.count else {}))
             return

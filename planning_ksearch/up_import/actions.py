@@ -13,9 +13,11 @@ from planning_ksearch.pddl.formulas import (
     Formula,
     FunctionTerm,
     Literal,
+    Quantified,
     Term,
     Variable,
     conjunction,
+    disjunction,
     negation,
     operands,
 )
@@ -23,6 +25,7 @@ from planning_ksearch.pddl.lifted import Effect, Increase, Schema
 from planning_ksearch.pddl.numbers import Update
 from planning_ksearch.up_import.expressions import Lookups, Scope, Translator, exists
 from planning_ksearch.up_import.names import word
+from planning_ksearch.up_import.undefined import UndefinedValues
 
 
 class _Target(NamedTuple):
@@ -36,38 +39,51 @@ class _Target(NamedTuple):
     in_range: Formula
 
 
-def schema(action: Any, cost: Any, translator: Translator) -> tuple[Schema, list[Update]]:
+def schema(action: Any, cost: Any, translator: Translator, undefined: UndefinedValues) -> tuple[Schema, list[Update]]:
     """`cost` is an expression, or None where the problem has no action costs."""
     parameters, scope = translator.declare(action.parameters, {})
-    required = list(operands(conjunction([translator.formula(part, scope) for part in action.preconditions])))
+    required = list(operands(undefined.conditions(action.preconditions, scope, action)))
     effects: list[Effect] = []
     updates: list[Update] = []
     assignments: dict[str, list[Any]] = {}
     for effect in action.effects:
-        target = _target(effect, scope, translator)
-        required += operands(target.in_range)
+        target = _target(effect, scope, translator, undefined)
+        required += operands(conjunction([target.in_range, _evaluates(effect, action, scope, translator, undefined)]))
         if effect.fluent.type.is_bool_type():
-            effects += _boolean(effect, target, translator)
+            effects += _boolean(effect, target, undefined)
         elif effect.fluent.type.is_user_type():
             effects += [_forget(effect, target, required, translator), _assign(effect, target, translator)]
             assignments.setdefault(target.predicate, []).append(effect)
         else:
             updates.append(_update(effect, target, translator))
     for rivals in assignments.values():
-        required += _no_conflicts(rivals, scope, translator)
+        required += _no_conflicts(rivals, scope, translator, undefined)
     increases: tuple[Increase, ...] = ()
     if cost is not None:
         lookups = Lookups()
-        amount = translator.number(cost, scope, lookups)
+        amount = translator.cost(cost, scope, lookups)
         increases = (Increase(amount, conjunction(lookups.guards), lookups.variables),)
         if lookups.partial:
             required.append(lookups.around(TRUE))
     return Schema(word(action.name), parameters, conjunction(required), tuple(effects), increases), updates
 
 
-def _target(effect: Any, outer: Scope, translator: Translator) -> _Target:
+def _evaluates(effect: Any, action: Any, outer: Scope, translator: Translator, undefined: UndefinedValues) -> Formula:
+    """That the condition reads no missing number, and that the effect reads none where the condition holds."""
     variables, scope = translator.declare(effect.forall, outer)
-    condition, lookups = translator.formula(effect.condition, scope), Lookups()
+    # An amount that is the action's cost is left to grounding, which warns where it has no value.
+    read = [] if effect.fluent in undefined.metric_expressions else [effect.value]
+    read += [] if effect.is_assignment() else [effect.fluent]
+    needed = conjunction([undefined.evaluates(node, scope) for node in read])
+    if needed != TRUE and effect.is_conditional():
+        needed = disjunction([undefined.formula(effect.condition, scope, positive=False), needed])
+    needed = conjunction([undefined.evaluates_simplified(effect.condition, scope, action), needed])
+    return Quantified(True, variables, needed) if variables and needed != TRUE else needed
+
+
+def _target(effect: Any, outer: Scope, translator: Translator, undefined: UndefinedValues) -> _Target:
+    variables, scope = translator.declare(effect.forall, outer)
+    condition, lookups = undefined.formula(effect.condition, scope), Lookups()
     predicate, arguments = translator.atom(effect.fluent, scope, lookups)
     # An action that would write a fluent beyond the range of its parameters does not apply.
     in_range: Formula = TRUE
@@ -89,9 +105,9 @@ def _update(effect: Any, target: _Target, translator: Translator) -> Update:
     return Update(FunctionTerm(target.predicate, target.arguments), increase, 1 if effect.is_increase() else -1)
 
 
-def _boolean(effect: Any, target: _Target, translator: Translator) -> Iterator[Effect]:
+def _boolean(effect: Any, target: _Target, undefined: UndefinedValues) -> Iterator[Effect]:
     for value in (effect.value.is_true(),) if effect.value.is_bool_constant() else (True, False):
-        condition = conjunction([target.condition, translator.formula(effect.value, target.scope, value)])
+        condition = conjunction([target.condition, undefined.formula(effect.value, target.scope, value)])
         yield Effect(Literal(target.predicate, target.arguments, value), condition, target.variables)
 
 
@@ -116,7 +132,9 @@ def _forget(effect: Any, target: _Target, required: Sequence[Formula], translato
     )
 
 
-def _no_conflicts(effects: Sequence[Any], scope: Scope, translator: Translator) -> Iterator[Formula]:
+def _no_conflicts(
+    effects: Sequence[Any], scope: Scope, translator: Translator, undefined: UndefinedValues
+) -> Iterator[Formula]:
     """In unified-planning, an action that would give one fluent two values does not apply."""
     for pair in combinations_with_replacement(effects, 2):
         places = zip(pair[0].fluent.args, pair[1].fluent.args, strict=True)
@@ -125,7 +143,7 @@ def _no_conflicts(effects: Sequence[Any], scope: Scope, translator: Translator) 
         ):
             continue
         # Each is translated afresh, so that a quantified effect can meet another instance of itself.
-        first, second = (_assign(effect, _target(effect, scope, translator), translator) for effect in pair)
+        first, second = (_assign(effect, _target(effect, scope, translator, undefined), translator) for effect in pair)
         *arguments, values = zip(first.literal.arguments, second.literal.arguments, strict=True)
         clash = [*(Literal(EQUALS, terms) for terms in arguments), Literal(EQUALS, values, False)]
         both = conjunction([first.condition, second.condition, *clash])

@@ -10,48 +10,72 @@ from unified_planning.model import Problem, UPState
 from unified_planning.plans import ActionInstance, SequentialPlan
 
 from planning_ksearch.errors import InputError, UnsupportedError
-from planning_ksearch.pddl.formulas import Arithmetic, Expression, conjunction
+from planning_ksearch.pddl.formulas import Arithmetic, Expression
 from planning_ksearch.pddl.lifted import Goal, LiftedTask, TaskBuilder
-from planning_ksearch.pddl.numbers import STEPS
+from planning_ksearch.pddl.numbers import STEPS, Update
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.up_import.actions import schema
-from planning_ksearch.up_import.expressions import Lookups, Translator
+from planning_ksearch.up_import.bounds import BoundsCheck, check_defaults, moving_towards_a_bound, unsupported_bound
+from planning_ksearch.up_import.expressions import Lookups, Translator, is_numeric
 from planning_ksearch.up_import.kind import check_kind
-from planning_ksearch.up_import.names import Names, exact, word
+from planning_ksearch.up_import.names import Names, word
+from planning_ksearch.up_import.rounding import decimal
+from planning_ksearch.up_import.undefined import UndefinedValues
 
 
-def convert(problem: Any, budget: Budget, goals: Sequence[Any] = ()) -> Conversion:
-    """`goals` are further Boolean expressions to translate. Raises InputError, UnsupportedError or LimitReached."""
+def convert(problem: Any, budget: Budget, goals: Sequence[Any] = (), *, plans_are_checked: bool = False) -> Conversion:
+    """`goals` are further Boolean expressions to translate. Raises InputError, UnsupportedError or LimitReached.
+
+    A caller who gives each plan to `check_bounds` can have a problem in which a fluent may reach a bound of its type.
+    """
     budget.check()
     check_kind(problem)
     builder = TaskBuilder(problem.name or "", problem.name or "")
     translator = Translator(problem, builder, budget)
+    undefined, updates = UndefinedValues(problem, translator, budget), list[Update]()
+    check_defaults(problem, translator)
     metric = next((metric for metric in problem.quality_metrics if metric.is_minimize_action_costs()), None)
     for action in problem.actions:
         cost = None if metric is None else metric.get_action_cost(action)
         if metric is not None and cost is None:
             raise InputError(f"the action '{action.name}' has no cost; give it one, or give the metric a default")
-        translator.numbers.add_action(*schema(action, cost, translator))
-    goal = conjunction([translator.formula(part, {}) for part in problem.goals])
-    candidates = [Goal(str(node), translator.formula(node, {})) for node in goals]
+        converted, own_updates = schema(action, cost, translator, undefined)
+        translator.numbers.add_action(converted, [_rounded(update, translator) for update in own_updates])
+        updates += own_updates
+    goal = undefined.conditions(problem.goals, {})
+    candidates = [Goal(str(node), undefined.conditions([node], {})) for node in goals]
     final_value = _final_value(problem, translator)
     _initial_state(problem, builder, translator, budget)
     lifted = builder.build(goal, metric=metric is not None)
     translator.numbers.settle(lifted, final_value)
+    at_risk = moving_towards_a_bound(problem, updates, lifted, budget)
+    if at_risk is not None and not plans_are_checked:
+        raise unsupported_bound(at_risk)
+    # The comparisons are settled, so from here on the values serve as costs.
+    for values in lifted.values.values():
+        for row, value in budget.watch(values.items()):
+            if value.denominator > 1:
+                rounded = decimal(value, translator.cost_places)
+                values[row] = rounded.numerator if rounded.denominator == 1 else rounded
     actions = {word(action.name): action for action in problem.actions}
-    return Conversion(problem, lifted, candidates, translator.names, actions)
+    bounds = None if at_risk is None else BoundsCheck(problem, at_risk, budget)
+    return Conversion(problem, lifted, candidates, translator.names, actions, bounds)
 
 
 def is_classical_despite_numbers(problem: Any) -> bool:
     """Whether the problem's kind calls it numeric, although it converts."""
-    numeric = {f for f in getattr(problem, "fluents", ()) if f.type.is_int_type() or f.type.is_real_type()}
+    numeric = {f for f in getattr(problem, "fluents", ()) if is_numeric(f)}
     if not numeric or not isinstance(problem, Problem) or numeric <= problem.get_unused_fluents():
         return False
     try:
-        convert(problem, Budget())
+        convert(problem, Budget(), plans_are_checked=True)
     except InputError:
         return False
     return True
+
+
+def _rounded(update: Update, translator: Translator) -> Update:
+    return update._replace(increase=update.increase._replace(amount=translator.rounded(update.increase.amount)))
 
 
 def _final_value(problem: Any, translator: Translator) -> Expression | None:
@@ -61,7 +85,7 @@ def _final_value(problem: Any, translator: Translator) -> Expression | None:
             return STEPS
         if not metric.is_minimize_action_costs():
             lookups = Lookups()
-            value = translator.number(metric.expression, {}, lookups)
+            value = translator.cost(metric.expression, {}, lookups)
             if lookups.guards:
                 raise UnsupportedError(f"the metric {metric} is outside classical planning and not supported")
             return value if metric.is_minimize_expression_on_final_state() else Arithmetic("-", (0, value))
@@ -71,17 +95,13 @@ def _final_value(problem: Any, translator: Translator) -> Expression | None:
 def _initial_state(problem: Any, builder: TaskBuilder, translator: Translator, budget: Budget) -> None:
     """Never reads `initial_values`, which lists every default and may store them all in the user's problem."""
     names = translator.names
-    explicit: dict[str, dict[tuple[str, ...], Any]] = {}
-    for node, value in problem.explicit_initial_values.items():
-        budget.check()
-        explicit.setdefault(node.fluent().name, {})[tuple(map(names.constant, node.args))] = value
     for fluent in problem.fluents:
         name, boolean, symbolic = word(fluent.name), fluent.type.is_bool_type(), fluent.type.is_user_type()
         if boolean or symbolic:
             builder.add_predicate(name, fluent.arity + symbolic)
         elif fluent.name not in translator.numeric_fluents:
             continue
-        given, default = explicit.get(fluent.name, {}), problem.fluents_defaults.get(fluent)
+        given, default = translator.initial_values(fluent), problem.fluents_defaults.get(fluent)
         parameters, _ = translator.declare(fluent.signature, {})
         for row in given if default is None or default.is_false() else names.rows(parameters):
             budget.check()
@@ -89,7 +109,7 @@ def _initial_state(problem: Any, builder: TaskBuilder, translator: Translator, b
             if symbolic:
                 builder.add_fact(name, (*row, names.constant(value)))
             elif not boolean:
-                builder.set_value(name, row, exact(value.constant_value()))
+                builder.set_value(name, row, value.constant_value())
             elif value.is_true():
                 builder.add_fact(name, row)
 
@@ -103,6 +123,7 @@ class Conversion:
     goals: list[Goal]
     _names: Names
     _actions: dict[str, Any]
+    _bounds: BoundsCheck | None
     _steps: dict[str, ActionInstance] = field(default_factory=dict)
 
     def step(self, text: str) -> ActionInstance:
@@ -119,6 +140,11 @@ class Conversion:
 
     def plan(self, actions: Iterable[str]) -> SequentialPlan:
         return SequentialPlan(list(map(self.step, actions)), self.problem.environment)
+
+    def check_bounds(self, actions: Iterable[str]) -> None:
+        """Raises UnsupportedError if the plan takes a fluent beyond a bound of its type."""
+        if self._bounds is not None:
+            self._bounds.check(self.plan(actions))
 
     def states(self, changing: Iterable[str]) -> Callable[[Container[str]], UPState]:
         """A function from the true ones among the `changing` atoms to a full state. All others are as at the start."""

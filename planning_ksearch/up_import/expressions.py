@@ -8,6 +8,8 @@ tabulated as a static predicate.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 from unified_planning.model import OperatorKind as Kind
@@ -33,7 +35,8 @@ from planning_ksearch.pddl.formulas import (
 from planning_ksearch.pddl.lifted import TaskBuilder
 from planning_ksearch.pddl.numbers import Comparison, Numbers
 from planning_ksearch.runtime.limits import Budget
-from planning_ksearch.up_import.names import Names, exact, word
+from planning_ksearch.up_import.names import Names, Row, word
+from planning_ksearch.up_import.rounding import decimal, decimal_places
 
 # From the user's parameters and variables to ours.
 Scope = dict[Any, Variable]
@@ -64,14 +67,69 @@ def exists(variables: tuple[Variable, ...], body: Formula) -> Formula:
     return Quantified(False, variables, body) if variables else body
 
 
+def is_numeric(fluent: Any) -> bool:
+    return bool(fluent.type.is_int_type() or fluent.type.is_real_type())
+
+
 class Translator:
     def __init__(self, problem: Any, builder: TaskBuilder, budget: Budget) -> None:
         self.names = Names(problem, builder, budget)
         self.numbers = Numbers(builder, budget)
         self.numeric_fluents: set[str] = set()  # those that are read
-        self._builder, self._budget = builder, budget
+        self._problem, self._builder, self._budget = problem, builder, budget
         self._fluents = set(problem.fluents)
         self._tables = 0
+        self._completed: set[Any] = set()  # the fluents whose missing values have stand-ins at the moment
+        self._initial: dict[Any, dict[Row, Any]] = {}
+        for node, value in budget.watch(problem.explicit_initial_values.items()):
+            self._initial.setdefault(node.fluent(), {})[tuple(map(self.names.constant, node.args))] = value
+
+    def initial_values(self, fluent: Any) -> dict[Row, Any]:
+        """Those that are set one by one."""
+        return self._initial.get(fluent, {})
+
+    @contextmanager
+    def standing_in_for(self, fluents: set[Any]) -> Iterator[None]:
+        """Meanwhile, the missing values of these numeric fluents are read as 1."""
+        self._completed = fluents
+        try:
+            yield
+        finally:
+            self._completed = set()
+
+    def cost(self, node: Any, scope: Scope, lookups: Lookups) -> Expression:
+        """A number whose constants are rounded to decimals."""
+        return self.rounded(self.number(node, scope, lookups))
+
+    def rounded(self, expression: Expression) -> Expression:
+        if isinstance(expression, Arithmetic):
+            return expression._replace(operands=tuple(map(self.rounded, expression.operands)))
+        if isinstance(expression, FunctionTerm) or expression.denominator == 1:
+            return expression
+        return decimal(expression, self.cost_places)
+
+    @cached_property
+    def cost_places(self) -> int:
+        """The decimal places to which floats in costs are rounded."""
+        problem = self._problem
+        nodes = [effect.value for action in problem.actions for effect in action.effects if is_numeric(effect.fluent)]
+        for metric in problem.quality_metrics:
+            if metric.is_minimize_action_costs():
+                nodes += map(metric.get_action_cost, problem.actions)
+            nodes.append(getattr(metric, "expression", None))
+        seen, numbers = {None}, []
+        while nodes:
+            self._budget.check()
+            if (node := nodes.pop()) in seen:
+                continue
+            seen.add(node)
+            if node.is_int_constant() or node.is_real_constant():
+                numbers.append(node.constant_value())
+            elif node.is_fluent_exp():
+                nodes += [*self.initial_values(node.fluent()).values(), problem.fluents_defaults.get(node.fluent())]
+            else:
+                nodes += node.args
+        return decimal_places(numbers)
 
     def declare(self, declared: Iterable[Any], outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
         inner = {item: self.names.variable(item.name, item.type) for item in declared}
@@ -141,14 +199,15 @@ class Translator:
         allowed = set(self.names.members(value))
         rows = [(*row, str(result)) for row, result in results]
         lookups.partial |= any(row[-1] not in allowed for row in rows)
-        return lookups.add(value, self._table((*inputs, value), (row for row in rows if row[-1] in allowed)))
+        return lookups.add(value, self.table("table", (*inputs, value), (row for row in rows if row[-1] in allowed)))
 
     def number(self, node: Any, scope: Scope, lookups: Lookups | None, depth: int = 0) -> Expression:
         """A fluent's argument has no `lookups`, and may read no numeric fluent."""
         self._enter(depth)
         kind = node.node_type
         if kind in (Kind.INT_CONSTANT, Kind.REAL_CONSTANT):
-            return exact(node.constant_value())
+            constant: Number = node.constant_value()
+            return constant
         if kind in _ARITHMETIC:
             parts = flatten(node, kind) if kind in (Kind.PLUS, Kind.TIMES) else node.args
             return Arithmetic(_ARITHMETIC[kind], tuple(self.number(part, scope, lookups, depth + 1) for part in parts))
@@ -160,7 +219,16 @@ class Translator:
         if kind is not Kind.FLUENT_EXP or lookups is None:
             raise _unsupported(node)
         self.numeric_fluents.add(node.fluent().name)
-        return FunctionTerm(*self.atom(node, scope, lookups, depth + 1))
+        function, arguments = self.atom(node, scope, lookups, depth + 1)
+        return FunctionTerm(self._complete(node.fluent()) if node.fluent() in self._completed else function, arguments)
+
+    def _complete(self, fluent: Any) -> str:
+        """The name of a copy of the numeric fluent that has a value for all arguments."""
+        name, given = f"completed {word(fluent.name)}", self.initial_values(fluent)
+        if name not in self._builder.task.values:
+            for row in self.names.rows(self.declare(fluent.signature, {})[0]):
+                self._builder.set_value(name, row, given[row].constant_value() if row in given else 1)
+        return name
 
     def _equality(self, node: Any, scope: Scope, positive: bool, depth: int) -> Formula:
         left, right = sorted(node.args, key=lambda side: not side.is_fluent_exp())
@@ -190,11 +258,12 @@ class Translator:
 
         return inputs, ((row, value(row)) for row in self.names.rows(inputs))
 
-    def _table(self, variables: tuple[Variable, ...], rows: Iterable[tuple[str, ...]]) -> Literal:
+    def table(self, title: str, variables: tuple[Variable, ...], rows: Iterable[Row]) -> Literal:
+        """A new static predicate that holds for the rows."""
         self._tables += 1
-        name = f"table {self._tables}"
+        name = f"{title} #{self._tables}"
         self._builder.add_predicate(name, len(variables))
-        for row in rows:
+        for row in self._budget.watch(rows):
             self._builder.add_fact(name, row)
         return Literal(name, variables)
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import product
 from typing import Any
 
@@ -14,7 +14,8 @@ from planning_ksearch.pddl.lifted import TaskBuilder
 from planning_ksearch.runtime.limits import Budget
 
 _SPECIAL = re.compile(r"[\s();%=<]|^$")
-_FLOAT_PLACES = 9
+
+Row = tuple[str, ...]
 
 
 def word(name: str) -> str:
@@ -28,18 +29,6 @@ def word(name: str) -> str:
 
 def spelt(constant: Any) -> str:
     return word(constant.object().name) if constant.is_object_exp() else str(constant.constant_value()).lower()
-
-
-def exact(value: int | Fraction) -> int | Fraction:
-    """unified-planning stores a float as its binary fraction, which no unit of cost could share with others.
-
-    >>> exact(Fraction(0.1)), exact(Fraction(0.1 + 0.2)), exact(Fraction(1, 3))
-    (Fraction(1, 10), Fraction(3, 10), Fraction(1, 3))
-    """
-    if value.denominator < 1 << 20 or value.denominator.bit_count() > 1:
-        return value
-    short = f"{float(value):.12g}"
-    return Fraction(short) if float(short) == value else round(Fraction(value), _FLOAT_PLACES)
 
 
 class Names:
@@ -72,7 +61,11 @@ class Names:
     def members(self, variable: Variable) -> list[str]:
         return self._members[variable.types[0]]
 
-    def rows(self, variables: Sequence[Variable]) -> Iterator[tuple[str, ...]]:
+    def count(self, fluent: Any) -> int:
+        """How many ways there are to give the fluent its arguments."""
+        return math.prod(len(self._members[self.type(parameter.type)]) for parameter in fluent.signature)
+
+    def rows(self, variables: Sequence[Variable]) -> Iterator[Row]:
         for count, row in enumerate(product(*map(self.members, variables))):
             if not count & 1023:
                 self._budget.check()

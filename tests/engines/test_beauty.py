@@ -46,9 +46,9 @@ def test_async_estimators_with_workers_and_retries(courier):
     assert seen and result.metrics["cost"] == "21"
 
 
-def test_constraints_that_leave_no_plan_are_a_proof_with_a_reason(courier):
+def test_constraints_that_leave_no_plan_have_a_reason(courier):
     result = solve(courier, estimators="paper", avoiding=["drive"])
-    assert result.status is Status.UNSOLVABLE_PROVEN
+    assert result.status is Status.UNSOLVABLE_INCOMPLETELY
     assert "under the constraints" in result.metrics["reason"]
 
 

@@ -176,3 +176,40 @@ def test_constraints_and_bounds_are_parameters(courier):
         assert {"drive(school, depot)", "drive(depot, school)"} & set(map(str, plan.actions)) == {
             "drive(school, depot)"
         }
+
+
+@pytest.mark.parametrize(
+    ("engine", "params"),
+    [("ksearch", {}), ("ksearch-opt", {}), ("ksearch-goals", {}), ("ksearch-beauty", {"estimators": "paper"})],
+)
+def test_constraints_prove_nothing_about_the_problem(courier, engine, params):
+    assert solve(engine, courier, avoiding=["drive"], **params).status is Status.UNSOLVABLE_INCOMPLETELY
+    assert solve(engine, courier, using=["drive depot depot"], **params).status is Status.UNSOLVABLE_INCOMPLETELY
+    for constraint in ({"avoiding": ["drive depot school"]}, {"using": ["drive school depot"]}):
+        result = solve(engine, courier, **constraint, **params)
+        assert result.status is Status.SOLVED_SATISFICING and int(true_cost(courier, result.plan)) > 13
+
+
+def test_other_goals_prove_nothing_about_the_problem(courier):
+    near = at(courier, "books", "market")
+    assert solve("ksearch-goals", courier, goals=[near]).status is Status.SOLVED_SATISFICING
+    impossible = solve("ksearch-goals", courier, goals=[near & at(courier, "books", "school")])
+    assert (impossible.status, impossible.metrics["status"]) == (Status.UNSOLVABLE_INCOMPLETELY, "unsolvable")
+    assert solve("ksearch-goals", courier, max_cost=3).status is Status.UNSOLVABLE_INCOMPLETELY
+
+
+@pytest.mark.parametrize(
+    "params",
+    [
+        {"filter": lambda plan: len(plan.actions) > 7},
+        {"sample": True, "max_cost": 16},
+        {"diverse": True, "max_cost": 16},
+        {"diverse": True, "max_cost": 16, "distance": lambda a, b: abs(len(a.actions) - len(b.actions))},
+        {"loopless": True},
+        {"minimal_sets": True},
+    ],
+)
+@pytest.mark.parametrize("count", [1, 2])
+def test_only_a_cheapest_plan_is_called_optimal(courier, params, count):
+    final = stream("ksearch", courier, number_of_plans=count, **params)[-1]
+    assert final.status is Status.SOLVED_SATISFICING or true_cost(courier, final.plan) == "13"
