@@ -82,21 +82,21 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
     def solve(self, problem: Any, *args: Any, **kwargs: Any) -> PlanGenerationResult:
         started = time.monotonic()
-        return OneshotPlannerMixin.solve(self._admitting(problem), problem, *args, _started=started, **kwargs)
+        return OneshotPlannerMixin.solve(self._without_kind_check(problem), problem, *args, _started=started, **kwargs)
 
     def get_solutions(self, problem: Any, *args: Any, **kwargs: Any) -> Iterator[PlanGenerationResult]:
         started = time.monotonic()
         yield from AnytimePlannerMixin.get_solutions(
-            self._admitting(problem), problem, *args, _started=started, **kwargs
+            self._without_kind_check(problem), problem, *args, _started=started, **kwargs
         )
 
-    def _admitting(self, problem: Any) -> Self:
+    def _without_kind_check(self, problem: Any) -> Self:
         """This planner, without the mixins' check of the kind where that would refuse a problem that we solve."""
         if self.skip_checks or not up_import.is_classical_despite_numbers(problem):
             return self
-        twin = copy.copy(self)
-        twin.skip_checks = True
-        return twin
+        unchecked = copy.copy(self)
+        unchecked.skip_checks = True
+        return unchecked
 
     def _solve(
         self, problem: Any, heuristic: Any = None, timeout: float | None = None, output_stream: Output = None
@@ -156,7 +156,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
             if value is not None:
                 warnings.warn(f"{self.NAME} ignores the argument {name}", stacklevel=2)
         try:
-            yield from call.listening(self._search(call))
+            yield from call.logging_warnings(self._search(call))
         except InputError as error:
             if error.file is not None:
                 raise  # the fault is in a goal's text or in a config, and not in the problem

@@ -62,7 +62,7 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         request = self._request.but(estimators=layers, heuristic=call.guidance(), **limits)
         if call.oneshot and request.ranks:
             request = request.but(k=1)
-        with call.following(request.answer(task)) as iterations:
+        with call.tracking_lower_bound(request.answer(task)) as iterations:
             for last in iterations:
                 history.append(last)
                 yield call.intermediate(last.plan, iterations.statistics, **_bounds(last))

@@ -83,7 +83,7 @@ class Call:
         self._output, self._errors = streams
         self.budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
 
-    def listening(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
+    def logging_warnings(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
         """The same results. What is warned about while they are made becomes their log messages."""
         while True:
             with warnings_to(self._warn):
@@ -113,7 +113,7 @@ class Call:
         return {**limits}
 
     @contextmanager
-    def following(self, results: Results[Item]) -> Iterator[Results[Item]]:
+    def tracking_lower_bound(self, results: Results[Item]) -> Iterator[Results[Item]]:
         """The results, whose lower bound goes into the final one if a limit is met."""
         with results:
             yield results

@@ -49,7 +49,7 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
         rows: dict[int, dict[str, object]] = {}
         last: _Found | None = None
         best: _Found | None = None
-        with call.following(request.answer(task)) as answers:
+        with call.tracking_lower_bound(request.answer(task)) as answers:
             for answer in answers:
                 costs = [str(plan.cost) for plan in answer.plans]
                 rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}

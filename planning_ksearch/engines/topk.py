@@ -92,7 +92,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
             optimum = plan.cost if optimum is None else optimum
             return request.filter is None or request.filter(call.conversion.plan(plan.actions))
 
-        with call.following(self._plans(call, task, accept if request.filter else None)) as plans:
+        with call.tracking_lower_bound(self._plans(call, task, accept if request.filter else None)) as plans:
             for last in plans:
                 # Only a sample within a wider bound may pass over all optimal plans.
                 if optimum is None and not (self._own.sample and request.bound and request.bound.quality != 1):
@@ -103,7 +103,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
             metrics["spread"] = plans.spread
         if self._own.count and ending in ("solved", "exhausted", "unsolvable"):
             counts = cast(
-                Counts, CountRequest(self._asked(call).given | {"by_action": self._own.by_action}, spell).answer(task)
+                Counts,
+                CountRequest(self._request_for(call).given | {"by_action": self._own.by_action}, spell).answer(task),
             )
             metrics["counts"] = {str(row.cost): "infinite" if row.count == math.inf else row.count for row in counts}
             metrics |= {} if counts.by_action is None else {"by_action": counts.by_action}
@@ -111,7 +112,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         yield call.final(ending, last, plans.statistics, last is not None and last.cost == optimum, **metrics)
 
     def _plans(self, call: Call, task: Task, accept: Callable[[Plan], object] | None) -> Results[Plan]:
-        request = self._asked(call).but(k=1 if call.oneshot else self._request.k, filter=accept)
+        request = self._request_for(call).but(k=1 if call.oneshot else self._request.k, filter=accept)
         if self._own.sample:
             return SampleRequest(request.given | {"n": request.k, "seed": self._own.seed or 0}, spell).answer(task)
         if self._own.diverse:
@@ -125,7 +126,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         converted = functools.cache(call.conversion.plan)
         return lambda a, b: distance(converted(a.actions), converted(b.actions))
 
-    def _asked(self, call: Call) -> TopKRequest:
+    def _request_for(self, call: Call) -> TopKRequest:
         return self._request.but(heuristic=call.guidance(), **call.limits())
 
 

@@ -44,7 +44,7 @@ class ConditionCompiler:
             return self._literal(formula)
         if isinstance(formula, Quantified):
             return self._quantified(formula, bound)
-        parts = [self.compile(part, bound) for part in self.task.paced(formula.parts, 1024)]
+        parts = [self.compile(part, bound) for part in self.task.watch(formula.parts, 1024)]
         combine = all_of if formula.conjunctive else self._any
         return lambda: combine(part() for part in parts)
 
@@ -156,7 +156,7 @@ class ConditionCompiler:
         if (predicate, fixed, position) not in self._indexes:
             index: dict[Key, set[str]] = {}
             key = key_getter(fixed)
-            for row in self.task.paced(list(self.tables[predicate]), 4096):
+            for row in self.task.watch(list(self.tables[predicate]), 4096):
                 index.setdefault(key(row), set()).add(row if isinstance(row, str) else row[position])
             self._indexes[predicate, fixed, position] = index
         return self._indexes[predicate, fixed, position]

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.grounding.conditions import ConditionCompiler
-from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional, Unpriced, all_of
+from planning_ksearch.grounding.propositional import Action, Conjunction, MissingCost, Propositional, all_of
 from planning_ksearch.pddl.formulas import (
     TRUE,
     Expression,
@@ -51,16 +51,16 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
 
     plain_effects = all(effect.condition == TRUE and not effect.variables for effect in schema.effects)
 
-    def record_gap(action: Action, expression: Expression, when: Conjunction | None) -> None:
+    def record_missing_cost(action: Action, expression: Expression, when: Conjunction | None) -> None:
         """Nobody misses an action that changes nothing, such as a move from a place to itself."""
         if (action.effects or not plain_effects) and (condition := all_of([action.precondition, when])) is not None:
             gap = next((term for term in function_terms(expression) if value_of(term) is None), expression)
-            compiler.task.unpriced.append(Unpriced(action.label, condition, show_number(gap, compiler.binding)))
+            compiler.task.missing_costs.append(MissingCost(action.label, condition, show_number(gap, compiler.binding)))
 
     def set_cost(action: Action) -> bool:
         for expression in plain:
             if (amount := evaluate(expression, value_of)) is None:
-                record_gap(action, expression, ())
+                record_missing_cost(action, expression, ())
                 return False
             action.cost += amount
         if not varying:
@@ -70,7 +70,7 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
             for _ in bindings():
                 if (amount := evaluate(expression, value_of)) != 0:
                     if amount is None:
-                        record_gap(action, expression, holds())
+                        record_missing_cost(action, expression, holds())
                     totals = _add_when(totals, amount, holds(), fails(), compiler.task)
         action.cases = tuple((condition, total) for total, condition in sorted(totals.items()))
         return bool(totals)
@@ -87,7 +87,7 @@ def _add_when(
 ) -> dict[Number, Conjunction]:
     """The condition of each total after one more conditional increase. An undefined amount rules its condition out."""
     ways: dict[Number, list[Conjunction]] = {}
-    for total, condition in task.paced(list(totals.items())):
+    for total, condition in task.watch(list(totals.items())):
         if (unchanged := all_of([condition, fails])) is not None:
             ways.setdefault(total, []).append(unchanged)
         if amount is not None and (increased := all_of([condition, holds])) is not None:
@@ -98,10 +98,10 @@ def _add_when(
 def split_by_cost(task: Propositional) -> None:
     """Make an action of each case."""
     split = []
-    for action in task.paced(task.actions, 4096):
+    for action in task.watch(task.actions, 4096):
         if not action.cases:
             split.append(action)
-        for condition, total in task.paced(action.cases) if action.cases else ():
+        for condition, total in task.watch(action.cases) if action.cases else ():
             if (precondition := all_of([action.precondition, condition])) is not None:
                 split.append(Action(action.label, precondition, (), (), total, origin=action))
                 split[-1].set_effects(action.effects, action.conditional)
@@ -110,7 +110,7 @@ def split_by_cost(task: Propositional) -> None:
 
 def cost_scale(task: Propositional) -> int:
     """The smallest factor that makes every cost whole."""
-    examples = {action.cost: action for action in task.paced(task.actions, 4096)}
+    examples = {action.cost: action for action in task.watch(task.actions, 4096)}
     if not examples:
         return 1
     if min(examples) < 0:

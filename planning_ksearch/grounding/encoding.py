@@ -15,7 +15,7 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
     everything = [*variables, *zip(sorted(task.rules))]
     variable_of = {x: index for index, group in enumerate(everything) for atom in group for x in (atom, -atom)}
     written: set[int] = set()
-    for action in task.paced(task.actions, 64):
+    for action in task.watch(task.actions, 64):
         # An add overwrites the variable, which makes the delete of another of its atoms needless.
         last = {variable_of[literal]: literal for literal in action.effects}
         action.effects = tuple(last.values())
@@ -28,7 +28,7 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
     atoms: list[str | None] = []
     fact_of: dict[int, int] = {}
     initial: list[int] = []
-    for group in task.paced(everything, 64):
+    for group in task.watch(everything, 64):
         first = len(atoms)
         true = task.initial.intersection(group)
         if len(group) == 1 or not true or any(-atom in written for atom in group):
@@ -49,7 +49,7 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
     actions: dict[GroundAction, int] = {}
     operators = []
     task.actions.reverse()
-    for _ in task.paced(range(len(task.actions)), 64):
+    for _ in task.watch(range(len(task.actions)), 64):
         action = task.actions.pop()  # its memory goes to the operators
         conditional: tuple[ConditionalEffect, ...] = ()
         if action.conditional:
@@ -61,10 +61,10 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
     heads = sorted(task.rules, key=lambda head: (task.layers[head], head))
     axioms = [
         Axiom(body, fact_of[head], task.layers[head])
-        for head in task.paced(heads)
+        for head in task.watch(heads)
         for body in sorted(set(map(facts, task.rules[head])))
     ]
-    remaining = ([atom for atom in group if atom in task.fluents] for group in task.paced(groups, 16))
+    remaining = ([atom for atom in group if atom in task.fluents] for group in task.watch(groups, 16))
     mutex_groups = {facts(group) for group in remaining if len({variable_of[atom] for atom in group}) > 1}
     goals = [None if goal is None else facts(goal) for goal in task.goals]
     return GroundTask(

@@ -17,8 +17,8 @@ Row = tuple[str, ...]
 
 # In ground literals: what the logic program costs to start, and for each lifted literal in it.
 STARTING_COST = 90_000
-COST_A_LITERAL = 40
-_COST_A_BINDING = 12
+COST_PER_LITERAL = 40
+_COST_PER_BINDING = 12
 
 
 class TooLarge(Exception):
@@ -30,14 +30,14 @@ class Enumeration:
 
     def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
         self.lifted, self.budget = lifted, budget
-        self.allowance = STARTING_COST + COST_A_LITERAL * sum(
+        self.allowance = STARTING_COST + COST_PER_LITERAL * sum(
             len(operands(schema.precondition)) + len(schema.effects) for schema in lifted.schemas
         )
         added = {e.literal.predicate for schema in lifted.schemas for e in schema.effects if e.literal.positive}
         self.fixed = lifted.predicates.keys() - added - lifted.strata.keys()
         self.atoms = {name: set(lifted.initial[name]) for name in sorted(changing)}
         self.bindings = [
-            self._extend((), [()], s.variables, s.precondition, _COST_A_BINDING + len(s.effects))
+            self._extend((), [()], s.variables, s.precondition, _COST_PER_BINDING + len(s.effects))
             for s in lifted.schemas
         ]
         for schema, rows in zip(lifted.schemas, self.bindings, strict=True):
@@ -49,7 +49,7 @@ class Enumeration:
                 if literal.positive:
                     self._add(literal, schema.variables + variables, inner)
         for predicate, parameters, body in lifted.rules:
-            self.atoms[predicate].update(self._extend((), [()], parameters, body, _COST_A_BINDING))
+            self.atoms[predicate].update(self._extend((), [()], parameters, body, _COST_PER_BINDING))
 
     def _add(self, literal: Literal, variables: Sequence[Variable], rows: list[Row]) -> None:
         place = {variable: index for index, variable in enumerate(variables)}

@@ -9,7 +9,7 @@ from planning_ksearch.grounding.propositional import Action, Conjunction, Propos
 
 # A condition, the literals that it leads to, and the conditional effects that it enables.
 _Step = tuple[Conjunction, Sequence[int], Sequence[When]]
-_Begun = tuple[Iterator[int], Sequence[int], Sequence[When]]  # with the condition's unchecked literals
+_WaitingStep = tuple[Iterator[int], Sequence[int], Sequence[When]]  # with the condition's unchecked literals
 
 
 def remove_unreachable(task: Propositional) -> None:
@@ -30,23 +30,23 @@ def _certain_literals(task: Propositional, assumed: set[int]) -> set[int]:
 
     Conditions may take the `assumed` atoms to be false.
     """
-    rules: list[_Step] = [(body, (head,), ()) for head in task.paced(list(task.rules)) for body in task.rules[head]]
-    actions = ((action.precondition, action.effects, action.conditional) for action in task.paced(task.actions))
+    rules: list[_Step] = [(body, (head,), ()) for head in task.watch(list(task.rules)) for body in task.rules[head]]
+    actions = ((action.precondition, action.effects, action.conditional) for action in task.watch(task.actions))
     start = {atom if atom in task.initial else -atom for atom in task.fluents}.union(-atom for atom in task.rules)
-    reached = _closure(start, chain(task.paced(rules), actions), task, {-atom for atom in assumed})
+    reached = _closure(start, chain(task.watch(rules), actions), task, {-atom for atom in assumed})
     certain = {-atom for atom in chain(task.fluents, task.rules) if atom not in reached}
     certain.update(atom for atom in task.initial if -atom not in reached)
-    return _closure(certain, task.paced(rules), task, set())
+    return _closure(certain, task.watch(rules), task, set())
 
 
 def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional, granted: set[int]) -> set[int]:
     """Each step waits for one missing literal at a time. Conditions may also use the `granted` ones."""
     usable = reached | granted
     is_reached, is_usable = reached.__contains__, usable.__contains__
-    waiting: dict[int, list[_Begun]] = {}
+    waiting: dict[int, list[_WaitingStep]] = {}
     count = 0
     for condition, effects, conditional in steps:
-        stack: list[_Begun] = [(filterfalse(is_usable, condition), effects, conditional)]
+        stack: list[_WaitingStep] = [(filterfalse(is_usable, condition), effects, conditional)]
         while stack:
             count += 1
             if not count & 4095:
@@ -83,15 +83,15 @@ class _Rewriter:
         self.again = bool(task.rules)
         # A disjunction is numbered after its parts.
         derived = [head for head in task.rules if task.atoms[head]]
-        for head in task.paced(sorted(head for head in task.rules if not task.atoms[head])):
+        for head in task.watch(sorted(head for head in task.rules if not task.atoms[head])):
             bodies = self._bodies(head)
             if len(bodies) < 2 or bodies != task.rules[head]:
                 del task.rules[head]
                 self.replacements[head] = task.any_of(bodies)
                 self.affected.add(head)
-        for head in task.paced(derived):
+        for head in task.watch(derived):
             task.rules[head] = self._bodies(head)
-        task.actions = [action for action in task.paced(task.actions, 64) if self._action(action)]
+        task.actions = [action for action in task.watch(task.actions, 64) if self._action(action)]
         task.goals = [None if goal is None else self._condition(goal) for goal in task.goals]
         return self.again
 

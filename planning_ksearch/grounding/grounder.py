@@ -12,11 +12,11 @@ from planning_ksearch.grounding.exploration import remove_constants, remove_unre
 from planning_ksearch.grounding.instantiation import instantiate
 from planning_ksearch.grounding.invariants import find_invariants
 from planning_ksearch.grounding.mutexes import Mutexes
-from planning_ksearch.grounding.namesakes import merge_namesakes
 from planning_ksearch.grounding.obstacles import Obstacles
 from planning_ksearch.grounding.propositional import Propositional
 from planning_ksearch.grounding.reachability import reachable
 from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unread_rules
+from planning_ksearch.grounding.same_names import merge_same_named_actions
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
 from planning_ksearch.model.patterns import ActionPattern
@@ -67,7 +67,7 @@ def _simplify_and_encode(task: Propositional, lifted: LiftedTask, goals: Sequenc
     if mutexes.simplify_task():
         remove_constants(task)
     names = {schema.name for schema in lifted.schemas if not schema.hidden}
-    ambiguous = len(names) < len(lifted.schemas) and merge_namesakes(task, mutexes)
+    ambiguous = len(names) < len(lifted.schemas) and merge_same_named_actions(task, mutexes)
     remove_unread_rules(task)
     encoded = encode(task, choose_variables(task, invariants), mutexes.groups, ambiguous)
     obstacles = Obstacles(lifted, task, mutexes)

@@ -43,7 +43,7 @@ def _number_atoms(lifted: LiftedTask, reachable: Reachable, task: Propositional)
     for name, arity in sorted(lifted.predicates.items()):
         initial = lifted.initial[name]
         table = tables[name] = dict.fromkeys([row[0] for row in initial] if arity == 1 else initial, ALWAYS)
-        for row in task.paced(reachable.atoms.get(name, ()), 4096):
+        for row in task.watch(reachable.atoms.get(name, ()), 4096):
             if row in initial and name not in deleted:
                 continue
             atom = table[row[0] if arity == 1 else row] = len(task.atoms)
@@ -62,7 +62,7 @@ def _instantiate_rule(rule: Rule, rows: list[Row], compiler: ConditionCompiler) 
     bodies = [compiler.compile(body, set(rule.parameters)) for body in operands(rule.body, conjunctive=False)]
     # Another rule may have derived the atom, for objects outside this rule's types.
     domains = [set(compiler.lifted.members(variable.types)) for variable in rule.parameters]
-    for row in task.paced(rows, 64):
+    for row in task.watch(rows, 64):
         if all(map(set.__contains__, domains, row)):
             compiler.binding.update(zip(rule.parameters, row, strict=True))
             head = table[row[0] if len(row) == 1 else row]

@@ -22,8 +22,8 @@ Group = tuple[int, ...]  # atoms of which at most one holds
 # Effort is counted, not timed, so that every run finds the same groups. The paper's candidates, with one counted
 # argument a predicate, come first and get most of it.
 _BASE_EFFORT, _EFFORT_A_PREDICATE, _EFFORT_AN_ACTION = 20_000, 200, 30
-_CANDIDATES_A_SEED = 300
-_SHORT = 6  # shorter candidates are all remembered, since many seeds lead to each
+_CANDIDATES_PER_SEED = 300
+_SHORT_CANDIDATE = 6  # shorter candidates are all remembered, since many seeds lead to each
 _SHARE_OF_WIDE_CANDIDATES = 6
 
 
@@ -46,12 +46,12 @@ class _Synthesis:
         self.predicate: dict[int, str] = {}
         self.arguments: dict[int, tuple[str, ...]] = {}
         self.atoms: dict[str, list[int]] = {}
-        for atom in task.paced(sorted(task.fluents), 4096):
+        for atom in task.watch(sorted(task.fluents), 4096):
             self.predicate[atom], self.arguments[atom] = task.atoms[atom] or ("", ())
             self.atoms.setdefault(self.predicate[atom], []).append(atom)
         changes: dict[tuple[tuple[int, ...], tuple[int, ...]], list[Action]] = {}
         self.conditions: dict[Action, dict[int, list[Conjunction]]] = {}  # of each conditional literal
-        for action in task.paced(task.actions, 64):
+        for action in task.watch(task.actions, 64):
             effects, precondition = action.effects, action.precondition
             adds = [literal for literal in effects if literal > 0]
             if action.conditional:
@@ -62,7 +62,7 @@ class _Synthesis:
             consumed = [-literal for literal in effects if literal < 0 and -literal in precondition]
             changes.setdefault((tuple(adds), tuple(consumed)), []).append(action)
         self.adders: dict[str, list[_Change]] = {name: [] for name in self.atoms}
-        for key, actions in task.paced(list(changes.items())):
+        for key, actions in task.watch(list(changes.items())):
             change = _Change(*key, actions)
             for name in set(map(self.predicate.__getitem__, change.adds)):
                 self.adders[name].append(change)
@@ -80,11 +80,11 @@ class _Synthesis:
         effort = _BASE_EFFORT + _EFFORT_A_PREDICATE * len(self.atoms) + _EFFORT_AN_ACTION * size
         self.effort = effort
         for seed in self._seeds(1, 0):
-            self._refine(seed, _CANDIDATES_A_SEED)
+            self._refine(seed, _CANDIDATES_PER_SEED)
         wide, self.postponed = self.postponed or [], None
         self.effort = effort // _SHARE_OF_WIDE_CANDIDATES
         for seed in chain(self._seeds(2, 3, 4), wide):
-            self._refine(seed, _CANDIDATES_A_SEED // 10)
+            self._refine(seed, _CANDIDATES_PER_SEED // 10)
         return [groups for candidate in sorted(self.found) if (groups := self._groups(candidate))]
 
     def _seeds(self, *counted: int) -> Iterator[Candidate]:
@@ -108,14 +108,14 @@ class _Synthesis:
         """The group of each of the part's atoms, and of those that hold at the start."""
         if part not in self._parts:
             key = key_getter(part[1])
-            keys = {atom: key(self.arguments[atom]) for atom in self.task.paced(self.atoms[part[0]], 4096)}
+            keys = {atom: key(self.arguments[atom]) for atom in self.task.watch(self.atoms[part[0]], 4096)}
             self._parts[part] = keys, [keys[atom] for atom in keys if atom in self.task.initial]
         return self._parts[part]
 
     def _groups(self, candidate: Candidate) -> list[Group]:
         groups: dict[Key, list[int]] = {}
         for part in candidate:
-            for atom, key in self.task.paced(list(self._part(part)[0].items()), 4096):
+            for atom, key in self.task.watch(list(self._part(part)[0].items()), 4096):
                 groups.setdefault(key, []).append(atom)
         initial = self.task.initial
         return sorted(tuple(g) for g in groups.values() if len(g) > 1 and len(initial.intersection(g)) < 2)
@@ -146,21 +146,21 @@ class _Synthesis:
         # `parts` grows where there is just one way to go on. An action that has passed can then fail only by adding
         # an atom of the new part, and so it is checked again with that part.
         for name, _ in parts:
-            for adds, consumed, actions in self.task.paced(self.adders[name]):
+            for adds, consumed, actions in self.task.watch(self.adders[name]):
                 self.effort -= 1
                 keys = [group[atom] for atom in adds if atom in group]
                 if len(keys) == 1 and keys[0] in map(group.get, consumed):
                     continue
                 if len(keys) == len(set(keys).intersection(map(group.get, consumed))):
                     continue
-                for action in self.task.paced(actions) if len(actions) > 16 else actions:
+                for action in self.task.watch(actions) if len(actions) > 16 else actions:
                     while threat := self._threat(action, adds, group, at_start):
-                        options = self._mending_parts(*threat, names)
+                        options = self._balancing_parts(*threat, names)
                         if self.postponed is not None:
                             wide = [option for option in options if self._counted(option) > 1]
                             self.postponed += [_canonical([*parts, option]) for option in wide]
                             options = [option for option in options if option not in wide]
-                        if len(options) != 1 or len(parts) < _SHORT:
+                        if len(options) != 1 or len(parts) < _SHORT_CANDIDATE:
                             return [_canonical([*parts, option]) for option in options]
                         extend(options[0])
                         if at_start.get((), 0) > 1:
@@ -204,7 +204,7 @@ class _Synthesis:
                 rivals.append((condition, atom))
         return None
 
-    def _mending_parts(self, key: Key, consumed: list[int], names: set[str]) -> list[Part]:
+    def _balancing_parts(self, key: Key, consumed: list[int], names: set[str]) -> list[Part]:
         """The parts that put a consumed atom into the threatened group."""
         objects = (key,) if isinstance(key, str) else key
         options: set[Part] = set()

@@ -14,7 +14,7 @@ class Mutexes:
         self.task = task
         self.groups = list(dict.fromkeys(chain.from_iterable(invariants)))
         self._groups_of: dict[int, list[int]] = {}
-        for index, group in enumerate(task.paced(self.groups, 16)):
+        for index, group in enumerate(task.watch(self.groups, 16)):
             for atom in group:
                 self._groups_of.setdefault(atom, []).append(index)
 
@@ -24,14 +24,14 @@ class Mutexes:
         if not self.groups:
             return False
         before = self._size()
-        task.actions = [action for action in task.paced(task.actions, 64) if self._simplify_action(action)]
-        for head in task.paced(list(task.rules)):
+        task.actions = [action for action in task.watch(task.actions, 64) if self._simplify_action(action)]
+        for head in task.watch(list(task.rules)):
             task.rules[head] = [body for body in map(self.simplify, task.rules[head]) if body is not None]
         task.goals = [None if goal is None else self.simplify(goal) for goal in task.goals]
         return self._size() < before
 
     def _size(self) -> int:
-        effects = sum(1 + len(action.conditional) for action in self.task.paced(self.task.actions, 4096))
+        effects = sum(1 + len(action.conditional) for action in self.task.watch(self.task.actions, 4096))
         return effects + sum(map(len, self.task.rules.values()))
 
     def simplify(self, condition: Conjunction) -> Conjunction | None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key
 from planning_ksearch.grounding.mutexes import Mutexes
-from planning_ksearch.grounding.propositional import ALWAYS, Propositional, Unpriced
+from planning_ksearch.grounding.propositional import ALWAYS, MissingCost, Propositional
 from planning_ksearch.pddl.formulas import (
     EQUALS,
     Formula,
@@ -27,8 +27,8 @@ from planning_ksearch.pddl.formulas import (
     operands,
     show,
 )
+from planning_ksearch.pddl.input_warnings import and_others
 from planning_ksearch.pddl.lifted import LiftedTask
-from planning_ksearch.pddl.oddities import and_others
 from planning_ksearch.pddl.quantifiers import Splitter
 
 Binding = dict[Variable, str]
@@ -53,21 +53,21 @@ class Obstacles:
         self._links: dict[Literal, list[_Link]] = {}
 
     def warnings(self) -> tuple[str, ...]:
-        if not self._unpriced:
+        if not self._missing_costs:
             return ()
-        first, count = self._unpriced[0], len({action.label for action in self._unpriced})
+        first, count = self._missing_costs[0], len({action.label for action in self._missing_costs})
         others = and_others(count, "action")
         return (f"({first.label}) is left out, since its cost {first.amount} has no value{others}",)
 
     def reason(self, goal: Formula) -> str:
-        culprit, binding = self._culprit(goal, {})
-        if self._may_hold(culprit, binding) or len(operands(culprit)) > 1:
-            return f"the goal needs {self._conflict(culprit, binding) or 'conditions that never hold together'}"
-        text = f"the goal {_brief(culprit, binding)} cannot be reached"
-        if isinstance(culprit, Literal):
-            links = self._chain(_bound(culprit, binding))
-        elif isinstance(culprit, Quantified) and not culprit.universal:
-            link = self._blocker("it", (), culprit.variables, culprit.body, binding)
+        failing_part, binding = self._failing_part(goal, {})
+        if self._may_hold(failing_part, binding) or len(operands(failing_part)) > 1:
+            return f"the goal needs {self._conflict(failing_part, binding) or 'conditions that never hold together'}"
+        text = f"the goal {_abbreviated(failing_part, binding)} cannot be reached"
+        if isinstance(failing_part, Literal):
+            links = self._chain(_bound(failing_part, binding))
+        elif isinstance(failing_part, Quantified) and not failing_part.universal:
+            link = self._blocker("it", (), failing_part.variables, failing_part.body, binding)
             links = [link.text, *(self._chain(link.needs) if link.needs else ())] if link else []
         else:
             links = []
@@ -76,12 +76,12 @@ class Obstacles:
         return f"{text}: {'; '.join(links)}" if links else text
 
     @cached_property
-    def _unpriced(self) -> list[Unpriced]:
+    def _missing_costs(self) -> list[MissingCost]:
         """Those that could otherwise apply."""
         certain, exclusive = self._task.certain, self._mutexes.exclusive
         return [
             action
-            for action in self._task.paced(self._task.unpriced)
+            for action in self._task.watch(self._task.missing_costs)
             if not any(-literal in certain for literal in action.condition) and not exclusive(action.condition, ())
         ]
 
@@ -110,13 +110,13 @@ class Obstacles:
     def _may_hold(self, formula: Formula, binding: Binding) -> bool:
         return self._literals(formula, binding) is not None
 
-    def _culprit(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding]:
+    def _failing_part(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding]:
         """The first part that never holds, or else the whole."""
         if isinstance(formula, Quantified) and formula.universal:
             parts = [(formula.body, inner) for inner in self._extensions(formula.variables, conjunction([]), binding)]
         else:
             parts = [(part, binding) for part in operands(formula) if part is not formula]
-        return next((self._culprit(*part) for part in parts if not self._may_hold(*part)), (formula, binding))
+        return next((self._failing_part(*part) for part in parts if not self._may_hold(*part)), (formula, binding))
 
     def _conflict(self, formula: Formula, binding: Binding) -> str | None:
         parts = [(part, self._literals(part, binding) or ()) for part in operands(formula)]
@@ -124,7 +124,7 @@ class Obstacles:
             return None
         for (first, these), (second, those) in self._task.budget.watch(combinations(parts, 2)):
             if self._mutexes.exclusive(these, those):
-                return f"{_brief(first, binding)} and {_brief(second, binding)}, which never hold together"
+                return f"{_abbreviated(first, binding)} and {_abbreviated(second, binding)}, which never hold together"
         return None
 
     def _chain(self, literal: Literal) -> list[str]:
@@ -159,8 +159,8 @@ class Obstacles:
             if literal[::2] == wanted[::2] and (binding := _unify(literal.arguments, wanted.arguments, {})) is not None
         ]
         for name, parameters, variables, condition, binding in fitting:
-            if misfit := self._misfit(binding):
-                yield _Link(f"'{name}' would achieve it, but {misfit}", None, _MISTYPED)
+            if mismatch := self._type_mismatch(binding):
+                yield _Link(f"'{name}' would achieve it, but {mismatch}", None, _MISTYPED)
             elif link := self._blocker(name, parameters, variables, condition, binding):
                 yield link
         if not fitting and wanted.predicate not in (EQUALS, *lifted.strata) and not is_comparison(wanted.predicate):
@@ -181,7 +181,7 @@ class Obstacles:
                 return _Link(f"{subject(fixed)} needs an object of type {kind}, and there is none", None, _STATIC)
         bindings, pending = [fixed], list(operands(formula))
         while pending:
-            part = min(pending, key=lambda part: self._urgency(part, bindings[0]))
+            part = min(pending, key=lambda part: self._join_priority(part, bindings[0]))
             pending.remove(part)
             free = [variable for variable in free_variables(part) if variable not in bindings[0]]
             tried = islice((x for old in bindings for x in self._extensions(free, part, old)), _BINDINGS_TRIED)
@@ -192,7 +192,7 @@ class Obstacles:
             bindings = kept
         if conflict := self._conflict(formula, bindings[0]):
             return _Link(f"{subject(bindings[0])} needs {conflict}")
-        for label, _, amount in self._unpriced:
+        for label, _, amount in self._missing_costs:
             if label.name == name and _unify(parameters, label.arguments, fixed) is not None:
                 return _Link(f"the cost of ({label}) is {amount}, which has no value")
         return None
@@ -203,7 +203,7 @@ class Obstacles:
         # Untyped domains have unary predicates for types.
         return _MISTYPED if len(unmet.arguments) == 1 and unmet.arguments[0] in fixed else _STATIC
 
-    def _urgency(self, part: Formula, binding: Binding) -> tuple[bool, bool, int]:
+    def _join_priority(self, part: Formula, binding: Binding) -> tuple[bool, bool, int]:
         free = sum(variable not in binding for variable in free_variables(part))
         is_table = isinstance(part, Literal) and part.positive and part.predicate != EQUALS
         return bool(free) and not is_table, not isinstance(part, Literal) or part.predicate in self._changing, free
@@ -215,26 +215,30 @@ class Obstacles:
 
     def _failure(self, part: Formula, binding: Binding, is_open: bool) -> tuple[str, Literal | None]:
         if not is_open:
-            part, binding = self._culprit(part, binding)
+            part, binding = self._failing_part(part, binding)
             if isinstance(part, Literal) and part.predicate in self._changing:
                 return show(part, binding), _bound(part, binding)
         elif isinstance(part, Literal) and part.positive:
             for key in self._compiler.tables[part.predicate]:
                 inner = _unify(part.arguments, (key,) if isinstance(key, str) else key, binding)
-                if inner is not None and (misfit := self._misfit(inner)) and not self._fits_elsewhere(part, inner):
-                    return f"{show(part, inner)}, but {misfit}", None
-        return f"{_brief(part, binding)}, which never holds", None
+                if (
+                    inner is not None
+                    and (mismatch := self._type_mismatch(inner))
+                    and not self._fits_elsewhere(part, inner)
+                ):
+                    return f"{show(part, inner)}, but {mismatch}", None
+        return f"{_abbreviated(part, binding)}, which never holds", None
 
     def _fits_elsewhere(self, atom: Literal, binding: Binding) -> bool:
         """Whether some action's effect has this atom among its instances, so that its types are no mistake."""
         effects = (effect.literal for schema in self._lifted.schemas for effect in schema.effects)
         names = _bound(atom, binding).arguments
         matches = (_unify(effect.arguments, names, {}) for effect in effects if effect.predicate == atom.predicate)
-        return any(match is not None and not self._misfit(match) for match in matches)
+        return any(match is not None and not self._type_mismatch(match) for match in matches)
 
-    def _misfit(self, binding: Binding) -> str | None:
-        strangers = (pair for pair in binding.items() if pair[1] not in self._lifted.members(pair[0].types))
-        return next((f"'{name}' is not of type {' or '.join(variable.types)}" for variable, name in strangers), None)
+    def _type_mismatch(self, binding: Binding) -> str | None:
+        mistyped = (pair for pair in binding.items() if pair[1] not in self._lifted.members(pair[0].types))
+        return next((f"'{name}' is not of type {' or '.join(variable.types)}" for variable, name in mistyped), None)
 
 
 def _unify(terms: Sequence[Term], names: Sequence[Term], outer: Binding) -> Binding | None:
@@ -249,6 +253,6 @@ def _bound(literal: Literal, binding: Binding) -> Literal:
     return literal._replace(arguments=tuple(x if isinstance(x, str) else binding[x] for x in literal.arguments))
 
 
-def _brief(formula: Formula, binding: Binding) -> str:
+def _abbreviated(formula: Formula, binding: Binding) -> str:
     text = show(formula, binding)
     return text if len(text) <= _LONGEST_FORMULA else f"{text[:_LONGEST_FORMULA]} ...)"

@@ -69,7 +69,7 @@ class Action:
         self.conditional = tuple(sorted(kept))
 
 
-class Unpriced(NamedTuple):
+class MissingCost(NamedTuple):
     """Under `condition` an action would apply, if only `amount` had a value."""
 
     label: GroundAction
@@ -91,10 +91,10 @@ class Propositional:
         # What explains a goal that is ruled out: each predicate's atoms, and the literals found to hold always.
         self.tables: dict[str, dict[Any, int]] = {}
         self.certain: set[int] = set()
-        self.unpriced: list[Unpriced] = []
+        self.missing_costs: list[MissingCost] = []
         self._disjunctions: dict[tuple[Conjunction, ...], int] = {}
 
-    def paced(self, items: Sequence[T], step: int = 256) -> Iterator[T]:
+    def watch(self, items: Sequence[T], step: int = 256) -> Iterator[T]:
         """The items, with a look at the budget now and then."""
         return chain.from_iterable(self.chunks(items, step))
 

@@ -19,7 +19,7 @@ def remove_irrelevant(
     """
     writers: dict[int, list[int]] = {literal: [] for atom in task.fluents for literal in (atom, -atom)}
     conditions: dict[int, list[Conjunction]] = {head: list(bodies) for head, bodies in task.rules.items()}
-    for index, action in enumerate(task.paced(task.actions)):
+    for index, action in enumerate(task.watch(task.actions)):
         for literal in action.effects:
             writers[literal].append(index)
         for condition, literal in action.conditional:
@@ -27,10 +27,10 @@ def remove_irrelevant(
             conditions.setdefault(abs(literal), []).append(condition)
     kept = _matching(task, asked_for)
     # An action with a negative cost would improve any plan. It stays, to be reported as an error.
-    kept.update(index for index, action in enumerate(task.paced(task.actions, 4096)) if _has_negative_cost(action))
+    kept.update(index for index, action in enumerate(task.watch(task.actions, 4096)) if _has_negative_cost(action))
     asked = [task.actions[index] for index in kept]
     relevant = {abs(literal) for goal in task.goals for literal in goal or ()}
-    relevant.update(abs(literal) for action in task.paced(asked) for literal in _needs(action))
+    relevant.update(abs(literal) for action in task.watch(asked) for literal in _needs(action))
     pending = list(relevant)
     while pending:
         task.budget.check()
@@ -38,12 +38,12 @@ def remove_irrelevant(
         read = set(chain.from_iterable(conditions.get(atom, ())))
         fresh = set(chain(writers.get(atom, ()), writers.get(-atom, ()))) - kept
         kept |= fresh
-        for index in task.paced(list(fresh), 4096) if len(fresh) > 4096 else fresh:
+        for index in task.watch(list(fresh), 4096) if len(fresh) > 4096 else fresh:
             read.update(_needs(task.actions[index]))
         found = set(map(abs, read)) - relevant
         relevant |= found
         pending += found
-    task.actions = [action for index, action in enumerate(task.paced(task.actions, 4096)) if index in kept]
+    task.actions = [action for index, action in enumerate(task.watch(task.actions, 4096)) if index in kept]
     if keep_all_atoms:
         return
     # What an action that is asked for changes stays in the state, or that step would look like a loop.
@@ -57,7 +57,7 @@ def remove_irrelevant(
         return
     task.fluents &= relevant
     task.initial &= relevant
-    for action in task.paced(task.actions):
+    for action in task.watch(task.actions):
         action.effects = tuple([literal for literal in action.effects if abs(literal) in relevant])
         if action.conditional:
             action.conditional = tuple([effect for effect in action.conditional if abs(effect[1]) in relevant])
@@ -67,7 +67,7 @@ def _matching(task: Propositional, patterns: Sequence[ActionPattern]) -> set[int
     names = {pattern.name for pattern in patterns}
     return {
         index
-        for index, action in enumerate(task.paced(task.actions) if patterns else ())
+        for index, action in enumerate(task.watch(task.actions) if patterns else ())
         if action.label.name in names and any(pattern.matches(*action.label) for pattern in patterns)
     }
 
@@ -87,7 +87,7 @@ def remove_unread_rules(task: Propositional) -> None:
     if not task.rules:
         return
     read = {literal for goal in task.goals for literal in goal or ()}
-    for action in task.paced(task.actions):
+    for action in task.watch(task.actions):
         read.update(action.precondition, *[condition for condition, _ in action.conditional])
     needed = task.rules.keys() & map(abs, read)
     pending = list(needed)

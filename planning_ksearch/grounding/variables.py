@@ -20,7 +20,7 @@ def choose_variables(task: Propositional, invariants: list[list[Group]]) -> list
     queue = [(-math.inf, index) for index in range(len(invariants))]
     while queue:
         _, index = heapq.heappop(queue)
-        rests = [tuple([atom for atom in group if atom in free]) for group in task.paced(invariants[index], 16)]
+        rests = [tuple([atom for atom in group if atom in free]) for group in task.watch(invariants[index], 16)]
         groups = [group for group in rests if len(group) > 1]
         entry = -round(sum(len(group) - math.log2(len(group) + 1) for group in groups), 6), index
         if queue and entry > queue[0]:
@@ -38,9 +38,9 @@ def _binary_atoms(task: Propositional) -> set[int]:
     Within a larger variable, the first would need a disjunction and the second a conditional effect.
     """
     literals = {literal for goal in task.goals for literal in goal or ()}
-    for bodies in task.paced(list(task.rules.values())):
+    for bodies in task.watch(list(task.rules.values())):
         literals.update(*bodies)
-    for action in task.paced(task.actions):
+    for action in task.watch(task.actions):
         precondition = action.precondition
         literals.update(precondition, [x for x in action.effects if x < 0 and -x not in precondition])
         for condition, _ in action.conditional:

@@ -142,18 +142,18 @@ class Evaluator:
             self.indexes[key] = index
         return self.indexes[key].get(objects([formula.arguments[i] for i in bound], binding), frozenset())
 
-    def culprit(self, formula: Formula, state: State, binding: Binding) -> str:
+    def failing_part(self, formula: Formula, state: State, binding: Binding) -> str:
         """The first part of a false formula that is false on its own."""
         if isinstance(formula, Junction) and formula.conjunctive:
             part = next(part for part in formula.parts if not self.holds(part, state, binding))
-            return self.culprit(part, state, binding)
+            return self.failing_part(part, state, binding)
         if isinstance(formula, Quantified) and formula.universal:
             # Binding one variable at a time lets the quantifier over the others be split.
             for count, variable in enumerate(formula.variables, 1):
                 others, fails = formula.variables[count:], negation(formula.body)
                 rest = Quantified(False, others, fails) if others else fails
                 binding = next(self.models((variable,), rest, state, binding))
-            return self.culprit(formula.body, state, binding)
+            return self.failing_part(formula.body, state, binding)
         return show(formula, binding)
 
 

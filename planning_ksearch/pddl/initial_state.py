@@ -12,8 +12,8 @@ from planning_ksearch.pddl.formulas import (
     Literal,
 )
 from planning_ksearch.pddl.grammar import Node
+from planning_ksearch.pddl.input_warnings import Types, and_others, mistyped_facts
 from planning_ksearch.pddl.lifted import LiftedTask, TaskBuilder
-from planning_ksearch.pddl.oddities import Types, and_others, mistyped_facts
 
 
 class InitialState:

@@ -116,7 +116,7 @@ def _join(
 
 
 class Numbers:
-    """Collects a task's comparisons and updates while it is read, and settles them once its values are known."""
+    """Collects a task's comparisons and updates while it is read, and applies them once its values are known."""
 
     def __init__(self, builder: TaskBuilder, budget: Budget) -> None:
         self._builder, self._budget = builder, budget
@@ -131,7 +131,7 @@ class Numbers:
         self._updates.append(list(updates))
         self._builder.add_action(schema, [update.increase.condition for update in self._updates[-1]])
 
-    def settle(self, task: LiftedTask, metric: Expression | None) -> None:
+    def apply_to(self, task: LiftedTask, metric: Expression | None) -> None:
         """Complete the built task. `metric` is to be minimised. Raises NotClassical."""
         updates = [update for own in self._updates for update in own]
         changed = task.accumulated = {update.target.function for update in updates}
@@ -151,12 +151,12 @@ class Numbers:
             task.predicates[name] = len(comparison.variables)
             task.initial.setdefault(name, set()).update(comparison.rows(task, self._budget))
         if metric is not None:
-            self._price(task, metric, changed)
+            self._set_costs_from_metric(task, metric, changed)
         elif updates and not task.metric:
             name = min(changed)
             task.warnings.append(f"actions add to ({name}), but the problem has no :metric, so every action costs 1")
 
-    def _price(self, task: LiftedTask, metric: Expression, changed: set[str]) -> None:
+    def _set_costs_from_metric(self, task: LiftedTask, metric: Expression, changed: set[str]) -> None:
         def start(term: FunctionTerm) -> Number | None:
             return task.values.get(term.function, {}).get(tuple(map(str, term.arguments)))
 

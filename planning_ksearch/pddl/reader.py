@@ -17,9 +17,9 @@ from planning_ksearch.pddl.formulas import (
 )
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.initial_state import InitialState
+from planning_ksearch.pddl.input_warnings import Types, and_others
 from planning_ksearch.pddl.lifted import Effect, LiftedTask, NotStratified, Rule, Schema, TaskBuilder
 from planning_ksearch.pddl.numbers import TOTAL_TIME, NotClassical, Numbers, Update
-from planning_ksearch.pddl.oddities import Types, and_others
 from planning_ksearch.pddl.syntax import Document, Source
 from planning_ksearch.runtime.bulk import bulk_allocation
 from planning_ksearch.runtime.limits import Budget
@@ -69,7 +69,7 @@ class _TaskReader:
         initial.read()
         try:
             task = self.builder.build(self._goal())
-            self.numbers.settle(task, self._metric())
+            self.numbers.apply_to(task, self._metric())
         except NotStratified as error:
             heads = [domain.document.child(node, 1, "an atom") for node in domain.sections[":derived"]]
             raise domain.document.error(error.cause, next(h for h in heads if h.head == error.predicate)) from None

@@ -52,7 +52,7 @@ def from_tarski(problem: Any, budget: Budget | None = None) -> LiftedTask:
     if metric is not None and str(problem.plan_metric.opt_type) != "minimize":
         metric = formulas.Arithmetic("-", (0, metric))
     task = builder.build(_formula(problem.goal, {}, numbers))
-    numbers.settle(task, metric)
+    numbers.apply_to(task, metric)
     return task
 
 

@@ -46,7 +46,7 @@ class _Failure(NamedTuple):
     condition: str | None = None
 
 
-class _Reading(NamedTuple):
+class _Application(NamedTuple):
     """One way in which a step applies. Schemas with one name, and hidden variables, allow several."""
 
     schema: Schema
@@ -107,41 +107,43 @@ class _Validator(Evaluator):
         costs = {cost for state, paid in runs.items() if self.holds(goal, self._closure(state), {}) for cost in paid}
         if costs:
             return Verdict(True, tuple(cost.numerator if cost.denominator == 1 else cost for cost in sorted(costs)))
-        condition = self.culprit(goal, self._closure(next(iter(runs))), {})
+        condition = self.failing_part(goal, self._closure(next(iter(runs))), {})
         return Verdict(False, (), None, condition, f"the goal {condition} does not hold at the end")
 
     def _transition(self, state: State, step: Step) -> list[tuple[State, Number]] | _Failure:
-        readings = self._readings(state, step)
+        applications = self._applications(state, step)
         self.cached += len(state) + 10
         if self.cached > _CACHED_ATOMS:
             self.transitions, self.closures, self.cached = {}, {}, 0
         outcome = self.transitions[state, step] = (
-            readings if isinstance(readings, _Failure) else [((state - r.deletes) | r.adds, r.cost) for r in readings]
+            applications
+            if isinstance(applications, _Failure)
+            else [((state - r.deletes) | r.adds, r.cost) for r in applications]
         )
         return outcome
 
     def _clash(self, state: State, steps: list[Step], group: range) -> tuple[int, _Failure] | None:
         """PDDL 2.1's rule for simultaneous steps: all apply, and none changes what another reads or undoes it."""
-        chosen: dict[int, _Reading] = {}
+        chosen: dict[int, _Application] = {}
         for index in group:
-            readings = self._readings(state, steps[index])
-            if isinstance(readings, _Failure):
-                when = " before the steps that share its time" if readings.condition else ""
-                return index, readings._replace(cause=readings.cause + when)
-            chosen[index] = readings[0]
-        read = {index: set(self._conditions(reading)) for index, reading in chosen.items()}
+            applications = self._applications(state, steps[index])
+            if isinstance(applications, _Failure):
+                when = " before the steps that share its time" if applications.condition else ""
+                return index, applications._replace(cause=applications.cause + when)
+            chosen[index] = applications[0]
+        read = {index: set(self._conditions(application)) for index, application in chosen.items()}
         for (i, first), (j, second) in permutations(chosen.items(), 2):
             if atoms := (first.adds | first.deletes) & read[j] or first.deletes & second.adds:
                 atom = f"({' '.join(min(atoms))})"
                 return j, _Failure(f"step {i + 1} ({' '.join(steps[i])}) changes {atom} at the same time", atom)
         return None
 
-    def _conditions(self, reading: _Reading) -> Iterator[Atom]:
-        yield from self.reads(reading.schema.precondition, reading.binding)
-        for effect in reading.schema.effects:
-            yield from self.reads(Quantified(True, effect.variables, effect.condition), reading.binding)
+    def _conditions(self, application: _Application) -> Iterator[Atom]:
+        yield from self.reads(application.schema.precondition, application.binding)
+        for effect in application.schema.effects:
+            yield from self.reads(Quantified(True, effect.variables, effect.condition), application.binding)
 
-    def _readings(self, state: State, step: Step) -> list[_Reading] | _Failure:
+    def _applications(self, state: State, step: Step) -> list[_Application] | _Failure:
         name = spelling(step[0] if step else "", self.schemas)
         arguments = [spelling(word, self.objects) for word in step[1:]]
         if name not in self.schemas:
@@ -153,9 +155,9 @@ class _Validator(Evaluator):
         results = [result for schema in self.schemas[name] for result in self._match(schema, arguments, full)]
         failures = [result for result in results if isinstance(result, _Failure)]
         failures.sort(key=lambda failure: failure.condition is None)  # a schema that fits says more
-        return [result for result in results if isinstance(result, _Reading)] or failures[0]
+        return [result for result in results if isinstance(result, _Application)] or failures[0]
 
-    def _match(self, schema: Schema, arguments: list[str], state: State) -> list[_Reading | _Failure]:
+    def _match(self, schema: Schema, arguments: list[str], state: State) -> list[_Application | _Failure]:
         if len(arguments) != len(schema.parameters):
             return [_Failure(f"'{schema.name}' takes {len(schema.parameters)} arguments but has {len(arguments)}")]
         binding = dict(zip(schema.parameters, arguments, strict=True))
@@ -167,10 +169,10 @@ class _Validator(Evaluator):
         if schema.hidden:
             condition = show(Quantified(False, schema.hidden, schema.precondition), binding)
         else:
-            condition = self.culprit(schema.precondition, state, binding)
+            condition = self.failing_part(schema.precondition, state, binding)
         return [_Failure(f"the precondition {condition} does not hold", condition)]
 
-    def _apply(self, schema: Schema, binding: Binding, state: State) -> _Reading | _Failure:
+    def _apply(self, schema: Schema, binding: Binding, state: State) -> _Application | _Failure:
         cost: Number = 0 if self.task.metric else 1
         for increase in schema.increases if self.task.metric else ():
             for inner in self.models(increase.variables, increase.condition, state, binding):
@@ -186,7 +188,7 @@ class _Validator(Evaluator):
         for literal, when, variables in map(self._effect, schema.effects):
             for inner in self.models(variables, when, state, binding):
                 changes[literal.positive].add((literal.predicate, *objects(literal.arguments, inner)))
-        return _Reading(schema, binding, changes[True], changes[False], cost)
+        return _Application(schema, binding, changes[True], changes[False], cost)
 
     def _effect(self, effect: Effect) -> Effect:
         return self.split_effect(effect) if effect.variables else effect

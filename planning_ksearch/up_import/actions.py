@@ -52,12 +52,12 @@ def schema(action: Any, cost: Any, translator: Translator, undefined: UndefinedV
         if effect.fluent.type.is_bool_type():
             effects += _boolean(effect, target, undefined)
         elif effect.fluent.type.is_user_type():
-            effects += [_forget(effect, target, required, translator), _assign(effect, target, translator)]
+            effects += [_delete_old_value(effect, target, required, translator), _assign(effect, target, translator)]
             assignments.setdefault(target.predicate, []).append(effect)
         else:
             updates.append(_update(effect, target, translator))
-    for rivals in assignments.values():
-        required += _no_conflicts(rivals, scope, translator, undefined)
+    for same_fluent in assignments.values():
+        required += _no_conflicts(same_fluent, scope, translator, undefined)
     increases: tuple[Increase, ...] = ()
     if cost is not None:
         lookups = Lookups()
@@ -120,7 +120,7 @@ def _assign(effect: Any, target: _Target, translator: Translator) -> Effect:
     )
 
 
-def _forget(effect: Any, target: _Target, required: Sequence[Formula], translator: Translator) -> Effect:
+def _delete_old_value(effect: Any, target: _Target, required: Sequence[Formula], translator: Translator) -> Effect:
     """Delete the old value: the one that the action requires, or else all of them."""
     fluent = (target.predicate, target.arguments)
     for part in (*required, *operands(target.condition)):

@@ -47,7 +47,7 @@ def convert(problem: Any, budget: Budget, goals: Sequence[Any] = (), *, plans_ar
     final_value = _final_value(problem, translator)
     _initial_state(problem, builder, translator, budget)
     lifted = builder.build(goal, metric=metric is not None)
-    translator.numbers.settle(lifted, final_value)
+    translator.numbers.apply_to(lifted, final_value)
     at_risk = moving_towards_a_bound(problem, updates, lifted, budget)
     if at_risk is not None and not plans_are_checked:
         raise unsupported_bound(at_risk)

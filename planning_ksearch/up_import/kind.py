@@ -40,7 +40,7 @@ _FEATURES = (
 )
 # A kind cannot say that a number never changes, or only adds up to the metric. Conversion accepts such numbers, but
 # claiming these features would have unified-planning choose us for every numeric problem.
-_UNCLAIMED = (
+_ACCEPTED_BUT_NOT_ADVERTISED = (
     "SIMPLE_NUMERIC_PLANNING",
     "GENERAL_NUMERIC_PLANNING",
     "INT_FLUENTS",
@@ -59,7 +59,7 @@ def supported_kind() -> ProblemKind:
 
 def check_kind(problem: Any) -> None:
     beyond = sorted(problem.kind.features.difference(_FEATURES))
-    if not set(beyond).issubset(_UNCLAIMED):
+    if not set(beyond).issubset(_ACCEPTED_BUT_NOT_ADVERTISED):
         hint = "; give each fluent a default_initial_value" if "UNDEFINED_INITIAL_SYMBOLIC" in beyond else ""
         raise UnsupportedError(f"the problem is outside classical planning: it has {', '.join(beyond)}{hint}")
     if len(problem.quality_metrics) > 1:

@@ -9,15 +9,15 @@ from planning_ksearch.grounding.propositional import Action, Propositional
 from planning_ksearch.grounding.task import GroundAction
 
 
-def merge_namesakes(task: Propositional, mutexes: Mutexes) -> bool:
+def merge_same_named_actions(task: Propositional, mutexes: Mutexes) -> bool:
     """Merge those with equal cost and effects. Returns whether two that remain might apply in one state."""
     namesakes: dict[GroundAction, dict[object, list[Action]]] = {}
-    for action in task.paced(task.actions):
+    for action in task.watch(task.actions):
         alike = namesakes.setdefault(action.label, {})
         alike.setdefault((action.cost, action.effects, action.conditional), []).append(action)
     ambiguous = False
     task.actions = []
-    for label, alike in task.paced(list(namesakes.items()), 16):
+    for label, alike in task.watch(list(namesakes.items()), 16):
         ambiguous = ambiguous or any(
             _may_overlap(first, second, mutexes) for first, second in combinations(alike.values(), 2)
         )

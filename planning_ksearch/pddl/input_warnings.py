@@ -20,9 +20,9 @@ def mistyped_facts(task: LiftedTask, signatures: Mapping[str, Sequence[Types]]) 
         for place, types in enumerate(signature if rows else ()):
             if types not in members:
                 members[types] = set(task.members(types))
-            if strangers := set(map(itemgetter(place), rows)) - members[types]:
+            if mistyped := set(map(itemgetter(place), rows)) - members[types]:
                 for row in rows:
-                    if row[place] in strangers:
+                    if row[place] in mistyped:
                         found.setdefault((predicate, *row), f"'{row[place]}' is not of type {' or '.join(types)}")
     return found
 
