@@ -12,8 +12,11 @@ from unified_planning.model import FNode, OperatorKind
 
 from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
-from planning_ksearch.errors import OptionError
+from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.model.plan import Plan
+from planning_ksearch.pddl.formulas import operands
+from planning_ksearch.pddl.goals import parse_goal
+from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.up_import.expressions import flatten
 from planning_ksearch.up_import.goals import goal_expression
@@ -74,11 +77,15 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
         given = own = _disjuncts(call.problem)
         if self._goals is not None:
             given = [goal if isinstance(goal, str) else goal_expression(goal) for goal in self._goals]
-        call.changes_the_problem |= set(given) != set(own)
         nodes = [goal for goal in given if isinstance(goal, FNode)]
         task = call.load(nodes)
         converted = dict(zip(nodes, call.conversion.goals, strict=True))
-        return task, [converted.get(goal, goal) for goal in given], {goal.text: n for n, goal in converted.items()}
+        goals = [converted.get(goal, goal) for goal in given]
+        # If every plan of the problem reaches one of the goals, it has no cheaper plan than they have.
+        lifted = call.conversion.lifted
+        covered = set(own) <= set(given) or any(_is_part_of_goal(goal, lifted) for goal in call.budget.watch(goals))
+        call.changes_the_problem |= not covered
+        return task, goals, {goal.text: n for n, goal in converted.items()}
 
 
 def _disjuncts(problem: Any) -> list[Any]:
@@ -90,6 +97,14 @@ def _disjuncts(problem: Any) -> list[Any]:
         return [expressions.And(parts)]
     rest = [part for part in parts if not part.is_or()]
     return [expressions.And([*rest, case]) for case in flatten(choices[0], OperatorKind.OR)]
+
+
+def _is_part_of_goal(goal: Goal | str, lifted: LiftedTask) -> bool:
+    try:
+        formula = (parse_goal(goal, lifted) if isinstance(goal, str) else goal).formula
+    except InputError:
+        return False  # the search reports it, with the goal's number
+    return set(operands(formula)) <= set(operands(lifted.goal))
 
 
 def _with_goal(heuristic: Callable[..., Any]) -> Callable[[Any, Any], Any]:

@@ -195,6 +195,8 @@ def test_other_goals_prove_nothing_about_the_problem(courier):
     assert solve("ksearch-goals", courier, goals=[near]).status is Status.SOLVED_SATISFICING
     impossible = solve("ksearch-goals", courier, goals=[near & at(courier, "books", "school")])
     assert (impossible.status, impossible.metrics["status"]) == (Status.UNSOLVABLE_INCOMPLETELY, "unsolvable")
+    for part in (at(courier, "fish", "market"), "(at fish market)"):  # of the problem's own goal
+        assert solve("ksearch-goals", courier, goals=[part]).status is Status.SOLVED_OPTIMALLY
     assert solve("ksearch-goals", courier, max_cost=3).status is Status.UNSOLVABLE_INCOMPLETELY
 
 
