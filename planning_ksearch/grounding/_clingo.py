@@ -1,10 +1,7 @@
-"""Grounding a logic program with clingo. Also run as a script in a child process, so it imports nothing of ours."""
+"""Grounding a logic program with clingo. A helper process loads this file alone, so it imports nothing of ours."""
 
-import os
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-OUT_OF_MEMORY = 22
 _ROWS_A_LINE = 2000
 
 
@@ -27,26 +24,6 @@ def model_lines(program: str) -> Iterator[str]:
             yield f"{predicate} {len(rows)} {','.join(rows)}"
 
 
-def _serve() -> None:
-    """Standard input brings the program's size and the program, and then stays open for as long as the parent lives."""
-    import _thread
-
-    def exit_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(1)
-
-    sys.path[:] = sys.argv[1:]
-    try:
-        import clingo  # noqa: F401  (while the parent is still writing the program)
-
-        program = sys.stdin.buffer.read(int(sys.stdin.buffer.readline())).decode()
-        _thread.start_new_thread(exit_with_parent, ())
-        sys.stdout.writelines(f"{line}\n" for line in model_lines(program))
-        sys.stdout.flush()
-    except MemoryError:
-        os._exit(OUT_OF_MEMORY)
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve()
+def serve(program: str, send: Callable[[str], None]) -> None:
+    for line in model_lines(program):
+        send(line)

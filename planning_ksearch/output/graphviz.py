@@ -6,9 +6,16 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.files import kinds
 from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output import pictures
+from planning_ksearch.runtime.limits import Limits
 
 # Beyond this nobody can read the picture, and laying it out soon takes minutes.
 MOST_EDGES = 120
+# By format, the bytes with which a complete image starts and ends.
+_MARKERS = {
+    "png": (b"\x89PNG", b"IEND\xaeB`\x82"),
+    "svg": (b"<?xml", b"</svg>"),
+    "pdf": (b"%PDF", b"%%EOF"),
+}
 
 
 def is_picture(path: str | None) -> bool:
@@ -35,5 +42,18 @@ def program() -> str | None:
     return shutil.which("dot")
 
 
-def command(image_format: str) -> list[str]:
-    return [program() or "dot", f"-T{image_format}", *["-Gdpi=130"] * (image_format == "png")]
+def draw(limits: Limits, graph: str, image_format: str, name: str) -> bytes:
+    """The image of a graph in the DOT language. `name` is what an error calls it."""
+    from planning_ksearch.runtime.children import Program
+
+    start, end = _MARKERS[image_format]
+    command = [program() or "dot", f"-T{image_format}", *["-Gdpi=130"] * (image_format == "png")]
+    dot = Program(command, graph.encode(), lambda output: output.rstrip().endswith(end))
+    dot.run(pictures.limit_check(limits), f"cannot draw {name}")
+    # A script that stands in for dot may print something before the image.
+    return dot.output[max(0, dot.output.find(start)) :]
+
+
+def save(limits: Limits, graph: str, path: str) -> str | None:
+    """Save the picture of a graph, as `pictures.save` does."""
+    return pictures.save(lambda: draw(limits, graph, pictures.format_of(path), path), path)

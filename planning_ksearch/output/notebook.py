@@ -11,7 +11,7 @@ from typing import Any
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.model.path import Path
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.output import graphviz, pictures, recognition
+from planning_ksearch.output import graphviz, recognition
 from planning_ksearch.output.json import counted
 from planning_ksearch.output.plan_graph import Dot
 from planning_ksearch.output.summary import Summary
@@ -89,7 +89,7 @@ def _graph(dot: Dot) -> str:
     if dot.count("\n") <= 3 * graphviz.MOST_EDGES:
         try:
             limits: Any = {"time_limit": _SECONDS_TO_DRAW, "memory_limit": None}
-            image = pictures.draw(limits, graphviz.command("svg"), dot.encode(), "the plans").decode()
+            image = graphviz.draw(limits, dot, "svg", "the plans").decode()
             return image[image.index("<svg") :].replace("<svg", '<svg style="max-width:100%;height:auto"', 1)
         except LimitReached:
             pass

@@ -2,20 +2,14 @@
 
 import os
 import time
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
 
-from planning_ksearch.errors import KSearchError, LimitReached, warn
+from planning_ksearch.errors import LimitReached, warn
 from planning_ksearch.files.writing import write_whole
 from planning_ksearch.runtime.limits import Limits, interrupted
-from planning_ksearch.runtime.machine import resident_bytes
-
-if TYPE_CHECKING:
-    from concurrent.futures import Future
 
 FORMATS = ("png", "svg", "pdf")
 _SECONDS_TO_DRAW = 3, 15  # it takes about one, and several on a busy machine
-_POLL_SECONDS = 0.005
 _CAUSES = {"timeout": "the time limit", "memout": "the memory limit", "interrupted": "a signal"}
 
 
@@ -29,10 +23,10 @@ def seconds_to_search(time_limit: float) -> float:
     return time_limit - min(max(least, time_limit / 10), most, time_limit / 2)
 
 
-def save(limits: Limits, command: Sequence[str], request: bytes, path: str) -> str | None:
-    """Save what `draw` returns. If a limit comes first, leave the file as it is and return the status."""
+def save(draw: Callable[[], bytes], path: str) -> str | None:
+    """Save the image that `draw` returns. If a limit comes first, leave the file as it is and return the status."""
     try:
-        image = draw(limits, command, request, path)
+        image = draw()
     except LimitReached as limit:
         warn(f"{path} was not drawn: {_CAUSES[limit.status]} came first")
         return limit.status
@@ -40,37 +34,17 @@ def save(limits: Limits, command: Sequence[str], request: bytes, path: str) -> s
     return None
 
 
-def draw(limits: Limits, command: Sequence[str], request: bytes, name: str) -> bytes:
-    """The output of a program that is given `request`."""
-    import subprocess
-    from concurrent.futures import ThreadPoolExecutor
-
-    pipe = subprocess.PIPE
-    with (
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True) as child,
-        ThreadPoolExecutor(1) as pool,
-    ):
-        answer = pool.submit(child.communicate, request)
-        try:
-            _watch(child.pid, answer, limits)
-        finally:
-            child.kill()
-    image, complaint = answer.result()
-    if child.returncode:
-        *_, cause = f"exit code {child.returncode}", *complaint.decode(errors="replace").splitlines()
-        raise KSearchError(f"cannot draw {name}: {cause}")
-    return image
-
-
-def _watch(pid: int, answer: "Future[Any]", limits: Limits) -> None:
-    from concurrent.futures import wait
-
+def limit_check(limits: Limits) -> Callable[[int], None]:
+    """A function that is given the resident bytes of the process that draws, and raises once a limit is reached."""
     seconds, size, start = limits["time_limit"], limits["memory_limit"], time.monotonic()
     was_interrupted = interrupted.is_set()  # a signal that ended the search does not cancel its picture
-    while not wait([answer], _POLL_SECONDS).done:
+
+    def check(resident_bytes: int) -> None:
         if interrupted.is_set() and not was_interrupted:
             raise LimitReached("interrupted")
         if seconds is not None and time.monotonic() - start > seconds:
             raise LimitReached("timeout")
-        if size is not None and resident_bytes(pid) > size:
+        if size is not None and resident_bytes > size:
             raise LimitReached("memout")
+
+    return check

@@ -2,9 +2,6 @@
 
 import importlib.util
 import io
-import os
-import pickle
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +13,6 @@ from planning_ksearch.runtime.limits import Limits
 
 # Without a date, the same run draws the same file.
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
 
 def check(option: str, path: str) -> None:
@@ -39,14 +35,20 @@ def save(figure: Any, path: str) -> None:
 
 def save_within(limits: Limits, paint: Callable[[], Any], path: str) -> str | None:
     """Save the figure that `paint` makes, as `pictures.save` does. `paint` is pickled to the process that draws."""
-    return pictures.save(limits, [sys.executable, "-c", _CHILD, *sys.path], pickle.dumps((paint, path)), path)
+    from planning_ksearch.runtime.children import Helper
+
+    def draw() -> bytes:
+        images: list[bytes] = []
+        helper = Helper(f"{__name__}:serve", (paint, path), images.append)
+        helper.run(pictures.limit_check(limits), f"cannot draw {path}")
+        return images[0]
+
+    return pictures.save(draw, path)
 
 
-def _serve() -> None:
-    paint, path = pickle.load(sys.stdin.buffer)
-    sys.stdout.buffer.write(_image(paint(), path))
-    sys.stdout.flush()
-    os._exit(0)
+def serve(request: tuple[Callable[[], Any], str], send: Callable[[bytes], None]) -> None:
+    paint, path = request
+    send(_image(paint(), path))
 
 
 def _image(figure: Any, path: str) -> bytes:

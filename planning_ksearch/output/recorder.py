@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from planning_ksearch.errors import LimitReached, warn
 from planning_ksearch.files.writing import write_whole
-from planning_ksearch.output import graphviz, pictures
+from planning_ksearch.output import graphviz
 from planning_ksearch.output.plan_files import PlanFiles
 from planning_ksearch.output.summary import commonest_first
 from planning_ksearch.runtime.bulk import release_later
@@ -70,8 +70,7 @@ class Recorder:
             while len(graph.edges) > graphviz.MOST_EDGES and self.drawn > 1:
                 self.drawn = max(1, self.drawn * graphviz.MOST_EDGES // len(graph.edges))
                 graph = PlanGraph(self._kept[: self.drawn])
-            command = graphviz.command(pictures.format_of(self._dot))
-            if limit := pictures.save(limits, command, graph.text(self.count).encode(), self._dot):
+            if limit := graphviz.save(limits, graph.text(self.count), self._dot):
                 self.drawn = 0
                 return limit
         else:

@@ -10,12 +10,35 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 _SYSTEM = Path("/")
-# The files of a control group with its limit and its use, and the statistic for what it can reclaim. Versions 2 and 1.
+
+
+class _MemoryFiles(NamedTuple):
+    """What a control group calls its limits and its use, and in `memory.stat` its file cache and the unwritten part."""
+
+    limits: tuple[str, ...]
+    used: str
+    cache: tuple[str, ...]
+    unwritten: tuple[str, ...]
+
+
 _MEMORY_FILES = (
-    ("memory.max", "memory.current", "inactive_file"),
-    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    # Version 2. Above `memory.high`, the kernel slows the group down until it almost stands still.
+    _MemoryFiles(
+        ("memory.max", "memory.high"),
+        "memory.current",
+        ("inactive_file", "active_file"),
+        ("file_dirty", "file_writeback"),
+    ),
+    # Version 1. Its soft limit is left out, since a group may pass it freely while the machine has memory.
+    _MemoryFiles(
+        ("memory.limit_in_bytes",),
+        "memory.usage_in_bytes",
+        ("total_inactive_file", "total_active_file"),
+        ("total_dirty", "total_writeback"),
+    ),
 )
 
 
@@ -33,28 +56,44 @@ def resident_bytes(pid: int | None = None) -> int:
 def available_bytes() -> int:
     """What can still be taken before the kernel starts to swap or to kill."""
     try:
-        available = _statistic(_SYSTEM / "proc/meminfo", "MemAvailable:") << 10
-    except (OSError, ValueError):
+        available = _statistics(_SYSTEM / "proc/meminfo")["MemAvailable"] << 10
+    except (OSError, KeyError):
         import psutil
 
         available = int(psutil.virtual_memory().available)
     for group in _control_groups("memory"):
-        for limit, used, reclaimable in _MEMORY_FILES:
-            with suppress(OSError, ValueError):  # no such version, or no limit
-                left = int((group / limit).read_text()) - int((group / used).read_text())
-                if left < available:
-                    available = min(available, left + _statistic(group / "memory.stat", reclaimable))
-    return available
+        for files in _MEMORY_FILES:
+            for limit in files.limits:
+                with suppress(OSError, ValueError):  # no such version, or no limit
+                    left = int((group / limit).read_text()) - int((group / files.used).read_text())
+                    if left < available:
+                        available = min(available, left + _clean_cache_bytes(group, files))
+    return max(0, available)
 
 
-def address_space() -> float:
-    """What `ulimit -v` lets a process reserve, whether it uses it or not."""
+def _clean_cache_bytes(group: Path, files: _MemoryFiles) -> int:
+    """The cached files that the kernel can drop at once, without writing them first."""
+    try:
+        sizes = _statistics(group / "memory.stat")
+    except OSError:
+        return 0
+    cache, unwritten = (sum(sizes.get(name, 0) for name in names) for names in (files.cache, files.unwritten))
+    return max(0, cache - unwritten)
+
+
+def reservable_bytes() -> float:
+    """What `ulimit -v` and `ulimit -d` still let this process reserve, whether it then uses it or not."""
     if sys.platform == "win32":
         return math.inf
     import resource
 
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    return math.inf if limit == resource.RLIM_INFINITY else limit
+    left = math.inf
+    for kind, name in (resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData"):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            with suppress(OSError, KeyError):
+                limit -= _statistics(_SYSTEM / "proc/self/status")[name] << 10
+            left = min(left, max(0, limit))
+    return left
 
 
 def available_cores() -> int:
@@ -84,6 +123,7 @@ def _candidates(controller: str) -> Iterator[Path]:
             yield from (_SYSTEM / "sys/fs/cgroup" / controllers / folder for folder in (group, *group.parents))
 
 
-def _statistic(file: Path, name: str) -> int:
-    words = file.read_text().split()
-    return int(words[words.index(name) + 1])
+def _statistics(file: Path) -> dict[str, int]:
+    """The numbers in a file with lines such as `name 12` or `Name: 12 kB`."""
+    lines = (line.split() for line in file.read_text(errors="replace").splitlines())
+    return {words[0].rstrip(":"): int(words[1]) for words in lines if len(words) > 1 and words[1].isdecimal()}

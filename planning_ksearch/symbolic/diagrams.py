@@ -7,14 +7,12 @@ from typing import TypeAlias, TypeVar
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
-from planning_ksearch.runtime.machine import address_space
-
 Diagram: TypeAlias = BCDDFunction
 Item = TypeVar("Item")
 
 # A node with its share of the tables that find it.
-_BYTES_PER_NODE = 28
-_MOST_NODES = 1 << 30
+_BYTES_PER_NODE = 32
+_LEAST_NODES, _MOST_NODES = 1024, 1 << 30
 # A larger cache is no faster. It may take a tenth of the memory.
 _MOST_CACHE_ENTRIES, _BYTES_PER_CACHE_ENTRY = 1 << 22, 20
 # Making a node takes about this many nanoseconds, with the look-ups that lead to none.
@@ -23,16 +21,23 @@ _WORK_PER_NODE = 700
 _WORK_PER_TIDY = 10_000
 # Collecting garbage empties the cache, so it waits for this much.
 _LEAST_GARBAGE = 2_000_000
+# When the node table is this full, OxiDD collects in a thread of its own, so that the work would depend on timing.
+_FULL = 0.95
+# However full the table is, this part of it is filled between two collections.
+_LEAST_GARBAGE_SHARE = 1 / 32
 
 
 class Diagrams:
-    def __init__(self, memory: int) -> None:
-        memory = int(min(memory, address_space() / 2))
+    """They fit into `memory` bytes, of which `reserved` are needed for other things."""
+
+    def __init__(self, memory: int, reserved: int = 0) -> None:
         cache = min(1 << (memory // (20 * _BYTES_PER_CACHE_ENTRY)).bit_length(), _MOST_CACHE_ENTRIES)
-        self.manager = BCDDManager(min(max(memory // _BYTES_PER_NODE, 1024), _MOST_NODES), cache, 1)
+        nodes = (memory - reserved - cache * _BYTES_PER_CACHE_ENTRY) // _BYTES_PER_NODE
+        self._capacity = min(max(nodes, _LEAST_NODES), _MOST_NODES)
+        self.manager = BCDDManager(self._capacity, cache, 1)
         self.true, self.false = self.manager.true(), self.manager.false()
-        self._collected = self._tidied = 0
-        self._collect_at = _LEAST_GARBAGE
+        self._collected = self._tidied = self._collections = 0
+        self._plan_collection()
 
     def work(self) -> int:
         """It depends on the operations alone, and rises while one of them runs."""
@@ -40,13 +45,22 @@ class Diagrams:
 
     def tidy(self) -> None:
         self._tidied += 1
-        if self.manager.num_inner_nodes() >= self._collect_at:
+        if self.manager.num_inner_nodes() >= self._collect_at or self.manager.gc_count() != self._collections:
             self.collect()
 
     def collect(self) -> None:
+        if self.manager.gc_count() != self._collections:
+            # One operation has filled the table, and OxiDD has collected. The nodes that it freed were work too.
+            self._collected += max(0, int(_FULL * self._capacity) - self.manager.num_inner_nodes())
         self._collected += self.manager.gc()
+        self._collections = self.manager.gc_count()
+        self._plan_collection()
+
+    def _plan_collection(self) -> None:
+        """Collect before half of the free nodes are used, which leaves the other half for the operation under way."""
         alive = self.manager.num_inner_nodes()
-        self._collect_at = alive + max(_LEAST_GARBAGE, alive // 2)
+        affordable = max((_FULL * self._capacity - alive) / 2, _LEAST_GARBAGE_SHARE * self._capacity)
+        self._collect_at = alive + min(max(_LEAST_GARBAGE, alive // 2), affordable)
 
     def all(self, parts: Iterable[Diagram]) -> Diagram:
         return next(iter(merge(parts, Diagram.__and__)), self.true)

@@ -6,9 +6,6 @@ from typing import NamedTuple
 
 from planning_ksearch.grounding.task import GroundTask
 
-# The worker's exit code.
-OUT_OF_MEMORY = 22
-
 
 class Job(NamedTuple):
     task: GroundTask
@@ -26,6 +23,8 @@ class Window(NamedTuple):
     horizon: float
     nodes: bytes
     layers: list[tuple[int, int]]
+    # Whether a wider window would need costs that the core cannot hold. If so, this is the goal's last window.
+    overflows: bool = False
 
 
 class Report(NamedTuple):

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import os
-import pickle
-import subprocess
-import sys
-import tempfile
-import threading
 from collections import deque
-from contextlib import suppress
 
-import psutil
-
+from planning_ksearch.runtime.children import Helper
 from planning_ksearch.runtime.cores import Cores
 from planning_ksearch.runtime.limits import Budget
-from planning_ksearch.runtime.machine import resident_bytes
-from planning_ksearch.symbolic.messages import OUT_OF_MEMORY, Job, Report
+from planning_ksearch.runtime.machine import reservable_bytes
+from planning_ksearch.symbolic.messages import Job, Report
 
-_BOOT = "import sys; sys.path[:] = sys.argv[1:]; from planning_ksearch.symbolic.worker import main; main()"
-_ENVIRONMENT = {
+_FUNCTION = "planning_ksearch.symbolic.worker:serve"
+
+
+def _environment() -> dict[str, str]:
     # Diagrams are read at random, so huge pages save most TLB misses.
-    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
-}
+    defaults = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+    if reservable_bytes() < math.inf:
+        defaults["MALLOC_ARENA_MAX"] = "1"  # each further arena would reserve 64 MiB
+    # A backtrace would push the cause of a failure out of the end of the error output.
+    return defaults | dict(os.environ) | {"RUST_BACKTRACE": "0"}
 
 
 class Worker:
@@ -30,18 +29,22 @@ class Worker:
 
     def __init__(self, job: Job, cores: Cores) -> None:
         self._permitted: float = 0
-        # Why it ended, unless it was done, out of memory or stopped.
-        self.failure = ""
         # Whether it has ended within the work that was asked about.
         self.exhausted = False
         self._cores = cores
         self._reports = deque[Report]()
         self._work = 0
-        self._process: psutil.Popen | None = None
-        self._running, self._stopped, self._ended = True, False, False
-        cores.listeners.append(self._regulate)
-        self._thread = threading.Thread(target=self._attend, args=[job], daemon=True)
-        self._thread.start()
+        self._ended = False
+        self._helper = Helper(_FUNCTION, job, self._receive, environment=_environment())
+        with cores.changed:
+            cores.listeners.append(self._suspend_or_resume)
+            self._suspend_or_resume()
+        self._helper.start(self._end)
+
+    @property
+    def failure(self) -> str:
+        """Why it ended, unless it was done, out of memory or stopped."""
+        return self._helper.failure
 
     def permit(self, work: float) -> None:
         with self._cores.changed:
@@ -55,69 +58,25 @@ class Worker:
         return self._reports.popleft() if self._reports and self._reports[0].work <= until else None
 
     def resident_bytes(self) -> int:
-        return 0 if self._process is None or self._ended else resident_bytes(self._process.pid)
+        return self._helper.resident_bytes()
 
     def stop(self) -> None:
-        with self._cores.changed:
-            self._stopped = True
-            self._regulate()
-        if self._thread is not threading.current_thread():
-            self._thread.join()
+        self._helper.stop()
 
-    def _regulate(self) -> None:
-        if self._process is None or self._ended:
-            return
+    def _suspend_or_resume(self) -> None:
         may_run = self._cores.spare and self._cores.favourite is self and self._work < self._permitted
-        with suppress(psutil.Error, OSError):
-            if self._stopped:
-                self._process.kill()
-            elif self._running != may_run:
-                self._running = may_run
-                self._process.resume() if may_run else self._process.suspend()
-
-    def _attend(self, job: Job) -> None:
-        try:
-            self._talk(job)
-        except OSError as error:
-            self.failure = str(error)
-        finally:
-            with self._cores.changed:
-                self._ended = True
-                self._cores.listeners.remove(self._regulate)
-                self._cores.changed.notify_all()
-
-    def _talk(self, job: Job) -> None:
-        with (
-            tempfile.TemporaryFile() as errors,
-            psutil.Popen(
-                [sys.executable, "-c", _BOOT, *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env=_ENVIRONMENT | os.environ,
-                # Ctrl-C is for the parent. And when that dies, a group of our own is woken and hung up on.
-                process_group=None if sys.platform == "win32" else 0,
-            ) as process,
-        ):
-            self._process = process
-            with suppress(OSError, EOFError, pickle.UnpicklingError):  # it has ended
-                self._receive(Report(0))
-                with process.stdin:
-                    pickle.dump(job, process.stdin)
-                while True:
-                    self._receive(pickle.load(process.stdout))
-            process.stdout.close()  # which ends one that wrote something other than reports
-            with self._cores.changed, suppress(psutil.Error):
-                self._process = None
-                process.resume()
-            if (code := process.wait()) not in (0, OUT_OF_MEMORY) and not self._stopped:
-                errors.seek(0)
-                self.failure = errors.read().decode(errors="replace").strip().rpartition("\n")[2] or f"exit code {code}"
+        self._helper.suspend(not may_run)
 
     def _receive(self, report: Report) -> None:
         with self._cores.changed:
             if report.bounds:
                 self._reports.append(report)
             self._work = max(self._work, report.work)
-            self._regulate()
+            self._suspend_or_resume()
+            self._cores.changed.notify_all()
+
+    def _end(self) -> None:
+        with self._cores.changed:
+            self._ended = True
+            self._cores.listeners.remove(self._suspend_or_resume)
             self._cores.changed.notify_all()

@@ -6,56 +6,41 @@ An operation on diagrams can take minutes and cannot be cancelled. Only a proces
 from __future__ import annotations
 
 import os
-import pickle
-import signal
-import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
-from oxidd.util import DDMemoryError
-
+from planning_ksearch.runtime.machine import reservable_bytes, resident_bytes
 from planning_ksearch.symbolic.bidirectional import Bidirectional
 from planning_ksearch.symbolic.diagrams import Diagrams
-from planning_ksearch.symbolic.messages import OUT_OF_MEMORY, Job, Report
+from planning_ksearch.symbolic.messages import Job, Report
 
 _SECONDS_BETWEEN_REPORTS = 0.01
-_PR_SET_PDEATHSIG = 1
-_sending = threading.Lock()
+# Under `ulimit -v` or `-d`, the diagrams get this part of what can be reserved. The rest is for a stack, for Python and
+# for hash tables while they double. The search survives a full node table, but Rust aborts when an allocation fails.
+_DIAGRAMS_SHARE = 0.6
+# OxiDD would reserve 1 GiB for its thread's stack, however little memory there is.
+_STACK_SHARE, _LEAST_STACK_BYTES, _MOST_STACK_BYTES = 1 / 16, 4 << 20, 1 << 30
 
 
-def main() -> None:
-    if sys.platform == "linux":
-        with suppress(ImportError, OSError):
-            import ctypes
-
-            # A suspended process could not notice that its parent is gone.
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    job: Job = pickle.load(sys.stdin.buffer)
-    diagrams = Diagrams(job.memory)
-    threading.Thread(target=_tell_the_time, args=[diagrams], daemon=True).start()
-    try:
-        search = Bidirectional(job.task, diagrams)
-        bounds: tuple[float, ...] = ()
-        for window in search.run():
-            if window is not None or bounds != search.bounds():
-                _send(Report(diagrams.work(), bounds := search.bounds(), window))
-            diagrams.tidy()
-    except (DDMemoryError, MemoryError):
-        os._exit(OUT_OF_MEMORY)
-    os._exit(0)
+def serve(job: Job, send: Callable[[Report], None]) -> None:
+    memory = int(min(job.memory, _DIAGRAMS_SHARE * reservable_bytes()))
+    stack = min(max(int(_STACK_SHARE * memory), _LEAST_STACK_BYTES), _MOST_STACK_BYTES)
+    os.environ["OXIDD_STACK_SIZE"] = str(stack)
+    diagrams = Diagrams(memory, reserved=max(0, memory + resident_bytes() - job.memory))
+    threading.Thread(target=_report_work, args=[diagrams, send], daemon=True).start()
+    search = Bidirectional(job.task, diagrams)
+    bounds: tuple[float, ...] = ()
+    for window in search.run():
+        if window is not None or bounds != search.bounds():
+            send(Report(diagrams.work(), bounds := search.bounds(), window))
+        diagrams.tidy()
 
 
-def _tell_the_time(diagrams: Diagrams) -> None:
+def _report_work(diagrams: Diagrams, send: Callable[[Report], None]) -> None:
+    """Tell the parent how much work is done, also in the middle of a long operation."""
     while True:
         time.sleep(_SECONDS_BETWEEN_REPORTS)
-        _send(Report(diagrams.work()))
-
-
-def _send(report: Report) -> None:
-    try:
-        with _sending:
-            pickle.dump(report, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-    except OSError:
-        os._exit(1)
+        with suppress(MemoryError):
+            send(Report(diagrams.work()))

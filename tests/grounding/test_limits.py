@@ -1,6 +1,7 @@
 """The child process that runs clingo, and limits in every phase."""
 
 import gc
+import signal
 import subprocess
 import sys
 import time
@@ -10,7 +11,7 @@ import psutil
 import pytest
 
 from planning_ksearch import grounding, pddl
-from planning_ksearch.errors import LimitReached
+from planning_ksearch.errors import KSearchError, LimitReached
 from planning_ksearch.runtime.limits import Budget
 from tests.grounding.ground_space import ground, load
 from tests.grounding.test_ground import carry
@@ -94,3 +95,17 @@ def test_a_limit_may_come_at_any_check():
         with pytest.raises(LimitReached):
             run(Countdown(checks))
         assert gc.isenabled()
+
+
+def test_a_killed_child_proves_nothing_where_exit_codes_are_lost():
+    class Killing(Budget):
+        def check(self, extra_bytes=0):
+            for child in clingo_children(psutil.Process()) if extra_bytes else ():
+                child.kill()
+
+    previous = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        with pytest.raises(KSearchError, match="clingo failed"):
+            grounding.ground(load(*HUGE), Killing())
+    finally:
+        signal.signal(signal.SIGCHLD, previous)

@@ -26,8 +26,24 @@ VERSION_1 = {
 }
 
 
+GROUP_2, GROUP_1 = "sys/fs/cgroup/jobs/memory", "sys/fs/cgroup/memory/memory"
+CACHE_2 = {f"{GROUP_2}.stat": "inactive_file 400\nactive_file 900\nfile_dirty 100\nfile_writeback 50\n"}
+CACHE_1 = {f"{GROUP_1}.stat": "total_inactive_file 400\ntotal_active_file 900\ntotal_dirty 100\ntotal_writeback 50\n"}
+
+
 @pytest.mark.parametrize(
-    ("files", "memory", "cores"), [({}, 8000 << 10, 4), (VERSION_2, 2400, 1), (VERSION_1, 2400, 1)]
+    ("files", "memory", "cores"),
+    [
+        ({}, 8000 << 10, 4),
+        (VERSION_2, 2400, 1),
+        (VERSION_1, 2400, 1),
+        (VERSION_2 | CACHE_2, 3150, 1),
+        (VERSION_1 | CACHE_1, 3150, 1),
+        (VERSION_2 | {f"{GROUP_2}.high": "max\n"}, 2400, 1),
+        (VERSION_2 | {f"{GROUP_2}.high": "4000\n"}, 1400, 1),
+        (VERSION_2 | {f"{GROUP_2}.high": "4000\n", f"{GROUP_2}.max": "max\n"}, 1400, 1),
+        (VERSION_2 | {f"{GROUP_2}.high": "1000\n"}, 0, 1),
+    ],
 )
 def test_a_container_has_less_than_its_machine(tmp_path, monkeypatch, files, memory, cores):
     for name, text in (MEMINFO | files).items():

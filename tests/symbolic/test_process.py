@@ -1,6 +1,8 @@
 """The worker as a real process: it obeys the limits, and never outlives its search."""
 
 import gc
+import json
+import os
 import signal
 import subprocess
 import sys
@@ -92,32 +94,43 @@ def test_a_signal_to_the_command_ends_the_worker(tmp_path, number):
     eventually(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
 
 
-def test_auto_does_without_a_worker_that_fails(hard, monkeypatch):
-    monkeypatch.setattr(process, "_BOOT", "import a_library_that_is_missing")
+def test_auto_does_without_a_worker_that_fails(hard, monkeypatch, tmp_path):
+    (tmp_path / "oxidd.py").write_text("import a_library_that_is_missing")
+    monkeypatch.syspath_prepend(tmp_path)
     task = ks.load(COURIER / "p01.pddl")
     assert [plan.cost for plan in ks.top_k(task, 50)] == [plan.cost for plan in ks.top_k(task, 50, heuristic="blind")]
     with pytest.raises(ks.KSearchError, match=r"symbolic search failed.*a_library_that_is_missing"):
         next(ks.top_k(task, algorithm="symbolic"))
 
 
-def test_a_worker_that_prints_is_a_failure_and_no_deadlock(monkeypatch):
-    chatter = "import os\nwhile True: os.write(1, b'\\xff' * 999)"
-    monkeypatch.setattr(process, "_BOOT", f"import sys; sys.stdin.buffer.read()\n{chatter}")
-    with pytest.raises(ks.KSearchError, match="symbolic search failed"):
-        next(ks.top_k(ks.load(COURIER / "p01.pddl"), algorithm="symbolic"))
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
+@pytest.mark.parametrize("flag", ["-v", "-d"])
+def test_the_search_fits_what_it_may_reserve_or_ends_as_memout(tmp_path, flag):
+    def status(mebibytes):
+        limited = ["sh", "-c", f'ulimit {flag} {mebibytes << 10}; exec "$@"', "sh", sys.executable]
+        words = [*limited, "-m", "planning_ksearch", "topk", COURIER / "p01.pddl", "--algorithm", "symbolic", "--json"]
+        return json.loads(subprocess.run(words, capture_output=True, env=environment).stdout)["status"]
+
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert status(400) == "solved"
+    # Now Rust is asked for a table that is larger than the limit, and aborts.
+    (tmp_path / "sitecustomize.py").write_text(
+        "from oxidd import bcdd; real = bcdd.BCDDManager; bcdd.BCDDManager = lambda *_: real(1 << 30, 1 << 10, 1)"
+    )
+    assert status(400) == "memout"
 
 
-def test_workers_take_turns_on_the_spare_core(monkeypatch):
-    monkeypatch.setattr(process, "_BOOT", "import time; time.sleep(60)")
-    cores = Cores(2)
+def test_workers_take_turns_on_the_spare_core(monkeypatch, tmp_path):
+    (tmp_path / "oxidd.py").write_text("import time; time.sleep(60)")
+    monkeypatch.syspath_prepend(tmp_path)
+    cores, pair = Cores(2), {}
     with ExitStack() as stack:
-        pair = [process.Worker(None, cores) for _ in range(2)]
-        for worker in pair:
-            stack.callback(worker.stop)
-        eventually(lambda: all(worker._process for worker in pair))
+        for _ in range(2):
+            stack.callback((worker := process.Worker(None, cores)).stop)
+            [pair[worker]] = eventually(lambda: set(workers()) - set(pair.values()))
         for asked in pair:
             asked.permit(1)
-            eventually(lambda asked=asked: [w for w in pair if w._process.status() != psutil.STATUS_STOPPED] == [asked])
+            eventually(lambda asked=asked: [w for w in pair if pair[w].status() != psutil.STATUS_STOPPED] == [asked])
 
 
 def test_a_program_may_end_while_the_second_core_works():
