@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from oxidd.util import DDMemoryError
 
+from planning_ksearch import _core
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.symbolic import invariants
 from planning_ksearch.symbolic.diagrams import Diagram, Diagrams
@@ -19,6 +20,9 @@ from planning_ksearch.symbolic.encoding import Encoding
 from planning_ksearch.symbolic.messages import Window
 from planning_ksearch.symbolic.transitions import relations
 from planning_ksearch.symbolic.uniform_cost import UniformCost
+
+# Costs here are Python's integers, but the core takes its `INFINITY` for a dead end, and one less for no bound at all.
+_WIDEST_HORIZON = _core.INFINITY - 2
 
 
 class _Direction:
@@ -74,15 +78,19 @@ class Bidirectional:
             self._goals[-1].cheapest = self._forward.search.nearest(states)
 
     def bounds(self) -> tuple[float, ...]:
-        return tuple(min(math.inf if goal.windows else goal.cheapest, self._reach(goal) + 1) for goal in self._goals)
+        bounds = (min(math.inf if goal.windows else goal.cheapest, self._reach(goal) + 1) for goal in self._goals)
+        return tuple(bound if bound == math.inf else min(bound, _WIDEST_HORIZON + 1) for bound in bounds)
 
     def run(self) -> Iterator[Window | None]:
         """Yields between operations, and each window. Ends when nothing more can be found within the memory."""
         while goals := [goal for goal in self._goals if goal.horizon < math.inf]:
             for index, goal in enumerate(self._goals):
-                if (horizon := self._next_horizon(goal)) > goal.horizon:
-                    yield (yield from self._window(index, horizon))
-            if any(self._reach(goal) == math.inf for goal in goals):
+                horizon = self._next_horizon(goal)
+                if max(self._forward.search.distance, goal.backward.search.distance) <= _WIDEST_HORIZON:
+                    horizon = min(horizon, _WIDEST_HORIZON)  # no path has overflowed yet, and perhaps none will
+                if horizon > goal.horizon:
+                    yield (yield from self._window_without_overflow(index, horizon))
+            if any(math.inf in (goal.horizon, self._reach(goal)) for goal in goals):
                 continue
             fewest = min(goal.windows for goal in goals)
             waiting = [goal for goal in goals if goal.windows == fewest]
@@ -128,6 +136,19 @@ class Bidirectional:
         if reach == math.inf:
             return horizon if horizon <= 2 * goal.cheapest else reach
         return min(horizon, reach) if horizon <= reach or self._diagrams.work() >= goal.due else -1
+
+    def _window_without_overflow(self, index: int, horizon: float) -> Generator[None, None, Window]:
+        """A horizon that the core cannot hold gives the goal's last window."""
+        goal = self._goals[index]
+        if horizon <= _WIDEST_HORIZON:
+            return (yield from self._window(index, horizon))
+        if self._reach(goal) == math.inf:
+            window = yield from self._window(index, math.inf)
+            if all(distance <= _WIDEST_HORIZON for distance, _ in window.layers):
+                return window
+        window = yield from self._window(index, _WIDEST_HORIZON)
+        goal.horizon = math.inf
+        return window._replace(overflows=True)
 
     def _window(self, index: int, horizon: float) -> Generator[None, None, Window]:
         goal, before = self._goals[index], self._diagrams.work()

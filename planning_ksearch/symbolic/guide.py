@@ -41,6 +41,8 @@ class SymbolicGuide(Guide):
         search = self._search
         if self.look(self.horizon + 1):
             return True
+        if (window := search.windows.get(self._goal)) is not None and window.overflows:
+            raise _core.CostOverflow("a path costs 2^61 units or more")
         if search.ended:
             raise (
                 SymbolicFailure(f"the symbolic search failed: {search.failure}")
