@@ -3,8 +3,11 @@
 This is a process of its own, started bare (`python -I -S`), for three reasons. A child's peak memory starts from its
 parent's, so the parent must be small. Its clock does not wait for the runner's other work. And it outlives a runner
 that is killed: when standard input closes, it ends the command and removes that command's scratch directory.
+
+Each answer is a pair: the arguments of an OSError if the machine failed, and otherwise the report of `watch`.
 """
 
+import errno
 import marshal
 import os
 import select
@@ -54,12 +57,40 @@ class Descendants:
         ticks = sum(int(field) for fields in members for field in fields[11:15])
         return pages * os.sysconf("SC_PAGE_SIZE"), ticks / os.sysconf("SC_CLK_TCK")
 
-    def kill(self, leader: int) -> None:
-        for pid in (-leader, *self.members()):
-            try:
-                os.kill(pid, signal.SIGKILL)
-            except OSError:
-                continue
+    def kill_all(self) -> None:
+        """Kill and reap them, one generation at a time. Only our own children's ids cannot pass to other processes."""
+        while children := [pid for pid, fields in self.members().items() if int(fields[1]) == os.getpid()]:
+            for pid in children:
+                kill(pid)
+            for pid in children:
+                os.waitpid(pid, 0)
+
+
+def kill(pid: int) -> None:
+    try:
+        os.kill(pid, signal.SIGKILL)
+    except OSError:
+        return
+
+
+def has_ended(pid: int) -> bool:
+    """It is not reaped, so its id still names it and its group."""
+    if hasattr(os, "waitid"):
+        return os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is not None
+    try:  # macOS before Python 3.13, where a process that has ended is in no group
+        os.getpgid(pid)
+    except ProcessLookupError:
+        return True
+    return False
+
+
+def disk_is_full() -> bool:
+    """Asked while the command runs, because another run may have freed its files by the time that this one ends."""
+    try:
+        disk = os.statvfs(".")
+    except OSError:
+        return False
+    return disk.f_blocks > 0 and (disk.f_bavail if os.geteuid() else disk.f_bfree) == 0
 
 
 def adopt_orphans() -> None:
@@ -75,7 +106,9 @@ def watch(
 ) -> tuple[str, int, float, float, int]:
     """Why the command ended, its exit code, wall seconds, CPU seconds and peak bytes."""
     files = [(os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)]
-    files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY | os.O_CREAT, 0o644) for fd, name in ((1, out), (2, err))]
+    files += [(os.POSIX_SPAWN_OPEN, fd, name, os.O_WRONLY, 0) for fd, name in ((1, out), (2, err))]
+    for name in out, err:  # spawning would blame the command for a file that cannot be made
+        os.close(os.open(name, os.O_WRONLY | os.O_CREAT, 0o644))
     start = time.monotonic()
     # A group of its own, to end it by. Conda's Pythons cannot spawn into a new session.
     pid = os.posix_spawn(command[0], command, environment, file_actions=files, setpgroup=0)
@@ -85,17 +118,20 @@ def watch(
         wall = time.monotonic() - start
         if 0 in ready or (wake in ready and signal.SIGTERM in os.read(wake, 64)):
             verdict = "abandoned"
-        elif (ended := os.wait4(pid, os.WNOHANG))[0]:
+        elif disk_is_full():
+            verdict = "disk full"
+        elif has_ended(pid):
             verdict = "ended"
         else:
             resident, cpu = family.usage()
             peak = max(peak, resident)
             verdict = "memout" if peak > memory else "timeout" if wall > seconds else ""
-    family.kill(pid)
-    _, status, usage = ended if verdict == "ended" else os.wait4(pid, 0)
-    while family.members():
-        family.kill(pid)
-        os.wait()
+    kill(-pid)
+    kill(pid)
+    _, status, usage = os.wait4(pid, 0)
+    family.kill_all()
+    if verdict == "disk full":
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.getcwd())
     # The kernel knows the exact peak of the largest process. Only sampling knows the sum.
     peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
     return verdict, os.waitstatus_to_exitcode(status), wall, max(cpu, usage.ru_utime + usage.ru_stime), peak
@@ -108,20 +144,26 @@ def main() -> None:
     signal.set_wakeup_fd(bell)
     for number in (signal.SIGCHLD, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
+    signal.pthread_sigmask(signal.SIG_SETMASK, ())  # the runner's thread may have blocked some
     while True:
         try:
             folder, *request = marshal.load(sys.stdin.buffer)
         except EOFError:
             return
-        os.chdir(folder)
-        report = watch(wake, *request)
-        os.chdir("/")
+        try:
+            os.chdir(folder)
+            report = watch(wake, *request)
+        except OSError as error:
+            os.write(1, marshal.dumps(((error.errno, error.strerror, error.filename), None)))
+            continue
+        finally:
+            os.chdir("/")
         if report[0] == "abandoned":
             import shutil
 
             shutil.rmtree(folder, ignore_errors=True)
             return
-        os.write(1, marshal.dumps(report))
+        os.write(1, marshal.dumps((None, report)))
 
 
 if __name__ == "__main__":

@@ -24,6 +24,8 @@ class Outcome:
 
 
 def read_json(file: Path) -> dict[str, Any]:
+    """The last JSON object in a file, which must be complete. Start-up code may have printed before the planner."""
+
     def compact(item: dict[str, Any]) -> Any:
         if "cost" in item and "actions" in item:
             return Plan(item["cost"], "\n".join(item["actions"]))
@@ -34,5 +36,14 @@ def read_json(file: Path) -> dict[str, Any]:
     def integer(digits: str) -> int | str:
         return int(digits) if len(digits) < 300 else digits  # plan counts outgrow Python's limit on digits
 
-    result: dict[str, Any] = json.loads(file.read_text("utf-8", "replace"), object_hook=compact, parse_int=integer)
+    text, decoder = file.read_text("utf-8", "replace"), json.JSONDecoder(object_hook=compact, parse_int=integer)
+    result: dict[str, Any] | None = None
+    position = 0
+    while (start := text.find("{", position)) >= 0:
+        try:
+            result, position = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            result, position = None, error.pos
+    if not isinstance(result, dict):
+        raise ValueError(f"{file.name} does not end with a complete JSON object")
     return result

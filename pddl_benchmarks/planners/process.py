@@ -5,44 +5,56 @@ from __future__ import annotations
 import atexit
 import marshal
 import os
-import subprocess
 import sys
 import sysconfig
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from pddl_benchmarks.planners.machine_failures import check_last_words, check_scratch_folder
+from planning_ksearch.runtime.processes import Process
+
 HERE = Path(__file__).parent
 # These would have a checkout compiled anew for every run, and slow down output and allocation. Dask sets the last.
 DISTORTING = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED", "MALLOC_TRIM_THRESHOLD_")
 
-_idle: list[subprocess.Popen[bytes]] = []  # monitors are used again, since starting one would dominate our overhead
+_idle: list[Process] = []  # monitors are used again, since starting one would dominate our overhead
 
 
 def _monitored(request: tuple[object, ...]) -> tuple[str, int, float, float, int]:
+    """The monitor's report on a command. Only a whole report counts, whatever the monitor's own exit code."""
     try:
-        monitor = _idle.pop()
+        while (monitor := _idle.pop()).inherited:
+            pass
     except IndexError:
-        command = sys.executable, "-I", "-S", HERE / "monitor.py"
-        monitor = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
-    assert monitor.stdin is not None and monitor.stdout is not None
+        monitor = Process([sys.executable, "-I", "-S", str(HERE / "monitor.py")])
     try:
-        monitor.stdin.write(marshal.dumps(request))  # type: ignore[arg-type]
-        monitor.stdin.flush()
-        report: tuple[str, int, float, float, int] = marshal.load(monitor.stdout)
+        monitor.write(marshal.dumps(request))  # type: ignore[arg-type]
+        with open(monitor.output, "rb", closefd=False) as reports:
+            failure, report = marshal.load(reports)
     except BaseException as error:
-        monitor.communicate()  # closing its input ends the command
-        if isinstance(error, EOFError | BrokenPipeError):
+        _dismiss(monitor)
+        if isinstance(error, EOFError):
             raise ChildProcessError("the run's monitor was stopped") from None
         raise
     _idle.append(monitor)
-    return report
+    if failure:
+        raise OSError(*failure)
+    return report  # type: ignore[no-any-return]
+
+
+def _dismiss(monitor: Process) -> None:
+    monitor.close_input()  # which also ends its command
+    monitor.wait()
+    monitor.close()
+    monitor.close_errors()
 
 
 @atexit.register
 def _dismiss_monitors() -> None:
     while _idle:
-        _idle.pop().communicate()
+        if not (monitor := _idle.pop()).inherited:
+            _dismiss(monitor)
 
 
 @dataclass(frozen=True)
@@ -82,7 +94,10 @@ class Scratch:
         return self.run(sys.executable, *args, grace=grace, paths=[path, *paths] if path else paths)
 
     def run(self, *command: str, grace: float = 0, paths: Sequence[str] = ()) -> Ended:
-        """The command has `grace` seconds over the limit to stop itself. `paths` are all of its PYTHONPATH."""
+        """The command has `grace` seconds over the limit to stop itself. `paths` are all of its PYTHONPATH.
+
+        An OSError means that the machine has failed, and not the command.
+        """
         self.commands += 1
         out, err = (self.folder / f"{stream}.{self.commands}" for stream in ("stdout", "stderr"))
         limits = self.limits.seconds - self.wall_seconds + grace, self.limits.memory
@@ -94,4 +109,8 @@ class Scratch:
         self.wall_seconds += wall
         self.cpu_seconds += cpu
         self.peak_bytes = max(self.peak_bytes, peak)
-        return Ended(None if verdict == "ended" else verdict, self.exit_code, out, err)
+        ended = Ended(None if verdict == "ended" else verdict, self.exit_code, out, err)
+        check_scratch_folder(self.folder)
+        if self.exit_code:
+            check_last_words(ended.last_words())
+        return ended

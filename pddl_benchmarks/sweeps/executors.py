@@ -12,9 +12,9 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent import futures
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from pddl_benchmarks.sweeps.jobs import Job
@@ -41,10 +41,25 @@ def _follow_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _reaping_our_own_children() -> Iterator[None]:
+    """multiprocessing thinks that a worker is alive if others have reaped it, and may then signal its id."""
+    previous = signal.getsignal(signal.SIGCHLD)
+    if previous in (signal.SIG_DFL, None) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGCHLD, previous)
+
+
 def run_locally(jobs: list[Job], workers: int) -> Results:
     others = set(multiprocessing.active_children())
     waiting, running = iter(jobs), dict[futures.Future[Row], Job]()
-    with futures.ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent) as pool:
+    context = multiprocessing.get_context("spawn")
+    with _reaping_our_own_children(), futures.ProcessPoolExecutor(workers, context, _follow_parent) as pool:
         try:
             while True:
                 running |= {pool.submit(run_job, j): j for j in itertools.islice(waiting, 2 * workers - len(running))}

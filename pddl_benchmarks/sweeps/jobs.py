@@ -87,7 +87,7 @@ def _installed_version(executable: str) -> str:
         asked = subprocess.run([executable, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
     except (OSError, subprocess.TimeoutExpired) as error:
         raise OptionError(f"cannot run {executable}: {getattr(error, 'strerror', 'it does not answer')}") from None
-    if not (printed := re.fullmatch(rb"ksearch ([!-~]+)\s*", asked.stdout)):
+    if not (printed := re.search(rb"ksearch ([!-~]+)\s*\Z", asked.stdout)):
         raise OptionError(f"{executable} is not a ksearch: it does not answer --version as one")
     return f"ksearch {printed[1].decode()}+{_digest([executable, os.stat(executable).st_mtime_ns])[:8]}"
 

@@ -77,6 +77,9 @@ def run_job(job: Job) -> dict[str, Any]:
             outcome = Outcome("malformed", message=str(error))
         except (ValueError, IndexError, KeyError) as error:
             outcome = Outcome("crash", message=f"unreadable output: {error!r}")
+        if outcome.status not in ANSWERED:
+            for file in (*local.task_files, *(() if job.contents else job.other_files)):
+                file.open("rb").close()  # the planner is not to blame for an input that has gone
         # One rule for every planner, whether or not it was caught in the act.
         if outcome.status in ANSWERED and scratch.wall_seconds > job.limits.seconds:
             outcome.status = "timeout"

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.errors import InputError, KSearchError, OptionError
 
 if TYPE_CHECKING:
     from pddl_benchmarks.sweeps.jobs import Job
@@ -123,4 +123,7 @@ def open_store(path: Path, create: bool = False) -> Iterator[Store]:
                 raise InputError(f"results of version {found} need a newer planning-ksearch than this", str(file))
             yield Store(connection)
     except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            advice = "; the runs stored so far are kept, and once there is room the same command resumes" * create
+            raise KSearchError(f"the disk failed or is full at {file}: {error}{advice}") from None
         raise InputError(f"cannot use this as a results file: {error}", str(file)) from None

@@ -34,12 +34,17 @@ TRIAL = {
 
 
 def _trial_args(job: Job) -> tuple[str, ...]:
-    """The job's command line without the files that only fit its own task."""
+    """The job's command line without the files and actions that only fit its own task."""
     if job.args[0] == "recognize":
         return job.args
     stand_ins = {"--goals": "goals", "--estimators": "paper"}
-    files = set(map(str, job.other_files))
-    return tuple(stand_ins[job.args[i - 1]] if arg in files else arg for i, arg in enumerate(job.args))
+    files, args = set(map(str, job.other_files)), list(job.args)
+    for index, flag in enumerate(job.args[:-1]):
+        if flag in configs.REPEATED and job.args[0] != "paths":
+            args[index + 1] = "go"
+        elif flag in stand_ins and args[index + 1] in files:
+            args[index + 1] = stand_ins[flag]
+    return tuple(args)
 
 
 def _try_out(job: Job) -> None:
@@ -92,11 +97,19 @@ def _make_missing(jobs: list[Job], out: Path, workers: int, cluster: str | None)
         for count, (job, result) in enumerate(results, 1):
             if isinstance(result, BaseException):
                 lost += 1
-                words = f"not run ({type(result).__name__}: {result})"
+                words = f"not run ({_cause(result)})"
             else:
                 store.add(job.key, result)
                 words = "; ".join([f"{result['status']} in {result['wall_seconds']:.2f} s", *result["faults"]])
             progress.advance(bar)
             if isinstance(result, BaseException) or not console.is_terminal:
                 _say(f"[{count}/{len(missing)}] {job.domain}/{job.problem}, {job.config}: {words}")
+    if lost:
+        _say(f"{lost} of {len(missing)} runs could not be made; the same command tries them again")
     return lost
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    return f"{type(error).__name__}: {error}"
