@@ -6,27 +6,37 @@ import io
 import json
 import re
 import runpy
+from functools import cache
 from pathlib import Path
 
 import estimators
 import planning_ksearch as ks
 from pddl_benchmarks import cli as bench_cli
-from planning_ksearch import cli
+from planning_ksearch import cli, planners, reference
 
 INPUTS = Path(__file__).with_name("inputs")
-RECORDED = Path(__file__).with_name("fa65ca6")
+RELEASES = [Path(__file__).with_name(name) for name in ("fa65ca6", "769f307")]
+PACKAGES = {"ks": ks, "estimators": estimators, "planners": planners, "reference": reference}
 ROUTING = runpy.run_path(str(INPUTS / "routing.py"))
 
 # The estimators behind each stored cache.
 CACHES = {
     "config": "layers.toml",
+    "service": "service.toml",
     "function": [ROUTING["distance"], ROUTING["travel_time"]],
     "identity": [ks.Estimator(lambda action, state: action.cost + ("van-at depot" in state), identity="tolls 1")],
 }
+# By stored sweep, the arguments of `ksearch-bench run` that made it.
+SWEEPS = {
+    "sweep": "--experiment experiment.toml",
+    "choices": "--experiment choices.toml",
+    "recognition": "errands --config recognize",
+}
 
 
-def recorded(part):
-    return json.loads((RECORDED / "surface.json").read_text())[part]
+@cache
+def recorded(release):
+    return json.loads((release / "surface.json").read_text())
 
 
 def task():
@@ -54,7 +64,7 @@ def config_bounds(name):
 
 def lookup(name):
     package, *parts = name.split(".")
-    found = {"ks": ks, "estimators": estimators}[package]
+    found = PACKAGES[package]
     for part in parts:
         found = getattr(found, part)
     return found
@@ -74,16 +84,20 @@ def parameters(function):
 
 
 def instances():
-    """An object of each public class."""
+    """An object of each public class, and of the classes that users meet only in results."""
     graph = ks.Graph(INPUTS / "roads.csv", "a", "c", weight="km")
     results, config = ks.top_k(task(), 1), estimators.preset()
+    recognizer, space = ks.Recognizer(task(), ["(at fish market)"]), ks.state_space(task())
+    recognition = recognizer.result()
     objects = [
         *(task(), graph, results, next(results), results.statistics, next(ks.top_k(graph, 1))),
         *(next(ks.one_to_many(task(), ["(at fish market)"])), next(ks.estimate(task(), "paper"))),
         *(ks.Action("drive", ("a", "b"), 1), ks.Aggregation(min, admissible=True), ks.Estimator(ROUTING["distance"])),
         *(ks.KSearchError("x"), ks.OptionError("x"), ks.InputError("x"), ks.UnsupportedError("x")),
         *(ks.EstimatorError("x"), ks.LimitReached("timeout"), estimators.ConfigError("x", "file", 1)),
-        *(config, config.layers[0]),
+        *(config, config.layers[0], ks.KSearchWarning("x"), ks.validate(task(), INPUTS / "best.plan")),
+        *(recognizer, recognition, recognition.goals[0], recognition.goals[0].bounds),
+        *(space, space.successors(space.initial)[0], space.heuristic("blind")),
     ]
     return {type(item).__name__: item for item in objects}
 
@@ -114,7 +128,7 @@ def flags(name):
 def fields(value, path=""):
     """The places in a JSON value, each with its type, such as `plans[].cost:number`."""
     if isinstance(value, dict):
-        named = {} if path.endswith("summary.others") else value  # its keys are actions
+        named = {} if path.endswith(("summary.others", "by_action")) else value  # its keys are actions
         return {f"{path}:object"}.union(*(fields(item, f"{path}.{key}".lstrip(".")) for key, item in named.items()))
     if isinstance(value, list):
         return {f"{path}:list"}.union(*(fields(item, f"{path}[]") for item in value))
@@ -126,6 +140,21 @@ def answer(line):
     code, text = command(f"ksearch {line.replace('TASK', 'domain.pddl p01.pddl')} --json")
     value = json.loads(text)
     return code, value["status"], fields(value) - {":object"}
+
+
+def peer_answer(name, arguments):
+    """The costs and the fields of what a function of `planners` returns."""
+    result = getattr(planners, name)("domain.pddl", "p01.pddl", **arguments)
+    return [plan["cost"] for plan in result["plans"]], fields(result)
+
+
+def engine_parameters(kind):
+    """An engine lists them when it is given one that it does not know."""
+    try:
+        kind(no_such_parameter=None)
+    except ks.OptionError as error:
+        return str(error).partition("choose from ")[2].split(", ")
+    raise AssertionError(f"{kind.__name__} takes any parameter")
 
 
 def engine_answer(name, params):

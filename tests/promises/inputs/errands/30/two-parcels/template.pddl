@@ -1,0 +1,10 @@
+(define (problem errand)
+  (:domain courier)
+  (:objects depot market school - place books - parcel)
+  (:init
+    (van-at depot)
+    (at books depot)
+    (road depot market) (road market depot) (= (distance depot market) 2) (= (distance market depot) 2)
+    (road depot school) (road school depot) (= (distance depot school) 4) (= (distance school depot) 4))
+  (:goal (and <HYPOTHESIS>))
+  (:metric minimize (total-cost)))
