@@ -38,7 +38,8 @@ Task read_task(nb::handle ground, nb::handle budget) {
     for (const nb::handle axiom : ground.attr("axioms")) {
         task.axioms.push_back({read_facts(axiom[0]), nb::cast<Fact>(axiom[1]), nb::cast<std::uint32_t>(axiom[2])});
     }
-    task.goals = nb::cast<std::vector<std::optional<Facts>>>(ground.attr("goals"));
+    task.goals = Goals(nb::cast<Goals::List>(ground.attr("goals")));
+    task.packed_goals = std::make_shared<const PackedGoals>(task);
     task.mutex_groups = nb::cast<std::vector<Facts>>(ground.attr("mutex_groups"));
     task.monitors = nb::cast<std::size_t>(ground.attr("monitors"));
     return task;

@@ -1,6 +1,7 @@
 // The ground task. grounding/task.py defines what the fields mean.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -31,6 +32,24 @@ struct Axiom {
     std::uint32_t layer;
 };
 
+// Each goal's facts, or nothing if it is known to be unreachable. Copies share them, because a request may have many
+// goals and copy its task for each one.
+class Goals {
+  public:
+    using List = std::vector<std::optional<Facts>>;
+
+    explicit Goals(List goals = {}) : goals_(std::make_shared<const List>(std::move(goals))) {}
+
+    [[nodiscard]] std::size_t size() const { return goals_->size(); }
+    [[nodiscard]] const std::optional<Facts>& at(std::size_t goal) const { return goals_->at(goal); }
+    [[nodiscard]] const std::optional<Facts>& operator[](std::size_t goal) const { return (*goals_)[goal]; }
+
+  private:
+    std::shared_ptr<const List> goals_;
+};
+
+struct PackedGoals;
+
 struct Task {
     std::vector<Fact> first_fact;       // by variable, with the number of facts at the end
     std::vector<Variable> variable_of;  // by fact
@@ -38,7 +57,8 @@ struct Task {
     std::vector<Operator> operators;
     std::vector<Cost> costs;  // by operator
     std::vector<Axiom> axioms;
-    std::vector<std::optional<Facts>> goals;
+    Goals goals;
+    std::shared_ptr<const PackedGoals> packed_goals;
     std::vector<Facts> mutex_groups;
     std::size_t monitors = 0;
 

@@ -6,8 +6,28 @@
 
 namespace ksearch {
 
+PackedGoals::PackedGoals(const Task& task) {
+    const Layout layout(task);
+    const std::vector<Masked> never{{0, 1, 0}};
+    for (std::size_t i = 0; i < task.goals.size(); ++i) {
+        const auto& goal = task.goals[i];
+        Facts stored_facts;
+        std::vector<Masked> derived_facts;
+        for (const Fact fact : goal.value_or(Facts{})) {
+            if (task.is_derived(fact)) {
+                derived_facts.push_back(layout[fact]);
+            } else {
+                stored_facts.push_back(fact);
+            }
+        }
+        stored.push_back(goal ? layout.pack(stored_facts) : never);
+        derived.push_back(derived_facts);
+    }
+}
+
 Transitions::Transitions(const Task& task)
     : task_(task),
+      goals_(*task.packed_goals),
       layout_(task),
       axioms_(task, layout_),
       generator_(task, layout_, axioms_),
@@ -21,19 +41,6 @@ Transitions::Transitions(const Task& task)
         }
         first_conditional_.push_back(static_cast<std::uint32_t>(consequences_.size()));
         spend(100 * static_cast<Work>(1 + op.conditional.size()));
-    }
-    const std::vector<Masked> never{{0, 1, 0}};
-    for (const auto& goal : task.goals) {
-        Facts stored;
-        std::vector<Masked>& derived = derived_goals_.emplace_back();
-        for (const Fact fact : goal.value_or(Facts{})) {
-            if (task.is_derived(fact)) {
-                derived.push_back(layout_[fact]);
-            } else {
-                stored.push_back(fact);
-            }
-        }
-        stored_goals_.push_back(goal ? layout_.pack(stored) : never);
     }
 }
 
@@ -55,7 +62,8 @@ void Transitions::load(const Word* state) {
 
 // States come in runs of similar ones, so the fact that failed last is tested first.
 bool Transitions::meets_derived_goal(std::size_t goal) {
-    std::vector<Masked>& facts = derived_goals_[goal];
+    const std::span<const Masked> given = goals_.derived[goal];
+    std::vector<Masked>& facts = derived_goals_.try_emplace(goal, given.begin(), given.end()).first->second;
     const auto failed = std::ranges::find_if_not(facts, [&](const Masked& fact) { return axioms_.holds(fact); });
     if (failed == facts.end()) return true;
     std::rotate(facts.begin(), failed, failed + 1);

@@ -1,10 +1,20 @@
 // The rules of a task on packed states: which operators apply, where they lead, and which goals hold.
 #pragma once
 
+#include <unordered_map>
+
 #include "planning/axioms.hpp"
 #include "planning/successor_generator.hpp"
 
 namespace ksearch {
+
+// The goals as tests on packed states. They depend only on the variables, so all spaces of a task share them.
+struct PackedGoals {
+    explicit PackedGoals(const Task& task);
+
+    Lists<Masked> stored;
+    Lists<Masked> derived;  // fact by fact
+};
 
 class Transitions {
   public:
@@ -29,15 +39,16 @@ class Transitions {
 
     // A goal is tested in two parts, and the derived one needs the state loaded.
     [[nodiscard]] bool meets_stored_goal(const Word* state, std::size_t goal) const {
-        return all_hold(stored_goals_[goal], state);
+        return all_hold(goals_.stored[goal], state);
     }
-    [[nodiscard]] bool has_derived_goal(std::size_t goal) const { return !derived_goals_[goal].empty(); }
+    [[nodiscard]] bool has_derived_goal(std::size_t goal) const { return !goals_.derived[goal].empty(); }
     bool meets_derived_goal(std::size_t goal);
 
   private:
     void apply_conditional(Label op, Word* successor);
 
     const Task& task_;
+    const PackedGoals& goals_;
     Layout layout_;
     AxiomEvaluator axioms_;
     SuccessorGenerator generator_;
@@ -45,8 +56,7 @@ class Transitions {
     std::vector<std::uint32_t> first_conditional_;  // by operator, into the next two
     Lists<Masked> conditions_;
     std::vector<Masked> consequences_;
-    Lists<Masked> stored_goals_;
-    std::vector<std::vector<Masked>> derived_goals_;  // fact by fact
+    std::unordered_map<std::size_t, std::vector<Masked>> derived_goals_;  // of the goals tested so far, reordered
     std::vector<Word> current_;
 };
 
