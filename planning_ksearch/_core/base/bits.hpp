@@ -16,6 +16,15 @@ inline bool test_bit(ConstBits bits, std::size_t i) { return (bits[i / 64] >> (i
 inline void set_bit(Bits bits, std::size_t i) { bits[i / 64] |= Word{1} << (i % 64); }
 inline void clear_bit(Bits bits, std::size_t i) { bits[i / 64] &= ~(Word{1} << (i % 64)); }
 
+// Clears the bits from `first` up to, but not including, `end`.
+inline void clear_bits(Bits bits, std::size_t first, std::size_t end) {
+    for (std::size_t w = first / 64; 64 * w < end; ++w) {
+        const Word below = w == first / 64 ? (Word{1} << (first % 64)) - 1 : 0;
+        const Word above = w == end / 64 ? ~Word{0} << (end % 64) : 0;
+        bits[w] &= below | above;
+    }
+}
+
 // Returns whether it removed anything.
 inline bool intersect(Bits bits, ConstBits other) {
     Word removed = 0;

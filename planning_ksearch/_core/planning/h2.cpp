@@ -11,7 +11,7 @@ Facts stored_facts(const Task& task, Facts facts) {
 }
 
 void clear_variable(const Task& task, Bits bits, Variable variable) {
-    for (Fact fact = task.first_fact[variable]; fact < task.first_fact[variable + 1]; ++fact) clear_bit(bits, fact);
+    clear_bits(bits, task.first_fact[variable], task.first_fact[variable + 1]);
 }
 
 }  // namespace
