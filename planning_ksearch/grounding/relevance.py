@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional
-from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.model.patterns import ActionPattern, PatternIndex
 
 
 def remove_irrelevant(
@@ -62,12 +62,10 @@ def remove_irrelevant(
 
 
 def _matching(task: Propositional, patterns: Sequence[ActionPattern]) -> set[int]:
-    names = {pattern.name for pattern in patterns}
-    return {
-        index
-        for index, action in enumerate(task.paced(task.actions) if patterns else ())
-        if action.label.name in names and any(pattern.matches(*action.label) for pattern in patterns)
-    }
+    if not patterns:
+        return set()
+    asked_for = PatternIndex(task.budget.watch(patterns))
+    return {index for index, action in enumerate(task.paced(task.actions)) if asked_for.matching(*action.label)}
 
 
 def _needs(action: Action) -> Conjunction:

@@ -38,6 +38,35 @@ class ActionPattern(NamedTuple):
         return " ".join((self.name, *self.arguments))
 
 
+class PatternIndex:
+    """Finds the patterns that match an action without trying each of them.
+
+    >>> index = PatternIndex([ActionPattern("go", (ANY, "b")), ActionPattern("go", ("b", "a")), ActionPattern("go")])
+    >>> index.positions("go", ("a", "b"))
+    [0, 2]
+    """
+
+    def __init__(self, patterns: Iterable[ActionPattern]) -> None:
+        self._positions: dict[ActionPattern, list[int]] = {}
+        # By name, each way in which a pattern leaves arguments open.
+        self._wildcards: dict[str, set[tuple[bool, ...]]] = {}
+        for position, pattern in enumerate(patterns):
+            self._positions.setdefault(pattern, []).append(position)
+            self._wildcards.setdefault(pattern.name, set()).add(tuple(word == ANY for word in pattern.arguments))
+
+    def matching(self, name: str, arguments: Sequence[str]) -> set[ActionPattern]:
+        candidates = (
+            ActionPattern(name, tuple(ANY if is_open else word for is_open, word in zip(way, arguments, strict=False)))
+            for way in self._wildcards.get(name, ())
+            if len(way) in (0, len(arguments))
+        )
+        return {pattern for pattern in candidates if pattern in self._positions}
+
+    def positions(self, name: str, arguments: Sequence[str]) -> list[int]:
+        """Where the matching patterns stand in the list, in ascending order."""
+        return sorted(position for pattern in self.matching(name, arguments) for position in self._positions[pattern])
+
+
 class Constraints(NamedTuple):
     """A plan has a step that matches each pattern of `using`, and none that matches one of `avoiding`."""
 
