@@ -18,6 +18,14 @@ Value = TypeVar("Value")
 Number = int | float | Fraction
 
 
+def shown(value: object) -> str:
+    """A value for an error message. Python refuses to print a number of thousands of digits."""
+    try:
+        return repr(value)
+    except ValueError:
+        return "a number of thousands of digits"
+
+
 def optional(check: Callable[[str, Any], Value]) -> Callable[[str, Any], Value | None]:
     return lambda what, value: None if value is None else check(what, value)
 
@@ -70,7 +78,7 @@ def integer(what: str, value: Any) -> int:
 
 def positive_integer(what: str, value: Any) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__") or operator.index(value) < 1:
-        raise OptionError(f"{what} must be a whole number of at least 1, not {value!r}")
+        raise OptionError(f"{what} must be a whole number of at least 1, not {shown(value)}")
     return operator.index(value)
 
 
@@ -83,12 +91,14 @@ def exact(what: str, value: object, least: int) -> Fraction | None:
     if value is None or value == math.inf:
         return None
     try:
-        # Expanding an exponent of many digits would take hours.
-        number = None if re.search(r"[eE][-+]?[\d_]{5}", str(value)) else Fraction(str(value))
+        if type(value) is int or type(value) is Fraction:
+            number: Fraction | None = Fraction(value)
+        else:  # expanding an exponent of many digits would take hours
+            number = None if re.search(r"[eE][-+]?[\d_]{5}", str(value)) else Fraction(str(value))
     except (ValueError, ZeroDivisionError):
         number = None
     if number is None or number < least:
-        raise OptionError(f"{what} must be a number of at least {least}, not {value!r}")
+        raise OptionError(f"{what} must be a number of at least {least}, not {shown(value)}")
     return number
 
 

@@ -4,9 +4,11 @@ import math
 import re
 
 from planning_ksearch.errors import OptionError
-from planning_ksearch.runtime.checks import number
+from planning_ksearch.runtime.checks import number, shown
 
 _AMOUNT = r"(\d+\.?\d*|\.\d+)"
+# No run comes near these limits, and larger numbers overflow in floats and in calls of the system.
+_MOST_SECONDS, _MOST_BYTES = 10**9, 2**62
 _SECONDS = {
     "ms": 0.001,
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
@@ -21,7 +23,9 @@ def seconds(what: str, value: object) -> float:
     given = value.total_seconds() if hasattr(value, "total_seconds") else value
     found = number(_duration(given) if isinstance(given, str) else given)
     if found is None:
-        raise OptionError(f"{what} must be a number of seconds, or a time such as 90s, 30m or 2h, not {value!r}")
+        raise OptionError(f"{what} must be a number of seconds, or a time such as 90s, 30m or 2h, not {shown(value)}")
+    if math.inf > found > _MOST_SECONDS:
+        return _MOST_SECONDS
     return found if isinstance(found, int) else float(found)
 
 
@@ -46,8 +50,8 @@ def _duration(text: str) -> float | None:
 def parse_size(size: object) -> int:
     """Bytes, from a number of them or from text such as `500M` or `4G`."""
     if not isinstance(size, bool) and (found := number(size)) is not None and found < math.inf:
-        return int(found)
-    match = re.fullmatch(rf"\s*{_AMOUNT}\s*(?:([kmgt])(?:i?b)?|b)\s*", str(size).lower())
+        return int(min(found, _MOST_BYTES))
+    match = re.fullmatch(rf"\s*{_AMOUNT}\s*(?:([kmgt])(?:i?b)?|b)\s*", size.lower() if isinstance(size, str) else "")
     if match is None:
-        raise OptionError(f"a memory limit is a size with its unit, such as 500M or 4G, not {size!r}")
-    return int(float(match[1]) * (1 << 10 * " kmgt".index(match[2] or " ")))
+        raise OptionError(f"a memory limit is a size with its unit, such as 500M or 4G, not {shown(size)}")
+    return int(min(float(match[1]) * (1 << 10 * " kmgt".index(match[2] or " ")), _MOST_BYTES))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import sys
 from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -110,7 +111,7 @@ class Diverse:
             # A beam may miss plans, and the list of multisets misses none.
             bags = set[object]()
             fresh = (plan for plan in explored.listed(self._plans.multisets) if plan.bag not in bags)
-            for plan in islice(fresh, self._k):
+            for plan in islice(fresh, min(self._k, sys.maxsize)):
                 bags.add(plan.bag)
                 spare.append(plan)
             if not choice.fill(propose, explored.optimum):
