@@ -60,10 +60,11 @@ _ITEM = re.compile(
 )
 
 
-def read_plans(source: Source) -> list[WrittenPlan]:
+def read_plans(source: Source, budget: Budget | None = None) -> list[WrittenPlan]:
     """At least one. A file without a step or a heading holds the empty plan."""
     text = normalise(source.text)
-    plans = _from_json(text, source.name) if re.match(r'\s*(\{|\[\s*["{])', text) else _Reader(source.name, text).read()
+    is_json = re.match(r'\s*(\{|\[\s*["{])', text)
+    plans = _from_json(text, source.name) if is_json else _Reader(source.name, text, budget or Budget()).read()
     if not plans:
         raise InputError("the file holds no plan", source.name)
     return plans
@@ -98,7 +99,8 @@ def words(step: str) -> Step:
 
 
 class _Reader:
-    def __init__(self, name: str, text: str) -> None:
+    def __init__(self, name: str, text: str, budget: Budget) -> None:
+        self._budget = budget
         self._name, self._lines, self._is_log = name, text.split("\n"), bool(_BANNER.search(text))
         self._plans: list[WrittenPlan] = []
         self._goal: str | None = None
@@ -110,7 +112,7 @@ class _Reader:
         self._plain: dict[str, Step] = {}
 
     def read(self) -> list[WrittenPlan]:
-        lines, headed = Budget().watch(enumerate(self._lines, 1)), False
+        lines, headed = self._budget.watch(enumerate(self._lines, 1)), False
         for number, line in lines:
             if step := self._plain.get(line):
                 self._add(step, in_parentheses=True)
@@ -146,6 +148,7 @@ class _Reader:
         ordered = bool(re.match(r"\s*STEP [\d.]+: *[^\s(]+\(", code))
         position, code = 0, code.rstrip()
         while position < len(code):
+            self._budget.check()
             item = _ITEM.match(code, position)
             if item is None or (item["bare"] and (self._in_parentheses or item["bare"].endswith(":"))):
                 found = "".join(c if c.isprintable() else "?" for c in code[position:].strip()[:60])

@@ -114,6 +114,12 @@ class Budget:
         twin._reserve = _RESERVE // 3
         return twin
 
+    def set_aside(self, seconds: float, size: int) -> None:
+        """Lower the limits by what it will take to hand out the answer."""
+        self.deadline -= seconds
+        if self.memory_limit is not None:
+            self.memory_limit -= size
+
     def cancellable(self) -> Budget:
         """These limits, for work that `cancel` ends without ending the request."""
         return copy.copy(self)
