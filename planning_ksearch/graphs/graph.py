@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from planning_ksearch.errors import LimitReached, OptionError, warn
@@ -87,6 +87,12 @@ class Graph(Problem[Path]):
 
     def _goal(self, target: Any) -> Any:
         return target if callable(target) else self._kind.vertex(target)
+
+    def _goal_identity(self, goal: Any) -> Hashable:
+        try:
+            return frozenset([self._goal(goal)])
+        except (OptionError, TypeError):  # `_prepare` refuses an unknown vertex, and a test need not be hashable
+            return object()
 
     def _prepare(
         self,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence, Set
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, Generic, Self, TypeVar
@@ -41,7 +41,11 @@ class Problem(ABC, Generic[Result]):
         """Each of a user's goals as the answers name it, and as `_prepare` takes it."""
         if isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
             raise OptionError(f"the goals must be a list, not {type(given).__name__}")
-        return [(goal, goal) for goal in given]
+        return [(goal, goal) for goal in budget.watch(given)]
+
+    def _goal_identity(self, goal: Any) -> Hashable:
+        """Equal for two ways of writing one goal. `goal` is as `_prepare` takes it."""
+        return id(goal)
 
 
 class Instance(ABC, Generic[Result]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
@@ -121,6 +121,18 @@ def free_variables(formula: Formula) -> list[Variable]:
     if isinstance(formula, Junction):
         return list(dict.fromkeys([variable for part in formula.parts for variable in free_variables(part)]))
     return [variable for variable in free_variables(formula.body) if variable not in formula.variables]
+
+
+def canonical(formula: Formula, bound: tuple[Variable, ...] = ()) -> Hashable:
+    """Equal for formulas that differ only in the order or repetition of their parts, or in their variables' names."""
+    if isinstance(formula, Literal):
+        terms = tuple(bound.index(term) if term in bound else term for term in formula.arguments)
+        return formula.predicate, frozenset(terms) if formula.predicate == EQUALS else terms, formula.positive
+    if isinstance(formula, Junction):
+        parts = frozenset([canonical(part, bound) for part in formula.parts])
+        return next(iter(parts)) if len(parts) == 1 else (formula.conjunctive, parts)
+    types = tuple(frozenset(variable.types) for variable in formula.variables)
+    return formula.universal, types, canonical(formula.body, bound + formula.variables)
 
 
 def nesting(formula: Formula) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Self
 
 from planning_ksearch import grounding, pddl
@@ -15,6 +15,7 @@ from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.patterns import UNCONSTRAINED, ActionPattern, Constraints
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import Problem
+from planning_ksearch.pddl.formulas import canonical
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.tasks.diagnosis import Diagnosis
@@ -109,6 +110,9 @@ class Task(Problem[Plan]):
             else:
                 raise OptionError(f"goal {number} must be a PDDL formula as text, not {type(goal).__name__}")
         return goals
+
+    def _goal_identity(self, goal: pddl.Goal) -> Hashable:
+        return canonical(goal.formula)
 
 
 def load(
