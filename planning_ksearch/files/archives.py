@@ -16,6 +16,7 @@ from planning_ksearch.runtime.limits import Budget
 
 _PACKERS = {b"BZh": "bz2", b"\x1f\x8b": "gzip", b"\xfd7zXZ": "lzma"}
 _BLOCK = 2**20
+_DAMAGED = "the archive is damaged or cut short"
 
 
 def read_members(path: str, wanted: Collection[str], budget: Budget) -> dict[str, tuple[str, str]]:
@@ -29,15 +30,21 @@ def read_members(path: str, wanted: Collection[str], budget: Budget) -> dict[str
     import tarfile
 
     try:
-        with tarfile.open(fileobj=_unpacked(path, budget), mode="r:") as archive:
+        with tarfile.open(fileobj=(unpacked := _unpacked(path, budget)), mode="r:") as archive:
             members = {member.name: member for member in budget.watch(archive) if member.isfile()}
+            # tarfile takes a missing or damaged header for the end, so only the end marker shows that nothing is lost.
+            unpacked.seek(archive.offset)
+            if len(marker := unpacked.read(2 * tarfile.BLOCKSIZE)) < tarfile.BLOCKSIZE or any(marker):
+                raise InputError(_DAMAGED, path)
             texts = {}
             for key, name in _choose(path, members, wanted).items():
                 shown, data = f"{path}/{posixpath.normpath(name)}", archive.extractfile(members[name])
                 assert data is not None
                 texts[key] = shown, whole_text(shown, _blocks(data, budget), budget)
             return texts
-    except tarfile.TarError:
+    except InputError:
+        raise
+    except (tarfile.TarError, ValueError, IndexError, OverflowError):  # it lets these out of a damaged extended header
         raise InputError("this is no tar archive, or one that is damaged or cut short", path) from None
 
 
@@ -53,6 +60,8 @@ def _unpacked(path: str, budget: Budget) -> io.BytesIO:
     """tarfile would unpack without a limit on the size or a look at the clock."""
     data = _gathered(path, blocks(path, budget, unpack=False))
     start = data.getbuffer()[:8].tobytes()
+    if start.startswith(b"PK\x03\x04"):
+        raise InputError("this is a zip file and no tar archive; unpack it, and give the folder", path)
     packer = next((packer for magic, packer in _PACKERS.items() if start.startswith(magic)), None)
     if packer is None:
         return data
@@ -61,7 +70,7 @@ def _unpacked(path: str, budget: Budget) -> io.BytesIO:
         with module.open(data) as file:
             return _gathered(path, _blocks(file, budget))
     except (OSError, EOFError, getattr(module, "LZMAError", zlib.error)):
-        raise InputError("the archive is damaged or cut short", path) from None
+        raise InputError(_DAMAGED, path) from None
 
 
 def _gathered(path: str, pieces: Iterable[bytes]) -> io.BytesIO:
