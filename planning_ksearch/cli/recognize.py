@@ -42,10 +42,11 @@ def run(args: argparse.Namespace, session: Session) -> int:
         plots.check("--plot", args.plot)
     task = _load(args, session)
     results = request.but(**session.limits()).answer(task)
-    history = _follow(results, session, show=bool(args.online))
+    history = _follow(results, session, show=bool(args.online), keep_all=args.plot is not None)
     result = history[-1]
     if session.json is not None:
-        for name, value in recognition.fields(result).items():
+        session.json.add_each("goals", recognition.goals_json(result))
+        for name, value in recognition.other_fields(result).items():
             session.json.add(name, value)
     else:
         print(recognition.report(result), end="")
@@ -70,12 +71,15 @@ def _load(args: argparse.Namespace, session: Session) -> object:
     return arguments.load_task(args, session)
 
 
-def _follow(results: Results[Recognition], session: Session, show: bool) -> list[Recognition]:
+def _follow(results: Results[Recognition], session: Session, show: bool, keep_all: bool) -> list[Recognition]:
+    """The results in their order. Without `keep_all`, only the last two."""
     history: list[Recognition] = []
 
     def updates() -> Iterator[Recognition]:
         for result in results:
             history.append(result)
+            if not keep_all:
+                del history[:-2]
             if show and result.observations:
                 yield result
 

@@ -7,14 +7,15 @@ do the same, but pattern databases and h² see far less through one.
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from planning_ksearch.grounding.monitors import also, extended, matching, with_monitors
+from planning_ksearch.errors import InputError
+from planning_ksearch.grounding.costs import MAX_COST
+from planning_ksearch.grounding.monitors import also, extended, with_monitors
 from planning_ksearch.grounding.task import GroundAction, GroundTask, Operator
-from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.model.patterns import ActionPattern, PatternIndex
 from planning_ksearch.runtime.limits import Budget
 
 # The step that gives up an observation. No name of the user's holds a semicolon.
@@ -29,11 +30,13 @@ def explaining(
     places = _places(task, observations, budget)
     copies = [
         extended(operator, [seen[place]], [seen[place + 1]])
-        for operator in budget.watch([operator for operator in task.operators if operator.action in places])
-        for place in places[operator.action]
+        for operator in task.operators
+        if operator.action in places
+        for place in budget.watch(places[operator.action])
     ]
-    task = replace(task, operators=task.operators + copies, goals=[also(goal, [seen[-1]]) for goal in task.goals])
-    return task if discard_cost is None else _with_discards(task, seen, discard_cost)
+    goals = [also(goal, [seen[-1]]) for goal in budget.watch(task.goals)]
+    task = replace(task, operators=task.operators + copies, goals=goals)
+    return task if discard_cost is None else _with_discards(task, seen, discard_cost, budget)
 
 
 def not_explaining(task: GroundTask, observations: Sequence[ActionPattern], budget: Budget) -> GroundTask:
@@ -49,28 +52,31 @@ def not_explaining(task: GroundTask, observations: Sequence[ActionPattern], budg
         if not (own := places.get(operator.action)):
             operators.append(operator)
             continue
-        budget.check()
         operators.append(extended(operator, [other[place] for place in own]))
-        operators += [extended(operator, [waiting[i]], [other[i], waiting[i + 1]]) for i in own if i + 1 < len(due)]
+        for place in budget.watch(own):
+            if place + 1 < len(due):
+                operators.append(extended(operator, [waiting[place]], [other[place], waiting[place + 1]]))
     return replace(task, operators=operators, mutex_groups=[*task.mutex_groups, tuple(waiting)])
 
 
 def _places(task: GroundTask, observations: Sequence[ActionPattern], budget: Budget) -> dict[int, list[int]]:
     """By action, the observations that it matches."""
-    indices = {action: index for index, action in enumerate(task.actions)}
-    places = defaultdict(list)
-    for place, observation in enumerate(budget.watch(observations)):
-        index = indices.get(GroundAction(*observation))
-        for action in [index] if index is not None and observation.arguments else matching(task, observation):
-            places[action].append(place)
-    return dict(places)
+    index = PatternIndex(budget.watch(observations))
+    places = (index.positions(*action) for action in budget.watch(task.actions))
+    return {action: own for action, own in enumerate(places) if own}
 
 
-def _with_discards(task: GroundTask, seen: range, price: Fraction) -> GroundTask:
+def _with_discards(task: GroundTask, seen: range, price: Fraction, budget: Budget) -> GroundTask:
     """Sohrabi, Riabov and Udrea (2016)."""
     scale = math.lcm(task.cost_scale, price.denominator)
     operators = task.operators
-    if (factor := scale // task.cost_scale) > 1:
-        operators = [operator._replace(cost=operator.cost * factor) for operator in operators]
-    discards = [Operator((fact,), (fact + 1,), (), int(price * scale), len(task.actions)) for fact in seen[:-1]]
+    factor, units = scale // task.cost_scale, int(price * scale)
+    if max(units, factor * max((operator.cost for operator in operators), default=0)) >= MAX_COST:
+        raise InputError(
+            "the costs overflow: as multiples of the unit that they share with the discard cost, they reach 2^56; "
+            "make them smaller or less finely divided"
+        )
+    if factor > 1:
+        operators = [operator._replace(cost=operator.cost * factor) for operator in budget.watch(operators)]
+    discards = [Operator((fact,), (fact + 1,), (), units, len(task.actions)) for fact in budget.watch(seen[:-1])]
     return replace(task, operators=operators + discards, actions=[*task.actions, DISCARD], cost_scale=scale)

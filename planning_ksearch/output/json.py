@@ -49,6 +49,10 @@ def encode(value: object) -> str:
     """JSON in which fractions are exact decimals."""
     if isinstance(value, Encoded):
         return value
+    if value is None:
+        return "null"
+    if type(value) is int:
+        return str(value)
     if isinstance(value, Fraction):
         return format_cost(value)
     if isinstance(value, Mapping):

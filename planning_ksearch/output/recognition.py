@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.output.json import counted, plan_json
@@ -62,13 +63,12 @@ def update_json(result: Recognition) -> dict[str, object]:
     }
 
 
-def fields(result: Recognition) -> dict[str, object]:
-    return {
-        "goals": [_goal_json(goal, result.status not in ("solved", "unsolvable")) for goal in result.goals],
-        "best": result.best,
-        "true_goal": result.true_goal,
-        "observations": result.observations,
-    }
+def goals_json(result: Recognition) -> Iterator[dict[str, object]]:
+    return (_goal_json(goal, result.status not in ("solved", "unsolvable")) for goal in result.goals)
+
+
+def other_fields(result: Recognition) -> dict[str, object]:
+    return {"best": result.best, "true_goal": result.true_goal, "observations": result.observations}
 
 
 def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:

@@ -59,7 +59,7 @@ class Auto(Generic[Result]):
         self.history: list[tuple[float, int]] = []
         self.answered_by = ledger.answered_by
 
-    def steps(self) -> Steps:
+    def steps(self, blind_work: int = 0) -> Steps:
         if self._uninformed():
             self.instance.run.details["algorithm"] = "dijkstra"
             yield from KAStar.start(self.instance, self.ledger, None).steps()
@@ -67,7 +67,10 @@ class Auto(Generic[Result]):
         self.instance.run.details["answered_by"] = self.answered_by
         try:
             with Memout() as memout:
-                self._open()
+                if blind_work > _OPENING:
+                    yield from self._search_blindly(blind_work)
+                if self.ledger.active:
+                    self._open()
             if memout.happened:
                 self._drop_shared()
             yield
@@ -123,8 +126,16 @@ class Auto(Generic[Result]):
                 self._drop_shared()
                 self.name = "kxa-shared"
 
+    def _search_blindly(self, work: int) -> Steps:
+        self._probe()
+        while self.ledger.active and self.work < work:
+            self._step_shared(work - self.work)
+            yield
+
     def _probe(self) -> float:
-        """Start k-Dijkstra. Returns its work for a state."""
+        """Start k-Dijkstra, unless it runs already. Returns its work for a state."""
+        if self.shared is not None:
+            return self.work / self.shared.instance.run.totals()[2]
         branch = self.instance.branch()
         size = branch.space.state_count
         self.shared = KAStar.start(branch, self.ledger, None)
@@ -190,7 +201,7 @@ class Auto(Generic[Result]):
             return NEVER
         if not effort:
             return self._opening()
-        spent = sum(effort.values())
+        spent = self.separate.total_effort
         remaining = spent / len(effort) * len(active)
         if self.exhaustion - self.work < remaining:
             return NEVER

@@ -53,6 +53,7 @@ class KxAStar(Generic[Result]):
         self._algorithm = algorithm
         # By goal, the work of its longest search.
         self.effort: dict[int, int] = {}
+        self.total_effort = 0
         # The goals answered here since the caller last emptied the list, and the dearest plan found.
         self.answered: list[int] = []
         self.dearest = 0.0
@@ -93,6 +94,7 @@ class KxAStar(Generic[Result]):
         crowded = self.has_company() or len(self._searches) > 1
         search.topk.has_company = lambda: crowded
         finished = search.step(allowance)
+        self.total_effort += max(0, search.work - self.effort.get(goal, 0))
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
         self.ledger.record(goal, search.plans, finished)
         if finished:

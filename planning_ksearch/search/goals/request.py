@@ -19,6 +19,7 @@ from planning_ksearch.search.goals.auto import Auto
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
 from planning_ksearch.search.goals.kxastar import KxAStar
 from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps, any_cheapest_will_do
+from planning_ksearch.search.goals.repeats import warn_of_repeats
 from planning_ksearch.search.results import Batches, Results
 from planning_ksearch.search.topk.plan_sets import PlanSetRequest
 from planning_ksearch.search.topk.request import TopKRequest
@@ -74,7 +75,8 @@ class GoalsRequest(PlanSetRequest):
         try:
             with run.phase("read"):
                 # Lenient, so that even a limit of 0 leaves every goal of a short list with its status.
-                pairs = problem._goals(self.goals, run.budget.lenient())
+                pairs = problem._goals(self.goals, budget := run.budget.lenient())
+                warn_of_repeats(problem, pairs, "each gets an answer of its own", budget)
         except LimitReached as limit:
             return Results(run, _no_answers(limit.status))
         if not pairs:
@@ -149,8 +151,13 @@ def one_to_many(
 
 
 def search_goals(
-    instance: Instance[Result], ledger: Ledger[Result], algorithm: str = "auto", rule: Rule | None = None
+    instance: Instance[Result],
+    ledger: Ledger[Result],
+    algorithm: str = "auto",
+    rule: Rule | None = None,
+    blind_work: int = 0,
 ) -> Steps:
+    """`auto` gives k-Dijkstra `blind_work` before it calls any heuristic."""
     if ledger.heuristic != "auto":
         # A heuristic that cannot be used is refused before the first answer, even if the search would not need it.
         heuristic = instance.heuristic(ledger.choice(0), 0)
@@ -169,7 +176,7 @@ def search_goals(
         # Only a search for one goal can keep paths that print alike from multiplying.
         algorithm = instance.run.details["algorithm"] = "kxa"
     if algorithm == "auto":
-        yield from Auto(instance, ledger).steps()
+        yield from Auto(instance, ledger).steps(blind_work)
     elif algorithm in ("kxa", "symbolic"):
         yield from KxAStar(instance, ledger, "auto" if algorithm == "kxa" else algorithm).steps()
     elif algorithm == "kxa-shared" or (rule is not None and rule.name == "projection"):
@@ -188,6 +195,7 @@ def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnsw
         answers = ledger.take()
         open_bounds.extend(x.lower_bound for x in answers if x.lower_bound is not None)
         run.lower_bound = min(open_bounds, default=0)
+        open_bounds[:] = [run.lower_bound] if open_bounds else []
         return [replace(x, reason=run.reason(x.index)) if x.status == "unsolvable" else x for x in answers]
 
     limit, open_bounds = "", list[Number]()

@@ -8,16 +8,15 @@ from __future__ import annotations
 
 import enum
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.checks import Number
+from planning_ksearch.search.recognition.matching import Matcher
 
 
-class Kind(enum.Enum):
+class Kind(enum.IntEnum):
     """The plans of a goal among which the cheapest is sought."""
 
     ANY = enum.auto()
@@ -25,7 +24,7 @@ class Kind(enum.Enum):
     WITHOUT = enum.auto()
 
 
-@dataclass
+@dataclass(slots=True)
 class Cost:
     """Bounds on a cost, which is infinite if there is no plan. `plan` attains `upper`."""
 
@@ -39,32 +38,41 @@ class Cost:
 
 
 class Evidence:
+    """It starts with no observations, which every plan explains."""
+
+    __slots__ = ("_earlier_plans", "costs", "discard_cost", "discarded")
+
     def __init__(self, discard_cost: Fraction | None) -> None:
-        self.costs = {kind: Cost() for kind in Kind}
+        self.costs = {Kind.ANY: Cost(), Kind.WITH: Cost(), Kind.WITHOUT: Cost(math.inf)}
         # The observations that the plan of `WITH` leaves out.
         self.discarded: tuple[int, ...] = ()
         self.discard_cost = discard_cost
-        self._observations: Sequence[ActionPattern] = ()
+        self._earlier_plans: tuple[Plan, ...] = ()
 
-    def observe(self, observations: Sequence[ActionPattern]) -> None:
-        """They begin with those of the last call."""
-        plans = [cost.plan for cost in self.costs.values() if cost.plan is not None]
-        self._observations, self.discarded = observations, ()
-        self.costs[Kind.WITH] = Cost(self.costs[Kind.WITH].lower)
-        self.costs[Kind.WITHOUT] = Cost(self.costs[Kind.ANY].lower if observations else math.inf)
-        for plan in dict.fromkeys(plans):
-            self.add_plan(plan)
+    def observe(self) -> None:
+        """There are further observations. The plans found so far count again after `review_plans`."""
+        cheapest, explaining, other = self.costs.values()
+        if cheapest.plan is not None:
+            plans = (cheapest.plan, explaining.plan, other.plan, *self._earlier_plans)
+            self._earlier_plans = tuple(dict.fromkeys(plan for plan in plans if plan is not None))
+        explaining.upper = other.upper = math.inf
+        explaining.plan = other.plan = None
+        other.lower, self.discarded = cheapest.lower, ()
 
-    def add_plan(self, plan: Plan) -> None:
+    def review_plans(self, matcher: Matcher) -> None:
+        while self._earlier_plans:
+            self.add_plan(self._earlier_plans[0], matcher)
+            self._earlier_plans = self._earlier_plans[1:]
+
+    def add_plan(self, plan: Plan, matcher: Matcher) -> None:
         self._offer(Kind.ANY, plan.cost, plan)
-        steps = [(name, arguments) for name, *arguments in (action.split(" ") for action in plan.actions)]
-        if _explains(steps, self._observations):
+        if matcher.explains(plan):
             if self._offer(Kind.WITH, plan.cost, plan):
                 self.discarded = ()
             return
         self._offer(Kind.WITHOUT, plan.cost, plan)
         if self.discard_cost is not None:
-            discarded = _fewest_discards(steps, self._observations)
+            discarded = matcher.fewest_discards(plan)
             if self._offer(Kind.WITH, plan.cost + self.discard_cost * len(discarded), plan):
                 self.discarded = discarded
 
@@ -77,23 +85,3 @@ class Evidence:
         if better := upper < cost.upper:
             cost.upper, cost.plan = upper.numerator if isinstance(upper, Fraction) and upper % 1 == 0 else upper, plan
         return better
-
-
-Steps = Sequence[tuple[str, Sequence[str]]]
-
-
-def _explains(steps: Steps, observations: Sequence[ActionPattern]) -> bool:
-    remaining = iter(steps)
-    return all(any(observation.matches(*step) for step in remaining) for observation in observations)
-
-
-def _fewest_discards(steps: Steps, observations: Sequence[ActionPattern]) -> tuple[int, ...]:
-    """The observations outside a longest common subsequence."""
-    # By the number of steps used, the most observations that they explain.
-    kept: list[tuple[int, ...]] = [()] * (len(steps) + 1)
-    for place, observation in enumerate(observations):
-        before, kept = kept, [()]
-        for used, step in enumerate(steps):
-            matched = (*before[used], place) if observation.matches(*step) else ()
-            kept.append(max(kept[used], before[used + 1], matched, key=len))
-    return tuple(sorted(set(range(len(observations))).difference(kept[-1])))

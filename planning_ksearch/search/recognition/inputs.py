@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import Any, NamedTuple
 
 from planning_ksearch import pddl
 from planning_ksearch.errors import OptionError, warn
 from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.model.problem import Problem
-from planning_ksearch.pddl.formulas import Formula, Junction
+from planning_ksearch.pddl.formulas import canonical, conjunction
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.search.goals.repeats import warn_of_repeats
 from planning_ksearch.search.recognition.priors import read_priors
 from planning_ksearch.tasks.archive import Archive, read_archive
 from planning_ksearch.tasks.observations import read_observations
@@ -39,29 +41,32 @@ def read_inputs(given: object, options: Mapping[str, Any], budget: Budget) -> In
     if goals is None:
         raise OptionError("there are no goals to choose from: give them, or an archive with a hyps.dat")
     if isinstance(goals, Iterable) and not isinstance(goals, str | bytes | set | frozenset | tuple):
-        goals = list(goals)
-    expressions = [goal for goal in (*(goals if isinstance(goals, list | tuple) else ()), true_goal) if _is_node(goal)]
+        goals = list(budget.watch(goals))
+    listed = goals if isinstance(goals, list | tuple) else ()
+    expressions = [goal for goal in budget.watch(chain(listed, [true_goal])) if _is_node(goal)]
     task, converted = _task(stored.get("task", given), expressions, budget)
 
     def read(source: Any) -> list[tuple[Any, pddl.Goal]]:
         if isinstance(source, pddl.Source) or not isinstance(source, list | tuple):
             return task._goals(source, budget)
-        pairs = task._goals([converted[goal] if _is_node(goal) else goal for goal in source], budget)
+        pairs = task._goals([converted[goal] if _is_node(goal) else goal for goal in budget.watch(source)], budget)
         return [(label, goal) for label, (_, goal) in zip(source, pairs, strict=True)]
 
     if not (pairs := read(goals)):
         raise OptionError("there are no goals")
-    labels, formulas = zip(*pairs, strict=True)
+    warn_of_repeats(task, pairs, "each copy takes a share of the probability", budget)
+    labels, formulas = [label for label, _ in pairs], [goal for _, goal in pairs]
     observed = read_observations(observations, task._lifted, budget, bool(options.get("online")))
     if not observed and (observations is None or _is_file(observations)):
         warn("there are no observations, so the probabilities are the priors")
+    true_goals = [] if _is_blank(true_goal) else read(true_goal if _is_file(true_goal) else [true_goal])
     return Inputs(
         task,
         labels,
         formulas,
         read_priors(options.get("priors"), len(pairs), budget),
         observed,
-        _index(formulas, [] if _is_blank(true_goal) else read(true_goal if _is_file(true_goal) else [true_goal])),
+        _index(formulas, true_goals, budget),
     )
 
 
@@ -94,18 +99,13 @@ def _is_blank(value: object) -> bool:
     return value is None or (isinstance(value, pddl.Source) and not value.text.strip())
 
 
-def _index(goals: Sequence[pddl.Goal], true_goal: Sequence[tuple[Any, pddl.Goal]]) -> int | None:
+def _index(goals: Sequence[pddl.Goal], true_goal: Sequence[tuple[Any, pddl.Goal]], budget: Budget) -> int | None:
     """The first goal with the same parts, in any order. The true goal may have a line for each."""
     if not true_goal:
         return None
-    parts = frozenset().union(*(_parts(goal.formula) for _, goal in true_goal))
-    texts = [goal.text.lower() for _, goal in true_goal]
-    for index, goal in enumerate(goals):
-        if _parts(goal.formula) == parts or [goal.text.lower()] == texts:
+    wanted = canonical(conjunction(goal.formula for _, goal in true_goal))
+    for index, goal in enumerate(budget.watch(goals)):
+        if canonical(goal.formula) == wanted:
             return index
     warn("the true goal is not among the candidates")
     return None
-
-
-def _parts(formula: Formula) -> frozenset[Hashable]:
-    return frozenset(formula.parts if isinstance(formula, Junction) and formula.conjunctive else [formula])

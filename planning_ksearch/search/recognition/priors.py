@@ -6,7 +6,8 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Set
 from fractions import Fraction
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files import numerals
@@ -15,22 +16,36 @@ from planning_ksearch.runtime.checks import exact
 from planning_ksearch.runtime.limits import Budget
 
 # Numbers with semicolons between them. Anywhere else a semicolon begins a comment.
-_SPREADSHEET_ROW = re.compile(r"[\d.,%/\s]++(;[\d.,%/\s]*+)+")
+_SPREADSHEET_ROW = re.compile(r"[\d.,%/ \t\xa0\u202f]++;[\d.,%/ \t\xa0\u202f;]*+$", re.MULTILINE)
+_LINE = re.compile(r"^([^;#\n]*+).*", re.MULTILINE)
+_CONTENT = re.compile(r"[^\s\[\]]")
+_WHOLE_ROW, _BETWEEN_SEMICOLONS, _BETWEEN_COMMAS = map(re.compile, (r"\S.*", r"[^;\s][^;]*+", r"[^\s,]++"))
+_LONGEST_CELL = 900
+# A list that is too long is wrong whatever follows, so reading ends this many priors after the last goal's.
+_MOST_SURPLUS = 1000
+
+
+class _Row(NamedTuple):
+    line: int
+    start: int
+    end: int
 
 
 def read_priors(given: Any, count: int, budget: Budget) -> list[Fraction]:
     """A weight for each of `count` goals. Only their ratios matter."""
     if given is None:
         return [Fraction(1)] * count
+    most = count + _MOST_SURPLUS
     if isinstance(given, str | os.PathLike):
-        priors = list(_from_file(os.fspath(given), count, budget))
+        priors = list(_from_file(os.fspath(given), count, most, budget))
     elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes):
-        priors = [_checked(prior) for prior in given]
+        priors = [_checked(prior) for prior in budget.watch(islice(given, most))]
     else:
         raise OptionError(f"the priors must be a list of numbers or a file, not {type(given).__name__}")
     if len(priors) == count and any(priors):
         return priors
-    cause = "every prior is 0" if len(priors) == count else f"expected {count} priors, one a goal, not {len(priors)}"
+    found = f"{len(priors)}{' or more' * (len(priors) == most)}"
+    cause = "every prior is 0" if len(priors) == count else f"expected {count} priors, one a goal, not {found}"
     raise InputError(cause, os.fspath(given)) if isinstance(given, str | os.PathLike) else OptionError(cause)
 
 
@@ -40,9 +55,9 @@ def _checked(prior: object) -> Fraction:
     return value
 
 
-def _from_file(name: str, count: int, budget: Budget) -> Iterator[Fraction]:
-    cells = _cells(read_text(name, budget), count)
-    mark = numerals.decimal_mark((cell.rstrip("% ") for _, cell in cells), "")
+def _from_file(name: str, count: int, most: int, budget: Budget) -> Iterator[Fraction]:
+    cells = list(budget.watch(islice(_cells(read_text(name, budget), count, budget), most)))
+    mark = numerals.decimal_mark((cell.rstrip("% ") for _, cell in budget.watch(cells)), "")
     for number, cell in budget.watch(cells):
         try:
             yield _number(cell, mark)
@@ -53,19 +68,32 @@ def _from_file(name: str, count: int, budget: Budget) -> Iterator[Fraction]:
             raise InputError(cause, name, number) from None
 
 
-def _cells(text: str, count: int) -> list[tuple[int, str]]:
+def _cells(text: str, count: int, budget: Budget) -> Iterator[tuple[int, str]]:
     """Each prior's line and text."""
-    lines = list(enumerate(text.split("\n"), 1))
-    rows = [(number, row) for number, line in lines if (row := re.split("[;#]", line)[0].strip().strip("[]"))]
-    if len(rows) == 1 and count > 1 and _SPREADSHEET_ROW.fullmatch(line := lines[rows[0][0] - 1][1]):
-        rows = [(rows[0][0], cell) for cell in line.split(";") if cell.strip()]
-    elif len(rows) != count:  # with a line for each goal, a comma separates nothing
-        rows = [(number, cell) for number, row in rows for cell in re.findall(r"[^\s,]+", row)]
-    return [(number, cell.strip('", ')) for number, cell in rows]
+    rows: Iterable[_Row]
+    first_rows = list(islice(_rows(text, budget), count + 1))
+    if len(first_rows) == 1 and count > 1 and (whole := _SPREADSHEET_ROW.match(text, first_rows[0].start)):
+        rows, cell = [first_rows[0]._replace(end=whole.end())], _BETWEEN_SEMICOLONS
+    elif len(first_rows) == count:  # with a line for each goal, a comma separates nothing
+        rows, cell = first_rows, _WHOLE_ROW
+    else:
+        rows, cell = _rows(text, budget), _BETWEEN_COMMAS
+    for number, start, end in rows:
+        for found in budget.watch(cell.finditer(text, start, end)):
+            if found.end() - found.start() > _LONGEST_CELL:
+                yield number, text[found.start() : found.start() + _LONGEST_CELL] + "..."  # which is no number
+            elif content := found[0].strip().strip("[]"):
+                yield number, content.strip('", ')
+
+
+def _rows(text: str, budget: Budget) -> Iterator[_Row]:
+    """The lines that hold more than a comment and brackets. Nothing is copied, since a line may be very long."""
+    for number, line in enumerate(budget.watch(_LINE.finditer(text)), 1):
+        if _CONTENT.search(text, *line.span(1)):
+            yield _Row(number, *line.span(1))
 
 
 def _number(cell: str, mark: str | None) -> Fraction:
-    if cell.endswith("%"):
-        return _number(cell[:-1], mark) / 100
-    above, slash, below = cell.partition("/")
-    return _number(above, mark) / _number(below, mark) if slash else _checked(numerals.parse(cell, mark))
+    above, slash, below = cell.removesuffix("%").partition("/")
+    value = _checked(numerals.parse(above, mark)) / (_checked(numerals.parse(below, mark)) if slash else 1)
+    return value / 100 if cell.endswith("%") else value

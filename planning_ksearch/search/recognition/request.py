@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, overload
@@ -12,20 +13,25 @@ from typing import Any, Literal, overload
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.model.patterns import ActionPattern, Constraints
-from planning_ksearch.runtime.checks import Number, anything, at_least, exact, flag
+from planning_ksearch.model.patterns import ActionPattern, Constraints, PatternIndex
+from planning_ksearch.runtime.checks import Number, anything, at_least, exact, flag, shown
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import GoalsSoFar, Run
 from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
 from planning_ksearch.search.recognition.evidence import Evidence, Kind
 from planning_ksearch.search.recognition.inputs import read_inputs
+from planning_ksearch.search.recognition.matching import Matcher
 from planning_ksearch.search.recognition.posterior import standings
 from planning_ksearch.search.recognition.searches import Searches
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Batches, Results, Statistics
 from planning_ksearch.tasks.observations import read_observation
+from planning_ksearch.tasks.patterns import Resolver
 
 _DEAREST_DISCARD, _FINEST_DISCARD = 10**9, 10**6
+# Building and printing the result cannot stop at a limit, so the search leaves this much for it.
+_RESULT_SECONDS_PER_GOAL, _RESULT_BYTES_PER_GOAL = 50e-6, 1400
 
 
 def _beta(what: str, value: object) -> Fraction:
@@ -37,7 +43,8 @@ def _beta(what: str, value: object) -> Fraction:
 def _discard_cost(what: str, value: object) -> Fraction | None:
     cost = at_least(0)(what, value)
     if cost is not None and (cost > _DEAREST_DISCARD or cost.denominator > _FINEST_DISCARD):
-        raise OptionError(f"{what} must be at most {_DEAREST_DISCARD:,}, with at most 6 decimal places, not {value!r}")
+        allowed = f"at most {_DEAREST_DISCARD:,}, with at most 6 decimal places"
+        raise OptionError(f"{what} must be {allowed}, not {shown(value)}")
     return cost
 
 
@@ -56,21 +63,32 @@ class RecognitionRequest(Request):
 
     def _answer(self, problem: object, run: Run) -> Results[Recognition]:
         recognizing = Recognizing(self, problem, run)
+        recognizing.leave_room_for_result(run.budget)
         observations, run.goals = recognizing.inputs.observations, recognizing.so_far()
 
         def batches() -> Batches[Recognition]:
-            recognizing.observed += () if self.online else observations
+            recognizing.observe(() if self.online else observations)
             yield [result := recognizing.answer(run)]
             pending = iter(observations if self.online else ())
+            status = None
             for observation in pending:
-                recognizing.observed.append(observation)
-                if result.status in ("timeout", "interrupted") and isinstance(observations, list):
-                    recognizing.observed += pending  # the last result is always about all observations
+                recognizing.observe([observation])
+                if isinstance(observations, list) and (limit := _limit_passed(run.budget)):
+                    # The updates in between are left out, but the last result is always about all observations.
+                    status = limit if recognizing.observe(pending) else None
                 yield [result := recognizing.answer(run)]
             run.diagnosis = lambda goal: result.reason
-            return result.status
+            return status or result.status
 
         return Results(run, batches())
+
+
+def _limit_passed(budget: Budget) -> str | None:
+    try:
+        budget.check()
+    except LimitReached as limit:
+        return limit.status
+    return None
 
 
 def _is_answered(evidence: Evidence) -> bool:
@@ -78,30 +96,47 @@ def _is_answered(evidence: Evidence) -> bool:
 
 
 class Recognizing:
-    """One problem, with what has been proved about it. `observed` may grow between two answers."""
+    """One problem, with what has been proved about it. It may take further observations between two answers."""
 
     def __init__(self, request: RecognitionRequest, task: object, run: Run) -> None:
         with run.phase("read"):
-            self.inputs = read_inputs(task, request.given, run.budget.lenient())
+            self.inputs = read_inputs(task, request.given, budget := run.budget.lenient())
+            self._evidence = [Evidence(request.discard_cost) for _ in budget.watch(self.inputs.goals)]
+            self.leave_room_for_result(budget)
+            budget.check()
         self.observed: list[ActionPattern] = []
         self._request = request
-        self._evidence = [Evidence(request.discard_cost) for _ in self.inputs.goals]
+        self._texts: list[str] = []
+        self._text_of = functools.cache(ActionPattern.__str__)
         self._searches: Searches | None = None
         # The run that grounded the task, and what it found.
         self._grounding: tuple[Run, GroundTask] | None = None
 
+    def leave_room_for_result(self, budget: Budget) -> None:
+        goals = len(self.inputs.goals)
+        budget.set_aside(goals * _RESULT_SECONDS_PER_GOAL, goals * _RESULT_BYTES_PER_GOAL)
+
+    def observe(self, observations: Iterable[ActionPattern]) -> bool:
+        """Returns whether there were any."""
+        if added := list(observations):
+            self.observed += added
+            self._texts += map(self._text_of, added)
+            for evidence in self._evidence:
+                evidence.observe()
+        return bool(added)
+
     def answer(self, run: Run) -> Recognition:
-        for evidence in self._evidence:
-            evidence.observe(tuple(self.observed))
         with closing(run):
             limit = self._search(run)
         ranked = standings(self._evidence, self.inputs.priors, self._request.beta)
         goals = tuple(map(Hypothesis.of, self.inputs.labels, self._evidence, ranked))
         best = tuple(goal for goal, standing in enumerate(ranked) if standing.possible and standing.rank[0] == 1)
-        status = limit if not all(map(_is_answered, self._evidence)) else "solved" if best else "unsolvable"
+        status = "solved" if best else "unsolvable"
+        if not all(map(_is_answered, self._evidence)):
+            status = limit or "memout"  # a search gives up a single goal only for lack of memory
         statistics = Statistics(*run.totals(), run.seconds(), dict(run.details))
-        observed, reason = tuple(map(str, self.observed)), self._reason(goals) if status == "unsolvable" else None
-        return Recognition(status, goals, best, self.inputs.true_goal, observed, statistics, reason)
+        reason = self._reason(goals) if status == "unsolvable" else None
+        return Recognition(status, goals, best, self.inputs.true_goal, tuple(self._texts), statistics, reason)
 
     def so_far(self) -> Callable[[], GoalsSoFar]:
         evidence = self._evidence  # the run must not keep the searches alive
@@ -113,17 +148,26 @@ class Recognizing:
         if any(goal.plan is not None for goal in goals):
             return "every goal that explains the observations has the prior 0"
         if all(goal.cost_without is None for goal in goals):
-            return "no goal has a plan" + (f"; for the first, {reason}" if (reason := run.reason(0)) else "")
-        usable = [ground.actions[action] for action in {operator.action for operator in ground.operators}]
-        for observation in dict.fromkeys(self.observed):
-            if not any(observation.matches(*action) for action in usable):
+            with suppress(_core.CostOverflow):  # the diagnosis may look at costlier paths than the search did
+                if reason := run.reason(0):
+                    return f"no goal has a plan; for the first, {reason}"
+            return "no goal has a plan"
+        distinct, usable = dict.fromkeys(self.observed), {operator.action for operator in ground.operators}
+        index = PatternIndex(distinct)
+        possible = {pattern for action in usable for pattern in index.matching(*ground.actions[action])}
+        for observation in distinct:
+            if observation not in possible:
                 return f"observation {self.observed.index(observation) + 1}, ({observation}), can occur in no plan"
         return "no plan for any goal has all the observations in their order"
 
-    def _search(self, run: Run) -> str:
-        """Returns the status of whatever is still unknown afterwards."""
+    def _search(self, run: Run) -> str | None:
+        """Returns the limit that ended the search, if one did."""
         try:
             with run.phase("search"):
+                # Lenient, so that the plans found before a limit still give bounds.
+                matcher = Matcher(self.observed, run.budget.lenient())
+                for evidence in self._evidence:
+                    evidence.review_plans(matcher)
                 self._searches = self._searches or self._prepare(run)
                 with closing(self._searches.steps(run, tuple(self.observed))) as steps:
                     for _ in steps:
@@ -131,10 +175,10 @@ class Recognizing:
         except LimitReached as limit:
             return limit.status
         except MemoryError:
-            pass
+            return "memout"
         except _core.CostOverflow as error:
             raise InputError(f"the costs overflow: {error}; make them smaller or less finely divided") from None
-        return "memout"
+        return None
 
     def _prepare(self, run: Run) -> Searches:
         request, inputs = self._request, self.inputs
@@ -202,13 +246,16 @@ class Recognizer:
             raise TypeError(f"Recognizer() got an unexpected keyword argument {min(unknown)!r}")
         self._request = RecognitionRequest({**options, "goals": goals, "observations": iter(()), "online": True})
         self._recognizing = Recognizing(self._request, task, self._request.start())
+        self._resolver = Resolver(self._recognizing.inputs.task._lifted)
 
     def observe(self, action: Any) -> Recognition:
         """The result with one more observation. An unknown action raises InputError and changes nothing."""
-        observed, lifted = self._recognizing.observed, self._recognizing.inputs.task._lifted
-        observed.append(read_observation(action, len(observed) + 1, lifted))
+        number = len(self._recognizing.observed) + 1
+        self._recognizing.observe([read_observation(action, number, self._resolver)])
         return self.result()
 
     def result(self) -> Recognition:
         """The result of the observations so far. Whatever a limit left open is searched for again."""
-        return self._recognizing.answer(self._request.start())
+        run = self._request.start()
+        self._recognizing.leave_room_for_result(run.budget)
+        return self._recognizing.answer(run)

@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections import deque
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from fractions import Fraction
 from typing import Any
 
 from planning_ksearch import _core
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.observations import DISCARD, explaining, not_explaining
 from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.goals.ledger import Ledger, Steps
+from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
 from planning_ksearch.search.goals.request import search_goals
 from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.search.recognition.matching import Matcher
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.tasks.instance import TaskInstance
 
 # The other searches wait for all optima, since they share work among their goals, but not for longer than this.
 _PATIENCE = 500_000_000
+# With n observations, LM-cut and h² take work in proportion to n² at least, while a blind search takes it in proportion
+# to n. So the blind search goes first, for this much work times n².
+_BLIND_WORK = 200
 
 
 class Searches:
@@ -43,26 +49,32 @@ class Searches:
     def steps(self, run: Run, observations: Sequence[ActionPattern]) -> Steps:
         """The searches take turns, so that a hard one holds up no other. They end early only for lack of memory."""
         running, begun, patience = list[_Search](), set[tuple[Kind, int]](), _PATIENCE
+        matcher = Matcher(observations, run.budget)
         with ExitStack() as stack:
 
-            def begin(kind: Kind, ready: Callable[[Evidence], bool]) -> None:
-                unknown = (g for g, each in enumerate(self.evidence) if ready(each) and not each.costs[kind].known)
-                if goals := [goal for goal in unknown if (kind, goal) not in begun]:
+            def begin(kind: Kind) -> None:
+                goals = [
+                    goal
+                    for goal, evidence in enumerate(run.budget.watch(self.evidence))
+                    if (kind is Kind.ANY or evidence.costs[Kind.ANY].known)
+                    and not (evidence.costs[kind].known or (kind, goal) in begun)
+                ]
+                if goals:
                     begun.update((kind, goal) for goal in goals)
                     running.append(self._search(run.branch(), kind, goals, observations))
-                    stack.callback(running[-1].close)
+                    stack.callback(running[-1].close, observations)
 
-            begin(Kind.ANY, lambda evidence: True)
-            optima = running[0] if running else None
+            begin(Kind.ANY)
+            optima, all_begun = running[0] if running else None, False
             while True:
-                if optima not in running or (optima is not None and optima.work > patience):
-                    patience += _PATIENCE if optima in running else 0
-                    for kind in (Kind.WITH, Kind.WITHOUT):
-                        begin(kind, lambda evidence: evidence.costs[Kind.ANY].known)
+                if not all_begun and (optima not in running or (optima is not None and optima.work > patience)):
+                    all_begun, patience = optima not in running, patience + _PATIENCE
+                    begin(Kind.WITH)
+                    begin(Kind.WITHOUT)
                 if not running:
                     return
                 search = min(running, key=lambda search: search.work)
-                if not search.step():
+                if not search.step(matcher):
                     running.remove(search)
                     # Observations only take the goals further away, so a shared search that was of no use stays so.
                     if search.ledger.answered_by.keys() == {"kxa"}:
@@ -79,36 +91,43 @@ class Searches:
         instance = TaskInstance(run, ground, self._lifted).narrowed(goals)
         ledger = Ledger[Plan](self._labels, self._wanted)
         ledger.active = dict.fromkeys(goals, ())
-        return _Search(kind, instance, ledger, self._algorithm, self.evidence)
+        blind_work = 0 if kind is Kind.ANY else _BLIND_WORK * len(observations) ** 2
+        steps = search_goals(instance, ledger, self._algorithm, blind_work=blind_work)
+        return _Search(kind, instance, ledger, steps, self.evidence)
 
 
 class _Search:
     def __init__(
-        self, kind: Kind, instance: TaskInstance, ledger: Ledger[Plan], algorithm: str, evidence: Sequence[Evidence]
+        self, kind: Kind, instance: TaskInstance, ledger: Ledger[Plan], steps: Steps, evidence: Sequence[Evidence]
     ) -> None:
         self.work, self.ledger = 0, ledger
         self._kind, self._instance, self._evidence = kind, instance, evidence
-        self._steps = search_goals(instance, ledger, algorithm)
+        self._steps = steps
+        self._answers = deque[GoalAnswer[Plan]]()
 
-    def step(self) -> bool:
+    def step(self, matcher: Matcher) -> bool:
         """Returns whether there is more to do."""
         before = _core.spent()
         going = next(self._steps, False) is None
         self.work += _core.spent() - before
-        self._take()
+        self._take(matcher)
         if not going:
             self._instance.release()
         return going
 
-    def close(self) -> None:
+    def close(self, observations: Sequence[ActionPattern]) -> None:
         self._steps.close()
-        self._take()
+        with suppress(LimitReached, MemoryError):
+            self._take(Matcher(observations, self._instance.run.budget.lenient()))
         for goal in self.ledger.active:
             self._evidence[goal].add_bound(self._kind, self.ledger.lower_bound(goal))
         self._instance.run.track(None)
 
-    def _take(self) -> None:
-        for answer in self.ledger.take():
+    def _take(self, matcher: Matcher) -> None:
+        """Turn answers into evidence. An answer that a limit interrupts stays in the queue."""
+        self._answers += self.ledger.take()
+        while self._answers:
+            answer = self._answers[0]
             evidence = self._evidence[answer.index]
             if answer.status == "unsolvable":
                 evidence.add_bound(self._kind, math.inf)
@@ -116,4 +135,5 @@ class _Search:
                 evidence.add_bound(self._kind, plan.cost)
                 actions = tuple(action for action in plan.actions if action != DISCARD.name)
                 cost = Fraction(plan.cost - (evidence.discard_cost or 0) * (len(plan.actions) - len(actions)))
-                evidence.add_plan(Plan(cost.numerator if cost.denominator == 1 else cost, actions))
+                evidence.add_plan(Plan(cost.numerator if cost.denominator == 1 else cost, actions), matcher)
+            self._answers.popleft()
