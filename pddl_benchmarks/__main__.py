@@ -1,6 +1,7 @@
-import sys
-
-from pddl_benchmarks.cli import main
-
 if __name__ == "__main__":
-    sys.exit(main())
+    try:
+        from pddl_benchmarks.cli import main
+
+        raise SystemExit(main())
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None

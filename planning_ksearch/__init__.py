@@ -3,11 +3,8 @@
 The names in `__all__` are the public interface. Everything else may change.
 """
 
-from __future__ import annotations
-
-import importlib
-from typing import TYPE_CHECKING
-
+# Nothing is imported here, not even `typing`: the command can only handle Ctrl-C once this file has run.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from planning_ksearch.engines.registration import register
     from planning_ksearch.errors import (
@@ -120,6 +117,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> object:
+    import importlib
+
     for module, names in _MODULES.items():
         if name in names:
             value = globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)

@@ -1,3 +1,6 @@
-from planning_ksearch.cli import main
+try:
+    from planning_ksearch.cli import main
 
-main()
+    main()
+except KeyboardInterrupt:
+    raise SystemExit(130) from None

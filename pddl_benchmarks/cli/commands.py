@@ -17,6 +17,7 @@ from pddl_benchmarks import studies
 from pddl_benchmarks.arguments import memory_limit, positive, time_limit
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.generators import GENERATORS
+from planning_ksearch.cli.process import discard_output
 from planning_ksearch.errors import KSearchError, OptionError
 from planning_ksearch.files import kinds
 from planning_ksearch.files.claims import claim, guarded
@@ -71,7 +72,7 @@ def _run(args: argparse.Namespace) -> int:
         if not tasks:
             raise OptionError("no tasks: give a folder of PDDL files, or --suite small")
         jobs = plan_jobs(distinct(tasks), configs, limits, args.validate)
-        lost = run_sweep(jobs, args.out, args.jobs or 1, args.cluster)
+        lost = run_sweep(jobs, args.out, max(1, min(args.jobs or 1, len(jobs))), args.cluster)
     print(report(args.out))
     return 1 if lost else 0
 
@@ -163,22 +164,43 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: list[str] | None = None) -> int:
-    args = _parser().parse_args(argv)
     previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # unwind, so that scratch files go
+    args = argparse.Namespace(action=None)
     try:
-        with guarded():
-            code: int = args.action(args)
-        sys.stdout.flush()
-        return code
+        try:
+            args = _parser().parse_args(argv)
+            with guarded():
+                return int(args.action(args))
+        finally:
+            _flush_output()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (KSearchError, OSError) as error:
         print(f"ksearch-bench: {error}", file=sys.stderr)
         return error.exit_code if isinstance(error, KSearchError) else 1
-    except KeyboardInterrupt:
+    except MemoryError:
+        print("ksearch-bench: out of memory", file=sys.stderr)
+        return 1
+    except BaseException as error:
+        if not _comes_from_ctrl_c(error):
+            raise
         resume = "; finished runs are stored, and the same command resumes" if args.action is _run else ""
         print(f"ksearch-bench: interrupted{resume}", file=sys.stderr)
         return 130
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+def _flush_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        discard_output()
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise KSearchError(f"cannot write the output: {error.strerror}") from None
+
+
+def _comes_from_ctrl_c(error: BaseException | None) -> bool:
+    """A library that is interrupted while it is imported may raise another error in its place."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _comes_from_ctrl_c(error.__context__))
