@@ -3,6 +3,9 @@
 // A symmetry permutes facts and operators, and keeps costs and the goal. Every generated state is replaced by a
 // symmetric one, but every applicable operator stays an edge of its own. So the paths of the orbit space correspond one
 // to one to the real paths, and cost the same.
+//
+// An action has several operators if its cost depends on the state, or if schemas share its name. A symmetry maps all
+// of them to the operators of one action, so it also permutes the actions.
 #pragma once
 
 #include <map>
@@ -20,21 +23,24 @@ struct Symmetry {
 // Checks proposed permutations of the facts against the task.
 class SymmetryChecker {
   public:
-    SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal);
+    // `actions` has the action of each operator.
+    SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal, std::vector<std::uint32_t> actions);
 
     std::optional<Symmetry> check(const Facts& image);
 
   private:
     using Key = std::vector<Word>;
     [[nodiscard]] bool keeps_variables(const Facts& image) const;
+    [[nodiscard]] bool keeps_actions_together(const std::vector<Label>& preimages) const;
     [[nodiscard]] Key operator_key(Label op, const Facts& image) const;
     [[nodiscard]] std::vector<Facts> axioms_and_goal(const Facts& image) const;
 
     std::shared_ptr<const Task> task_;
     std::size_t goal_;
+    std::vector<std::uint32_t> actions_;  // by operator
     Facts identity_;
-    std::map<Key, std::vector<Label>> alike_;  // operators that differ only in name
-    Lists<Label> mentions_;                    // by fact
+    std::map<Key, std::vector<Label>> operators_by_key_;  // operators that differ only in name
+    Lists<Label> mentions_;                               // by fact
 };
 
 class OrbitSpace final : public PlanningSpace {
@@ -55,7 +61,7 @@ class OrbitSpace final : public PlanningSpace {
     };
 
     void canonicalize(Word* state, Label op) override { descend(state, op, nullptr); }
-    void find_disturbed(const std::vector<std::vector<Variable>>& moved);
+    void find_affected(const std::vector<std::vector<Variable>>& moved);
     [[nodiscard]] bool lowers(std::uint32_t symmetry, const Word* state, Work& work) const;
     void descend(Word* state, Label op, std::vector<std::uint32_t>* applied);
     Permutations::Id undo_descent(Word* state, Label op);
@@ -67,8 +73,8 @@ class OrbitSpace final : public PlanningSpace {
     std::vector<std::uint32_t> values_;
     std::vector<Word> before_;
     // The symmetries that move a variable which an operator, or a symmetry, changes.
-    BitMatrix disturbed_by_operator_;
-    BitMatrix disturbed_by_symmetry_;
+    BitMatrix affected_by_operator_;
+    BitMatrix affected_by_symmetry_;
     std::vector<Word> untried_;
 
     // Paths share most of their steps, so what undoes the symmetries of each is remembered.
