@@ -125,7 +125,7 @@ class Budget:
         """Lower the limits by what it will take to hand out the answer."""
         self.deadline -= seconds
         if self.memory_limit is not None:
-            self.memory_limit -= size
+            self.memory_limit = max(0, self.memory_limit - size)
 
     def cancellable(self) -> Budget:
         """These limits, for work that `cancel` ends without ending the request."""
