@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import sys
 from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -114,7 +115,7 @@ class DiverseSearch:
             # A beam search may miss plans, so the rest come from listing the multisets, which misses none.
             bags = set[object]()
             fresh = (plan for plan in explored.listed(self._plans.multisets) if plan.bag not in bags)
-            for plan in islice(fresh, self._k):
+            for plan in islice(fresh, min(self._k, sys.maxsize)):
                 bags.add(plan.bag)
                 extra_plans.append(plan)
             if not choice.fill(propose, explored.optimum):
