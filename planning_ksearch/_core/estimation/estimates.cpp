@@ -44,20 +44,31 @@ std::vector<Arc> Estimates::pending(std::span<const Arc> arcs, std::size_t layer
     return chosen;
 }
 
-void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {
-    const bool shared = layer < shared_layers_;
+std::vector<Estimates::Request> Estimates::requests_for(std::span<const Arc> arcs, std::size_t layer) const {
     std::vector<Request> requests;
     for (const Arc& arc : arcs) {
-        if (depth(arc) == layer && (!shared || label_depths_[arc.label] == layer)) {
-            requests.push_back({arc, bounds(arc)});
+        if (!is_shared(layer)) {
+            if (depth(arc) == layer) requests.push_back({arc, bounds(arc)});
+        } else if (label_depths_[arc.label] == layer && (!by_edge_ || depth(arc) == layer)) {
+            requests.push_back({arc, layer == 0 ? Bounds{} : answer(arc.label, layer - 1).bounds});
         }
     }
-    const auto subject = [shared](const Request& request) { return shared ? request.arc.label : request.arc.id; };
-    std::ranges::sort(requests, {}, [&](const Request& r) { return std::pair(subject(r), r.arc.source); });
-    const auto same = [&](const Request& a, const Request& b) { return subject(a) == subject(b); };
+    std::ranges::sort(requests, {}, [&](const Request& r) { return std::pair(subject(r.arc, layer), r.arc.source); });
+    const auto same = [&](const Request& a, const Request& b) {
+        return subject(a.arc, layer) == subject(b.arc, layer);
+    };
     requests.erase(std::unique(requests.begin(), requests.end(), same), requests.end());
+    return requests;
+}
+
+void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {
+    std::vector<Request> requests = requests_for(arcs, layer);
+    if (const std::vector<Arc> guesses = filler_ ? filler_(requests, layer) : std::vector<Arc>(); !guesses.empty()) {
+        for (std::size_t earlier = 0; earlier < layer; ++earlier) refine(guesses, earlier);
+        for (const Request& request : requests_for(guesses, layer)) requests.push_back(request);
+    }
     ask(layer, requests);
-    if (!shared || !by_edge_) return;
+    if (!is_shared(layer) || !by_edge_) return;
     for (const Arc& arc : arcs) {
         if (depth(arc) == layer) apply_shared(arc, layer);
     }
@@ -80,15 +91,16 @@ void Estimates::ask(std::size_t layer, std::span<const Request> requests) {
     }
 }
 
+std::vector<Arc> Estimates::all_labels() const {
+    std::vector<Arc> arcs;
+    arcs.reserve(label_depths_.size());
+    for (Label label = 0; label < label_depths_.size(); ++label) arcs.push_back({kNone, label, kNone, kNone});
+    return arcs;
+}
+
 void Estimates::refine_labels(std::size_t depth) {
-    for (std::size_t layer = 0; layer < std::min(depth, shared_layers_); ++layer) {
-        std::vector<Request> requests;
-        for (Label label = 0; label < label_depths_.size(); ++label) {
-            if (label_depths_[label] != layer) continue;
-            requests.push_back({{kNone, label, kNone, kNone}, layer == 0 ? Bounds{} : answer(label, layer - 1).bounds});
-        }
-        ask(layer, requests);
-    }
+    const std::vector<Arc> arcs = all_labels();
+    for (std::size_t layer = 0; layer < std::min(depth, shared_layers_); ++layer) ask(layer, requests_for(arcs, layer));
 }
 
 std::vector<Cost> Estimates::label_lower_bounds() const {

@@ -34,6 +34,8 @@ class Estimates {
     };
     // For each request the bounds as this layer tightens them, or nothing if it has no estimator for the edge.
     using Oracle = std::function<std::vector<std::optional<Bounds>>(std::size_t layer, std::span<const Request>)>;
+    // Given the requests that are about to go to the oracle, further edges to ask the same layer about.
+    using Filler = std::function<std::vector<Arc>(std::span<const Request>, std::size_t layer)>;
     static constexpr std::size_t kMaxLayers = 255;
 
     Estimates(std::shared_ptr<StateSpace> space, std::size_t layers, std::size_t shared_layers, std::size_t labels,
@@ -41,6 +43,18 @@ class Estimates {
 
     [[nodiscard]] StateSpace& space() const { return *space_; }
     [[nodiscard]] std::size_t layers() const { return applications_.size(); }
+    [[nodiscard]] bool is_shared(std::size_t layer) const { return layer < shared_layers_; }
+    // Edges with the same subject get the same answer from this layer.
+    [[nodiscard]] std::uint32_t subject(const Arc& arc, std::size_t layer) const {
+        return is_shared(layer) ? arc.label : arc.id;
+    }
+    // Whether the oracle has yet to be asked about the edge's subject in this layer.
+    [[nodiscard]] bool lacks(const Arc& arc, std::size_t layer) const {
+        return (is_shared(layer) ? label_depths_[arc.label] : depth(arc)) <= layer;
+    }
+    // For each label an edge without ends, which only the shared layers can be applied to.
+    [[nodiscard]] std::vector<Arc> all_labels() const;
+    void set_filler(Filler filler) { filler_ = std::move(filler); }
     // The id of the first of a state's `count` edges. The others follow it.
     std::uint32_t number(StateId state, std::size_t count);
     // Replaces `arcs` by the edges to all of a state's successors.
@@ -91,12 +105,14 @@ class Estimates {
         ++depths_[arc.id];
         applications_[layer] += answer(arc.label, layer).given ? 1 : 0;
     }
+    [[nodiscard]] std::vector<Request> requests_for(std::span<const Arc> arcs, std::size_t layer) const;
     void ask(std::size_t layer, std::span<const Request> requests);
 
     std::shared_ptr<StateSpace> space_;
     std::size_t shared_layers_;
     bool by_edge_;
     Oracle oracle_;
+    Filler filler_;
     Array<std::uint8_t> label_depths_;
     Array<Answer> answers_;  // by label and shared layer
     Array<std::uint32_t> first_edge_;

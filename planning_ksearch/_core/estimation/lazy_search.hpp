@@ -12,8 +12,13 @@ namespace ksearch {
 
 class LazySearch {
   public:
-    // By layer, how many edges the oracle likes to be asked about at once.
-    LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::size_t> batches);
+    // By layer, `batches` is how many edges the oracle likes to be asked about at once. While this search exists, all
+    // questions to the oracle are filled up to a multiple of `filled_to`.
+    LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::size_t> batches,
+               std::vector<std::size_t> filled_to);
+    LazySearch(const LazySearch&) = delete;
+    LazySearch& operator=(const LazySearch&) = delete;
+    ~LazySearch() { estimates_->set_filler({}); }
 
     // Begins a pass that brings each edge it uses to this depth. Only a plan that is not the best goes through a goal.
     void start(std::size_t depth, bool through_goals);

@@ -29,9 +29,10 @@ _RIVALRY = Fraction(6, 5)
 class Auto(Generic[Result]):
     def __init__(self, progress: Progress[Result], heuristic: HeuristicChoice) -> None:
         self.progress = progress
-        self.search = _core.estimation.LazySearch(
-            progress.estimates, list(map(progress.oracle.width, range(progress.layers)))
-        )
+        oracle, layers = progress.oracle, range(progress.layers)
+        widths = list(map(oracle.width, layers))
+        filled_to = [widths[layer] if oracle.fills_batches(layer) else 1 for layer in layers]
+        self.search = _core.estimation.LazySearch(progress.estimates, widths, filled_to)
         progress.instance.run.track(self.search)
         self.guidance = Guidance(progress, self.search, heuristic)
         self._counted = (0, 0)

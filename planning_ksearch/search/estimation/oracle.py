@@ -59,7 +59,12 @@ class Oracle:
     def width(self, index: int) -> int:
         """How many edges the layer can be asked about in the time of one, as far as calls are left."""
         layer = self.layers[index]
-        return int(max(1, min((layer.batch or 1) * layer.concurrency, self.calls_left(index))))
+        return int(max(1, min((layer.batch or 1) * layer.concurrency, self.calls_left(index), INFINITY)))
+
+    def fills_batches(self, index: int) -> bool:
+        """A guess goes through this layer and all earlier ones, so none of their calls may be limited or priceless."""
+        plentiful = all(self.calls_left(i) == math.inf and self.layers[i].price != math.inf for i in range(index + 1))
+        return plentiful and self.layers[index].waits and (self.layers[index].batch or 1) > 1
 
     def number(self, units: int) -> int | Fraction | float:
         if units >= INFINITY:
