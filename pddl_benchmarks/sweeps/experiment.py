@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import shlex
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,7 +15,9 @@ from pddl_benchmarks.planners.process import Limits
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.discovery import Task, discover, task_at
 from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.files import toml
 from planning_ksearch.files.text import read_text
+from planning_ksearch.runtime.limits import Budget
 
 VERSION = 1
 BUNDLED = Path(__file__).parents[1] / "experiments"
@@ -83,10 +84,10 @@ class Experiment:
         file = Path(name) if Path(name).is_file() else bundled.get(name)
         if file is None:
             raise OptionError(f"no experiment file {name}; the bundled experiments are {', '.join(bundled)}")
-        text = read_text(file)
+        table = toml.parse(read_text(file), str(file), Budget())
         try:
-            return cls._from_table(tomllib.loads(text), file.parent)
-        except (tomllib.TOMLDecodeError, OptionError) as error:
+            return cls._from_table(table, file.parent)
+        except OptionError as error:
             raise InputError(str(error), str(file)) from None
 
     @classmethod

@@ -83,7 +83,7 @@ class Output:
         if best and best.suboptimality != math.inf and self._listed is None:
             factor = math.ceil(best.suboptimality * 1000) / 1000
             found.append(f"{_interval(best)}, at most {factor:g} times the optimum")
-        found.append(" + ".join(f"{calls:,}" for calls in details["calls"]) + " calls")
+        found.append(" + ".join(f"{calls:,}" for calls in details["calls"] or [0]) + " calls")
         if cached := sum(details["cached"]):
             found.append(counted(cached, "cached estimate"))
         return ", ".join(found)

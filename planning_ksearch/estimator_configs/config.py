@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 import os
 import re
@@ -9,10 +10,12 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NoReturn
 
+from planning_ksearch.errors import InputError
 from planning_ksearch.estimator_configs import functions, paper, table
 from planning_ksearch.estimator_configs.errors import ConfigError
 from planning_ksearch.estimator_configs.layers import Config, Layer, Number, Rule, Synthesis, normal_name
 from planning_ksearch.files import numerals
+from planning_ksearch.runtime.limits import Budget
 
 VERSION = 1
 
@@ -23,6 +26,7 @@ _LAYER_KEYS = ("name", *_SOURCES, *_CALLING, "identity")
 _TABLE_SUFFIXES = (".csv", ".tsv")
 # What TOML forbids but cannot mean anything else: `lower = 1,5` and `state_dependent = True`.
 _LOOSE_VALUE = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)(\d+,\d+|true|false)(?=[ \t]*(?:#.*)?$)", re.M | re.I)
+_LAYER_HEADER = re.compile(r"\s*\[\[\s*layers?\s*]]", re.I)
 
 
 def preset(seed: int = 0) -> Config:
@@ -39,25 +43,37 @@ def load(path: str | os.PathLike[str], seed: int | None = None, read: Callable[[
 
     A table of bounds stands for a config whose one layer it is.
     """
-    file = os.fspath(path)
+    return load_within(Budget(), os.fspath(path), seed, read)
+
+
+def load_within(budget: Budget, file: str, seed: int | None, read: Callable[[str], str]) -> Config:
     if not file.lower().endswith(_TABLE_SUFFIXES):
-        return _Reader(file, read).config(seed)
+        return _Reader(file, read, budget).config(seed)
     if seed is not None:
         raise ConfigError("a seed belongs to the paper's preset, and has no effect on a table", file)
-    return Config((Layer(os.path.basename(file), table=table.parse(read(file), file)),))
+    return Config((Layer(os.path.basename(file), table=table.parse(read(file), file, budget)),))
+
+
+def _tidy(text: str) -> str:
+    text = _LOOSE_VALUE.sub(lambda m: m[1] + (f'"{m[2]}"' if "," in m[2] else m[2].lower()), text)
+    # [[Layer]] and [[layer]] must land in one list, in the file's order.
+    return re.sub(r"(?im)^([ \t]*\[\[?[ \t]*)layers?\b", r"\1layer", text)
+
+
+def _normal_key(text: str) -> str:
+    return text.lower().replace("-", "_")
 
 
 class _Reader:
-    def __init__(self, file: str, read: Callable[[str], str]) -> None:
-        self.file, self.read = file, read
+    def __init__(self, file: str, read: Callable[[str], str], budget: Budget) -> None:
+        self.file, self.read, self.budget = file, read, budget
         self.folder = os.path.dirname(file)
-        self.text = read(file)
-        self.lines = self.text.lower().split("\n")
-        # The layer being read: its name in errors, and the index of its first line.
-        self.place, self.start = "", 0
+        # The layer being read: its name in errors, and its first line.
+        self.place, self.start = "", 1
+        self.key_lines: dict[str, list[int]] = {}
 
     def config(self, seed: int | None) -> Config:
-        document = self.document()
+        document, starts = self.document()
         version = next((value for key, value in document.items() if key.lower() == "version"), VERSION)
         if type(version) is not int or version < 1:
             self.fail("version", "version must be a whole number of at least 1")
@@ -78,25 +94,23 @@ class _Reader:
             self.fail("seed", 'a seed has no effect without preset = "paper"')
         elif not layers:
             self.fail("layer", 'the config has no [[layer]] and no preset = "paper"')
-        starts = [index for index, line in enumerate(self.lines) if re.match(r"\s*\[\[\s*layers?\s*]]", line)]
         built = []
-        for index, layer in enumerate(layers):
-            self.place, self.start = f"layer {index + 1}: ", starts[index] if index < len(starts) else 0
+        for index, layer in enumerate(self.budget.watch(layers)):
+            self.place, self.start = f"layer {index + 1}: ", starts[index] if index < len(starts) else 1
             built.append(self.layer(self.keys(layer, _LAYER_KEYS), index, seed))
         return Config(tuple(built))
 
-    def document(self) -> dict[str, Any]:
-        import tomllib
+    def document(self) -> tuple[dict[str, Any], list[int]]:
+        """The parsed file, and the line on which each layer begins."""
+        from planning_ksearch.files import toml
 
-        text = _LOOSE_VALUE.sub(lambda m: m[1] + (f'"{m[2]}"' if "," in m[2] else m[2].lower()), self.text)
-        # [[Layer]] and [[layer]] must land in one list, in the file's order.
-        text = re.sub(r"(?im)^([ \t]*\[\[?[ \t]*)layers?\b", r"\1layer", text)
+        text = self.read(self.file)
         try:
-            return tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            line = re.search(r" \(at line (\d+), column \d+\)", str(error))
-            cause = str(error).replace(line[0], "") if line else str(error)
-            raise ConfigError(f"not valid TOML: {cause}", self.file, int(line[1]) if line else None) from None
+            document = toml.parse(text, self.file, self.budget, _tidy)
+        except InputError as error:
+            raise ConfigError(error.cause, self.file, error.line) from None
+        self.key_lines = toml.key_lines(_normal_key(text), self.budget)
+        return document, [number for number, line in enumerate(text.split("\n"), 1) if _LAYER_HEADER.match(line)]
 
     def layer(self, keys: dict[str, Any], index: int, seed: int | None) -> Layer:
         default: Rule | Synthesis | None = None
@@ -134,7 +148,7 @@ class _Reader:
     def overrides(self, entries: dict[str, Any]) -> dict[str, Rule]:
         rules: dict[str, Rule] = {}
         place = self.place
-        for action, entry in entries.items():
+        for action, entry in self.budget.watch(entries.items()):
             name, self.place = normal_name(action), f"{place}{action!r}: "
             if name in rules:
                 self.fail(action, "this action is given twice")
@@ -165,7 +179,7 @@ class _Reader:
         path = os.path.join(self.folder, name)
         if not os.path.exists(path):
             self.fail("table", f"the table {path} does not exist")
-        return table.parse(self.read(path), path, decimal)
+        return table.parse(self.read(path), path, self.budget, decimal)
 
     def function(self, keys: dict[str, Any]) -> Callable[..., Any] | None:
         reference = self.typed(keys, "function", str)
@@ -177,7 +191,7 @@ class _Reader:
     def keys(self, entries: dict[str, Any], known: Collection[str]) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for written, value in entries.items():
-            key = written.lower().replace("-", "_")
+            key = _normal_key(written)
             if key not in known:
                 import difflib
 
@@ -216,11 +230,10 @@ class _Reader:
         return number
 
     def line_of(self, key: str) -> int | None:
-        """tomllib keeps no positions, so the key is looked for from the start of the layer."""
-        word = re.escape(key.lower()).replace("_", "[_-]")
-        pattern = re.compile(rf"""[^#]*?(?<![\w-]){word}["']?\s*[=\].]""")
-        matches = (index for index in range(self.start, len(self.lines)) if pattern.match(self.lines[index]))
-        return next((index + 1 for index in matches), self.start + 1 if self.place else None)
+        """The key's first line from the start of the layer on."""
+        lines = self.key_lines.get(_normal_key(key), [])
+        index = bisect.bisect_left(lines, self.start)
+        return lines[index] if index < len(lines) else self.start if self.place else None
 
     def fail(self, key: str, cause: str) -> NoReturn:
         raise ConfigError(self.place + cause, self.file, self.line_of(key))

@@ -9,6 +9,7 @@ from planning_ksearch.estimator_configs.errors import ConfigError
 from planning_ksearch.estimator_configs.layers import Number, Rule, normal_name
 from planning_ksearch.files import numerals
 from planning_ksearch.files.tables import Table
+from planning_ksearch.runtime.limits import Budget
 
 _DELIMITERS = ",;\t|"
 _COLUMNS = ("action", "lower", "upper")
@@ -16,18 +17,19 @@ _LINES_BEFORE_HEADER = 20
 _NO_BOUND = ("", "-", "na", "n/a", "null", "none")
 
 
-def parse(text: str, file: str, decimal: str | None = None) -> dict[str, Rule]:
+def parse(text: str, file: str, budget: Budget, decimal: str | None = None) -> dict[str, Rule]:
     """The rows by action. `decimal` is the decimal mark; without it the table must show which it uses."""
     delimiter, header_line, header = _find_header(text, file)
-    body = Table(file, text).rows(delimiter, after=header_line, strict=False)
+    budget.check(4 * len(text))  # the rows are read from a copy with four bytes for each character
+    body = budget.watch(Table(file, text).rows(delimiter, after=header_line, strict=False))
     rows = [(line, _cells(row, header, file, line)) for line, row in body if not row[0].startswith("#")]
     if not rows:
         raise ConfigError("the table has no rows under its header", file, header_line)
     bounds = [cell for _, cells in rows for cell in cells[1:]]
-    if decimal is None and not {".", ","} <= set(map(numerals.own_mark, bounds)):
-        decimal = numerals.decimal_mark(bounds, delimiter)
+    if decimal is None and not {".", ","} <= set(map(numerals.own_mark, budget.watch(bounds))):
+        decimal = numerals.decimal_mark(budget.watch(bounds), delimiter)
     rules: dict[str, Rule] = {}
-    for line, (action, lower, upper) in rows:
+    for line, (action, lower, upper) in budget.watch(rows):
         name = normal_name(action)
         if not name:
             raise ConfigError("the row names no action", file, line)

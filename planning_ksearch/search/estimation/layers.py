@@ -17,6 +17,7 @@ from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import read_text
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.runtime.checks import exact, integer, positive_integer
+from planning_ksearch.runtime.limits import Budget
 
 if TYPE_CHECKING:
     from planning_ksearch import estimator_configs
@@ -97,12 +98,15 @@ class Layer:
         return min(filter(None, (self.most_at_once, self.workers)), default=1) if self.waits else 1
 
 
-def resolve(given: object, seed: int | None = None, identify: bool = False) -> list[Layer]:
+def resolve(
+    given: object, seed: int | None = None, identify: bool = False, budget: Budget | None = None
+) -> list[Layer]:
     """With `identify`, every layer that has a function gets an identity."""
     if seed is not None and (isinstance(seed, bool) or not hasattr(seed, "__index__")):
         raise OptionError(f"the seed must be a whole number, not {seed!r}")
     if isinstance(given, str | os.PathLike):
-        layers = list(map(_from_config, _load(given, None if seed is None else operator.index(seed)).layers))
+        config = _load(given, None if seed is None else operator.index(seed), budget or Budget())
+        layers = list(map(_from_config, config.layers))
     elif seed is not None:
         raise OptionError("a seed belongs to the paper's preset, and has no effect on functions")
     elif isinstance(given, Sequence):
@@ -122,7 +126,7 @@ def resolve(given: object, seed: int | None = None, identify: bool = False) -> l
 def check_listed_actions(layers: Sequence[Layer], instance: Estimable[Any]) -> None:
     """A misspelt action would silently go without its bounds."""
     for config in filter(None, (layer.config for layer in layers)):
-        for name, rule in (*config.actions.items(), *config.table.items()):
+        for name, rule in instance.run.budget.watch((*config.actions.items(), *config.table.items())):
             if fault := instance.misnamed(name):
                 raise InputError(f"({name}) is not an action of this task: {fault}", rule.file, rule.line)
 
@@ -165,7 +169,9 @@ def _needs_two_arguments(function: Callable[..., Any]) -> bool:
     return sum(p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) and p.default is p.empty for p in parameters) > 1
 
 
-def _load(source: str | os.PathLike[str], seed: int | None) -> estimator_configs.Config:
-    from planning_ksearch import estimator_configs
+def _load(source: str | os.PathLike[str], seed: int | None, budget: Budget) -> estimator_configs.Config:
+    from planning_ksearch.estimator_configs.config import load_within, preset
 
-    return estimator_configs.preset(seed or 0) if source == "paper" else estimator_configs.load(source, seed, read_text)
+    if source == "paper":
+        return preset(seed or 0)
+    return load_within(budget, os.fspath(source), seed, lambda file: read_text(file, budget))

@@ -113,12 +113,15 @@ class EstimateRequest(BoundedRequest):
             raise OptionError(f"{self.spell('suboptimality')} asks for one plan, and cannot go with {others}")
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
+        run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
+        try:
+            layers = resolve(self.estimators, self.seed, self.cache is not None, run.budget.lenient())
+        except LimitReached as limit:
+            return Results(run, _no_answers(limit.status))
         layers = [
-            replace(layer, per_edge=layer.per_edge or self.state_dependent, workers=self.workers)
-            for layer in resolve(self.estimators, self.seed, identify=self.cache is not None)
+            replace(each, per_edge=each.per_edge or self.state_dependent, workers=self.workers) for each in layers
         ]
         allowance = Allowance(self.max_calls, len(layers))
-        run.details.update(algorithm=self.algorithm, lower_bound=0)
         run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
         return Results(run, self._batches(problem, run, layers, allowance))
 
@@ -134,7 +137,7 @@ class EstimateRequest(BoundedRequest):
             if self.cache is not None:
                 from planning_ksearch.search.estimation.cache import Cache
 
-                store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint())))
+                store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint(), run.budget)))
             heuristic = self.heuristic
             sees_states = callable(heuristic) or any(layer.per_edge for layer in layers)
             if self.ranks and instance.ambiguous and not sees_states:
@@ -212,6 +215,11 @@ def estimate(
     (('switch',), 4, (4, 6), 1.5)
     """
     return EstimateRequest(locals()).answer(task)
+
+
+def _no_answers(status: str) -> Batches[Any]:
+    yield []
+    return status
 
 
 def _keeping_the_best(
