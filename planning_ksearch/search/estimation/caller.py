@@ -11,9 +11,9 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Awaitable, Iterable, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.errors import KSearchError, LimitReached
 from planning_ksearch.runtime.limits import Budget
@@ -44,6 +44,7 @@ class Caller:
         self._stopped = threading.Event()
         self._threads = Threads()
         self._longest_call = 0.0
+        self._awaited: set[Future[Any]] = set()
 
     def close(self) -> None:
         self._stopped.set()
@@ -95,7 +96,9 @@ class Caller:
                     raise call.failure(f"gave no answer within its timeout of {layer.timeout:g} s", attempt) from None
             except Abandoned as abandoned:
                 raise LimitReached(*abandoned.args) from None
-            except (Exception, SystemExit) as error:
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
                 if attempt > layer.retries or isinstance(error, SystemExit):
                     from planning_ksearch.estimator_configs.user_code import describe
 
@@ -108,7 +111,7 @@ class Caller:
             return []
         started = time.monotonic()
         if layer.timeout is None:
-            replies = self._watchdog.guard(call.invoke, self._threads.finish)
+            replies = self._watchdog.guard(call.invoke, self._await)
         else:
             replies = self._watchdog.guard(self._invoke_within, call, layer.timeout)
         self._longest_call = max(self._longest_call, time.monotonic() - started)
@@ -118,7 +121,7 @@ class Caller:
         from concurrent.futures import wait
 
         deadline = time.monotonic() + timeout
-        future = self._threads.submit(call.invoke, lambda awaitable: self._threads.finish(awaitable, deadline))
+        future = self._threads.submit(call.invoke, lambda awaitable: self._await(awaitable, deadline))
         try:
             wait([future], min(timeout, threading.TIMEOUT_MAX))
         finally:
@@ -127,6 +130,15 @@ class Caller:
         if overdue or (future.exception() and time.monotonic() >= deadline):
             raise _Overdue
         return future.result()
+
+    def _await(self, awaitable: Awaitable[Any], deadline: float = math.inf) -> Any:
+        from planning_ksearch.search.estimation.event_loop import result_of
+
+        def check() -> None:
+            if self._stopped.is_set() or time.monotonic() >= deadline:
+                raise Abandoned("interrupted")
+
+        return result_of(awaitable, check, self._awaited)
 
     def _back_off(self, attempt: int) -> None:
         until = time.monotonic() + min(_FIRST_BACK_OFF * 2 ** min(attempt - 1, 16), _LONGEST_BACK_OFF)
