@@ -1,27 +1,27 @@
-"""Print the plans whose tightest lower bounds are the smallest, calling the dear estimators as little as possible."""
+"""Print the plans whose tightest lower bounds are the smallest, with as few expensive calls as possible."""
 
 from __future__ import annotations
 
 import argparse
 import sys
 from collections.abc import Iterator
-from contextlib import closing, redirect_stdout
+from contextlib import redirect_stdout
 from typing import Any
 
 import planning_ksearch as ks
 from planning_ksearch.cli import arguments, graph_arguments
 from planning_ksearch.cli.estimate_output import Output
-from planning_ksearch.cli.last_resort import LastResort
 from planning_ksearch.cli.plans import Overview
 from planning_ksearch.cli.session import Session
-from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
+from planning_ksearch.errors import EstimatorError, OptionError
 from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output.recorder import Outputs
-from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.estimation.request import EstimateRequest
-from planning_ksearch.search.estimation.watchdog import Abandoned, Watchdog
 
-_GRACE_SECONDS = 0.5
+
+class _Request(EstimateRequest):
+    # The command loads the estimators itself, so nothing of theirs belongs to the main thread.
+    use_worker = True
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,14 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    request = arguments.given(EstimateRequest, args)
+    request = arguments.given(_Request, args)
     _check(args, request)
     output = Output(session, session.plan_files())
-    ending = LastResort(session)
     overview = Overview(session, bool(args.summary), args.dot)
     with redirect_stdout(sys.stderr):
         results = _start(request, args, session, output)
-    ending.finish = lambda status: output.break_off(status, results.statistics)
     fault = None
     with session.progress(results, output.found):
         try:
@@ -73,13 +71,7 @@ def _start(request: EstimateRequest, args: argparse.Namespace, session: Session,
     else:
         problem = graph_arguments.open_graph(args.domain, args, session).between(args.source, args.target)
         output.show_paths_of(problem)
-    request = request.but(**session.limits())
-    # This imports the modules that a config names, which may hang as a call may.
-    with closing(Watchdog(Budget(request.time_limit), lambda status: _GRACE_SECONDS)) as watchdog:
-        try:
-            return watchdog.guard(request.answer, problem)
-        except Abandoned as abandoned:
-            raise LimitReached(*abandoned.args) from None
+    return request.but(**session.limits()).answer(problem)
 
 
 def _check(args: argparse.Namespace, request: EstimateRequest) -> None:

@@ -55,12 +55,6 @@ class Output:
     def found(self) -> str:
         return "" if self._listed is None else counted(self._listed, "plan")
 
-    def break_off(self, status: str, statistics: ks.Statistics) -> int:
-        """Finish while another thread is in the middle of the list."""
-        if self._session.json is not None:
-            self._session.json.stream.write("]")
-        return self._session.finish(status, statistics, self.conclude(statistics.details, failed=False))
-
     def conclude(self, details: dict[str, Any], failed: bool) -> str:
         """Moves the lower bound out of the statistics' `details`, and returns a summary."""
         lower = details.pop("lower_bound")

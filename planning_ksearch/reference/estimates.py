@@ -13,11 +13,13 @@ from planning_ksearch._core import INFINITY
 from planning_ksearch.model.problem import Result
 from planning_ksearch.reference.space import Edge, Edges, Searchable, Space
 from planning_ksearch.runtime.checks import Number, exact
+from planning_ksearch.runtime.estimation_tuning import EstimationTuning
 from planning_ksearch.search.estimation.allowance import Allowance
 from planning_ksearch.search.estimation.caller import Caller
 from planning_ksearch.search.estimation.layers import check_listed_actions, resolve
 from planning_ksearch.search.estimation.oracle import Oracle
 from planning_ksearch.search.estimation.progress import Iteration
+from planning_ksearch.search.estimation.supervisor import Supervisor
 from planning_ksearch.search.results import Batches, Results
 
 _UNITS = 10**6  # the default resolution of `estimate`
@@ -33,9 +35,10 @@ class Estimates(Generic[Result]):
         self.space = space = Space(problem, keep_all_actions=any(layer.reads_state for layer in layers))
         space.check_one_goal()
         check_listed_actions(layers, space.instance)
-        self._caller = Caller(layers, Allowance(None, len(layers)), space.run.budget)
+        self._supervisor = Supervisor(space.run.budget, EstimationTuning())
+        caller = Caller(layers, Allowance(None, len(layers)), self._supervisor)
         scale = math.lcm(_UNITS, space.instance.cost_scale)
-        self._oracle = Oracle(space.instance, layers, scale, self._caller, cache=None, monitored=False)
+        self._oracle = Oracle(space.instance, layers, scale, caller, cache=None, monitored=False)
         self._tightest: dict[Edge, tuple[int, int]] = {}
         self._used: dict[Edge, int] = defaultdict(int)
         self._applications = space.run.details["applications"] = [0] * len(layers)
@@ -64,7 +67,7 @@ class Estimates(Generic[Result]):
 
     def results(self, iterations: Batches[Iteration[Result]]) -> Results[Iteration[Result]]:
         def batches() -> Batches[Iteration[Result]]:
-            with closing(self._caller):
+            with closing(self._supervisor):
                 return (yield from iterations)
 
         return Results(self.space.run, batches())

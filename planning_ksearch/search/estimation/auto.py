@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import TYPE_CHECKING, Generic
 
 from planning_ksearch import _core
@@ -16,14 +15,6 @@ from planning_ksearch.search.estimation.progress import Iteration, Progress
 
 if TYPE_CHECKING:
     from planning_ksearch._core.estimation import Route
-
-# How far the look ahead goes beyond its first plan, in multiples of the work up to there. It then finishes the f that
-# it is at, since a part of one proves nothing, but not beyond the second figure.
-_LOOK_AHEAD, _LONGEST_LOOK_AHEAD = 2, 6
-# The search for a plan's rivals takes at least this much work, and at most this share of what a call is worth.
-_LEAST_FOR_RIVALS, _MOST_FOR_RIVALS = 2_000_000, 0.05
-# Before there is an upper bound, a rival costs at most this many times as much.
-_RIVALRY = Fraction(6, 5)
 
 
 class Auto(Generic[Result]):
@@ -92,11 +83,12 @@ class Auto(Generic[Result]):
 
     def _ask_with_rivals(self, route: Route, layer: int) -> None:
         """Workers that the best plan leaves idle take edges of the next best plans, unless calls are beyond price."""
-        progress, search, price = self.progress, self.search, self.guidance.price(layer)
+        progress, search, tuning, price = self.progress, self.search, self.progress.tuning, self.guidance.price(layer)
         routes, calls = [route], progress.estimates.pending([route], layer, route.length).length
         if (idle := -calls % progress.oracle.width(layer)) and price < math.inf:
-            work = min(self.guidance.own_work, int(_MOST_FOR_RIVALS * price)) + _LEAST_FOR_RIVALS
-            reach = progress.upper if progress.upper < INFINITY else _RIVALRY * progress.estimates.bounds(route)[0]
+            work = min(self.guidance.own_work, int(tuning.rival_search_share * price)) + tuning.rival_search_work
+            likely = tuning.rival_cost_factor * progress.estimates.bounds(route)[0]
+            reach = progress.upper if progress.upper < INFINITY else likely
             search.set_upper(progress.upper)
             self._sweep(layer, work, int(reach), through_goals=False)
             calls += idle
@@ -129,10 +121,10 @@ class Auto(Generic[Result]):
                 return
             search.set_upper(progress.upper)
             work = search.work
-            while search.advance(_LOOK_AHEAD * work, INFINITY, progress.budget):
+            while search.advance(progress.tuning.look_ahead * work, INFINITY, progress.budget):
                 pass
             bound = search.bound
-            while search.advance(_LONGEST_LOOK_AHEAD * work, bound, progress.budget):
+            while search.advance(progress.tuning.longest_look_ahead * work, bound, progress.budget):
                 pass
             search.learn(True, progress.budget)
         self._start(progress.layers)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Awaitable, Callable, Sequence
+import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.errors import EstimatorError
 from planning_ksearch.search.estimation.answers import Question, Reader, Units
 from planning_ksearch.search.estimation.layers import Layer
+from planning_ksearch.search.estimation.supervisor import Supervisor
 
 if TYPE_CHECKING:
     from planning_ksearch.search.estimation.cache import Cache
@@ -32,16 +33,16 @@ class Call:
             pairs = zip(layer.translations, self._arguments, strict=False)
             self._arguments = [list(map(to, given)) if layer.batch else to(given) for to, given in pairs]
 
-    def invoke(self, finish: Callable[[Awaitable[Any]], Any]) -> list[object]:
-        """The function's reply to each question that is not listed. `finish` gives the result of an awaitable."""
+    def invoke(self, supervisor: Supervisor, deadline: float = math.inf) -> list[object]:
+        """The function's reply to each question that is not listed. An awaitable is cancelled at the deadline."""
         layer = self._layer
         if layer.latency:
-            time.sleep(layer.latency)
+            supervisor.sleep(layer.latency, grace=True)
         if not self._asked or layer.function is None:
             return []
         reply = layer.function(*self._arguments)
         if hasattr(reply, "__await__"):
-            reply = finish(reply)
+            reply = supervisor.result_of(reply, deadline)
         return list(reply) if layer.batch else [reply]
 
     def accept(self, replies: list[object]) -> list[Units]:

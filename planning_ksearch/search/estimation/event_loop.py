@@ -18,7 +18,7 @@ from contextlib import suppress
 from typing import Any
 
 from planning_ksearch.search.estimation.threads import Threads
-from planning_ksearch.search.estimation.watchdog import NAP
+from planning_ksearch.search.estimation.watchdog import POLL_SECONDS
 
 _SECONDS_UNTIL_BLOCKED = 0.5
 
@@ -45,7 +45,9 @@ class _Loop:
             self._unanswered_since = time.monotonic()
             self.loop.call_soon_threadsafe(setattr, self, "_unanswered_since", math.inf)
         ignores_cancellation = self.abandoned is not None and self.abandoned.running()
-        return time.monotonic() - self._unanswered_since > (NAP if ignores_cancellation else _SECONDS_UNTIL_BLOCKED)
+        return time.monotonic() - self._unanswered_since > (
+            POLL_SECONDS if ignores_cancellation else _SECONDS_UNTIL_BLOCKED
+        )
 
     def _run(self) -> None:
         while not self.loop.is_closed():
@@ -86,12 +88,12 @@ def result_of(awaitable: Awaitable[Any], check: Callable[[], object], under_way:
     task = asyncio.run_coroutine_threadsafe(_settle(outcome, awaitable), shared.loop)
     under_way.add(outcome)
     try:
-        while not wait([outcome], NAP).done:
+        while not wait([outcome], POLL_SECONDS).done:
             check()
-            if shared.is_blocked() and not any(each.running() for each in list(under_way)) and outcome.cancel():
-                _shared_loop(blocked=shared)
-                return result_of(awaitable, check, under_way)
-            if task.cancelled() and outcome.cancel():  # another estimator has cancelled it before it began
+            blocked = shared.is_blocked() and not any(each.running() for each in list(under_way))
+            # Another estimator may keep the call from beginning, by blocking the loop or by cancelling all its tasks.
+            if (blocked or task.cancelled()) and outcome.cancel():
+                _shared_loop(shared if blocked else None)
                 return result_of(awaitable, check, under_way)
     finally:
         under_way.discard(outcome)
@@ -106,5 +108,7 @@ async def _settle(outcome: Future[Any], awaitable: Awaitable[Any]) -> None:
     if outcome.set_running_or_notify_cancel():
         try:
             outcome.set_result(await awaitable)
+        except KeyboardInterrupt as error:  # on this thread it is not the user's Ctrl-C, so only this search ends
+            outcome.set_exception(RuntimeError(repr(error)).with_traceback(error.__traceback__))
         except BaseException as error:
             outcome.set_exception(error)

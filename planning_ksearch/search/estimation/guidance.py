@@ -13,10 +13,6 @@ from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.search.estimation.progress import Progress
 
 _WORK_IN_A_SECOND = 10**9
-# The seconds that a call is taken to be worth, unless the estimator has a price.
-_LAST_PRICE, _OTHER_PRICE = 1e-2, 3e-4
-# A later layer is asked about actions that the search has not met once the search has cost this many times as much.
-_WORK_BEFORE_ASKING_ALL = 2
 # Costs are divided down to this, which suits the heuristics' queues and tables.
 _LARGEST_COST = 1 << 20
 
@@ -57,7 +53,8 @@ class Guidance:
         """What a call is worth, as work."""
         seconds = self._progress.oracle.layers[index].price
         if seconds is None:
-            seconds = _LAST_PRICE if index == self._progress.layers - 1 else _OTHER_PRICE
+            tuning = self._progress.tuning
+            seconds = tuning.last_layer_price if index == self._progress.layers - 1 else tuning.other_layer_price
         return seconds * _WORK_IN_A_SECOND
 
     def price_of_all(self, index: int) -> int:
@@ -81,7 +78,8 @@ class Guidance:
         for index in range(min(depth, progress.oracle.shared_layers)):
             # A heuristic needs bounds for the actions that the search has not met. Without any, they count as free.
             needed = index == 0 and first_is_needed
-            if self.price_of_all(index) > (NEVER - 1 if needed else self._work // _WORK_BEFORE_ASKING_ALL):
+            affordable = NEVER - 1 if needed else self._work // progress.tuning.work_before_asking_all
+            if self.price_of_all(index) > affordable:
                 break
             progress.estimates.refine_labels(index + 1, progress.budget)
 

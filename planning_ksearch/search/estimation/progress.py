@@ -14,6 +14,7 @@ from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import Result
 from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.estimation_tuning import EstimationTuning
 from planning_ksearch.search.estimation.oracle import Oracle
 
 if TYPE_CHECKING:
@@ -53,9 +54,16 @@ class Iteration(Displayed, Generic[Result]):
 class Progress(Generic[Result]):
     """`lower` and `upper` are in the oracle's units. A plan that is proved to be within `factor` ends the search."""
 
-    def __init__(self, instance: Estimable[Result], oracle: Oracle, by_edge: bool, factor: Fraction | None) -> None:
+    def __init__(
+        self,
+        instance: Estimable[Result],
+        oracle: Oracle,
+        by_edge: bool,
+        factor: Fraction | None,
+        tuning: EstimationTuning,
+    ) -> None:
         self.instance, self.oracle, self.budget = instance, oracle, instance.run.budget
-        self.layers = len(oracle.layers)
+        self.layers, self.tuning = len(oracle.layers), tuning
         self.estimates = _core.estimation.Estimates(
             instance.space,
             self.layers,

@@ -27,11 +27,6 @@ from planning_ksearch.search.topk.search import TopK
 if TYPE_CHECKING:
     from planning_ksearch._core.estimation import Route
 
-# Work, as the core counts it: of taking one plan in Python, of a turn of the top-k search, and of the first epoch.
-_PLAN, _TURN, _FIRST_EPOCH = 10_000, 5_000_000, 30_000_000
-# The most plans to list ahead, so that their edges can fill the calls of one round.
-_AHEAD = 256
-
 
 class _Candidate(NamedTuple):
     bound: int
@@ -83,10 +78,10 @@ class Ranking(Generic[Result]):
         self._front = progress.upper
         yield self._deliver(progress.best, progress.upper)
 
-        # The work of an epoch doubles, and between two of them as much goes into guidance.
-        epoch, reach = max(_FIRST_EPOCH, self._auto.guidance.own_work), self._front
+        # Each period of listing has twice the work of the last, and between two of them as much goes into guidance.
+        period, reach = max(progress.tuning.first_listing_period, self._auto.guidance.own_work), self._front
         while self._delivered != self._k:
-            calls, listed, end = progress.oracle.calls[-1], self._listed, self._work + epoch
+            calls, listed, end = progress.oracle.calls[-1], self._listed, self._work + period
             while self._work < end:
                 if status := (yield from self._list(end)):
                     return status
@@ -94,18 +89,18 @@ class Ranking(Generic[Result]):
             # A search that lists nothing may be lost among edges that seem free, so the reach grows without it.
             known = self._front if self._listed > listed else max(self._front, reach)
             calls = progress.oracle.calls[-1] - calls
-            reach = self._auto.catch_up(epoch, calls, min(self._ceiling, 2 * known - progress.upper))
-            epoch *= 2
+            reach = self._auto.catch_up(period, calls, min(self._ceiling, 2 * known - progress.upper))
+            period *= 2
         return "solved"
 
     def _list(self, end: int) -> Generator[list[Iteration[Result]], None, str | None]:
         """Work through one snapshot. Returns the status, unless the snapshot gets too stale or work reaches `end`."""
-        progress, candidates = self._progress, self._candidates
+        progress, candidates, tuning = self._progress, self._candidates, self._progress.tuning
         # Beyond the states that have been expanded, the edges of a state-dependent first layer would all seem free.
         depth = 1 if progress.layers > 1 or not progress.oracle.shared_layers else 0
         listing = TopKRequest({"k": NEVER, "max_cost": Fraction(self._ceiling), "algorithm": "kstar"})
         search = TopK(_Snapshot(self._run, self._auto, depth), listing)
-        search.turn = _TURN
+        search.turn = tuning.listing_turn
         batches, status = search.batches(), None
         candidates.clear()
         useful = wasted = 0
@@ -118,12 +113,13 @@ class Ranking(Generic[Result]):
             work = _core.spent() - before
             stale = sum(self._enqueue(route, self._listed + i) > cost for i, (cost, route) in enumerate(batch))
             self._listed += len(batch)
-            useful, wasted = useful + work + (len(batch) - stale) * _PLAN, wasted + stale * _PLAN
-            self._work += work + stale * _PLAN
+            useful += work + (len(batch) - stale) * tuning.work_per_plan
+            wasted += stale * tuning.work_per_plan
+            self._work += work + stale * tuning.work_per_plan
             if status is not None or batch:
                 self._front = max(self._front, self._ceiling if status else batch[-1][0])
             # A new snapshot starts from the front, so no candidate below it may be left waiting.
-            goes_on = status is None and wasted <= useful + _TURN // 10 and self._work < end
+            goes_on = status is None and wasted <= useful + tuning.listing_turn // 10 and self._work < end
             yield from self._settle(useful, may_wait=goes_on and bool(batch) and not wasted)
             if self._delivered == self._k or (status is not None and (candidates or self._k is None)):
                 return "solved"
@@ -145,7 +141,7 @@ class Ranking(Generic[Result]):
                 if plans := self._deliver(route, bound):
                     yield plans
             elif (width := progress.oracle.width(depth)) > 1:
-                wanted = min(_AHEAD, (self._k or NEVER) - self._delivered)
+                wanted = min(progress.tuning.plans_listed_ahead, (self._k or NEVER) - self._delivered)
                 if may_wait and len(candidates) < wanted:
                     return
                 routes = [each.route for each in heapq.nsmallest(wanted, candidates) if each.bound <= self._ceiling]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -13,6 +14,7 @@ from typing import Any
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
+from planning_ksearch.runtime import estimation_tuning
 from planning_ksearch.runtime.checks import (
     Number,
     anything,
@@ -34,6 +36,8 @@ from planning_ksearch.search.estimation.caller import Caller
 from planning_ksearch.search.estimation.layers import Estimator, Layer, check_listed_actions, resolve
 from planning_ksearch.search.estimation.oracle import Oracle
 from planning_ksearch.search.estimation.progress import Iteration, Progress
+from planning_ksearch.search.estimation.supervisor import Supervisor
+from planning_ksearch.search.estimation.watchdog import Abandoned
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
 
@@ -97,6 +101,8 @@ class EstimateRequest(BoundedRequest):
         None, anything, "stop after N calls; or by layer, as in inf,500,20", metavar="N", parse=_parse_calls
     )
     resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
+    # Whether the estimators are loaded and called on a worker thread even when one call is made at a time.
+    use_worker = False
 
     @property
     def ranks(self) -> bool:
@@ -114,24 +120,39 @@ class EstimateRequest(BoundedRequest):
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
+        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker)
         try:
-            layers = resolve(self.estimators, self.seed, self.cache is not None, run.budget.lenient())
-        except LimitReached as limit:
-            return Results(run, _no_answers(limit.status))
-        layers = [
-            replace(each, per_edge=each.per_edge or self.state_dependent, workers=self.workers) for each in layers
-        ]
-        allowance = Allowance(self.max_calls, len(layers))
+            layers = self._layers(supervisor)
+            allowance = Allowance(self.max_calls, len(layers))
+        except BaseException as error:
+            supervisor.close()
+            if isinstance(error, LimitReached | Abandoned):
+                return Results(run, _no_answers(error.args[0]))
+            raise
         run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
-        return Results(run, self._batches(problem, run, layers, allowance))
+        results = Results(run, self._batches(problem, run, layers, allowance, supervisor))
+        weakref.finalize(results, supervisor.close)  # in case the search never starts
+        return results
 
-    def _batches(self, problem: Problem[Any], run: Run, layers: list[Layer], allowance: Allowance) -> Batches[Any]:
-        # Every atom is relevant to an estimator that sees the state, so no action is useless.
-        whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
-        instance = self.but(keep_all_actions=whole).prepare(problem, run)
-        assert isinstance(instance, Estimable)
-        check_listed_actions(layers, instance)
-        with ExitStack() as stack:
+    def _layers(self, supervisor: Supervisor) -> list[Layer]:
+        """This may import the user's modules, which can hang as a call can."""
+        arguments = self.estimators, self.seed, self.cache is not None, supervisor.budget.lenient()
+        layers = (
+            resolve(*arguments)
+            if isinstance(self.estimators, str) and self.estimators == "paper"
+            else supervisor.run(resolve, *arguments)
+        )
+        return [replace(each, per_edge=each.per_edge or self.state_dependent, workers=self.workers) for each in layers]
+
+    def _batches(
+        self, problem: Problem[Any], run: Run, layers: list[Layer], allowance: Allowance, supervisor: Supervisor
+    ) -> Batches[Any]:
+        with closing(supervisor), ExitStack() as stack:
+            # Every atom is relevant to an estimator that sees the state, so no action is useless.
+            whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
+            instance = self.but(keep_all_actions=whole).prepare(problem, run)
+            assert isinstance(instance, Estimable)
+            check_listed_actions(layers, instance)
             stack.callback(run.track, None)  # the search holds the run in turn, where the collector cannot see it
             store = None
             if self.cache is not None:
@@ -143,10 +164,10 @@ class EstimateRequest(BoundedRequest):
             if self.ranks and instance.ambiguous and not sees_states:
                 # Only a heuristic by name is built again as the costs rise.
                 instance, heuristic = instance.merged(), "scp" if heuristic == "auto" else heuristic
-            caller = stack.enter_context(closing(Caller(layers, allowance, run.budget)))
+            caller = Caller(layers, allowance, supervisor)
             scale = math.lcm(self.resolution.denominator, instance.cost_scale)
             oracle = Oracle(instance, layers, scale, caller, store, monitored=bool(self.using))
-            progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality)
+            progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality, supervisor.tuning)
             stack.callback(progress.publish)
             if self.ranks:
                 from planning_ksearch.search.estimation.ranking import Ranking

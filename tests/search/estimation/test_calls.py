@@ -16,8 +16,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.search.estimation import caller
 from tests.search.estimation import tokens
+from tests.search.estimation.tuning import tuned
 from tests.search.estimation.worlds import World
 
 STEPS = 12
@@ -27,9 +27,9 @@ PATIENCE = 30
 
 
 @pytest.fixture(autouse=True)
-def _short_pauses(monkeypatch):
-    monkeypatch.setattr(caller, "_FIRST_BACK_OFF", 0.001)
-    monkeypatch.setattr(caller, "_GRACE_AT_A_LIMIT", 0.01)
+def _short_pauses():
+    with tuned(first_retry_pause=0.001, grace_at_limit=0.01, grace_at_signal=PATIENCE):
+        yield
 
 
 @pytest.fixture
@@ -220,8 +220,7 @@ def test_the_time_limit_ends_a_call_that_hangs(way, never):
     assert results.status == "timeout"
 
 
-def test_ctrl_c_waits_for_the_answers_under_way(tmp_path, monkeypatch):
-    monkeypatch.setattr(caller, "_GRACE_AT_A_SIGNAL", PATIENCE)
+def test_ctrl_c_waits_for_the_answers_under_way(tmp_path):
     barrier = threading.Barrier(4)
 
     def cost(action):

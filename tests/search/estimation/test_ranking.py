@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import planning_ksearch as ks
 from planning_ksearch.heuristics import controller
-from planning_ksearch.search.estimation import ranking
 from tests.search.estimation import tokens
+from tests.search.estimation.tuning import tuned
 from tests.search.estimation.worlds import World
 from tests.support.adl import Interpreter, random_task
 from tests.support.brute_force import Explored
@@ -20,16 +20,16 @@ repeatable = settings(derandomize=True, database=None, deadline=None, max_exampl
 
 
 def listed(world, **options):
-    """The costs and the status, after checking each plan. Half the time, epochs are tiny and guidance comes early."""
+    """The costs and the status, after checking each plan. Half the time, periods are tiny and guidance comes early."""
     rng = world.rng
     if rng.random() < 0.3:
         options["heuristic"] = world.inconsistent_heuristic
     elif not world.is_graph:
         options["heuristic"] = rng.choice(["auto", "auto", "blind", "lmcut"])
-    with pytest.MonkeyPatch.context() as patch:
-        if rng.random() < 0.5:
-            patch.setattr(ranking, "_FIRST_EPOCH", 1000)
-            patch.setattr(ranking, "_TURN", 1000)
+    hasty = rng.random() < 0.5
+    changes = {"first_listing_period": 1000, "listing_turn": 1000} if hasty else {}
+    with pytest.MonkeyPatch.context() as patch, tuned(**changes):
+        if hasty:
             patch.setattr(controller, "_OPENING", 2000)
             patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
         workers = rng.choice([1, 1, 4])

@@ -1,0 +1,104 @@
+"""Running the user's code within the limits.
+
+One rule says when such code is given up: a limit was reached, and the grace period after it is over. Code on a worker
+thread is then left behind, and code on the main thread is interrupted by the watchdog.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from planning_ksearch.errors import LimitReached
+from planning_ksearch.runtime import limits
+from planning_ksearch.runtime.estimation_tuning import EstimationTuning
+from planning_ksearch.search.estimation.threads import Threads
+from planning_ksearch.search.estimation.watchdog import POLL_SECONDS, Abandoned, Watchdog, can_interrupt
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+Value = TypeVar("Value")
+
+
+class Overdue(Exception):
+    """A call outlasted its layer's timeout."""
+
+
+class Supervisor:
+    """The user's code stays on the caller's thread if it can, since its connections may belong to that thread.
+
+    With `use_worker` it always runs on a worker thread, where even code that catches every exception can be given up.
+    """
+
+    def __init__(self, budget: limits.Budget, tuning: EstimationTuning, use_worker: bool = False) -> None:
+        self.budget, self.tuning, self._use_worker = budget, tuning, use_worker
+        # The worker of `run` is apart from the other threads, so that it is always the same one.
+        self.threads, self._worker, self._watchdog = Threads(), Threads(), Watchdog(self.check)
+        self.longest_call = 0.0
+        self._awaited: set[Future[Any]] = set()
+        # The status of the limit that was reached, and the time at which calls are given up.
+        self._status: str | None = None
+        self._give_up_at = math.inf
+
+    @property
+    def needs_worker(self) -> bool:
+        return self._use_worker or (self.budget.deadline < math.inf and not can_interrupt())
+
+    def run(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """Call the function on whichever thread keeps the limits. Raises Abandoned."""
+        if self.needs_worker:
+            return self.wait(self._worker.submit(function, *arguments))
+        return self.run_here(function, *arguments)
+
+    def run_here(self, function: Callable[..., Value], *arguments: object) -> Value:
+        return self._watchdog.guard(function, *arguments)
+
+    def wait(self, future: Future[Value], deadline: float = math.inf) -> Value:
+        """The result of a worker thread. Raises Overdue at the deadline."""
+        while not future.done():
+            try:
+                future.exception(min(POLL_SECONDS, deadline - time.monotonic()))
+            except TimeoutError:
+                self.check(deadline)
+        return future.result()
+
+    def result_of(self, awaitable: Awaitable[Any], deadline: float = math.inf) -> Any:
+        from planning_ksearch.search.estimation import event_loop
+
+        return event_loop.result_of(awaitable, lambda: self.check(deadline), self._awaited)
+
+    def sleep(self, seconds: float, grace: bool) -> None:
+        """Without `grace`, a limit ends the sleep at once."""
+        until = time.monotonic() + seconds
+        while (left := until - time.monotonic()) > 0:
+            self.check()
+            if self._status is not None and not grace:
+                raise Abandoned(self._status)
+            time.sleep(min(left, POLL_SECONDS))
+
+    def check(self, deadline: float = math.inf) -> None:
+        """Raise Abandoned if the calls under way must be given up, or Overdue at one call's deadline."""
+        try:
+            self.budget.check()
+        except LimitReached as limit:
+            self.stop(limit)
+        if time.monotonic() >= self._give_up_at:
+            raise Abandoned(self._status)
+        if time.monotonic() >= deadline:
+            raise Overdue
+
+    def stop(self, cause: LimitReached | KeyboardInterrupt) -> None:
+        """Begin the grace period. After a signal there is time for a call as slow as those so far."""
+        if self._status is None:
+            by_signal = isinstance(cause, KeyboardInterrupt) or limits.interrupted.is_set()
+            grace = max(self.tuning.grace_at_signal, 2 * self.longest_call) if by_signal else self.tuning.grace_at_limit
+            self._status, self._give_up_at = getattr(cause, "status", "interrupted"), time.monotonic() + grace
+
+    def close(self) -> None:
+        self._status, self._give_up_at = self._status or "interrupted", 0.0
+        self._watchdog.close()
+        self._worker.close()
+        self.threads.close()
