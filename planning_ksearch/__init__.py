@@ -19,13 +19,13 @@ if TYPE_CHECKING:
         OptionError,
         UnsupportedError,
     )
+    from planning_ksearch.estimators.layers import Estimator
     from planning_ksearch.graphs.graph import Graph
     from planning_ksearch.model.path import Path
     from planning_ksearch.model.plan import Action, Plan
     from planning_ksearch.output.plan_graph import to_dot
     from planning_ksearch.output.summary import summarize
     from planning_ksearch.pddl.validation import Verdict
-    from planning_ksearch.search.estimation.layers import Estimator
     from planning_ksearch.search.estimation.progress import Iteration
     from planning_ksearch.search.estimation.request import estimate
     from planning_ksearch.search.goals.aggregation import Aggregation
@@ -103,7 +103,7 @@ _MODULES = {
     "search.topk.counting": ("count",),
     "search.topk.diverse.request": ("diverse",),
     "search.topk.sampling": ("sample",),
-    "search.estimation.layers": ("Estimator",),
+    "estimators.layers": ("Estimator",),
     "search.estimation.progress": ("Iteration",),
     "search.estimation.request": ("estimate",),
     "search.goals.request": ("one_to_many",),

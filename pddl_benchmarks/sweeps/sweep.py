@@ -20,8 +20,8 @@ from pddl_benchmarks.sweeps.runner import run_ksearch
 from pddl_benchmarks.sweeps.store import open_store, results_file, sole_sweep
 from pddl_benchmarks.tasks.archives import location
 from pddl_benchmarks.tasks.discovery import printable
-from planning_ksearch import estimator_configs
 from planning_ksearch.errors import OptionError
+from planning_ksearch.estimators.configs.reading import load as load_config
 from planning_ksearch.files.text import read_text
 
 # A task with one plan, which any configuration finishes at once.
@@ -58,7 +58,7 @@ def check_configs(jobs: list[Job], workers: int) -> None:
     ours = [job for job in jobs if job.args[0] not in PEERS]
     estimates = [configs.options(job.args) for job in ours if job.args[0] == "estimate" and job.other_files]
     for file, seed in dict.fromkeys((options.estimators, options.seed) for options in estimates):
-        estimator_configs.load(file, seed, read_text)
+        load_config(file, seed, read_text)
     trials = {job.config if job.args[0] == "paths" else (job.executable, _trial_args(job)): job for job in ours}
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(_try_out, trials.values()))

@@ -47,9 +47,9 @@ def run(args: argparse.Namespace, session: Session) -> int:
     with session.progress(results, output.found):
         try:
             if request.ranks:
-                output.plans(_quietly(results), overview.recorder.add, listed=not args.summary)
+                output.plans(_with_prints_on_stderr(results), overview.recorder.add, listed=not args.summary)
             else:
-                output.iterations(_quietly(results))
+                output.iterations(_with_prints_on_stderr(results))
         except EstimatorError as error:
             fault = error
     statistics = results.statistics
@@ -92,7 +92,7 @@ def _check(args: argparse.Namespace, request: EstimateRequest) -> None:
         plots.check("--plot", args.plot)
 
 
-def _quietly(results: ks.Results[ks.Iteration[Any]]) -> Iterator[ks.Iteration[Any]]:
+def _with_prints_on_stderr(results: ks.Results[ks.Iteration[Any]]) -> Iterator[ks.Iteration[Any]]:
     """What an estimator prints must not end up among the results."""
     while True:
         sys.stdout.flush()

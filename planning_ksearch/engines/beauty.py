@@ -12,13 +12,13 @@ from unified_planning.engines import OptimalityGuarantee, PlanGenerationResult
 from planning_ksearch.engines.base import Parameters, Planner
 from planning_ksearch.engines.call import Call, ConvertedTask
 from planning_ksearch.errors import OptionError
+from planning_ksearch.estimators.layers import resolve
 from planning_ksearch.files.claims import claim
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.output import bounds_plot, plots
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.checks import file_name, optional
 from planning_ksearch.runtime.options import Option
-from planning_ksearch.search.estimation.layers import resolve
 from planning_ksearch.search.estimation.progress import Iteration
 from planning_ksearch.search.estimation.request import EstimateRequest
 from planning_ksearch.search.topk.request import top_k

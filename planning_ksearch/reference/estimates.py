@@ -10,16 +10,16 @@ from dataclasses import replace
 from typing import Any, Generic
 
 from planning_ksearch._core import INFINITY
+from planning_ksearch.estimators.calling.call_limit import CallLimit
+from planning_ksearch.estimators.calling.caller import Caller
+from planning_ksearch.estimators.calling.supervisor import Supervisor
+from planning_ksearch.estimators.layers import check_listed_actions, resolve
+from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.problem import Result
 from planning_ksearch.reference.space import Edge, Edges, Searchable, Space
 from planning_ksearch.runtime.checks import Number, exact
 from planning_ksearch.runtime.estimation_tuning import EstimationTuning
-from planning_ksearch.search.estimation.allowance import Allowance
-from planning_ksearch.search.estimation.caller import Caller
-from planning_ksearch.search.estimation.layers import check_listed_actions, resolve
-from planning_ksearch.search.estimation.oracle import Oracle
 from planning_ksearch.search.estimation.progress import Iteration
-from planning_ksearch.search.estimation.supervisor import Supervisor
 from planning_ksearch.search.results import Batches, Results
 
 _UNITS = 10**6  # the default resolution of `estimate`
@@ -36,7 +36,7 @@ class Estimates(Generic[Result]):
         space.check_one_goal()
         check_listed_actions(layers, space.instance)
         self._supervisor = Supervisor(space.run.budget, EstimationTuning())
-        caller = Caller(layers, Allowance(None, len(layers)), self._supervisor)
+        caller = Caller(layers, CallLimit(None, len(layers)), self._supervisor)
         scale = math.lcm(_UNITS, space.instance.cost_scale)
         self._oracle = Oracle(space.instance, layers, scale, caller, cache=None, monitored=False)
         self._tightest: dict[Edge, tuple[int, int]] = {}

@@ -25,10 +25,10 @@ class EstimationTuning:
 
     # Idle workers are given edges of the next best plans. The search for those may take this share of a call's price,
     # so that it delays a round little, and this much work besides, so that it finds some on a small task.
-    rival_search_share: float = 0.05
-    rival_search_work: int = 2_000_000
+    next_best_search_share: float = 0.05
+    next_best_search_work: int = 2_000_000
     # Until there is an upper bound, a plan that costs more than this many times the best is unlikely to be needed.
-    rival_cost_factor: Fraction = Fraction(6, 5)
+    next_best_cost_factor: Fraction = Fraction(6, 5)
 
     # When several plans are asked for, this is the work of handling one in Python, which the core does not count.
     work_per_plan: int = 10_000

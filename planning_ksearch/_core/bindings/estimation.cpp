@@ -56,7 +56,7 @@ Estimates::Oracle remembering(Estimates::Oracle ask, std::size_t first, std::siz
     };
 }
 
-// The edges of earlier routes come first, and those of one route dearest first.
+// The edges of earlier routes come first, and those of one route most expensive first.
 Route pending(const Estimates& estimates, const std::vector<const Route*>& routes, std::size_t layer,
               std::size_t calls) {
     std::vector<Arc> arcs;

@@ -1,5 +1,8 @@
 // BEAUTY (Weiss, Felner and Kaminka, Algorithm 1): uniform-cost search that stops estimating an edge once the edge
 // cannot improve its target, or leads beyond l_est. With `indifferent` it is EI-UCS, which applies every estimator.
+//
+// A state's g is the sum of the lower bounds along its path, and states are expanded in the order of g, once each. An
+// edge that leads to a g of at most l_est has had all layers, so up to l_est the search is exact.
 #pragma once
 
 #include "base/open_list.hpp"

@@ -1,4 +1,5 @@
 // What is known of the edges' costs. Layers are applied to an edge in order, and its depth is the number applied.
+// A lower bound never falls, an upper bound never rises, and the oracle is never asked the same question twice.
 //
 // The leading layers that do not read the state are shared: the oracle is asked once for each label. The paper's
 // algorithms still apply them edge by edge, and are counted so. Otherwise what is applied to one edge holds for all

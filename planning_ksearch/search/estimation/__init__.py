@@ -1,1 +1,1 @@
-"""The best plan when costs are known only through layers of ever dearer estimators."""
+"""The searches for the best plans when costs are known only through layers of estimators."""

@@ -21,7 +21,7 @@ class Auto(Generic[Result]):
     def __init__(self, progress: Progress[Result], heuristic: HeuristicChoice) -> None:
         self.progress = progress
         oracle, layers = progress.oracle, range(progress.layers)
-        widths = list(map(oracle.width, layers))
+        widths = list(map(oracle.round_size, layers))
         filled_to = [widths[layer] if oracle.fills_batches(layer) else 1 for layer in layers]
         self.search = _core.estimation.LazySearch(progress.estimates, widths, filled_to)
         progress.instance.run.track(self.search)
@@ -47,29 +47,29 @@ class Auto(Generic[Result]):
         while not progress.closed:
             before = guidance.own_work
             self._start(depth)
-            patience = NEVER if depth == progress.layers else min(NEVER, baseline + guidance.price_of_all(depth))
-            if route := self._next_plan(depth, patience):
+            work_limit = NEVER if depth == progress.layers else min(NEVER, baseline + guidance.price_of_all(depth))
+            if route := self._next_plan(depth, work_limit):
                 baseline = min(baseline, guidance.own_work)
                 self.search.learn(False, progress.budget)
                 self._refine(route, guidance.own_work - before)
-                yield from progress.news()
+                yield from progress.report_if_changed()
             elif not progress.closed:
                 self.search.learn(False, progress.budget)
                 depth += 1
                 baseline = guidance.own_work
 
     def _refine(self, route: Route, search_work: int) -> None:
-        """Estimate the best plan until it is dearer than it seemed, or proved good enough."""
+        """Estimate the best plan until it costs more than it seemed to, or proved good enough."""
         progress, estimates, last = self.progress, self.progress.estimates, self.progress.layers - 1
         cost, concurrent = estimates.bounds(route)[0], progress.oracle.layers[last].concurrency > 1
         # An early answer gives a bound to prune by. A factor may never need it, and workers would lose a round to it.
         if progress.upper == INFINITY and progress.factor is None and not concurrent:
             progress.complete(route)
-        progress.note(route)
+        progress.update(route)
         while estimates.bounds(route)[0] == cost and (depth := estimates.depth(route)) <= last and not progress.closed:
             if concurrent and depth == last and (progress.factor is None or progress.upper < INFINITY):
-                self._ask_with_rivals(route, last)
-            elif search_work < self.guidance.price(depth) and progress.oracle.width(depth) == 1:
+                self._ask_with_next_best(route, last)
+            elif search_work < self.guidance.price(depth) and progress.oracle.round_size(depth) == 1:
                 self._rule_out(route, depth)
             else:
                 progress.refine(route)
@@ -79,22 +79,23 @@ class Auto(Generic[Result]):
         progress, estimates = self.progress, self.progress.estimates
         while estimates.depth(route) == layer and estimates.bounds(route)[0] < progress.upper and not progress.closed:
             progress.ask([route], layer, 1)
-            progress.note(route)
+            progress.update(route)
 
-    def _ask_with_rivals(self, route: Route, layer: int) -> None:
-        """Workers that the best plan leaves idle take edges of the next best plans, unless calls are beyond price."""
+    def _ask_with_next_best(self, route: Route, layer: int) -> None:
+        """Workers that the best plan leaves idle take edges of the next best plans, unless a call's price is infinite."""
         progress, search, tuning, price = self.progress, self.search, self.progress.tuning, self.guidance.price(layer)
         routes, calls = [route], progress.estimates.pending([route], layer, route.length).length
-        if (idle := -calls % progress.oracle.width(layer)) and price < math.inf:
-            work = min(self.guidance.own_work, int(tuning.rival_search_share * price)) + tuning.rival_search_work
-            likely = tuning.rival_cost_factor * progress.estimates.bounds(route)[0]
+        if (idle := -calls % progress.oracle.round_size(layer)) and price < math.inf:
+            share = int(tuning.next_best_search_share * price)
+            work = min(self.guidance.own_work, share) + tuning.next_best_search_work
+            likely = tuning.next_best_cost_factor * progress.estimates.bounds(route)[0]
             reach = progress.upper if progress.upper < INFINITY else likely
             search.set_upper(progress.upper)
-            self._sweep(layer, work, int(reach), through_goals=False)
+            self._learn_distances(layer, work, int(reach), through_goals=False)
             calls += idle
             routes.append(search.prospects(layer, calls, progress.budget))
         progress.ask(routes, layer, calls)
-        progress.note(route)
+        progress.update(route)
 
     def _look_ahead_then_search(self) -> Iterator[Iteration[Result]]:
         """For state-dependent layers: search without the last layer, and let the result guide a search with it.
@@ -107,8 +108,8 @@ class Auto(Generic[Result]):
         for depth in range(1, progress.layers - 1) if progress.factor else ():
             self._start(depth)
             if route := self._next_plan(depth):
-                progress.note(route)
-                yield from progress.news()
+                progress.update(route)
+                yield from progress.report_if_changed()
             if progress.closed:
                 return
             search.learn(False, progress.budget)
@@ -116,7 +117,7 @@ class Auto(Generic[Result]):
             self._start(progress.layers - 1)
             if route := self._next_plan(progress.layers - 1):
                 progress.complete(route)
-                yield from progress.news()
+                yield from progress.report_if_changed()
             if progress.closed:
                 return
             search.set_upper(progress.upper)
@@ -131,7 +132,7 @@ class Auto(Generic[Result]):
         if route := self._next_plan(progress.layers):
             progress.complete(route)
 
-    def catch_up(self, work: int, calls: int, reach: int) -> int:
+    def support_listing(self, work: int, calls: int, reach: int) -> int:
         """Serve a search for further plans, which has spent `work` to choose `calls` calls of the last layer.
 
         As much again goes into goal distances. If its choices cost more than the calls are worth, edges are also
@@ -142,13 +143,13 @@ class Auto(Generic[Result]):
         guidance.other_work += work
         guidance.ask_about_all(progress.layers, first_is_needed=progress.layers > 1)
         search.set_upper(INFINITY)
-        self._sweep(progress.layers - 1, work, INFINITY)
+        self._learn_distances(progress.layers - 1, work, INFINITY)
         if progress.oracle.shared_layers < progress.layers and work > calls * guidance.price(progress.layers - 1):
-            self._sweep(progress.layers, work, reach)
+            self._learn_distances(progress.layers, work, reach)
             return search.bound
         return 0
 
-    def _sweep(self, depth: int, work: int, max_bound: int, through_goals: bool = True) -> None:
+    def _learn_distances(self, depth: int, work: int, max_bound: int, through_goals: bool = True) -> None:
         """A pass that goes on beyond the goals that it meets, and leaves the distances to them as the states' h."""
         self.guidance.improve(depth)
         self.search.start(depth, through_goals, self.progress.budget)
@@ -164,12 +165,13 @@ class Auto(Generic[Result]):
         self.progress.instance.run.details["passes"] = self._passes
         self.search.start(depth, False, self.progress.budget)
 
-    def _next_plan(self, depth: int, patience: int = NEVER) -> Route | None:
-        """The best plan under the layers up to `depth`. None if the bounds close, or own work reaches `patience`."""
+    def _next_plan(self, depth: int, work_limit: int = NEVER) -> Route | None:
+        """The best plan under the layers up to `depth`. None if the bounds close, or own work reaches `work_limit`."""
         progress, search, guidance = self.progress, self.search, self.guidance
-        while (left := patience - guidance.own_work) > 0:
+        while (left := work_limit - guidance.own_work) > 0:
+            pause_at = min(guidance.pause_at, search.work + left)
             try:
-                route = search.advance(min(guidance.pause_at, search.work + left), progress.enough - 1, progress.budget)
+                route = search.advance(pause_at, progress.stopping_bound - 1, progress.budget)
             finally:
                 progress.prove(search.bound)
                 progress.evaluated += search.evaluated - self._counted[0]

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
+from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import Result
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.estimation_tuning import EstimationTuning
-from planning_ksearch.search.estimation.oracle import Oracle
 
 if TYPE_CHECKING:
     from planning_ksearch._core.estimation import Route
@@ -79,28 +79,28 @@ class Progress(Generic[Result]):
         self.best: Route | None = None
         self.factor = factor
         # The plan with the smallest upper end, and the lower bound that would prove it to be within the factor.
-        self._surest: Route | None = None
-        self._sufficient = INFINITY
+        self._safest_plan: Route | None = None
+        self._sufficient_bound = INFINITY
         self._reported: object = None
 
     @property
-    def enough(self) -> int:
+    def stopping_bound(self) -> int:
         """The lower bound that ends the search."""
-        return min(self.upper, self._sufficient)
+        return min(self.upper, self._sufficient_bound)
 
     @property
     def closed(self) -> bool:
-        return self.lower >= self.enough
+        return self.lower >= self.stopping_bound
 
     @property
     def status(self) -> str:
         if not self.closed:
             return "bounded"
-        return "solved" if self.enough < INFINITY else "unsolvable"
+        return "solved" if self.stopping_bound < INFINITY else "unsolvable"
 
     def stop_beyond(self, cost: int) -> None:
-        """No dearer plan is wanted."""
-        self._sufficient = cost + 1
+        """No plan above this cost is wanted."""
+        self._sufficient_bound = cost + 1
 
     def prove(self, lower: int) -> None:
         """No plan but the best one so far has a tightest lower bound below this."""
@@ -111,23 +111,23 @@ class Progress(Generic[Result]):
         """Apply a layer to the first of these plans' edges that need it."""
         self.estimates.refine(self.estimates.pending(routes, layer, calls), layer, self.budget)
 
-    def note(self, route: Route) -> None:
+    def update(self, route: Route) -> None:
         """Take in what is now known of a plan."""
         least, most = self.estimates.bounds(route)
         if self.upper == INFINITY:
             self.best = route  # better than none, should the calls run out
         if least < self.upper and self.estimates.depth(route) == self.layers:
             self.best, self.upper = route, least
-        if self.factor is not None and most < INFINITY and math.ceil(most / self.factor) < self._sufficient:
-            self._surest, self._sufficient = route, math.ceil(most / self.factor)
+        if self.factor is not None and most < INFINITY and math.ceil(most / self.factor) < self._sufficient_bound:
+            self._safest_plan, self._sufficient_bound = route, math.ceil(most / self.factor)
 
     def refine(self, route: Route) -> None:
         """Apply one more layer to the least estimated edges of a plan, or to as many as prove the factor."""
-        self.note(route)
+        self.update(route)
         depth = self.estimates.depth(route)
         while self.estimates.depth(route) == depth < self.layers and not self._within_factor:
-            self.ask([route], depth, route.length if self.factor is None else self.oracle.width(depth))
-            self.note(route)
+            self.ask([route], depth, route.length if self.factor is None else self.oracle.round_size(depth))
+            self.update(route)
 
     def complete(self, route: Route) -> None:
         """BEAUTY-PS: apply all layers to a plan, which bounds l* from above."""
@@ -143,7 +143,7 @@ class Progress(Generic[Result]):
             self.evaluated = self.pruned = 0
             yield self.last
 
-    def news(self) -> Iterator[Iteration[Result]]:
+    def report_if_changed(self) -> Iterator[Iteration[Result]]:
         """End an iteration if a bound has moved, or the plan is the first or is proved to be within the factor."""
         self.publish()
         if self._state() != self._reported:
@@ -163,10 +163,10 @@ class Progress(Generic[Result]):
 
     @property
     def _within_factor(self) -> bool:
-        return self._surest is not None and self.lower >= self._sufficient
+        return self._safest_plan is not None and self.lower >= self._sufficient_bound
 
     def _answer(self) -> Route | None:
-        return self._surest if self._within_factor else self.best
+        return self._safest_plan if self._within_factor else self.best
 
     def _state(self) -> object:
         return self.lower, self.upper, self._within_factor

@@ -56,11 +56,11 @@ class Ranking(Generic[Result]):
     def __init__(self, auto: Auto[Result], request: BoundedRequest, k: int | None) -> None:
         self._auto, self._progress, self._request, self._k = auto, auto.progress, request, k
         self._estimates, self._run = auto.progress.estimates, auto.progress.instance.run.branch()
-        self._ceiling = min(self._progress.oracle.units(request.max_cost), INFINITY - 1)
+        self._max_cost = min(self._progress.oracle.units(request.max_cost), INFINITY - 1)
         self._candidates: list[_Candidate] = []
         self._listed = 0
         # No plan that is yet to be listed has a tightest bound below this.
-        self._front = 0
+        self._unlisted_bound = 0
         self._delivered = 0
         # The plans handed out at the highest cost so far, since each new snapshot lists them again.
         self._last_cost, self._last_plans = 0, set[Result]()
@@ -68,18 +68,18 @@ class Ranking(Generic[Result]):
 
     def batches(self) -> Batches[Iteration[Result]]:
         progress, request = self._progress, self._request
-        progress.stop_beyond(self._ceiling)
+        progress.stop_beyond(self._max_cost)
         for _ in self._auto.iterations():
             pass
-        if progress.best is None or progress.upper > self._ceiling:
+        if progress.best is None or progress.upper > self._max_cost:
             return "solved" if progress.lower < INFINITY else "unsolvable"
         if request.quality is not None:
-            self._ceiling = min(self._ceiling, int(request.quality * progress.upper))
-        self._front = progress.upper
+            self._max_cost = min(self._max_cost, int(request.quality * progress.upper))
+        self._unlisted_bound = progress.upper
         yield self._deliver(progress.best, progress.upper)
 
         # Each period of listing has twice the work of the last, and between two of them as much goes into guidance.
-        period, reach = max(progress.tuning.first_listing_period, self._auto.guidance.own_work), self._front
+        period, reach = max(progress.tuning.first_listing_period, self._auto.guidance.own_work), self._unlisted_bound
         while self._delivered != self._k:
             calls, listed, end = progress.oracle.calls[-1], self._listed, self._work + period
             while self._work < end:
@@ -87,9 +87,9 @@ class Ranking(Generic[Result]):
                     return status
                 self._run.track(None)  # the old snapshot's memory goes before the new one grows
             # A search that lists nothing may be lost among edges that seem free, so the reach grows without it.
-            known = self._front if self._listed > listed else max(self._front, reach)
+            known = self._unlisted_bound if self._listed > listed else max(self._unlisted_bound, reach)
             calls = progress.oracle.calls[-1] - calls
-            reach = self._auto.catch_up(period, calls, min(self._ceiling, 2 * known - progress.upper))
+            reach = self._auto.support_listing(period, calls, min(self._max_cost, 2 * known - progress.upper))
             period *= 2
         return "solved"
 
@@ -98,7 +98,7 @@ class Ranking(Generic[Result]):
         progress, candidates, tuning = self._progress, self._candidates, self._progress.tuning
         # Beyond the states that have been expanded, the edges of a state-dependent first layer would all seem free.
         depth = 1 if progress.layers > 1 or not progress.oracle.shared_layers else 0
-        listing = TopKRequest({"k": NEVER, "max_cost": Fraction(self._ceiling), "algorithm": "kstar"})
+        listing = TopKRequest({"k": NEVER, "max_cost": Fraction(self._max_cost), "algorithm": "kstar"})
         search = TopK(_Snapshot(self._run, self._auto, depth), listing)
         search.turn = tuning.listing_turn
         batches, status = search.batches(), None
@@ -117,7 +117,7 @@ class Ranking(Generic[Result]):
             wasted += stale * tuning.work_per_plan
             self._work += work + stale * tuning.work_per_plan
             if status is not None or batch:
-                self._front = max(self._front, self._ceiling if status else batch[-1][0])
+                self._unlisted_bound = max(self._unlisted_bound, self._max_cost if status else batch[-1][0])
             # A new snapshot starts from the front, so no candidate below it may be left waiting.
             goes_on = status is None and wasted <= useful + tuning.listing_turn // 10 and self._work < end
             yield from self._settle(useful, may_wait=goes_on and bool(batch) and not wasted)
@@ -129,7 +129,7 @@ class Ranking(Generic[Result]):
     def _settle(self, search_work: int, may_wait: bool) -> Iterator[list[Iteration[Result]]]:
         """Estimate or hand out the cheapest candidate, for as long as no plan that is not listed yet can be cheaper."""
         progress, candidates = self._progress, self._candidates
-        while candidates and candidates[0].bound <= self._front and self._delivered != self._k:
+        while candidates and candidates[0].bound <= self._unlisted_bound and self._delivered != self._k:
             progress.budget.check()
             bound, missing, serial, route = candidates[0]
             depth = progress.layers - missing
@@ -140,11 +140,11 @@ class Ranking(Generic[Result]):
                 heapq.heappop(candidates)
                 if plans := self._deliver(route, bound):
                     yield plans
-            elif (width := progress.oracle.width(depth)) > 1:
+            elif (width := progress.oracle.round_size(depth)) > 1:
                 wanted = min(progress.tuning.plans_listed_ahead, (self._k or NEVER) - self._delivered)
                 if may_wait and len(candidates) < wanted:
                     return
-                routes = [each.route for each in heapq.nsmallest(wanted, candidates) if each.bound <= self._ceiling]
+                routes = [each.route for each in heapq.nsmallest(wanted, candidates) if each.bound <= self._max_cost]
                 progress.ask(routes, depth, width)
             else:
                 progress.ask([route], depth, 1 if search_work < self._auto.guidance.price(depth) else route.length)

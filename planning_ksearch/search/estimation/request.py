@@ -12,6 +12,12 @@ from fractions import Fraction
 from typing import Any
 
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
+from planning_ksearch.estimators.calling.call_limit import CallLimit
+from planning_ksearch.estimators.calling.caller import Caller
+from planning_ksearch.estimators.calling.supervisor import Supervisor
+from planning_ksearch.estimators.calling.watchdog import Abandoned
+from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_actions, resolve
+from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
 from planning_ksearch.runtime import estimation_tuning
@@ -27,23 +33,18 @@ from planning_ksearch.runtime.checks import (
     positive_integer,
     word,
 )
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.estimation.allowance import Allowance
 from planning_ksearch.search.estimation.auto import Auto
 from planning_ksearch.search.estimation.beauty import a_beauty, beauty
-from planning_ksearch.search.estimation.caller import Caller
-from planning_ksearch.search.estimation.layers import Estimator, Layer, check_listed_actions, resolve
-from planning_ksearch.search.estimation.oracle import Oracle
 from planning_ksearch.search.estimation.progress import Iteration, Progress
-from planning_ksearch.search.estimation.supervisor import Supervisor
-from planning_ksearch.search.estimation.watchdog import Abandoned
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
 
 ALGORITHMS = ("auto", "a-beauty", "beauty", "ei-ucs")
 # The options that only one algorithm takes.
-_OWNERS = {
+_OPTION_ALGORITHMS = {
     "max_iterations": "a-beauty",
     "threshold": "a-beauty",
     "l_est": "beauty",
@@ -110,7 +111,7 @@ class EstimateRequest(BoundedRequest):
         return bool(self.bound) or (self.k is not None and self.suboptimality is None)
 
     def check(self) -> None:
-        for name, owner in _OWNERS.items():
+        for name, owner in _OPTION_ALGORITHMS.items():
             default = self.declared[name].default
             if self.given.get(name, default) != default and self.algorithm != owner:
                 raise OptionError(f"{self.spell(name)} is an option of the algorithm {owner}, not of {self.algorithm}")
@@ -122,30 +123,30 @@ class EstimateRequest(BoundedRequest):
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
         supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker)
         try:
-            layers = self._layers(supervisor)
-            allowance = Allowance(self.max_calls, len(layers))
+            # Loading may import the user's modules, which can hang as a call can.
+            preset, budget = isinstance(self.estimators, str) and self.estimators == "paper", run.budget.lenient()
+            layers = self._layers(budget) if preset else supervisor.run(self._layers, budget)
+            call_limit = CallLimit(self.max_calls, len(layers))
         except BaseException as error:
             supervisor.close()
             if isinstance(error, LimitReached | Abandoned):
                 return Results(run, _no_answers(error.args[0]))
             raise
         run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
-        results = Results(run, self._batches(problem, run, layers, allowance, supervisor))
+        results = Results(run, self._batches(problem, run, layers, call_limit, supervisor))
         weakref.finalize(results, supervisor.close)  # in case the search never starts
         return results
 
-    def _layers(self, supervisor: Supervisor) -> list[Layer]:
-        """This may import the user's modules, which can hang as a call can."""
-        arguments = self.estimators, self.seed, self.cache is not None, supervisor.budget.lenient()
-        layers = (
-            resolve(*arguments)
-            if isinstance(self.estimators, str) and self.estimators == "paper"
-            else supervisor.run(resolve, *arguments)
-        )
+    def _layers(self, budget: Budget) -> list[Layer]:
+        layers = resolve(self.estimators, self.seed, budget)
+        if self.cache is not None:
+            from planning_ksearch.estimators.cache.identity import identified
+
+            layers = [identified(layer, index) for index, layer in enumerate(layers)]
         return [replace(each, per_edge=each.per_edge or self.state_dependent, workers=self.workers) for each in layers]
 
     def _batches(
-        self, problem: Problem[Any], run: Run, layers: list[Layer], allowance: Allowance, supervisor: Supervisor
+        self, problem: Problem[Any], run: Run, layers: list[Layer], call_limit: CallLimit, supervisor: Supervisor
     ) -> Batches[Any]:
         with closing(supervisor), ExitStack() as stack:
             # Every atom is relevant to an estimator that sees the state, so no action is useless.
@@ -156,7 +157,7 @@ class EstimateRequest(BoundedRequest):
             stack.callback(run.track, None)  # the search holds the run in turn, where the collector cannot see it
             store = None
             if self.cache is not None:
-                from planning_ksearch.search.estimation.cache import Cache
+                from planning_ksearch.estimators.cache.store import Cache
 
                 store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint(), run.budget)))
             heuristic = self.heuristic
@@ -164,7 +165,7 @@ class EstimateRequest(BoundedRequest):
             if self.ranks and instance.ambiguous and not sees_states:
                 # Only a heuristic by name is built again as the costs rise.
                 instance, heuristic = instance.merged(), "scp" if heuristic == "auto" else heuristic
-            caller = Caller(layers, allowance, supervisor)
+            caller = Caller(layers, call_limit, supervisor)
             scale = math.lcm(self.resolution.denominator, instance.cost_scale)
             oracle = Oracle(instance, layers, scale, caller, store, monitored=bool(self.using))
             progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality, supervisor.tuning)
@@ -251,8 +252,8 @@ def _keeping_the_best(
         for iteration in iterations:
             yield [iteration]
     except (LimitReached, MemoryError, EstimatorError) as stop:
-        yield list(progress.news())
+        yield list(progress.report_if_changed())
         if isinstance(stop, EstimatorError):
             stop.best = progress.last
         raise
-    yield list(progress.news())
+    yield list(progress.report_if_changed())

@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
+from planning_ksearch.estimators import answers
 from planning_ksearch.heuristics import controller
-from planning_ksearch.search.estimation import answers
 from tests.search.estimation import tokens
 from tests.search.estimation.tokens import edges_of, example_layers, example_task
 

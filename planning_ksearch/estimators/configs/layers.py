@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from planning_ksearch.estimator_configs import paper
+from planning_ksearch.estimators.configs import paper
 
 Number = int | float | Fraction
 # A lower bound, and an upper one if there is any.

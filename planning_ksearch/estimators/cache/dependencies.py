@@ -18,14 +18,14 @@ from pathlib import PurePath
 from types import BuiltinFunctionType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
-from planning_ksearch.estimator_configs.user_code import is_own
-from planning_ksearch.search.estimation.inspection import Uses, captured
+from planning_ksearch.estimators.cache.inspection import Uses, captured
+from planning_ksearch.estimators.user_code import is_own
 
 CONSTANTS = (type(None), type(...), bool, int, float, complex, str, bytes, Fraction, Decimal, PurePath, range)
-_HOLD_DATA = {"argparse", "array", "builtins", "collections", "configparser", "datetime", "operator", "re", "types"}
+_DATA_MODULES = {"argparse", "array", "builtins", "collections", "configparser", "datetime", "operator", "re", "types"}
 # Python's other objects are locks, loggers, connections and the like, whose state says nothing of the answers.
-_HOLD_NO_DATA = sys.stdlib_module_names - _HOLD_DATA
-_BY_NAME = {"__dict__", "attrgetter", "eval", "getattr", "vars"}
+_HANDLE_MODULES = sys.stdlib_module_names - _DATA_MODULES
+_DYNAMIC_LOOKUPS = {"__dict__", "attrgetter", "eval", "getattr", "vars"}
 
 
 class Dependencies:
@@ -97,7 +97,7 @@ class Dependencies:
         self._note(getattr(module, "__file__", None))
         members = {name: value for name, value in vars(module).items() if not name.startswith("__")}
         named = members.keys() & names
-        for name in sorted(named if named and not _BY_NAME & names else members):
+        for name in sorted(named if named and not _DYNAMIC_LOOKUPS & names else members):
             if not isinstance(value := members[name], ModuleType):
                 yield name, value
             elif value not in outer:
@@ -142,9 +142,9 @@ def _hash(data: bytes) -> str:
 def _is_handle(value: object) -> bool:
     """Whether it is a library's way to something outside, as a client is. Unlike data, those cannot be pickled."""
     package = type(value).__module__.partition(".")[0]
-    if package in _HOLD_DATA or _is_own_class(type(value)):
+    if package in _DATA_MODULES or _is_own_class(type(value)):
         return False
-    if package in _HOLD_NO_DATA:
+    if package in _HANDLE_MODULES:
         return True
     try:
         with open(os.devnull, "wb") as nowhere:

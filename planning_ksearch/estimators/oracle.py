@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from planning_ksearch._core import INFINITY
 from planning_ksearch.errors import LimitReached
+from planning_ksearch.estimators.answers import AnswerReader, Question, Request, Units
+from planning_ksearch.estimators.calling.call import Call
+from planning_ksearch.estimators.calling.caller import Caller
+from planning_ksearch.estimators.layers import Layer
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.search.estimation.answers import Question, Reader, Request, Units
-from planning_ksearch.search.estimation.call import Call
-from planning_ksearch.search.estimation.caller import Caller
-from planning_ksearch.search.estimation.layers import Layer
 
 if TYPE_CHECKING:
-    from planning_ksearch.search.estimation.cache import Cache
+    from planning_ksearch.estimators.cache.store import Cache
 
 
 class Oracle:
@@ -34,10 +34,10 @@ class Oracle:
     ) -> None:
         self.instance, self.layers, self.scale = instance, layers, scale
         self._caller, self._cache, self._monitored = caller, cache, monitored
-        self._readers = [Reader(i, layer.name, scale, i == len(layers)) for i, layer in enumerate(layers, 1)]
+        self._readers = [AnswerReader(i, layer.name, scale, i == len(layers)) for i, layer in enumerate(layers, 1)]
         self._identities = [cache.known_as(layer.identity) if cache else "" for layer in layers]
-        self.calls, self.cached = caller.allowance.calls, [0] * len(layers)
-        self.calls_left = caller.allowance.left
+        self.calls, self.cached = caller.call_limit.calls, [0] * len(layers)
+        self.calls_left = caller.call_limit.left
         instance.run.details.update(calls=self.calls, cached=self.cached)
         # The core keeps the leading state-independent layers by label.
         self.shared_layers = 0
@@ -48,7 +48,7 @@ class Oracle:
         self._actions: dict[int, Any] = {}
         # Listed bounds only count as state-dependent, so the core may repeat them while no call needs watching.
         self.tabled_layers = 0
-        if instance.shared_labels and cache is None and not (caller.allowance.limited or monitored):
+        if instance.shared_labels and cache is None and not (caller.call_limit.limited or monitored):
             self.tabled_layers = len(list(takewhile(_is_tabled, layers[self.shared_layers :])))
 
     def count_repeats(self, applications: Sequence[int]) -> None:
@@ -56,7 +56,7 @@ class Oracle:
         for index in range(self.shared_layers, self.shared_layers + self.tabled_layers):
             self.calls[index] = max(self.calls[index], applications[index])
 
-    def width(self, index: int) -> int:
+    def round_size(self, index: int) -> int:
         """How many edges the layer can be asked about in the time of one, as far as calls are left."""
         layer = self.layers[index]
         return int(max(1, min((layer.batch or 1) * layer.concurrency, self.calls_left(index), INFINITY)))

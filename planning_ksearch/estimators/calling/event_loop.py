@@ -17,8 +17,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
-from planning_ksearch.search.estimation.threads import Threads
-from planning_ksearch.search.estimation.watchdog import POLL_SECONDS
+from planning_ksearch.estimators.calling.threads import Threads
+from planning_ksearch.estimators.calling.watchdog import POLL_SECONDS
 
 _SECONDS_UNTIL_BLOCKED = 0.5
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import re
 
-from planning_ksearch.estimator_configs.errors import ConfigError
-from planning_ksearch.estimator_configs.layers import Number, Rule, normal_name
+from planning_ksearch.estimators.configs.errors import ConfigError
+from planning_ksearch.estimators.configs.layers import Number, Rule, normal_name
 from planning_ksearch.files import numerals
 from planning_ksearch.files.tables import Table
 from planning_ksearch.runtime.limits import Budget

@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.search.estimation import identity
+from planning_ksearch.estimators.cache import identity
 from tests.search.estimation import tokens
 
 TASK = tokens.task({"e0": (0, 1)}, [1])

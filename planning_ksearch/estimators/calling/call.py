@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.errors import EstimatorError
-from planning_ksearch.search.estimation.answers import Question, Reader, Units
-from planning_ksearch.search.estimation.layers import Layer
-from planning_ksearch.search.estimation.supervisor import Supervisor
+from planning_ksearch.estimators.answers import AnswerReader, Question, Units
+from planning_ksearch.estimators.calling.supervisor import Supervisor
+from planning_ksearch.estimators.layers import Layer
 
 if TYPE_CHECKING:
-    from planning_ksearch.search.estimation.cache import Cache
+    from planning_ksearch.estimators.cache.store import Cache
 
 
 class Call:
@@ -20,7 +20,7 @@ class Call:
 
     __slots__ = ("_arguments", "_asked", "_cache", "_layer", "_reader", "questions")
 
-    def __init__(self, layer: Layer, reader: Reader, cache: Cache | None, questions: list[Question]) -> None:
+    def __init__(self, layer: Layer, reader: AnswerReader, cache: Cache | None, questions: list[Question]) -> None:
         self._layer, self._reader, self._cache, self.questions = layer, reader, cache, questions
         if layer.batch:
             self._asked = asked = [question for question in questions if question.listed is None]

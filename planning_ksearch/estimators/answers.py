@@ -12,14 +12,14 @@ from typing import Any
 
 from planning_ksearch._core import INFINITY
 from planning_ksearch.errors import EstimatorError
-from planning_ksearch.search.estimation.layers import Answer
+from planning_ksearch.estimators.layers import Answer
 
 # Source, label, target, and the bounds of the earlier layers. The lower one is negative if none of them answered.
 Request = tuple[int, int, int, int, int]
 Units = tuple[int, int] | None
 
-_LARGEST = 1 << 56
-_NO_BOUNDS = (str, bytes, set, frozenset, dict)
+_LARGEST_UNITS = 1 << 56
+_NEVER_BOUNDS = (str, bytes, set, frozenset, dict)
 
 
 @dataclass(slots=True)
@@ -32,7 +32,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Reader:
+class AnswerReader:
     """Reads the answers of the layer with this `number` and `name` into units of 1 / `scale`."""
 
     number: int
@@ -46,7 +46,7 @@ class Reader:
         if type(raw) is int and raw >= 0:
             return raw, math.inf
         try:
-            if isinstance(raw, _NO_BOUNDS):
+            if isinstance(raw, _NEVER_BOUNDS):
                 raise TypeError
             lower, upper = raw if isinstance(raw, tuple) or getattr(raw, "ndim", isinstance(raw, list)) else (raw, None)
             lower, upper = _exact(lower), math.inf if upper is None else _exact(upper)
@@ -62,8 +62,9 @@ class Reader:
         if answer is None:
             return None
         lower, upper = _units(answer[0], self.scale), _units(answer[1], self.scale)
-        if lower >= _LARGEST and answer[0] != math.inf:
-            fault = f"returned a bound above {_LARGEST / self.scale:.3g}, which overflows; choose a coarser resolution"
+        if lower >= _LARGEST_UNITS and answer[0] != math.inf:
+            most = _LARGEST_UNITS / self.scale
+            fault = f"returned a bound above {most:.3g}, which overflows; choose a coarser resolution"
             raise self.error(question, fault)
         if lower > upper:
             raise self.error(question, f"returned {self._show(lower, upper)}; lower exceeds upper")

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from planning_ksearch.errors import InputError
-from planning_ksearch.estimator_configs import functions, paper, table
-from planning_ksearch.estimator_configs.errors import ConfigError
-from planning_ksearch.estimator_configs.layers import Config, Layer, Number, Rule, Synthesis, normal_name
+from planning_ksearch.estimators.configs import functions, paper, table
+from planning_ksearch.estimators.configs.errors import ConfigError
+from planning_ksearch.estimators.configs.layers import Config, Layer, Number, Rule, Synthesis, normal_name
 from planning_ksearch.files import numerals
 from planning_ksearch.runtime.limits import Budget
 

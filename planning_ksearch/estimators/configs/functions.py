@@ -12,7 +12,7 @@ from importlib.machinery import PathFinder
 from types import ModuleType
 from typing import Any
 
-from planning_ksearch.estimator_configs.user_code import describe
+from planning_ksearch.estimators.user_code import describe
 
 
 def find(reference: str, folder: str) -> Callable[..., Any]:

@@ -20,8 +20,7 @@ from planning_ksearch.runtime.checks import exact, integer, positive_integer
 from planning_ksearch.runtime.limits import Budget
 
 if TYPE_CHECKING:
-    from planning_ksearch import estimator_configs
-    from planning_ksearch.search.estimation.identity import Identity
+    from planning_ksearch.estimators.configs import layers as configs
 
 
 # None where a layer has no estimator for the edge.
@@ -72,16 +71,17 @@ class Layer:
 
     name: str | None = None
     function: Callable[..., Any] | None = None
-    config: estimator_configs.Layer | None = None
+    config: configs.Layer | None = None
     # Whether it is called for each edge anew, and whether the function is then handed the state.
     per_edge: bool = False
     reads_state: bool = False
     batch: int | None = None
     price: float | None = None
-    identity: str | Identity | None = None
+    # The user's text, or what the cache has derived from the function.
+    identity: object = None
     latency: float = 0.0
     # Its own limit on the calls in flight, if it has one.
-    most_at_once: int | None = None
+    own_concurrency: int | None = None
     workers: int | None = None
     timeout: float | None = None
     retries: int = 0
@@ -95,13 +95,11 @@ class Layer:
 
     @cached_property
     def concurrency(self) -> int:
-        return min(filter(None, (self.most_at_once, self.workers)), default=1) if self.waits else 1
+        return min(filter(None, (self.own_concurrency, self.workers)), default=1) if self.waits else 1
 
 
-def resolve(
-    given: object, seed: int | None = None, identify: bool = False, budget: Budget | None = None
-) -> list[Layer]:
-    """With `identify`, every layer that has a function gets an identity."""
+def resolve(given: object, seed: int | None = None, budget: Budget | None = None) -> list[Layer]:
+    """The layers for whatever `estimate` takes as its estimators."""
     if seed is not None and (isinstance(seed, bool) or not hasattr(seed, "__index__")):
         raise OptionError(f"the seed must be a whole number, not {seed!r}")
     if isinstance(given, str | os.PathLike):
@@ -115,11 +113,6 @@ def resolve(
         raise OptionError(f"the estimators must be a list, a config's path or 'paper', not {type(given).__name__}")
     if not 1 <= len(layers) <= _core.estimation.MAX_LAYERS:
         raise OptionError(f"expected 1 to {_core.estimation.MAX_LAYERS} layers of estimators, not {len(layers)}")
-    for index, layer in enumerate(layers):
-        if identify and layer.function is not None and layer.identity is None:
-            from planning_ksearch.search.estimation.identity import identity_of
-
-            layers[index] = replace(layer, identity=identity_of(layer.function, index))
     return layers
 
 
@@ -144,20 +137,24 @@ def _from_estimator(given: Estimator | Callable[..., Any]) -> Layer:
         batch=estimator.batch,
         price=None if estimator.price is None else float(estimator.price),
         identity=estimator.identity,
-        most_at_once=estimator.concurrency,
+        own_concurrency=estimator.concurrency,
         timeout=None if estimator.timeout in (None, math.inf) else float(estimator.timeout or 0),
         retries=estimator.retries,
     )
 
 
-def _from_config(config: estimator_configs.Layer) -> Layer:
+def _from_config(config: configs.Layer) -> Layer:
     layer = Layer(config.name, per_edge=bool(config.state_dependent))
     if config.function is not None:
         layer = _from_estimator(Estimator(config.function, state_dependent=config.state_dependent, name=config.name))
     price = (config.latency or None) if config.price is None else config.price
     layer = replace(layer, config=config, batch=config.batch, price=price, identity=config.identity)
     return replace(
-        layer, latency=config.latency, most_at_once=config.concurrency, timeout=config.timeout, retries=config.retries
+        layer,
+        latency=config.latency,
+        own_concurrency=config.concurrency,
+        timeout=config.timeout,
+        retries=config.retries,
     )
 
 
@@ -169,8 +166,8 @@ def _needs_two_arguments(function: Callable[..., Any]) -> bool:
     return sum(p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD) and p.default is p.empty for p in parameters) > 1
 
 
-def _load(source: str | os.PathLike[str], seed: int | None, budget: Budget) -> estimator_configs.Config:
-    from planning_ksearch.estimator_configs.config import load_within, preset
+def _load(source: str | os.PathLike[str], seed: int | None, budget: Budget) -> configs.Config:
+    from planning_ksearch.estimators.configs.reading import load_within, preset
 
     if source == "paper":
         return preset(seed or 0)

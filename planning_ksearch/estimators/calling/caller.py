@@ -14,20 +14,20 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from planning_ksearch.errors import KSearchError, LimitReached
-from planning_ksearch.search.estimation.allowance import Allowance
-from planning_ksearch.search.estimation.answers import Units
-from planning_ksearch.search.estimation.call import Call
-from planning_ksearch.search.estimation.layers import Layer
-from planning_ksearch.search.estimation.supervisor import Overdue, Supervisor
-from planning_ksearch.search.estimation.watchdog import POLL_SECONDS, Abandoned
+from planning_ksearch.estimators.answers import Units
+from planning_ksearch.estimators.calling.call import Call
+from planning_ksearch.estimators.calling.call_limit import CallLimit
+from planning_ksearch.estimators.calling.supervisor import Overdue, Supervisor
+from planning_ksearch.estimators.calling.watchdog import POLL_SECONDS, Abandoned
+from planning_ksearch.estimators.layers import Layer
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
 
 class Caller:
-    def __init__(self, layers: Sequence[Layer], allowance: Allowance, supervisor: Supervisor) -> None:
-        self._layers, self.allowance, self._supervisor = layers, allowance, supervisor
+    def __init__(self, layers: Sequence[Layer], call_limit: CallLimit, supervisor: Supervisor) -> None:
+        self._layers, self.call_limit, self._supervisor = layers, call_limit, supervisor
 
     def make(self, index: int, calls: Iterable[Call]) -> list[Units]:
         """The bounds for the questions of one layer's calls. If some fail, the first one's error is raised."""
@@ -73,7 +73,7 @@ class Caller:
         """Every attempt counts as a call. A wrong answer is no reason to try again."""
         layer, tuning = self._layers[index], self._supervisor.tuning
         for attempt in itertools.count(1):
-            self.allowance.pay(index, len(call.questions))
+            self.call_limit.charge(index, len(call.questions))
             try:
                 replies = self._attempt(layer, call)
                 break
@@ -84,7 +84,7 @@ class Caller:
                     raise call.failure(f"gave no answer within its timeout of {layer.timeout:g} s", attempt) from None
             except BaseException as error:
                 if attempt > layer.retries or isinstance(error, SystemExit):
-                    from planning_ksearch.estimator_configs.user_code import describe
+                    from planning_ksearch.estimators.user_code import describe
 
                     raise call.failure(f"raised {describe(error)}", attempt) from error
             pause = tuning.first_retry_pause * 2 ** min(attempt - 1, 16)
@@ -102,13 +102,13 @@ class Caller:
             try:
                 replies = supervisor.wait(future, started + layer.timeout)
             except BaseException:
-                future.add_done_callback(lambda late: _keep(call, late))
+                future.add_done_callback(lambda late: _cache_late_answer(call, late))
                 raise
         supervisor.longest_call = max(supervisor.longest_call, time.monotonic() - started)
         return replies
 
 
-def _keep(call: Call, late: Future[list[object]]) -> None:
+def _cache_late_answer(call: Call, late: Future[list[object]]) -> None:
     """An answer that came too late for the search still goes into the cache."""
     if late.exception() is None:
         with suppress(KSearchError):

@@ -10,7 +10,7 @@ from typing import Any
 from planning_ksearch.errors import LimitReached, OptionError
 
 
-class Allowance:
+class CallLimit:
     """`max_calls` is one limit for all layers together, or one for each. `calls` counts by layer."""
 
     def __init__(self, max_calls: object, layers: int) -> None:
@@ -30,7 +30,7 @@ class Allowance:
             return math.inf
         return min(self._total - sum(self.calls), self._by_layer[index] - self.calls[index])
 
-    def pay(self, index: int, calls: int) -> None:
+    def charge(self, index: int, calls: int) -> None:
         with self._lock:
             if self.limited and calls > self.left(index):
                 raise LimitReached("budget")

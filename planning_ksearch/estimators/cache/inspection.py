@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
 
-from planning_ksearch.estimator_configs.user_code import is_own
+from planning_ksearch.estimators.user_code import is_own
 
-_ADDING = {"add", "append", "appendleft", "extend", "setdefault", "update"}
+_METHODS_THAT_ADD = {"add", "append", "appendleft", "extend", "setdefault", "update"}
 
 
 class Uses:
@@ -66,7 +66,7 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 def _is_change(step: dis.Instruction) -> bool:
     if step.opname in ("LOAD_METHOD", "LOAD_ATTR"):
-        return step.argval in _ADDING
+        return step.argval in _METHODS_THAT_ADD
     return step.opname in ("STORE_SUBSCR", "STORE_ATTR")
 
 

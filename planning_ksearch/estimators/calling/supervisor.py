@@ -12,10 +12,10 @@ from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from planning_ksearch.errors import LimitReached
+from planning_ksearch.estimators.calling.threads import Threads
+from planning_ksearch.estimators.calling.watchdog import POLL_SECONDS, Abandoned, Watchdog, can_interrupt
 from planning_ksearch.runtime import limits
 from planning_ksearch.runtime.estimation_tuning import EstimationTuning
-from planning_ksearch.search.estimation.threads import Threads
-from planning_ksearch.search.estimation.watchdog import POLL_SECONDS, Abandoned, Watchdog, can_interrupt
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -66,7 +66,7 @@ class Supervisor:
         return future.result()
 
     def result_of(self, awaitable: Awaitable[Any], deadline: float = math.inf) -> Any:
-        from planning_ksearch.search.estimation import event_loop
+        from planning_ksearch.estimators.calling import event_loop
 
         return event_loop.result_of(awaitable, lambda: self.check(deadline), self._awaited)
 

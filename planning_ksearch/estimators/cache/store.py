@@ -15,9 +15,9 @@ from fractions import Fraction
 from typing import TypeVar
 
 from planning_ksearch.errors import InputError, KSearchError, warn
+from planning_ksearch.estimators.cache.identity import Identity
+from planning_ksearch.estimators.layers import Answer
 from planning_ksearch.runtime.limits import Budget
-from planning_ksearch.search.estimation.identity import Identity
-from planning_ksearch.search.estimation.layers import Answer
 
 Value = TypeVar("Value")
 
@@ -27,12 +27,12 @@ _LOCKED = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL)
 # Seconds. The shortest wait for a lock holds even at a limit, so that another run's commit costs us no paid answer.
 _SHORTEST_WAIT, _LONGEST_WAIT, _BETWEEN_ATTEMPTS = 0.2, 30, 0.002
 # Bounds are exact fractions as text, so they serve any resolution. Both are NULL where the layer had no estimate.
-_TABLE = "CREATE TABLE estimates (key BLOB PRIMARY KEY, edge TEXT NOT NULL, lower TEXT, upper TEXT) WITHOUT ROWID"
-# Release 0.1 knew a function by its code alone. Its answers pass to the first whole identity that comes with that code,
-# unless the function's files are newer than they are. It reads the file as before, so the version stays.
-_HEIRS = "CREATE TABLE heirs (code TEXT PRIMARY KEY, whole TEXT NOT NULL) WITHOUT ROWID"
+_MAIN_TABLE = "CREATE TABLE estimates (key BLOB PRIMARY KEY, edge TEXT NOT NULL, lower TEXT, upper TEXT) WITHOUT ROWID"
+# Release 0.1 knew a function by its code alone. Its answers pass to one heir: the first whole identity that comes with
+# that code, unless the function's files are newer than the answers. That release can still read such a file.
+_HEIRS_TABLE = "CREATE TABLE heirs (code TEXT PRIMARY KEY, whole TEXT NOT NULL) WITHOUT ROWID"
 # One row, if the file comes from that release: when it last wrote to it.
-_INHERITED = "CREATE TABLE inherited (written REAL NOT NULL)"
+_INHERITED_TABLE = "CREATE TABLE inherited (written REAL NOT NULL)"
 
 # A connection must not cross a fork, since the child would believe that it holds the parent's file locks. So all are
 # closed before a fork, and opened again on demand. The lock is held while one is in use, but never while waiting.
@@ -153,7 +153,7 @@ class Cache:
         """Check the file, and add the tables that it lacks. Only that needs the lock for writing."""
         kind, version = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
         if kind == version == 0 and db.execute("SELECT 1 FROM sqlite_master").fetchone() is None:
-            db.execute(_TABLE)
+            db.execute(_MAIN_TABLE)
             db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             db.execute(f"PRAGMA user_version = {VERSION}")
         elif kind != _APPLICATION_ID:
@@ -162,8 +162,8 @@ class Cache:
             cause = f"the cache has version {version}, but this release reads up to version {VERSION}"
             raise InputError(cause, self._path)
         if db.execute("SELECT 1 FROM sqlite_master WHERE name = 'heirs'").fetchone() is None:
-            db.execute(_HEIRS)
-            db.execute(_INHERITED)
+            db.execute(_HEIRS_TABLE)
+            db.execute(_INHERITED_TABLE)
             db.execute("INSERT INTO inherited SELECT ? FROM estimates LIMIT 1", (self._written,))
 
     def _key(self, estimator: str, edge: str) -> bytes:

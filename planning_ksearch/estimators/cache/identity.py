@@ -7,10 +7,12 @@ import functools
 import hashlib
 import types
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from planning_ksearch.errors import OptionError
-from planning_ksearch.search.estimation.dependencies import CONSTANTS, Dependencies
+from planning_ksearch.estimators.cache.dependencies import CONSTANTS, Dependencies
+from planning_ksearch.estimators.layers import Layer
 
 
 class Identity(NamedTuple):
@@ -27,6 +29,13 @@ class Identity(NamedTuple):
 
 class _Opaque(Exception):
     pass
+
+
+def identified(layer: Layer, index: int) -> Layer:
+    """The layer, with an identity if it has a function."""
+    if layer.function is None or layer.identity is not None:
+        return layer
+    return replace(layer, identity=identity_of(layer.function, index))
 
 
 def identity_of(function: Callable[..., Any], index: int) -> Identity:

@@ -1,0 +1,1 @@
+"""Everything about estimators but the search: their configs, calling them, and the cache of their answers."""
