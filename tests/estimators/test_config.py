@@ -98,3 +98,16 @@ def test_configs_in_two_folders_may_name_the_same_module(tmp_path):
         (folder := tmp_path / str(n)).mkdir()
         (folder / "same_name.py").write_text(f"def cost(action):\n    return {n}")
         assert interval(folder, '[[layer]]\nfunction = "same_name:cost"')[0] == 2 * n
+
+
+def test_the_last_of_many_actions_is_found_on_its_line(tmp_path):
+    rows = "".join(f'"move {i}" = [1, 2]\n' for i in range(5000))
+    with pytest.raises(ks.InputError, match=r"c\.toml:5003: layer 1: 'Move-On': lower"):
+        interval(tmp_path, f"[[layer]]\n[layer.actions]\n{rows}Move-On = [-1]")
+
+
+def test_a_module_that_hangs_on_import_keeps_the_time_limit(tmp_path):
+    (tmp_path / "slow_import.py").write_text("import time\ntime.sleep(600)")
+    (tmp_path / "c.toml").write_text('[[layer]]\nfunction = "slow_import:cost"')
+    results = ks.estimate(tokens.task(LINE, [2]), tmp_path / "c.toml", time_limit=0.05)
+    assert (list(results), results.status) == ([], "timeout")

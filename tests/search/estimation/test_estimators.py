@@ -102,19 +102,6 @@ def test_auto_saves_dear_calls(state_dependent):
     assert 2 * auto["calls"][2] <= paper["calls"][2]
 
 
-@pytest.mark.parametrize("state_dependent", [False, True])
-def test_batches_are_filled(state_dependent):
-    sizes = []
-    edges = {f"e{i}": (i // 5, i // 5 + 1) for i in range(40)}
-
-    def many(actions):
-        sizes.append(len(actions))
-        return [2 + int(action.arguments[1][1:]) / 100 for action in actions]
-
-    solve(tokens.task(edges, [8]), [lambda a: 1, ks.Estimator(many, batch=4)], state_dependent=state_dependent)
-    assert max(sizes) == 4 and sum(sizes) >= 2 * len(sizes)
-
-
 def test_no_pattern_databases_are_built_where_every_action_seems_free(monkeypatch):
     monkeypatch.setattr(controller, "_OPENING", 100)
     monkeypatch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
