@@ -18,8 +18,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page):
-    found = re.findall(r"^```(python|console)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
-    return [(language, text) for language, text in found if "SLURMCluster" not in text]  # that one needs a cluster
+    """Each example's language and text, and the output that a `text` block right after it shows."""
+    found = re.findall(
+        r"^```(python|console)\n(.*?)^```(?:\s*^```text\n(.*?)^```)?", page.read_text("utf-8"), re.M | re.S
+    )
+    return [block for block in found if "SLURMCluster" not in block[1]]  # that one needs a cluster
 
 
 def replay(transcript):
@@ -36,15 +39,17 @@ def replay(transcript):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_examples_run(page, monkeypatch, tmp_path):
+def test_examples_run(page, monkeypatch, tmp_path, capsys):
     (tmp_path / "pddl_benchmarks").symlink_to(ROOT / "pddl_benchmarks")
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
-    for language, text in blocks(page):
+    for language, text, shown in blocks(page):
         if language == "console":
             replay(text)
         else:
             exec(compile(text, page.name, "exec"), namespace)
+            printed = capsys.readouterr().out
+            assert not shown or doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), text + printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -55,6 +60,7 @@ def test_links_lead_to_files(page):
 
 def test_docstrings():
     names = [module.name for module in pkgutil.walk_packages(planning_ksearch.__path__, "planning_ksearch.")]
+    names.append("estimators")
     results = [doctest.testmod(importlib.import_module(name)) for name in names if "__main__" not in name]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0
