@@ -1,8 +1,47 @@
-"""Cost estimators described by a TOML config. The planner itself never imports this name, which others may own."""
+"""Write cost estimators, or synthesise layers of them from a config, for `planning_ksearch.estimate`.
 
+The planner itself never imports this package, because a user's own file may have its name.
+"""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from planning_ksearch.errors import OptionError
 from planning_ksearch.estimators.configs.errors import ConfigError
 from planning_ksearch.estimators.configs.layers import Config, Layer
 from planning_ksearch.estimators.configs.paper import factors
 from planning_ksearch.estimators.configs.reading import VERSION, load, preset
+from planning_ksearch.estimators.layers import Estimator
+from planning_ksearch.files.writing import write_whole
 
-__all__ = ["VERSION", "Config", "ConfigError", "Layer", "factors", "load", "preset"]
+__all__ = ["VERSION", "Config", "ConfigError", "Estimator", "Layer", "example", "factors", "load", "preset"]
+
+_EXAMPLES = Path(__file__).parent / "configs"
+
+
+def example(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
+    """The path of a ready-made config.
+
+    `name` is `paper` for the synthesis of Weiss, Felner and Kaminka, `table` for bounds from a CSV file, or `service`
+    for a Python function that asks a web service. With a `folder`, the config and the files that it uses are copied
+    there for you to edit, and the path is that of the copy.
+
+    Raises OptionError if the name is unknown, or if the folder already has a different file of the same name as one of
+    the copies. Raises OSError if the folder cannot be made.
+
+    >>> [layer.name for layer in load(example("table")).layers]
+    ['rule of thumb', 'survey']
+    """
+    if name not in (names := sorted(file.stem for file in _EXAMPLES.glob("*.toml"))):
+        raise OptionError(f"there is no ready-made config {name!r}; choose from {', '.join(names)}")
+    if folder is not None:
+        copies = {Path(folder, file.name): file.read_bytes() for file in _EXAMPLES.glob(f"{name}.*")}
+        for copy, content in copies.items():
+            if copy.exists() and copy.read_bytes() != content:
+                raise OptionError(f"{copy} already exists; remove it, or choose another folder")
+        os.makedirs(Path(folder), exist_ok=True)
+        for copy, content in copies.items():
+            write_whole(str(copy), content)
+    return Path(_EXAMPLES if folder is None else folder, f"{name}.toml")

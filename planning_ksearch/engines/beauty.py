@@ -84,7 +84,8 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         if isinstance(self._request.estimators, str | os.PathLike):
             return self._request.estimators
         translations = (lambda action: call.conversion.step(str(action)), task.state)
-        return [replace(layer, translations=translations) for layer in resolve(self._request.estimators)]
+        layers = resolve(self._request.estimators)
+        return [layer if layer.config else replace(layer, translations=translations) for layer in layers]
 
 
 def _bounds(iteration: Iteration[Plan]) -> dict[str, Any]:

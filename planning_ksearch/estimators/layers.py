@@ -10,18 +10,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
+from planning_ksearch.estimators.configs import layers as configs
 from planning_ksearch.files.text import read_text
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.runtime.checks import exact, integer, positive_integer
 from planning_ksearch.runtime.limits import Budget
-
-if TYPE_CHECKING:
-    from planning_ksearch.estimators.configs import layers as configs
-
 
 # None where a layer has no estimator for the edge.
 Answer = tuple[int | Fraction | float, int | Fraction | float] | None
@@ -29,15 +26,25 @@ Answer = tuple[int | Fraction | float, int | Fraction | float] | None
 
 @dataclass(frozen=True)
 class Estimator:
-    """A function, and what the search should know about it.
+    """A function that estimates costs, and what the search should know about it.
 
-    The function takes an action, and returns a lower bound on its cost, a pair (lower, upper), or None if this layer
-    cannot estimate it. If `state_dependent`, it also takes the state; by default it is if it needs two arguments.
-    With a `batch` size it takes lists of up to that many, and returns a list. `price` is the seconds of search that
-    are worth spending to save one call. `identity` stands for the function in a cache, and `name` in errors.
+    `function` takes an action, and returns a lower bound on its cost, a pair (lower, upper), or None if this layer
+    cannot estimate it. It may be `async`. If `state_dependent`, it also takes the state; by default it does so if it
+    needs two arguments. With a `batch` size it takes lists of up to that many, and returns a list.
 
-    The function may be `async`. Up to `concurrency` calls of it are in flight at once. A call that raises, or that
-    takes more than `timeout` seconds, is tried again up to `retries` times, after ever longer pauses.
+    `price` is the seconds of search that are worth spending to save one call. `identity` stands for the function in a
+    cache, and `name` stands for it in errors.
+
+    Up to `concurrency` calls run at once. A call that raises, or that takes more than `timeout` seconds, is tried again
+    up to `retries` times, after pauses that grow.
+
+    Raises OptionError if `function` cannot be called, or if a number is out of range.
+
+    >>> from planning_ksearch import Graph, estimate
+    >>> doubled = Estimator(lambda edges: [2 * edge.cost for edge in edges], batch=64)
+    >>> *_, best = estimate(Graph(lambda n: [(n + 1, 5)], 0, 3), [doubled])
+    >>> best.plan.cost
+    30
     """
 
     function: Callable[..., Any]
@@ -103,14 +110,13 @@ def resolve(given: object, seed: int | None = None, budget: Budget | None = None
     if seed is not None and (isinstance(seed, bool) or not hasattr(seed, "__index__")):
         raise OptionError(f"the seed must be a whole number, not {seed!r}")
     if isinstance(given, str | os.PathLike):
-        config = _load(given, None if seed is None else operator.index(seed), budget or Budget())
-        layers = list(map(_from_config, config.layers))
+        given = _load(given, None if seed is None else operator.index(seed), budget or Budget())
     elif seed is not None:
-        raise OptionError("a seed belongs to the paper's preset, and has no effect on functions")
-    elif isinstance(given, Sequence):
-        layers = [item if isinstance(item, Layer) else _from_estimator(item) for item in given]
-    else:
-        raise OptionError(f"the estimators must be a list, a config's path or 'paper', not {type(given).__name__}")
+        raise OptionError("a seed belongs to the paper's preset, and has no effect on functions or a loaded config")
+    items = given.layers if isinstance(given, configs.Config) else given
+    if not isinstance(items, Sequence):
+        raise OptionError(f"the estimators must be a list, a config, its path or 'paper', not {type(given).__name__}")
+    layers = [_from_config(item) if isinstance(item, configs.Layer) else _from_estimator(item) for item in items]
     if not 1 <= len(layers) <= _core.estimation.MAX_LAYERS:
         raise OptionError(f"expected 1 to {_core.estimation.MAX_LAYERS} layers of estimators, not {len(layers)}")
     return layers
@@ -124,7 +130,9 @@ def check_listed_actions(layers: Sequence[Layer], instance: Estimable[Any]) -> N
                 raise InputError(f"({name}) is not an action of this task: {fault}", rule.file, rule.line)
 
 
-def _from_estimator(given: Estimator | Callable[..., Any]) -> Layer:
+def _from_estimator(given: Layer | Estimator | Callable[..., Any]) -> Layer:
+    if isinstance(given, Layer):
+        return given
     estimator = given if isinstance(given, Estimator) else Estimator(given)
     function = estimator.function
     name = estimator.name or getattr(function, "__name__", "<lambda>")
@@ -144,18 +152,12 @@ def _from_estimator(given: Estimator | Callable[..., Any]) -> Layer:
 
 
 def _from_config(config: configs.Layer) -> Layer:
-    layer = Layer(config.name, per_edge=bool(config.state_dependent))
-    if config.function is not None:
-        layer = _from_estimator(Estimator(config.function, state_dependent=config.state_dependent, name=config.name))
-    price = (config.latency or None) if config.price is None else config.price
-    layer = replace(layer, config=config, batch=config.batch, price=price, identity=config.identity)
-    return replace(
-        layer,
-        latency=config.latency,
-        own_concurrency=config.concurrency,
-        timeout=config.timeout,
-        retries=config.retries,
-    )
+    function, price = config.function, (config.latency or None) if config.price is None else config.price
+    shared = ("state_dependent", "batch", "identity", "name", "concurrency", "timeout", "retries")
+    options = {name: getattr(config, name) for name in shared}
+    layer = _from_estimator(Estimator((lambda: None) if function is None else function, price=price, **options))
+    reads_state = layer.reads_state and function is not None
+    return replace(layer, function=function, reads_state=reads_state, config=config, latency=config.latency)
 
 
 def _needs_two_arguments(function: Callable[..., Any]) -> bool:

@@ -50,7 +50,11 @@ class Synthesis(NamedTuple):
 
 @dataclass(frozen=True)
 class Layer:
-    """An action's bounds come from `actions`, else from `table`, else from `function` or `default`."""
+    """One layer of a config, as `load` and `preset` make it. It can stand in a list of estimators beside functions.
+
+    An action's bounds come from `actions`, else from `table`, else from `function` or the rule `default`. `latency` is
+    the seconds that each call is made to wait. The other fields mean what they do for an `Estimator`.
+    """
 
     name: str | None = None
     # Both by ground action, or by an action's name alone.
@@ -68,7 +72,15 @@ class Layer:
     retries: int = 0
 
     def listed(self, action: Any) -> Bounds | None:
-        """The bounds that need no function. `action` has a `cost`, and prints as plans do."""
+        """The lower and upper bound that the layer has for an action without calling its function, or None.
+
+        `action` is an `Action` or a graph's edge. An upper bound that is not known is None.
+
+        >>> from planning_ksearch import Action
+        >>> from estimators import preset
+        >>> preset().layers[0].listed(Action("drive", (), 10))
+        (20, None)
+        """
         if self.actions or self.table:
             name = normal_name(str(action))
             for rules in (self.actions, self.table):
@@ -79,4 +91,6 @@ class Layer:
 
 @dataclass(frozen=True)
 class Config:
+    """The `layers` of a config, cheapest first. `estimate` takes it as its estimators."""
+
     layers: tuple[Layer, ...]

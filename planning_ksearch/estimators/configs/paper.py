@@ -9,7 +9,10 @@ LAYERS = 3
 
 
 def factors(cost: int | float | Fraction, seed: int) -> tuple[int, int, int]:
-    """f1, f2 and f3 of equation 8 and Table 1. A cost with decimals is hashed by its whole part.
+    """The three factors by which the paper's layers multiply a cost: f1, f2 and f3 of its equation 8 and Table 1.
+
+    `cost` is the action's cost in the task, of which only the whole part counts. `seed` is a whole number that is added
+    to it. Raises OverflowError for an infinite cost, and ValueError for NaN.
 
     >>> factors(10, 4)
     (3, 5, 6)

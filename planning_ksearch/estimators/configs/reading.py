@@ -30,7 +30,14 @@ _LAYER_HEADER = re.compile(r"\s*\[\[\s*layers?\s*]]", re.I)
 
 
 def preset(seed: int = 0) -> Config:
-    """The paper's three layers."""
+    """The three layers that Weiss, Felner and Kaminka synthesise from each action's cost in the task.
+
+    `seed` is a whole number that shifts which costs get which `factors`. Nothing is checked or raised here.
+
+    >>> from planning_ksearch import Action
+    >>> [layer.listed(Action("drive", (), 10)) for layer in preset(seed=4).layers]
+    [(30, None), (50, None), (60, None)]
+    """
     return Config(tuple(Layer(default=Synthesis(index, seed, None)) for index in range(paper.LAYERS)))
 
 
@@ -39,9 +46,18 @@ def _read_utf8(path: str) -> str:
 
 
 def load(path: str | os.PathLike[str], seed: int | None = None, read: Callable[[str], str] = _read_utf8) -> Config:
-    """`seed` replaces the config's own, and `read` gives the text of a file. Raises ConfigError.
+    """Read a config, and import the modules of the functions that it names.
 
-    A table of bounds stands for a config whose one layer it is.
+    `path` is a TOML file, or a `.csv` or `.tsv` table of bounds, which stands for a config with that one layer. `seed`
+    replaces the config's own seed. `read` gives the text of a file, and by default reads it as UTF-8.
+
+    Raises ConfigError, with the file and the line, if the config or one of its tables is faulty. Whatever `read` raises
+    is passed on, such as FileNotFoundError.
+
+    >>> from planning_ksearch import Action
+    >>> config = load("layers.toml", read=lambda file: "[[layer]]\\nlower = 2\\nupper = 3")
+    >>> config.layers[0].listed(Action("drive", (), 10))
+    (20, 30)
     """
     return load_within(Budget(), os.fspath(path), seed, read)
 

@@ -82,7 +82,7 @@ class Auto(Generic[Result]):
             progress.update(route)
 
     def _ask_with_next_best(self, route: Route, layer: int) -> None:
-        """Workers that the best plan leaves idle take edges of the next best plans, unless a call's price is infinite."""
+        """Workers that the best plan leaves idle take edges of the next best plans, unless the price is infinite."""
         progress, search, tuning, price = self.progress, self.search, self.progress.tuning, self.guidance.price(layer)
         routes, calls = [route], progress.estimates.pending([route], layer, route.length).length
         if (idle := -calls % progress.oracle.round_size(layer)) and price < math.inf:

@@ -16,6 +16,7 @@ from planning_ksearch.estimators.calling.call_limit import CallLimit
 from planning_ksearch.estimators.calling.caller import Caller
 from planning_ksearch.estimators.calling.supervisor import Supervisor
 from planning_ksearch.estimators.calling.watchdog import Abandoned
+from planning_ksearch.estimators.configs import layers as configs
 from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_actions, resolve
 from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.estimable import Estimable
@@ -187,7 +188,7 @@ class EstimateRequest(BoundedRequest):
 
 def estimate(
     task: Problem[Result],
-    estimators: Sequence[Estimator | Callable[..., Any]] | str | os.PathLike[str],
+    estimators: Sequence[Estimator | configs.Layer | Callable[..., Any]] | configs.Config | str | os.PathLike[str],
     k: int | None = EstimateRequest.k,
     *,
     quality: Number | None = EstimateRequest.quality,
@@ -212,22 +213,26 @@ def estimate(
     memory_limit: int | str | None = EstimateRequest.memory_limit,
     threads: int | None = EstimateRequest.threads,
 ) -> Results[Iteration[Result]]:
-    """Ever closer bounds on l*, the smallest tightest lower bound of any plan, each with the best plan so far.
+    """Find the plan with the smallest tightest lower bound, l*, when costs are known only through estimators.
 
-    The last iteration is the answer. `estimators` are the layers, cheapest first: functions or `Estimator`s, the path
-    of a TOML config or a CSV table, or `"paper"` with a `seed`. `state_dependent` has every layer called for each edge
-    anew. Up to `workers` calls are made at once. With `suboptimality`, the search ends at a plan that is proved to cost
-    at most that many times the true optimum.
+    The result is a stream of iterations. Each has closer bounds on l* and the best plan so far, and the last is the
+    answer. `task` is a task or a graph. `estimators` are the layers, cheapest first: a list of functions, `Estimator`s
+    and layers of configs; a loaded config; the path of a TOML config or a CSV table; or `"paper"` with a `seed`.
 
-    With `k`, `quality` or `max_cost`, the stream has one iteration for each of the plans with the smallest tightest
-    lower bounds, cheapest first.
+    With `k`, `quality` or `max_cost`, the stream has one iteration for each of the best plans, cheapest first. With
+    `suboptimality`, the search ends at a plan that is proved to cost at most that many times the true optimum.
 
     `algorithm` is `auto`, which takes a `heuristic`, or one of Weiss, Felner and Kaminka's: `ei-ucs`, `beauty` with
     `l_est` and `l_prune`, or `a-beauty`, whose last iteration is number `max_iterations` or follows the one in which
-    upper / lower falls to `threshold`.
+    upper / lower falls to `threshold`. With `state_dependent`, every layer is called anew in every state.
 
-    `cache` is an SQLite file that keeps estimates between runs. `max_calls` limits the calls, in all or by layer, and
-    ends the stream with the status `budget`. Bounds are rounded to multiples of `resolution`.
+    Up to `workers` calls are made at once. `cache` is an SQLite file that keeps estimates between runs. `max_calls`
+    limits the calls, in all or by layer, and ends the stream with the status `budget`. Bounds are rounded to multiples
+    of `resolution`. `using`, `avoiding`, `keep_all_actions`, `time_limit`, `memory_limit` and `threads` mean what they
+    do for `top_k`.
+
+    Raises OptionError for a wrong option and InputError for a faulty config. The stream raises EstimatorError if an
+    estimator fails or returns impossible bounds, and InputError or KSearchError if the cache cannot be used.
 
     >>> from planning_ksearch import load
     >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",

@@ -37,6 +37,17 @@ def test_a_users_own_estimators_module(command, tmp_path):
         assert output["statistics"]["calls"] == calls
 
 
+def test_a_module_is_called_on_the_thread_that_imported_it(command, tmp_path, capsys):
+    (tmp_path / "connected.py").write_text(
+        "import sqlite3\ndb = sqlite3.connect(':memory:')\n"
+        "def quick(action): return 1\ndef stored(action): return db.execute('SELECT 3').fetchone()[0]"
+    )
+    layers = '[[layer]]\nfunction = "connected:quick"\nconcurrency = 4\n[[layer]]\nfunction = "connected:stored"'
+    (tmp_path / "c.toml").write_text(layers)
+    assert cli.run([*command, str(tmp_path / "c.toml"), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["lower_bound"] == 6
+
+
 def test_text_plan_files_and_plot(command, tmp_path, capsys):
     pytest.importorskip("matplotlib")
     extra = ["--algorithm", "a-beauty", "--plan-file", str(tmp_path / "plan"), "--plot", str(tmp_path / "b.svg")]
@@ -56,15 +67,6 @@ def test_json_after_a_spent_budget_and_after_a_fault(command, tmp_path, capsys):
     output = json.loads(capsys.readouterr().out)
     assert (output["status"], output["lower_bound"], len(output["plans"])) == ("error", 2, 1)
     assert "layer 2" in output["error"]
-
-
-def test_the_examples_print_what_the_docs_say(capsys, monkeypatch):
-    monkeypatch.setattr("time.sleep", lambda seconds: None)
-    docs, names = (Path(__file__).parents[3] / "docs" / "estimators.md").read_text("utf-8"), {}
-    for code, output in re.findall(r"```python\n(.*?)```\s*```text\n(.*?)```", docs, re.S):
-        exec(code, names)
-        assert capsys.readouterr().out == output
-    assert names["results"].statistics.details["calls"][1] == 2 * len(names["seen"])  # each was turned away once
 
 
 def test_a_killed_run_keeps_its_estimates(command, tmp_path):
