@@ -45,8 +45,9 @@ class CallbackSpace final : public GraphSpace {
 
     void ask(StateId state) {
         spend(kCallbackWork);
-        const nb::gil_scoped_acquire locked;
-        const auto [heads, costs] = nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(expand_(state));
+        const HeldGil locked;
+        const auto [heads, costs] =
+            nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(call_python(expand_, state));
         const auto begin = static_cast<Label>(heads_.size());
         for (const StateId head : heads) {
             heads_.add(head);
@@ -71,8 +72,8 @@ void aim(GraphSpace& space, StateId source, const std::vector<std::optional<Stat
     if (test) {
         locked_test = [call = *test](StateId state, std::size_t goal) {
             spend(kCallbackWork);
-            const nb::gil_scoped_acquire locked;
-            return nb::cast<bool>(call(state, goal));
+            const HeldGil locked;
+            return nb::cast<bool>(call_python(call, state, goal));
         };
     }
     space.aim(source, std::move(states), std::move(locked_test));
@@ -155,17 +156,24 @@ void bind_digraph(nb::module_& m) {
              });
 }
 
+template <class Reader>
+std::size_t feed_lines(Reader& reader, const nb::bytes& text, nb::handle budget) {
+    const std::string_view lines(text.c_str(), text.size());
+    return unlocked(budget, [&] { return reader.feed(lines); });
+}
+
 void bind_dimacs(nb::module_& m) {
     nb::class_<Records>(m, "Records")
         .def(nb::init<char, Records::Ranges>())
         .def("__len__", &Records::size)
-        .def("feed", [](Records& records, const nb::bytes& text, nb::handle budget) {
-            const std::string_view lines(text.c_str(), text.size());
-            return unlocked(budget, [&] { return records.feed(lines); });
-        });
+        .def("feed", &feed_lines<Records>);
+    nb::class_<Positions>(m, "Positions")
+        .def(nb::init<Records::Ranges>())
+        .def("__len__", &Positions::size)
+        .def("feed", &feed_lines<Positions>);
     nb::class_<Globe>(m, "Globe")
-        .def("__init__", [](Globe* self, const Digraph& graph, const Records& records,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, records); }); })
+        .def("__init__", [](Globe* self, const Digraph& graph, const Positions& positions,
+                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, positions); }); })
         .def_prop_ro("unplaced", [](const Globe& globe) {
             return globe.unplaced() == kNone ? std::nullopt : std::optional(globe.unplaced());
         });
