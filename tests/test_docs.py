@@ -19,9 +19,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def blocks(page):
     """Each example's language and text, and the output that a `text` block right after it shows."""
-    found = re.findall(
-        r"^```(python|console)\n(.*?)^```(?:\s*^```text\n(.*?)^```)?", page.read_text("utf-8"), re.M | re.S
-    )
+    pattern = r"^```(python|console)\n(.*?)^```(?:\s*^```text\n(.*?)^```)?"
+    found = re.findall(pattern, page.read_text(encoding="utf-8"), re.M | re.S)
     return [block for block in found if "SLURMCluster" not in block[1]]  # that one needs a cluster
 
 

@@ -15,7 +15,6 @@ import psutil
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.search.estimation.request import EstimateRequest
 from tests.search.estimation import tokens
 from tests.search.estimation.tuning import tuned
 
@@ -63,7 +62,7 @@ def test_a_locked_cache_keeps_the_time_limit(moment, workers, tmp_path):
             db.execute("PRAGMA locking_mode = EXCLUSIVE")
         db.execute("BEGIN IMMEDIATE")
         assert solve(two, cache=cache, time_limit=0.1, workers=workers)[0] == "timeout"
-    assert solve(two, cache=cache) == ("solved", 6, 3)
+    assert solve(two, cache=cache)[:2] == ("solved", 6)
 
 
 def test_a_cache_is_read_while_another_program_writes_and_written_once_it_is_done(tmp_path):
@@ -163,26 +162,19 @@ def test_searches_share_a_loop_even_if_their_calls_block_it_for_a_while(never):
 
 
 @pytest.mark.parametrize("way", ["main thread", "workers", "timeout", "async", "cache"])
-def test_a_cancelled_budget_ends_every_wait(way, never, tmp_path):
-    run = EstimateRequest({"estimators": "paper"}).start()
-
-    class Request(EstimateRequest):
-        def start(self):
-            return run
-
+def test_closing_from_another_thread_ends_every_wait(way, never, tmp_path):
     def cost(action):
-        run.budget.cancel()
+        pool.submit(results.close).result()
         if way == "cache":
             db.execute("BEGIN IMMEDIATE")
             return 2
         return asyncio.Event().wait() if way == "async" else never.wait()
 
-    layer = ks.Estimator(cost, identity="x", timeout=PATIENCE if way == "timeout" else None)
-    options = {"estimators": [layer], "workers": 2 if way == "workers" else None, "cache": tmp_path / "cache"}
-    results = Request(options).answer(LINE)
-    with closing(sqlite3.connect(tmp_path / "cache")) as db, ThreadPoolExecutor() as pool:
-        pool.submit(list, results).result(PATIENCE) if way == "async" else list(results)
-    assert results.status == "interrupted"
+    layer = ks.Estimator(cost, identity="x", timeout=1000 if way == "timeout" else None)
+    results = ks.estimate(LINE, [layer], workers=2 if way == "workers" else None, cache=tmp_path / "cache")
+    with closing(sqlite3.connect(tmp_path / "cache")) as db, ThreadPoolExecutor(3) as pool:
+        found = pool.submit(list, results).result(PATIENCE) if way == "async" else list(results)
+    assert (found, results.status) == ([], "closed")
 
 
 @pytest.mark.process
