@@ -61,8 +61,12 @@ class Oracle:
         layer = self.layers[index]
         return int(max(1, min((layer.batch or 1) * layer.concurrency, self.calls_left(index), INFINITY)))
 
+    def by_action(self, index: int) -> bool:
+        """Whether one answer of the layer serves all edges of an action."""
+        return bool(self.instance.shared_labels) and not self.layers[index].per_edge
+
     def fills_batches(self, index: int) -> bool:
-        """A guess goes through this layer and all earlier ones, so none of their calls may be limited or priceless."""
+        """A guess goes through this layer and all earlier ones, so none of their calls may be limited or infinitely priced."""
         plentiful = all(self.calls_left(i) == math.inf and self.layers[i].price != math.inf for i in range(index + 1))
         return plentiful and self.layers[index].waits and (self.layers[index].batch or 1) > 1
 
@@ -76,8 +80,8 @@ class Oracle:
 
     def ask(self, index: int, requests: list[Request]) -> list[Units]:
         """The tightest bounds once layer `index` is applied."""
-        layer, reader = self.layers[index], self._readers[index]
-        by_action = bool(self.instance.shared_labels) and not layer.per_edge
+        reader = self._readers[index]
+        by_action = self.by_action(index)
         if len(requests) == 1 and not (by_action or self._monitored):  # as nearly always with one call at a time
             question = Question(requests[0], self._edge(requests[0]))
             return [reader.tighten(question, *(self._look_up(index, question) or self._call(index, [question])))]

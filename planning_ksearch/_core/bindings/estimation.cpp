@@ -155,7 +155,8 @@ void bind_estimation(nb::module_ m) {
         .def("run",
              [](Beauty& search, nb::handle budget) { return unlocked(budget, [&] { return route(search.run()); }); });
     bind_search<LazySearch>(m, "LazySearch")
-        .def(nb::init<std::shared_ptr<Estimates>, std::vector<std::size_t>, std::vector<std::size_t>>())
+        .def(nb::init<std::shared_ptr<Estimates>, std::vector<std::size_t>, std::vector<std::size_t>,
+                      std::vector<bool>>())
         .def("start", [](LazySearch& search, std::size_t depth, bool through_goals,
                          nb::handle budget) { unlocked(budget, [&] { search.start(depth, through_goals); }); })
         .def("advance",

@@ -11,12 +11,14 @@ constexpr Work kWorkPerGuess = 100'000;
 
 }  // namespace
 
-std::vector<Arc> BatchFiller::operator()(std::span<const Estimates::Request> needed, std::size_t layer) const {
-    const std::uint64_t room = (sizes_[layer] - needed.size() % sizes_[layer]) % sizes_[layer];
+std::vector<Arc> BatchFiller::operator()(std::span<const Estimates::Request> needed, std::size_t layer) {
+    if (sizes_[layer] == 1) return {};
+    if (!by_label_[layer]) asked_[layer].clear();
+    std::size_t count = 0;
+    for (const Estimates::Request& request : needed) count += is_new(request.arc, layer) ? 1 : 0;
+    const std::uint64_t room = (sizes_[layer] - count % sizes_[layer]) % sizes_[layer];
     if (room == 0) return {};
-    Selection selection{
-        layer, std::min(room, std::max(kGuessesAlwaysAllowed, estimates_.applications()[layer])), {}, {}};
-    for (const Estimates::Request& request : needed) selection.subjects.insert(estimates_.subject(request.arc, layer));
+    Selection selection{layer, std::min(room, std::max(kGuessesAlwaysAllowed, estimates_.applications()[layer])), {}};
     const bool shared = estimates_.is_shared(layer);
     if (!shared || estimates_.labels_without(layer) > needed.size() + selection.wanted) look_ahead(needed, selection);
     if (shared) {
@@ -25,15 +27,15 @@ std::vector<Arc> BatchFiller::operator()(std::span<const Estimates::Request> nee
     return std::move(selection.arcs);
 }
 
-void BatchFiller::select(const Arc& arc, Selection& selection) const {
+void BatchFiller::select(const Arc& arc, Selection& selection) {
     if (selection.arcs.size() < selection.wanted && estimates_.lacks(arc, selection.layer) &&
-        selection.subjects.insert(estimates_.subject(arc, selection.layer)).second) {
+        is_new(arc, selection.layer)) {
         selection.arcs.push_back(arc);
     }
 }
 
 // An edge's rank is how much f has risen on the way to its target. Where h falls by too much, f counts as unchanged.
-void BatchFiller::look_ahead(std::span<const Estimates::Request> needed, Selection& selection) const {
+void BatchFiller::look_ahead(std::span<const Estimates::Request> needed, Selection& selection) {
     StateSpace& space = estimates_.space();
     const Work heuristic_until = spent() + kWorkPerGuess * static_cast<Work>(selection.wanted);
     std::unordered_set<StateId> expanded;

@@ -13,26 +13,37 @@ namespace ksearch {
 
 class BatchFiller {
   public:
-    // `sizes` has the number of edges in a full batch of each layer, or 1 if the layer's batches are not to be filled.
-    BatchFiller(Estimates& estimates, std::vector<std::size_t> sizes, std::function<Cost(StateId)> goal_distance)
-        : estimates_(estimates), sizes_(std::move(sizes)), goal_distance_(std::move(goal_distance)) {}
+    // By layer, `sizes` has the number of edges in a full batch, or 1 if the layer's batches are not to be filled.
+    // `by_label` says whether the estimator is asked only once for all edges of a label.
+    BatchFiller(Estimates& estimates, std::vector<std::size_t> sizes, std::vector<bool> by_label,
+                std::function<Cost(StateId)> goal_distance)
+        : estimates_(estimates),
+          sizes_(std::move(sizes)),
+          by_label_(std::move(by_label)),
+          asked_(sizes_.size()),
+          goal_distance_(std::move(goal_distance)) {}
 
     // Further edges that have not had `layer`, as many as fit into the last batch of the `needed` ones.
-    std::vector<Arc> operator()(std::span<const Estimates::Request> needed, std::size_t layer) const;
+    std::vector<Arc> operator()(std::span<const Estimates::Request> needed, std::size_t layer);
 
   private:
     struct Selection {
         std::size_t layer;
         std::size_t wanted;
-        std::unordered_set<std::uint32_t> subjects;
         std::vector<Arc> arcs;
     };
 
-    void select(const Arc& arc, Selection& selection) const;
-    void look_ahead(std::span<const Estimates::Request> needed, Selection& selection) const;
+    bool is_new(const Arc& arc, std::size_t layer) {
+        return asked_[layer].insert(by_label_[layer] ? arc.label : arc.id).second;
+    }
+    void select(const Arc& arc, Selection& selection);
+    void look_ahead(std::span<const Estimates::Request> needed, Selection& selection);
 
     Estimates& estimates_;
     std::vector<std::size_t> sizes_;
+    std::vector<bool> by_label_;
+    // By layer, the labels that it has been asked about, or else the edges of the batch that is being filled.
+    std::vector<std::unordered_set<std::uint32_t>> asked_;
     std::function<Cost(StateId)> goal_distance_;
 };
 

@@ -5,13 +5,13 @@
 namespace ksearch {
 
 LazySearch::LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::size_t> batches,
-                       std::vector<std::size_t> filled_to)
+                       std::vector<std::size_t> filled_to, std::vector<bool> by_label)
     : estimates_(std::move(estimates)),
       space_(estimates_->space()),
       batches_(std::move(batches)),
       waiting_(batches_.size()) {
     const auto goal_distance = [this](StateId state) { return estimate_distance(state); };
-    estimates_->set_filler(BatchFiller(*estimates_, std::move(filled_to), goal_distance));
+    estimates_->set_filler(BatchFiller(*estimates_, std::move(filled_to), std::move(by_label), goal_distance));
 }
 
 void LazySearch::start(std::size_t depth, bool through_goals) {

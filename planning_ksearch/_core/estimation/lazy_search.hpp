@@ -13,9 +13,9 @@ namespace ksearch {
 class LazySearch {
   public:
     // By layer, `batches` is how many edges the oracle likes to be asked about at once. While this search exists, all
-    // questions to the oracle are filled up to a multiple of `filled_to`.
+    // questions to the oracle are filled up to a multiple of `filled_to`, by a BatchFiller.
     LazySearch(std::shared_ptr<Estimates> estimates, std::vector<std::size_t> batches,
-               std::vector<std::size_t> filled_to);
+               std::vector<std::size_t> filled_to, std::vector<bool> by_label);
     LazySearch(const LazySearch&) = delete;
     LazySearch& operator=(const LazySearch&) = delete;
     ~LazySearch() { estimates_->set_filler({}); }

@@ -21,9 +21,11 @@ class Auto(Generic[Result]):
     def __init__(self, progress: Progress[Result], heuristic: HeuristicChoice) -> None:
         self.progress = progress
         oracle, layers = progress.oracle, range(progress.layers)
-        widths = list(map(oracle.round_size, layers))
-        filled_to = [widths[layer] if oracle.fills_batches(layer) else 1 for layer in layers]
-        self.search = _core.estimation.LazySearch(progress.estimates, widths, filled_to)
+        sizes = list(map(oracle.round_size, layers))
+        filled_to = [sizes[layer] if oracle.fills_batches(layer) else 1 for layer in layers]
+        self.search = _core.estimation.LazySearch(
+            progress.estimates, sizes, filled_to, list(map(oracle.by_action, layers))
+        )
         progress.instance.run.track(self.search)
         self.guidance = Guidance(progress, self.search, heuristic)
         self._counted = (0, 0)

@@ -51,12 +51,18 @@ def test_batches_are_nearly_all_full(problem, earlier, options):
     assert sum(map(len, batches)) >= 0.9 * BATCH * (len(batches) - 1)
 
 
+def test_batches_of_actions_are_filled_after_a_state_dependent_layer():
+    costs, batches = solve(task(), [lambda action, state: rough(action)], batch=8)
+    assert costs == solve(task(), [rough], batch=1)[0]
+    assert {len(batch) for batch in batches} == {8}
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_guess_is_never_an_edge_that_an_earlier_layer_rules_out(problem):
     def closed(edge):
         return Random(f"closed {edge}").random() < 0.1
 
-    _, batches = solve(PROBLEMS[problem](), [rough, lambda edge: math.inf if closed(edge) else None])
+    _, batches = solve(PROBLEMS[problem](), [lambda edge: 1, lambda edge: math.inf if closed(edge) else None])
     assert batches and not any(closed(edge) for batch in batches for edge in batch)
 
 
