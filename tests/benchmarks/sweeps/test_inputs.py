@@ -57,7 +57,7 @@ def test_grids_and_task_variables(tmp_path, couriers):
         ("tasks = [{ generate = 'metro' }]", "size"),
         ("[[config]]\nname = 'x'", "needs a command"),
         ("[[config]]\ncommand = 'topk'\ngrid.k = 3", "list"),
-        ("\n\ntasks = [oops]", "line 3"),
+        ("\n\ntasks = [oops]", ":3: not valid TOML"),
     ],
 )
 def test_a_bad_experiment_names_the_file_and_cause(tmp_path, text, words):
