@@ -66,7 +66,7 @@ class Oracle:
         return bool(self.instance.shared_labels) and not self.layers[index].per_edge
 
     def fills_batches(self, index: int) -> bool:
-        """A guess goes through this layer and all earlier ones, so none of their calls may be limited or infinitely priced."""
+        """A guess goes through this layer and all earlier ones, so none may have a limit or an infinite price."""
         plentiful = all(self.calls_left(i) == math.inf and self.layers[i].price != math.inf for i in range(index + 1))
         return plentiful and self.layers[index].waits and (self.layers[index].batch or 1) > 1
 

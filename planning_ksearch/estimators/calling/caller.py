@@ -38,10 +38,7 @@ class Caller:
             bounds = []
             for call in calls:
                 supervisor.budget.check()
-                if layer.function is not None and supervisor.needs_worker:
-                    bounds += supervisor.run(self._make, index, call)
-                else:
-                    bounds += self._make(index, call)
+                bounds += supervisor.call(self._make, index, call) if layer.waits else self._make(index, call)
             return bounds
         except Abandoned as abandoned:
             raise LimitReached(*abandoned.args) from None
@@ -96,7 +93,7 @@ class Caller:
             return []
         supervisor, started = self._supervisor, time.monotonic()
         if layer.timeout is None:
-            replies = supervisor.run_here(call.invoke, supervisor)
+            replies = call.invoke(supervisor)
         else:
             future = supervisor.threads.submit(call.invoke, supervisor, started + layer.timeout)
             try:

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Generator, Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from planning_ksearch.errors import LimitReached
@@ -30,12 +31,13 @@ class Overdue(Exception):
 class Supervisor:
     """The user's code stays on the caller's thread if it can, since its connections may belong to that thread.
 
-    With `use_worker` it always runs on a worker thread, where even code that catches every exception can be given up.
+    With `use_worker`, the whole search moves to a worker thread and takes that code along. There, even code that
+    catches every exception can be given up, and a call needs no switch of threads.
     """
 
     def __init__(self, budget: limits.Budget, tuning: EstimationTuning, use_worker: bool = False) -> None:
         self.budget, self.tuning, self._use_worker = budget, tuning, use_worker
-        # The worker of `run` is apart from the other threads, so that it is always the same one.
+        # The worker is apart from the threads for concurrent calls, so that it is always the same thread.
         self.threads, self._worker, self._watchdog = Threads(), Threads(), Watchdog(self.check)
         self.longest_call = 0.0
         self._awaited: set[Future[Any]] = set()
@@ -43,26 +45,39 @@ class Supervisor:
         self._status: str | None = None
         self._give_up_at = math.inf
 
-    @property
-    def needs_worker(self) -> bool:
-        return self._use_worker or (self.budget.deadline < math.inf and not can_interrupt())
-
-    def run(self, function: Callable[..., Value], *arguments: object) -> Value:
-        """Call the function on whichever thread keeps the limits. Raises Abandoned."""
-        if self.needs_worker:
+    def call(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """Run the user's code from the search's thread. Raises Abandoned."""
+        if self.budget.deadline < math.inf and not (self._use_worker or can_interrupt()):
             return self.wait(self._worker.submit(function, *arguments))
-        return self.run_here(function, *arguments)
+        value = self._watchdog.guard(function, *arguments)
+        if self._status is not None and time.monotonic() >= self._give_up_at:
+            raise Abandoned(self._status)  # a search that was left behind must not go on
+        return value
 
-    def run_here(self, function: Callable[..., Value], *arguments: object) -> Value:
-        return self._watchdog.guard(function, *arguments)
+    def search(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """Run a part of the search, which may `call`. It is left behind only while it is inside such a call."""
+        try:
+            if not self._use_worker:
+                return function(*arguments)
+            future = self._worker.submit(function, *arguments)
+            while not _ends_soon(future):
+                self._watchdog.check_call()
+            return future.result()
+        except Abandoned as abandoned:
+            raise LimitReached(*abandoned.args) from None
+
+    def stream(self, items: Iterator[Value]) -> Generator[Value, None, Any]:
+        """The items of a search and its return value, each fetched by `search`."""
+        try:
+            while True:
+                yield self.search(next, items)
+        except StopIteration as stop:
+            return stop.value
 
     def wait(self, future: Future[Value], deadline: float = math.inf) -> Value:
-        """The result of a worker thread. Raises Overdue at the deadline."""
-        while not future.done():
-            try:
-                future.exception(min(POLL_SECONDS, deadline - time.monotonic()))
-            except TimeoutError:
-                self.check(deadline)
+        """The result of a call on another thread. Raises Overdue at the deadline."""
+        while not _ends_soon(future, deadline):
+            self.check(deadline)
         return future.result()
 
     def result_of(self, awaitable: Awaitable[Any], deadline: float = math.inf) -> Any:
@@ -102,3 +117,9 @@ class Supervisor:
         self._watchdog.close()
         self._worker.close()
         self.threads.close()
+
+
+def _ends_soon(future: Future[Any], deadline: float = math.inf) -> bool:
+    with suppress(TimeoutError):
+        future.exception(min(POLL_SECONDS, deadline - time.monotonic()))
+    return future.done()

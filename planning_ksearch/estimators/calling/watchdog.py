@@ -18,8 +18,8 @@ Value = TypeVar("Value")
 # How often a thread that waits looks at the limits.
 POLL_SECONDS = 0.02
 
-# The calls that are to be interrupted, each with its watchdog and the status of the limit.
-_overdue: dict[Watchdog, tuple[object, str]] = {}
+# The watchdogs whose threads are running.
+_watching: set[Watchdog] = set()
 
 
 class Abandoned(BaseException):
@@ -36,19 +36,19 @@ class Watchdog:
     def __init__(self, check: Callable[[], object]) -> None:
         self._check = check
         self._thread: threading.Thread | None = None
-        self._closed = False
+        self._closed, self._caller = False, 0
+        # These stand for the call that is under way, and for the one that must end, with the status of the limit.
         self.call: object = None
+        self.overdue: tuple[object, str] | None = None
 
     def guard(self, function: Callable[..., Value], *arguments: object) -> Value:
         """Call the function. On any thread but the main one, nothing interrupts it."""
-        if not can_interrupt():
-            return function(*arguments)
-        if self._thread is None or not self._thread.is_alive():  # a fork leaves it behind
+        if (self._thread is None or not self._thread.is_alive()) and can_interrupt():  # a fork ends the thread
             self._thread = threading.Thread(target=self._watch, name="ksearch watchdog", daemon=True)
             with suppress(RuntimeError):  # a container may allow no further thread
                 self._thread.start()
         try:
-            self.call = object()
+            self._caller, self.call = threading.get_ident(), object()
             return function(*arguments)
         finally:
             self.call = None
@@ -56,16 +56,26 @@ class Watchdog:
     def close(self) -> None:
         self._closed = True
 
+    def check_call(self) -> None:
+        """Raise Abandoned if a call is under way that must end. At other times the search checks its limits itself."""
+        if (call := self.call) is not None:
+            try:
+                self._check()
+            except Abandoned as abandoned:
+                if self.call is call:
+                    self.overdue = call, abandoned.args[0]
+                    raise
+
     def _watch(self) -> None:
-        while (call := self.call) is not None or not self._closed:
+        _watching.add(self)
+        while self.call is not None or not self._closed:
             time.sleep(POLL_SECONDS)
             try:
-                if call is not None and call is self.call:
-                    self._check()
-            except Abandoned as abandoned:
-                _overdue[self] = call, abandoned.args[0]
+                if self._caller == threading.main_thread().ident:
+                    self.check_call()
+            except Abandoned:
                 signal.pthread_kill(threading.main_thread().ident or 0, _unused_signal() or 0)
-        _overdue.pop(self, None)
+        _watching.discard(self)
 
 
 @functools.cache
@@ -80,6 +90,6 @@ def _unused_signal() -> int | None:
 
 
 def _interrupt(number: int, frame: object) -> None:
-    for watchdog, (call, status) in list(_overdue.items()):
-        if watchdog.call is call:
-            raise Abandoned(status)
+    for watchdog in list(_watching):
+        if watchdog.overdue and watchdog.overdue[0] is watchdog.call:
+            raise Abandoned(watchdog.overdue[1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import os
 import weakref
@@ -15,7 +16,6 @@ from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.estimators.calling.call_limit import CallLimit
 from planning_ksearch.estimators.calling.caller import Caller
 from planning_ksearch.estimators.calling.supervisor import Supervisor
-from planning_ksearch.estimators.calling.watchdog import Abandoned
 from planning_ksearch.estimators.configs import layers as configs
 from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_actions, resolve
 from planning_ksearch.estimators.oracle import Oracle
@@ -103,7 +103,7 @@ class EstimateRequest(BoundedRequest):
         None, anything, "stop after N calls; or by layer, as in inf,500,20", metavar="N", parse=_parse_calls
     )
     resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
-    # Whether the estimators are loaded and called on a worker thread even when one call is made at a time.
+    # Whether the search and the estimators run on a worker thread, which can be left behind if a call hangs.
     use_worker = False
 
     @property
@@ -122,16 +122,17 @@ class EstimateRequest(BoundedRequest):
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
-        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker)
+        preset = isinstance(self.estimators, str) and self.estimators == "paper"
+        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker and not preset)
         try:
             # Loading may import the user's modules, which can hang as a call can.
-            preset, budget = isinstance(self.estimators, str) and self.estimators == "paper", run.budget.lenient()
-            layers = self._layers(budget) if preset else supervisor.run(self._layers, budget)
+            load = functools.partial(self._layers, run.budget.lenient())
+            layers = load() if preset else supervisor.search(supervisor.call, load)
             call_limit = CallLimit(self.max_calls, len(layers))
         except BaseException as error:
             supervisor.close()
-            if isinstance(error, LimitReached | Abandoned):
-                return Results(run, _no_answers(error.args[0]))
+            if isinstance(error, LimitReached):
+                return Results(run, _no_answers(error.status))
             raise
         run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
         results = Results(run, self._batches(problem, run, layers, call_limit, supervisor))
@@ -174,8 +175,10 @@ class EstimateRequest(BoundedRequest):
             if self.ranks:
                 from planning_ksearch.search.estimation.ranking import Ranking
 
-                return (yield from Ranking(Auto(progress, heuristic), self, self.k).batches())
-            yield from _keeping_the_best(self._iterations(progress), progress)
+                ranking = Ranking(Auto(progress, heuristic), self, self.k)
+                status: str = yield from supervisor.stream(ranking.batches())
+                return status
+            yield from _keeping_the_best(supervisor.stream(self._iterations(progress)), progress)
             return progress.status
 
     def _iterations(self, progress: Progress[Result]) -> Iterator[Iteration[Result]]:
