@@ -55,12 +55,6 @@ class Output:
     def found(self) -> str:
         return "" if self._listed is None else counted(self._listed, "plan")
 
-    def break_off(self, status: str, statistics: ks.Statistics) -> int:
-        """Finish while another thread is in the middle of the list."""
-        if self._session.json is not None:
-            self._session.json.stream.write("]")
-        return self._session.finish(status, statistics, self.conclude(statistics.details, failed=False))
-
     def conclude(self, details: dict[str, Any], failed: bool) -> str:
         """Moves the lower bound out of the statistics' `details`, and returns a summary."""
         lower = details.pop("lower_bound")
@@ -83,7 +77,7 @@ class Output:
         if best and best.suboptimality != math.inf and self._listed is None:
             factor = math.ceil(best.suboptimality * 1000) / 1000
             found.append(f"{_interval(best)}, at most {factor:g} times the optimum")
-        found.append(" + ".join(f"{calls:,}" for calls in details["calls"]) + " calls")
+        found.append(" + ".join(f"{calls:,}" for calls in details["calls"] or [0]) + " calls")
         if cached := sum(details["cached"]):
             found.append(counted(cached, "cached estimate"))
         return ", ".join(found)

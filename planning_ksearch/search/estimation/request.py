@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import os
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -11,8 +13,15 @@ from fractions import Fraction
 from typing import Any
 
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
+from planning_ksearch.estimators.calling.call_limit import CallLimit
+from planning_ksearch.estimators.calling.caller import Caller
+from planning_ksearch.estimators.calling.supervisor import Supervisor
+from planning_ksearch.estimators.configs import layers as configs
+from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_actions, resolve
+from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
+from planning_ksearch.runtime import estimation_tuning
 from planning_ksearch.runtime.checks import (
     Number,
     anything,
@@ -25,21 +34,18 @@ from planning_ksearch.runtime.checks import (
     positive_integer,
     word,
 )
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.estimation.allowance import Allowance
 from planning_ksearch.search.estimation.auto import Auto
 from planning_ksearch.search.estimation.beauty import a_beauty, beauty
-from planning_ksearch.search.estimation.caller import Caller
-from planning_ksearch.search.estimation.layers import Estimator, Layer, check_listed_actions, resolve
-from planning_ksearch.search.estimation.oracle import Oracle
 from planning_ksearch.search.estimation.progress import Iteration, Progress
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
 
 ALGORITHMS = ("auto", "a-beauty", "beauty", "ei-ucs")
 # The options that only one algorithm takes.
-_OWNERS = {
+_OPTION_ALGORITHMS = {
     "max_iterations": "a-beauty",
     "threshold": "a-beauty",
     "l_est": "beauty",
@@ -97,6 +103,8 @@ class EstimateRequest(BoundedRequest):
         None, anything, "stop after N calls; or by layer, as in inf,500,20", metavar="N", parse=_parse_calls
     )
     resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
+    # Whether the search and the estimators run on a worker thread, which can be left behind if a call hangs.
+    use_worker = False
 
     @property
     def ranks(self) -> bool:
@@ -104,7 +112,7 @@ class EstimateRequest(BoundedRequest):
         return bool(self.bound) or (self.k is not None and self.suboptimality is None)
 
     def check(self) -> None:
-        for name, owner in _OWNERS.items():
+        for name, owner in _OPTION_ALGORITHMS.items():
             default = self.declared[name].default
             if self.given.get(name, default) != default and self.algorithm != owner:
                 raise OptionError(f"{self.spell(name)} is an option of the algorithm {owner}, not of {self.algorithm}")
@@ -113,43 +121,64 @@ class EstimateRequest(BoundedRequest):
             raise OptionError(f"{self.spell('suboptimality')} asks for one plan, and cannot go with {others}")
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
-        layers = [
-            replace(layer, per_edge=layer.per_edge or self.state_dependent, workers=self.workers)
-            for layer in resolve(self.estimators, self.seed, identify=self.cache is not None)
-        ]
-        allowance = Allowance(self.max_calls, len(layers))
-        run.details.update(algorithm=self.algorithm, lower_bound=0)
+        run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
+        preset = isinstance(self.estimators, str) and self.estimators == "paper"
+        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker and not preset)
+        try:
+            # Loading may import the user's modules, which can hang as a call can.
+            load = functools.partial(self._layers, run.budget.lenient())
+            layers = load() if preset else supervisor.search(supervisor.call, load)
+            call_limit = CallLimit(self.max_calls, len(layers))
+        except BaseException as error:
+            supervisor.close()
+            if isinstance(error, LimitReached):
+                return Results(run, _no_answers(error.status))
+            raise
         run.details.update({name: [0] * len(layers) for name in ("applications", "calls", "cached")})
-        return Results(run, self._batches(problem, run, layers, allowance))
+        results = Results(run, self._batches(problem, run, layers, call_limit, supervisor))
+        weakref.finalize(results, supervisor.close)  # in case the search never starts
+        return results
 
-    def _batches(self, problem: Problem[Any], run: Run, layers: list[Layer], allowance: Allowance) -> Batches[Any]:
-        # Every atom is relevant to an estimator that sees the state, so no action is useless.
-        whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
-        instance = self.but(keep_all_actions=whole).prepare(problem, run)
-        assert isinstance(instance, Estimable)
-        check_listed_actions(layers, instance)
-        with ExitStack() as stack:
+    def _layers(self, budget: Budget) -> list[Layer]:
+        layers = resolve(self.estimators, self.seed, budget)
+        if self.cache is not None:
+            from planning_ksearch.estimators.cache.identity import identified
+
+            layers = [identified(layer, index) for index, layer in enumerate(layers)]
+        return [replace(each, per_edge=each.per_edge or self.state_dependent, workers=self.workers) for each in layers]
+
+    def _batches(
+        self, problem: Problem[Any], run: Run, layers: list[Layer], call_limit: CallLimit, supervisor: Supervisor
+    ) -> Batches[Any]:
+        with closing(supervisor), ExitStack() as stack:
+            # Every atom is relevant to an estimator that sees the state, so no action is useless.
+            whole = self.keep_all_actions or any(layer.reads_state for layer in layers)
+            instance = self.but(keep_all_actions=whole).prepare(problem, run)
+            assert isinstance(instance, Estimable)
+            check_listed_actions(layers, instance)
             stack.callback(run.track, None)  # the search holds the run in turn, where the collector cannot see it
             store = None
             if self.cache is not None:
-                from planning_ksearch.search.estimation.cache import Cache
+                from planning_ksearch.estimators.cache.store import Cache
 
-                store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint())))
+                store = stack.enter_context(closing(Cache(self.cache, instance.fingerprint(), run.budget)))
             heuristic = self.heuristic
             sees_states = callable(heuristic) or any(layer.per_edge for layer in layers)
             if self.ranks and instance.ambiguous and not sees_states:
                 # Only a heuristic by name is built again as the costs rise.
                 instance, heuristic = instance.merged(), "scp" if heuristic == "auto" else heuristic
-            caller = stack.enter_context(closing(Caller(layers, allowance, run.budget)))
+            caller = Caller(layers, call_limit, supervisor)
             scale = math.lcm(self.resolution.denominator, instance.cost_scale)
             oracle = Oracle(instance, layers, scale, caller, store, monitored=bool(self.using))
-            progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality)
+            progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality, supervisor.tuning)
             stack.callback(progress.publish)
             if self.ranks:
                 from planning_ksearch.search.estimation.ranking import Ranking
 
-                return (yield from Ranking(Auto(progress, heuristic), self, self.k).batches())
-            yield from _keeping_the_best(self._iterations(progress), progress)
+                ranking = Ranking(Auto(progress, heuristic), self, self.k)
+                status: str = yield from supervisor.stream(ranking.batches())
+                return status
+            yield from _keeping_the_best(supervisor.stream(self._iterations(progress)), progress)
             return progress.status
 
     def _iterations(self, progress: Progress[Result]) -> Iterator[Iteration[Result]]:
@@ -162,7 +191,7 @@ class EstimateRequest(BoundedRequest):
 
 def estimate(
     task: Problem[Result],
-    estimators: Sequence[Estimator | Callable[..., Any]] | str | os.PathLike[str],
+    estimators: Sequence[Estimator | configs.Layer | Callable[..., Any]] | configs.Config | str | os.PathLike[str],
     k: int | None = EstimateRequest.k,
     *,
     quality: Number | None = EstimateRequest.quality,
@@ -187,22 +216,26 @@ def estimate(
     memory_limit: int | str | None = EstimateRequest.memory_limit,
     threads: int | None = EstimateRequest.threads,
 ) -> Results[Iteration[Result]]:
-    """Ever closer bounds on l*, the smallest tightest lower bound of any plan, each with the best plan so far.
+    """Find the plan with the smallest tightest lower bound, l*, when costs are known only through estimators.
 
-    The last iteration is the answer. `estimators` are the layers, cheapest first: functions or `Estimator`s, the path
-    of a TOML config or a CSV table, or `"paper"` with a `seed`. `state_dependent` has every layer called for each edge
-    anew. Up to `workers` calls are made at once. With `suboptimality`, the search ends at a plan that is proved to cost
-    at most that many times the true optimum.
+    The result is a stream of iterations. Each has closer bounds on l* and the best plan so far, and the last is the
+    answer. `task` is a task or a graph. `estimators` are the layers, cheapest first: a list of functions, `Estimator`s
+    and layers of configs; a loaded config; the path of a TOML config or a CSV table; or `"paper"` with a `seed`.
 
-    With `k`, `quality` or `max_cost`, the stream has one iteration for each of the plans with the smallest tightest
-    lower bounds, cheapest first.
+    With `k`, `quality` or `max_cost`, the stream has one iteration for each of the best plans, cheapest first. With
+    `suboptimality`, the search ends at a plan that is proved to cost at most that many times the true optimum.
 
     `algorithm` is `auto`, which takes a `heuristic`, or one of Weiss, Felner and Kaminka's: `ei-ucs`, `beauty` with
     `l_est` and `l_prune`, or `a-beauty`, whose last iteration is number `max_iterations` or follows the one in which
-    upper / lower falls to `threshold`.
+    upper / lower falls to `threshold`. With `state_dependent`, every layer is called anew in every state.
 
-    `cache` is an SQLite file that keeps estimates between runs. `max_calls` limits the calls, in all or by layer, and
-    ends the stream with the status `budget`. Bounds are rounded to multiples of `resolution`.
+    Up to `workers` calls are made at once. `cache` is an SQLite file that keeps estimates between runs. `max_calls`
+    limits the calls, in all or by layer, and ends the stream with the status `budget`. Bounds are rounded to multiples
+    of `resolution`. `using`, `avoiding`, `keep_all_actions`, `time_limit`, `memory_limit` and `threads` mean what they
+    do for `top_k`.
+
+    Raises OptionError for a wrong option and InputError for a faulty config. The stream raises EstimatorError if an
+    estimator fails or returns impossible bounds, and InputError or KSearchError if the cache cannot be used.
 
     >>> from planning_ksearch import load
     >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
@@ -214,6 +247,11 @@ def estimate(
     return EstimateRequest(locals()).answer(task)
 
 
+def _no_answers(status: str) -> Batches[Any]:
+    yield []
+    return status
+
+
 def _keeping_the_best(
     iterations: Iterator[Iteration[Result]], progress: Progress[Result]
 ) -> Iterator[list[Iteration[Result]]]:
@@ -222,8 +260,8 @@ def _keeping_the_best(
         for iteration in iterations:
             yield [iteration]
     except (LimitReached, MemoryError, EstimatorError) as stop:
-        yield list(progress.news())
+        yield list(progress.report_if_changed())
         if isinstance(stop, EstimatorError):
             stop.best = progress.last
         raise
-    yield list(progress.news())
+    yield list(progress.report_if_changed())

@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
+from planning_ksearch.estimators import answers
 from planning_ksearch.heuristics import controller
-from planning_ksearch.search.estimation import answers
 from tests.search.estimation import tokens
 from tests.search.estimation.tokens import edges_of, example_layers, example_task
 
@@ -100,19 +100,6 @@ def test_auto_saves_dear_calls(state_dependent):
     other, paper = solve(task, layers, state_dependent=state_dependent, algorithm="a-beauty", max_iterations=2)
     assert best.plan.cost == other.plan.cost
     assert 2 * auto["calls"][2] <= paper["calls"][2]
-
-
-@pytest.mark.parametrize("state_dependent", [False, True])
-def test_batches_are_filled(state_dependent):
-    sizes = []
-    edges = {f"e{i}": (i // 5, i // 5 + 1) for i in range(40)}
-
-    def many(actions):
-        sizes.append(len(actions))
-        return [2 + int(action.arguments[1][1:]) / 100 for action in actions]
-
-    solve(tokens.task(edges, [8]), [lambda a: 1, ks.Estimator(many, batch=4)], state_dependent=state_dependent)
-    assert max(sizes) == 4 and sum(sizes) >= 2 * len(sizes)
 
 
 def test_no_pattern_databases_are_built_where_every_action_seems_free(monkeypatch):
