@@ -103,7 +103,7 @@ class Recognizing:
             self.inputs = read_inputs(task, request.given, budget := run.budget.lenient())
             self._evidence = [Evidence(request.discard_cost) for _ in budget.watch(self.inputs.goals)]
             self.leave_room_for_result(budget)
-            budget.check()
+            budget.check(extra_bytes=1)  # without extra bytes, a check measures the memory only now and then
         self.observed: list[ActionPattern] = []
         self._request = request
         self._texts: list[str] = []
