@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.results import Results
     from planning_ksearch.tasks.task import Task
 
-Kind = TypeVar("Kind", bound=Options)
+OptionsType = TypeVar("OptionsType", bound=Options)
 
 
 def spell(option: str) -> str:
@@ -27,7 +27,10 @@ def spell(option: str) -> str:
 def add_options(
     parser: argparse.ArgumentParser, kind: type[Options], only: Collection[str] = (), **choices: Collection[str]
 ) -> None:
-    """A flag for each option, or for `only` some. It is None unless given. `choices` replace an option's own."""
+    """Add a flag for each option, or for those named in `only`. The value of a flag that is not given is None.
+
+    A keyword argument replaces the choices of the option with that name.
+    """
     for name, option in kind.declared.items():
         if option.help is None or (only and name not in only):
             continue
@@ -38,7 +41,7 @@ def add_options(
             spell(name),
             action="append" if option.default == () else "store",
             required=option.default is ...,
-            type=_explaining(option.parse),
+            type=_with_argparse_errors(option.parse),
             choices=choices.get(name, option.choices) or None,
             metavar=option.metavar,
             help=_help(option),
@@ -51,7 +54,7 @@ def _help(option: Option[Any]) -> str | None:
     return f"{option.help} ({'may be repeated' if option.default == () else f'default: {option.default}'})"
 
 
-def _explaining(parse: Callable[[str], object]) -> Callable[[str], object]:
+def _with_argparse_errors(parse: Callable[[str], object]) -> Callable[[str], object]:
     @functools.wraps(parse, updated=())
     def parsed(text: str) -> object:
         try:
@@ -76,7 +79,7 @@ def add_task_and_options(parser: argparse.ArgumentParser, kind: type[Request]) -
     add_options(parser, kind, heuristic=NAMES)
 
 
-def given(kind: type[Kind], args: argparse.Namespace, **more: Any) -> Kind:
+def given(kind: type[OptionsType], args: argparse.Namespace, **more: Any) -> OptionsType:
     return kind({name: value for name, value in vars(args).items() if value is not None} | more, spell)
 
 

@@ -86,15 +86,15 @@ def deliver(
 
 
 def _in_order(answers: Iterable[GoalAnswer[Result]]) -> Iterator[GoalAnswer[Result]]:
-    """Each answer as soon as all before it in the request have come. An error lets those out that still wait."""
-    early: dict[int, GoalAnswer[Result]] = {}
-    due = 0
+    """Yield the answers in the order of the goals. After an error, yield those that were still waiting."""
+    waiting: dict[int, GoalAnswer[Result]] = {}
+    next_index = 0
     try:
         for answer in answers:
-            early[answer.index] = answer
-            while due in early:
-                yield early.pop(due)
-                due += 1
+            waiting[answer.index] = answer
+            while next_index in waiting:
+                yield waiting.pop(next_index)
+                next_index += 1
     except Exception:
-        yield from (early[index] for index in sorted(early))
+        yield from (waiting[index] for index in sorted(waiting))
         raise

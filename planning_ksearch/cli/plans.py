@@ -25,7 +25,7 @@ def summary_json(occurrences: Mapping[str, int], total: int) -> dict[str, object
 
 
 class Overview:
-    """`--summary` and `--dot` for the plans that go to `recorder`."""
+    """Produces the output of `--summary` and `--dot` from the plans that are added to `recorder`."""
 
     def __init__(self, session: Session, summary: bool, dot: str | None, files: PlanFiles | None = None) -> None:
         if dot is not None:
@@ -78,10 +78,10 @@ class Delivery(Overview):
         return plan_text(plan)
 
     def skip(self, plan: Any) -> None:
-        """The summary takes the place of this plan's text."""
+        """Called for a plan that is not printed because a summary is printed instead."""
 
     def conclude(self, results: Results[Any]) -> str:
-        """After the last plan. Returns what the status line says was found."""
+        """Called after the last plan. Returns the text for the status line, such as `3 plans`."""
         return counted(self.recorder.count, self.noun)
 
     def _record(self, results: Results[Any]) -> Iterator[Any]:

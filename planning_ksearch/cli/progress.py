@@ -37,7 +37,7 @@ def describe(results: Results[Any], found: str, seconds: float) -> str:
 
 
 class ProgressLine:
-    """Redrawn by a thread. Results pass through `stdout`, which erases the line first if they share its terminal."""
+    """A thread redraws the line. If results go to the same terminal, `stdout` erases the line before it writes them."""
 
     def __init__(self, text: Callable[[], str]) -> None:
         self._text = text

@@ -42,7 +42,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
         plots.check("--plot", args.plot)
     task = _load(args, session)
     results = request.but(**session.limits()).answer(task)
-    history = _follow(results, session, show=bool(args.online), keep_all=args.plot is not None)
+    history = _collect_results(results, session, show=bool(args.online), keep_all=args.plot is not None)
     result = history[-1]
     if session.json is not None:
         session.json.add_each("goals", recognition.goals_json(result))
@@ -71,7 +71,7 @@ def _load(args: argparse.Namespace, session: Session) -> object:
     return arguments.load_task(args, session)
 
 
-def _follow(results: Results[Recognition], session: Session, show: bool, keep_all: bool) -> list[Recognition]:
+def _collect_results(results: Results[Recognition], session: Session, show: bool, keep_all: bool) -> list[Recognition]:
     """The results in their order. Without `keep_all`, only the last two."""
     history: list[Recognition] = []
 

@@ -1,4 +1,4 @@
-"""Why a command lacks a flag that its neighbours have, so that users get a reason and no "unrecognized arguments"."""
+"""Reasons why a command lacks a flag that other commands have. Users see these instead of "unrecognized arguments"."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 _BOUNDS = ("-k", "--quality", "--max-cost")
-_MERGING = ("--unordered", "--order-of", "--minimal", "--minimal-sets")
+_PLAN_EQUIVALENCES = ("--unordered", "--order-of", "--minimal", "--minimal-sets")
 _OUTPUTS = ("--summary", "--dot")
 
 _REASONS: dict[str, dict[tuple[str, ...], str]] = {
@@ -16,17 +16,24 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
         (*_OUTPUTS, "--plan-file"): "it lists no plans; --by-action shows which actions they share",
     },
     "sample": {("-k",): "the number of plans to draw is -n"},
-    "diverse": {_MERGING: "it compares multisets of actions, and chooses among all plans within the bound"},
-    "estimate": {("--loopless", *_MERGING): "it ranks all plans by their estimates, and has no plan sets"},
+    "diverse": {_PLAN_EQUIVALENCES: "it compares multisets of actions, and chooses among all plans within the bound"},
+    "estimate": {("--loopless", *_PLAN_EQUIVALENCES): "it ranks all plans by their estimates, and has no plan sets"},
     "recognize": {
-        (*_BOUNDS, "--loopless", *_MERGING, *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone",
+        (
+            *_BOUNDS,
+            "--loopless",
+            *_PLAN_EQUIVALENCES,
+            *_OUTPUTS,
+        ): "a goal's probability rests on its two cheapest plans alone",
     },
     "paths": {
         ("--plan-file",): "a path is no PDDL plan; use --json",
         ("--keep-all-actions",): "no edge of a graph is ever left out",
     },
 }
-_EVERYWHERE = {("--by-action",): "that is an option of count; --summary shows the same for plans that are listed"}
+_REASONS_FOR_ALL_COMMANDS = {
+    ("--by-action",): "that is an option of count; --summary shows the same for plans that are listed"
+}
 
 
 class _Refuse(argparse.Action):
@@ -35,8 +42,8 @@ class _Refuse(argparse.Action):
 
 
 def add(parser: argparse.ArgumentParser, command: str) -> None:
-    for flags, reason in (_REASONS.get(command, {}) | _EVERYWHERE).items():
+    for flags, reason in (_REASONS.get(command, {}) | _REASONS_FOR_ALL_COMMANDS).items():
         for flag in flags:
             message, hidden = f"{command} cannot take {flag}: {reason}", argparse.SUPPRESS
-            with suppress(argparse.ArgumentError):  # the command has it
+            with suppress(argparse.ArgumentError):  # the command has this flag after all
                 parser.add_argument(flag, action=_Refuse, nargs=0, const=message, default=hidden, help=hidden)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.results import Results, Statistics
 
 EXIT_CODES = {"solved": 0, "exhausted": 0, "unsolvable": 11, "memout": 22, "timeout": 23, "bounded": 0, "budget": 25}
-_EXPLANATIONS = {
+_STATUS_EXPLANATIONS = {
     "exhausted": "there are no more",
     "unsolvable": "proved to have no solution",
     "memout": "stopped at the memory limit",
@@ -35,7 +35,7 @@ _EXPLANATIONS = {
     "bounded": "l_est or l_prune is too low to prove more",
     "interrupted": "stopped by a signal",
 }
-# What a command's JSON has even when it stops before the search starts.
+# A command's JSON has these fields even if it stops before the search starts.
 _RESULT_FIELDS: dict[str, dict[str, object]] = {
     "topk": {"plans": []},
     "sample": {"plans": []},
@@ -49,7 +49,7 @@ _RESULT_FIELDS: dict[str, dict[str, object]] = {
         ("actions", "atoms", "variables", "derived_variables", "axioms", "conditional_effects", "zero_cost_actions")
     ),
 }
-# And what it has with an option.
+# It also has these fields if the option is given.
 _OPTION_FIELDS: dict[str, dict[str, object]] = {"by_action": {"by_action": None}, "online": {"updates": []}}
 # `estimate` and `recognize` report bounds of their own.
 _WITH_LOWER_BOUND = ("topk", "count", "sample", "diverse", "goals", "paths")
@@ -58,20 +58,20 @@ _WITH_LOWER_BOUND = ("topk", "count", "sample", "diverse", "goals", "paths")
 class Session:
     def __init__(self) -> None:
         self.started = time.monotonic()
-        # Set with --json. Commands add their fields to it, and `finish` closes it.
+        # This is set with --json. Commands add their fields to it, and `finish` closes it.
         self.json: JsonObject | None = None
-        # What makes the figure for --plot, which `finish` draws.
+        # This function makes the figure for --plot, and `finish` saves it.
         self.paint: Callable[[], Any] | None = None
         self._args = argparse.Namespace()
         self._files: PlanFiles | None = None
         self._results: Results[Any] | None = None
-        self._configured = self.started
+        self._configured_at = self.started
         self._signal = int(signal.SIGINT)
         self._warned: set[str] = set()
 
     def take_over_process(self) -> None:
         """Count time from the process's start, and turn Ctrl-C and SIGTERM into the status `interrupted`."""
-        _speak_utf8()
+        _use_utf8()
         self.started -= time.process_time()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._interrupt)
@@ -81,10 +81,10 @@ class Session:
     def _interrupt(self, number: int, frame: object) -> None:
         self._signal = number
         limits.interrupted.set()
-        signal.signal(number, signal.SIG_DFL)  # a second one ends even a blocked read or write
+        signal.signal(number, signal.SIG_DFL)  # a second signal ends the process, even in a blocked read or write
 
     def configure(self, args: argparse.Namespace) -> None:
-        self._args, self._configured = args, time.monotonic()
+        self._args, self._configured_at = args, time.monotonic()
         self.json = JsonObject(sys.stdout) if args.json else None
 
     def limits(self, drawing: bool = False) -> limits.Limits:
@@ -99,7 +99,7 @@ class Session:
         }
 
     def plan_files(self, numbers: int = 1) -> PlanFiles | None:
-        """The files of `--plan-file`. Those of an earlier run are gone once this one finishes, whatever its status."""
+        """The files of `--plan-file`. An earlier run's files are removed by the end of this run, in any case."""
         from planning_ksearch.output.plan_files import PlanFiles
 
         if self._args.plan_file is not None:
@@ -121,9 +121,10 @@ class Session:
 
     @contextmanager
     def progress(self, results: Results[Any], found: Callable[[], str] = str) -> Iterator[None]:
-        """Show a progress line while the block runs, if standard error is a terminal. `found` is as in `3 plans`.
+        """Show a progress line while the block runs, if standard error is a terminal.
 
-        Output is flushed whenever the search resumes, so that a reader sees each answer when it is proved.
+        `found` returns text such as `3 plans`. Output is flushed whenever the search resumes, so that a reader sees
+        each answer when it is proved.
         """
         self.follow(results)
         results._before_resuming = sys.stdout.flush
@@ -142,7 +143,7 @@ class Session:
                     self.json.stream = line.real_stdout
 
     def finish(self, status: str, statistics: Statistics | None = None, found: str = "") -> int:
-        """Report how the search ended, and return the exit code. `found` is as in `3 plans`."""
+        """Report how the search ended, and return the exit code. `found` is text such as `3 plans`."""
         if self._files is not None:
             self._files.remove_stale()
         if (limit := self.draw()) and EXIT_CODES.get(status) == 0:
@@ -161,7 +162,13 @@ class Session:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
             proved = bound_text(bound) if bound else ""
-            parts = (found, _EXPLANATIONS.get(status), proved, effort, f"{time.monotonic() - self.started:.2f} s")
+            parts = (
+                found,
+                _STATUS_EXPLANATIONS.get(status),
+                proved,
+                effort,
+                f"{time.monotonic() - self.started:.2f} s",
+            )
             print(f"{status}: {', '.join(filter(None, parts))}", file=sys.stderr)
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
 
@@ -204,11 +211,11 @@ class Session:
             self.json.add("error", error)
         if statistics is None and self._results is not None:
             statistics = self._results.statistics
-        self.json.add("statistics", _statistics_json(statistics, time.monotonic() - self._configured))
+        self.json.add("statistics", _statistics_json(statistics, time.monotonic() - self._configured_at))
         self.json.close()
 
 
-def _speak_utf8() -> None:
+def _use_utf8() -> None:
     """Names are read as Unicode, and must come out whole under any locale. Only a terminal keeps its own encoding."""
     if sys.getfilesystemencoding() == "ascii" and not "".join(sys.argv).isascii() and "utf8" not in sys._xoptions:
         # Python cannot change how it reads arguments and file names once it runs.

@@ -1,4 +1,4 @@
-"""Keeps a command's outputs off its inputs and off one another.
+"""Prevents a command's outputs from overwriting its inputs or one another.
 
 Every command runs inside `guarded()`. Reading a file claims it as an input, and checking a destination claims it as an
 output. The second claim on a file is refused, so the order in which a command opens its files does not matter.
@@ -49,30 +49,33 @@ def claim(path: str | os.PathLike[str], option: str | None = None) -> None:
         return
     new = _Claim(os.fspath(path), option)
     if (old := claims.files.setdefault(identity, new)).option != option:
-        raise _clash(old, new)
+        raise _conflict_error(old, new)
     for pattern, series in claims.series.items():
-        if _belongs(new.path, pattern):
-            raise _clash(series, new)
+        if _is_in_series(new.path, pattern):
+            raise _conflict_error(series, new)
 
 
 def claim_series(name: str, ending: str, option: str) -> None:
     """Claim every file whose name is `name` and then matches the pattern `ending`."""
     if (claims := _claims.get()) is not None:
-        pattern, new = re.compile(re.escape(_entry(name)) + ending), _Claim(name, option)
+        pattern, new = re.compile(re.escape(_absolute_name(name)) + ending), _Claim(name, option)
         for old in claims.files.values():
-            if _belongs(old.path, pattern):
-                raise _clash(old, new)
+            if _is_in_series(old.path, pattern):
+                raise _conflict_error(old, new)
         claims.series[pattern] = new
 
 
-def spare_inputs(path: str) -> None:
-    """The last check before a file is replaced, which also holds for a command that claimed no output."""
+def refuse_if_input(path: str) -> None:
+    """Refuse to replace an input. This check runs just before writing, so it also covers unclaimed outputs."""
     if (claims := _claims.get()) and (old := claims.files.get(_identity(path))) and old.option is None:
-        raise _clash(old, _Claim(path, ""))
+        raise _conflict_error(old, _Claim(path, ""))
 
 
 def _identity(path: str | os.PathLike[str]) -> Hashable:
-    """Equal for all spellings and links of one file. None for a pipe or a device, which holds nothing to lose."""
+    """A value that is equal for all spellings and links of one file.
+
+    It is None for a pipe or a device, since writing to one destroys nothing.
+    """
     try:
         status = os.stat(path)
     except OSError:
@@ -82,17 +85,17 @@ def _identity(path: str | os.PathLike[str]) -> Hashable:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
-def _entry(path: str) -> str:
+def _absolute_name(path: str) -> str:
     """The full name, without following a link at its end."""
     folder, name = os.path.split(path)
     return os.path.join(os.path.realpath(folder), name)
 
 
-def _belongs(path: str, series: re.Pattern[str]) -> bool:
-    return bool(series.fullmatch(_entry(path)) or series.fullmatch(os.path.realpath(path)))
+def _is_in_series(path: str, series: re.Pattern[str]) -> bool:
+    return bool(series.fullmatch(_absolute_name(path)) or series.fullmatch(os.path.realpath(path)))
 
 
-def _clash(one: _Claim, other: _Claim) -> OptionError:
+def _conflict_error(one: _Claim, other: _Claim) -> OptionError:
     if one.option is not None and other.option is not None:
         return OptionError(f"{one} and {other} would write the same file; choose another name")
     output, read = (other, one) if one.option is None else (one, other)

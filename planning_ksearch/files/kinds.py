@@ -1,4 +1,4 @@
-"""What a file plainly is, by how it begins."""
+"""Recognizing the kind of a file from its first bytes."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 class Kind(NamedTuple):
     name: str
-    start: bytes  # a pattern
+    start: bytes  # a regular expression for the first bytes
     suffixes: tuple[str, ...] = ()
 
 
@@ -36,7 +36,7 @@ def kind_of(path: str) -> Kind | None:
 
 
 def other_kind(path: str, wanted: Kind) -> str | None:
-    """What a file is, if it is plainly not of the wanted kind. Where its contents do not tell, its name does."""
+    """Describe the file if it is clearly not of the wanted kind. If its contents do not tell, its suffix decides."""
     if not os.path.isfile(path) or not os.path.getsize(path):
         return None
     if found := kind_of(path):

@@ -8,14 +8,14 @@ import sys
 from contextlib import suppress
 
 from planning_ksearch.errors import OptionError
-from planning_ksearch.files.claims import claim, spare_inputs
+from planning_ksearch.files.claims import claim, refuse_if_input
 from planning_ksearch.files.kinds import Kind, other_kind
 
 
 def check_destination(option: str, path: str, kind: Kind | None) -> None:
-    """Refuse, before the search, a file that could not be written after it, or whose contents would be missed.
+    """Before the search, refuse a file that could not be written or that holds something of another kind.
 
-    `kind` is None for a database, which is added to, and which itself refuses a file that is not its own.
+    `kind` is None for a database. We only add to a database, and opening it checks that the file is one of ours.
     """
     if os.path.isdir(path) or not os.path.basename(path) or (os.path.exists(path) and not os.access(path, os.W_OK)):
         raise unwritable(option, path)
@@ -35,7 +35,7 @@ def write_whole(path: str, content: str | bytes) -> None:
     data = content.encode() if isinstance(content, str) else content
     exists = os.path.lexists(path)
     if exists:
-        spare_inputs(path)
+        refuse_if_input(path)
     try:
         if exists and (stream := _standard_stream(path)):
             sys.stdout.flush()

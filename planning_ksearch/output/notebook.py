@@ -97,13 +97,13 @@ def _graph(dot: Dot) -> str:
 
 
 def _bar(least: float, most: float | None = None) -> _Html:
-    """A share, and more faintly what a limit has left open."""
+    """A bar of length `least`, continued in a fainter colour up to `most`."""
     part = '<span style="display:inline-block;height:.8em;width:{:.1f}px;background:#0072b2;opacity:{}"></span>'
     return _Html(part.format(100 * least, 1) + part.format(100 * ((most or least) - least), 0.3))
 
 
 def _table(caption: str, header: Sequence[str], rows: Iterable[Sequence[object]], numbers: int) -> str:
-    """The first columns hold `numbers`."""
+    """The first `numbers` columns hold numbers, and are aligned to the right."""
 
     def line(tag: str, cells: Sequence[object]) -> str:
         texts = (cell if isinstance(cell, _Html) else escape(str(cell)) for cell in cells)

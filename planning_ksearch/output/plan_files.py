@@ -14,15 +14,16 @@ from planning_ksearch.output.text import plan_text
 
 
 class PlanFiles:
-    """Writes `NAME.1`, `NAME.2`, ... Those of an earlier run go when this one has its first plan, or ends with none.
+    """Writes `NAME.1`, `NAME.2`, ...
 
-    Without `replace`, they are refused instead.
+    An earlier run's files are removed when this run has its first plan, or ends without one. If `replace` is false,
+    such files are an error instead.
     """
 
     def __init__(self, option: str, name: str, *, numbers: int = 1, replace: bool = True) -> None:
         if not can_create(name):
             raise unwritable(option, name)
-        # Whether every action costs 1. Fast Downward's driver wants to be told, and alike in all files.
+        # Whether every action costs 1. Fast Downward's driver reads this, and needs it to be the same in all files.
         self.unit_cost = False
         self._name = name
         self._written = 0

@@ -1,7 +1,8 @@
 """Many plans merged into one graph, in Graphviz's language.
 
-Plans are a prefix tree, in which nodes with the same continuations become one. An edge carries its detour: what taking
-it adds to the cheapest plan that has come this far. So a plan costs as much as the best one and its detours together.
+The plans form a prefix tree, in which nodes with the same continuations are merged. Each edge has a detour, which is
+the cost that taking it adds to the cheapest plan through its source. So the cost of a plan is the cost of the best plan
+plus the detours of its edges.
 """
 
 from __future__ import annotations
@@ -59,13 +60,13 @@ class PlanGraph:
         self._budget = budget
         self._best: HasActions | None = None
         self._count = 0
-        self._cheapest: Number = math.inf
-        self._dearest: Number = 0
+        self._lowest_cost: Number = math.inf
+        self._highest_cost: Number = 0
         # How many plans take each edge, and the detour of stopping at each node where some do.
         self.edges = Counter[_Edge]()
         self._ends: dict[int, Number] = {}
         children: list[dict[str, int]] = [{}]
-        through, ends, classes = [0], dict[int, Number](), dict[object, int]()
+        plans_through, ends, classes = [0], dict[int, Number](), dict[object, int]()
         try:
             for plan in self._checked(plans):
                 node = 0
@@ -73,26 +74,26 @@ class PlanGraph:
                     if action not in children[node]:
                         children[node][action] = len(children)
                         children.append({})
-                        through.append(0)
+                        plans_through.append(0)
                     node = children[node][action]
-                    through[node] += 1
-                ends[node] = min(ends.get(node, math.inf), self._note(plan))
+                    plans_through[node] += 1
+                ends[node] = min(ends.get(node, math.inf), self._count_plan(plan))
 
             # Children have higher numbers than their parents.
             merged, least = [0] * len(children), list[Number]([0] * len(children))
             for node in self._checked(reversed(range(len(children)))):
                 steps = children[node].items()
                 cost = least[node] = min((ends.get(node, math.inf), *(least[child] for _, child in steps)))
-                onwards = [(action, _detour(least[child], cost), merged[child]) for action, child in steps]
+                outgoing = [(action, _detour(least[child], cost), merged[child]) for action, child in steps]
                 stop = _detour(ends[node], cost) if node in ends else None
-                merged[node] = classes.setdefault((stop, frozenset(onwards)), len(classes))
-                for step, (_, child) in zip(onwards, steps, strict=True):
-                    self.edges[_Edge(merged[node], *step)] += through[child]
+                merged[node] = classes.setdefault((stop, frozenset(outgoing)), len(classes))
+                for step, (_, child) in zip(outgoing, steps, strict=True):
+                    self.edges[_Edge(merged[node], *step)] += plans_through[child]
                 if stop is not None:
                     self._ends[merged[node]] = stop
-            self._start, self._on_best, node = merged[0], set[tuple[int, str]](), 0
+            self._start, self._best_plan_edges, node = merged[0], set[tuple[int, str]](), 0
             for action in self._best.actions if self._best else ():
-                self._on_best.add((merged[node], action))
+                self._best_plan_edges.add((merged[node], action))
                 node = children[node][action]
         finally:
             release_later(children, classes)
@@ -109,26 +110,27 @@ class PlanGraph:
             label = edge.action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
             if choices[edge.source] > 1:
                 label += f"\\l  in {counted(plans, 'plan')}" + f", cost +{format_cost(edge.detour)}" * bool(edge.detour)
-            style = f", {_BEST}" if edge[:2] in self._on_best else ""
-            # The spaces keep the text off the line. An SVG loses the first.
+            style = f", {_BEST}" if edge[:2] in self._best_plan_edges else ""
+            # The spaces separate the text from the line. There are two, because an SVG drops the first.
             lines.append(f'n{edge.source} -> n{edge.target} [label="  {label}\\l"{style}];')
         return "digraph plans {\n  " + "\n  ".join(lines) + "\n}\n"
 
-    def _note(self, plan: HasActions) -> Number:
+    def _count_plan(self, plan: HasActions) -> Number:
         cost: Number = getattr(plan, "cost", 0)
-        if cost < self._cheapest:
-            self._best, self._cheapest = plan, cost
-        self._count, self._dearest = self._count + 1, max(self._dearest, cost)
+        if cost < self._lowest_cost:
+            self._best, self._lowest_cost = plan, cost
+        self._count, self._highest_cost = self._count + 1, max(self._highest_cost, cost)
         return cost
 
     def _caption(self, total: int) -> str:
         plans = counted(total, "plan") if total == self._count else f"The first {self._count:,} of {total:,} plans"
         if not total:
             return plans
-        best = f"The best is blue, and costs {format_cost(_detour(self._cheapest, 0))}."
-        if self._dearest == self._cheapest:
+        best = f"The best is blue, and costs {format_cost(_detour(self._lowest_cost, 0))}."
+        if self._highest_cost == self._lowest_cost:
             return f"{plans}. {best}" + " So do the others." * (self._count > 1) + "\\n "
-        return f"{plans}. {best}\\nEach + on the way adds to that, up to {format_cost(_detour(self._dearest, 0))}.\\n "
+        highest = format_cost(_detour(self._highest_cost, 0))
+        return f"{plans}. {best}\\nEach + on the way adds to that, up to {highest}.\\n "
 
     def _checked(self, items: Iterable[Item]) -> Iterator[Item]:
         return iter(items) if self._budget is None else self._budget.watch(items)

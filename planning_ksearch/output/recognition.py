@@ -14,8 +14,8 @@ from planning_ksearch.runtime.checks import Number
 if TYPE_CHECKING:
     from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
 
-_BAR = 20
-_MOST_NAMED = 8
+_BAR_WIDTH = 20
+_MAX_GOALS_NAMED = 8
 
 
 def report(result: Recognition) -> str:
@@ -46,12 +46,12 @@ def verdict(result: Recognition) -> str:
         return f"no goal {'with a prior above 0 ' * explained}can explain the observations"
     certain = all(result.goals[goal].rank == 1 for goal in result.best)
     verb = "may be" if not certain else "is" if len(result.best) == 1 else "are"
-    return f"{_named(result.best)} of {len(result.goals):,} {verb} the likeliest"
+    return f"{_goal_numbers(result.best)} of {len(result.goals):,} {verb} the likeliest"
 
 
 def update_text(result: Recognition) -> str:
-    chance = f", at {_range(result.goals[result.best[0]].bounds.probability, _probability)}" if result.best else ""
-    return f"observation {len(result.observations)}, ({result.observations[-1]}): {verdict(result)}{chance}"
+    probability = f", at {_range(result.goals[result.best[0]].bounds.probability, _probability)}" if result.best else ""
+    return f"observation {len(result.observations)}, ({result.observations[-1]}): {verdict(result)}{probability}"
 
 
 def update_json(result: Recognition) -> dict[str, object]:
@@ -80,7 +80,7 @@ def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:
 
 def row(result: Recognition, index: int, goal: Hypothesis) -> tuple[str, ...]:
     bounds = goal.bounds
-    low, high = (round(_BAR * end) for end in bounds.probability)
+    low, high = (round(_BAR_WIDTH * end) for end in bounds.probability)
     full, shaded = "█░" if "utf" in (sys.stdout.encoding or "").lower() else "#."
     notes = ["true goal"] * (index == result.true_goal)
     if goal.discarded:
@@ -88,7 +88,7 @@ def row(result: Recognition, index: int, goal: Hypothesis) -> tuple[str, ...]:
     return (
         _range(bounds.rank, str),
         _range(bounds.probability, _probability),
-        (full * low + shaded * (high - low)).ljust(_BAR),
+        (full * low + shaded * (high - low)).ljust(_BAR_WIDTH),
         _cost(*bounds.cost_with),
         _cost(*bounds.cost_without),
         f"{index + 1}: {goal.goal}{''.join(f'  <- {note}' for note in notes)}",
@@ -109,7 +109,7 @@ def _range(ends: tuple[Any, Any], text: Any) -> str:
     return "-".join(dict.fromkeys(map(text, ends)))
 
 
-def _named(goals: tuple[int, ...]) -> str:
-    if len(goals) > _MOST_NAMED:
+def _goal_numbers(goals: tuple[int, ...]) -> str:
+    if len(goals) > _MAX_GOALS_NAMED:
         return counted(len(goals), "goal")
     return f"goal{'s' * (len(goals) > 1)} {', '.join(str(goal + 1) for goal in goals)}"

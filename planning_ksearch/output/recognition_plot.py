@@ -24,7 +24,9 @@ def painter(history: Sequence[Recognition]) -> Callable[[], Any]:
     order = sorted(
         range(len(curves)), key=lambda goal: (goal != last.true_goal, goal not in last.best, -max(curves[goal])[0])
     )
-    names = [f"{goal + 1}{' (true)' * (goal == last.true_goal)}: {_short(last.goals[goal].goal, 70)}" for goal in order]
+    names = [
+        f"{goal + 1}{' (true)' * (goal == last.true_goal)}: {_shortened(last.goals[goal].goal, 70)}" for goal in order
+    ]
     steps = [len(result.observations) for result in history]
     return functools.partial(_paint, steps, last.observations, names, [curves[goal] for goal in order])
 
@@ -37,9 +39,9 @@ def _paint(steps: list[int], observations: Sequence[str], names: list[str], curv
     for name, curve, colour in zip(names, curves, _COLOURS, strict=False):
         low, high = zip(*curve, strict=True)
         axes.plot(steps, low, color=colour, marker="o" if few else "", markersize=4, label=name, clip_on=False)
-        axes.fill_between(steps, low, high, color=colour, alpha=0.15, linewidth=0)  # what a limit left open
+        axes.fill_between(steps, low, high, color=colour, alpha=0.15, linewidth=0)  # the range, if a limit was reached
     if few:
-        labels = ["start", *(_short(observation, 32) for observation in observations)]
+        labels = ["start", *(_shortened(observation, 32) for observation in observations)]
         axes.set_xticks(range(len(labels)), labels, rotation=35, ha="right", rotation_mode="anchor", size=8)
     axes.set(xlabel="observation", ylabel="probability", ylim=(0, 1))
     axes.spines[["top", "right"]].set_visible(False)
@@ -49,5 +51,5 @@ def _paint(steps: list[int], observations: Sequence[str], names: list[str], curv
     return figure
 
 
-def _short(text: object, width: int) -> str:
+def _shortened(text: object, width: int) -> str:
     return str(text) if len(str(text)) <= width else str(text)[: width - 3] + "..."

@@ -1,4 +1,4 @@
-"""What is made of a stream of plans beside handing them out: plan files, a summary and a graph."""
+"""The outputs that are made from a stream of plans: plan files, a summary and a graph."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from planning_ksearch.runtime.options import Option, Options
 if TYPE_CHECKING:
     from planning_ksearch.model.plan import Plan
 
-# So many steps are drawn in well under the time by which a limit may be overrun.
+# Drawing this many steps is so quick that it is done even after a limit has been reached.
 _STEPS_ALWAYS_DRAWN = 20_000
 
 

@@ -28,7 +28,7 @@ class Summary(dict[str, int], Displayed):
 
 
 def plans_of(answers: Iterable[Any]) -> Iterator[HasActions]:
-    """An answer is a plan, or holds one as those of `estimate` do, or several as a goal's does."""
+    """An answer is a plan, an iteration of `estimate` with one plan, or a goal's answer with several."""
     for answer in answers:
         if hasattr(answer, "actions"):
             yield answer

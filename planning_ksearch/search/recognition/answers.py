@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.checks import Number
-from planning_ksearch.search.recognition.evidence import Cost, Evidence, Kind
-from planning_ksearch.search.recognition.posterior import Standing
+from planning_ksearch.search.recognition.evidence import Cost, CostKind, Evidence
+from planning_ksearch.search.recognition.posterior import Posterior
 from planning_ksearch.search.results import Statistics
 
 
@@ -26,9 +26,10 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One candidate goal. A cost is None if there is no such plan. What a limit left open is None too; see `bounds`.
+    """One candidate goal. A cost is None if there is no such plan. A value is also None if a limit stopped the
+    search before it was known. `bounds` then gives its range.
 
-    `plan` explains the observations, all but those whose indices are `discarded`.
+    `plan` explains all the observations except those whose indices are in `discarded`.
     """
 
     goal: Any
@@ -41,11 +42,11 @@ class Hypothesis:
     bounds: Bounds
 
     @classmethod
-    def of(cls, goal: Any, evidence: Evidence, standing: Standing) -> Hypothesis:
-        costs = evidence.costs[Kind.WITH], evidence.costs[Kind.WITHOUT]
+    def of(cls, goal: Any, evidence: Evidence, posterior: Posterior) -> Hypothesis:
+        costs = evidence.costs[CostKind.WITH], evidence.costs[CostKind.WITHOUT]
         explaining, other = (cost.upper if cost.known and cost.upper < math.inf else None for cost in costs)
-        (low, high), (first, last) = standing.probability, standing.rank
-        bounds = Bounds(_interval(costs[0]), _interval(costs[1]), standing.probability, standing.rank)
+        (low, high), (first, last) = posterior.probability, posterior.rank
+        bounds = Bounds(_interval(costs[0]), _interval(costs[1]), posterior.probability, posterior.rank)
         probability, rank = low if low == high else None, first if first == last else None
         return cls(goal, explaining, other, probability, rank, costs[0].plan, evidence.discarded, bounds)
 

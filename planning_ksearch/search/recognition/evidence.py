@@ -16,8 +16,8 @@ from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.recognition.matching import Matcher
 
 
-class Kind(enum.IntEnum):
-    """The plans of a goal among which the cheapest is sought."""
+class CostKind(enum.IntEnum):
+    """Which plans a cost refers to: any plan, those that explain the observations, or those that do not."""
 
     ANY = enum.auto()
     WITH = enum.auto()
@@ -26,7 +26,7 @@ class Kind(enum.IntEnum):
 
 @dataclass(slots=True)
 class Cost:
-    """Bounds on a cost, which is infinite if there is no plan. `plan` attains `upper`."""
+    """Bounds on a cost, which is infinite if there is no plan. `upper` is the cost of `plan`."""
 
     lower: Number = 0
     upper: Number = math.inf
@@ -38,19 +38,19 @@ class Cost:
 
 
 class Evidence:
-    """It starts with no observations, which every plan explains."""
+    """The three costs of one goal. At first there are no observations, so every plan explains them."""
 
     __slots__ = ("_earlier_plans", "costs", "discard_cost", "discarded")
 
     def __init__(self, discard_cost: Fraction | None) -> None:
-        self.costs = {Kind.ANY: Cost(), Kind.WITH: Cost(), Kind.WITHOUT: Cost(math.inf)}
-        # The observations that the plan of `WITH` leaves out.
+        self.costs = {CostKind.ANY: Cost(), CostKind.WITH: Cost(), CostKind.WITHOUT: Cost(math.inf)}
+        # These are the observations that the plan of `WITH` leaves out.
         self.discarded: tuple[int, ...] = ()
         self.discard_cost = discard_cost
         self._earlier_plans: tuple[Plan, ...] = ()
 
     def observe(self) -> None:
-        """There are further observations. The plans found so far count again after `review_plans`."""
+        """Forget the bounds that a further observation may break. `review_plans` restores those that hold."""
         cheapest, explaining, other = self.costs.values()
         if cheapest.plan is not None:
             plans = (cheapest.plan, explaining.plan, other.plan, *self._earlier_plans)
@@ -65,22 +65,22 @@ class Evidence:
             self._earlier_plans = self._earlier_plans[1:]
 
     def add_plan(self, plan: Plan, matcher: Matcher) -> None:
-        self._offer(Kind.ANY, plan.cost, plan)
+        self._improve_upper_bound(CostKind.ANY, plan.cost, plan)
         if matcher.explains(plan):
-            if self._offer(Kind.WITH, plan.cost, plan):
+            if self._improve_upper_bound(CostKind.WITH, plan.cost, plan):
                 self.discarded = ()
             return
-        self._offer(Kind.WITHOUT, plan.cost, plan)
+        self._improve_upper_bound(CostKind.WITHOUT, plan.cost, plan)
         if self.discard_cost is not None:
             discarded = matcher.fewest_discards(plan)
-            if self._offer(Kind.WITH, plan.cost + self.discard_cost * len(discarded), plan):
+            if self._improve_upper_bound(CostKind.WITH, plan.cost + self.discard_cost * len(discarded), plan):
                 self.discarded = discarded
 
-    def add_bound(self, kind: Kind, lower: Number) -> None:
-        for cost in self.costs.values() if kind is Kind.ANY else [self.costs[kind]]:
+    def add_bound(self, kind: CostKind, lower: Number) -> None:
+        for cost in self.costs.values() if kind is CostKind.ANY else [self.costs[kind]]:
             cost.lower = max(cost.lower, lower)
 
-    def _offer(self, kind: Kind, upper: Number, plan: Plan) -> bool:
+    def _improve_upper_bound(self, kind: CostKind, upper: Number, plan: Plan) -> bool:
         cost = self.costs[kind]
         if better := upper < cost.upper:
             cost.upper, cost.plan = upper.numerator if isinstance(upper, Fraction) and upper % 1 == 0 else upper, plan

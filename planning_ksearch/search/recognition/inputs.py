@@ -43,13 +43,15 @@ def read_inputs(given: object, options: Mapping[str, Any], budget: Budget) -> In
     if isinstance(goals, Iterable) and not isinstance(goals, str | bytes | set | frozenset | tuple):
         goals = list(budget.watch(goals))
     listed = goals if isinstance(goals, list | tuple) else ()
-    expressions = [goal for goal in budget.watch(chain(listed, [true_goal])) if _is_node(goal)]
+    expressions = [goal for goal in budget.watch(chain(listed, [true_goal])) if _is_unified_planning_object(goal)]
     task, converted = _task(stored.get("task", given), expressions, budget)
 
     def read(source: Any) -> list[tuple[Any, pddl.Goal]]:
         if isinstance(source, pddl.Source) or not isinstance(source, list | tuple):
             return task._goals(source, budget)
-        pairs = task._goals([converted[goal] if _is_node(goal) else goal for goal in budget.watch(source)], budget)
+        pairs = task._goals(
+            [converted[goal] if _is_unified_planning_object(goal) else goal for goal in budget.watch(source)], budget
+        )
         return [(label, goal) for label, (_, goal) in zip(source, pairs, strict=True)]
 
     if not (pairs := read(goals)):
@@ -66,13 +68,13 @@ def read_inputs(given: object, options: Mapping[str, Any], budget: Budget) -> In
         formulas,
         read_priors(options.get("priors"), len(pairs), budget),
         observed,
-        _index(formulas, true_goals, budget),
+        _true_goal_index(formulas, true_goals, budget),
     )
 
 
 def _task(given: object, expressions: Sequence[Any], budget: Budget) -> tuple[Task, dict[Any, pddl.Goal]]:
     """The task, and unified-planning's expressions as its goals."""
-    if expressions and _is_node(given):
+    if expressions and _is_unified_planning_object(given):
         from planning_ksearch import up_import
         from planning_ksearch.up_import.goals import goal_expression
 
@@ -87,7 +89,7 @@ def _task(given: object, expressions: Sequence[Any], budget: Budget) -> tuple[Ta
     return given if isinstance(given, Task) else load(given, **budget.left()), {}
 
 
-def _is_node(value: object) -> bool:
+def _is_unified_planning_object(value: object) -> bool:
     return any(kind.__module__.startswith("unified_planning") for kind in type(value).__mro__)
 
 
@@ -99,7 +101,9 @@ def _is_blank(value: object) -> bool:
     return value is None or (isinstance(value, pddl.Source) and not value.text.strip())
 
 
-def _index(goals: Sequence[pddl.Goal], true_goal: Sequence[tuple[Any, pddl.Goal]], budget: Budget) -> int | None:
+def _true_goal_index(
+    goals: Sequence[pddl.Goal], true_goal: Sequence[tuple[Any, pddl.Goal]], budget: Budget
+) -> int | None:
     """The first goal with the same parts, in any order. The true goal may have a line for each."""
     if not true_goal:
         return None

@@ -13,14 +13,14 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from planning_ksearch.runtime.checks import Number
-from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.search.recognition.evidence import CostKind, Evidence
 
 _LARGEST_EXPONENT = 10**300
-# Weights whose logarithms differ by less are equal but for rounding.
-_TIE = 1e-11
+# If the logarithms of two weights differ by less than this, the difference is a rounding error.
+_TIE_TOLERANCE = 1e-11
 
 
-class Standing(NamedTuple):
+class Posterior(NamedTuple):
     """The least and the most that a goal's probability and rank can be. Goals that tie share the better rank."""
 
     probability: tuple[float, float]
@@ -28,24 +28,26 @@ class Standing(NamedTuple):
     possible: bool  # whether the probability may be above 0
 
 
-def standings(evidence: Sequence[Evidence], priors: Sequence[Fraction], beta: Fraction) -> list[Standing]:
+def posteriors(evidence: Sequence[Evidence], priors: Sequence[Fraction], beta: Fraction) -> list[Posterior]:
     least, most = [], []
     for each, prior in zip(evidence, priors, strict=True):
-        explaining, other = each.costs[Kind.WITH], each.costs[Kind.WITHOUT]
+        explaining, other = each.costs[CostKind.WITH], each.costs[CostKind.WITHOUT]
         weight = math.log(prior.numerator) - math.log(prior.denominator) if prior else -math.inf
         least.append(weight + _log_likelihood(explaining.upper, min(other.lower, other.upper), beta))
         most.append(weight + _log_likelihood(min(explaining.lower, explaining.upper), other.upper, beta))
     sorted_least, sorted_most, count = sorted(least), sorted(most), len(least)
     return [
-        Standing(
-            (_share(low, others_most), _share(high, others_least)),
+        Posterior(
+            (_probability(low, others_most), _probability(high, others_least)),
             (
-                1 + count - bisect_right(sorted_least, high + _TIE),
-                1 + count - bisect_right(sorted_most, low + _TIE) - (high > low + _TIE),
+                1 + count - bisect_right(sorted_least, high + _TIE_TOLERANCE),
+                1 + count - bisect_right(sorted_most, low + _TIE_TOLERANCE) - (high > low + _TIE_TOLERANCE),
             ),
             high > -math.inf,
         )
-        for low, high, others_least, others_most in zip(least, most, _others(least), _others(most), strict=True)
+        for low, high, others_least, others_most in zip(
+            least, most, _sums_of_others(least), _sums_of_others(most), strict=True
+        )
     ]
 
 
@@ -58,14 +60,14 @@ def _log_likelihood(explaining: Number, other: Number, beta: Fraction) -> float:
     return -_log_sum(0.0, float(exponent))
 
 
-def _others(weights: Sequence[float]) -> list[float]:
+def _sums_of_others(weights: Sequence[float]) -> list[float]:
     """For each weight, the sum of the others."""
     before, after = (list(accumulate(order, _log_sum, initial=-math.inf)) for order in (weights, weights[::-1]))
     return list(map(_log_sum, before[:-1], after[-2::-1]))
 
 
-def _share(own: float, others: float) -> float:
-    """Rounded, so that the order of summing cannot tell equal goals apart."""
+def _probability(own: float, others: float) -> float:
+    """The result is rounded, so that equal goals get equal probabilities whatever the order of summing."""
     return 0.0 if own == -math.inf else float(f"{math.exp(-_log_sum(0.0, others - own)):.12g}")
 
 

@@ -15,14 +15,14 @@ from planning_ksearch.files.text import read_text
 from planning_ksearch.runtime.checks import exact
 from planning_ksearch.runtime.limits import Budget
 
-# Numbers with semicolons between them. Anywhere else a semicolon begins a comment.
+# A spreadsheet may put semicolons between the numbers. In any other line a semicolon begins a comment.
 _SPREADSHEET_ROW = re.compile(r"[\d.,%/ \t\xa0\u202f]++;[\d.,%/ \t\xa0\u202f;]*+$", re.MULTILINE)
 _LINE = re.compile(r"^([^;#\n]*+).*", re.MULTILINE)
 _CONTENT = re.compile(r"[^\s\[\]]")
 _WHOLE_ROW, _BETWEEN_SEMICOLONS, _BETWEEN_COMMAS = map(re.compile, (r"\S.*", r"[^;\s][^;]*+", r"[^\s,]++"))
 _LONGEST_CELL = 900
 # A list that is too long is wrong whatever follows, so reading ends this many priors after the last goal's.
-_MOST_SURPLUS = 1000
+_MAX_EXTRA_PRIORS = 1000
 
 
 class _Row(NamedTuple):
@@ -35,7 +35,7 @@ def read_priors(given: Any, count: int, budget: Budget) -> list[Fraction]:
     """A weight for each of `count` goals. Only their ratios matter."""
     if given is None:
         return [Fraction(1)] * count
-    most = count + _MOST_SURPLUS
+    most = count + _MAX_EXTRA_PRIORS
     if isinstance(given, str | os.PathLike):
         priors = list(_from_file(os.fspath(given), count, most, budget))
     elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes):
@@ -74,7 +74,7 @@ def _cells(text: str, count: int, budget: Budget) -> Iterator[tuple[int, str]]:
     first_rows = list(islice(_rows(text, budget), count + 1))
     if len(first_rows) == 1 and count > 1 and (whole := _SPREADSHEET_ROW.match(text, first_rows[0].start)):
         rows, cell = [first_rows[0]._replace(end=whole.end())], _BETWEEN_SEMICOLONS
-    elif len(first_rows) == count:  # with a line for each goal, a comma separates nothing
+    elif len(first_rows) == count:  # each goal has its own line, so a comma is part of a number
         rows, cell = first_rows, _WHOLE_ROW
     else:
         rows, cell = _rows(text, budget), _BETWEEN_COMMAS

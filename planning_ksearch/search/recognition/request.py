@@ -19,17 +19,17 @@ from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import GoalsSoFar, Run
 from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
-from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.search.recognition.evidence import CostKind, Evidence
 from planning_ksearch.search.recognition.inputs import read_inputs
 from planning_ksearch.search.recognition.matching import Matcher
-from planning_ksearch.search.recognition.posterior import standings
+from planning_ksearch.search.recognition.posterior import posteriors
 from planning_ksearch.search.recognition.searches import Searches
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Batches, Results, Statistics
 from planning_ksearch.tasks.observations import read_observation
 from planning_ksearch.tasks.patterns import Resolver
 
-_DEAREST_DISCARD, _FINEST_DISCARD = 10**9, 10**6
+_MAX_DISCARD_COST, _MAX_DISCARD_DENOMINATOR = 10**9, 10**6
 # Building and printing the result cannot stop at a limit, so the search leaves this much for it.
 _RESULT_SECONDS_PER_GOAL, _RESULT_BYTES_PER_GOAL = 50e-6, 1400
 
@@ -42,8 +42,8 @@ def _beta(what: str, value: object) -> Fraction:
 
 def _discard_cost(what: str, value: object) -> Fraction | None:
     cost = at_least(0)(what, value)
-    if cost is not None and (cost > _DEAREST_DISCARD or cost.denominator > _FINEST_DISCARD):
-        allowed = f"at most {_DEAREST_DISCARD:,}, with at most 6 decimal places"
+    if cost is not None and (cost > _MAX_DISCARD_COST or cost.denominator > _MAX_DISCARD_DENOMINATOR):
+        allowed = f"at most {_MAX_DISCARD_COST:,}, with at most 6 decimal places"
         raise OptionError(f"{what} must be {allowed}, not {shown(value)}")
     return cost
 
@@ -58,25 +58,28 @@ class RecognitionRequest(Request):
     online = Option(False, flag, "update the probabilities after each observation")
 
     def answer(self, problem: object) -> Results[Recognition]:
-        """One result, or if `online` also one for each shorter sequence. A limit while reading raises LimitReached."""
+        """The stream has one result. With `online` it has one before the first observation and one after each.
+
+        A limit that is reached while the inputs are read raises LimitReached.
+        """
         return self._answer(problem, self.start())
 
     def _answer(self, problem: object, run: Run) -> Results[Recognition]:
-        recognizing = Recognizing(self, problem, run)
-        recognizing.leave_room_for_result(run.budget)
-        observations, run.goals = recognizing.inputs.observations, recognizing.so_far()
+        state = RecognitionState(self, problem, run)
+        state.leave_room_for_result(run.budget)
+        observations, run.goals = state.inputs.observations, state.so_far()
 
         def batches() -> Batches[Recognition]:
-            recognizing.observe(() if self.online else observations)
-            yield [result := recognizing.answer(run)]
+            state.observe(() if self.online else observations)
+            yield [result := state.answer(run)]
             pending = iter(observations if self.online else ())
             status = None
             for observation in pending:
-                recognizing.observe([observation])
+                state.observe([observation])
                 if isinstance(observations, list) and (limit := _limit_passed(run.budget)):
                     # The updates in between are left out, but the last result is always about all observations.
-                    status = limit if recognizing.observe(pending) else None
-                yield [result := recognizing.answer(run)]
+                    status = limit if state.observe(pending) else None
+                yield [result := state.answer(run)]
             run.diagnosis = lambda goal: result.reason
             return status or result.status
 
@@ -92,10 +95,10 @@ def _limit_passed(budget: Budget) -> str | None:
 
 
 def _is_answered(evidence: Evidence) -> bool:
-    return evidence.costs[Kind.WITH].known and evidence.costs[Kind.WITHOUT].known
+    return evidence.costs[CostKind.WITH].known and evidence.costs[CostKind.WITHOUT].known
 
 
-class Recognizing:
+class RecognitionState:
     """One problem, with what has been proved about it. It may take further observations between two answers."""
 
     def __init__(self, request: RecognitionRequest, task: object, run: Run) -> None:
@@ -128,9 +131,9 @@ class Recognizing:
     def answer(self, run: Run) -> Recognition:
         with closing(run):
             limit = self._search(run)
-        ranked = standings(self._evidence, self.inputs.priors, self._request.beta)
+        ranked = posteriors(self._evidence, self.inputs.priors, self._request.beta)
         goals = tuple(map(Hypothesis.of, self.inputs.labels, self._evidence, ranked))
-        best = tuple(goal for goal, standing in enumerate(ranked) if standing.possible and standing.rank[0] == 1)
+        best = tuple(goal for goal, posterior in enumerate(ranked) if posterior.possible and posterior.rank[0] == 1)
         status = "solved" if best else "unsolvable"
         if not all(map(_is_answered, self._evidence)):
             status = limit or "memout"  # a search gives up a single goal only for lack of memory
@@ -164,7 +167,7 @@ class Recognizing:
         """Returns the limit that ended the search, if one did."""
         try:
             with run.phase("search"):
-                # Lenient, so that the plans found before a limit still give bounds.
+                # The budget is lenient, so that the plans found before a limit still give bounds.
                 matcher = Matcher(self.observed, run.budget.lenient())
                 for evidence in self._evidence:
                     evidence.review_plans(matcher)
@@ -182,7 +185,7 @@ class Recognizing:
 
     def _prepare(self, run: Run) -> Searches:
         request, inputs = self._request, self.inputs
-        # No action is useless while any may still be observed.
+        # If more observations may come, every action must be kept, since any of them could be observed.
         open_ended = isinstance(inputs.observations, Iterator)
         instance = inputs.task._prepare(
             run,
@@ -245,17 +248,17 @@ class Recognizer:
         if unknown := options.keys() - (RecognitionRequest.declared.keys() - {"observations", "online"}):
             raise TypeError(f"Recognizer() got an unexpected keyword argument {min(unknown)!r}")
         self._request = RecognitionRequest({**options, "goals": goals, "observations": iter(()), "online": True})
-        self._recognizing = Recognizing(self._request, task, self._request.start())
-        self._resolver = Resolver(self._recognizing.inputs.task._lifted)
+        self._state = RecognitionState(self._request, task, self._request.start())
+        self._resolver = Resolver(self._state.inputs.task._lifted)
 
     def observe(self, action: Any) -> Recognition:
         """The result with one more observation. An unknown action raises InputError and changes nothing."""
-        number = len(self._recognizing.observed) + 1
-        self._recognizing.observe([read_observation(action, number, self._resolver)])
+        number = len(self._state.observed) + 1
+        self._state.observe([read_observation(action, number, self._resolver)])
         return self.result()
 
     def result(self) -> Recognition:
         """The result of the observations so far. Whatever a limit left open is searched for again."""
         run = self._request.start()
-        self._recognizing.leave_room_for_result(run.budget)
-        return self._recognizing.answer(run)
+        self._state.leave_room_for_result(run.budget)
+        return self._state.answer(run)

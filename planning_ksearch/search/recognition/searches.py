@@ -17,20 +17,21 @@ from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
 from planning_ksearch.search.goals.request import search_goals
-from planning_ksearch.search.recognition.evidence import Evidence, Kind
+from planning_ksearch.search.recognition.evidence import CostKind, Evidence
 from planning_ksearch.search.recognition.matching import Matcher
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.tasks.instance import TaskInstance
 
-# The other searches wait for all optima, since they share work among their goals, but not for longer than this.
-_PATIENCE = 500_000_000
+# A search shares work among its goals, so the later searches wait until every goal's cheapest plan is known. After this
+# much work they start for the goals that are ready.
+_MAX_WAITING_WORK = 500_000_000
 # With n observations, LM-cut and h² take work in proportion to n² at least, while a blind search takes it in proportion
 # to n. So the blind search goes first, for this much work times n².
-_BLIND_WORK = 200
+_BLIND_WORK_FACTOR = 200
 
 
 class Searches:
-    """`instance` has the goals that `labels` name and `evidence` is about."""
+    """The goals of `instance`, their `labels` and their `evidence` are in the same order."""
 
     def __init__(
         self,
@@ -43,20 +44,20 @@ class Searches:
         self.evidence = evidence
         self._ground, self._lifted = instance.ground, instance.lifted
         self._labels, self._discard_cost = labels, discard_cost
-        self._wanted = TopKRequest({"k": 1, "heuristic": heuristic})
+        self._one_plan_request = TopKRequest({"k": 1, "heuristic": heuristic})
         self._algorithm = "auto"
 
     def steps(self, run: Run, observations: Sequence[ActionPattern]) -> Steps:
-        """The searches take turns, so that a hard one holds up no other. They end early only for lack of memory."""
-        running, begun, patience = list[_Search](), set[tuple[Kind, int]](), _PATIENCE
+        """The searches take turns, so that a hard one does not delay the others. A search may run out of memory."""
+        running, begun, wait_until = list[_Search](), set[tuple[CostKind, int]](), _MAX_WAITING_WORK
         matcher = Matcher(observations, run.budget)
         with ExitStack() as stack:
 
-            def begin(kind: Kind) -> None:
+            def begin(kind: CostKind) -> None:
                 goals = [
                     goal
                     for goal, evidence in enumerate(run.budget.watch(self.evidence))
-                    if (kind is Kind.ANY or evidence.costs[Kind.ANY].known)
+                    if (kind is CostKind.ANY or evidence.costs[CostKind.ANY].known)
                     and not (evidence.costs[kind].known or (kind, goal) in begun)
                 ]
                 if goals:
@@ -64,41 +65,42 @@ class Searches:
                     running.append(self._search(run.branch(), kind, goals, observations))
                     stack.callback(running[-1].close, observations)
 
-            begin(Kind.ANY)
-            optima, all_begun = running[0] if running else None, False
+            begin(CostKind.ANY)
+            cheapest, all_begun = running[0] if running else None, False
             while True:
-                if not all_begun and (optima not in running or (optima is not None and optima.work > patience)):
-                    all_begun, patience = optima not in running, patience + _PATIENCE
-                    begin(Kind.WITH)
-                    begin(Kind.WITHOUT)
+                if not all_begun and (cheapest not in running or (cheapest is not None and cheapest.work > wait_until)):
+                    all_begun, wait_until = cheapest not in running, wait_until + _MAX_WAITING_WORK
+                    begin(CostKind.WITH)
+                    begin(CostKind.WITHOUT)
                 if not running:
                     return
                 search = min(running, key=lambda search: search.work)
                 if not search.step(matcher):
                     running.remove(search)
-                    # Observations only take the goals further away, so a shared search that was of no use stays so.
+                    # If the shared search answered no goal, later searches skip it. Observations only make plans
+                    # longer, so it would not help them either.
                     if search.ledger.answered_by.keys() == {"kxa"}:
                         self._algorithm = "kxa"
                 yield
 
-    def _search(self, run: Run, kind: Kind, goals: list[int], observations: Sequence[ActionPattern]) -> _Search:
+    def _search(self, run: Run, kind: CostKind, goals: list[int], observations: Sequence[ActionPattern]) -> _Search:
         ground = self._ground
         with run.phase("ground"):
-            if kind is Kind.WITH:
+            if kind is CostKind.WITH:
                 ground = explaining(ground, observations, self._discard_cost, run.budget)
-            elif kind is Kind.WITHOUT:
+            elif kind is CostKind.WITHOUT:
                 ground = not_explaining(ground, observations, run.budget)
         instance = TaskInstance(run, ground, self._lifted).narrowed(goals)
-        ledger = Ledger[Plan](self._labels, self._wanted)
+        ledger = Ledger[Plan](self._labels, self._one_plan_request)
         ledger.active = dict.fromkeys(goals, ())
-        blind_work = 0 if kind is Kind.ANY else _BLIND_WORK * len(observations) ** 2
+        blind_work = 0 if kind is CostKind.ANY else _BLIND_WORK_FACTOR * len(observations) ** 2
         steps = search_goals(instance, ledger, self._algorithm, blind_work=blind_work)
         return _Search(kind, instance, ledger, steps, self.evidence)
 
 
 class _Search:
     def __init__(
-        self, kind: Kind, instance: TaskInstance, ledger: Ledger[Plan], steps: Steps, evidence: Sequence[Evidence]
+        self, kind: CostKind, instance: TaskInstance, ledger: Ledger[Plan], steps: Steps, evidence: Sequence[Evidence]
     ) -> None:
         self.work, self.ledger = 0, ledger
         self._kind, self._instance, self._evidence = kind, instance, evidence
@@ -108,22 +110,22 @@ class _Search:
     def step(self, matcher: Matcher) -> bool:
         """Returns whether there is more to do."""
         before = _core.spent()
-        going = next(self._steps, False) is None
+        unfinished = next(self._steps, False) is None
         self.work += _core.spent() - before
-        self._take(matcher)
-        if not going:
+        self._record_answers(matcher)
+        if not unfinished:
             self._instance.release()
-        return going
+        return unfinished
 
     def close(self, observations: Sequence[ActionPattern]) -> None:
         self._steps.close()
         with suppress(LimitReached, MemoryError):
-            self._take(Matcher(observations, self._instance.run.budget.lenient()))
+            self._record_answers(Matcher(observations, self._instance.run.budget.lenient()))
         for goal in self.ledger.active:
             self._evidence[goal].add_bound(self._kind, self.ledger.lower_bound(goal))
         self._instance.run.track(None)
 
-    def _take(self, matcher: Matcher) -> None:
+    def _record_answers(self, matcher: Matcher) -> None:
         """Turn answers into evidence. An answer that a limit interrupts stays in the queue."""
         self._answers += self.ledger.take()
         while self._answers:
