@@ -31,7 +31,7 @@ def check_scratch_folder(folder: Path) -> None:
         raise OSError(error.errno, error.strerror, str(folder)) from None
 
 
-def check_last_words(words: str) -> None:
+def check_error_output(words: str) -> None:
     """Raise OSError if a planner that failed blames the disk, which may have room again by now."""
     for line in words.splitlines():
         if any(complaint in line for complaint in _COMPLAINTS):

@@ -24,15 +24,15 @@ class Descendants:
     """Every process below this one, read from /proc. Where there is none, there seem to be no descendants."""
 
     def __init__(self) -> None:
-        self.strangers: set[int] = set()
+        self.unrelated: set[int] = set()
 
     def members(self) -> dict[int, list[bytes]]:
         """The fields of /proc/PID/stat after the name, by PID."""
         entries = os.listdir("/proc") if os.path.exists("/proc/self/stat") else []
         pids = set(map(int, filter(str.isdigit, entries))) - {os.getpid()}
-        self.strangers &= pids  # a process id can be used again
+        self.unrelated &= pids  # a process id can be used again
         stats, children = {}, dict[int, list[int]]()
-        for pid in pids - self.strangers:
+        for pid in pids - self.unrelated:
             try:
                 with open(f"/proc/{pid}/stat", "rb", buffering=0) as file:
                     stats[pid] = file.read().rpartition(b")")[2].split()
@@ -46,8 +46,8 @@ class Descendants:
                 found += children.get(pid, ())
             return found
 
-        # A process whose parent has just ended is neither, and is looked at again.
-        self.strangers.update(below([0, *self.strangers]))
+        # A process whose parent has just ended is not known to be ours or unrelated, so it is read again next time.
+        self.unrelated.update(below([0, *self.unrelated]))
         return {pid: stats[pid] for pid in below([os.getpid()])}
 
     def usage(self) -> tuple[int, float]:
@@ -110,9 +110,9 @@ def watch(
     for name in out, err:  # spawning would blame the command for a file that cannot be made
         os.close(os.open(name, os.O_WRONLY | os.O_CREAT, 0o644))
     start = time.monotonic()
-    # A group of its own, to end it by. Conda's Pythons cannot spawn into a new session.
+    # It gets a process group, so that all of it can be killed. Conda's Pythons cannot spawn into a new session.
     pid = os.posix_spawn(command[0], command, environment, file_actions=files, setpgroup=0)
-    family, peak, wall, cpu, verdict = Descendants(), 0, 0.0, 0.0, ""
+    descendants, peak, wall, cpu, verdict = Descendants(), 0, 0.0, 0.0, ""
     while not verdict:
         ready = select.select([0, wake], [], [], min(max(SHORTEST, wall / 5), LONGEST))[0]
         wall = time.monotonic() - start
@@ -123,13 +123,13 @@ def watch(
         elif has_ended(pid):
             verdict = "ended"
         else:
-            resident, cpu = family.usage()
+            resident, cpu = descendants.usage()
             peak = max(peak, resident)
             verdict = "memout" if peak > memory else "timeout" if wall > seconds else ""
     kill(-pid)
     kill(pid)
     _, status, usage = os.wait4(pid, 0)
-    family.kill_all()
+    descendants.kill_all()
     if verdict == "disk full":
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), os.getcwd())
     # The kernel knows the exact peak of the largest process. Only sampling knows the sum.
@@ -139,9 +139,9 @@ def watch(
 
 def main() -> None:
     adopt_orphans()
-    wake, bell = os.pipe()
-    os.set_blocking(bell, False)
-    signal.set_wakeup_fd(bell)
+    wake, wake_writer = os.pipe()
+    os.set_blocking(wake_writer, False)
+    signal.set_wakeup_fd(wake_writer)
     for number in (signal.SIGCHLD, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
     signal.pthread_sigmask(signal.SIG_SETMASK, ())  # the runner's thread may have blocked some

@@ -47,7 +47,7 @@ def _outcome(ended: Ended) -> Outcome:
     found = {name: float(hits[-1]) for name, pattern in STATISTICS.items() if (hits := re.findall(pattern, log))}
     seconds = {"search": found.pop("search")} if "search" in found else {}
     statistics = {name: int(number) for name, number in found.items()}
-    message = "" if status in (*ANSWERED, "timeout", "memout") else ended.last_words()
+    message = "" if status in (*ANSWERED, "timeout", "memout") else ended.output_tail()
     return Outcome(status, {"statistics": {**statistics, "seconds": seconds}}, message)
 
 
@@ -138,7 +138,7 @@ def _fast_downward(options: Namespace, files: list[str], scratch: Scratch) -> Ou
 
 
 def _translator(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
-    # Straight from the build, as the driver starts it: the driver's own start-up is not the translator's.
+    # The translator is started directly, so that the driver's start-up is not counted as its time.
     build = _installed("up-fast-downward", "up_fast_downward/downward/builds/release/bin")
     return _outcome(scratch.python("-m", "fast_downward.translate", *files, path=build))
 

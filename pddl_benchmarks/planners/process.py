@@ -11,12 +11,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pddl_benchmarks.planners.machine_failures import check_last_words, check_scratch_folder
+from pddl_benchmarks.planners.machine_failures import check_error_output, check_scratch_folder
 from planning_ksearch.runtime.processes import Process
 
 HERE = Path(__file__).parent
-# These would have a checkout compiled anew for every run, and slow down output and allocation. Dask sets the last.
-DISTORTING = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED", "MALLOC_TRIM_THRESHOLD_")
+# With these, every run would compile its modules again, and write and allocate more slowly. Dask sets the last one.
+DISTORTING_VARIABLES = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED", "MALLOC_TRIM_THRESHOLD_")
 
 _idle: list[Process] = []  # monitors are used again, since starting one would dominate our overhead
 
@@ -33,7 +33,7 @@ def _monitored(request: tuple[object, ...]) -> tuple[str, int, float, float, int
         with open(monitor.output, "rb", closefd=False) as reports:
             failure, report = marshal.load(reports)
     except BaseException as error:
-        _dismiss(monitor)
+        _stop_monitor(monitor)
         if isinstance(error, EOFError):
             raise ChildProcessError("the run's monitor was stopped") from None
         raise
@@ -43,7 +43,7 @@ def _monitored(request: tuple[object, ...]) -> tuple[str, int, float, float, int
     return report  # type: ignore[no-any-return]
 
 
-def _dismiss(monitor: Process) -> None:
+def _stop_monitor(monitor: Process) -> None:
     monitor.close_input()  # which also ends its command
     monitor.wait()
     monitor.close()
@@ -51,10 +51,10 @@ def _dismiss(monitor: Process) -> None:
 
 
 @atexit.register
-def _dismiss_monitors() -> None:
+def _stop_idle_monitors() -> None:
     while _idle:
         if not (monitor := _idle.pop()).inherited:
-            _dismiss(monitor)
+            _stop_monitor(monitor)
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Ended:
     out: Path
     err: Path
 
-    def last_words(self) -> str:
+    def output_tail(self) -> str:
         """The end of what the process wrote, for a run that failed."""
         with (self.err if self.err.stat().st_size else self.out).open("rb") as file:
             file.seek(max(0, file.seek(0, os.SEEK_END) - 1000))
@@ -101,8 +101,8 @@ class Scratch:
         self.commands += 1
         out, err = (self.folder / f"{stream}.{self.commands}" for stream in ("stdout", "stderr"))
         limits = self.limits.seconds - self.wall_seconds + grace, self.limits.memory
-        environment = {name: value for name, value in os.environ.items() if name not in DISTORTING}
-        # One thread, as the peers have, unless the command says --threads.
+        environment = {name: value for name, value in os.environ.items() if name not in DISTORTING_VARIABLES}
+        # A run has one thread, as the peers do, unless its command says --threads.
         environment |= {"TMPDIR": str(self.folder), "PYTHONPATH": os.pathsep.join(paths), "KSEARCH_THREADS": "1"}
         request = str(self.folder), list(command), environment, str(out), str(err), *limits
         verdict, self.exit_code, wall, cpu, peak = _monitored(request)
@@ -112,5 +112,5 @@ class Scratch:
         ended = Ended(None if verdict == "ended" else verdict, self.exit_code, out, err)
         check_scratch_folder(self.folder)
         if self.exit_code:
-            check_last_words(ended.last_words())
+            check_error_output(ended.output_tail())
         return ended

@@ -79,7 +79,7 @@ def as_lab_properties(results: Results) -> str:
     runs: dict[str, Row] = {}
     for run in map(_lab_run, results.made):
         name = "-".join(run["id"])
-        while name in runs:  # hyphens within names can make two of them join the same way
+        while name in runs:  # names with hyphens can give two runs the same joined name
             name += "-"
         runs[name] = run
     return json.dumps(runs, check_circular=False) + "\n"

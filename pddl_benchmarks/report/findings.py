@@ -18,7 +18,7 @@ def _disagreement(what: str, answers: list[tuple[Row, Any]]) -> Iterator[list[st
     sides = defaultdict(list)
     for row, answer in answers:
         sides[json.dumps(answer)].append(row["config"])
-    # Show the answers from just before they part.
+    # Show the answers from just before the first place where they differ.
     start = max(0, next((i for i, chars in enumerate(zip(*sides, strict=False)) if len(set(chars)) > 1), 0) - 30)
     for answer, configs in sides.items():
         shown = "..." * (start > 0) + answer[start : start + 70] + "..." * (len(answer) > start + 70)

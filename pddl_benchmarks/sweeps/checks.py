@@ -24,7 +24,7 @@ def _histogram(plans: list[Plan]) -> list[list[float]]:
     return [list(pair) for pair in sorted(Counter(plan.cost for plan in plans).items())]
 
 
-def _ranks(options: Namespace) -> bool:
+def _asks_for_best_plans(options: Namespace) -> bool:
     """Whether it asks for the best plans, cheapest first."""
     if options.command == "estimate":
         return (options.k, options.quality, options.max_cost) != (None,) * 3
@@ -32,7 +32,7 @@ def _ranks(options: Namespace) -> bool:
 
 
 def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterator[str]:
-    if not _ranks(options):
+    if not _asks_for_best_plans(options):
         return  # a sample may repeat a plan, in any order
     if any(before.cost > after.cost for before, after in pairwise(plans)):
         yield "plans are not in order of cost"
@@ -46,7 +46,7 @@ def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterat
         yield f"{len(plans)} plans for k = {options.k}"
 
 
-def _spread(count: int, wanted: int | None) -> list[int]:
+def _evenly_spaced(count: int, wanted: int | None) -> list[int]:
     """Evenly spaced positions, the first and the last among them."""
     if wanted is None or wanted >= count:
         return list(range(count))
@@ -63,7 +63,7 @@ def _replay(
         return 0, [f"{len(groups)} answers for {len(goals)} goals"]
     replayed = 0
     for goal, plans in zip(goals, groups, strict=True):
-        for index in _spread(len(plans), wanted):
+        for index in _evenly_spaced(len(plans), wanted):
             replayed += 1
             cost, steps = plans[index]
             verdict = validation.validate(task, steps.split("\n") if steps else [], goal)
@@ -82,7 +82,7 @@ def _answer(options: Namespace, fields: dict[str, Any], groups: list[list[Plan]]
     if command == "count":
         counts = fields.get("counts", [])
         return [counts] if isinstance(counts, str) else [[entry["cost"], entry["count"]] for entry in counts]
-    if command == "estimate" and not _ranks(options):
+    if command == "estimate" and not _asks_for_best_plans(options):
         return [fields.get("lower_bound")]
     if command in ("topk", "estimate"):
         return _histogram(groups[0])

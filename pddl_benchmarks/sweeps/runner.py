@@ -50,7 +50,7 @@ def run_ksearch(
         except (ValueError, KeyError):
             pass
     status = FAILURES.get(ended.exit_code, "crash")
-    return Outcome(status, message="" if status in ("timeout", "memout") else ended.last_words())
+    return Outcome(status, message="" if status in ("timeout", "memout") else ended.output_tail())
 
 
 def _recognition(outcome: Outcome, problem: Path) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def run_job(job: Job) -> dict[str, Any]:
         if outcome.status not in ANSWERED:
             for file in (*local.task_files, *(() if job.contents else job.other_files)):
                 file.open("rb").close()  # the planner is not to blame for an input that has gone
-        # One rule for every planner, whether or not it was caught in the act.
+        # An answer that broke a limit does not count, even if the monitor did not stop the planner in time.
         if outcome.status in ANSWERED and scratch.wall_seconds > job.limits.seconds:
             outcome.status = "timeout"
         elif outcome.status in ANSWERED and scratch.peak_bytes > job.limits.memory:

@@ -75,7 +75,7 @@ def results_file(path: Path) -> Path:
 
 
 @contextmanager
-def sole_sweep(path: Path, waiting: Callable[[], None]) -> Iterator[None]:
+def lock_results(path: Path, waiting: Callable[[], None]) -> Iterator[None]:
     """Wait until no other sweep has this file, since both would make the runs that it lacks.
 
     The lock ends with its process, however that ends. It is on a file of its own, where it cannot meet SQLite's.

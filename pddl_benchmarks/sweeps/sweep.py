@@ -17,7 +17,7 @@ from pddl_benchmarks.planners.process import Limits, Scratch
 from pddl_benchmarks.sweeps import executors
 from pddl_benchmarks.sweeps.jobs import Job
 from pddl_benchmarks.sweeps.runner import run_ksearch
-from pddl_benchmarks.sweeps.store import open_store, results_file, sole_sweep
+from pddl_benchmarks.sweeps.store import lock_results, open_store, results_file
 from pddl_benchmarks.tasks.archives import location
 from pddl_benchmarks.tasks.discovery import printable
 from planning_ksearch import estimator_configs
@@ -71,7 +71,7 @@ def check_configs(jobs: list[Job], workers: int) -> None:
 
 def run_sweep(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
     """Returns how many runs could not be made. They stay pending."""
-    with sole_sweep(out, lambda: _say(f"another sweep is writing {out}; waiting for it to end")):
+    with lock_results(out, lambda: _say(f"another sweep is writing {out}; waiting for it to end")):
         return _make_missing(jobs, out, workers, cluster)
 
 

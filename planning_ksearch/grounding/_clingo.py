@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-_ROWS_A_LINE = 2000
+_ROWS_PER_LINE = 2000
 
 
 def model_lines(program: str) -> Iterator[str]:
@@ -20,7 +20,7 @@ def model_lines(program: str) -> Iterator[str]:
     control.solve(on_model=lambda model: printed.append(str(clingo.Tuple_(list(model.symbols(shown=True))))))
     atoms = sorted(re.findall(r"(\w+)(?:\(([^()]*)\))?", printed[0]))
     for predicate, group in groupby(atoms, key=lambda atom: atom[0]):
-        while rows := [arguments for _, arguments in islice(group, _ROWS_A_LINE)]:
+        while rows := [arguments for _, arguments in islice(group, _ROWS_PER_LINE)]:
             yield f"{predicate} {len(rows)} {','.join(rows)}"
 
 

@@ -49,12 +49,12 @@ class Child:
         self._ended = threading.Event()
 
     def start(self, on_end: Callable[[], None] = lambda: None) -> None:
-        thread = threading.Thread(target=self._attend, args=[on_end], name="ksearch child", daemon=True)
+        thread = threading.Thread(target=self._run_thread, args=[on_end], name="ksearch child", daemon=True)
         try:
             thread.start()
             self._thread = thread
         except RuntimeError as error:
-            self._judge(str(error))
+            self._record_failure(str(error))
             self._ended.set()
             on_end()
 
@@ -80,15 +80,15 @@ class Child:
         if self._thread is not None and self._thread is not threading.current_thread():
             self._thread.join(_SECONDS_TO_END)
 
-    def _talk(self, process: Process, output: BinaryIO) -> None:
+    def _communicate(self, process: Process, output: BinaryIO) -> None:
         """Send the request and read the answer. Set `finished` if it ends with its end marker."""
         raise NotImplementedError
 
-    def _attend(self, on_end: Callable[[], None]) -> None:
+    def _run_thread(self, on_end: Callable[[], None]) -> None:
         try:
             self._supervise(Process(self._command, self._environment))
         except Exception as error:
-            self._judge(f"{type(error).__name__}: {error}")
+            self._record_failure(f"{type(error).__name__}: {error}")
         finally:
             self._ended.set()
             on_end()
@@ -100,7 +100,7 @@ class Child:
             error_reader.start()
             if not self._stopped:
                 with open(process.output, "rb", closefd=False) as output:
-                    self._talk(process, output)
+                    self._communicate(process, output)
         finally:
             process.kill()
             code = process.wait()
@@ -110,7 +110,7 @@ class Child:
             else:
                 error_reader.join(_SECONDS_FOR_LAST_ERRORS)
         if not (self.finished or self._stopped):
-            self._judge(self._errors.decode(errors="replace"), code)
+            self._record_failure(self._errors.decode(errors="replace"), code)
 
     def _read_errors(self, process: Process) -> None:
         with suppress(OSError, MemoryError):
@@ -119,7 +119,7 @@ class Child:
                 self._errors = since_start_up[-_ERROR_BYTES_KEPT:]
         process.close_errors()
 
-    def _judge(self, errors: str, code: int = 0) -> None:
+    def _record_failure(self, errors: str, code: int = 0) -> None:
         """Say why it did not finish."""
         # The kernel ends a process that exhausts the memory with SIGKILL.
         killed = sys.platform != "win32" and code == -signal.SIGKILL
@@ -139,7 +139,7 @@ class Program(Child):
         self._request, self._is_complete = request, is_complete
         self.output = b""
 
-    def _talk(self, process: Process, output: BinaryIO) -> None:
+    def _communicate(self, process: Process, output: BinaryIO) -> None:
         process.write(self._request)
         process.close_input()
         self.output = output.read()
@@ -175,7 +175,7 @@ class Helper(Child):
                 self._process.suspend(suspended)
             self._suspended = suspended
 
-    def _talk(self, process: Process, output: BinaryIO) -> None:
+    def _communicate(self, process: Process, output: BinaryIO) -> None:
         # Whatever comes before this line was printed by Python's start-up code.
         if not any(line.endswith(helper_main.READY) for line in output):
             return

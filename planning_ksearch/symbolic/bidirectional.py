@@ -1,7 +1,8 @@
 """Bidirectional uniform-cost search (Torralba, Alcázar, Kissmann and Edelkamp, 2017), for one goal or many.
 
-It returns no plans. Once the two directions together see every plan up to some cost, the horizon, two more sweeps
-through just those plans' states find their exact goal distances. That window makes any explicit search trivial.
+It returns no plans. Once the two directions together cover every plan up to some cost, which we call the horizon, two
+more searches visit only the states on those plans and find their exact goal distances. These distances are a *window*.
+With a window as its heuristic, an explicit search finds the plans almost without searching.
 """
 
 from __future__ import annotations
@@ -31,12 +32,12 @@ class _Direction:
     def __init__(self, search: UniformCost) -> None:
         self.search = search
         self.step = search.expand()
-        self.spent = 0  # on this step
+        self.spent = 0  # the work done on the current step
         self.size = search.frontier.node_count()
         self.forecast: float = 0
 
     @property
-    def price(self) -> float:
+    def expected_work(self) -> float:
         # A step that has overrun its forecast may be far from its end.
         return max(self.forecast, 2 * self.spent)
 
@@ -50,10 +51,11 @@ class _Direction:
 class _Goal:
     states: Diagram
     backward: _Direction
-    cheapest: float = math.inf  # plan seen
-    horizon: float = -1  # of the last window
+    cheapest: float = math.inf  # the cost of the cheapest plan seen so far
+    horizon: float = -1  # the horizon of the latest window
     windows: int = 0
-    due: int = 0  # the work before which another window is not worth its sweeps
+    # Until this much work is done, another window is not worth computing.
+    next_window_work: int = 0
 
 
 class Bidirectional:
@@ -63,26 +65,32 @@ class Bidirectional:
         operators = [task.operators[label] for label in usable]
         self._encoding = encoding = Encoding(task, operators, diagrams)
         self._least_cost = min(filter(None, (operator.cost for operator in operators)), default=1)
-        # Forwards, only dead ends need ruling out.
+        # A forward search meets only reachable states, so it needs to rule out only the dead ends.
         not_dead = [fine | ~possible for possible, fine in zip(reachable, alive, strict=True)]
-        ahead = invariants.condense(invariants.pairwise(encoding, not_dead)) if alive != reachable else []
-        behind = invariants.condense(invariants.pairwise(encoding, alive) + invariants.never_empty(encoding, operators))
+        forward_invariants = (
+            invariants.merge_conjuncts(invariants.mutex_free_states(encoding, not_dead)) if alive != reachable else []
+        )
+        backward_invariants = invariants.merge_conjuncts(
+            invariants.mutex_free_states(encoding, alive) + invariants.exactly_one_groups(encoding, operators)
+        )
         by_cost = relations(encoding, operators).items()
         images = {cost: [relation.image for relation in parts] for cost, parts in by_cost}
         self._preimages = {cost: [relation.preimage for relation in parts] for cost, parts in by_cost}
-        self._forward = _Direction(UniformCost(encoding.states(task.initial), images, ahead))
+        self._forward = _Direction(UniformCost(encoding.states(task.initial), images, forward_invariants))
         self._goals = []
         for condition in task.goals:
             states = diagrams.false if condition is None else encoding.states(condition)
-            self._goals.append(_Goal(states, _Direction(UniformCost(states, self._preimages, behind))))
+            self._goals.append(_Goal(states, _Direction(UniformCost(states, self._preimages, backward_invariants))))
             self._goals[-1].cheapest = self._forward.search.nearest(states)
 
     def bounds(self) -> tuple[float, ...]:
-        bounds = (min(math.inf if goal.windows else goal.cheapest, self._reach(goal) + 1) for goal in self._goals)
+        bounds = (
+            min(math.inf if goal.windows else goal.cheapest, self._covered_cost(goal) + 1) for goal in self._goals
+        )
         return tuple(bound if bound == math.inf else min(bound, _WIDEST_HORIZON + 1) for bound in bounds)
 
     def run(self) -> Iterator[Window | None]:
-        """Yields between operations, and each window. Ends when nothing more can be found within the memory."""
+        """Yield each window, and None between operations. End when nothing more can be found within the memory."""
         while goals := [goal for goal in self._goals if goal.horizon < math.inf]:
             for index, goal in enumerate(self._goals):
                 horizon = self._next_horizon(goal)
@@ -90,21 +98,21 @@ class Bidirectional:
                     horizon = min(horizon, _WIDEST_HORIZON)  # no path has overflowed yet, and perhaps none will
                 if horizon > goal.horizon:
                     yield (yield from self._window_without_overflow(index, horizon))
-            if any(math.inf in (goal.horizon, self._reach(goal)) for goal in goals):
+            if any(math.inf in (goal.horizon, self._covered_cost(goal)) for goal in goals):
                 continue
             fewest = min(goal.windows for goal in goals)
             waiting = [goal for goal in goals if goal.windows == fewest]
-            goal = min(waiting, key=lambda goal: goal.backward.price)
+            goal = min(waiting, key=lambda goal: goal.backward.expected_work)
             # A forward step serves every goal.
-            if self._forward.price <= len(waiting) * goal.backward.price:
-                if self._forward.price == math.inf:
+            if self._forward.expected_work <= len(waiting) * goal.backward.expected_work:
+                if self._forward.expected_work == math.inf:
                     return
-                self._operate(self._forward, [(goal, goal.backward) for goal in goals if not goal.windows])
+                self._run_one_operation(self._forward, [(goal, goal.backward) for goal in goals if not goal.windows])
             else:
-                self._operate(goal.backward, [] if goal.windows else [(goal, self._forward)])
+                self._run_one_operation(goal.backward, [] if goal.windows else [(goal, self._forward)])
             yield None
 
-    def _operate(self, direction: _Direction, opposites: list[tuple[_Goal, _Direction]]) -> None:
+    def _run_one_operation(self, direction: _Direction, opposites: list[tuple[_Goal, _Direction]]) -> None:
         def meet(distance: float, states: Diagram) -> None:
             for goal, opposite in opposites:
                 goal.cheapest = min(goal.cheapest, distance + opposite.search.nearest(states))
@@ -123,26 +131,26 @@ class Bidirectional:
             direction.step, direction.forecast = iter(()), math.inf
             self._diagrams.collect()
 
-    def _reach(self, goal: _Goal) -> float:
+    def _covered_cost(self, goal: _Goal) -> float:
         """Each state on a plan up to this cost is expanded forwards or has a known goal distance."""
-        return self._forward.search.distance + goal.backward.search.known
+        return self._forward.search.distance + goal.backward.search.complete_distance
 
     def _next_horizon(self, goal: _Goal) -> float:
-        reach = self._reach(goal)
+        covered = self._covered_cost(goal)
         if not goal.windows:
-            return goal.cheapest if goal.cheapest <= reach else -1
-        # Horizons move ever faster, so that any number of plans takes few windows.
+            return goal.cheapest if goal.cheapest <= covered else -1
+        # The step between horizons doubles, so that few windows serve any number of plans.
         horizon: float = goal.horizon + self._least_cost * 2 ** (goal.windows - 1)
-        if reach == math.inf:
-            return horizon if horizon <= 2 * goal.cheapest else reach
-        return min(horizon, reach) if horizon <= reach or self._diagrams.work() >= goal.due else -1
+        if covered == math.inf:
+            return horizon if horizon <= 2 * goal.cheapest else covered
+        return min(horizon, covered) if horizon <= covered or self._diagrams.work() >= goal.next_window_work else -1
 
     def _window_without_overflow(self, index: int, horizon: float) -> Generator[None, None, Window]:
         """A horizon that the core cannot hold gives the goal's last window."""
         goal = self._goals[index]
         if horizon <= _WIDEST_HORIZON:
             return (yield from self._window(index, horizon))
-        if self._reach(goal) == math.inf:
+        if self._covered_cost(goal) == math.inf:
             window = yield from self._window(index, math.inf)
             if all(distance <= _WIDEST_HORIZON for distance, _ in window.layers):
                 return window
@@ -152,12 +160,13 @@ class Bidirectional:
 
     def _window(self, index: int, horizon: float) -> Generator[None, None, Window]:
         goal, before = self._goals[index], self._diagrams.work()
-        forward = self._forward.search.confined(lambda g: goal.backward.search.within(horizon - g))
+        forward = self._forward.search.restricted_to(lambda g: goal.backward.search.within(horizon - g))
         yield from _exhaust(forward)
-        backward = UniformCost(goal.states, self._preimages).confined(lambda h: forward.within(horizon - h))
+        backward = UniformCost(goal.states, self._preimages).restricted_to(lambda h: forward.within(horizon - h))
         yield from _exhaust(backward)
         now = self._diagrams.work()
-        goal.horizon, goal.windows, goal.due = horizon, goal.windows + 1, now + len(self._goals) * (now - before)
+        goal.horizon, goal.windows = horizon, goal.windows + 1
+        goal.next_window_work = now + len(self._goals) * (now - before)
         return self._encoding.window(index, horizon, backward.layers())
 
 

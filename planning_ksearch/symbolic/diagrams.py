@@ -10,16 +10,16 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 Diagram: TypeAlias = BCDDFunction
 Item = TypeVar("Item")
 
-# A node with its share of the tables that find it.
+# This includes the node's share of the hash tables.
 _BYTES_PER_NODE = 32
 _LEAST_NODES, _MOST_NODES = 1024, 1 << 30
 # A larger cache is no faster. It may take a tenth of the memory.
 _MOST_CACHE_ENTRIES, _BYTES_PER_CACHE_ENTRY = 1 << 22, 20
-# Making a node takes about this many nanoseconds, with the look-ups that lead to none.
+# Making a node takes about this many nanoseconds, including the look-ups that make no new node.
 _WORK_PER_NODE = 700
-# And so many go into the Python between two calls of `tidy`.
-_WORK_PER_TIDY = 10_000
-# Collecting garbage empties the cache, so it waits for this much.
+# The Python code between two calls of `end_operation` takes about this many nanoseconds.
+_WORK_PER_OPERATION = 10_000
+# Collecting garbage empties the cache, so it waits until this many nodes have been made.
 _LEAST_GARBAGE = 2_000_000
 # When the node table is this full, OxiDD collects in a thread of its own, so that the work would depend on timing.
 _FULL = 0.95
@@ -36,15 +36,17 @@ class Diagrams:
         self._capacity = min(max(nodes, _LEAST_NODES), _MOST_NODES)
         self.manager = BCDDManager(self._capacity, cache, 1)
         self.true, self.false = self.manager.true(), self.manager.false()
-        self._collected = self._tidied = self._collections = 0
+        self._collected = self._operations = self._collections = 0
         self._plan_collection()
 
     def work(self) -> int:
-        """It depends on the operations alone, and rises while one of them runs."""
-        return (self._collected + self.manager.num_inner_nodes()) * _WORK_PER_NODE + self._tidied * _WORK_PER_TIDY
+        """The work so far. It depends only on the operations, never on timing, and also rises while one runs."""
+        nodes_made = self._collected + self.manager.num_inner_nodes()
+        return nodes_made * _WORK_PER_NODE + self._operations * _WORK_PER_OPERATION
 
-    def tidy(self) -> None:
-        self._tidied += 1
+    def end_operation(self) -> None:
+        """Count an operation, and collect garbage if it is time to."""
+        self._operations += 1
         if self.manager.num_inner_nodes() >= self._collect_at or self.manager.gc_count() != self._collections:
             self.collect()
 

@@ -1,6 +1,7 @@
 """Sets of a task's states as decision diagrams.
 
-A variable's value is written in binary. Each bit has a twin, next to it in the order, for its value after an action.
+A variable's value is written in binary. Each bit has a primed copy, next to it in the order, for its value after an
+action.
 """
 
 from __future__ import annotations
@@ -23,15 +24,15 @@ class Encoding:
         self.variable_of = [variable for variable, size in enumerate(task.domains) for _ in range(size)]
         self.order = order_variables(task, operators, self.variable_of)
         self.rank = {variable: rank for rank, variable in enumerate(self.order)}
-        # By variable, its levels, from the lowest bit's. A twin lies one level deeper.
+        # The levels of each variable's bits, the lowest bit first. A primed copy lies one level deeper.
         self.levels: dict[int, range] = {}
         for variable in self.order:
             added = diagrams.manager.add_vars(2 * (task.domains[variable] - 1).bit_length())
             self.levels[variable] = added[::2][::-1]
         stored = range(self.first_fact[len(task.initial)])
-        # By fact, the states that have it, and the transitions that lead to it.
-        self.now = [self._value(fact, twin=0) for fact in stored]
-        self.next = [self._value(fact, twin=1) for fact in stored]
+        # For each fact, `now` has the states in which it holds, and `next` the transitions after which it holds.
+        self.now = [self._value(fact, primed=0) for fact in stored]
+        self.next = [self._value(fact, primed=1) for fact in stored]
         self.unchanged = cache(self._unchanged)
         self._derive()
 
@@ -41,10 +42,10 @@ class Encoding:
     def states(self, condition: Iterable[Fact]) -> Diagram:
         return self.diagrams.all(self.now[fact] for fact in condition)
 
-    def bits(self, variables: Iterable[int], twin: int) -> list[tuple[int, Diagram]]:
-        """The variables' levels, each with the diagram of its bit's other copy. `twin` picks the levels' copy."""
+    def bits(self, variables: Iterable[int], primed: int) -> list[tuple[int, Diagram]]:
+        """The variables' levels, each with the diagram of its bit's other copy. `primed` picks the levels' copy."""
         var = self.diagrams.manager.var
-        return [(level + twin, var(level + 1 - twin)) for variable in variables for level in self.levels[variable]]
+        return [(level + primed, var(level + 1 - primed)) for variable in variables for level in self.levels[variable]]
 
     def window(self, goal: int, horizon: float, layers: Iterable[tuple[int, Diagram]]) -> Window:
         meaning = {level: (variable, bit) for variable in self.order for bit, level in enumerate(self.levels[variable])}
@@ -63,11 +64,11 @@ class Encoding:
             nodes.extend((*meaning[node.node_var() or 0], number(low), number(high)))
         return Window(goal, horizon, nodes.tobytes(), roots)
 
-    def _value(self, fact: Fact, twin: int) -> Diagram:
+    def _value(self, fact: Fact, primed: int) -> Diagram:
         variable, manager = self.variable_of[fact], self.diagrams.manager
         value = fact - self.first_fact[variable]
         return self.diagrams.all(
-            (manager.var if value >> bit & 1 else manager.not_var)(level + twin)
+            (manager.var if value >> bit & 1 else manager.not_var)(level + primed)
             for bit, level in enumerate(self.levels[variable])
         )
 
@@ -80,12 +81,12 @@ class Encoding:
         now = self.now
         now += [self.diagrams.true, self.diagrams.false] * (len(self.task.domains) - len(self.task.initial))
         for _, layer in groupby(sorted(self.task.axioms, key=lambda axiom: axiom.layer), lambda axiom: axiom.layer):
-            due = axioms = list(layer)
-            while due:
+            pending = axioms = list(layer)
+            while pending:
                 grown = set()
-                for body, head, _ in due:
+                for body, head, _ in pending:
                     if (states := now[head] | self.states(body)) != now[head]:
                         now[head], now[head - 1] = states, ~states
                         grown.add(head)
-                    self.diagrams.tidy()
-                due = [axiom for axiom in axioms if not grown.isdisjoint(axiom.body)]
+                    self.diagrams.end_operation()
+                pending = [axiom for axiom in axioms if not grown.isdisjoint(axiom.body)]

@@ -15,7 +15,10 @@ _LARGEST_PART = 30_000
 
 
 def analyse(task: GroundTask) -> tuple[list[int], list[int], list[int]]:
-    """The operators that may be in a plan. And by fact, a bit for each that may hold beside it: ever, and on a plan."""
+    """The operators that may be in a plan, and two lists with a bit set of facts for each fact.
+
+    The first has the facts that may hold together with it in a reachable state, and the second in a state on a plan.
+    """
     facts = range(sum(task.domains[: len(task.initial)]))
     if not task.h2_affordable:
         anything = [-1] * len(facts)
@@ -27,22 +30,24 @@ def analyse(task: GroundTask) -> tuple[list[int], list[int], list[int]]:
     return h2.task.usable, reachable, [int.from_bytes(h2.alive_with(fact), "little") for fact in facts]
 
 
-def pairwise(encoding: Encoding, allowed: list[int]) -> list[Diagram]:
-    """The states whose facts all go together. `allowed` has, by fact, a bit for each fact that may hold beside it."""
+def mutex_free_states(encoding: Encoding, allowed: list[int]) -> list[Diagram]:
+    """The states with no mutex pair. For each fact, `allowed` is the bit set of facts that may hold with it."""
     diagrams, now = encoding.diagrams, encoding.now
     parts, deeper = [], 0
     possible = sum(1 << fact for fact, others in enumerate(allowed) if others >> fact & 1)
     for variable in reversed(encoding.order):
         values = [fact for fact in encoding.facts(variable) if possible >> fact & 1]
         parts.append(
-            diagrams.any(now[fact] & ~diagrams.any(now[i] for i in _ones(deeper & ~allowed[fact])) for fact in values)
+            diagrams.any(
+                now[fact] & ~diagrams.any(now[i] for i in _set_bits(deeper & ~allowed[fact])) for fact in values
+            )
         )
         deeper |= sum(1 << fact for fact in values)
-        diagrams.tidy()
+        diagrams.end_operation()
     return parts
 
 
-def never_empty(encoding: Encoding, operators: list[Operator]) -> list[Diagram]:
+def exactly_one_groups(encoding: Encoding, operators: list[Operator]) -> list[Diagram]:
     """For each mutex group that always has a fact that holds, the states in which it does."""
     task, variable_of = encoding.task, encoding.variable_of
     writers: dict[int, list[Operator]] = {}
@@ -71,7 +76,7 @@ def never_empty(encoding: Encoding, operators: list[Operator]) -> list[Diagram]:
     ]
 
 
-def condense(parts: Iterable[Diagram]) -> list[Diagram]:
+def merge_conjuncts(parts: Iterable[Diagram]) -> list[Diagram]:
     """The same conjunction in few parts."""
 
     def join(first: Diagram, second: Diagram) -> Diagram | None:
@@ -82,7 +87,7 @@ def condense(parts: Iterable[Diagram]) -> list[Diagram]:
     return merge((part for part in parts if not part.valid()), join)
 
 
-def _ones(bits: int) -> Iterator[int]:
+def _set_bits(bits: int) -> Iterator[int]:
     while bits:
         yield (bits & -bits).bit_length() - 1
         bits &= bits - 1

@@ -31,7 +31,7 @@ class Report(NamedTuple):
     """What the search found with this much work. That depends on the job alone, never on timing."""
 
     work: int
-    # By goal, the cost that the search has come to. Before the first window, no plan is cheaper.
-    # Empty if the report only tells the time.
+    # For each goal, the cost that the search has reached. Before the goal's first window, no plan is cheaper.
+    # It is empty if the report only says how much work is done.
     bounds: tuple[float, ...] = ()
     window: Window | None = None

@@ -17,7 +17,7 @@ def order_variables(task: GroundTask, operators: Iterable[Operator], variable_of
     """Variables that depend on each other come close together (Kissmann and Edelkamp, 2011)."""
     neighbours = _causal_graph(task, operators, variable_of)
     rng = random.Random(0)
-    _, position = min(_descend(neighbours, rng) for _ in range(_RESTARTS))
+    _, position = min(_local_search(neighbours, rng) for _ in range(_RESTARTS))
     return sorted(range(len(neighbours)), key=position.__getitem__)
 
 
@@ -51,19 +51,20 @@ def _causal_graph(task: GroundTask, operators: Iterable[Operator], variable_of: 
     return neighbours
 
 
-def _descend(neighbours: list[set[int]], rng: random.Random) -> tuple[int, list[int]]:
+def _local_search(neighbours: list[set[int]], rng: random.Random) -> tuple[int, list[int]]:
     """From a random order, take the swaps that lower the sum of the squared distances between neighbours."""
     count = len(neighbours)
     position = rng.sample(range(count), count)
-    pull = [sum(position[other] for other in others) for others in neighbours]
+    neighbour_sum = [sum(position[other] for other in others) for others in neighbours]
     swaps = min(_SWAPS_PER_PAIR * count**2, _MOST_SWAPS)
     for a, b in zip(rng.choices(range(count), k=swaps), rng.choices(range(count), k=swaps), strict=True):
         shift = position[b] - position[a]
-        change = (len(neighbours[a]) - len(neighbours[b])) * (position[a] + position[b]) - 2 * (pull[a] - pull[b])
+        degree_difference = len(neighbours[a]) - len(neighbours[b])
+        change = degree_difference * (position[a] + position[b]) - 2 * (neighbour_sum[a] - neighbour_sum[b])
         if shift * (change + 2 * shift * (b in neighbours[a])) < 0:
             position[a], position[b] = position[b], position[a]
             for other in neighbours[a]:
-                pull[other] += shift
+                neighbour_sum[other] += shift
             for other in neighbours[b]:
-                pull[other] -= shift
+                neighbour_sum[other] -= shift
     return sum((position[a] - position[b]) ** 2 for a in range(count) for b in neighbours[a]), position

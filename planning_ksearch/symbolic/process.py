@@ -1,4 +1,4 @@
-"""The searching process's end of the worker: it starts, suspends and kills it, and collects its reports."""
+"""Starting, suspending and killing the worker process, and collecting its reports."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ class Worker:
             self._cores.favour(self)
 
     def next_report(self, until: float, budget: Budget) -> Report | None:
-        """The next one with news, if it comes within this much work. Waits until that is known."""
+        """The next report with bounds, or None if there is none within `until` work. Waits until that is known."""
         self._cores.wait(lambda: self._reports or self._work > until or self._ended, budget)
         self.exhausted = not self._reports and self._work <= until
         return self._reports.popleft() if self._reports and self._reports[0].work <= until else None

@@ -14,7 +14,7 @@ from planning_ksearch.symbolic.encoding import Encoding
 _LARGEST_RELATION = 30_000
 
 
-class _Draft(NamedTuple):
+class _RelationPart(NamedTuple):
     """Pairs of a state and the new values of `written`. All other variables stay as they are."""
 
     pairs: Diagram
@@ -23,9 +23,9 @@ class _Draft(NamedTuple):
 
 
 class Relation:
-    def __init__(self, encoding: Encoding, draft: _Draft) -> None:
-        self._pairs = draft.pairs
-        old, new = (encoding.bits(sorted(draft.written), twin) for twin in (0, 1))
+    def __init__(self, encoding: Encoding, part: _RelationPart) -> None:
+        self._pairs = part.pairs
+        old, new = (encoding.bits(sorted(part.written), primed) for primed in (0, 1))
         self._to_new, self._to_old = Diagram.make_substitution(old), Diagram.make_substitution(new)
         self._old_bits = encoding.diagrams.all(bit for _, bit in new)
         self._new_bits = encoding.diagrams.all(bit for _, bit in old)
@@ -38,33 +38,33 @@ class Relation:
 
 
 def relations(encoding: Encoding, operators: Iterable[Operator]) -> dict[int, list[Relation]]:
-    """By cost, a few relations that together are the operators of that cost."""
+    """For each cost, a few relations that together are the operators of that cost."""
     diagrams = encoding.diagrams
 
-    def widened(draft: _Draft, written: frozenset[int]) -> Diagram:
-        added = sorted(written - draft.written, key=encoding.rank.__getitem__)
-        return draft.pairs & diagrams.all(map(encoding.unchanged, added))
+    def widened(part: _RelationPart, written: frozenset[int]) -> Diagram:
+        added = sorted(written - part.written, key=encoding.rank.__getitem__)
+        return part.pairs & diagrams.all(map(encoding.unchanged, added))
 
-    def join(first: _Draft, second: _Draft) -> _Draft | None:
+    def join(first: _RelationPart, second: _RelationPart) -> _RelationPart | None:
         if first.size + second.size > _LARGEST_RELATION:
             return None
-        diagrams.tidy()
+        diagrams.end_operation()
         written = first.written | second.written
         pairs = widened(first, written) | widened(second, written)
-        return _Draft(pairs, written, size) if (size := pairs.node_count()) <= _LARGEST_RELATION else None
+        return _RelationPart(pairs, written, size) if (size := pairs.node_count()) <= _LARGEST_RELATION else None
 
-    by_cost: dict[int, list[_Draft]] = {}
+    by_cost: dict[int, list[_RelationPart]] = {}
     for operator in operators:
-        by_cost.setdefault(operator.cost, []).append(_draft(encoding, operator))
-    return {cost: [Relation(encoding, draft) for draft in merge(by_cost[cost], join)] for cost in sorted(by_cost)}
+        by_cost.setdefault(operator.cost, []).append(_operator_relation(encoding, operator))
+    return {cost: [Relation(encoding, part) for part in merge(by_cost[cost], join)] for cost in sorted(by_cost)}
 
 
-def _draft(encoding: Encoding, operator: Operator) -> _Draft:
+def _operator_relation(encoding: Encoding, operator: Operator) -> _RelationPart:
     outcomes = {encoding.variable_of[fact]: encoding.next[fact] for fact in operator.effects}
     for condition, fact in operator.conditional:
         variable = encoding.variable_of[fact]
         otherwise = outcomes[variable] if variable in outcomes else encoding.unchanged(variable)
         outcomes[variable] = encoding.states(condition).ite(encoding.next[fact], otherwise)
     pairs = encoding.diagrams.all((encoding.states(operator.precondition), *outcomes.values()))
-    encoding.diagrams.tidy()
-    return _Draft(pairs, frozenset(outcomes), pairs.node_count())
+    encoding.diagrams.end_operation()
+    return _RelationPart(pairs, frozenset(outcomes), pairs.node_count())

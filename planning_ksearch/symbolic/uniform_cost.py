@@ -14,7 +14,7 @@ Move = Callable[[Diagram], Diagram]
 
 
 class UniformCost:
-    """`moves` are by cost. `invariants` may drop states that are on no plan.
+    """`moves` maps each cost to its transitions. `invariants` may drop states that are on no plan.
 
     All states nearer than `distance` are expanded, and `frontier` lies at that distance.
     """
@@ -24,15 +24,15 @@ class UniformCost:
         self._nothing = start & ~start
         self.distance: float = 0
         self.frontier = start
-        # Each distance so far, and all states up to it. So the last set is the closed list.
+        # The distances reached so far, and for each the states at or below it. The last set is the closed list.
         self.distances, self._within = [0], [start]
         self._open: dict[int, Diagram] = {}
         # The states that are still wanted at a distance, if not all are.
         self._wanted: Callable[[int], Diagram] | None = None
 
     @property
-    def known(self) -> float:
-        """`within` is complete up to this distance. Free moves may yet add to the frontier."""
+    def complete_distance(self) -> float:
+        """`within` is complete up to this distance. Moves of cost 0 may still add to the frontier."""
         return self.distance - (0 in self._moves)
 
     def within(self, distance: float) -> Diagram:
@@ -49,15 +49,15 @@ class UniformCost:
         for distance, states, nearer in zip(self.distances, self._within, [self._nothing, *self._within], strict=False):
             yield distance, states & ~nearer
 
-    def confined(self, wanted: Callable[[int], Diagram]) -> Self:
-        """A copy that goes on through the wanted states only. Those must get fewer with the distance."""
-        twin = copy.copy(self)
-        twin.distances, twin._within, twin._open = list(self.distances), list(self._within), dict(self._open)
-        twin._wanted, twin._invariants = wanted, ()
+    def restricted_to(self, wanted: Callable[[int], Diagram]) -> Self:
+        """A copy that visits only the states in `wanted(distance)`. Those sets must shrink as the distance grows."""
+        search = copy.copy(self)
+        search.distances, search._within, search._open = list(self.distances), list(self._within), dict(self._open)
+        search._wanted, search._invariants = wanted, ()
         if self.distance < math.inf:
-            twin.frontier = self.frontier & wanted(self.distances[-1])
-            twin._within[-1] = self.within(self.distance - 1) | twin.frontier
-        return twin
+            search.frontier = self.frontier & wanted(self.distances[-1])
+            search._within[-1] = self.within(self.distance - 1) | search.frontier
+        return search
 
     def expand(self) -> Iterator[tuple[int, Diagram] | None]:
         """Expand the frontier, yielding between operations, and each new set with its distance.

@@ -35,7 +35,7 @@ def serve(job: Job, send: Callable[[Report], None]) -> None:
     for window in search.run():
         if window is not None or bounds != search.bounds():
             send(Report(diagrams.work(), bounds := search.bounds(), window))
-        diagrams.tidy()
+        diagrams.end_operation()
 
 
 def _report_work(diagrams: Diagrams, send: Callable[[Report], None]) -> None:

@@ -20,7 +20,7 @@ class InlineWorker:
 
     def next_report(self, until, budget):
         for window in self.steps:
-            self.diagrams.tidy()
+            self.diagrams.end_operation()
             if window or self.diagrams.work() <= until:
                 return Report(until if window else 0, self.search.bounds(), window)
             return None

@@ -24,7 +24,7 @@ def test_garbage_in_a_small_table_is_collected_in_time_and_counted():
             states = diagrams.manager.var(levels[-1])
             for place, level in enumerate(reversed(levels[:-1])):
                 states &= (diagrams.manager.var if number >> place & 1 else diagrams.manager.not_var)(level)
-            diagrams.tidy()
+            diagrams.end_operation()
         return diagrams.work(), diagrams.manager.gc_count()
 
     (ample, none), (scarce, several) = work(1 << 26), work(1 << 18)

@@ -111,7 +111,7 @@ def test_every_plan_set():
 def test_no_bound_passes_the_optimum(seed, monkeypatch):
     """On a line with dead ends, the two frontiers often meet in a state that neither has expanded."""
     rng = random.Random(seed)
-    monkeypatch.setattr(bidirectional._Direction, "price", property(lambda _: rng.random()))
+    monkeypatch.setattr(bidirectional._Direction, "expected_work", property(lambda _: rng.random()))
     tolls = [rng.randint(1, 3) for _ in range(rng.randint(2, 8))]
     edges = [f"p{i} p{i + 1} {toll}, p{i + 1} p{i} {toll}, p{i} q{i} 1, q{i} p{i} 1" for i, toll in enumerate(tolls)]
     search = Bidirectional(roads(", ".join(edges), "p0", f"p{len(tolls)}")._prepare(Run()).ground, Diagrams(1 << 22))

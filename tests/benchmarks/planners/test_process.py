@@ -54,9 +54,9 @@ def test_commands_share_the_time_limit(tmp_path):
     assert scratch.python("-c", "import time; time.sleep(0.4)").limit == "timeout"
 
 
-def test_a_crash_is_reported_with_its_last_words(tmp_path):
+def test_a_crash_is_reported_with_the_end_of_its_output(tmp_path):
     ended = Scratch(tmp_path, Limits()).python("-c", "import os; os.write(2, b'oh no'); os.kill(os.getpid(), 9)")
-    assert (ended.limit, ended.exit_code, ended.last_words()) == (None, -9, "oh no")
+    assert (ended.limit, ended.exit_code, ended.output_tail()) == (None, -9, "oh no")
 
 
 def test_a_killed_runner_leaves_no_process_and_no_scratch(tmp_path, spawn, until):

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from pddl_benchmarks.sweeps.store import open_store, sole_sweep
+from pddl_benchmarks.sweeps.store import lock_results, open_store
 from pddl_benchmarks.tasks import generate
 from pddl_benchmarks.tasks.generators import GENERATORS, instance
 from planning_ksearch import InputError
@@ -165,7 +165,7 @@ def test_the_peers_agree_with_us(tmp_path, bench, couriers, made):
 def test_two_sweeps_on_one_file_make_each_run_once(tmp_path, couriers, spawn):
     out = tmp_path / "r.db"
     command = "-m", "pddl_benchmarks", "run", couriers(1), "--config", "inspect", "--out", out
-    with sole_sweep(out, pytest.fail):
+    with lock_results(out, pytest.fail):
         sweeps = [spawn(*command, stderr=subprocess.PIPE, text=True) for _ in range(2)]
         assert all("another sweep" in sweep.stderr.readline() for sweep in sweeps)
     logs = [sweep.communicate()[1] for sweep in sweeps]
