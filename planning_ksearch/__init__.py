@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.estimation.progress import Iteration
     from planning_ksearch.search.estimation.request import estimate
     from planning_ksearch.search.goals.aggregation import Aggregation
-    from planning_ksearch.search.goals.ledger import GoalAnswer
+    from planning_ksearch.search.goals.records import GoalAnswer
     from planning_ksearch.search.goals.request import one_to_many
     from planning_ksearch.search.recognition.answers import Recognition
     from planning_ksearch.search.recognition.request import Recognizer, recognize
@@ -105,7 +105,7 @@ _MODULES = {
     "search.estimation.request": ("estimate",),
     "search.goals.request": ("one_to_many",),
     "search.goals.aggregation": ("Aggregation",),
-    "search.goals.ledger": ("GoalAnswer",),
+    "search.goals.records": ("GoalAnswer",),
     "search.recognition.answers": ("Recognition",),
     "search.recognition.request": ("Recognizer", "recognize"),
     "search.results": ("Results", "Statistics"),

@@ -12,7 +12,7 @@ from typing import Any
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.files.archives import read_members
-from planning_ksearch.model.patterns import ANY, ActionPattern
+from planning_ksearch.model.step_patterns import ANY, ActionPattern
 from planning_ksearch.pddl.formulas import show
 from planning_ksearch.pddl.syntax import Document
 from planning_ksearch.runtime.limits import Budget

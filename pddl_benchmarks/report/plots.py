@@ -10,7 +10,7 @@ from html import escape
 from pddl_benchmarks.report.results import Results
 from pddl_benchmarks.report.tables import Curves
 from pddl_benchmarks.tasks.discovery import printable
-from planning_ksearch.output.json import counted
+from planning_ksearch.model.wording import counted
 
 # Okabe and Ito's colours stay distinct for colour-blind readers. Dashes tell further series apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")

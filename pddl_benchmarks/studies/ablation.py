@@ -17,12 +17,15 @@ from pddl_benchmarks.sweeps.experiment import Experiment
 from pddl_benchmarks.sweeps.runner import run_ksearch
 from pddl_benchmarks.tasks.discovery import Task, distinct
 from planning_ksearch.errors import OptionError
-from planning_ksearch.heuristics.controller import Technique
+from planning_ksearch.runtime.tuning import Technique
 
 _ALL = "all on"
-# Techniques are no option of ksearch, so the child switches one off before it starts.
-_CHILD = "from planning_ksearch import cli; from planning_ksearch.heuristics import controller as a; {}; cli.main()"
-_VARIANTS = {_ALL: "pass"} | {f"no {name}": f"a.AUTO = ~a.Technique.{name}" for name in Technique.__members__}
+# The techniques are not an option of ksearch, so the child passes a tuning of its own.
+_CHILD = """from planning_ksearch import cli
+from planning_ksearch.runtime.tuning import Technique, tuned
+with tuned(scheduler=dict(techniques=~Technique({}))):
+    cli.main()"""
+_VARIANTS = {_ALL: 0} | {f"no {technique.name}": technique.value for technique in Technique}
 
 
 class _Run(NamedTuple):

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.session import Session
+from planning_ksearch.model.wording import format_cost
 from planning_ksearch.output.summary import usage_text
-from planning_ksearch.output.text import format_cost
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.results import Results
 from planning_ksearch.search.topk.counting import Count, CountRequest, Counts

@@ -6,8 +6,9 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.output.json import Encoded, counted, encode, finite, plan_json
-from planning_ksearch.output.text import format_cost, plan_text
+from planning_ksearch.model.plan import plan_text
+from planning_ksearch.model.wording import counted, format_cost
+from planning_ksearch.output.json import Encoded, encode, finite, plan_json
 
 if TYPE_CHECKING:
     import planning_ksearch as ks

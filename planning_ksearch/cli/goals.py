@@ -11,14 +11,15 @@ import planning_ksearch as ks
 from planning_ksearch.cli import arguments
 from planning_ksearch.cli.plans import Overview, summary_json
 from planning_ksearch.cli.session import Session
-from planning_ksearch.output.json import counted, finite, plan_json
+from planning_ksearch.model.plan import plan_text
+from planning_ksearch.model.wording import bound_text, counted
+from planning_ksearch.output.json import finite, plan_json
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.output.summary import summarize, usage_text
-from planning_ksearch.output.text import bound_text, plan_text
 from planning_ksearch.search.goals.request import GoalsRequest
 
 if TYPE_CHECKING:
-    from planning_ksearch.search.goals.ledger import GoalAnswer
+    from planning_ksearch.search.goals.records import GoalAnswer
     from planning_ksearch.search.results import Results
 
 Result = TypeVar("Result", bound=Any)

@@ -22,9 +22,9 @@ from planning_ksearch.search.goals.request import ALGORITHMS as GOALS_ALGORITHMS
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.search.topk.counting import CountRequest
 from planning_ksearch.search.topk.diverse.request import DiverseRequest
+from planning_ksearch.search.topk.options import ALGORITHMS as TOP_K_ALGORITHMS
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.sampling import SampleRequest
-from planning_ksearch.search.topk.search import ALGORITHMS as TOP_K_ALGORITHMS
 
 if TYPE_CHECKING:
     from planning_ksearch.graphs.formats.movingai import Scenario

@@ -8,8 +8,8 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.cli.plans import Delivery
+from planning_ksearch.model.wording import format_cost
 from planning_ksearch.output.json import Encoded
-from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch import Graph, Path

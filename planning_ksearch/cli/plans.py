@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.cli.session import Session
+from planning_ksearch.model.plan import plan_text
+from planning_ksearch.model.wording import counted
 from planning_ksearch.output import graphviz
-from planning_ksearch.output.json import Encoded, counted, plan_json
+from planning_ksearch.output.json import Encoded, plan_json
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.output.summary import usage_text
-from planning_ksearch.output.text import plan_text
 
 if TYPE_CHECKING:
     from planning_ksearch.output.plan_files import PlanFiles

@@ -10,8 +10,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, Self
 
-from planning_ksearch.output.json import counted
-from planning_ksearch.output.text import format_cost
+from planning_ksearch.model.wording import counted, format_cost
 from planning_ksearch.runtime.machine import resident_bytes
 from planning_ksearch.search.results import Results
 

@@ -14,6 +14,7 @@ from planning_ksearch.heuristics.planning import NAMES
 from planning_ksearch.output import recognition
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.recognition.answers import Recognition
+from planning_ksearch.search.recognition.hypotheses import verdict
 from planning_ksearch.search.recognition.request import RecognitionRequest
 from planning_ksearch.search.results import Results
 from planning_ksearch.tasks.archive import read_archive
@@ -58,12 +59,12 @@ def run(args: argparse.Namespace, session: Session) -> int:
         from planning_ksearch.output import recognition_plot
 
         session.paint = recognition_plot.painter(history)
-    return session.finish(results.status, results.statistics, recognition.verdict(result))
+    return session.finish(results.status, results.statistics, verdict(result.goals, result.best))
 
 
 def _load(args: argparse.Namespace, session: Session) -> object:
     if args.problem is None and (os.path.isdir(args.domain) or not args.domain.lower().endswith(".pddl")):
-        archive = read_archive(args.domain, Budget(**session.limits()).lenient())
+        archive = read_archive(args.domain, Budget(**session.limits()).with_grace())
         session.loaded(archive.task._lifted.unit_cost)
         return archive
     if args.goals is None:

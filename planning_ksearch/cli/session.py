@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from planning_ksearch.model.wording import bound_text
 from planning_ksearch.output.graphviz import is_picture
 from planning_ksearch.output.json import JsonObject, finite
 from planning_ksearch.output.pictures import seconds_to_search
-from planning_ksearch.output.text import bound_text
 from planning_ksearch.runtime import limits
 from planning_ksearch.runtime.machine import resident_bytes
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from planning_ksearch import pddl
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
-from planning_ksearch.output.text import format_cost
+from planning_ksearch.model.wording import format_cost
 from planning_ksearch.pddl.plans import read_plans
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.tasks.task import Task, load

@@ -17,9 +17,9 @@ from planning_ksearch.errors import warnings_to
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.model.wording import bound_text
 from planning_ksearch.output.pictures import seconds_to_search
 from planning_ksearch.output.recorder import Recorder
-from planning_ksearch.output.text import bound_text
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run

@@ -13,8 +13,8 @@ from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query
 from planning_ksearch.graphs.step_filters import StepFilter, read_step_filters
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.path import Edge, Path
-from planning_ksearch.model.patterns import Constraints
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.model.step_patterns import Constraints
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
 

@@ -13,8 +13,8 @@ from planning_ksearch.graphs.constrained import constrained
 from planning_ksearch.graphs.kind import Query
 from planning_ksearch.graphs.opening import open_graph
 from planning_ksearch.model.path import Path
-from planning_ksearch.model.patterns import UNCONSTRAINED, Constraints
 from planning_ksearch.model.problem import Instance, Problem
+from planning_ksearch.model.step_patterns import UNCONSTRAINED, Constraints
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 

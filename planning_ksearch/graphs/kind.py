@@ -13,9 +13,9 @@ from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.weights import Scale
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.model.guide import python_heuristic
 from planning_ksearch.model.path import Backwards, Edge, Path, Routes
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.model.python_heuristic import python_heuristic
 from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.run import Run
 

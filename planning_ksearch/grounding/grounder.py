@@ -19,7 +19,7 @@ from planning_ksearch.grounding.relevance import remove_irrelevant, remove_unrea
 from planning_ksearch.grounding.same_names import merge_same_named_actions
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.grounding.variables import choose_variables
-from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.model.step_patterns import ActionPattern
 from planning_ksearch.pddl.formulas import Formula
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.pddl.quantifiers import Splitter

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from planning_ksearch.grounding.task import Axiom, Condition, ConditionalEffect, Fact, GroundTask, Operator
-from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.model.step_patterns import ActionPattern
 from planning_ksearch.runtime.limits import Budget
 
 

@@ -15,7 +15,7 @@ from planning_ksearch.errors import InputError
 from planning_ksearch.grounding.costs import MAX_COST
 from planning_ksearch.grounding.monitors import also, extended, with_monitors
 from planning_ksearch.grounding.task import GroundAction, GroundTask, Operator
-from planning_ksearch.model.patterns import ActionPattern, PatternIndex
+from planning_ksearch.model.step_patterns import ActionPattern, PatternIndex
 from planning_ksearch.runtime.limits import Budget
 
 # The step that gives up an observation. No name of the user's holds a semicolon.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional
-from planning_ksearch.model.patterns import ActionPattern, PatternIndex
+from planning_ksearch.model.step_patterns import ActionPattern, PatternIndex
 
 
 def remove_irrelevant(

@@ -8,7 +8,7 @@ from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.heuristics.rounds import single_round
-from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.run import Run
 
 NAMES = ("auto", "blind", "hmax", "lmcut", "scp")
 _BUILDERS = {
@@ -23,12 +23,12 @@ def build(
     ground: GroundTask,
     space: _core.planning.PlanningSpace,
     goal: int,
-    budget: Budget,
+    run: Run,
     costs: Sequence[int] | None = None,
 ) -> _core.Heuristic:
     """`costs`, one an operator, replace the task's."""
     if choice in ("auto", "scp"):
-        return single_round(ground, space, goal, budget, costs)
+        return single_round(ground, space, goal, run, costs)
     if choice not in _BUILDERS:
         raise OptionError(f"unknown heuristic {choice!r} for a planning task; choose from {', '.join(NAMES)}")
-    return _BUILDERS[choice](space, goal, costs, budget)
+    return _BUILDERS[choice](space, goal, costs, run.budget)

@@ -8,54 +8,53 @@ from functools import partial
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions, planning
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.runtime.cores import Cores, Errand
-from planning_ksearch.runtime.limits import Budget
-
-# A single round takes about ten times as long as grounding did, up to half a second.
-_SINGLE_ROUND_PER_OPERATOR, _MAX_SINGLE_ROUND = 50_000, 500_000_000
+from planning_ksearch.runtime.cores import BackgroundJob, Cores
+from planning_ksearch.runtime.run import Run
 
 
 class Rounds:
-    def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
+    def __init__(self, run: Run, projector: abstractions.Projector, domains: Sequence[int]) -> None:
         from planning_ksearch.heuristics.scp import CostPartitioning  # which an easy task never needs
 
-        self._budget = budget.cancellable()
-        self._partitioning = CostPartitioning(projector, domains, self._budget)
-        self._errand: Errand | None = None
+        self._budget = run.budget.cancellable()
+        self._partitioning = CostPartitioning(projector, domains, self._budget, run.tuning.heuristics)
+        self._job: BackgroundJob | None = None
 
     @property
     def begun(self) -> bool:
-        return self._errand is not None
+        return self._job is not None
 
-    def begin(self, samples: list[list[int]], allowance: int, cores: Cores | None = None) -> None:
+    def begin(self, samples: list[list[int]], work: int, cores: Cores | None = None) -> None:
         """If one of `cores` is spare, it builds the round meanwhile."""
-        self._errand = Errand(partial(self._partitioning.improve, samples, allowance), self._budget, cores)
+        self._job = BackgroundJob(partial(self._partitioning.improve, samples, work), self._budget, cores)
 
     def finish(self) -> None:
-        if self._errand is not None:
-            self._errand.finish()
-            self._errand = None
+        if self._job is not None:
+            self._job.finish()
+            self._job = None
 
     def cancel(self) -> None:
         """A round that is cut short leaves the tables unusable, so this is the end."""
-        if self._errand is not None:
-            self._errand.cancel()
+        if self._job is not None:
+            self._job.cancel()
 
     def heuristic(self, space: planning.PlanningSpace) -> _core.Heuristic:
         return self._partitioning.heuristic(space)
 
 
 def single_round(
-    ground: GroundTask, space: planning.PlanningSpace, goal: int, budget: Budget, costs: Sequence[int] | None
+    ground: GroundTask, space: planning.PlanningSpace, goal: int, run: Run, costs: Sequence[int] | None
 ) -> _core.Heuristic:
     """Pattern databases in proportion to the task's size, for searches that cannot pause for more."""
-    allowance = min(_SINGLE_ROUND_PER_OPERATOR * len(ground.operators), _MAX_SINGLE_ROUND)
+    budget, tuning = run.budget, run.tuning.heuristics
+    work = min(tuning.single_round_work_per_operator * len(ground.operators), tuning.most_single_round_work)
     blind = planning.Blind(space, goal, costs, budget)
-    # The scout searches under the task's own costs, for which `blind` may be too high.
-    scout = _core.topk.AStar(space, planning.Blind(space, goal, None, budget), [goal], budget)
-    scout.explore(_core.INFINITY - 1, allowance // 50, budget, to_first_goal=True)
+    # The samples come from a search under the task's own costs, for which `blind` may be too high.
+    sampler = _core.topk.AStar(space, planning.Blind(space, goal, None, budget), [goal], budget)
+    sampler.explore(_core.INFINITY - 1, work // tuning.single_round_sampling_divisor, budget, to_first_goal=True)
     projector = abstractions.Projector(space.task, goal, None, costs, budget)
-    rounds = Rounds(projector, ground.domains, budget)
-    rounds.begin([space.facts(state) for state in (*scout.sample(50), space.initial_state())], allowance)
+    rounds = Rounds(run, projector, ground.domains)
+    samples = *sampler.sample(tuning.single_round_samples), space.initial_state()
+    rounds.begin([space.facts(state) for state in samples], work)
     rounds.finish()
     return planning.Maximum(rounds.heuristic(space), blind)

@@ -14,23 +14,9 @@ from typing import NamedTuple
 
 from planning_ksearch import _core
 from planning_ksearch._core import abstractions
-from planning_ksearch.heuristics.patterns import Pattern, Patterns
+from planning_ksearch.heuristics.pattern_selection import Pattern, PatternSelection
 from planning_ksearch.runtime.limits import Budget
-
-_KEPT_SAMPLES = 500
-_MAX_DETECTORS = 200
-# A pattern may have one abstract state for this much of a round's allowance.
-_WORK_PER_STATE = 8_000
-_MAX_SIZE = 500_000
-_SYSTEMATIC_SIZE = 20_000
-# This share of a round goes to ordering the patterns. The rest goes to the two ways of finding them, by how many of
-# each one's patterns were kept lately, within these bounds for the systematic way.
-_ORDERING, _SYSTEMATIC = 0.3, (0.1, 0.7)
-# How often refinement goes on from the patterns of a good order, rather than start from single goals.
-_RESUMING = 0.3
-# A round may hold one distance for this many bytes of the memory limit, which comes to a third of that.
-_BYTES_PER_DISTANCE = 12
-_USUAL_MEMORY = 8 << 30
+from planning_ksearch.runtime.tuning import HeuristicTuning
 
 
 class _Order(NamedTuple):
@@ -39,9 +25,11 @@ class _Order(NamedTuple):
 
 
 class CostPartitioning:
-    def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
-        self._projector = projector
-        self._patterns = Patterns(projector, domains, budget)
+    def __init__(
+        self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget, tuning: HeuristicTuning
+    ) -> None:
+        self._projector, self._tuning = projector, tuning
+        self._patterns = PatternSelection(projector, domains, budget)
         self._budget = budget
         self._rng = random.Random(0)
         self._pool: dict[Pattern, abstractions.Projection] = {}
@@ -51,10 +39,10 @@ class CostPartitioning:
         self._samples = abstractions.Samples([])
         self._fresh = 0  # the first samples, which the latest round brought
         self._dead: set[int] = set()
-        self._systematic_share = sum(_SYSTEMATIC) / 2
+        self._systematic_share = sum(tuning.systematic_share) / 2
         # To a power of two, since what is left of a limit differs a little from run to run.
-        memory = 2 ** round(math.log2(min(budget.memory_limit or _USUAL_MEMORY, _USUAL_MEMORY)))
-        self._room = int(memory) // _BYTES_PER_DISTANCE
+        memory = 2 ** round(math.log2(min(budget.memory_limit or tuning.most_memory, tuning.most_memory)))
+        self._most_distances = int(memory) // tuning.bytes_per_distance
 
     def heuristic(self, space: _core.planning.PlanningSpace) -> _core.Heuristic:
         partitions = [order.partition for order in self._orders]
@@ -64,24 +52,30 @@ class CostPartitioning:
         """Run one round. `states` are lists of facts."""
         if not self._patterns.goal_variables:
             return
-        older = self._rng.sample(self._states, max(0, min(len(self._states), _KEPT_SAMPLES - len(states))))
+        tuning = self._tuning
+        older = self._rng.sample(self._states, max(0, min(len(self._states), tuning.most_samples - len(states))))
         self._states, self._fresh = states + older, len(states)
         self._samples = abstractions.Samples(self._states)
         self._dead = {i for detector in self._detectors for i in detector.dead(self._samples)}
-        max_size = min(max(allowance // _WORK_PER_STATE, 500), _MAX_SIZE, self._room // 100)
+        max_size = max(allowance // tuning.work_per_abstract_state, tuning.least_pattern_size)
+        max_size = min(max_size, tuning.most_pattern_size, self._most_distances // tuning.single_pattern_divisor)
 
-        finding, candidates, old = (1 - _ORDERING) * allowance, list(self._orders), set(self._pool)
+        finding, candidates, old = (1 - tuning.ordering_share) * allowance, list(self._orders), set(self._pool)
         until = _core.spent() + int(self._systematic_share * finding)
-        candidates.append(self._systematic(min(max_size, _SYSTEMATIC_SIZE), until))
+        candidates.append(self._systematic(min(max_size, tuning.most_systematic_size), until))
         until = _core.spent() + int((1 - self._systematic_share) * finding)
-        candidates += self._take(self._refined(max_size, until), until, self._room // 6)
-        candidates += self._take(self._greedy(), _core.spent() + int(_ORDERING * allowance), self._room // 3)
+        candidates += self._take(
+            self._refined(max_size, until), until, self._most_distances // tuning.refined_orders_divisor
+        )
+        until = _core.spent() + int(tuning.ordering_share * allowance)
+        candidates += self._take(self._greedy(), until, self._most_distances // tuning.greedy_orders_divisor)
         systematic, self._orders = candidates[len(self._orders)].patterns, self._select(candidates)
 
         used = {pattern for order in self._orders for pattern in order.patterns}
         self._pool = {pattern: projection for pattern, projection in self._pool.items() if pattern in used}
         kept = (len(used.intersection(systematic)) + 0.5) / (len(used - old) + 1)
-        self._systematic_share = min(max((self._systematic_share + kept) / 2, _SYSTEMATIC[0]), _SYSTEMATIC[1])
+        least, most = tuning.systematic_share
+        self._systematic_share = min(max((self._systematic_share + kept) / 2, least), most)
 
     def _take(self, orders: Iterator[_Order], until: int, room: int) -> Iterator[_Order]:
         """At least one, and more while the work and the room for their distances last."""
@@ -96,7 +90,7 @@ class CostPartitioning:
     def _offer(self, order: _Order, pattern: Pattern, projection: abstractions.Projection) -> bool:
         """Keep a projection if the costs that `order` has left give it something to say."""
         dead = projection.dead(self._samples)
-        if len(self._detectors) < _MAX_DETECTORS and not self._dead.issuperset(dead):
+        if len(self._detectors) < self._tuning.most_dead_end_detectors and not self._dead.issuperset(dead):
             self._detectors.append(projection)
             self._dead.update(dead)
         projection = self._pool.get(pattern, projection)
@@ -130,7 +124,7 @@ class CostPartitioning:
             covered: set[int] = set()
             goals = self._patterns.goal_variables
             starts: list[Pattern] = [(goal,) for goal in self._rng.sample(goals, len(goals))]
-            if self._orders and self._rng.random() < _RESUMING:
+            if self._orders and self._rng.random() < self._tuning.resume_probability:
                 size, good = max_size, self._rng.choice(self._orders[:3])
                 starts[:0] = sorted(good.patterns, key=len, reverse=True)
             for start in starts:
@@ -170,8 +164,8 @@ class CostPartitioning:
         best, chosen = [0] * len(alive), list[_Order]()
         # A gain can only fall as others are chosen, so an old one is an upper bound.
         gains = dict.fromkeys(range(len(rows)), math.inf)
-        room = self._room // 4
-        while gains and len(chosen) < abstractions.MAX_PARTITIONS and (room > 0 or not chosen):
+        room = max(1, self._most_distances // self._tuning.chosen_orders_divisor)
+        while gains and len(chosen) < abstractions.MAX_PARTITIONS and room > 0:
             self._budget.check()
             top = max(gains, key=gains.__getitem__)
             raised = list(map(max, best, rows[top]))

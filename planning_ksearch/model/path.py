@@ -6,7 +6,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from planning_ksearch.model.display import Displayed
+from planning_ksearch.model import html
+from planning_ksearch.model.wording import counted, format_cost
 from planning_ksearch.runtime.checks import Number
 
 
@@ -34,9 +35,9 @@ class Edge:
         return " ".join(part if isinstance(part, str) and part.split() == [part] else repr(part) for part in parts)
 
 
-# Not frozen, which would make a path several times dearer to create.
+# Not frozen, which would make a path several times slower to create.
 @dataclass(slots=True, eq=False, repr=False)
-class Path(Displayed):
+class Path:
     """A path in a graph, with its `cost`, `vertices` and `edges`. Searches make these.
 
     An edge is `(tail, head, key)`. The key tells parallel edges apart: it is a networkx multigraph's own key, and
@@ -48,6 +49,12 @@ class Path(Displayed):
     _routes: Routes
     _index: int
     _vertices: tuple[Any, ...] | None = None
+
+    def _repr_html_(self) -> str:
+        vertices = self.vertices
+        shown = [*vertices[: html.MOST_ROWS - 1], "…", vertices[-1]] if len(vertices) > html.MOST_ROWS else vertices
+        caption = f"Cost {format_cost(self.cost)}, {counted(len(vertices) - 1, 'edge')}"
+        return html.table(caption, (), [[" → ".join(map(str, shown))]], numbers=0)
 
     @property
     def vertices(self) -> tuple[Any, ...]:

@@ -7,15 +7,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from planning_ksearch.model.display import Displayed
+from planning_ksearch.model import html
+from planning_ksearch.model.wording import counted, format_cost
 
 
 @dataclass(frozen=True, slots=True)
-class Plan(Displayed):
+class Plan:
     """A sequence of ground actions, such as `("pick-up b", "stack b a")`, and its exact cost."""
 
     cost: int | Fraction
     actions: tuple[str, ...]
+
+    def _repr_html_(self) -> str:
+        caption = f"Cost {format_cost(self.cost)}, {counted(len(self.actions), 'step')}"
+        return html.table(caption, (), enumerate(self.actions, 1), numbers=1)
+
+
+def plan_text(plan: Plan) -> str:
+    """The IPC format, which `ksearch validate` and VAL read."""
+    steps = "(" + ")\n(".join(plan.actions) + ")\n" if plan.actions else ""
+    return f"{steps}; cost = {format_cost(plan.cost)}\n"
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,8 +12,8 @@ from typing import Any, Generic, Self, TypeVar
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.model.guide import Guide, Tolerance
-from planning_ksearch.model.patterns import UNCONSTRAINED, Constraints
+from planning_ksearch.model.scheduler import Scheduler, Setup, Supports
+from planning_ksearch.model.step_patterns import UNCONSTRAINED, Constraints
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
@@ -73,11 +73,11 @@ class Instance(ABC, Generic[Result]):
         """The labels of the steps that match a user's pattern. Raises OptionError if it can match none."""
         raise OptionError("only planning tasks and graphs that are stored whole can tell their steps apart by name")
 
-    def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
-        """The heuristic for one search, which may grow stronger as the search goes on."""
-        return Guide(self.space, self.heuristic(choice, goal))
+    def scheduler(self, choice: HeuristicChoice, supports: Supports, goal: int = 0) -> Scheduler:
+        """The state space and the heuristic for one search. They may improve as the search goes on."""
+        return Scheduler(Setup(self.space, self.heuristic(choice, goal)))
 
-    def symbolic(self, goal: int) -> Guide:
+    def symbolic_scheduler(self, goal: int) -> Scheduler:
         """Exact distances from a symbolic search, and nothing else."""
         raise OptionError("symbolic search needs a planning task; on a graph use bela or kstar")
 
@@ -87,14 +87,14 @@ class Instance(ABC, Generic[Result]):
         twin.run = self.run.branch()
         return twin
 
-    def narrowed(self, goals: Iterable[int]) -> Instance[Result]:
+    def for_goals(self, goals: Iterable[int]) -> Instance[Result]:
         """A smaller instance that still has a cheapest result for each of `goals`, or this one."""
         return self
 
     def determinised(self, max_cost: int) -> Self:
-        """For an `ambiguous` instance, one whose guides have one path for each result up to that many units.
+        """For an `ambiguous` instance, one that has a single path for each result of up to that many units.
 
-        Dearer results are all there too, but perhaps more than once. Its states are not the problem's own.
+        More expensive results are all there too, but perhaps more than once. Its states are not the problem's own.
         """
         raise NotImplementedError
 
@@ -111,10 +111,6 @@ class Instance(ABC, Generic[Result]):
 
     def cost_or_infinity(self, units: float) -> Number:
         return math.inf if units >= _core.INFINITY else self.cost(int(units))
-
-    def prove(self, units: float) -> None:
-        """No plan that is still to be handed out costs fewer units."""
-        self.run.lower_bound = max(self.run.lower_bound, self.cost_or_infinity(units))
 
     def units(self, bound: Fraction) -> int:
         """The most units that cost no more than `bound`."""

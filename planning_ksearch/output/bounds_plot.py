@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from planning_ksearch.model.wording import format_cost
 from planning_ksearch.output import plots
-from planning_ksearch.output.text import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch.search.estimation.progress import Iteration

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from planning_ksearch.errors import OptionError
+from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.files import kinds
 from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output import pictures
@@ -10,6 +10,7 @@ from planning_ksearch.runtime.limits import Limits
 
 # Beyond this nobody can read the picture, and laying it out soon takes minutes.
 MOST_EDGES = 120
+_SECONDS_TO_DRAW = 10  # in a notebook
 # By format, the bytes with which a complete image starts and ends.
 _MARKERS = {
     "png": (b"\x89PNG", b"IEND\xaeB`\x82"),
@@ -57,3 +58,16 @@ def draw(limits: Limits, graph: str, image_format: str, name: str) -> bytes:
 def save(limits: Limits, graph: str, path: str) -> str | None:
     """Save the picture of a graph, as `pictures.save` does."""
     return pictures.save(lambda: draw(limits, graph, pictures.format_of(path), path), path)
+
+
+def notebook_picture(dot: str) -> str:
+    if program() is None:
+        return "<p>Install Graphviz to see this graph, or print it to see its text.</p>"
+    if dot.count("\n") <= 3 * MOST_EDGES:
+        try:
+            limits: Limits = {"time_limit": _SECONDS_TO_DRAW, "memory_limit": None}
+            image = draw(limits, dot, "svg", "the plans").decode()
+            return image[image.index("<svg") :].replace("<svg", '<svg style="max-width:100%;height:auto"', 1)
+        except LimitReached:
+            pass
+    return "<p>This graph is too large to draw. Take fewer plans, or print it to see its text.</p>"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Protocol
 
-from planning_ksearch.output.text import format_cost
+from planning_ksearch.model.wording import format_cost
 
 if TYPE_CHECKING:
     from planning_ksearch.model.plan import Plan
@@ -17,10 +17,6 @@ if TYPE_CHECKING:
 class Writable(Protocol):
     def write(self, text: str, /) -> object: ...
     def flush(self) -> object: ...
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def finite(number: int | float | Fraction) -> int | float | Fraction | None:

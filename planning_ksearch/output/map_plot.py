@@ -10,8 +10,8 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.grid import Grid
 from planning_ksearch.graphs.kind import GraphKind
 from planning_ksearch.model.path import Path
+from planning_ksearch.model.wording import counted
 from planning_ksearch.output import plots
-from planning_ksearch.output.json import counted
 
 Cell = tuple[int, int]
 

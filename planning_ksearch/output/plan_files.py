@@ -9,8 +9,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.files import kinds
 from planning_ksearch.files.claims import claim_series
 from planning_ksearch.files.writing import can_create, unwritable, write_whole
-from planning_ksearch.model.plan import Plan
-from planning_ksearch.output.text import plan_text
+from planning_ksearch.model.plan import Plan, plan_text
 
 
 class PlanFiles:

@@ -12,10 +12,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from planning_ksearch.model.display import Displayed
-from planning_ksearch.output.json import counted
+from planning_ksearch.model.wording import counted, format_cost
 from planning_ksearch.output.summary import HasActions, plans_of
-from planning_ksearch.output.text import format_cost
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
@@ -33,10 +31,15 @@ _STYLE = (
 )
 
 
-class Dot(str, Displayed):
+class Dot(str):
     """Text that a notebook draws."""
 
     __slots__ = ()
+
+    def _repr_html_(self) -> str:
+        from planning_ksearch.output import graphviz
+
+        return graphviz.notebook_picture(self)
 
 
 class _Edge(NamedTuple):

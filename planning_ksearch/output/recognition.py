@@ -5,25 +5,22 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.output.json import counted, plan_json
-from planning_ksearch.output.text import format_cost, plan_text
-from planning_ksearch.runtime.checks import Number
-
-if TYPE_CHECKING:
-    from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
+from planning_ksearch.model.plan import plan_text
+from planning_ksearch.output.json import plan_json
+from planning_ksearch.search.recognition.answers import Recognition
+from planning_ksearch.search.recognition.hypotheses import Hypothesis, cells, probability_text, ranked, verdict
 
 _BAR_WIDTH = 20
-_MAX_GOALS_NAMED = 8
 
 
 def report(result: Recognition) -> str:
     """The table, and the plan of the likeliest goal."""
-    order = ranked(result)
-    rows = [("rank", "probability", "", "with", "without", "goal"), *(row(result, *goal) for goal in order)]
+    order = ranked(result.goals)
+    rows: list[tuple[str, ...]] = [("rank", "probability", "", "with", "without", "goal")]
+    rows += [_row(index, goal, result.true_goal) for index, goal in order]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join([*map(str.rjust, cells[:-1], widths), cells[-1]]) for cells in rows]
+    lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
     if result.status not in ("solved", "unsolvable"):
         certain = sorted({goal.rank for goal in result.goals if goal.rank is not None})
         ranks = f"Certain ranks: {', '.join(map(str, certain))}." if certain else "No rank is certain."
@@ -36,22 +33,10 @@ def report(result: Recognition) -> str:
     return "\n".join(lines) + "\n"
 
 
-def ranked(result: Recognition) -> list[tuple[int, Hypothesis]]:
-    return sorted(enumerate(result.goals), key=lambda goal: (goal[1].bounds.rank, -goal[1].bounds.probability[1]))
-
-
-def verdict(result: Recognition) -> str:
-    if not result.best:
-        explained = any(goal.plan is not None for goal in result.goals)
-        return f"no goal {'with a prior above 0 ' * explained}can explain the observations"
-    certain = all(result.goals[goal].rank == 1 for goal in result.best)
-    verb = "may be" if not certain else "is" if len(result.best) == 1 else "are"
-    return f"{_goal_numbers(result.best)} of {len(result.goals):,} {verb} the likeliest"
-
-
 def update_text(result: Recognition) -> str:
-    probability = f", at {_range(result.goals[result.best[0]].bounds.probability, _probability)}" if result.best else ""
-    return f"observation {len(result.observations)}, ({result.observations[-1]}): {verdict(result)}{probability}"
+    probability = f", at {probability_text(result.goals[result.best[0]])}" if result.best else ""
+    observation = f"observation {len(result.observations)}, ({result.observations[-1]})"
+    return f"{observation}: {verdict(result.goals, result.best)}{probability}"
 
 
 def update_json(result: Recognition) -> dict[str, object]:
@@ -78,38 +63,8 @@ def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:
     return row | {"bounds": bounds} if limited else row
 
 
-def row(result: Recognition, index: int, goal: Hypothesis) -> tuple[str, ...]:
-    bounds = goal.bounds
-    low, high = (round(_BAR_WIDTH * end) for end in bounds.probability)
+def _row(index: int, goal: Hypothesis, true_goal: int | None) -> tuple[str, ...]:
+    rank, probability, *rest = cells(index, goal, true_goal)
+    low, high = (round(_BAR_WIDTH * end) for end in goal.bounds.probability)
     full, shaded = "█░" if "utf" in (sys.stdout.encoding or "").lower() else "#."
-    notes = ["true goal"] * (index == result.true_goal)
-    if goal.discarded:
-        notes.append(f"discards {', '.join(str(i + 1) for i in goal.discarded)}")
-    return (
-        _range(bounds.rank, str),
-        _range(bounds.probability, _probability),
-        (full * low + shaded * (high - low)).ljust(_BAR_WIDTH),
-        _cost(*bounds.cost_with),
-        _cost(*bounds.cost_without),
-        f"{index + 1}: {goal.goal}{''.join(f'  <- {note}' for note in notes)}",
-    )
-
-
-def _cost(lower: Number, upper: Number) -> str:
-    if upper == math.inf:
-        return "none" if lower == math.inf else f">={format_cost(lower)}"
-    return _range((lower, upper), format_cost)
-
-
-def _probability(value: float) -> str:
-    return f"{value:.3f}"
-
-
-def _range(ends: tuple[Any, Any], text: Any) -> str:
-    return "-".join(dict.fromkeys(map(text, ends)))
-
-
-def _goal_numbers(goals: tuple[int, ...]) -> str:
-    if len(goals) > _MAX_GOALS_NAMED:
-        return counted(len(goals), "goal")
-    return f"goal{'s' * (len(goals) > 1)} {', '.join(str(goal + 1) for goal in goals)}"
+    return rank, probability, (full * low + shaded * (high - low)).ljust(_BAR_WIDTH), *rest

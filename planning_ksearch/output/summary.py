@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
-from planning_ksearch.model.display import Displayed
-from planning_ksearch.output.json import counted
+from planning_ksearch.model import html
+from planning_ksearch.model.wording import counted
 
 if TYPE_CHECKING:
     from planning_ksearch.search.estimation.progress import Iteration
-    from planning_ksearch.search.goals.ledger import GoalAnswer
+    from planning_ksearch.search.goals.records import GoalAnswer
 
     Answers = Iterable["HasActions | Iteration[Any] | GoalAnswer[Any]"]
 
@@ -21,10 +21,14 @@ class HasActions(Protocol):
     def actions(self) -> Sequence[str]: ...
 
 
-class Summary(dict[str, int], Displayed):
+class Summary(dict[str, int]):
     """A dictionary that a notebook shows as shares of a `total`."""
 
     total = 0
+
+    def _repr_html_(self) -> str:
+        rows = ((f"{plans:,}", html.bar(plans / self.total), action) for action, plans in self.items())
+        return html.table(f"The actions of {counted(self.total, 'plan')}", ("plans", "", "action"), rows, numbers=1)
 
 
 def plans_of(answers: Iterable[Any]) -> Iterator[HasActions]:

@@ -18,7 +18,6 @@ from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.problem import Result
 from planning_ksearch.reference.space import Edge, Edges, Searchable, Space
 from planning_ksearch.runtime.checks import Number, exact
-from planning_ksearch.runtime.estimation_tuning import EstimationTuning
 from planning_ksearch.search.estimation.progress import Iteration
 from planning_ksearch.search.results import Batches, Results
 
@@ -35,7 +34,7 @@ class Estimates(Generic[Result]):
         self.space = space = Space(problem, keep_all_actions=any(layer.reads_state for layer in layers))
         space.check_one_goal()
         check_listed_actions(layers, space.instance)
-        self._supervisor = Supervisor(space.run.budget, EstimationTuning())
+        self._supervisor = Supervisor(space.run.budget, space.run.tuning.estimation)
         caller = Caller(layers, CallLimit(None, len(layers)), self._supervisor)
         scale = math.lcm(_UNITS, space.instance.cost_scale)
         self._oracle = Oracle(space.instance, layers, scale, caller, cache=None, monitored=False)

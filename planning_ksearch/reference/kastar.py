@@ -26,7 +26,7 @@ from planning_ksearch.model.problem import HeuristicChoice, Result
 from planning_ksearch.reference.space import Edge, Edges, Searchable, Space, Vertex, trace
 from planning_ksearch.runtime.checks import Number, check_choice
 from planning_ksearch.search.goals.aggregation import Rule
-from planning_ksearch.search.goals.ledger import GoalAnswer
+from planning_ksearch.search.goals.records import GoalAnswer
 from planning_ksearch.search.results import Batches, Results
 from planning_ksearch.search.state_space import Heuristic
 

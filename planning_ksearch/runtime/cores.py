@@ -28,10 +28,10 @@ class Cores:
         # Called when a core is taken or given back.
         self.listeners: list[Callable[[], None]] = []
         # Of the helper processes, the one that may have a spare core.
-        self.favourite: object = None
+        self.preferred_helper: object = None
         # Whether the request has started any thread or process.
         self.has_helpers = False
-        self._errands = weakref.WeakSet[Errand]()
+        self._jobs = weakref.WeakSet[BackgroundJob]()
 
     @cached_property
     def count(self) -> int:
@@ -50,14 +50,14 @@ class Cores:
                         return
                 budget.check()
 
-    def favour(self, helper: object) -> None:
-        self.favourite = helper
+    def prefer(self, helper: object) -> None:
+        self.preferred_helper = helper
         self._take(0)
 
     def close(self) -> None:
-        """End all errands. One that outlives the interpreter would abort it."""
-        for errand in list(self._errands):
-            errand.cancel()
+        """End all jobs. One that outlives the interpreter would abort it."""
+        for job in list(self._jobs):
+            job.cancel()
 
     @contextmanager
     def _taking(self, cores: int) -> Iterator[None]:
@@ -75,14 +75,14 @@ class Cores:
             self.changed.notify_all()
 
 
-class Errand:
+class BackgroundJob:
     """Work whose result is needed later. If one of `cores` is spare it starts now, and otherwise in `finish`.
 
     `budget` must be one that only the job uses, since `cancel` ends it.
     """
 
-    def __init__(self, job: Callable[[], None], budget: Budget, cores: Cores | None) -> None:
-        self._job, self._budget, self._cores = job, budget, cores or Cores(1)
+    def __init__(self, function: Callable[[], None], budget: Budget, cores: Cores | None) -> None:
+        self._function, self._budget, self._cores = function, budget, cores or Cores(1)
         self._outcome: BaseException | int | None = None  # a failure, or the work done
         self._thread = None
         if self._cores.spare:
@@ -94,11 +94,11 @@ class Errand:
                 self._cores._take(-1)
             else:
                 self._thread = thread
-                self._cores._errands.add(self)
+                self._cores._jobs.add(self)
 
     def finish(self) -> None:
         if self._thread is None:
-            return self._job()
+            return self._function()
         self._cores.wait(lambda: self._outcome is not None, self._budget)
         self._thread.join()
         outcome, self._outcome = self._outcome, 0
@@ -114,7 +114,7 @@ class Errand:
 
     def _run(self) -> None:
         try:
-            self._job()
+            self._function()
             self._outcome = _core.spent()
         except BaseException as failure:
             self._outcome = failure

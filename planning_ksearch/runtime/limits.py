@@ -36,7 +36,7 @@ class Limits(TypedDict):
     memory_limit: int | None
 
 
-class Tenant(Protocol):
+class HelperProcess(Protocol):
     """Another process that works for the request."""
 
     def resident_bytes(self) -> int: ...
@@ -48,7 +48,7 @@ class Budget:
     """The limits of one request, counted from its creation.
 
     Memory is the growth of the process's resident memory, less the tables of other requests, and with
-    what the tenants hold. Whatever the limit, it ends with what the machine or the container has available.
+    what its helper processes hold. Whatever the limit, it ends with what the machine or the container has available.
     """
 
     def __init__(self, time_limit: float | str | None = None, memory_limit: int | str | None = None) -> None:
@@ -62,7 +62,7 @@ class Budget:
         self._reserve = _RESERVE
         # These are empty until a cancellation. They are lists so that copies of this budget can share them.
         self._request_cancelled = self._cancelled = list[bool]()
-        self.tenants = weakref.WeakSet[Tenant]()
+        self.helpers = weakref.WeakSet[HelperProcess]()
 
     def check(self, extra_bytes: int = 0) -> None:
         """Raise LimitReached if the work must stop. `extra_bytes` are about to be taken, or held by a child process."""
@@ -72,7 +72,7 @@ class Budget:
         if now >= self.deadline and now >= self._not_before:
             raise LimitReached("timeout")
         while self._overdrawn(extra_bytes, now):
-            if not any(tenant.make_room() for tenant in list(self.tenants)):
+            if not any(helper.make_room() for helper in list(self.helpers)):
                 raise LimitReached("memout")
 
     def _overdrawn(self, extra_bytes: int, now: float) -> bool:
@@ -87,7 +87,7 @@ class Budget:
         return available < self._reserve
 
     def _used(self) -> int:
-        return self._own_bytes() - self._baseline + sum(tenant.resident_bytes() for tenant in list(self.tenants))
+        return self._own_bytes() - self._baseline + sum(helper.resident_bytes() for helper in list(self.helpers))
 
     def _own_bytes(self) -> int:
         return resident_bytes() - self.account.bytes_of_others
@@ -112,7 +112,7 @@ class Budget:
             "memory_limit": None if size is None else max(0, size - self._used()),
         }
 
-    def lenient(self) -> Budget:
+    def with_grace(self) -> Budget:
         """These limits, except that a moment's work always fits. For handing out what is known at a limit."""
         twin = copy.copy(self)
         twin._not_before = time.monotonic() + _GRACE_SECONDS
@@ -138,7 +138,7 @@ class Budget:
         self._cancelled.append(True)
 
 
-class Memout:
+class CatchMemout:
     """Catches running out of memory. After the block, nothing holds what the failed work had built."""
 
     happened = False

@@ -14,6 +14,7 @@ from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.cores import Cores
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.tuning import current_tuning
 
 
 class Counted(Protocol):
@@ -35,6 +36,7 @@ class Run:
     ) -> None:
         self.budget = Budget(time_limit, memory_limit)
         self.cores = Cores(threads)
+        self.tuning = current_tuning()
         self._closing = ExitStack()
         # Further JSON-ready statistics, such as the algorithm that `auto` chose.
         self.details: dict[str, object] = {}
@@ -57,6 +59,9 @@ class Run:
         branch._branches, branch._totals, branch._search = [], (0, 0, 0), None
         self._branches.append(branch)
         return branch
+
+    def prove(self, cost: Number) -> None:
+        self.lower_bound = max(self.lower_bound, cost)
 
     def on_close(self, stop: Callable[[], object]) -> None:
         """`stop` ends a helper thread or process of this run."""

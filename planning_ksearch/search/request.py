@@ -11,8 +11,8 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.model.patterns import Constraints, patterns
 from planning_ksearch.model.problem import Instance, Problem
+from planning_ksearch.model.step_patterns import Constraints, patterns
 from planning_ksearch.runtime.checks import at_least, flag, name_or_function, optional, positive_integer
 from planning_ksearch.runtime.limits import Limited
 from planning_ksearch.runtime.options import Option

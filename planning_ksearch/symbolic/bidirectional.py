@@ -15,6 +15,7 @@ from oxidd.util import DDMemoryError
 
 from planning_ksearch import _core
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.runtime.tuning import SymbolicTuning
 from planning_ksearch.symbolic import invariants
 from planning_ksearch.symbolic.diagrams import Diagram, Diagrams
 from planning_ksearch.symbolic.encoding import Encoding
@@ -59,21 +60,22 @@ class _Goal:
 
 
 class Bidirectional:
-    def __init__(self, task: GroundTask, diagrams: Diagrams) -> None:
-        self._diagrams = diagrams
+    def __init__(self, task: GroundTask, diagrams: Diagrams, tuning: SymbolicTuning) -> None:
+        self._diagrams, most_nodes = diagrams, tuning.most_merged_nodes
         usable, reachable, alive = invariants.analyse(task)
         operators = [task.operators[label] for label in usable]
         self._encoding = encoding = Encoding(task, operators, diagrams)
         self._least_cost = min(filter(None, (operator.cost for operator in operators)), default=1)
         # A forward search meets only reachable states, so it needs to rule out only the dead ends.
         not_dead = [fine | ~possible for possible, fine in zip(reachable, alive, strict=True)]
-        forward_invariants = (
-            invariants.merge_conjuncts(invariants.mutex_free_states(encoding, not_dead)) if alive != reachable else []
+        forward_invariants = invariants.merge_conjuncts(
+            invariants.mutex_free_states(encoding, not_dead) if alive != reachable else [], most_nodes
         )
         backward_invariants = invariants.merge_conjuncts(
-            invariants.mutex_free_states(encoding, alive) + invariants.exactly_one_groups(encoding, operators)
+            invariants.mutex_free_states(encoding, alive) + invariants.exactly_one_groups(encoding, operators),
+            most_nodes,
         )
-        by_cost = relations(encoding, operators).items()
+        by_cost = relations(encoding, operators, most_nodes).items()
         images = {cost: [relation.image for relation in parts] for cost, parts in by_cost}
         self._preimages = {cost: [relation.preimage for relation in parts] for cost, parts in by_cost}
         self._forward = _Direction(UniformCost(encoding.states(task.initial), images, forward_invariants))

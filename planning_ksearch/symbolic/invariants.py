@@ -11,8 +11,6 @@ from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.symbolic.diagrams import Diagram, merge
 from planning_ksearch.symbolic.encoding import Encoding
 
-_LARGEST_PART = 30_000
-
 
 def analyse(task: GroundTask) -> tuple[list[int], list[int], list[int]]:
     """The operators that may be in a plan, and two lists with a bit set of facts for each fact.
@@ -76,13 +74,13 @@ def exactly_one_groups(encoding: Encoding, operators: list[Operator]) -> list[Di
     ]
 
 
-def merge_conjuncts(parts: Iterable[Diagram]) -> list[Diagram]:
+def merge_conjuncts(parts: Iterable[Diagram], most_nodes: int) -> list[Diagram]:
     """The same conjunction in few parts."""
 
     def join(first: Diagram, second: Diagram) -> Diagram | None:
-        if first.node_count() * second.node_count() > 100 * _LARGEST_PART:
+        if first.node_count() * second.node_count() > 100 * most_nodes:
             return None
-        return both if (both := first & second).node_count() <= _LARGEST_PART else None
+        return both if (both := first & second).node_count() <= most_nodes else None
 
     return merge((part for part in parts if not part.valid()), join)
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.runtime.tuning import SymbolicTuning
 
 
 class Job(NamedTuple):
     task: GroundTask
     memory: int  # bytes
+    tuning: SymbolicTuning
 
 
 class Window(NamedTuple):

@@ -49,7 +49,7 @@ class Worker:
     def permit(self, work: float) -> None:
         with self._cores.changed:
             self._permitted = max(self._permitted, work + 1)
-            self._cores.favour(self)
+            self._cores.prefer(self)
 
     def next_report(self, until: float, budget: Budget) -> Report | None:
         """The next report with bounds, or None if there is none within `until` work. Waits until that is known."""
@@ -64,7 +64,7 @@ class Worker:
         self._helper.stop()
 
     def _suspend_or_resume(self) -> None:
-        may_run = self._cores.spare and self._cores.favourite is self and self._work < self._permitted
+        may_run = self._cores.spare and self._cores.preferred_helper is self and self._work < self._permitted
         self._helper.suspend(not may_run)
 
     def _receive(self, report: Report) -> None:

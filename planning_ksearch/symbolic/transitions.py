@@ -11,8 +11,6 @@ from planning_ksearch.grounding.task import Operator
 from planning_ksearch.symbolic.diagrams import Diagram, merge
 from planning_ksearch.symbolic.encoding import Encoding
 
-_LARGEST_RELATION = 30_000
-
 
 class _RelationPart(NamedTuple):
     """Pairs of a state and the new values of `written`. All other variables stay as they are."""
@@ -37,7 +35,7 @@ class Relation:
         return states.substitute(self._to_new).apply_exists(BooleanOperator.AND, self._pairs, self._new_bits)
 
 
-def relations(encoding: Encoding, operators: Iterable[Operator]) -> dict[int, list[Relation]]:
+def relations(encoding: Encoding, operators: Iterable[Operator], most_nodes: int) -> dict[int, list[Relation]]:
     """For each cost, a few relations that together are the operators of that cost."""
     diagrams = encoding.diagrams
 
@@ -46,12 +44,12 @@ def relations(encoding: Encoding, operators: Iterable[Operator]) -> dict[int, li
         return part.pairs & diagrams.all(map(encoding.unchanged, added))
 
     def join(first: _RelationPart, second: _RelationPart) -> _RelationPart | None:
-        if first.size + second.size > _LARGEST_RELATION:
+        if first.size + second.size > most_nodes:
             return None
         diagrams.end_operation()
         written = first.written | second.written
         pairs = widened(first, written) | widened(second, written)
-        return _RelationPart(pairs, written, size) if (size := pairs.node_count()) <= _LARGEST_RELATION else None
+        return _RelationPart(pairs, written, size) if (size := pairs.node_count()) <= most_nodes else None
 
     by_cost: dict[int, list[_RelationPart]] = {}
     for operator in operators:

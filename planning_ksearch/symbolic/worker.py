@@ -30,7 +30,7 @@ def serve(job: Job, send: Callable[[Report], None]) -> None:
     os.environ["OXIDD_STACK_SIZE"] = str(stack)
     diagrams = Diagrams(memory, reserved=max(0, memory + resident_bytes() - job.memory))
     threading.Thread(target=_report_work, args=[diagrams, send], daemon=True).start()
-    search = Bidirectional(job.task, diagrams)
+    search = Bidirectional(job.task, diagrams, job.tuning)
     bounds: tuple[float, ...] = ()
     for window in search.run():
         if window is not None or bounds != search.bounds():

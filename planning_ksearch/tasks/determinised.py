@@ -7,46 +7,42 @@ from typing import Any
 
 from planning_ksearch._core import Heuristic, PathBatch, planning
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.model.guide import Effort, Guide
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.model.scheduler import Effort, Outcome, Scheduler, Setup
 from planning_ksearch.runtime.limits import Budget
 
 
-class DeterminisedGuide(Guide):
-    """Follows a guide of the task's own states, which may only improve its heuristics and drop useless operators."""
+class DeterminisedScheduler(Scheduler):
+    """Follows a scheduler of the task's own states, which may only improve heuristics and drop useless operators."""
 
-    space: planning.DeterminisedSpace
-    _followed: Heuristic
-
-    def __init__(self, inner: Guide, action_ids: Sequence[int], spread: int, budget: Budget) -> None:
+    def __init__(self, inner: Scheduler, action_ids: Sequence[int], spread: int, budget: Budget) -> None:
         self._inner, self._arguments = inner, (action_ids, spread, budget)
-        self._follow(restart=True)
+        self._follow(Outcome.RESTART)
 
-    def improve(self, effort: Effort, may_restart: bool) -> bool:
+    def at_pause(self, effort: Effort, may_restart: bool) -> Outcome:
         def cheapest_members(count: int) -> list[int]:
-            return [self.space.cheapest_member(state) for state in effort.sample(count)]
+            return [self._space.cheapest_member(state) for state in effort.sample(count)]
 
-        restart = self._inner.improve(effort._replace(sample=cheapest_members), may_restart)
-        self._follow(restart)
-        return restart
+        return self._follow(self._inner.at_pause(effort._replace(sample=cheapest_members), may_restart))
 
-    def relieve(self) -> bool:
-        if relieved := self._inner.relieve():
-            self._follow(restart=True)
-        return relieved
+    def recover_memory(self) -> Outcome:
+        outcome = self._inner.recover_memory()
+        return self._follow(outcome) if outcome is Outcome.RESTART else outcome
 
     def close(self) -> None:
         self._inner.close()
 
-    def _follow(self, restart: bool) -> None:
-        inner = self._inner
-        if restart:
-            self.space = planning.DeterminisedSpace(inner.space, *self._arguments)
-        if restart or inner.heuristic is not self._followed:
-            self.heuristic, self._followed = planning.MinimumOverMembers(self.space, inner.heuristic), inner.heuristic
-        self.dear = None if inner.dear is None else planning.MinimumOverMembers(self.space, inner.dear)
-        self.pause_at = inner.pause_at
+    def _follow(self, outcome: Outcome) -> Outcome:
+        inner, self.pause_at = self._inner.setup, self._inner.pause_at
+        if outcome is Outcome.RESTART:
+            self._space = planning.DeterminisedSpace(inner.space, *self._arguments)
+        elif inner.heuristic is self._followed:
+            return outcome
+        self._followed: Heuristic = inner.heuristic
+        expensive = inner.expensive_heuristic and planning.MinimumOverMembers(self._space, inner.expensive_heuristic)
+        self.setup = Setup(self._space, planning.MinimumOverMembers(self._space, inner.heuristic), expensive)
+        return outcome
 
 
 class Merged(Estimable[Plan]):

@@ -10,21 +10,21 @@ from functools import cached_property, partial
 from typing import Any, Self
 
 from planning_ksearch import _core, pddl
-from planning_ksearch.grounding.narrowing import Narrowing
+from planning_ksearch.grounding.goal_relevance import GoalRelevance
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics import controller
 from planning_ksearch.heuristics import planning as heuristics
-from planning_ksearch.heuristics.portfolio import Portfolio
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.model.guide import Guide, Tolerance, python_heuristic
 from planning_ksearch.model.plan import Action, Plan, State
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.model.python_heuristic import python_heuristic
+from planning_ksearch.model.scheduler import Scheduler, Supports
 from planning_ksearch.pddl.formulas import is_comparison
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.runtime.tuning import Technique
+from planning_ksearch.scheduling.auto import AutoScheduler
+from planning_ksearch.scheduling.symbolic_only import SymbolicScheduler
 from planning_ksearch.symbolic.search import SymbolicSearch
-from planning_ksearch.tasks.patterns import read_pattern
-
-_WORTH_NARROWING = 0.95
+from planning_ksearch.tasks.step_patterns import read_pattern
 
 
 class TaskInstance(Estimable[Plan]):
@@ -40,7 +40,7 @@ class TaskInstance(Estimable[Plan]):
             names = [str(action) for action in ground.actions]
             self.action_ids = [operator.action for operator in ground.operators]
             self.names = [names[action] for action in self.action_ids]
-        self._narrowing = Narrowing(ground)
+        self._goal_relevance = GoalRelevance(ground)
         self._symbolic = SymbolicSearch(run, ground, self.space.task)
         self.cost_scale = ground.cost_scale
         self.ambiguous = ground.ambiguous
@@ -52,10 +52,10 @@ class TaskInstance(Estimable[Plan]):
         twin.space = _core.planning.PlanningSpace(self.space.task, self.run.budget)
         return twin
 
-    def narrowed(self, goals: Iterable[int]) -> Self:
+    def for_goals(self, goals: Iterable[int]) -> Self:
         with self.run.phase("ground"):
-            labels = self._narrowing.labels(goals)
-            if len(labels) > _WORTH_NARROWING * len(self.space.task.usable):
+            labels = self._goal_relevance.labels(goals)
+            if len(labels) > self.run.tuning.goals.most_actions_remaining * len(self.space.task.usable):
                 return self
             twin = copy.copy(self)
             twin.space = _core.planning.PlanningSpace(self.space.task.only(labels), self.run.budget)
@@ -99,7 +99,7 @@ class TaskInstance(Estimable[Plan]):
 
     def heuristic_under(self, costs: Sequence[int], name: str) -> _core.Heuristic:
         with self.run.phase("heuristic"):
-            return heuristics.build(name, self.ground, self.space, 0, self.run.budget, costs=costs)
+            return heuristics.build(name, self.ground, self.space, 0, self.run, costs)
 
     def misnamed(self, edge: str) -> str | None:
         name, *arguments = edge.split() or [""]
@@ -128,31 +128,30 @@ class TaskInstance(Estimable[Plan]):
             view, scale = partial(_atoms, self.ground, self.space), self.cost_scale
             return python_heuristic(choice, view, lambda value: math.floor(Fraction(value) * scale))
         with self.run.phase("heuristic"):
-            return heuristics.build(choice, self.ground, self.space, goal, self.run.budget)
+            return heuristics.build(choice, self.ground, self.space, goal, self.run)
 
-    def guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int = 0) -> Guide:
+    def scheduler(self, choice: HeuristicChoice, supports: Supports, goal: int = 0) -> Scheduler:
         if self._spread is None:
-            return self._own_guide(choice, tolerance, goal)
-        from planning_ksearch.tasks.determinised import DeterminisedGuide
+            return self._own_scheduler(choice, supports, goal)
+        from planning_ksearch.tasks.determinised import DeterminisedScheduler
 
-        inner = self._own_guide(choice, tolerance & (Tolerance.GROWTH | Tolerance.INCONSISTENCY), goal)
-        return DeterminisedGuide(inner, self.action_ids, self._spread, self.run.budget)
+        inner = self._own_scheduler(choice, supports & (Supports.PAUSES | Supports.INCONSISTENT_HEURISTICS), goal)
+        return DeterminisedScheduler(inner, self.action_ids, self._spread, self.run.budget)
 
-    def _own_guide(self, choice: HeuristicChoice, tolerance: Tolerance, goal: int) -> Guide:
-        if choice not in ("auto", "scp") or Tolerance.GROWTH not in tolerance:
-            return super().guide(choice, tolerance, goal)
-        techniques = controller.AUTO if choice == "auto" else controller.Technique.H2 | controller.Technique.PATTERNS
-        guide = controller.Controller(self.run, self.ground, self.space, goal, tolerance, techniques)
-        if controller.Technique.SYMBOLIC in techniques and Tolerance.HORIZON in tolerance:
-            return Portfolio(guide, self._symbolic, goal)
-        return guide
+    def _own_scheduler(self, choice: HeuristicChoice, supports: Supports, goal: int) -> Scheduler:
+        if choice not in ("auto", "scp") or Supports.PAUSES not in supports:
+            return super().scheduler(choice, supports, goal)
+        techniques = self.run.tuning.scheduler.techniques if choice == "auto" else Technique.H2 | Technique.PATTERNS
+        return AutoScheduler(self.run, self.ground, self.space, self._symbolic, goal, supports, techniques)
 
     def release(self) -> None:
         """No further search will run on this task, though the request goes on."""
         self._symbolic.stop()
 
-    def symbolic(self, goal: int) -> Guide:
-        return self._symbolic.guide(goal) if self._spread is None else self.guide("auto", Tolerance.ALL, goal)
+    def symbolic_scheduler(self, goal: int) -> Scheduler:
+        if self._spread is None:
+            return SymbolicScheduler(self._symbolic, goal)
+        return self.scheduler("auto", Supports.USUAL, goal)
 
 
 def _atoms(ground: GroundTask, space: _core.planning.PlanningSpace, state: int) -> frozenset[str]:

@@ -9,13 +9,13 @@ from typing import Any
 
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.files.text import arriving_lines, normalise
-from planning_ksearch.model.patterns import ActionPattern
+from planning_ksearch.model.step_patterns import ActionPattern
 from planning_ksearch.pddl.grammar import Node
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.pddl.plans import read_plans
 from planning_ksearch.pddl.syntax import Document, Source, without_comments
 from planning_ksearch.runtime.limits import Budget
-from planning_ksearch.tasks.patterns import CONNECTIVES, NoSuchAction, Resolver, words_of
+from planning_ksearch.tasks.step_patterns import CONNECTIVES, NoSuchAction, Resolver, words_of
 
 # The "3:" before a step and the "[1]" after it that some planners write.
 _DECORATION = re.compile(r"(\[[\d.]+\])?([\d.]+:?)?|:|(?i:step)")

@@ -12,15 +12,15 @@ from planning_ksearch import grounding, pddl
 from planning_ksearch.errors import LimitReached, OptionError, warn
 from planning_ksearch.grounding.monitors import constrain
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.model.patterns import UNCONSTRAINED, ActionPattern, Constraints
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import Problem
+from planning_ksearch.model.step_patterns import UNCONSTRAINED, ActionPattern, Constraints
 from planning_ksearch.pddl.formulas import canonical
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.tasks.diagnosis import Diagnosis
 from planning_ksearch.tasks.instance import TaskInstance
-from planning_ksearch.tasks.patterns import read_pattern
+from planning_ksearch.tasks.step_patterns import read_pattern
 
 
 class Task(Problem[Plan]):

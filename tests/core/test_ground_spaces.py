@@ -8,7 +8,7 @@ import pytest
 
 from planning_ksearch import _core
 from planning_ksearch.grounding.task import Axiom, ConditionalEffect, GroundAction, GroundTask, Operator
-from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.limits import Budget
 from tests.grounding.ground_space import GroundSpace
 from tests.support.brute_force import Explored

@@ -16,8 +16,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
+from planning_ksearch.runtime.tuning import tuned
 from tests.search.estimation import tokens
-from tests.search.estimation.tuning import tuned
 from tests.search.estimation.worlds import World
 
 STEPS = 12
@@ -28,7 +28,7 @@ PATIENCE = 30
 
 @pytest.fixture(autouse=True)
 def _short_pauses():
-    with tuned(first_retry_pause=0.001, grace_at_limit=0.01, grace_at_signal=PATIENCE):
+    with tuned(estimation={"first_retry_pause": 0.001, "grace_at_limit": 0.01, "grace_at_signal": PATIENCE}):
         yield
 
 

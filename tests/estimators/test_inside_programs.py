@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 import planning_ksearch as ks
+from planning_ksearch.runtime.tuning import tuned
 from tests.search.estimation import tokens
-from tests.search.estimation.tuning import tuned
 
 LINE = tokens.task({f"e{i}": (i, i + 1) for i in range(3)}, [3])
 # Only a test that fails waits this long.
@@ -25,7 +25,7 @@ PATIENCE = 20
 
 @pytest.fixture(autouse=True)
 def _short_pauses():
-    with tuned(first_retry_pause=0.001, grace_at_limit=0.01):
+    with tuned(estimation={"first_retry_pause": 0.001, "grace_at_limit": 0.01}):
         yield
 
 

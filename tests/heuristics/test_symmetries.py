@@ -10,7 +10,7 @@ import pytest
 import planning_ksearch as ks
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.run import Run
 from tests.search.topk.test_random_tasks import seeded
 

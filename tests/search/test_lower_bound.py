@@ -7,10 +7,10 @@ from contextlib import contextmanager
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.model.problem import Instance
-from planning_ksearch.search.goals import kastar
-from planning_ksearch.search.goals.ledger import Ledger
-from planning_ksearch.search.topk import astar, search
+from planning_ksearch.runtime.run import Run
+from planning_ksearch.runtime.tuning import tuned
+from planning_ksearch.search.goals.records import GoalRecords
+from planning_ksearch.search.record import GoalRecord
 from tests.search.goals.test_random_graphs import ADMISSIBLE, CONSISTENT, Case
 from tests.search.topk.conftest import impatient  # noqa: F401
 from tests.search.topk.tasks import roads, switches
@@ -31,11 +31,9 @@ def limit_after(bounds):
 
         return counted
 
-    with pytest.MonkeyPatch.context() as patch:
-        for module in (search, kastar):
-            patch.setattr(module, "BETWEEN_BOUNDS", 100)
-        patch.setattr(astar, "_BETWEEN_QUESTIONS", 100)
-        for owner in (Instance, Ledger):
+    often = {"work_between_bounds": 100, "work_between_exploration_checks": 100}
+    with pytest.MonkeyPatch.context() as patch, tuned(top_k=often):
+        for owner in (Run, GoalRecord, GoalRecords):
             patch.setattr(owner, "prove", counting(owner.prove))
         yield
 

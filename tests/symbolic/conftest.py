@@ -1,6 +1,5 @@
 import pytest
 
-from planning_ksearch.heuristics import controller, portfolio
 from planning_ksearch.symbolic import process
 from planning_ksearch.symbolic.bidirectional import Bidirectional
 from planning_ksearch.symbolic.diagrams import Diagrams
@@ -15,7 +14,7 @@ class InlineWorker:
 
     def __init__(self, job, cores):
         self.diagrams = Diagrams(1 << 22)
-        self.search = Bidirectional(job.task, self.diagrams)
+        self.search = Bidirectional(job.task, self.diagrams, job.tuning)
         self.steps = self.search.run()
 
     def next_report(self, until, budget):
@@ -42,9 +41,7 @@ def inline(monkeypatch):
 
 
 @pytest.fixture
-def hard(monkeypatch, impatient):  # noqa: F811
+def hard(tune, impatient):  # noqa: F811
     """Every task counts as hard from its first few states on."""
-    monkeypatch.setattr(portfolio, "_HARD", 1)
-    monkeypatch.setattr(portfolio, "_HARD_PER_OPERATOR", 0)
-    monkeypatch.setattr(controller, "_WORTH_A_THREAD", 0)
-    monkeypatch.setattr(controller, "_FEW_STATES", 0)
+    tune(scheduler={"symbolic_start": 1, "symbolic_start_per_operator": 0})
+    tune(scheduler={"least_background_work": 0, "most_states_kept": 0})

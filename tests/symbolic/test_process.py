@@ -14,10 +14,10 @@ import psutil
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import portfolio
 from planning_ksearch.runtime.cores import Cores
 from planning_ksearch.symbolic import process
 from tests.search.topk.tasks import COURIER
+from tests.support.tunings import symbolic_share
 
 pytestmark = pytest.mark.process
 DOMAIN = """(define (domain tiles) (:predicates (at ?t ?p) (free ?p) (next ?p ?q))
@@ -49,10 +49,8 @@ def eventually(condition):
     return found
 
 
-def test_one_thread_or_two_give_the_same_plans(hard, monkeypatch):
-    monkeypatch.setattr(portfolio, "_PROBING_SHARE", 300)
-    monkeypatch.setattr(portfolio, "_LEAST_SHARE", 300)
-    monkeypatch.setattr(portfolio, "_MOST_SHARE", 300)
+def test_one_thread_or_two_give_the_same_plans(hard, tune):
+    tune(scheduler=symbolic_share(300))
     task = ks.load(COURIER / "p01.pddl")
     one, two = (ks.top_k(task, 300, threads=threads) for threads in (1, 2))
     assert list(one) == list(two)
@@ -136,7 +134,7 @@ def test_workers_take_turns_on_the_spare_core(monkeypatch, tmp_path):
 def test_a_program_may_end_while_the_second_core_works():
     code = """
 import planning_ksearch as ks
-from planning_ksearch.runtime.cores import Errand
+from planning_ksearch.runtime.cores import BackgroundJob
 
 plans = ks.top_k(ks.Graph({"s": {"t": 1}, "t": {}}.get, "s", "t"), threads=2)
 budget = plans._run.budget.cancellable()
@@ -148,7 +146,7 @@ def job():
     finally:
         print("ended")
 
-errand = Errand(job, budget, plans._run.cores)
+errand = BackgroundJob(job, budget, plans._run.cores)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "ended\n"
 

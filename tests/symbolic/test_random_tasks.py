@@ -2,6 +2,7 @@
 
 import math
 import random
+import weakref
 from collections import Counter
 from functools import partial
 
@@ -9,16 +10,18 @@ import pytest
 from hypothesis import assume
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import portfolio, rounds
+from planning_ksearch.heuristics import rounds
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.runtime.tuning import Allowance, SymbolicTuning
+from planning_ksearch.scheduling import auto, forecasts
+from planning_ksearch.scheduling.auto import AutoScheduler
 from planning_ksearch.search.goals.request import search_goals
 from planning_ksearch.search.recognition import searches
 from planning_ksearch.search.results import Results
-from planning_ksearch.search.topk.diverse import search as diverse
-from planning_ksearch.symbolic import bidirectional, invariants, process, transitions
+from planning_ksearch.symbolic import bidirectional, process
 from planning_ksearch.symbolic.bidirectional import Bidirectional
 from planning_ksearch.symbolic.diagrams import Diagrams
-from planning_ksearch.symbolic.guide import SymbolicGuide
+from planning_ksearch.symbolic.search import SymbolicSearch
 from tests.search.recognition import test_costs as recognition
 from tests.search.topk import test_diverse, test_plan_sets
 from tests.search.topk.tasks import COURIER, roads
@@ -92,9 +95,8 @@ def check_every_plan_set(examples, rng=None, **options):
 
 
 @pytest.mark.parametrize("part", [30_000, 5], ids=["merged", "in parts"])
-def test_the_k_best(monkeypatch, part):
-    monkeypatch.setattr(transitions, "_LARGEST_RELATION", part)
-    monkeypatch.setattr(invariants, "_LARGEST_PART", part)
+def test_the_k_best(tune, part):
+    tune(symbolic={"most_merged_nodes": part})
 
     @seeded(20)
     def check(seed):
@@ -114,14 +116,15 @@ def test_no_bound_passes_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(bidirectional._Direction, "expected_work", property(lambda _: rng.random()))
     tolls = [rng.randint(1, 3) for _ in range(rng.randint(2, 8))]
     edges = [f"p{i} p{i + 1} {toll}, p{i + 1} p{i} {toll}, p{i} q{i} 1, q{i} p{i} 1" for i, toll in enumerate(tolls)]
-    search = Bidirectional(roads(", ".join(edges), "p0", f"p{len(tolls)}")._prepare(Run()).ground, Diagrams(1 << 22))
+    ground = roads(", ".join(edges), "p0", f"p{len(tolls)}")._prepare(Run()).ground
+    search = Bidirectional(ground, Diagrams(1 << 22), SymbolicTuning())
     steps = search.run()
     while next(steps) is None:
         assert search.bounds()[0] <= sum(tolls)
 
 
 def test_a_search_that_starts_again_has_no_trend_yet():
-    assert 0 < portfolio.share([(10, 5)], 0, 5, 100) < math.inf
+    assert 0 < forecasts.symbolic_share([(10, 5)], 0, 5, 100, Run().tuning.scheduler) < math.inf
 
 
 @seeded(6)
@@ -149,73 +152,79 @@ def test_many_goals(seed):
 @pytest.mark.usefixtures("hard")
 class TestAuto:
     @pytest.fixture(autouse=True)
-    def hasty(self, monkeypatch):
+    def hasty(self, monkeypatch, tune):
         """Recognition gives each goal a search of its own, and diverse plans are not polished."""
-        monkeypatch.setattr(searches, "search_goals", lambda instance, ledger, _: search_goals(instance, ledger, "kxa"))
-        monkeypatch.setattr(diverse, "_SWAPPING", diverse._Allowance(0, 100_000))
+        monkeypatch.setattr(
+            searches, "search_goals", lambda instance, records, *_, **__: search_goals(instance, records, "kxa")
+        )
+        tune(top_k={"diverse_swapping": Allowance(0, 100_000)})
 
     def test_a_window_takes_over_at_any_moment(self, monkeypatch):
-        looks, look, rng = [], SymbolicGuide.look, random.Random(0)
-        monkeypatch.setattr(portfolio, "share", lambda *_: rng.choice([0, 1e5]))
-        monkeypatch.setattr(SymbolicGuide, "look", lambda *a: looks.append(look(*a)) or looks[-1])
+        looks, look, rng = [], SymbolicSearch.distances_reaching, random.Random(0)
+        monkeypatch.setattr(auto, "symbolic_share", lambda *_: rng.choice([0, 1e5]))
+        monkeypatch.setattr(SymbolicSearch, "distances_reaching", lambda *a: looks.append(look(*a)) or looks[-1])
         check_every_plan_set(4, rng)
-        assert sum(looks) >= 30
+        assert sum(map(bool, looks)) >= 30
 
     def test_a_window_takes_over_between_two_plans(self, monkeypatch):
         switched, found = [], []
-        monkeypatch.setattr(portfolio, "share", lambda *_: 1e5 * bool(found))
+        monkeypatch.setattr(auto, "symbolic_share", lambda *_: 1e5 * bool(found))
 
         @seeded(15)
         def check(seed):
             found.clear()
             task, space = make(seed)
-            plans, guides = ks.top_k(task, 60, **ALL), set()
+            plans, heuristics = ks.top_k(task, 60, **ALL), set()
             for plan in plans:
                 found.append(plan)
-                guides.add(plans.statistics.details["heuristic"] == "symbolic")
+                heuristics.add(plans.statistics.details["heuristic"] == "symbolic")
             space.check(found, best(space, 60))
-            switched.append(len(guides) == 2)
+            switched.append(len(heuristics) == 2)
 
         check()
         assert sum(switched) >= 2
 
     def test_recognition_keeps_no_worker_whose_search_has_ended(self, monkeypatch):
         workers, left, close = [], [], Run.close
-        monkeypatch.setattr(portfolio, "share", lambda *_: 1)
+        monkeypatch.setattr(auto, "symbolic_share", lambda *_: 1)
         monkeypatch.setattr(process, "Worker", lambda *a, real=process.Worker: workers.append(real(*a)) or workers[-1])
         monkeypatch.setattr(Run, "close", lambda run: (left.extend(w for w in workers if not w.stopped), close(run)))
         assert ks.recognize(ks.load(COURIER / "p01.pddl"), recognition.ERRANDS, recognition.SEEN).status == "solved"
         assert workers and not left
 
     @pytest.mark.parametrize(
-        ("share", "failures", "fallback"), [(0, 1, "relieved"), (0, 2, "relieved"), (0, 3, "waited"), (1, 1, "waited")]
+        ("share", "failures", "fallback"),
+        [(0, 1, "restarted"), (0, 2, "restarted"), (0, 3, "waited"), (1, 1, "waited")],
     )
     def test_running_out_of_memory(self, monkeypatch, share, failures, fallback):
         used, rng = Counter(), random.Random(4 * share + failures)
-        improve, relieve = portfolio.Portfolio.improve, portfolio.Portfolio.relieve
+        at_pause, recover_memory = AutoScheduler.at_pause, AutoScheduler.recover_memory
+        failed = weakref.WeakKeyDictionary()
 
-        def failing(guide, *arguments):
-            restart = improve(guide, *arguments)
-            if vars(guide).get("failed", 0) < failures and guide._controller._analysed and rng.random() < 0.7:
+        def failing(scheduler, *arguments):
+            outcome = at_pause(scheduler, *arguments)
+            if failed.get(scheduler, 0) < failures and scheduler._analysed and rng.random() < 0.7:
                 raise MemoryError
-            return restart
+            return outcome
 
-        def counting(guide):
-            guide.failed = vars(guide).get("failed", 0) + 1
-            relieved = relieve(guide)
-            used["waited" if guide.horizon < 0 else "relieved"] += guide.failed == failures
-            return relieved
+        def counting(scheduler):
+            failed[scheduler] = failed.get(scheduler, 0) + 1
+            outcome = recover_memory(scheduler)
+            used["waited" if scheduler.setup.horizon < 0 else "restarted"] += failed[scheduler] == failures
+            return outcome
 
-        monkeypatch.setattr(portfolio, "share", lambda *_: share)
-        monkeypatch.setattr(portfolio.Portfolio, "improve", failing)
-        monkeypatch.setattr(portfolio.Portfolio, "relieve", counting)
+        monkeypatch.setattr(auto, "symbolic_share", lambda *_: share)
+        monkeypatch.setattr(AutoScheduler, "at_pause", failing)
+        monkeypatch.setattr(AutoScheduler, "recover_memory", counting)
         check_every_plan_set(2, rng)
         assert used[fallback] >= 4
 
-    def test_the_second_thread_changes_nothing(self, monkeypatch):
-        monkeypatch.setattr(portfolio, "_HARD", 1 << 60)
-        errands, logs, take = [], [], Results.__next__
-        monkeypatch.setattr(rounds, "Errand", lambda *a, real=rounds.Errand: errands.append(real(*a)) or errands[-1])
+    def test_the_second_thread_changes_nothing(self, monkeypatch, tune):
+        tune(scheduler={"symbolic_start": 1 << 60})
+        jobs, logs, take = [], [], Results.__next__
+        monkeypatch.setattr(
+            rounds, "BackgroundJob", lambda *a, real=rounds.BackgroundJob: jobs.append(real(*a)) or jobs[-1]
+        )
 
         def logged(results):
             item = take(results)
@@ -228,4 +237,4 @@ class TestAuto:
             logs.append([])
             check_every_plan_set(2)
         assert logs[0] == logs[1]
-        assert sum(errand._thread is not None for errand in errands) >= 10
+        assert sum(job._thread is not None for job in jobs) >= 10

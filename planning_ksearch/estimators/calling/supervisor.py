@@ -16,7 +16,7 @@ from planning_ksearch.errors import LimitReached
 from planning_ksearch.estimators.calling.threads import Threads
 from planning_ksearch.estimators.calling.watchdog import POLL_SECONDS, Abandoned, Watchdog, can_interrupt
 from planning_ksearch.runtime import limits
-from planning_ksearch.runtime.estimation_tuning import EstimationTuning
+from planning_ksearch.runtime.tuning import EstimationTuning
 
 if TYPE_CHECKING:
     from concurrent.futures import Future

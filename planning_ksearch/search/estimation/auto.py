@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Generic
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch.model.guide import NEVER
 from planning_ksearch.model.problem import HeuristicChoice, Result
+from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.search.estimation.guidance import Guidance
 from planning_ksearch.search.estimation.progress import Iteration, Progress
 

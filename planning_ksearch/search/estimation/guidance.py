@@ -1,4 +1,4 @@
-"""The lazy search's side of guidance: it prices the calls, and gives the guide the actions' lower bounds so far."""
+"""The lazy search's side of guidance: it prices the calls, and gives the scheduler the actions' lower bounds so far."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
-from planning_ksearch.model.guide import NEVER, Effort, Guide, Tolerance, python_heuristic
 from planning_ksearch.model.problem import HeuristicChoice
+from planning_ksearch.model.python_heuristic import python_heuristic
+from planning_ksearch.model.scheduler import NEVER, Effort, Scheduler, Supports
 from planning_ksearch.search.estimation.progress import Progress
 
 _WORK_IN_A_SECOND = 10**9
@@ -26,7 +27,7 @@ class Guidance:
         self.pause_at = 0
         # That of other searches which go by the same heuristic.
         self.other_work = 0
-        self._guide: Guide | None = None
+        self._scheduler: Scheduler | None = None
         instance, scale = progress.instance, progress.oracle.scale
         if callable(choice):
             search.set_heuristic(python_heuristic(choice, instance.state, lambda h: math.floor(Fraction(h) * scale)), 1)
@@ -35,8 +36,8 @@ class Guidance:
             instance.heuristic_under([0] * instance.shared_labels, choice)
         self._due = NEVER if callable(choice) or choice == "blind" or not instance.shared_labels else 0
         if choice == "auto" and instance.shared_labels:
-            self._guide = instance.guide(choice, Tolerance.GROWTH | Tolerance.INCONSISTENCY)
-            self._due = self._guide.pause_at
+            self._scheduler = instance.scheduler(choice, Supports.PAUSES | Supports.INCONSISTENT_HEURISTICS)
+            self._due = self._scheduler.pause_at
 
     @property
     def own_work(self) -> int:
@@ -89,7 +90,7 @@ class Guidance:
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
         changed, self._costs = costs != self._costs, costs
         unit, scaled = _scaled_down(costs)
-        if (guide := self._guide) is None or not any(costs):
+        if (scheduler := self._scheduler) is None or not any(costs):
             before = _core.spent()
             if changed:
                 # Where every action seems free, all that a heuristic can find is dead ends.
@@ -99,12 +100,12 @@ class Guidance:
             self._due = self._work + max(2 * (_core.spent() - before) + 1000 * len(costs), self._work // 8)
             return
         if changed:
-            guide.reprice(scaled)
+            scheduler.change_costs(scaled)
         effort = Effort(self._work, search.evaluated, search.statistics.expanded, progress.lower / unit, search.sample)
-        guide.improve(effort, may_restart=False)
-        heuristic = guide.heuristic if guide.dear is None else _core.planning.Maximum(guide.heuristic, guide.dear)
-        search.set_heuristic(heuristic, unit)
-        self._due = guide.pause_at
+        scheduler.at_pause(effort, may_restart=False)
+        heuristic, expensive = scheduler.setup.heuristic, scheduler.setup.expensive_heuristic
+        search.set_heuristic(heuristic if expensive is None else _core.planning.Maximum(heuristic, expensive), unit)
+        self._due = scheduler.pause_at
 
 
 def _scaled_down(costs: list[int]) -> tuple[int, list[int]]:

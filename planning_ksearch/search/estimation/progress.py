@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any, Generic
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
 from planning_ksearch.estimators.oracle import Oracle
-from planning_ksearch.model.display import Displayed
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import Result
+from planning_ksearch.model.wording import format_cost
 from planning_ksearch.runtime.checks import Number
-from planning_ksearch.runtime.estimation_tuning import EstimationTuning
+from planning_ksearch.runtime.tuning import EstimationTuning
 
 if TYPE_CHECKING:
     from planning_ksearch._core.estimation import Route
 
 
 @dataclass(frozen=True)
-class Iteration(Displayed, Generic[Result]):
+class Iteration(Generic[Result]):
     """The best plan so far, and `lower_bound` ≤ l* ≤ `upper_bound`. A bound that is not known is `math.inf`.
 
     Where several plans are asked for, there is one for each plan, cheapest first.
@@ -37,6 +37,12 @@ class Iteration(Displayed, Generic[Result]):
     cost_interval: tuple[Number, Number]
     evaluated: int
     pruned: int
+
+    def _repr_html_(self) -> str:
+        least, most = self.cost_interval
+        interval = f"{format_cost(least)} " + ("or more" if most == math.inf else f"to {format_cost(most)}")
+        text = f"This plan truly costs {interval}. No plan costs less than {format_cost(self.lower_bound)}."
+        return f"<p>{text}</p>{self.plan._repr_html_()}"  # type: ignore[attr-defined]
 
     @property
     def optimal(self) -> bool:

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Generic, NamedTuple
 from planning_ksearch import _core
 from planning_ksearch._core import INFINITY
 from planning_ksearch.errors import OptionError
-from planning_ksearch.model.guide import NEVER
 from planning_ksearch.model.problem import HeuristicChoice, Instance, Result
+from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.estimation.auto import Auto
 from planning_ksearch.search.estimation.progress import Iteration
@@ -100,7 +100,7 @@ class Ranking(Generic[Result]):
         depth = 1 if progress.layers > 1 or not progress.oracle.shared_layers else 0
         listing = TopKRequest({"k": NEVER, "max_cost": Fraction(self._max_cost), "algorithm": "kstar"})
         search = TopK(_Snapshot(self._run, self._auto, depth), listing)
-        search.turn = tuning.listing_turn
+        search.work_per_turn = tuning.listing_turn
         batches, status = search.batches(), None
         candidates.clear()
         useful = wasted = 0

@@ -21,7 +21,6 @@ from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_ac
 from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
-from planning_ksearch.runtime import estimation_tuning
 from planning_ksearch.runtime.checks import (
     Number,
     anything,
@@ -123,10 +122,10 @@ class EstimateRequest(BoundedRequest):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
         preset = isinstance(self.estimators, str) and self.estimators == "paper"
-        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker and not preset)
+        supervisor = Supervisor(run.budget, run.tuning.estimation, self.use_worker and not preset)
         try:
             # Loading may import the user's modules, which can hang as a call can.
-            load = functools.partial(self._layers, run.budget.lenient())
+            load = functools.partial(self._layers, run.budget.with_grace())
             layers = load() if preset else supervisor.search(supervisor.call, load)
             call_limit = CallLimit(self.max_calls, len(layers))
         except BaseException as error:

@@ -16,119 +16,106 @@ from itertools import islice
 from typing import Generic
 
 from planning_ksearch import _core
-from planning_ksearch.model.guide import NEVER, Guide, Tolerance
 from planning_ksearch.model.problem import Instance, Result
-from planning_ksearch.runtime.limits import Memout
+from planning_ksearch.model.scheduler import NEVER, Scheduler, Supports
+from planning_ksearch.runtime.limits import CatchMemout
 from planning_ksearch.search.goals.aggregation import Rule
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
 from planning_ksearch.search.goals.kxastar import KxAStar
-from planning_ksearch.search.goals.ledger import Ledger, Steps
+from planning_ksearch.search.goals.records import GoalRecords, Steps
 
-# The shared search's head start: small tasks end before any heuristic is built.
-_OPENING = 4_000_000
-_OPENING_PER_GOAL = 150_000
-_PROBE = 200_000
-# There is no head start if one of this many goals is forecast to need so many times more.
-_SAMPLED_GOALS, _OUT_OF_REACH = 4, 2
-_CALL = 6  # the work of calling a heuristic that reports none
-_LEAST_GENERATING = 55  # the work for a state with one successor
-# With its final heuristics kA* skips most of k-Dijkstra's states, so its estimates may cost this many times a state.
-_ESTIMATES_ALLOWED = 2.25
-_TABLE_ENTRY = 3  # where all states are known, each separate search sets up its tables for all of them
-# The forecast is hopeful, and a search that is all cache misses takes longer than its work says.
-_CAUTION = 2.5
-# Forecasts can be wrong, so the shared search always gets this part of the others' work, up to a cap on its memory.
-_GUARANTEED_SHARE = 1 / 20
-_MAX_GUARANTEED_WORK = 400_000_000
+# Work that the core does not count: calling a heuristic that reports none, generating a state with one successor, and
+# setting up one state's entry in a separate search's tables, where all states are known beforehand.
+_CALL_WORK, _LEAST_GENERATING_WORK, _TABLE_ENTRY_WORK = 6, 55, 3
 
 
 class Auto(Generic[Result]):
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result]) -> None:
+    def __init__(self, instance: Instance[Result], records: GoalRecords[Result]) -> None:
         self.instance = instance
-        self.ledger = ledger
-        self.separate = KxAStar(instance, ledger)
-        self.separate.has_company = lambda: self.shared is not None
-        self.separate.make_room = self._drop_shared
+        self.records, self._tuning = records, instance.run.tuning.goals
+        self.separate = KxAStar(instance, records)
+        self.separate.has_shared_search = lambda: self.shared is not None
+        self.separate.drop_shared_search = self._drop_shared
         self.shared: KAStar[Result] | None = None
         self.name = "dijkstra"
         self.work = 0
-        self.head_start = True
+        self.has_head_start = True
         # If the size of the space is known: the work of k-Dijkstra on all of it, and the least of a separate search.
-        self.exhaustion, self.setting_up = math.inf, 0
+        self.work_to_exhaust, self.setup_work = math.inf, 0
         # The shared search's work when it came to each cost.
         self.history: list[tuple[float, int]] = []
-        self.answered_by = ledger.answered_by
+        self.answered_by = records.answered_by
 
     def steps(self, blind_work: int = 0) -> Steps:
-        if self._uninformed():
+        if self._has_no_heuristics():
             self.instance.run.details["algorithm"] = "dijkstra"
-            yield from KAStar.start(self.instance, self.ledger, None).steps()
+            yield from KAStar.start(self.instance, self.records, None).steps()
             return
         self.instance.run.details["answered_by"] = self.answered_by
         try:
-            with Memout() as memout:
-                if blind_work > _OPENING:
+            with CatchMemout() as memout:
+                if blind_work > self._tuning.head_start:
                     yield from self._search_blindly(blind_work)
-                if self.ledger.active:
-                    self._open()
+                if self.records.active:
+                    self._choose_shared_search()
             if memout.happened:
                 self._drop_shared()
             yield
             if self.name == "kxa-shared":
                 yield from self._share_g_values()
             with closing(self.separate.steps()) as separate:
-                while self.ledger.active:
-                    due = self._due()
-                    while self.shared is not None and self.ledger.active and self.work < due:
-                        with Memout() as memout:
+                while self.records.active:
+                    due = self._work_due()
+                    while self.shared is not None and self.records.active and self.work < due:
+                        with CatchMemout() as memout:
                             self._step_shared(due - self.work)
                         if memout.happened:
                             self._drop_shared()
                         yield
-                    if self.ledger.active and self._due() <= self.work:
+                    if self.records.active and self._work_due() <= self.work:
                         next(separate, None)
                         self._retire()
                         yield
         finally:
             self._drop_shared()
 
-    def _guide(self, goal: int) -> Guide:
+    def _scheduler(self, goal: int) -> Scheduler:
         """What a separate search would open with."""
-        return self.instance.guide(self.ledger.choice(goal), Tolerance.ALL, goal)
+        return self.instance.scheduler(self.records.choice(goal), Supports.USUAL, goal)
 
-    def _uninformed(self) -> bool:
+    def _has_no_heuristics(self) -> bool:
         """Without heuristics, every separate search would repeat a part of k-Dijkstra."""
-        return self.ledger.heuristic == "blind" or all(
-            isinstance(self._guide(goal).heuristic, _core.ZeroHeuristic) for goal in self.ledger.active
+        return self.records.heuristic == "blind" or all(
+            isinstance(self._scheduler(goal).setup.heuristic, _core.ZeroHeuristic) for goal in self.records.active
         )
 
-    def _open(self) -> None:
+    def _choose_shared_search(self) -> None:
         """Choose kA* if estimating costs little beside generating. If in doubt, k-Dijkstra shows what that costs."""
         before = _core.spent()
-        guide = self._guide(next(iter(self.ledger.active)))
-        building, final = _core.spent() - before, guide.pause_at == NEVER
-        guide.heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
-        estimating = _CALL + _core.spent() - before - building
+        scheduler = self._scheduler(next(iter(self.records.active)))
+        building, final = _core.spent() - before, scheduler.pause_at == NEVER
+        scheduler.setup.heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
+        estimating = _CALL_WORK + _core.spent() - before - building
 
         def is_cheap(generating: float) -> bool:
-            count, allowed = len(self.ledger.active), _ESTIMATES_ALLOWED if final else 1
-            return count * estimating <= allowed * generating and count * building <= _OPENING
+            count, allowed = len(self.records.active), self._tuning.most_estimation_ratio if final else 1
+            return count * estimating <= allowed * generating and count * building <= self._tuning.head_start
 
-        if (final and is_cheap(_LEAST_GENERATING)) or is_cheap(self._probe()):
+        if (final and is_cheap(_LEAST_GENERATING_WORK)) or is_cheap(self._probe()):
             self._drop_shared()
             self.name, self.work, self.history = "ka", 0, []
-            if self.ledger.active:
-                self.shared = KAStar.start(self.instance.branch(), self.ledger, Rule("min", "lazy"))
+            if self.records.active:
+                self.shared = KAStar.start(self.instance.branch(), self.records, Rule("min", "lazy"))
         elif final:
-            self.head_start = all(map(self._within_reach, islice(self.ledger.active, _SAMPLED_GOALS)))
+            self.has_head_start = all(map(self._within_reach, islice(self.records.active, self._tuning.sampled_goals)))
             is_puzzle = isinstance(self.instance.space, _core.graphs.PuzzleSpace)
-            if is_puzzle and not self.head_start and self.ledger.cheapest_only:
+            if is_puzzle and not self.has_head_start and self.records.cheapest_only:
                 self._drop_shared()
                 self.name = "kxa-shared"
 
     def _search_blindly(self, work: int) -> Steps:
         self._probe()
-        while self.ledger.active and self.work < work:
+        while self.records.active and self.work < work:
             self._step_shared(work - self.work)
             yield
 
@@ -138,33 +125,33 @@ class Auto(Generic[Result]):
             return self.work / self.shared.instance.run.totals()[2]
         branch = self.instance.branch()
         size = branch.space.state_count
-        self.shared = KAStar.start(branch, self.ledger, None)
-        while self.ledger.active and self.work < _PROBE:
-            self._step_shared(_PROBE // 16)
+        self.shared = KAStar.start(branch, self.records, None)
+        while self.records.active and self.work < self._tuning.probe_work:
+            self._step_shared(self._tuning.probe_work // 16)
         generating = self.work / self.shared.instance.run.totals()[2]
         if branch.space.state_count == size:  # a map or a stored graph
-            self.exhaustion, self.setting_up = generating * size, _TABLE_ENTRY * size
+            self.work_to_exhaust, self.setup_work = generating * size, _TABLE_ENTRY_WORK * size
         return generating
 
     def _within_reach(self, goal: int) -> bool:
         """Whether k-Dijkstra might come near the goal in its head start, to judge by the goal's estimate."""
-        estimate = self._guide(goal).heuristic.evaluate(
-            [self.instance.space.initial_state()], self.instance.run.budget
-        )[0]
+        heuristic = self._scheduler(goal).setup.heuristic
+        [estimate] = heuristic.evaluate([self.instance.space.initial_state()], self.instance.run.budget)
         forecast = self._forecast(estimate / self.instance.cost_scale)
-        return forecast == math.inf or forecast < _OUT_OF_REACH * self._opening()
+        return forecast == math.inf or forecast < self._tuning.out_of_reach_factor * self._head_start()
 
-    def _opening(self) -> int:
-        return _OPENING + _OPENING_PER_GOAL * len(self.ledger.active) if self.head_start else 0
+    def _head_start(self) -> int:
+        tuning = self._tuning
+        return tuning.head_start + tuning.head_start_per_goal * len(self.records.active) if self.has_head_start else 0
 
     def _step_shared(self, work: int) -> None:
         assert self.shared is not None
-        before, active = _core.spent(), len(self.ledger.active)
+        before, active = _core.spent(), len(self.records.active)
         # Short steps keep the history fine enough to show the growth.
-        self.shared.step(min(work, max(_PROBE, self.work // 4)))
+        self.shared.step(min(work, max(self._tuning.probe_work, self.work // 4)))
         self.work += _core.spent() - before
-        if len(self.ledger.active) < active:
-            self.answered_by[self.name] += active - len(self.ledger.active)
+        if len(self.records.active) < active:
+            self.answered_by[self.name] += active - len(self.records.active)
         depth = self.shared.bound / self.instance.cost_scale
         if not self.history or depth > self.history[-1][0]:
             self.history.append((depth, self.work))
@@ -172,11 +159,11 @@ class Auto(Generic[Result]):
     def _share_g_values(self) -> Steps:
         """If memory runs out, the goals that are left go to searches that share nothing."""
         instance = self.instance.branch()
-        with closing(in_turns(instance, self.ledger, None)) as turns:
-            while active := len(self.ledger.active):
-                with Memout() as memout:
+        with closing(in_turns(instance, self.records, None)) as turns:
+            while active := len(self.records.active):
+                with CatchMemout() as memout:
                     next(turns)
-                self.answered_by[self.name] += active - len(self.ledger.active)
+                self.answered_by[self.name] += active - len(self.records.active)
                 if memout.happened:
                     break
                 yield
@@ -189,25 +176,26 @@ class Auto(Generic[Result]):
                 self.shared.retire(goal)
         self.separate.answered.clear()
 
-    def _due(self) -> int:
+    def _work_due(self) -> int:
         """The work that the shared search should have had by now."""
         if self.shared is None:
             return 0
         if self.name == "ka":
             # Its estimates are cheap, so separate searches could save little.
             return NEVER
-        effort, active = self.separate.effort, self.ledger.active
-        if self.exhaustion - self.work < self.setting_up * len(active):
+        effort, active = self.separate.effort, self.records.active
+        if self.work_to_exhaust - self.work < self.setup_work * len(active):
             return NEVER
         if not effort:
-            return self._opening()
+            return self._head_start()
         spent = self.separate.total_effort
         remaining = spent / len(effort) * len(active)
-        if self.exhaustion - self.work < remaining:
+        if self.work_to_exhaust - self.work < remaining:
             return NEVER
-        if _CAUTION * (self._forecast(self.separate.dearest) - self.work) < remaining and self.work < spent + remaining:
+        to_finish = self._tuning.forecast_margin * (self._forecast(self.separate.highest_cost) - self.work)
+        if to_finish < remaining and self.work < spent + remaining:
             return self.work + self.work // 4 + 1
-        return int(min(_GUARANTEED_SHARE * (spent + remaining), _MAX_GUARANTEED_WORK))
+        return int(min(self._tuning.guaranteed_share * (spent + remaining), self._tuning.most_guaranteed_work))
 
     def _forecast(self, cost: float) -> float:
         """The shared search's work up to this cost, or infinity if unknown. It is taken to grow as a power of it."""

@@ -7,110 +7,105 @@ from typing import Generic
 
 from planning_ksearch import _core
 from planning_ksearch.model.problem import Instance, Result
-from planning_ksearch.runtime.limits import Memout
-from planning_ksearch.search.goals.ledger import Ledger, Steps
+from planning_ksearch.runtime.limits import CatchMemout
+from planning_ksearch.search.goals.records import GoalRecords, Steps
 from planning_ksearch.search.topk.search import TopK
-
-# Searches wait for their next turn while they are few and small. The others start again, which costs a constant
-# factor because allowances grow, and keeps the memory near that of one search.
-_MOST_WAITING = 8
-_MOST_WAITING_STATES = 2_000_000
-_LONGEST_STEP = 200_000_000
 
 
 class _Search(Generic[Result]):
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], goal: int, algorithm: str) -> None:
-        instance = instance.branch().narrowed([goal]) if ledger.cheapest_only else instance.branch()
+    def __init__(self, instance: Instance[Result], records: GoalRecords[Result], goal: int, algorithm: str) -> None:
+        instance = instance.branch().for_goals([goal]) if records.cheapest_only else instance.branch()
         self.run = instance.run
-        self.topk = TopK(instance, ledger.wanted.but(heuristic=ledger.choice(goal), algorithm=algorithm), goal)
-        self.topk.prove = lambda units: ledger.prove(goal, instance.cost_or_infinity(units))
+        self.topk = TopK(instance, records.wanted.but(heuristic=records.choice(goal), algorithm=algorithm), goal)
+        self.topk.record.on_bound = lambda cost: records.prove(goal, cost)
         self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
-        self._building: int | None = None
+        self._setup_work: int | None = None
 
     @property
     def searched(self) -> int:
         """The work since the heuristic was first built."""
-        return self.work - (self._building or 0)
+        return self.work - (self._setup_work or 0)
 
     def step(self, allowance: int) -> bool:
         """Returns whether the search has ended."""
         before = _core.spent()
-        self.topk.turn = 0 if self._building is None else min(allowance - self.searched, _LONGEST_STEP)
+        work = min(allowance - self.searched, self.run.tuning.goals.longest_step)
+        self.topk.work_per_turn = 0 if self._setup_work is None else work
         batch = next(self.batches, None)
         self.work += _core.spent() - before
-        if self._building is None:
-            self._building = self.work
+        if self._setup_work is None:
+            self._setup_work = self.work
         self.plans += batch or ()
         return batch is None or len(self.plans) == self.topk.request.k
 
 
 class KxAStar(Generic[Result]):
-    def __init__(self, instance: Instance[Result], ledger: Ledger[Result], algorithm: str = "auto") -> None:
+    def __init__(self, instance: Instance[Result], records: GoalRecords[Result], algorithm: str = "auto") -> None:
         self.instance = instance
-        self.ledger = ledger
-        self._algorithm = algorithm
+        self.records = records
+        self._algorithm, self._tuning = algorithm, instance.run.tuning.goals
         # By goal, the work of its longest search.
         self.effort: dict[int, int] = {}
         self.total_effort = 0
-        # The goals answered here since the caller last emptied the list, and the dearest plan found.
+        # The goals answered here since the caller last emptied the list, and the highest cost of a plan found.
         self.answered: list[int] = []
-        self.dearest = 0.0
-        # Whether the caller holds a search of its own, and how to free that.
-        self.has_company: Callable[[], bool] = lambda: False
-        self.make_room: Callable[[], object] = lambda: None
+        self.highest_cost = 0.0
+        # Whether the caller runs a shared search beside these, and how to free its memory.
+        self.has_shared_search: Callable[[], bool] = lambda: False
+        self.drop_shared_search: Callable[[], object] = lambda: None
         self._searches: dict[int, _Search[Result]] = {}
-        self._hardest = 0  # the most work that an answer took
+        self._most_work = 0  # the most work that an answer took
 
     def steps(self) -> Steps:
         try:
-            for goal, allowance in self.ledger.turns():
-                for other in [other for other in self._searches if other not in self.ledger.active]:
+            for goal, allowance in self.records.turns(self._tuning):
+                for other in [other for other in self._searches if other not in self.records.active]:
                     self._drop(other)
-                # Goals tend to be alike, so each gets more than an answered one needed.
-                yield from self._turn(goal, max(allowance, 2 * self._hardest))
+                # Goals tend to be similarly hard, so each gets more work than any answered one needed.
+                yield from self._turn(goal, max(allowance, 2 * self._most_work))
         finally:
             for goal in list(self._searches):
                 self._drop(goal)
 
     def _turn(self, goal: int, allowance: int) -> Steps:
-        while goal in self.ledger.active and (goal not in self._searches or self._searches[goal].searched < allowance):
-            with Memout() as memout:
+        while goal in self.records.active and (goal not in self._searches or self._searches[goal].searched < allowance):
+            with CatchMemout() as memout:
                 self._step(goal, allowance)
             if memout.happened:
                 self._recover(goal)
             yield
         states = sum(search.run.totals()[2] for search in self._searches.values())
-        crowded = len(self._searches) > _MOST_WAITING or (len(self._searches) > 1 and states > _MOST_WAITING_STATES)
-        if crowded or goal not in self.ledger.active:
+        waiting, tuning = len(self._searches), self._tuning
+        too_many = waiting > tuning.most_waiting_searches or (waiting > 1 and states > tuning.most_waiting_states)
+        if too_many or goal not in self.records.active:
             self._drop(goal)
 
     def _step(self, goal: int, allowance: int) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            self._searches[goal] = _Search(self.instance, self.ledger, goal, self._algorithm)
+            self._searches[goal] = _Search(self.instance, self.records, goal, self._algorithm)
         search = self._searches[goal]
-        crowded = self.has_company() or len(self._searches) > 1
-        search.topk.has_company = lambda: crowded
+        search.topk.others_hold_memory = self.has_shared_search() or len(self._searches) > 1
         finished = search.step(allowance)
         self.total_effort += max(0, search.work - self.effort.get(goal, 0))
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
-        self.ledger.record(goal, search.plans, finished)
+        self.records.add_plans(goal, search.plans, finished)
         if finished:
             self.answered.append(goal)
-            self._hardest = max(self._hardest, search.work)
+            self._most_work = max(self._most_work, search.work)
             if search.plans:
-                self.dearest = max(self.dearest, float(search.plans[-1].cost))  # type: ignore[attr-defined]
+                self.highest_cost = max(self.highest_cost, float(search.plans[-1].cost))  # type: ignore[attr-defined]
 
     def _recover(self, goal: int) -> None:
         """Only a goal that runs out of memory by itself is given up, and the others go on."""
-        had_company = self.has_company() or any(other != goal for other in self._searches)
-        self.make_room()
+        others_held_memory = self.has_shared_search() or any(other != goal for other in self._searches)
+        self.drop_shared_search()
         for other in list(self._searches):
             self._drop(other)
-        if not had_company:
-            self.ledger.give_up(goal, "memout")
+        if not others_held_memory:
+            self.records.give_up(goal, "memout")
 
     def _drop(self, goal: int) -> None:
         if (search := self._searches.pop(goal, None)) is not None:

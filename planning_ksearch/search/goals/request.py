@@ -18,7 +18,7 @@ from planning_ksearch.search.goals.aggregation import NAMES, Aggregation, Rule
 from planning_ksearch.search.goals.auto import Auto
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
 from planning_ksearch.search.goals.kxastar import KxAStar
-from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps, any_cheapest_will_do
+from planning_ksearch.search.goals.records import GoalAnswer, GoalRecords, Steps, any_cheapest_will_do
 from planning_ksearch.search.goals.repeats import warn_of_repeats
 from planning_ksearch.search.results import Batches, Results
 from planning_ksearch.search.topk.plan_sets import PlanSetRequest
@@ -75,24 +75,24 @@ class GoalsRequest(PlanSetRequest):
         try:
             with run.phase("read"):
                 # Lenient, so that even a limit of 0 leaves every goal of a short list with its status.
-                pairs = problem._goals(self.goals, budget := run.budget.lenient())
+                pairs = problem._goals(self.goals, budget := run.budget.with_grace())
                 warn_of_repeats(problem, pairs, "each gets an answer of its own", budget)
         except LimitReached as limit:
             return Results(run, _no_answers(limit.status))
         if not pairs:
             raise OptionError("there are no goals")
-        ledger = Ledger[Any]([label for label, _ in pairs], self.for_each)
+        records = GoalRecords[Any]([label for label, _ in pairs], self.for_each)
         # The k best plans need every edge into a state, which a shared g-value does not give.
-        separately = self.algorithm == "kxa-shared" and not ledger.cheapest_only
+        separately = self.algorithm == "kxa-shared" and not records.cheapest_only
         algorithm = "ka" if self.rule else "kxa" if separately else self.algorithm
-        run.details["algorithm"], run.goals = algorithm, ledger.so_far
+        run.details["algorithm"], run.goals = algorithm, records.so_far
 
         def steps() -> Steps:
             instance = self.prepare(problem, run, [goal for _, goal in pairs])
             with instance.explaining_inconsistency():
-                yield from search_goals(instance, ledger, algorithm, self.rule)
+                yield from search_goals(instance, records, algorithm, self.rule)
 
-        return Results(run, _answers(run, ledger, steps()))
+        return Results(run, _answers(run, records, steps()))
 
 
 class _Default(int):
@@ -152,37 +152,37 @@ def one_to_many(
 
 def search_goals(
     instance: Instance[Result],
-    ledger: Ledger[Result],
+    records: GoalRecords[Result],
     algorithm: str = "auto",
     rule: Rule | None = None,
     blind_work: int = 0,
 ) -> Steps:
     """`auto` gives k-Dijkstra `blind_work` before it calls any heuristic."""
-    if ledger.heuristic != "auto":
+    if records.heuristic != "auto":
         # A heuristic that cannot be used is refused before the first answer, even if the search would not need it.
-        heuristic = instance.heuristic(ledger.choice(0), 0)
+        heuristic = instance.heuristic(records.choice(0), 0)
         if rule is not None:
             rule.check(heuristic)
         del heuristic
     start, budget = [instance.space.initial_state()], instance.run.budget
-    for goal in list(ledger.active):
+    for goal in list(records.active):
         budget.check()
         if instance.heuristic("blind", goal).evaluate(start, budget)[0] >= _core.INFINITY:
-            ledger.rule_out(goal)
+            records.rule_out(goal)
     yield
-    if not ledger.active:
+    if not records.active:
         return
-    if instance.ambiguous and not ledger.cheapest_only and algorithm != "symbolic":
+    if instance.ambiguous and not records.cheapest_only and algorithm != "symbolic":
         # Only a search for one goal can keep paths that print alike from multiplying.
         algorithm = instance.run.details["algorithm"] = "kxa"
     if algorithm == "auto":
-        yield from Auto(instance, ledger).steps(blind_work)
+        yield from Auto(instance, records).steps(blind_work)
     elif algorithm in ("kxa", "symbolic"):
-        yield from KxAStar(instance, ledger, "auto" if algorithm == "kxa" else algorithm).steps()
+        yield from KxAStar(instance, records, "auto" if algorithm == "kxa" else algorithm).steps()
     elif algorithm == "kxa-shared" or (rule is not None and rule.name == "projection"):
-        yield from in_turns(instance, ledger, rule)
+        yield from in_turns(instance, records, rule)
     else:
-        yield from KAStar.start(instance.branch(), ledger, rule).steps()
+        yield from KAStar.start(instance.branch(), records, rule).steps()
 
 
 def _no_answers(status: str) -> Batches[Any]:
@@ -190,9 +190,9 @@ def _no_answers(status: str) -> Batches[Any]:
     return status
 
 
-def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:
+def _answers(run: Run, records: GoalRecords[Result], steps: Steps) -> Batches[GoalAnswer[Result]]:
     def take() -> list[GoalAnswer[Result]]:
-        answers = ledger.take()
+        answers = records.take()
         open_bounds.extend(x.lower_bound for x in answers if x.lower_bound is not None)
         run.lower_bound = min(open_bounds, default=0)
         open_bounds[:] = [run.lower_bound] if open_bounds else []
@@ -213,7 +213,7 @@ def _answers(run: Run, ledger: Ledger[Result], steps: Steps) -> Batches[GoalAnsw
     finally:
         steps.close()
     run.track(None)
-    for goal in list(ledger.active):
-        ledger.give_up(goal, limit)
+    for goal in list(records.active):
+        records.give_up(goal, limit)
     yield take()
-    return ledger.status
+    return records.status

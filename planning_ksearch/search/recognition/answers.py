@@ -2,57 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
-from planning_ksearch.model.display import Displayed
-from planning_ksearch.model.plan import Plan
-from planning_ksearch.runtime.checks import Number
-from planning_ksearch.search.recognition.evidence import Cost, CostKind, Evidence
-from planning_ksearch.search.recognition.posterior import Posterior
+from planning_ksearch.model import html
+from planning_ksearch.model.wording import counted
+from planning_ksearch.search.recognition.hypotheses import Hypothesis, cells, ranked, verdict
 from planning_ksearch.search.results import Statistics
 
 
-class Bounds(NamedTuple):
-    """The least and the most that each value can be. An infinite cost means that there is no plan."""
-
-    cost_with: tuple[Number, Number]
-    cost_without: tuple[Number, Number]
-    probability: tuple[float, float]
-    rank: tuple[int, int]
-
-
 @dataclass(frozen=True)
-class Hypothesis:
-    """One candidate goal. A cost is None if there is no such plan. A value is also None if a limit stopped the
-    search before it was known. `bounds` then gives its range.
-
-    `plan` explains all the observations except those whose indices are in `discarded`.
-    """
-
-    goal: Any
-    cost_with: Number | None
-    cost_without: Number | None
-    probability: float | None
-    rank: int | None
-    plan: Plan | None
-    discarded: tuple[int, ...]
-    bounds: Bounds
-
-    @classmethod
-    def of(cls, goal: Any, evidence: Evidence, posterior: Posterior) -> Hypothesis:
-        costs = evidence.costs[CostKind.WITH], evidence.costs[CostKind.WITHOUT]
-        explaining, other = (cost.upper if cost.known and cost.upper < math.inf else None for cost in costs)
-        (low, high), (first, last) = posterior.probability, posterior.rank
-        bounds = Bounds(_interval(costs[0]), _interval(costs[1]), posterior.probability, posterior.rank)
-        probability, rank = low if low == high else None, first if first == last else None
-        return cls(goal, explaining, other, probability, rank, costs[0].plan, evidence.discarded, bounds)
-
-
-@dataclass(frozen=True)
-class Recognition(Displayed):
+class Recognition:
     """`goals` are in the order they were given. `best` and `true_goal` are indices into them.
 
     `status` is `solved`, `unsolvable` if no goal can explain the observations, or that of a limit. `best` then has
@@ -70,6 +30,11 @@ class Recognition(Displayed):
     def __iter__(self) -> Iterator[Hypothesis]:
         return iter(self.goals)
 
-
-def _interval(cost: Cost) -> tuple[Number, Number]:
-    return min(cost.lower, cost.upper), cost.upper
+    def _repr_html_(self) -> str:
+        rows = []
+        for index, goal in ranked(self.goals):
+            *numbers, name = cells(index, goal, self.true_goal)
+            rows.append((*numbers, html.bar(*goal.bounds.probability), name))
+        caption = f"After {counted(len(self.observations), 'observation')}, {verdict(self.goals, self.best)}"
+        caption += "" if self.status == "solved" else f" ({self.status})"
+        return html.table(caption, ("rank", "probability", "cost with", "cost without", "", "goal"), rows, numbers=4)

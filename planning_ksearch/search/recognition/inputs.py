@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from planning_ksearch import pddl
 from planning_ksearch.errors import OptionError, warn
-from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.model.problem import Problem
+from planning_ksearch.model.step_patterns import ActionPattern
 from planning_ksearch.pddl.formulas import canonical, conjunction
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.goals.repeats import warn_of_repeats

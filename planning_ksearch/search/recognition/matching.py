@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from planning_ksearch.model.patterns import ActionPattern, PatternIndex
 from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.step_patterns import ActionPattern, PatternIndex
 from planning_ksearch.runtime.limits import Budget
 
 

@@ -13,13 +13,14 @@ from typing import Any, Literal, overload
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, LimitReached, OptionError
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.model.patterns import ActionPattern, Constraints, PatternIndex
+from planning_ksearch.model.step_patterns import ActionPattern, Constraints, PatternIndex
 from planning_ksearch.runtime.checks import Number, anything, at_least, exact, flag, shown
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import GoalsSoFar, Run
-from planning_ksearch.search.recognition.answers import Hypothesis, Recognition
+from planning_ksearch.search.recognition.answers import Recognition
 from planning_ksearch.search.recognition.evidence import CostKind, Evidence
+from planning_ksearch.search.recognition.hypotheses import Hypothesis
 from planning_ksearch.search.recognition.inputs import read_inputs
 from planning_ksearch.search.recognition.matching import Matcher
 from planning_ksearch.search.recognition.posterior import posteriors
@@ -27,7 +28,7 @@ from planning_ksearch.search.recognition.searches import Searches
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Batches, Results, Statistics
 from planning_ksearch.tasks.observations import read_observation
-from planning_ksearch.tasks.patterns import Resolver
+from planning_ksearch.tasks.step_patterns import Resolver
 
 _MAX_DISCARD_COST, _MAX_DISCARD_DENOMINATOR = 10**9, 10**6
 # Building and printing the result cannot stop at a limit, so the search leaves this much for it.
@@ -103,7 +104,7 @@ class RecognitionState:
 
     def __init__(self, request: RecognitionRequest, task: object, run: Run) -> None:
         with run.phase("read"):
-            self.inputs = read_inputs(task, request.given, budget := run.budget.lenient())
+            self.inputs = read_inputs(task, request.given, budget := run.budget.with_grace())
             self._evidence = [Evidence(request.discard_cost) for _ in budget.watch(self.inputs.goals)]
             self.leave_room_for_result(budget)
             budget.check(extra_bytes=1)  # without extra bytes, a check measures the memory only now and then
@@ -168,7 +169,7 @@ class RecognitionState:
         try:
             with run.phase("search"):
                 # The budget is lenient, so that the plans found before a limit still give bounds.
-                matcher = Matcher(self.observed, run.budget.lenient())
+                matcher = Matcher(self.observed, run.budget.with_grace())
                 for evidence in self._evidence:
                     evidence.review_plans(matcher)
                 self._searches = self._searches or self._prepare(run)

@@ -12,22 +12,15 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.observations import DISCARD, explaining, not_explaining
-from planning_ksearch.model.patterns import ActionPattern
 from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.step_patterns import ActionPattern
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.goals.ledger import GoalAnswer, Ledger, Steps
+from planning_ksearch.search.goals.records import GoalAnswer, GoalRecords, Steps
 from planning_ksearch.search.goals.request import search_goals
 from planning_ksearch.search.recognition.evidence import CostKind, Evidence
 from planning_ksearch.search.recognition.matching import Matcher
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.tasks.instance import TaskInstance
-
-# A search shares work among its goals, so the later searches wait until every goal's cheapest plan is known. After this
-# much work they start for the goals that are ready.
-_MAX_WAITING_WORK = 500_000_000
-# With n observations, LM-cut and h² take work in proportion to n² at least, while a blind search takes it in proportion
-# to n. So the blind search goes first, for this much work times n².
-_BLIND_WORK_FACTOR = 200
 
 
 class Searches:
@@ -49,7 +42,7 @@ class Searches:
 
     def steps(self, run: Run, observations: Sequence[ActionPattern]) -> Steps:
         """The searches take turns, so that a hard one does not delay the others. A search may run out of memory."""
-        running, begun, wait_until = list[_Search](), set[tuple[CostKind, int]](), _MAX_WAITING_WORK
+        running, begun, wait_until = list[_Search](), set[tuple[CostKind, int]](), run.tuning.goals.most_waiting_work
         matcher = Matcher(observations, run.budget)
         with ExitStack() as stack:
 
@@ -69,7 +62,7 @@ class Searches:
             cheapest, all_begun = running[0] if running else None, False
             while True:
                 if not all_begun and (cheapest not in running or (cheapest is not None and cheapest.work > wait_until)):
-                    all_begun, wait_until = cheapest not in running, wait_until + _MAX_WAITING_WORK
+                    all_begun, wait_until = cheapest not in running, wait_until + run.tuning.goals.most_waiting_work
                     begin(CostKind.WITH)
                     begin(CostKind.WITHOUT)
                 if not running:
@@ -79,7 +72,7 @@ class Searches:
                     running.remove(search)
                     # If the shared search answered no goal, later searches skip it. Observations only make plans
                     # longer, so it would not help them either.
-                    if search.ledger.answered_by.keys() == {"kxa"}:
+                    if search.records.answered_by.keys() == {"kxa"}:
                         self._algorithm = "kxa"
                 yield
 
@@ -90,19 +83,24 @@ class Searches:
                 ground = explaining(ground, observations, self._discard_cost, run.budget)
             elif kind is CostKind.WITHOUT:
                 ground = not_explaining(ground, observations, run.budget)
-        instance = TaskInstance(run, ground, self._lifted).narrowed(goals)
-        ledger = Ledger[Plan](self._labels, self._one_plan_request)
-        ledger.active = dict.fromkeys(goals, ())
-        blind_work = 0 if kind is CostKind.ANY else _BLIND_WORK_FACTOR * len(observations) ** 2
-        steps = search_goals(instance, ledger, self._algorithm, blind_work=blind_work)
-        return _Search(kind, instance, ledger, steps, self.evidence)
+        instance = TaskInstance(run, ground, self._lifted).for_goals(goals)
+        records = GoalRecords[Plan](self._labels, self._one_plan_request)
+        records.active = dict.fromkeys(goals)
+        blind_work = 0 if kind is CostKind.ANY else run.tuning.goals.blind_work_factor * len(observations) ** 2
+        steps = search_goals(instance, records, self._algorithm, blind_work=blind_work)
+        return _Search(kind, instance, records, steps, self.evidence)
 
 
 class _Search:
     def __init__(
-        self, kind: CostKind, instance: TaskInstance, ledger: Ledger[Plan], steps: Steps, evidence: Sequence[Evidence]
+        self,
+        kind: CostKind,
+        instance: TaskInstance,
+        records: GoalRecords[Plan],
+        steps: Steps,
+        evidence: Sequence[Evidence],
     ) -> None:
-        self.work, self.ledger = 0, ledger
+        self.work, self.records = 0, records
         self._kind, self._instance, self._evidence = kind, instance, evidence
         self._steps = steps
         self._answers = deque[GoalAnswer[Plan]]()
@@ -120,14 +118,14 @@ class _Search:
     def close(self, observations: Sequence[ActionPattern]) -> None:
         self._steps.close()
         with suppress(LimitReached, MemoryError):
-            self._record_answers(Matcher(observations, self._instance.run.budget.lenient()))
-        for goal in self.ledger.active:
-            self._evidence[goal].add_bound(self._kind, self.ledger.lower_bound(goal))
+            self._record_answers(Matcher(observations, self._instance.run.budget.with_grace()))
+        for goal in self.records.active:
+            self._evidence[goal].add_bound(self._kind, self.records.lower_bound(goal))
         self._instance.run.track(None)
 
     def _record_answers(self, matcher: Matcher) -> None:
         """Turn answers into evidence. An answer that a limit interrupts stays in the queue."""
-        self._answers += self.ledger.take()
+        self._answers += self.records.take()
         while self._answers:
             answer = self._answers[0]
             evidence = self._evidence[answer.index]

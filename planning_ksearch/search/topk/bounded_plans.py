@@ -10,12 +10,12 @@ from typing import Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.model.guide import NEVER, Tolerance
 from planning_ksearch.model.problem import Instance, Result
+from planning_ksearch.model.scheduler import NEVER, Supports
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.request import CostBound
-from planning_ksearch.search.topk.astar import explore
+from planning_ksearch.search.topk.exploration import Exploration
 from planning_ksearch.search.topk.plan_sets import PlanSet, PlanSetRequest
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.search import TopK, next_batch_size
@@ -39,23 +39,23 @@ class BoundedPlans(Generic[Result]):
         self.instance, self.status = instance, "solved"
         self._request, self._budget = request, instance.run.budget
         # An optimal path has no loop, unless the loop costs nothing or is needed to meet a constraint.
-        optimal_loopless = request.narrowing == ["loopless"] and request.bound.quality == 1 and not request.using
+        optimal_loopless = request.plan_set_options == ["loopless"] and request.bound.quality == 1 and not request.using
         self._plan_set = PlanSet(instance, request.but(loopless=False) if optimal_loopless else request)
-        tolerance = self._plan_set.tolerance if symmetries else self._plan_set.tolerance & ~Tolerance.SYMMETRY
+        supports = self._plan_set.supports if symmetries else self._plan_set.supports & ~Supports.SYMMETRY_REDUCTION
         # None if there is nothing to count.
         self.counter: _core.topk.Counter | None = None
         # The costs, in units, that infinitely many plans have.
         self.infinite: list[int] = []
-        self.must_list = bool(request.narrowing)
+        self.must_list = bool(request.plan_set_options)
         if not self._plan_set.finite:
-            self._count_paths(instance, rankable, tolerance)
+            self._count_paths(instance, rankable, supports)
         if instance.ambiguous and not self.must_list:
-            self._count_distinct(rankable, tolerance)
+            self._count_distinct(rankable, supports)
         if optimal_loopless:
             self.must_list, self.infinite = instance.ambiguous or bool(self.infinite), []
 
-    def _count_paths(self, instance: Instance[Result], rankable: bool, tolerance: Tolerance) -> None:
-        explored = explore(instance, self._request, tolerance)
+    def _count_paths(self, instance: Instance[Result], rankable: bool, supports: Supports) -> None:
+        explored = Exploration(instance, self._request, supports).run()
         if explored is None:
             self.status = "unsolvable"
             return
@@ -71,7 +71,7 @@ class BoundedPlans(Generic[Result]):
         self._rows = self.counter.counts()
         self.infinite = [cost for cost, words in self._rows if words is None]
 
-    def _count_distinct(self, rankable: bool, tolerance: Tolerance) -> None:
+    def _count_distinct(self, rankable: bool, supports: Supports) -> None:
         """Count again in a space with one path for each plan. Infinite counts stay: a plan has finitely many paths."""
         if self.status not in ("solved", "unsolvable"):
             raise LimitReached(self.status)
@@ -79,7 +79,7 @@ class BoundedPlans(Generic[Result]):
             self.instance.run.track(None)
             self.counter = None
             del self.astar
-            self._count_paths(self.instance.determinised(finite[-1]), rankable, tolerance)
+            self._count_paths(self.instance.determinised(finite[-1]), rankable, supports)
 
     def paths(self, budget: Budget) -> Iterator[tuple[int, int | float]]:
         """Each cost in units, with its number of paths."""
@@ -122,11 +122,11 @@ class BoundedPlans(Generic[Result]):
         bound = self._request.bound
         given = self._request.given | {"quality": bound.quality, "max_cost": bound.max_cost}
         search = TopK(self.instance, TopKRequest(given, self._request.spell))
-        search.prove, batches = self.instance.prove, search.batches()
+        search.record.on_bound, batches = self.instance.run.prove, search.batches()
         while True:
             try:
                 batch = next(batches)
-                search.prove = lambda units: None  # listed plans are not handed out, so they raise no lower bound
+                search.record.on_bound = lambda cost: None  # the user does not get these plans, so the bound stays
                 yield from batch
             except StopIteration as end:
                 self.status = end.value if self.status == "solved" else self.status

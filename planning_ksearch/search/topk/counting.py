@@ -62,7 +62,7 @@ class CountRequest(BoundedPlansRequest):
     def _rows_by_counting(self, bounded: BoundedPlans[Any], uses: Counter[str]) -> Iterator[Count]:
         instance, budget = bounded.instance, bounded.instance.run.budget
         # Printing counts of thousands of digits can take longer than finding them.
-        yield from (Count(instance.cost(cost), paths) for cost, paths in bounded.paths(budget.lenient()))
+        yield from (Count(instance.cost(cost), paths) for cost, paths in bounded.paths(budget.with_grace()))
         if self.by_action and bounded.counter is not None and bounded.status == "solved":
             for source, label, target, words in budget.watch(bounded.counter.uses(edges_or_actions(instance), budget)):
                 uses[action_name(instance, source, label, target)] = from_words(words)

@@ -11,9 +11,9 @@ from planning_ksearch import _core
 from planning_ksearch._core.topk import Actions, Loops, Minimal
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.model.guide import Tolerance
-from planning_ksearch.model.patterns import patterns
 from planning_ksearch.model.problem import Instance
+from planning_ksearch.model.scheduler import Supports
+from planning_ksearch.model.step_patterns import patterns
 from planning_ksearch.runtime.checks import flag
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.search.request import BoundedRequest
@@ -29,22 +29,24 @@ class PlanSetRequest(BoundedRequest):
     minimal_sets = Option(False, flag, "as --minimal, but for sets of actions, each at its lowest cost")
 
     def check(self) -> None:
-        if len(self.merging) > 1:
-            first, second = map(self.spell, self.merging[:2])
+        if len(self.merging_options) > 1:
+            first, second = map(self.spell, self.merging_options[:2])
             raise OptionError(f"{first} cannot go with {second}: each says when two plans are the same, so choose one")
         if self.order_of and not self.unordered:
-            reason = "a minimal plan stands for all its orders" if self.merging else "otherwise every order counts"
+            reason = (
+                "a minimal plan stands for all its orders" if self.merging_options else "otherwise every order counts"
+            )
             raise OptionError(f"{self.spell('order_of')} needs {self.spell('unordered')}: {reason}")
 
     @property
-    def narrowing(self) -> list[str]:
+    def plan_set_options(self) -> list[str]:
         """The options by which this request wants fewer than all plans within the bound."""
         return [name for name in PlanSetRequest.declared if name not in BoundedRequest.declared and getattr(self, name)]
 
     @property
-    def merging(self) -> list[str]:
+    def merging_options(self) -> list[str]:
         """The options that make one plan stand for several."""
-        return [name for name in self.narrowing if name not in ("loopless", "order_of")]
+        return [name for name in self.plan_set_options if name not in ("loopless", "order_of")]
 
     @property
     def takes_all(self) -> bool:
@@ -67,10 +69,10 @@ class PlanSet:
     def __init__(self, instance: Instance[Any], request: PlanSetRequest, actions: Actions | None = None) -> None:
         self._instance, self._request = instance, request
         self._minimal = Minimal.SETS if request.minimal_sets else Minimal.MULTISETS if request.minimal else Minimal.NO
-        self._actions = actions or Actions(instance.action_ids if request.merging else ())
+        self._actions = actions or Actions(instance.action_ids if request.merging_options else ())
         self._ordered = sorted({label for pattern in request.order_of for label in instance.labels(pattern)})
         # Only K*'s scheme has enumerators for anything but all plans.
-        self.needs_kstar = bool(request.narrowing)
+        self.needs_kstar = bool(request.plan_set_options)
         # Whether a cost bound leaves finitely many plans even where a cycle costs nothing.
         self.finite = request.loopless or self._minimal is not Minimal.NO
         # Cutting out a loop gives a smaller plan, unless the loop meets a constraint.
@@ -79,9 +81,9 @@ class PlanSet:
         self._by_size = self._minimal is not Minimal.NO and (self._must_avoid_loops or (ties and request.takes_all))
         needs_real_states = request.loopless or bool(request.order_of) or self._actions.have_variants
         needs_real_states |= ties and not self._by_size
-        self.tolerance = Tolerance.ALL & ~Tolerance.SYMMETRY if needs_real_states else Tolerance.ALL
-        if request.merging and not request.loopless and not request.order_of:
-            self.tolerance |= Tolerance.PARTIAL
+        self.supports = Supports.USUAL & ~Supports.SYMMETRY_REDUCTION if needs_real_states else Supports.USUAL
+        if request.merging_options and not request.loopless and not request.order_of:
+            self.supports |= Supports.PARTIAL_ORDER_REDUCTION
 
     @property
     def order_changes_cost(self) -> bool:
@@ -93,14 +95,14 @@ class PlanSet:
 
         Without `free_cycles`, unordered search gives only some plans of each cost that infinitely many have.
         """
-        if not self._request.merging:
+        if not self._request.merging_options:
             return _core.topk.loopless(astar, sink) if self._request.loopless else _core.topk.kstar(astar, sink)
         loops = Loops.FORBIDDEN if self._must_avoid_loops else Loops.ALLOWED if free_cycles else Loops.IF_COSTLY
         return _core.topk.unordered(astar, sink, self._actions, self._ordered, self._minimal, loops, self._by_size)
 
     def identity(self, plan: Any) -> Hashable:
         """A key that is equal for two plans of a task that count as one, whichever search found them."""
-        if not self._request.merging:
+        if not self._request.merging_options:
             return plan  # type: ignore[no-any-return]
         if self._minimal is Minimal.SETS:
             return frozenset(plan.actions)

@@ -3,48 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any, Self
+from typing import Any
 
-from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
-from planning_ksearch.runtime.checks import Number, function, optional, positive_integer, word
-from planning_ksearch.runtime.options import Option
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.plan_sets import PlanSetRequest
-from planning_ksearch.search.topk.search import ALGORITHMS, TopK
+from planning_ksearch.search.topk.options import TopKOptions
+from planning_ksearch.search.topk.search import TopK
 
 
-class TopKRequest(PlanSetRequest):
-    k = Option(
-        None, optional(positive_integer), "how many plans (default: 1, or all within a bound)", metavar="N", parse=int
-    )
-    filter = Option(None, optional(function))
-    algorithm = Option(
-        "auto", word, "BELA*, K*, mA*, on a graph Eppstein's, on a task symbolic search", choices=ALGORITHMS
-    )
-
-    def check(self) -> None:
-        super().check()
-        if self.narrowing and self.algorithm in ("bela", "ma", "eppstein"):
-            raise OptionError(f"{self.spell(self.narrowing[0])} is built on kstar, and cannot use {self.algorithm}")
-        if self.algorithm in ("eppstein", "symbolic") and self.heuristic not in ("auto", "blind"):
-            raise OptionError(f"{self.algorithm} finds exact distances, and uses no heuristic")
-        if self.filter is not None and self.merging:
-            raise OptionError(f"a filter cannot go with {self.merging[0]}: it would see only one ordering of each plan")
-
-    @property
-    def takes_all(self) -> bool:
-        return self.k is None and bool(self.bound)
-
-    def ending(self) -> Self:
-        """For front ends that cannot leave a stream open: one plan, unless k or a cost bound asks for more."""
-        return self if self.k is not None or self.bound else self.but(k=1)
-
+class TopKRequest(TopKOptions):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         def batches() -> Batches[Any]:
-            search = TopK(instance := self.prepare(problem, run), self)
-            search.prove = instance.prove
+            search = TopK(self.prepare(problem, run), self)
+            search.record.on_bound = run.prove
             return (yield from search.batches())
 
         return Results(run, batches())

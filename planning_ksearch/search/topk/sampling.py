@@ -30,7 +30,7 @@ class SampleRequest(BoundedPlansRequest):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         def batches() -> Batches[Any]:
             instance = self.prepare(problem, run)
-            if self.narrowing == ["loopless"] and (plans := self._rejection_sample(instance)):
+            if self.plan_set_options == ["loopless"] and (plans := self._rejection_sample(instance)):
                 yield plans
                 return "solved"
             bounded = BoundedPlans(instance, self, rankable=True)

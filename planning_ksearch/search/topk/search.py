@@ -1,27 +1,22 @@
-"""The driver of a top-k search: it runs the core, pauses for the guide and hands out the plans."""
+"""The driver of a top-k search: it runs the core, pauses for the scheduler and hands out the plans."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.model.guide import BETWEEN_BOUNDS, NEVER, Guide, Tolerance
+from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import Instance, Result
-from planning_ksearch.runtime.limits import Memout
+from planning_ksearch.model.scheduler import NEVER, Outcome, Scheduler, Supports
+from planning_ksearch.search.record import GoalRecord
 from planning_ksearch.search.results import Batches
-from planning_ksearch.search.topk.astar import consult, start
-from planning_ksearch.search.topk.duplicates import Duplicates, TooManyDuplicates
-from planning_ksearch.search.topk.handed_out import MOST_PLANS, HandedOut
+from planning_ksearch.search.topk.duplicates import Duplicates
+from planning_ksearch.search.topk.options import TopKOptions
 from planning_ksearch.search.topk.plan_sets import PlanSet
+from planning_ksearch.search.topk.restarts import Attempt, RestartingSearch, pause_astar, start_astar
 
-if TYPE_CHECKING:
-    from planning_ksearch.search.topk.request import TopKRequest
-
-ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein", "symbolic")
 # Limits are checked between batches, and a consumer may write a file for every plan.
 _LARGEST_BATCH = 512
 _MOST_STEPS_IN_A_BATCH = 200_000
@@ -32,7 +27,7 @@ def next_batch_size(size: int, batch: _core.PathBatch) -> int:
 
 
 def refuse_infinite(
-    instance: Instance[Any], request: TopKRequest, plan_set: PlanSet, space: _core.StateSpace, batch: _core.PathBatch
+    instance: Instance[Any], request: TopKOptions, plan_set: PlanSet, space: _core.StateSpace, batch: _core.PathBatch
 ) -> None:
     if request.k is not None or not request.bound or plan_set.finite:
         return
@@ -45,166 +40,169 @@ def refuse_infinite(
         )
 
 
-class TopK(Generic[Result]):
+class TopK(RestartingSearch[Result]):
     """Runs one request for one goal of an instance."""
 
-    def __init__(self, instance: Instance[Result], request: TopKRequest, goal: int = 0) -> None:
+    def __init__(self, instance: Instance[Result], request: TopKOptions, goal: int = 0) -> None:
         self.instance = instance.reversed() if request.algorithm == "eppstein" else instance
         self.request = request
-        self.goal = goal
-        self.plan_set = PlanSet(self.instance, request)
-        self.delivered = 0
-        # It is told of units that no plan still to come falls below.
-        self.prove: Callable[[float], object] = lambda units: None
+        self._goal, self._tuning = goal, instance.run.tuning.top_k
+        self._plan_set = PlanSet(self.instance, request)
+        self.record = GoalRecord[Result](self._plan_set.identity, self._tuning.most_plans_before_restart)
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
-        self.turn = NEVER
-        # Whether other searches hold memory that should go before this one spends time to save some.
-        self.has_company: Callable[[], bool] = lambda: False
+        self.work_per_turn = NEVER
+        # If other searches hold memory, they should give it up before this one spends time to save some.
+        self.others_hold_memory = False
+        self._status = "running"
         self._optimum: int | None = None
-        self._lead: Sequence[int] = ()  # the states of an optimal plan, which the next search starts from
-        self._handed_out = HandedOut(self.instance, self.plan_set.identity)
-        self._duplicates = Duplicates[Result](request.algorithm, all_plans=not request.narrowing)
+        self._path_to_follow: Sequence[int] = ()  # the states of an optimal plan, which the next attempt starts from
+        self._duplicates = Duplicates[Result](request, self._tuning.duplicates_tolerated)
 
     def batches(self) -> Batches[Result]:
-        while True:
-            with suppress(TooManyDuplicates):
-                return (yield from self._search())
-            self.instance.run.track(None)
-            self.instance = self.instance.determinised(self.instance.units(Fraction(2 * self._duplicates.cost)))
-            self._handed_out = HandedOut(self.instance, self.plan_set.identity)
-            self._duplicates.restart()
+        yield from self.attempts()
+        return self._status
 
-    def _search(self) -> Batches[Result]:
-        with self.instance.explaining_inconsistency(), closing(self._guide()) as guide:
-            guide.max_cost = self.request.bound.units(self.instance, self._optimum)
-            while True:
-                with Memout() as memout:
-                    if (status := (yield from self._attempt(guide))) is not None:
-                        return status
-                self.instance.run.track(None)  # the old search's memory goes before the new one grows
-                if memout.happened and (self.has_company() or not (self._handed_out.known and guide.relieve())):
-                    raise LimitReached("memout")
-
-    def _attempt(self, guide: Guide) -> Generator[Iterable[Result], None, str | None]:
-        """Returns the status, or None if the search must start again."""
-        request, budget, handed_out = self.request, self.instance.run.budget, self._handed_out
-        astar, search = self._start(guide)
-        handed_out.restart(remember=not guide.final)
-        size = 1  # grows, so that a user who takes few plans pays for few
-        while self.delivered != request.k and not search.finished:
-            budget.check()
-            wanted = size if request.k is None else min(size, request.k - self.delivered + handed_out.ahead)
-            batch = self._advance(search, guide, wanted)
-            first = self._optimum is None and len(batch) > 0
-            # The space may have lacked the plans that tie with the first.
-            again = first and not request.narrowing and guide.complete()
-            if len(batch):
-                size = next_batch_size(size, batch)
-                if first:
-                    self._optimum = batch.costs()[0]
-                    guide.max_cost = request.bound.units(self.instance, self._optimum)
-                    search.set_max_cost(guide.max_cost)
-                refuse_infinite(self.instance, request, self.plan_set, guide.space, batch)
-                yield from self._select(handed_out.missing(batch))
-                self.prove(batch.costs()[0 if again else -1])
-                if again and self.delivered != request.k:
-                    self._lead = batch.states(0)
-                    return None
-            elif not search.finished and search.work < guide.pause_at:
-                yield ()
-            elif not search.finished and astar is not None and consult(guide, astar, handed_out.known):
-                return None
-        if self.delivered != request.k and guide.horizon < guide.max_cost:
-            handed_out.complete(guide.horizon)
-            while not guide.widen():
-                self.prove(guide.lower_bound)
-                yield ()
-            return None
-        if self.delivered == request.k or min(search.lower_bound, guide.horizon) < _core.INFINITY:
-            return "solved"
-        if self._optimum is None:
-            return "unsolvable"
-        return "solved" if request.k is None and request.bound else "exhausted"
-
-    def _advance(self, search: _core.topk.PathSearch, guide: Guide, wanted: int) -> _core.PathBatch:
-        """The next paths. There are none at the end of the search or of its turn, and at the guide's pause."""
-        pause_at = min(guide.pause_at, search.work + self.turn)
-        while True:
-            batch = search.advance(wanted, min(pause_at, search.work + BETWEEN_BOUNDS), self.instance.run.budget)
-            if len(batch):
-                self.prove(batch.costs()[0])
-                return batch
-            self.prove(max(min(search.lower_bound, guide.horizon + 1), guide.lower_bound))
-            if search.finished or search.work >= pause_at:
-                return batch
-
-    def _guide(self) -> Guide:
-        if self.request.algorithm == "symbolic":
-            return self.instance.symbolic(self.goal)
-        choice = "blind" if self.request.algorithm == "eppstein" else self.request.heuristic
-        return self.instance.guide(choice, self._tolerance(), self.goal)
-
-    def _tolerance(self) -> Tolerance:
-        fixed = {"ma": Tolerance.INCONSISTENCY, "bela": Tolerance.GROWTH | Tolerance.HORIZON}
-        tolerance, request = self.plan_set.tolerance | Tolerance.HORIZON, self.request
-        few = request.k is not None and request.k <= MOST_PLANS
-        if few and request.algorithm == "auto" and not request.narrowing and request.filter is None:
-            tolerance |= Tolerance.PARTIAL
-        return fixed.get(request.algorithm, tolerance)
-
-    def _start(self, guide: Guide) -> tuple[_core.topk.AStar | None, _core.topk.PathSearch]:
-        request, run = self.request, self.instance.run
-        algorithm, lead, self._lead = self._algorithm(guide), self._lead, ()
-        run.details["algorithm"] = algorithm
-        if algorithm == "ma":
-            astar = None
-            m = min(request.k or 1, 1 << 31)
-            search = _core.topk.mastar(guide.space, guide.heuristic, self.goal, m, run.budget)
+    def _new_scheduler(self) -> Scheduler:
+        request = self.request
+        if request.algorithm == "symbolic":
+            scheduler = self.instance.symbolic_scheduler(self._goal)
         else:
-            astar = start(guide, self.goal, run.budget)
-            if lead and self._optimum is not None:
-                astar.follow(self._optimum, lead, run.budget)
-            search = _core.topk.bela(astar) if algorithm == "bela" else self.plan_set.search(astar, 0)
+            heuristic = "blind" if request.algorithm == "eppstein" else request.heuristic
+            scheduler = self.instance.scheduler(heuristic, self._supports(), self._goal)
+        scheduler.max_cost = request.bound.units(self.instance, self._optimum)
+        return scheduler
+
+    def _supports(self) -> Supports:
+        request = self.request
+        if request.algorithm == "ma":
+            return Supports.INCONSISTENT_HEURISTICS
+        if request.algorithm == "bela":
+            return Supports.PAUSES | Supports.HORIZON
+        supports = self._plan_set.supports | Supports.HORIZON
+        few = request.k is not None and request.k <= self._tuning.most_plans_before_restart
+        if few and request.algorithm == "auto" and not request.plan_set_options and request.filter is None:
+            supports |= Supports.PARTIAL_ORDER_REDUCTION
+        return supports
+
+    def _may_recover_memory(self) -> bool:
+        return self.record.allows_restart and not self.others_hold_memory
+
+    def _attempt(self, scheduler: Scheduler) -> Attempt[Result]:
+        request, record, horizon = self.request, self.record, scheduler.setup.horizon
+        astar, search = self._start(scheduler)
+        record.start_search(may_restart_later=not scheduler.is_final)
+        size = 1  # it grows, so that a user who takes few plans pays for few
+        while record.delivered != request.k and not search.finished:
+            self.instance.run.budget.check()
+            wanted = size if request.k is None else min(size, request.k - record.delivered + record.repeats_to_come)
+            outcome = Outcome.CONTINUE
+            if len(batch := self._advance(search, scheduler, wanted)):
+                size = next_batch_size(size, batch)
+                outcome = yield from self._hand_out(batch, search, scheduler)
+            elif not search.finished and search.work < scheduler.pause_at:
+                yield ()
+            elif not search.finished and astar is not None:
+                outcome = pause_astar(astar, scheduler, record.allows_restart)
+            if outcome is not Outcome.CONTINUE:
+                return outcome
+        if record.delivered != request.k and horizon < scheduler.max_cost:
+            record.all_taken_up_to(horizon)
+            while scheduler.at_horizon() is Outcome.WAIT:
+                self._prove(scheduler.lower_bound)
+                yield ()
+            return Outcome.RESTART
+        if record.delivered == request.k or min(search.lower_bound, horizon) < _core.INFINITY:
+            self._status = "solved"
+        elif self._optimum is None:
+            self._status = "unsolvable"
+        else:
+            self._status = "solved" if request.takes_all else "exhausted"
+        return Outcome.FINISHED
+
+    def _start(self, scheduler: Scheduler) -> tuple[_core.topk.AStar | None, _core.topk.PathSearch]:
+        run, setup = self.instance.run, scheduler.setup
+        path, self._path_to_follow = self._path_to_follow, ()
+        algorithm = run.details["algorithm"] = self._algorithm(scheduler)
+        if algorithm == "ma":
+            astar, m = None, min(self.request.k or 1, 1 << 31)
+            search = _core.topk.mastar(setup.space, setup.heuristic, self._goal, m, run.budget)
+        else:
+            astar = start_astar(setup, self._goal, run.budget)
+            if path and self._optimum is not None:
+                astar.follow(self._optimum, path, run.budget)
+            search = _core.topk.bela(astar) if algorithm == "bela" else self._plan_set.search(astar, 0)
         run.track(search)
         if astar is not None and algorithm == "eppstein":
             # On a complete shortest-path tree, K*'s path graph is that of lazy Eppstein.
             astar.explore(_core.INFINITY - 1, NEVER, run.budget)
-        search.set_max_cost(min(guide.max_cost, guide.horizon))
+        search.set_max_cost(min(scheduler.max_cost, setup.horizon))
         return astar, search
 
-    def _algorithm(self, guide: Guide) -> str:
-        request = self.request
-        if request.algorithm == "bela" and not guide.heuristic.consistent:
+    def _algorithm(self, scheduler: Scheduler) -> str:
+        algorithm, consistent = self.request.algorithm, scheduler.setup.heuristic.consistent
+        if algorithm == "bela" and not consistent:
             raise OptionError(
                 "BELA* needs a consistent heuristic, and this one is only admissible, so plans could be missed; "
                 "use the algorithm kstar or ma, or another heuristic"
             )
-        if request.algorithm != "auto":
-            return request.algorithm
-        # A guide that improves may come to an inconsistent heuristic.
-        stays_consistent = guide.heuristic.consistent and guide.final
-        needs_kstar = self.plan_set.needs_kstar or not stays_consistent
+        if algorithm != "auto":
+            return algorithm
+        # A heuristic that improves may become inconsistent.
+        needs_kstar = self._plan_set.needs_kstar or not (consistent and scheduler.is_final)
         # Where paths seldom tie, BELA* labels a whole path for each one.
         return "kstar" if needs_kstar or self.instance.long_paths else "bela"
 
-    def _select(self, pairs: list[tuple[int, Result]]) -> Iterator[list[Result]]:
-        request = self.request
-        if not self.instance.ambiguous and request.filter is None:
-            pairs = pairs if request.k is None else pairs[: request.k - self.delivered]
-            results = [result for _, result in pairs]
-            self._handed_out.add(pairs)
-            self.delivered += len(results)
-            yield results
-            return
-        for cost, result in pairs:
+    def _advance(self, search: _core.topk.PathSearch, scheduler: Scheduler, wanted: int) -> _core.PathBatch:
+        """The next paths. There are none at the end of the search or of its turn, and at the scheduler's pause."""
+        pause_at = min(scheduler.pause_at, search.work + self.work_per_turn)
+        while True:
+            until = min(pause_at, search.work + self._tuning.work_between_bounds)
+            if len(batch := search.advance(wanted, until, self.instance.run.budget)):
+                self._prove(batch.costs()[0])
+                return batch
+            self._prove(max(min(search.lower_bound, scheduler.setup.horizon + 1), scheduler.lower_bound))
+            if search.finished or search.work >= pause_at:
+                return batch
+
+    def _hand_out(self, batch: _core.PathBatch, search: _core.topk.PathSearch, scheduler: Scheduler) -> Attempt[Result]:
+        request, record, costs, outcome = self.request, self.record, batch.costs(), Outcome.CONTINUE
+        if self._optimum is None:
+            if not request.plan_set_options:
+                outcome = scheduler.at_first_plan()  # the space may have lacked the plans that tie with this one
+            self._optimum = costs[0]
+            scheduler.max_cost = request.bound.units(self.instance, self._optimum)
+            search.set_max_cost(scheduler.max_cost)
+        refuse_infinite(self.instance, request, self._plan_set, scheduler.setup.space, batch)
+        record.add_proved(costs, self.instance.results(batch))
+        if self.instance.ambiguous or request.filter is not None:
+            yield from self._hand_out_singly()
+        else:
+            yield record.take(len(costs) if request.k is None else request.k - record.delivered)
+        if self._duplicates.too_many:
+            self.instance = self.instance.determinised(self.instance.units(Fraction(2 * self._duplicates.cost)))
+            record.forget_ties()
+            self._duplicates.restart()
+            return Outcome.NEW_INSTANCE
+        self._prove(costs[-1 if outcome is Outcome.CONTINUE else 0])
+        if outcome is Outcome.CONTINUE or record.delivered == request.k:
+            return Outcome.CONTINUE
+        self._path_to_follow = batch.states(0)
+        return Outcome.RESTART
+
+    def _hand_out_singly(self) -> Iterator[Sequence[Result]]:
+        request, record, ambiguous = self.request, self.record, self.instance.ambiguous
+        while record.plans and record.delivered != request.k:
             self.instance.run.budget.check()
-            if self.delivered == request.k:
+            plan = record.plans[0]
+            is_new = not ambiguous or self._duplicates.is_new(plan)
+            if self._duplicates.too_many:
                 return
-            is_new = not self.instance.ambiguous or self._duplicates.is_new(result)
-            wanted = is_new and (request.filter is None or request.filter(result))
-            self._handed_out.add([(cost, result)])
-            if is_new and self.instance.ambiguous:
-                self._duplicates.add(result)
+            wanted = is_new and (request.filter is None or bool(request.filter(plan)))
+            taken = record.take(1, deliver=wanted)
+            if is_new and ambiguous:
+                self._duplicates.add(plan)
             if wanted:
-                self.delivered += 1
-                yield [result]
+                yield taken
+
+    def _prove(self, units: float) -> None:
+        self.record.prove(self.instance.cost_or_infinity(units))

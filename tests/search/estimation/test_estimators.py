@@ -16,9 +16,9 @@ from hypothesis import strategies as st
 
 import planning_ksearch as ks
 from planning_ksearch.estimators import answers
-from planning_ksearch.heuristics import controller
 from tests.search.estimation import tokens
 from tests.search.estimation.tokens import edges_of, example_layers, example_task
+from tests.support.tunings import opening
 
 LINE = {"e0": (0, 1), "e1": (1, 2)}
 
@@ -102,9 +102,8 @@ def test_auto_saves_dear_calls(state_dependent):
     assert 2 * auto["calls"][2] <= paper["calls"][2]
 
 
-def test_no_pattern_databases_are_built_where_every_action_seems_free(monkeypatch):
-    monkeypatch.setattr(controller, "_OPENING", 100)
-    monkeypatch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
+def test_no_pattern_databases_are_built_where_every_action_seems_free(tune):
+    tune(scheduler=opening(100))
     task, layers = tokens.task(LINE, [2], tokens=3), [lambda action: 1, lambda action: 2]
     assert "scp" in solve(task, layers)[1]["heuristic"]
     assert "scp" not in solve(task, layers, state_dependent=True)[1]["heuristic"]

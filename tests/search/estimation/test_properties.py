@@ -6,13 +6,13 @@ import math
 from collections import Counter
 from random import Random
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller
+from planning_ksearch.runtime.tuning import tuned
 from tests.search.estimation import tokens
+from tests.support.tunings import opening
 
 seeds = given(st.integers(0, 10**9))
 repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -125,9 +125,7 @@ def test_auto_is_optimal(seed):
     case = Case(seed)
     for heuristic in ("auto", case.rng.choice(["hmax", "lmcut", "scp"])):
         case.solve(heuristic=heuristic)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(controller, "_OPENING", case.rng.choice([100, 2000]))
-        patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
+    with tuned(scheduler=opening(case.rng.choice([100, 2000]))):
         case.solve()
 
 

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller
+from planning_ksearch.runtime.tuning import tuned
 from tests.search.estimation import tokens
-from tests.search.estimation.tuning import tuned
 from tests.search.estimation.worlds import World
 from tests.support.adl import Interpreter, random_task
 from tests.support.brute_force import Explored
+from tests.support.tunings import opening
 
 seeds = given(st.integers(0, 10**9))
 repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -27,11 +27,8 @@ def listed(world, **options):
     elif not world.is_graph:
         options["heuristic"] = rng.choice(["auto", "auto", "blind", "lmcut"])
     hasty = rng.random() < 0.5
-    changes = {"first_listing_period": 1000, "listing_turn": 1000} if hasty else {}
-    with pytest.MonkeyPatch.context() as patch, tuned(**changes):
-        if hasty:
-            patch.setattr(controller, "_OPENING", 2000)
-            patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
+    periods = {"first_listing_period": 1000, "listing_turn": 1000}
+    with tuned(estimation=periods, scheduler=opening(2000)) if hasty else tuned():
         workers = rng.choice([1, 1, 4])
         results = ks.estimate(world.problem, world.layers(), workers=workers, keep_all_actions=True, **options)
         found = list(results)

@@ -1,20 +1,13 @@
 import pytest
 
-from planning_ksearch.heuristics import controller
-from planning_ksearch.search.goals import auto, kastar, kxastar, ledger
+from planning_ksearch.runtime.tuning import tuned
+from tests.support.tunings import opening
 
 
 @pytest.fixture(scope="class", params=["patient", "impatient"])
 def patience(request):
     """Impatient searches take turns, start again and hand over to each other, as they do on hard tasks."""
-    with pytest.MonkeyPatch.context() as patch:
-        if request.param == "impatient":
-            patch.setattr(ledger, "_FIRST_ALLOWANCE", 100)
-            patch.setattr(controller, "_OPENING", 64)
-            patch.setattr(controller, "_OPENING_PER_OPERATOR", 0)
-            patch.setattr(kxastar, "_MOST_WAITING", 1)
-            patch.setattr(kastar, "_WORK_BEFORE_NARROWING", 0)
-            patch.setattr(auto, "_PROBE", 100)
-            patch.setattr(auto, "_OPENING", 100)
-            patch.setattr(auto, "_OPENING_PER_GOAL", 0)
+    goals = {"first_turn_work": 100, "most_waiting_searches": 1, "work_before_dropping_actions": 0}
+    goals |= {"probe_work": 100, "head_start": 100, "head_start_per_goal": 0}
+    with tuned(scheduler=opening(64), goals=goals) if request.param == "impatient" else tuned():
         yield

@@ -12,7 +12,7 @@ from hypothesis import assume
 import planning_ksearch as ks
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.limits import Budget
-from planning_ksearch.search.goals import auto
+from planning_ksearch.runtime.tuning import tuned
 from tests.search.topk.conftest import impatient  # noqa: F401
 from tests.search.topk.tasks import COURIER
 from tests.search.topk.test_random_tasks import seeded
@@ -89,9 +89,7 @@ class TestWithSymmetriesAndPatterns:
     @seeded(20)
     def test_costs_and_plans(seed):
         task, goals, observed = draw(seed)
-        with pytest.MonkeyPatch.context() as patch:
-            for name in ("_OPENING", "_OPENING_PER_GOAL", "_PROBE"):
-                patch.setattr(auto, name, 16)
+        with tuned(goals={"head_start": 16, "head_start_per_goal": 16, "probe_work": 16}):
             check(ks.recognize(task, list(goals), observed), goals, observed)
 
 

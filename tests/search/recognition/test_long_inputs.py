@@ -7,7 +7,7 @@ import random
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.model.patterns import ActionPattern, PatternIndex
+from planning_ksearch.model.step_patterns import ActionPattern, PatternIndex
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.recognition.matching import Matcher
 from tests.search.topk.tasks import COURIER

@@ -12,7 +12,8 @@ from hypothesis import assume
 import planning_ksearch as ks
 from planning_ksearch import cli
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.search.topk.diverse import choice, search
+from planning_ksearch.runtime.tuning import Allowance
+from planning_ksearch.search.topk.diverse import choice
 from tests.search.topk.tasks import COURIER, roads, route, switches
 from tests.search.topk.test_random_tasks import seeded
 from tests.support.plan_sets import Case, bag, distance
@@ -78,9 +79,8 @@ class TestWithEveryTechnique:
         run()
         assert seen["symmetries"] >= 2
 
-    def test_a_part_of_the_graph_still_gives_k_plans_if_there_are_so_many(self, monkeypatch):
-        monkeypatch.setattr(search, "_EXPLORING", search._Allowance(0, 0))
-        monkeypatch.setattr(search, "_SWAPPING", search._Allowance(0, 1_000_000))
+    def test_a_part_of_the_graph_still_gives_k_plans_if_there_are_so_many(self, tune):
+        tune(top_k={"diverse_exploring": Allowance(0, 0), "diverse_swapping": Allowance(0, 1_000_000)})
         seen = Counter()
 
         @seeded(EXAMPLES)
@@ -91,10 +91,9 @@ class TestWithEveryTechnique:
         assert seen["partly"] >= 4
 
 
-def test_far_plans_are_found_in_a_graph_too_large_to_explore(monkeypatch):
+def test_far_plans_are_found_in_a_graph_too_large_to_explore(tune):
     """Each of 40 lamps is lit by hand or by foot, and the goal does not tell how."""
-    monkeypatch.setattr(search, "_EXPLORING", search._Allowance(0, 1_000_000))
-    monkeypatch.setattr(search, "_SWAPPING", search._Allowance(0, 1_000_000))
+    tune(top_k={"diverse_exploring": Allowance(0, 1_000_000), "diverse_swapping": Allowance(0, 1_000_000)})
     action = "(:action {} :parameters (?s) :precondition (not (on ?s)) :effect (on ?s))"
     domain = f"(define (domain switches) (:predicates (on ?s) (magic)) {action.format('hand')} {action.format('foot')})"
     plans = ks.diverse(ks.load(domain, switches(40)[1]), 2, quality=1, heuristic="lmcut")

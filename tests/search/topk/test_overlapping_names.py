@@ -7,8 +7,6 @@ from collections import Counter
 import pytest
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller
-from planning_ksearch.search.topk import duplicates
 from tests.support.brute_force import cheapest_multisets
 
 BOUND = 6
@@ -57,10 +55,10 @@ def assert_lists(found, expected):
 
 
 @pytest.mark.parametrize("seeds", [range(30), range(30, 60)])
-def test_against_brute_force(seeds, monkeypatch):
-    monkeypatch.setattr(duplicates, "PATIENCE", seeds[0] // 10)
+def test_against_brute_force(seeds, tune):
+    tune(top_k={"duplicates_tolerated": seeds[0] // 10})
     if seeds[0]:
-        monkeypatch.setattr(controller, "_OPENING", 1000)
+        tune(scheduler={"opening_work": 1000})
     for seed in seeds:
         edges, goals = random_automaton(seed)
         task, plans = automaton(edges, goals), brute_force(edges, goals)

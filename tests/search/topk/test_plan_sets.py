@@ -18,6 +18,7 @@ from tests.search.topk.test_random_tasks import erratic_heuristic, seeded
 from tests.support.brute_force import cheapest_multisets, errands_task, multisets, symmetric_task
 from tests.support.constraints import random_patterns
 from tests.support.plan_sets import Case, identity
+from tests.support.tunings import ALWAYS_STUBBORN
 
 KINDS = ("all", "unordered", "order_of", "minimal", "minimal_sets")
 EXAMPLES = 20
@@ -150,10 +151,9 @@ class TestWithEveryTechnique:
         check()
         assert seen["dearer orders"] >= 2
 
-    def test_stubborn_sets_keep_every_multiset(self, monkeypatch):
+    def test_stubborn_sets_keep_every_multiset(self, monkeypatch, tune):
         reductions, reconsider = [], stubborn_sets.StubbornSets.reconsider
-        monkeypatch.setattr(stubborn_sets, "_PROMISING", 1.0)
-        monkeypatch.setattr(stubborn_sets, "_CONVINCING", 1.0)
+        tune(heuristics=ALWAYS_STUBBORN)
 
         def spy(*arguments):
             reductions.append(reconsider(*arguments))

@@ -11,10 +11,10 @@ from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 
 import planning_ksearch as ks
-from planning_ksearch.heuristics import controller, stubborn_sets
 from planning_ksearch.runtime.run import Run
 from tests.support.adl import Interpreter, random_task
 from tests.support.brute_force import Explored, cheapest_multisets, errands_task, multisets, symmetric_task
+from tests.support.tunings import ALWAYS_STUBBORN
 
 
 def seeded(examples):
@@ -163,9 +163,8 @@ class TestWithEveryTechnique:
         assert used["symmetries"] >= 20
         assert used["pruned_operators"] >= 20
 
-    def test_stubborn_sets_find_the_first_plan(self, monkeypatch):
-        monkeypatch.setattr(stubborn_sets, "_PROMISING", 1.0)
-        monkeypatch.setattr(stubborn_sets, "_CONVINCING", 1.0)
+    def test_stubborn_sets_find_the_first_plan(self, tune):
+        tune(heuristics=ALWAYS_STUBBORN)
         used = Counter()
 
         @seeded(250)
@@ -182,8 +181,8 @@ class TestWithEveryTechnique:
         check()
         assert used["stubborn_sets"] >= 40
 
-    def test_lmcut_turned_on_and_off_in_mid_search(self, monkeypatch):
-        monkeypatch.setattr(controller, "_HYSTERESIS", 1e-9)  # each round reverses the last one's choice
+    def test_lmcut_turned_on_and_off_in_mid_search(self, tune):
+        tune(scheduler={"lmcut_hysteresis": 1e-9})  # each round reverses the last one's choice
         used = Counter()
 
         @seeded(60)

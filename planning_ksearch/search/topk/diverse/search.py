@@ -6,29 +6,19 @@ import functools
 import sys
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError, warn
-from planning_ksearch.model.guide import Guide, Tolerance
 from planning_ksearch.model.problem import Instance
+from planning_ksearch.model.scheduler import Scheduler, Supports
 from planning_ksearch.runtime.checks import Number, number
+from planning_ksearch.runtime.tuning import Allowance
 from planning_ksearch.search.request import BoundedRequest
-from planning_ksearch.search.topk.astar import explore
 from planning_ksearch.search.topk.diverse.choice import Candidate, Choice, jaccard
 from planning_ksearch.search.topk.diverse.sources import ExploredPlans, PlanSets
+from planning_ksearch.search.topk.exploration import Exploration
 
-
-class _Allowance(NamedTuple):
-    """The work that a phase may do: a share of the work that the first plan took, but no less than `least`."""
-
-    share: float
-    least: int
-
-
-_EXPLORING = _Allowance(0.7, 400_000_000)
-_GREEDY_SEARCH = _Allowance(0.5, 300_000_000)
-_SWAPPING = _Allowance(0.2, 150_000_000)
 _COMPARISON_WORK = 2_000
 _GREEDY_PLANS_PER_PLAN = 4
 _FIRST_WIDTH, _WIDENING = 4, 3
@@ -45,7 +35,7 @@ Distance = Callable[[Any, Any], object]
 class DiverseSearch:
     def __init__(self, instance: Instance[Any], k: int, loopless: bool, distance: Distance | None) -> None:
         self._instance, self._k, self._distance = instance, k, distance
-        self._plans = PlanSets(instance, loopless)
+        self._plans, self._tuning = PlanSets(instance, loopless), instance.run.tuning.top_k
         self._choice = Choice(k, lambda a, b: jaccard(a.bag, b.bag), instance.run.budget)
         # The choice that the user gets. Their own distance needs a new one, as it may not tell our plans apart.
         self._answer = self._choice if distance is None else None
@@ -62,10 +52,10 @@ class DiverseSearch:
 
     def search(self, request: BoundedRequest) -> str:
         """Choose plans within the request's bound, and return the status."""
-        tolerance = self._plans.multisets.tolerance
+        supports = self._plans.multisets.supports
         if self._distance is not None:
-            tolerance &= ~Tolerance.PARTIAL  # the user's distance may depend on the order of the steps
-        if (found := explore(self._instance, request, tolerance, self._explored_enough)) is None:
+            supports &= ~Supports.PARTIAL_ORDER_REDUCTION  # the user's distance may depend on the order of the steps
+        if (found := Exploration(self._instance, request, supports, self._explored_enough).run()) is None:
             return "unsolvable"
         astar, max_cost = found
         if astar.optimum > max_cost:
@@ -78,30 +68,29 @@ class DiverseSearch:
             return self._choose_by(self._distance, explored)
         return "solved" if self._choice.is_full else "exhausted"
 
-    def _explored_enough(self, astar: _core.topk.AStar, guide: Guide) -> bool:
+    def _explored_enough(self, astar: _core.topk.AStar, scheduler: Scheduler) -> bool:
         """Whether the explored part of the graph is enough: its allowance is spent, and k plans have been chosen."""
-        explored = ExploredPlans(self._plans, astar, guide.max_cost)
+        explored = ExploredPlans(self._plans, astar, scheduler.max_cost)
         if self._first_plan_work is None:
-            self._explore_until = _core.spent() + self._allowance(_EXPLORING)
+            self._explore_until = _core.spent() + self._allowance(self._tuning.diverse_exploring)
             # Choose some plans now, so that there is an answer if a limit ends the exploration.
             self._choice.fill(functools.partial(explored.farthest, width=1), explored.optimum, most=10)
         if _core.spent() < self._explore_until:
             return False
-        self._greedy_plans += islice(
-            explored.greedy_plans(guide, self._allowance(_GREEDY_SEARCH)), _GREEDY_PLANS_PER_PLAN * self._k
-        )
+        greedy_plans = explored.greedy_plans(scheduler.setup, self._allowance(self._tuning.diverse_greedy_search))
+        self._greedy_plans += islice(greedy_plans, _GREEDY_PLANS_PER_PLAN * self._k)
         self._choose(explored)
         self._explore_until = 2 * _core.spent() - self._started
         self._whole_graph = not self._choice.is_full
         return self._choice.is_full
 
-    def _allowance(self, allowance: _Allowance) -> int:
+    def _allowance(self, allowance: Allowance) -> int:
         if self._first_plan_work is None:
             self._first_plan_work = _core.spent() - self._started
         return max(int(allowance.share * self._first_plan_work), allowance.least)
 
     def _choose(self, explored: ExploredPlans) -> None:
-        choice, allowance = self._choice, self._allowance(_SWAPPING)
+        choice, allowance = self._choice, self._allowance(self._tuning.diverse_swapping)
         width, extra_plans = _FIRST_WIDTH, list(self._greedy_plans)
 
         def propose(others: Sequence[Candidate], optimal: bool) -> list[Candidate]:

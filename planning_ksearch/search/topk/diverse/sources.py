@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from planning_ksearch import _core
-from planning_ksearch.model.guide import Guide
 from planning_ksearch.model.problem import Instance
+from planning_ksearch.model.scheduler import Setup
 from planning_ksearch.search.topk.bounded_plans import list_paths
 from planning_ksearch.search.topk.diverse.choice import Candidate, as_bag
 from planning_ksearch.search.topk.plan_sets import PlanSet, edges_or_actions
@@ -50,9 +50,9 @@ class ExploredPlans:
         for batch in list_paths(plan_set.search(self._astar, 0), self._max_cost, 0, self._budget):
             yield from self._candidates(batch)
 
-    def greedy_plans(self, guide: Guide, allowance: int) -> Iterator[Candidate]:
+    def greedy_plans(self, setup: Setup, allowance: int) -> Iterator[Candidate]:
         """Plans from beyond the explored graph, until this much work is done."""
-        greedy = _core.topk.GreedyPlans(self._astar, guide.heuristic, guide.dear, self._max_cost)
+        greedy = _core.topk.GreedyPlans(self._astar, setup.heuristic, setup.expensive_heuristic, self._max_cost)
         until = _core.spent() + allowance
         while len(batch := greedy.find_next(until - _core.spent(), self._budget)):
             yield from self._candidates(batch)

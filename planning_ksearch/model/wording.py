@@ -1,13 +1,9 @@
-"""Costs and plans as text."""
+"""Costs, bounds and counts in words."""
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from planning_ksearch.model.plan import Plan
 
 
 def format_cost(cost: int | float | Fraction) -> str:
@@ -28,7 +24,5 @@ def bound_text(lower_bound: int | float | Fraction) -> str:
     return f"any plan not found costs at least {format_cost(lower_bound)}"
 
 
-def plan_text(plan: Plan) -> str:
-    """The IPC format, which `ksearch validate` and VAL read."""
-    steps = "(" + ")\n(".join(plan.actions) + ")\n" if plan.actions else ""
-    return f"{steps}; cost = {format_cost(plan.cost)}\n"
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

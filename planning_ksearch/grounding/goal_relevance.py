@@ -9,7 +9,7 @@ from functools import cached_property
 from planning_ksearch.grounding.task import GroundTask
 
 
-class Narrowing:
+class GoalRelevance:
     """Leaving out the other operators keeps a cheapest plan for each of those goals, but not every plan."""
 
     def __init__(self, ground: GroundTask) -> None:

@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
-from planning_ksearch.model.display import Displayed
-from planning_ksearch.model.guide import NEVER
+from planning_ksearch.model import html
 from planning_ksearch.model.problem import HeuristicChoice, Result
+from planning_ksearch.model.scheduler import NEVER
+from planning_ksearch.model.wording import bound_text
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import GoalsSoFar
+from planning_ksearch.runtime.tuning import GoalsTuning
+from planning_ksearch.search.record import GoalRecord
 from planning_ksearch.search.topk.request import TopKRequest
 
-# A search that takes steps. Answers go to the ledger, and are handed out between two steps.
+# A search that takes steps. It puts its answers into the records, from where the user gets them between two steps.
 Steps = Generator[None, None, None]
 
-_FIRST_ALLOWANCE = 100_000_000
-_ALLOWANCE_GROWTH = 3
+_MOST_PLANS_SHOWN = 10
 
 
 @dataclass(frozen=True)
-class GoalAnswer(Displayed, Generic[Result]):
+class GoalAnswer(Generic[Result]):
     """The best plans for one goal, cheapest first. `index` is the goal's place in the request, from 0.
 
     `status` is `solved`, `exhausted` (fewer than k plans exist) or `unsolvable`. If it is `timeout`, `memout` or
@@ -37,23 +39,33 @@ class GoalAnswer(Displayed, Generic[Result]):
     reason: str | None = field(default=None, compare=False)
     lower_bound: Number | None = field(default=None, compare=False)
 
+    def _repr_html_(self) -> str:
+        notes = [f"{self.goal}: {self.status}", self.reason, self.lower_bound and bound_text(self.lower_bound)]
+        if len(self.plans) > _MOST_PLANS_SHOWN:
+            notes.append(f"the first {_MOST_PLANS_SHOWN} of {len(self.plans):,} plans")
+        plans = "".join(plan._repr_html_() for plan in self.plans[:_MOST_PLANS_SHOWN])  # type: ignore[attr-defined]
+        row = f'<div style="display:flex;flex-wrap:wrap;gap:0 2em;align-items:start">{plans}</div>'
+        return f"<p>{html.escape('; '.join(str(note) for note in notes if note))}</p>{row}"
+
 
 def any_cheapest_will_do(wanted: TopKRequest) -> bool:
     """A search then need not keep the other ways to a state, nor the actions that only other goals need."""
-    return wanted.k == 1 and wanted.max_cost is None and not wanted.narrowing
+    return wanted.k == 1 and wanted.max_cost is None and not wanted.plan_set_options
 
 
-class Ledger(Generic[Result]):
+class GoalRecords(Generic[Result]):
+    """A goal's plans wait in its record until the goal has its answer. The user then gets them all at once."""
+
     def __init__(self, labels: Sequence[Any], wanted: TopKRequest) -> None:
         """`wanted` is what each goal gets. Its heuristic, if it is a function, takes a state and a goal."""
         self.wanted = wanted
         self.heuristic: Any = wanted.heuristic
         self.cheapest_only = any_cheapest_will_do(wanted)
-        # The goals without an answer, each with the plans proved so far.
-        self.active: dict[int, Sequence[Result]] = dict.fromkeys(range(len(labels)), ())
-        # What the plans that are not recorded cost at least: those of all active goals, and those of single ones.
+        # The goals without an answer, in their order. Each gets a record once something is known about it.
+        self.active = dict.fromkeys(range(len(labels)))
+        self._records = defaultdict[int, GoalRecord[Result]](GoalRecord)
+        # A lower bound that a shared search has proved for all active goals at once.
         self._shared_bound: Number = 0
-        self._bounds: dict[int, Number] = {}
         self.answered_by = Counter[str]()
         self._labels = labels
         self._ready: list[GoalAnswer[Result]] = []
@@ -65,10 +77,11 @@ class Ledger(Generic[Result]):
         heuristic, label = self.heuristic, self._labels[goal]
         return heuristic if isinstance(heuristic, str) else lambda state: heuristic(state, label)
 
-    def record(self, goal: int, plans: Sequence[Result], finished: bool) -> None:
+    def add_plans(self, goal: int, plans: Sequence[Result], finished: bool) -> None:
         """`plans` are all that one search has proved. Two searches may break ties differently, so they never mix."""
-        if finished or len(plans) > len(self.active[goal]):
-            self.active[goal] = plans
+        record = self._records[goal]
+        if finished or len(plans) > len(record.plans):
+            record.plans = plans
         if not finished:
             return
         # Only some searches would notice that nothing lies beyond the bound, and the status must not depend on which.
@@ -82,10 +95,11 @@ class Ledger(Generic[Result]):
         if goal is None:
             self._shared_bound = max(self._shared_bound, cost)
         else:
-            self._bounds[goal] = max(self._bounds.get(goal, 0), cost)
+            self._records[goal].prove(cost)
 
     def lower_bound(self, goal: int) -> Number:
-        return max(self._shared_bound, self._bounds.get(goal, 0))
+        record = self._records.get(goal)
+        return max(self._shared_bound, record.lower_bound if record else 0)
 
     def so_far(self) -> GoalsSoFar:
         active, asked = list(self.active), len(self._labels)
@@ -99,7 +113,7 @@ class Ledger(Generic[Result]):
         self._answer(goal, limit, self.lower_bound(goal))
 
     def _answer(self, goal: int, status: str, lower_bound: Number | None = None) -> None:
-        plans = tuple(self.active[goal])
+        plans = tuple(self._records.pop(goal).plans) if goal in self._records else ()
         self._ready.append(GoalAnswer(goal, self._labels[goal], status, plans, lower_bound=lower_bound))
         self._any_solved = self._any_solved or status != "unsolvable"
         del self.active[goal]
@@ -113,11 +127,11 @@ class Ledger(Generic[Result]):
     def status(self) -> str:
         return self._limit or ("solved" if self._any_solved else "unsolvable")
 
-    def turns(self) -> Iterator[tuple[int, int]]:
+    def turns(self, tuning: GoalsTuning) -> Iterator[tuple[int, int]]:
         """The active goals in rounds, each with an allowance of work that grows, so that none holds up the others."""
-        allowance = _FIRST_ALLOWANCE
+        allowance = tuning.first_turn_work
         while self.active:
             for goal in list(self.active):
                 if goal in self.active:
                     yield goal, allowance if len(self.active) > 1 else NEVER
-            allowance = min(allowance * _ALLOWANCE_GROWTH, NEVER)
+            allowance = min(allowance * tuning.turn_growth, NEVER)

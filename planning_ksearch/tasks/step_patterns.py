@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from planning_ksearch.errors import OptionError
-from planning_ksearch.model.patterns import ANY, ActionPattern
 from planning_ksearch.model.plan import Action
+from planning_ksearch.model.step_patterns import ANY, ActionPattern
 from planning_ksearch.pddl.formulas import Junction, Literal, Variable
 from planning_ksearch.pddl.lifted import LiftedTask, Schema
 from planning_ksearch.pddl.syntax import spelling, suggestion

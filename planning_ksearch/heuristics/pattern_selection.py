@@ -14,7 +14,7 @@ from planning_ksearch.runtime.limits import Budget
 Pattern = tuple[int, ...]
 
 
-class Patterns:
+class PatternSelection:
     def __init__(self, projector: abstractions.Projector, domains: Sequence[int], budget: Budget) -> None:
         self._projector = projector
         self._domains = domains

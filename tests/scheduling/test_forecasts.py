@@ -1,6 +1,6 @@
 import pytest
 
-from planning_ksearch.heuristics.gains import typical_step
+from planning_ksearch.scheduling.forecasts import typical_step
 
 
 def test_many_cheap_actions_do_not_inflate_what_a_heuristic_gains():
