@@ -6,17 +6,19 @@ import re
 
 from planning_ksearch.errors import InputError
 
-# The words of Fast Downward, SymK, FF, Madagascar, LPG, ENHSP, unified-planning and our own commands. A planner that
-# meets a limit often adds that it found no solution, so the first cause that fits counts.
+# The words of Fast Downward, SymK, K*, ForbidIterative, FF, Madagascar, LPG, ENHSP, unified-planning and our own
+# commands. A planner that meets a limit often adds that it found no solution, so the first cause that fits counts.
 _CAUSES = {
     "the planner ran out of time": (
         r"time limit (?:has been )?(?:reached|exceeded)|timeout(?:: | has been reached)|status: TIMEOUT"
-        r"|max time exceeded"
+        r"|max time exceeded|search::time limit"
     ),
     "the planner ran out of memory": (
         r"memory limit (?:has been )?(?:reached|exceeded)|out of memory|failed to allocate memory|OutOfMemoryError"
         r"|MemoryError|memout: |status: MEMOUT"
     ),
+    "the planner found none within its bound on the cost": r"unsolvable within the given bound",
+    "the planner could not read the task": r"could not parse (?:domain|problem|task) file",
     "the planner reports that the task is unsolvable": (
         r"(?:problem|task) (?:is )?(?:proven |provably |detected as )?unsolvable|unsolvable(?: problem| task|: )"
         r"|UNSOLVABLE_PROVEN|goal can be simplified to FALSE|completely explored state space|no relaxed solution"
@@ -28,7 +30,7 @@ _CAUSES = {
     ),
     "this is a planner's log, which ends before any plan": (
         r"^INFO +(?:running|planner time)|^\[t=[\d.e-]+s, |^ff: parsing|^time spent:|^Madagascar \d"
-        r"|^Parsing domain file|^Domain parsed"
+        r"|^Parsing domain file|^Domain parsed|^(?:b'\\n)?Parsing\.\.\."
     ),
 }
 

@@ -28,13 +28,15 @@ class WrittenPlan(NamedTuple):
     goal: str | None = None  # if the file names one
 
 
-# What stands before each plan in the logs of FF, Fast Downward, Madagascar, LPG and ENHSP. FF's may be cut down to its
-# end.
+# What stands before each plan in the logs of FF, Fast Downward, SymK, Madagascar, LPG and ENHSP. FF's may be cut down
+# to its end.
 _BANNER = re.compile(
     r"^(?:ff: (?:found legal plan|goal can be simplified to TRUE)|time spent:|(?:\[t=.*\] )?Solution found!|PLAN FOUND"
-    r"|Plan computed:|Found Plan:|Problem Solved)",
+    r"|(?:\[t=.*\] )?Best plan:|Plan computed:|Found Plan:|Problem Solved)",
     re.MULTILINE,
 )
+# What follows each plan in the logs of Fast Downward and the planners built on it.
+_PLAN_LENGTH = re.compile(r"(?:\[t=.*\] )?Plan length: (?P<steps>\d+) step")
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d{1,3})?"
 _LOGGED_STEP = re.compile(rf"\s*(?:(?i:step)\s+)?{_NUMBER}\s*:\s*(?:\(|[^\W\d])|[^\s():\[][^():]* \(\d+\)\s*$")
 # Our own comments, and unified-planning's headings.
@@ -116,13 +118,16 @@ class _Reader:
         self._plain: dict[str, Step] = {}
 
     def read(self) -> list[WrittenPlan]:
-        lines, headed = self._budget.watch(enumerate(self._lines, 1)), False
+        lines, headed, announced = self._budget.watch(enumerate(self._lines, 1)), False, False
         for number, line in lines:
             if step := self._plain.get(line):
                 self._add(step, in_parentheses=True)
             elif self._is_log:
                 if _BANNER.match(line):
                     self._close()
+                    announced = announced or "Solution found!" in line
+                elif length := _PLAN_LENGTH.match(line):
+                    self._close(even_if_empty=length["steps"] == "0")
                 elif _LOGGED_STEP.match(line):
                     self._items(_code(line), number)
             elif opening := _OPENING.match(line):
@@ -144,7 +149,10 @@ class _Reader:
                 self._items(code, number)
                 if _PLAIN.fullmatch(line):
                     self._plain[line] = self._steps[-1][2]
-        self._close(even_if_empty=not self._plans and not headed)
+        self._close(even_if_empty=not (self._plans or headed or announced))
+        if announced and not self._plans:
+            cause = "the file holds no plan: the planner found one but did not print it; give its plan files instead"
+            raise InputError(cause, self._name)
         return self._plans
 
     def _items(self, code: str, number: int) -> None:

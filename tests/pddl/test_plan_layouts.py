@@ -25,6 +25,8 @@ LAYOUTS = {
     "lama": "drive a b (1)\ndrive b c (1)\n",
     "lama log": "Parsing... [0.0s CPU]\n3 uncovered facts\n[t=0.01s, 10 KB] Solution found!\n"
     "[t=0.01s, 10 KB] Actual search time: 0s\ndrive a b (1)\ndrive b c (1)\nPlan length: 2 step(s).\n",
+    "symk log": "INFO     Running search (release).\n[t=0.8s, 9 KB] Best plan:\ndrive a b (1)\ndrive b c (1)\n"
+    "[t=0.8s, 9 KB] Plan length: 2 step(s).\nSolution found.\n",
     "madagascar": "STEP 0.9: drive(a,b)\nSTEP 0.10: drive(b,c)\n",
     "madagascar log": "Horizon 5: 12 variables\nPLAN FOUND: 1 steps\nSTEP 0: drive(a,b) drive(b,c)\n2 actions",
     "lpg": "; Version LPG-td-1.0\n; MakeSpan 2.00\n\n0:   (DRIVE A B) [1])\n1:   (DRIVE B C) [1])\n",
@@ -60,6 +62,8 @@ def test_layouts(name):
         ("; plan 1\n; cost = 0\n\n; plan 2\n(wait)\n; cost = 1\n\nsolved: 2 plans, 0.1 s\n", [[], ["wait"]]),
         ("(a)\n; cost = 1 (unit cost)\n(b)\n; cost = 1 (unit cost)\n", [["a"], ["b"]]),
         ("step1(a, b)\nstep2 (1)", [["step1 a b", "step2"]]),
+        ("Solution found!\na (1)\nPlan length: 1 step(s).\nb (1)\nPlan length: 1 step(s).\n", [["a"], ["b"]]),
+        ("[t=0.1s, 9 KB] Solution found!\n[t=0.1s, 9 KB] Plan length: 0 step(s).\n", [[]]),
         ("; cost = 2\n(a)\n(b)", [["a", "b"]]),
         ('{"plans": [{"cost": 0, "actions": []}, {"actions": ["a"]}]}', [[], ["a"]]),
     ],
@@ -149,6 +153,11 @@ def test_in_python(tmp_path):
         ("Domain parsed\nProblem unsolvable\n", 2, "unsolvable"),
         ("Horizon 5: 12 variables\nPLAN NOT FOUND: steps 0..5 tested\n", 2, "without finding one"),
         ("status: TIMEOUT\nengine: fast-downward\nplan: None\n", 1, "out of time"),
+        ("[t=1s, 9 KB] search::time limit\nSearch stopped without finding a solution.\n", 1, "out of time"),
+        ("Task is provably unsolvable within the given bound.\n", 1, "within its bound"),
+        ("Error: Could not parse domain file: d.pddl\nDriver aborting after translate\n", 1, "could not read"),
+        ("[t=0.1s, 9 KB] Solution found!\n[t=0.1s, 9 KB] Found plans: 3\n", None, "did not print it"),
+        ("b'\\nParsing...\\nParsing: [0.000s CPU]'\n", 1, "ends before any plan"),
         ("INFO     Running translator.\nParsing... [0.0s CPU]\n", 1, "ends before any plan"),
     ],
 )
