@@ -20,6 +20,7 @@ _SPREADSHEET_ROW = re.compile(r"[\d.,%/ \t\xa0\u202f]++;[\d.,%/ \t\xa0\u202f;]*+
 _LINE = re.compile(r"^([^;#\n]*+).*", re.MULTILINE)
 _CONTENT = re.compile(r"[^\s\[\]]")
 _WHOLE_ROW, _BETWEEN_SEMICOLONS, _BETWEEN_COMMAS = map(re.compile, (r"\S.*", r"[^;\s][^;]*+", r"[^\s,]++"))
+_NUMBERED_ROW = re.compile(r'[ \t]*+"?(\d{1,9})"?[,; \t]++"?[\d.][\d.,e%/"+-]*+[ \t\r]*+$', re.MULTILINE)
 _LONGEST_CELL = 900
 # A list that is too long is wrong whatever follows, so reading ends this many priors after the last goal's.
 _MAX_EXTRA_PRIORS = 1000
@@ -56,7 +57,11 @@ def _checked(prior: object) -> Fraction:
 
 
 def _from_file(name: str, count: int, most: int, budget: Budget) -> Iterator[Fraction]:
-    cells = list(budget.watch(islice(_cells(read_text(name, budget), count, budget), most)))
+    text = read_text(name, budget)
+    if count > 1 and _has_row_numbers(text, count, budget):
+        cause = "the lines seem to begin with row numbers; write one prior a line, with a point as its decimal mark"
+        raise InputError(cause, name, next(_rows(text, budget)).line)
+    cells = list(budget.watch(islice(_cells(text, count, budget), most)))
     mark = numerals.decimal_mark((cell.rstrip("% ") for _, cell in budget.watch(cells)), "")
     for number, cell in budget.watch(cells):
         try:
@@ -66,6 +71,13 @@ def _from_file(name: str, count: int, most: int, budget: Budget) -> Iterator[Fra
         except (ValueError, ZeroDivisionError):
             cause = f"expected a prior of at least 0, such as 0.25, 1/4 or 25%, but found {cell[:40]!r}"
             raise InputError(cause, name, number) from None
+
+
+def _has_row_numbers(text: str, count: int, budget: Budget) -> bool:
+    """The rows `0,3` and `1,5` would pass for decimals, and `0;3` for a prior with a comment."""
+    matches = (_NUMBERED_ROW.match(text, row.start) for row in islice(_rows(text, budget), count + 1))
+    numbers = [int(match[1]) if match else None for match in matches]
+    return any(numbers == list(range(first, first + count)) for first in (0, 1))
 
 
 def _cells(text: str, count: int, budget: Budget) -> Iterator[tuple[int, str]]:

@@ -176,3 +176,14 @@ def test_a_unified_planning_problem():
     expected = ks.recognize(ks.load(COURIER / "p01.pddl"), ERRANDS[:3], SEEN)
     assert [goal.bounds for goal in result] == [goal.bounds for goal in expected]
     assert (result.best, result.true_goal, result.goals[0].goal) == ((1,), 1, goals[0])
+
+
+@pytest.mark.parametrize("text", ["0,3\n1,5\n", "0;3\r\n1;5", "1 300\n2 500\n", '"1",0.3\n"2",0.5\n'])
+def test_row_numbers_do_not_pass_for_priors(text, tmp_path):
+    task, priors = ks.load(COURIER / "p01.pddl"), tmp_path / "priors"
+    priors.write_text(text)
+    with pytest.raises(ks.InputError, match="priors:1: the lines seem to begin with row numbers"):
+        ks.recognize(task, ERRANDS[:2], [], priors=priors)
+    priors.write_text("0,25\n0,75\n")
+    result = ks.recognize(task, ERRANDS[:2], [], priors=priors)
+    assert [goal.probability for goal in result] == pytest.approx([0.25, 0.75])
