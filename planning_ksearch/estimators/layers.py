@@ -17,7 +17,7 @@ from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.estimators.configs import layers as configs
 from planning_ksearch.files.text import read_text
 from planning_ksearch.model.estimable import Estimable
-from planning_ksearch.runtime.checks import exact, integer, positive_integer
+from planning_ksearch.runtime.checks import exact, integer, positive_integer, shown
 from planning_ksearch.runtime.limits import Budget
 
 # None where a layer has no estimator for the edge.
@@ -69,7 +69,7 @@ class Estimator:
         if exact("the timeout", self.timeout, 0) == 0:
             raise OptionError("the timeout must be more than 0 seconds")
         if integer("the number of retries", self.retries) < 0:
-            raise OptionError(f"the number of retries cannot be negative, as {self.retries} is")
+            raise OptionError(f"the number of retries cannot be negative, as {shown(self.retries)} is")
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Layer:
 def resolve(given: object, seed: int | None = None, budget: Budget | None = None) -> list[Layer]:
     """The layers for whatever `estimate` takes as its estimators."""
     if seed is not None and (isinstance(seed, bool) or not hasattr(seed, "__index__")):
-        raise OptionError(f"the seed must be a whole number, not {seed!r}")
+        raise OptionError(f"the seed must be a whole number, not {shown(seed)}")
     if isinstance(given, str | os.PathLike):
         given = _load(given, None if seed is None else operator.index(seed), budget or Budget())
     elif seed is not None:
@@ -143,12 +143,17 @@ def _from_estimator(given: Layer | Estimator | Callable[..., Any]) -> Layer:
         per_edge=reads_state,
         reads_state=reads_state,
         batch=estimator.batch,
-        price=None if estimator.price is None else float(estimator.price),
+        price=None if estimator.price is None else _as_float(estimator.price),
         identity=estimator.identity,
         own_concurrency=estimator.concurrency,
-        timeout=None if estimator.timeout in (None, math.inf) else float(estimator.timeout or 0),
+        timeout=None if estimator.timeout in (None, math.inf) else _as_float(estimator.timeout),
         retries=estimator.retries,
     )
+
+
+def _as_float(seconds: Any) -> float:
+    """A whole number may be too large for a float."""
+    return float(min(seconds, 10**100) if isinstance(seconds, int | Fraction) else seconds)
 
 
 def _from_config(config: configs.Layer) -> Layer:

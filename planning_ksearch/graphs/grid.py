@@ -15,7 +15,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
-from planning_ksearch.runtime.checks import Number, exact, number
+from planning_ksearch.runtime.checks import Number, exact, number, shown
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -45,7 +45,9 @@ class Grid(GraphKind):
         self.diagonal: int | None
         self.scale, self.diagonal = (Scale(), None) if moves == 4 else _scale_and_diagonal_cost(diagonal_cost)
         if max(self.scale.units, self.diagonal or 0) * (self.width + self.height) >= _core.INFINITY // 4:
-            raise OptionError(f"the diagonal cost {diagonal_cost} has too many digits for a map of this size")
+            raise OptionError(
+                f"the diagonal cost {shown(diagonal_cost, str)} has too many digits for a map of this size"
+            )
         table = bytes(chr(code) in passable for code in range(256))
         budget.check(2 * self.width * self.height)
         self.open = "".join(rows).encode("ascii").translate(table)
@@ -93,7 +95,7 @@ def _scale_and_diagonal_cost(diagonal_cost: Number | str | None) -> tuple[Scale,
         return Scale(_STRAIGHT, exact=False, floats=True), _DIAGONAL
     cost = exact("the diagonal cost", diagonal_cost, 0)
     if cost is None or cost > 10**6:
-        raise OptionError(f"the diagonal cost must be at most a million, not {diagonal_cost!r}")
+        raise OptionError(f"the diagonal cost must be at most a million, not {shown(diagonal_cost)}")
     scale = choose_scale([Fraction(1), cost], None if cost.denominator <= 10**12 else 10**12)
     return Scale(scale.units, scale.exact, isinstance(number(diagonal_cost), float)), scale.weight(cost)
 

@@ -15,7 +15,7 @@ from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import InputError, OptionError
-from planning_ksearch.runtime.checks import Number, number
+from planning_ksearch.runtime.checks import Number, number, shown
 
 # For weights that are not known in advance.
 DEFAULT_SCALE = 10**9
@@ -60,7 +60,8 @@ class Scale:
 
 
 def bad_weight(tail: object, head: object, weight: object) -> InputError:
-    return InputError(f"the edge from {tail!r} to {head!r} weighs {weight!r}; a weight must be a number of at least 0")
+    edge = f"the edge from {tail!r} to {head!r}"
+    return InputError(f"{edge} weighs {shown(weight)}; a weight must be a number of at least 0")
 
 
 def rounding_warning(scale: Scale) -> str:
@@ -69,7 +70,7 @@ def rounding_warning(scale: Scale) -> str:
 
 def too_heavy(weight: Number, units: int) -> InputError:
     advice = "give a coarser resolution, or scale the weights down" if units > 1 else "scale the weights down"
-    return InputError(f"the weight {weight} is too large at a resolution of {1 / units:g}; {advice}")
+    return InputError(f"the weight {shown(weight, str)} is too large at a resolution of {1 / units:g}; {advice}")
 
 
 def given_scale(resolution: object) -> int | None:
@@ -77,7 +78,7 @@ def given_scale(resolution: object) -> int | None:
         return None
     step = number(resolution)
     if step is None or not 1e-300 <= step <= 1 or not math.isclose(round(1 / step) * step, 1):
-        raise OptionError(f"the resolution must be 1 divided by a whole number, such as 0.001, not {resolution!r}")
+        raise OptionError(f"the resolution must be 1 divided by a whole number, such as 0.001, not {shown(resolution)}")
     return round(1 / Fraction(str(step)))
 
 

@@ -18,10 +18,10 @@ Value = TypeVar("Value")
 Number = int | float | Fraction
 
 
-def shown(value: object) -> str:
+def shown(value: object, write: Callable[[object], str] = repr) -> str:
     """A value for an error message. Python refuses to print a number of thousands of digits."""
     try:
-        return repr(value)
+        return write(value)
     except ValueError:
         return "a number of thousands of digits"
 
@@ -36,19 +36,19 @@ def anything(what: str, value: Any) -> Any:
 
 def check_choice(what: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise OptionError(f"unknown {what} {value!r}; choose from {', '.join(choices)}")
+        raise OptionError(f"unknown {what} {shown(value)}; choose from {', '.join(choices)}")
 
 
 def flag(what: str, value: object) -> bool:
     """The text "false" would otherwise count as true."""
     if getattr(value, "ndim", 0) or value not in (True, False, None):
-        raise OptionError(f"{what} must be True or False, not {value!r}")
+        raise OptionError(f"{what} must be True or False, not {shown(value)}")
     return bool(value)
 
 
 def word(what: str, value: object) -> str:
     if not isinstance(value, str):
-        raise OptionError(f"{what} must be a name, not {value!r}")
+        raise OptionError(f"{what} must be a name, not {shown(value)}")
     return value
 
 
@@ -66,13 +66,13 @@ def name_or_function(what: str, value: object) -> str | Callable[..., Any]:
 
 def file_name(what: str, value: object) -> str:
     if not isinstance(value, str | os.PathLike):
-        raise OptionError(f"{what} must be a file name, not {value!r}")
+        raise OptionError(f"{what} must be a file name, not {shown(value)}")
     return os.fsdecode(value)
 
 
 def integer(what: str, value: Any) -> int:
     if not hasattr(value, "__index__"):
-        raise OptionError(f"{what} must be a whole number, not {value!r}")
+        raise OptionError(f"{what} must be a whole number, not {shown(value)}")
     return operator.index(value)
 
 

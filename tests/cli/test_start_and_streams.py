@@ -82,3 +82,25 @@ def test_enormous_numbers_in_python(option):
 def test_an_enormous_memory_limit(capsys):
     assert cli.run([*TOPK[1:], "--memory-limit", "9" * 400 + "G"]) == 0
     assert json.loads(capsys.readouterr().out)["status"] == "solved"
+
+
+@pytest.mark.parametrize("option", ["timeout", "price", "concurrency", "retries"])
+def test_enormous_numbers_in_an_estimator(option):
+    estimator = ks.Estimator(lambda edge: 2, **{option: 10**400})
+    *_, best = ks.estimate(ks.Graph(lambda n: [(n + 1, 1)], 0, 3), [estimator], workers=10**400)
+    assert best.plan.cost == 6
+
+
+def test_errors_about_numbers_too_long_to_print(tmp_path):
+    long, graph = 10**5000, ks.Graph(lambda n: [(n + 1, 1)], 0, 3)
+    (tmp_path / "m.map").write_text("type octile\nheight 1\nwidth 2\nmap\n..\n")
+    for wrong in (
+        lambda: ks.estimate(graph, [abs], max_calls=-long),
+        lambda: ks.estimate(graph, [abs], resolution=long),
+        lambda: ks.top_k(graph, loopless=long),
+        lambda: ks.Graph(abs, 0, 3, resolution=long),
+        lambda: ks.Graph(tmp_path / "m.map", (0, 0), (1, 0), diagonal_cost=long),
+        lambda: list(ks.top_k(ks.Graph(lambda n: [(n + 1, long)], 0, 3), 1)),
+    ):
+        with pytest.raises(ks.KSearchError, match="thousands of digits"):
+            wrong()

@@ -8,6 +8,7 @@ import threading
 from typing import Any
 
 from planning_ksearch.errors import LimitReached, OptionError
+from planning_ksearch.runtime.checks import shown
 
 
 class CallLimit:
@@ -41,5 +42,5 @@ def _checked(value: Any) -> float:
     if value is None or value == math.inf:
         return math.inf
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < 0:
-        raise OptionError(f"max_calls must be whole numbers of at least 0, not {value!r}")
+        raise OptionError(f"max_calls must be whole numbers of at least 0, not {shown(value)}")
     return int(value)

@@ -32,6 +32,7 @@ from planning_ksearch.runtime.checks import (
     integer,
     optional,
     positive_integer,
+    shown,
     word,
 )
 from planning_ksearch.runtime.limits import Budget
@@ -68,7 +69,7 @@ def _parse_calls(text: str) -> int | list[int | None] | None:
 def _resolution(what: str, value: object) -> Fraction:
     step = exact(what, value, 0)
     if step is None or step.numerator != 1 or step < Fraction(1, 10**15):
-        raise OptionError(f"{what} must divide 1 and be at least 1e-15, as 0.001 does, not {value!r}")
+        raise OptionError(f"{what} must divide 1 and be at least 1e-15, as 0.001 does, not {shown(value)}")
     return step
 
 
