@@ -151,3 +151,20 @@ class TestFork:
             print(gc.isenabled())
         """)
         assert (code, output) == (0, "True\nFalse\n")
+
+
+@pytest.mark.process
+def test_a_program_may_exit_while_a_thread_is_inside_clingo():
+    body = """
+        from planning_ksearch.grounding.solver import solve
+        from planning_ksearch.runtime.limits import Budget
+        begun = threading.Event()
+        def ground():
+            while list(solve("p(1..5000).", 5000, Budget())):
+                begun.set()
+        threading.Thread(target=ground, daemon=True).start()
+        begun.wait()
+        time.sleep(0.01)
+        print("done")
+    """
+    assert program(body) == (0, "done\n")
