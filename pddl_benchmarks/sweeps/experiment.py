@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import math
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from planning_ksearch.runtime.limits import Budget
 VERSION = 1
 BUNDLED = Path(__file__).parents[1] / "experiments"
 NUMBER = (int, float)
+_MOST_POINTS = 100_000
 
 
 def _check(table: Mapping[str, Any], kinds: Mapping[str, Any], other: Any = None) -> None:
@@ -30,6 +32,12 @@ def _check(table: Mapping[str, Any], kinds: Mapping[str, Any], other: Any = None
             raise OptionError(f"unknown key {key!r}; the keys here are {', '.join(kinds)}")
         if isinstance(value, bool) or not isinstance(value, kinds.get(key, other)):
             raise OptionError(f"{key} cannot be {value!r}")
+
+
+def _points(grid: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
+    if math.prod(map(len, grid.values())) > _MOST_POINTS:
+        raise OptionError(f"the lists of {', '.join(grid):.200} have more than {_MOST_POINTS:,} combinations")
+    return (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
 
 
 def _expand(table: Any, folder: Path) -> list[Config]:
@@ -42,8 +50,7 @@ def _expand(table: Any, folder: Path) -> list[Config]:
     for key, values in grid.items():
         if not isinstance(values, list) or not values:
             raise OptionError(f"grid.{key} must be a list of values, not {values!r}")
-    for values in itertools.product(*grid.values()):
-        point = dict(zip(grid, values, strict=True))
+    for point in _points(grid):
         command = substitute(table["command"], {key: shlex.quote(str(value)) for key, value in point.items()})
         for key, value in point.items():
             if key not in PLACEHOLDER.findall(table["command"]) and value is not False:
@@ -62,8 +69,7 @@ def _variants(entry: Any) -> list[dict[str, Any]]:
     entry = entry if isinstance(entry, dict) else {"problem": entry}
     grid = {key: values for key, values in entry.items() if isinstance(values, list) and values}
     variants = []
-    for values in itertools.product(*grid.values()):
-        point = dict(zip(grid, values, strict=True))
+    for point in _points(grid):
         variant = entry | point
         # A generated task's file name already has its size and seed.
         named = ("problem", "generate", *(("size", "seed") if "generate" in entry else ()))

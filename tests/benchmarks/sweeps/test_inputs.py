@@ -96,3 +96,10 @@ def test_a_packed_job_brings_the_files_that_its_estimators_name(tmp_path, courie
     assert all(file.is_relative_to(tmp_path / "worker") for file in local.task_files)
     assert local.args[-1] == str(local.task_files[0].with_name("courier-2-0.estimators.toml"))
     assert (local.task_files[0].parent / "../bounds.csv").read_text() == "action,lower"
+
+
+@pytest.mark.parametrize("entry", ['config = [{ command = "topk", grid = { %s } }]', 'tasks = [{ problem = "p", %s }]'])
+def test_a_grid_of_billions_is_refused(entry, tmp_path):
+    (tmp_path / "e.toml").write_text(entry % ", ".join(f"key{n} = [1, 2]" for n in range(40)))
+    with pytest.raises(InputError, match=r"e\.toml: the lists of key0, .* more than 100,000 combinations"):
+        Experiment.load(str(tmp_path / "e.toml"))
