@@ -191,3 +191,8 @@ def test_a_target_in_two_spellings_is_pointed_out(read):
     with pytest.warns(ks.KSearchWarning, match="listed twice"):
         answers = list(ks.one_to_many(read("1 2\n").between(1), [2, "2"]))
     assert [answer.plans[0].cost for answer in answers] == [1, 1]
+
+
+def test_a_column_called_index_is_not_skipped_in_silence(read):
+    with pytest.warns(UserWarning, match="the first column is skipped as row numbers"):
+        assert edges(read("index,next,km\n1,2,6\n2,3,7\n"), "26") == [("2", "6", 1)]

@@ -63,7 +63,7 @@ def read(
     if title and (len(title[1]) > 1 or not layout.header):
         warnings.append(f"{name}:{title[0]}: skipped as a title: {table.separator.join(title[1])!r:.200}")
     if layout.guessed_row_numbers:
-        warnings.append(f"{name}: the first column has no heading, and is skipped as row numbers")
+        warnings.append(f"{name}: the first column is skipped as row numbers")
     if layout.header and layout.guessed:
         line, cells = layout.header
         commented = line in dict(table.opening_comments())

@@ -17,7 +17,7 @@ _R_COLUMN = re.compile(r"[VX]\d+")
 class RowNumbers(NamedTuple):
     columns: int
     header: Row | None  # with a cell for each column, these included
-    guessed: bool = False  # the header has no cell for them
+    guessed: bool = False  # the header does not show that they are row numbers
 
 
 def find_row_numbers(table: Table, rows: list[Row], names_the_ends: bool) -> RowNumbers | None:
@@ -48,7 +48,8 @@ def find_row_numbers(table: Table, rows: list[Row], names_the_ends: bool) -> Row
     ):
         return None  # the unnamed column holds the sources
     if names_the_ends or len(set(labels)) == len(labels) or all(label.isdecimal() or not label for label in labels):
-        return RowNumbers(columns, rows[0])
+        # A column that is called `index` may as well hold the sources.
+        return RowNumbers(columns, rows[0], guessed=not names_the_ends and first[0].casefold() == "index")
     return None
 
 
