@@ -120,18 +120,28 @@ def run_process() -> NoReturn:
     process.prepare_streams()
     session.take_over_process()
     process.release_signals()
+    # The paper's preset runs no code of the user's, and a second thread costs address space.
+    if sys.argv[1:2] == ["estimate"] and "paper" not in sys.argv:
+        session.lend_main_thread(lambda: _run_and_exit(session))
+    _run_and_exit(session)
+
+
+def _run_and_exit(session: Session) -> NoReturn:
     try:
         try:
             code = run(sys.argv[1:], session)
         except SystemExit as stop:
-            if stop.code:
-                raise
-            code = 0  # after --help or --version, whose text may yet fail to be written
+            code = int(stop.code or 0)  # after --help or --version, whose text may yet fail to be written
         sys.stdout.flush()
     except BrokenPipeError:
         code = _BROKEN_PIPE
     except OSError as error:
         print(f"ksearch: error: cannot write the output: {error.strerror}", file=sys.stderr)
+        code = 1
+    except KeyboardInterrupt:
+        code = 130
+    except BaseException as error:  # a fault of ours, which on another thread would leave the process waiting
+        sys.excepthook(type(error), error, error.__traceback__)
         code = 1
     sys.stderr.flush()
     os._exit(code)  # freeing a large task object by object would overrun the time limit

@@ -14,14 +14,10 @@ from planning_ksearch.cli.estimate_output import Output
 from planning_ksearch.cli.plans import Overview
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import EstimatorError, OptionError
+from planning_ksearch.estimators.calling.threads import Threads
 from planning_ksearch.files.writing import check_destination
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.search.estimation.request import EstimateRequest
-
-
-class _Request(EstimateRequest):
-    # The command loads the estimators itself, so nothing of theirs belongs to the main thread.
-    use_worker = True
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    request = arguments.given(_Request, args)
+    request = arguments.given(EstimateRequest, args)
     _check(args, request)
     output = Output(session, session.plan_files())
     overview = Overview(session, bool(args.summary), args.dot)
@@ -71,7 +67,9 @@ def _start(request: EstimateRequest, args: argparse.Namespace, session: Session,
     else:
         problem = graph_arguments.open_graph(args.domain, args, session).between(args.source, args.target)
         output.show_paths_of(problem)
-    return request.but(**session.limits()).answer(problem)
+    request = request.but(**session.limits())
+    request.worker = session.main_thread or Threads()
+    return request.answer(problem)
 
 
 def _check(args: argparse.Namespace, request: EstimateRequest) -> None:

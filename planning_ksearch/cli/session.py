@@ -8,9 +8,10 @@ import io
 import os
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.output.graphviz import is_picture
@@ -21,6 +22,7 @@ from planning_ksearch.runtime import limits
 from planning_ksearch.runtime.machine import resident_bytes
 
 if TYPE_CHECKING:
+    from planning_ksearch.estimators.calling.threads import Threads
     from planning_ksearch.output.plan_files import PlanFiles
     from planning_ksearch.runtime.checks import Number
     from planning_ksearch.search.results import Results, Statistics
@@ -62,6 +64,8 @@ class Session:
         self.json: JsonObject | None = None
         # This function makes the figure for --plot, and `finish` saves it.
         self.paint: Callable[[], Any] | None = None
+        # This is set once the main thread is lent to the user's code.
+        self.main_thread: Threads | None = None
         self._args = argparse.Namespace()
         self._files: PlanFiles | None = None
         self._results: Results[Any] | None = None
@@ -77,6 +81,32 @@ class Session:
             signal.signal(number, self._interrupt)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace", write_through=False)
+
+    def lend_main_thread(self, command: Callable[[], object]) -> None:
+        """Run the command on a new thread, which can end the process even if the user's code hangs on this one.
+
+        That code may need the main thread, for signal handlers or its event loop. Returns if no thread can be started.
+        """
+        from planning_ksearch.estimators.calling.threads import Threads
+
+        self.main_thread, thread = Threads(), threading.Thread(target=command, name="ksearch command")
+        with suppress(RuntimeError):
+            if sys.platform != "win32":
+                reader, writer = os.pipe()
+                os.set_blocking(writer, False)
+                signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+                os.register_at_fork(after_in_child=lambda: signal.set_wakeup_fd(-1))  # a fork's signals are its own
+                threading.Thread(target=self._await_signal, args=[reader], name="ksearch signals", daemon=True).start()
+            self.main_thread.serve_beside(thread)
+            thread.join()
+        self.main_thread = None
+
+    def _await_signal(self, reader: int) -> None:
+        """Python runs no handler while the main thread is in compiled code, but it writes the signal to this pipe."""
+        while (number := os.read(reader, 1)[0]) not in (signal.SIGINT, signal.SIGTERM):
+            pass
+        self._signal = number
+        limits.interrupted.set()
 
     def _interrupt(self, number: int, frame: object) -> None:
         self._signal = number

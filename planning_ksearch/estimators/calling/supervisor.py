@@ -1,7 +1,7 @@
 """Running the user's code within the limits.
 
 One rule says when such code is given up: a limit was reached, and the grace period after it is over. Code on a worker
-thread is then left behind, and code on the main thread is interrupted by the watchdog.
+thread is then left behind, and code on the caller's main thread is interrupted by the watchdog.
 """
 
 from __future__ import annotations
@@ -31,14 +31,15 @@ class Overdue(Exception):
 class Supervisor:
     """The user's code stays on the caller's thread if it can, since its connections may belong to that thread.
 
-    With `use_worker`, the whole search moves to a worker thread and takes that code along. There, even code that
+    With a `worker`, the whole search moves to its thread and takes that code along. There, even code that
     catches every exception can be given up, and a call needs no switch of threads.
     """
 
-    def __init__(self, budget: limits.Budget, tuning: EstimationTuning, use_worker: bool = False) -> None:
-        self.budget, self.tuning, self._use_worker = budget, tuning, use_worker
+    def __init__(self, budget: limits.Budget, tuning: EstimationTuning, worker: Threads | None = None) -> None:
+        self.budget, self.tuning, self._use_worker = budget, tuning, worker is not None
         # The worker is apart from the threads for concurrent calls, so that it is always the same thread.
-        self.threads, self._worker, self._watchdog = Threads(), Threads(), Watchdog(self.check)
+        self.threads, self._worker = Threads(), worker or Threads()
+        self._watchdog = Watchdog(self.check, interrupts=worker is None)
         self.longest_call = 0.0
         self._awaited: set[Future[Any]] = set()
         # The status of the limit that was reached, and the time at which calls are given up.

@@ -26,8 +26,7 @@ class Threads:
         from concurrent.futures import Future
 
         if self._process != os.getpid():  # a forked child has none of its parent's threads
-            self._work: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
-            self._idle, self._process = threading.Semaphore(0), os.getpid()
+            self._begin(idle=0)
         future: Future[Value] = Future()
         future.set_running_or_notify_cancel()
         if not self._idle.acquire(blocking=False):
@@ -38,6 +37,16 @@ class Threads:
     def close(self) -> None:
         if self._process == os.getpid():
             self._work.put(None)
+
+    def serve_beside(self, client: threading.Thread) -> None:
+        """Start the thread that submits the work, and do that work on this thread until `close`."""
+        self._begin(idle=1)
+        client.start()
+        self._serve()
+
+    def _begin(self, idle: int) -> None:
+        self._work: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+        self._idle, self._process = threading.Semaphore(idle), os.getpid()
 
     def _serve(self) -> None:
         while item := self._work.get():

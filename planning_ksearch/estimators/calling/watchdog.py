@@ -33,8 +33,8 @@ def can_interrupt() -> bool:
 class Watchdog:
     """`check` raises Abandoned once the call that is under way must end."""
 
-    def __init__(self, check: Callable[[], object]) -> None:
-        self._check = check
+    def __init__(self, check: Callable[[], object], interrupts: bool) -> None:
+        self._check, self._interrupts = check, interrupts
         self._thread: threading.Thread | None = None
         self._closed, self._caller = False, 0
         # These stand for the call that is under way, and for the one that must end, with the status of the limit.
@@ -43,7 +43,8 @@ class Watchdog:
 
     def guard(self, function: Callable[..., Value], *arguments: object) -> Value:
         """Call the function. On any thread but the main one, nothing interrupts it."""
-        if (self._thread is None or not self._thread.is_alive()) and can_interrupt():  # a fork ends the thread
+        # A fork ends the thread.
+        if self._interrupts and (self._thread is None or not self._thread.is_alive()) and can_interrupt():
             self._thread = threading.Thread(target=self._watch, name="ksearch watchdog", daemon=True)
             with suppress(RuntimeError):  # a container may allow no further thread
                 self._thread.start()

@@ -16,6 +16,7 @@ from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.estimators.calling.call_limit import CallLimit
 from planning_ksearch.estimators.calling.caller import Caller
 from planning_ksearch.estimators.calling.supervisor import Supervisor
+from planning_ksearch.estimators.calling.threads import Threads
 from planning_ksearch.estimators.configs import layers as configs
 from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_actions, resolve
 from planning_ksearch.estimators.oracle import Oracle
@@ -104,8 +105,8 @@ class EstimateRequest(BoundedRequest):
         None, anything, "stop after N calls; or by layer, as in inf,500,20", metavar="N", parse=_parse_calls
     )
     resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
-    # Whether the search and the estimators run on a worker thread, which can be left behind if a call hangs.
-    use_worker = False
+    # A thread for the search and the estimators, which can be left behind if a call hangs.
+    worker: Threads | None = None
 
     @property
     def ranks(self) -> bool:
@@ -124,7 +125,7 @@ class EstimateRequest(BoundedRequest):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
         preset = isinstance(self.estimators, str) and self.estimators == "paper"
-        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker and not preset)
+        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, None if preset else self.worker)
         try:
             # Loading may import the user's modules, which can hang as a call can.
             load = functools.partial(self._layers, run.budget.lenient())

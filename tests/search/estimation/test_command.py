@@ -212,3 +212,25 @@ def test_a_graph_file(tmp_path, capsys):
     plans = json.loads(capsys.readouterr().out)["plans"]
     assert [(plan["cost"], plan["vertices"]) for plan in plans] == [(3, ["a", "c"]), (5, ["a", "b", "c"])]
     assert cli.run(command) == 2
+
+
+@pytest.mark.process
+def test_the_users_code_has_the_main_thread(command, tmp_path):
+    (tmp_path / "alarmed.py").write_text(
+        "import signal, sqlite3\nsignal.signal(signal.SIGINT, print)\nbase = sqlite3.connect(':memory:')\n"
+        "def cost(action):\n    signal.signal(signal.SIGINT, print)\n    return base.execute('select 3').fetchone()[0]"
+    )
+    (tmp_path / "c.toml").write_text('[[layer]]\nfunction = "alarmed:cost"')
+    output = json.loads(start([*command, "c.toml", "--json"], tmp_path).communicate()[0])
+    assert (output["status"], output["lower_bound"]) == ("solved", 6)
+
+
+@pytest.mark.process
+def test_a_signal_to_an_estimators_fork_does_not_stop_the_search(command, tmp_path):
+    (tmp_path / "forking.py").write_text(
+        "import os, signal, time\ndef cost(action):\n    if not os.fork():\n"
+        "        signal.raise_signal(signal.SIGTERM)\n        os._exit(0)\n    os.wait(), time.sleep(.05)\n    return 3"
+    )
+    (tmp_path / "c.toml").write_text('[[layer]]\nfunction = "forking:cost"')
+    output = json.loads(start([*command, "c.toml", "--json"], tmp_path).communicate()[0])
+    assert (output["status"], output["lower_bound"]) == ("solved", 6)
