@@ -105,6 +105,8 @@ def test_engines_take_every_parameter_at_its_default(name, words):
 
 @pytest.mark.parametrize(("name", "params", "kind", "status", "metrics"), joined("engine_calls"))
 def test_engines_answer_as_they_did(name, params, kind, status, metrics):
+    if "using" in params:
+        status = "SOLVED_SATISFICING"  # the release wrongly claimed that a constrained plan is the problem's best
     kind_now, status_now, metrics_now = surface.engine_answer(name, params)
     assert (kind_now, status_now) == (getattr(engines, kind), status)
     assert set(metrics.split()) <= metrics_now
