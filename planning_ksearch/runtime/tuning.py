@@ -28,6 +28,8 @@ class Technique(enum.Flag):
 # Generating comparisons and representations for these classes would slow every start of the command.
 @dataclass(frozen=True, eq=False, repr=False)
 class SchedulerTuning:
+    """When the scheduler builds heuristics, restarts, and gives work to the symbolic search."""
+
     techniques: Technique = ~Technique(0)
     # A search that ends within this much work is over sooner than the analysis of its task would be.
     opening_work: int = 15_000_000
@@ -82,6 +84,8 @@ class SchedulerTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HeuristicTuning:
+    """How pattern databases and stubborn sets are chosen."""
+
     # Samples of earlier rounds are kept too, up to this number in all, so that a round does not undo the one before.
     most_samples: int = 500
     # Each projection that is kept only to detect dead ends costs a look-up for every state.
@@ -128,6 +132,8 @@ class HeuristicTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SymbolicTuning:
+    """How the symbolic search takes turns and builds its diagrams."""
+
     # A search that only waits for the symbolic one lets other searches have a turn after this much work.
     work_per_turn: int = 100_000_000
     # Transition relations and invariants are merged up to this many nodes. Beyond that, applying them slows down more
@@ -144,6 +150,8 @@ class Allowance(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TopKTuning:
+    """How a search for plans reports, restarts and chooses diverse plans."""
+
     # A search that a limit stops inside the core reports no bound, so it notes its bound after this much work.
     work_between_bounds: int = 20_000_000
     # An exploration asks this often whether the part of the graph that it has seen is enough.
@@ -161,6 +169,8 @@ class TopKTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GoalsTuning:
+    """How the work is divided among many goals, and between a shared search and separate ones."""
+
     # Goals take turns, so that a hard one holds up no other. Turns grow, so that restarts cost a constant factor.
     first_turn_work: int = 100_000_000
     turn_growth: int = 3
@@ -202,6 +212,8 @@ class GoalsTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EstimationTuning:
+    """When a search under estimators calls them, and how long it waits for them."""
+
     # The seconds of search that saving a call is worth, for an estimator without a price. The last layer is taken to
     # be a remote service, and the others to be local functions.
     last_layer_price: float = 1e-2
@@ -242,6 +254,8 @@ class EstimationTuning:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
+    """All constants, by component."""
+
     scheduler: SchedulerTuning = SchedulerTuning()
     heuristics: HeuristicTuning = HeuristicTuning()
     symbolic: SymbolicTuning = SymbolicTuning()

@@ -105,8 +105,6 @@ def test_engines_take_every_parameter_at_its_default(name, words):
 
 @pytest.mark.parametrize(("name", "params", "kind", "status", "metrics"), joined("engine_calls"))
 def test_engines_answer_as_they_did(name, params, kind, status, metrics):
-    if "using" in params:
-        status = "SOLVED_SATISFICING"  # the release wrongly claimed that a constrained plan is the problem's best
     kind_now, status_now, metrics_now = surface.engine_answer(name, params)
     if status == "SOLVED_OPTIMALLY" and params.keys() & {"using", "avoiding"}:
         # That claim was wrong: the best plan under a constraint need not be an optimal plan of the problem.
