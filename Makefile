@@ -56,7 +56,7 @@ $(VENV)/.package: pyproject.toml CMakeLists.txt $(CORE) | $(BIN)/python
 	@touch $@
 
 # The packages of one extra, without building ours again.
-$(VENV)/.test $(VENV)/.lint $(VENV)/.dist $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.test $(VENV)/.lint $(VENV)/.dist $(VENV)/.docs $(VENV)/.peers: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c 'import tomllib; \
 		print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(PIP) --requirement $@.txt
