@@ -22,7 +22,7 @@ COMMANDS = {
     "count": "how many plans there are at each cost",
     "sample": "plans drawn uniformly from all within a cost bound",
     "diverse": "k plans within a cost bound that differ as much as possible",
-    "estimate": "the best plan when costs come from ever dearer estimators",
+    "estimate": "the best plan when costs come from increasingly expensive estimators",
     "goals": "the best plans for each of many goals",
     "recognize": "which of many goals best explains some observed actions",
     "paths": "the k shortest paths in a graph, a map or a puzzle",

@@ -29,7 +29,9 @@ from planning_ksearch.search.topk.sampling import SampleRequest
 if TYPE_CHECKING:
     from planning_ksearch.graphs.formats.movingai import Scenario
 
-_ONE_TARGET, _MANY_TARGETS = TOP_K_ALGORITHMS[1:], GOALS_ALGORITHMS[1:]
+# Symbolic search is in both lists. It is accepted as a choice so that the search can say why a graph cannot use it.
+_ONE_TARGET = [name for name in TOP_K_ALGORITHMS if name not in GOALS_ALGORITHMS]
+_MANY_TARGETS = [name for name in GOALS_ALGORITHMS if name not in TOP_K_ALGORITHMS]
 _QUESTIONS = ("count", "sample", "diverse")
 _HEURISTICS = ("auto", "blind", "great-circle", "manhattan", "octile", "differential", "gap")
 
@@ -47,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     instead("--sample", type=int, metavar="N", help="draw N paths uniformly from all within the cost bound")
     instead("--diverse", action="store_true", help="k paths within the cost bound that differ as much as possible")
     shared = [name for name in TopKRequest.declared if name != "keep_all_actions"]
-    algorithms = ("auto", *_ONE_TARGET, *_MANY_TARGETS)
+    algorithms = ("auto", *_ONE_TARGET, *_MANY_TARGETS, "symbolic")
     arguments.add_options(parser, TopKRequest, only=shared, algorithm=algorithms, heuristic=_HEURISTICS)
     arguments.add_options(parser, GoalsRequest, only=("aggregate", "update"))
     arguments.add_options(parser, CountRequest, only=("by_action",))

@@ -71,7 +71,7 @@ class Instance(ABC, Generic[Result]):
 
     def labels(self, pattern: Any) -> Sequence[int]:
         """The labels of the steps that match a user's pattern. Raises OptionError if it can match none."""
-        raise OptionError("only planning tasks and graphs that are stored whole can tell their steps apart by name")
+        raise OptionError("steps can be named only in planning tasks and explicit graphs")
 
     def scheduler(self, choice: HeuristicChoice, supports: Supports, goal: int = 0) -> Scheduler:
         """The state space and the heuristic for one search. They may improve as the search goes on."""

@@ -1,4 +1,4 @@
-"""The cores of one request. They change when work is done, never which work, so answers do not depend on them."""
+"""The cores of one request. With more of them the same work is done sooner, so the answers are identical."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.machine import available_cores
 
-# A search and whatever prepares its guidance. A third core would seldom find work.
+# One core runs the search, and one builds its heuristics. A third core would seldom find work.
 _MOST_BY_DEFAULT = 2
 _SECONDS_BETWEEN_CHECKS = 0.01
 
@@ -27,7 +27,7 @@ class Cores:
         self.changed = threading.Condition()
         # Called when a core is taken or given back.
         self.listeners: list[Callable[[], None]] = []
-        # Of the helper processes, the one that may have a spare core.
+        # The helper process that gets a core if one is spare.
         self.preferred_helper: object = None
         # Whether the request has started any thread or process.
         self.has_helpers = False
@@ -55,7 +55,7 @@ class Cores:
         self._take(0)
 
     def close(self) -> None:
-        """End all jobs. One that outlives the interpreter would abort it."""
+        """End all background jobs."""
         for job in list(self._jobs):
             job.cancel()
 

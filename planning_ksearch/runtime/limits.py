@@ -21,9 +21,9 @@ from planning_ksearch.runtime.quantities import parse_seconds, parse_size, secon
 interrupted = threading.Event()
 
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.005
-# Asking the machine is slow, so the next time is when memory could be short, filling at this many bytes a second.
+# Asking the machine is slow, so we ask again only when memory could be short if it filled at this many bytes a second.
 _SECONDS_BETWEEN_MACHINE_CHECKS, _FASTEST_FILLING = 0.05, 4 << 30
-# Left to the machine: more than a search takes between two checks, and enough to hand out what it has found.
+# This much is left free. It is more than a search takes between two checks, and enough to deliver what it has found.
 _RESERVE = 96 << 20
 _GRACE_SECONDS = 0.2
 _GRACE_BYTES = 4 << 20
@@ -41,7 +41,7 @@ class HelperProcess(Protocol):
 
     def resident_bytes(self) -> int: ...
     def make_room(self) -> bool:
-        """End it, unless it has the better claim to the memory."""
+        """End the process to free its memory, unless it is ahead of the search. Returns whether it was ended."""
 
 
 class Budget:
@@ -113,7 +113,7 @@ class Budget:
         }
 
     def with_grace(self) -> Budget:
-        """These limits, except that a moment's work always fits. For handing out what is known at a limit."""
+        """These limits with a little extra time and memory, for delivering what is known when a limit is reached."""
         twin = copy.copy(self)
         twin._not_before = time.monotonic() + _GRACE_SECONDS
         if self.memory_limit is not None:

@@ -109,7 +109,7 @@ class Guidance:
 
 
 def _scaled_down(costs: list[int]) -> tuple[int, list[int]]:
-    """A unit and the costs in it, rounded down. An action that cannot be used is as dear as any."""
+    """A unit and the costs in it, rounded down. An action that cannot be used gets the highest cost."""
     finite = {cost for cost in costs if cost < INFINITY}
     largest, unit = max(finite, default=0), math.gcd(*finite) or 1
     unit *= -(-largest // (unit * _LARGEST_COST)) or 1

@@ -97,7 +97,7 @@ class BoundedPlans(Generic[Result]):
     def end_at_first_infinite(self) -> bool:
         """Drop the costs whose counts cannot be known, and return whether there were any.
 
-        Where the order changes the cost, a dearer plan may be a reordering of one of infinitely many cheaper ones.
+        Where the order changes the cost, a costlier plan may be a reordering of one of infinitely many cheaper ones.
         """
         if not self.infinite or not self._plan_set.order_changes_cost or self._rows[-1][0] == self.infinite[0]:
             return False
