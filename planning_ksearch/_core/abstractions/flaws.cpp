@@ -20,7 +20,7 @@ std::vector<std::uint32_t> abstract_plan(const Projection& projection, const Cos
         queue.push(0, goal);
     }
     while (!queue.empty()) {
-        const RadixQueue::Entry entry = queue.pop();
+        const Ranked entry = queue.pop();
         if (entry.cost >= nodes[start].distance) break;
         if (entry.cost > nodes[entry.id].distance) continue;
         const Work work = projection.for_each_into(entry.id, [&](const Projection::Regression& regression) {

@@ -61,7 +61,7 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     std::vector<std::uint32_t> improved(regressions.size() + 1);
     Work owed = 0;
     while (!queue.empty()) {
-        const RadixQueue::Entry entry = queue.pop();
+        const Ranked entry = queue.pop();
         const auto distance = static_cast<Distance>(entry.cost);
         if (distance > table[entry.id]) continue;
         if (focus != kNone && distance == table[focus]) {

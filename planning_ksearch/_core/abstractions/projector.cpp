@@ -204,11 +204,10 @@ Projector::Projector(std::shared_ptr<const Task> task, std::size_t goal, std::sh
                      std::span<const Cost> costs)
     : task_(std::move(task)),
       h2_(std::move(h2)),
-      goal_(task_->goals.at(goal).value_or(Facts{})),
-      unsolvable_(!task_->goals[goal]),
+      goal_(task_->without_derived(task_->goal(goal).value_or(Facts{}))),
+      unsolvable_(!task_->goal(goal)),
       roles_(task_->state_variable_count()),
       grouped_(task_->operators.size()) {
-    std::erase_if(goal_, [&](Fact fact) { return task_->is_derived(fact); });
     constexpr Cost kLargestCost = Cost{1} << 20U;
     Cost divisor = 0;
     Cost largest = 0;
@@ -223,9 +222,7 @@ Projector::Projector(std::shared_ptr<const Task> task, std::size_t goal, std::sh
     Lists<Variable> written;
     for (const Operator& op : task_->operators) {
         std::vector<Variable> variables;
-        variables.reserve(op.effects.size() + op.conditional.size());
-        for (const Fact fact : op.effects) variables.push_back(task_->variable_of[fact]);
-        for (const ConditionalEffect& effect : op.conditional) variables.push_back(task_->variable_of[effect.fact]);
+        for (const Fact fact : op.possible_effects()) variables.push_back(task_->variable_of[fact]);
         std::ranges::sort(variables);
         variables.erase(op.usable ? std::unique(variables.begin(), variables.end()) : variables.begin(),
                         variables.end());

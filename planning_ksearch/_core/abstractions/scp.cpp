@@ -3,8 +3,6 @@
 #include <limits>
 #include <unordered_map>
 
-#include "planning/symmetry.hpp"
-
 namespace ksearch {
 namespace {
 
@@ -85,7 +83,7 @@ class Scp final : public Heuristic {
     }
 
     // Symmetric states may differ in their estimates.
-    [[nodiscard]] bool consistent() const override { return dynamic_cast<const OrbitSpace*>(&space_) == nullptr; }
+    [[nodiscard]] bool consistent() const override { return !space_.merges_states(); }
 
   private:
     using Row = std::array<Lane, kLanes>;

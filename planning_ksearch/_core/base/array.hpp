@@ -11,7 +11,6 @@
 #include <utility>
 
 #include "base/budget.hpp"
-#include "base/memory.hpp"
 #include "base/types.hpp"
 
 namespace ksearch {
@@ -110,13 +109,6 @@ class Heap {
 
   private:
     Array<T> items_;
-};
-
-// A heap entry: by cost, then by id.
-struct Ranked {
-    Cost cost;
-    std::uint32_t id;
-    auto operator<=>(const Ranked&) const = default;
 };
 
 }  // namespace ksearch

@@ -11,6 +11,12 @@ class PathBatch {
     Array<Step>& steps() { return steps_; }
     [[nodiscard]] std::span<Step> unfinished() { return {steps_.begin() + begin(size()), steps_.end()}; }
     void finish(Cost cost) { paths_.push_back({cost, steps_.size()}); }
+    // Finishes a path of `space` whose steps were appended last step first, and gives it its real labels.
+    void finish_reversed(StateSpace& space, Cost cost) {
+        std::ranges::reverse(unfinished());
+        space.restore_labels(unfinished());
+        finish(cost);
+    }
 
     [[nodiscard]] std::size_t size() const { return paths_.size(); }
     [[nodiscard]] Cost cost(std::size_t i) const { return paths_[i].cost; }

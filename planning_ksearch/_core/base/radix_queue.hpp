@@ -12,11 +12,6 @@ namespace ksearch {
 
 class RadixQueue {
   public:
-    struct Entry {
-        Cost cost;
-        std::uint32_t id;
-    };
-
     [[nodiscard]] bool empty() const { return occupied_ == 0; }
     void clear() {
         for (; occupied_ != 0; occupied_ &= occupied_ - 1) levels_[std::countr_zero(occupied_)].clear();
@@ -27,9 +22,9 @@ class RadixQueue {
         levels_[level].push_back({cost, id});
         occupied_ |= Word{1} << level;
     }
-    Entry pop() {
+    Ranked pop() {
         if ((occupied_ & 1U) == 0) spread();
-        const Entry entry = levels_[0].back();
+        const Ranked entry = levels_[0].back();
         levels_[0].pop_back();
         if (levels_[0].empty()) occupied_ &= ~Word{1};
         return entry;
@@ -37,15 +32,15 @@ class RadixQueue {
 
   private:
     void spread() {
-        std::vector<Entry>& entries = levels_[std::countr_zero(occupied_)];
+        std::vector<Ranked>& entries = levels_[std::countr_zero(occupied_)];
         occupied_ &= occupied_ - 1;
         last_ = kInfinity;
-        for (const Entry& entry : entries) last_ = std::min(last_, entry.cost);
-        for (const Entry& entry : entries) push(entry.cost, entry.id);
+        for (const Ranked& entry : entries) last_ = std::min(last_, entry.cost);
+        for (const Ranked& entry : entries) push(entry.cost, entry.id);
         entries.clear();
     }
 
-    std::array<std::vector<Entry>, 64> levels_;
+    std::array<std::vector<Ranked>, 64> levels_;
     Word occupied_ = 0;
     Cost last_ = 0;
 };

@@ -1,7 +1,7 @@
 // The integers that every search works with.
 #pragma once
 
-#include <cstddef>
+#include <compare>
 #include <cstdint>
 #include <stdexcept>
 
@@ -18,6 +18,13 @@ inline constexpr std::uint32_t kNone = 0xFFFFFFFFU;
 inline constexpr std::uint32_t kMaxId = 0xF0000000U;
 // Small enough that three costs can be added without wrapping.
 inline constexpr Cost kInfinity = Cost{1} << 61U;
+
+// An entry of a priority queue. Entries compare by cost, and then by id.
+struct Ranked {
+    Cost cost;
+    std::uint32_t id;
+    auto operator<=>(const Ranked&) const = default;
+};
 
 struct CostOverflow : std::overflow_error {
     CostOverflow() : std::overflow_error("a path costs 2^61 units or more") {}

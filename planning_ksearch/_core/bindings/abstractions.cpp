@@ -41,14 +41,8 @@ void bind_projections(nb::module_& m) {
                          return variables;
                      })
         .def("neighbours", &Projector::neighbours, "variable"_a, "written"_a)
-        .def("project",
-             [](Projector& projector, const std::vector<Variable>& pattern, std::size_t limit, nb::handle budget) {
-                 return unlocked(budget, [&] { return projector.project(pattern, limit); });
-             })
-        .def("stolen_costs",
-             [](const Projector& projector, const std::vector<SharedProjection>& projections, nb::handle budget) {
-                 return unlocked(budget, [&] { return stolen_costs(projector, projections); });
-             })
+        .def("project", with_budget(&Projector::project))
+        .def("stolen_costs", with_budget(&stolen_costs))
         .def("flaws", [](const Projector& projector, const Projection& projection, const Partition& partition,
                          const Samples& samples, std::size_t i, std::uint64_t seed, nb::handle budget) {
             return unlocked(budget, [&] {
@@ -61,9 +55,7 @@ void bind_projections(nb::module_& m) {
 
 void bind_abstractions(nb::module_ m) {
     m.attr("MAX_PARTITIONS") = kMaxPartitions;
-    nb::class_<Samples>(m, "Samples").def("__init__", [](Samples* self, std::vector<Facts> states) {
-        new (self) Samples{std::move(states)};
-    });
+    nb::class_<Samples>(m, "Samples").def(nb::init<std::vector<Facts>>());
     bind_projections(m);
     nb::class_<Partition>(m, "Partition")
         .def(nb::init<const Projector&>())
@@ -79,13 +71,7 @@ void bind_abstractions(nb::module_ m) {
         .def("estimates", [](const Partition& partition, const Samples& samples, nb::handle budget) {
             return unlocked(budget, [&] { return partition.estimates(samples.states); });
         });
-    m.def(
-        "scp",
-        [](const PlanningSpace& space, const Projector& projector, const std::vector<const Partition*>& partitions,
-           const std::vector<SharedProjection>& detectors, nb::handle budget) {
-            return unlocked(budget, [&] { return make_scp(space, projector, partitions, detectors); });
-        },
-        nb::keep_alive<0, 1>());
+    m.def("scp", with_budget(&make_scp), nb::keep_alive<0, 1>());
 }
 
 }  // namespace ksearch

@@ -1,4 +1,3 @@
-#include "base/path_batch.hpp"
 #include "bindings/common.hpp"
 
 namespace ksearch {
@@ -10,22 +9,13 @@ class CallbackHeuristic final : public Heuristic {
     CallbackHeuristic(nb::callable estimate, bool consistent)
         : estimate_(std::move(estimate)), consistent_(consistent) {}
 
-    Cost evaluate(StateId state) override {
-        spend(kCallbackWork);
-        const HeldGil locked;
-        return std::clamp<Cost>(nb::cast<Cost>(call_python(estimate_, state)), 0, kInfinity);
-    }
+    Cost evaluate(StateId state) override { return std::clamp<Cost>(call_back<Cost>(estimate_, state), 0, kInfinity); }
     [[nodiscard]] bool consistent() const override { return consistent_; }
 
   private:
     nb::callable estimate_;
     bool consistent_;
 };
-
-std::span<const Step> path_at(const PathBatch& batch, std::size_t i) {
-    if (i >= batch.size()) throw nb::index_error();
-    return batch.path(i);
-}
 
 template <class Item>
 nb::tuple map_path(std::span<const Step> path, Item item) {

@@ -9,7 +9,7 @@
 #include <new>
 #include <utility>
 
-#include "base/budget.hpp"
+#include "base/path_batch.hpp"
 #include "bindings/interpreter_lock.hpp"
 
 namespace ksearch {
@@ -28,8 +28,46 @@ auto unlocked(nb::handle budget, Body&& body) {
     return std::forward<Body>(body)();
 }
 
+// Wraps a method for Python, which passes a Budget after the method's own arguments. The arguments are copied and not
+// moved, so that no Python object loses its last reference while the GIL is released.
+template <class Result, class Self, class... Arguments>
+auto with_budget(Result (Self::*method)(Arguments...)) {
+    return [method](Self& self, const Arguments&... arguments, nb::handle budget) {
+        return unlocked(budget, [&] { return (self.*method)(arguments...); });
+    };
+}
+
+// Wraps a function in the same way.
+template <class Result, class... Arguments>
+auto with_budget(Result (*function)(Arguments...)) {
+    return [function](const Arguments&... arguments, nb::handle budget) {
+        return unlocked(budget, [&] { return function(arguments...); });
+    };
+}
+
+// Wraps a constructor in the same way, for use as `__init__`.
+template <class Self, class... Arguments>
+auto init_with_budget() {
+    return [](Self* self, const Arguments&... arguments, nb::handle budget) {
+        unlocked(budget, [&] { new (self) Self(arguments...); });
+    };
+}
+
 // The work to report for one call into Python. Its time is unknown, so the clock is read after every one.
 inline constexpr Work kCallbackWork = 200'000;
+
+// Calls a Python function from a loop that has released the GIL, and converts its result.
+template <class Result, class... Arguments>
+Result call_back(nb::handle function, const Arguments&... arguments) {
+    spend(kCallbackWork);
+    const HeldGil locked;
+    return nb::cast<Result>(call_python(function, arguments...));
+}
+
+inline std::span<const Step> path_at(const PathBatch& batch, std::size_t i) {
+    if (i >= batch.size()) throw nb::index_error();
+    return batch.path(i);
+}
 
 void bind_base(nb::module_& m);
 void bind_estimation(nb::module_ m);

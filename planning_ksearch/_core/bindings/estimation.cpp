@@ -1,6 +1,5 @@
 #include <nanobind/stl/pair.h>
 
-#include "base/path_batch.hpp"
 #include "bindings/common.hpp"
 #include "estimation/beauty.hpp"
 #include "estimation/lazy_search.hpp"
@@ -8,15 +7,6 @@
 
 namespace ksearch {
 namespace {
-
-// Python holds a path as one object, however long it is.
-struct Route {
-    std::vector<Arc> arcs;
-};
-
-std::optional<Route> route(std::optional<std::vector<Arc>> path) {
-    return path ? std::optional(Route{std::move(*path)}) : std::nullopt;
-}
 
 Estimates::Oracle oracle(nb::callable ask) {
     return [ask = std::move(ask)](std::size_t layer, std::span<const Estimates::Request> requests) {
@@ -129,8 +119,7 @@ void bind_estimates(nb::module_& m) {
                           nb::handle budget) { unlocked(budget, [&] { estimates.refine(path.arcs, layer); }); })
         .def("pending", &pending)
         .def("has_free_cycle", &has_free_cycle)
-        .def("refine_labels", [](Estimates& estimates, std::size_t depth,
-                                 nb::handle budget) { unlocked(budget, [&] { estimates.refine_labels(depth); }); })
+        .def("refine_labels", with_budget(&Estimates::refine_labels))
         .def("label_lower_bounds", &Estimates::label_lower_bounds)
         .def("labels_without", &Estimates::labels_without)
         .def_prop_ro("applications", &Estimates::applications);
@@ -152,23 +141,14 @@ void bind_estimation(nb::module_ m) {
     bind_search<Beauty>(m, "Beauty")
         .def(nb::init<std::shared_ptr<Estimates>, Cost, Cost, bool, bool>(), "estimates"_a, "l_est"_a, "l_prune"_a,
              "indifferent"_a, "together"_a)
-        .def("run",
-             [](Beauty& search, nb::handle budget) { return unlocked(budget, [&] { return route(search.run()); }); });
+        .def("run", with_budget(&Beauty::run));
     bind_search<LazySearch>(m, "LazySearch")
         .def(nb::init<std::shared_ptr<Estimates>, std::vector<std::size_t>, std::vector<std::size_t>,
                       std::vector<bool>>())
-        .def("start", [](LazySearch& search, std::size_t depth, bool through_goals,
-                         nb::handle budget) { unlocked(budget, [&] { search.start(depth, through_goals); }); })
-        .def("advance",
-             [](LazySearch& search, Work pause_at, Cost max_bound, nb::handle budget) {
-                 return unlocked(budget, [&] { return route(search.advance(pause_at, max_bound)); });
-             })
-        .def("learn", [](LazySearch& search, bool backwards,
-                         nb::handle budget) { unlocked(budget, [&] { search.learn(backwards); }); })
-        .def("prospects",
-             [](LazySearch& search, std::size_t layer, std::size_t calls, nb::handle budget) {
-                 return unlocked(budget, [&] { return Route{search.prospects(layer, calls)}; });
-             })
+        .def("start", with_budget(&LazySearch::start))
+        .def("advance", with_budget(&LazySearch::advance))
+        .def("learn", with_budget(&LazySearch::learn))
+        .def("prospects", with_budget(&LazySearch::prospects))
         .def("set_heuristic", &LazySearch::set_heuristic)
         .def("set_upper", &LazySearch::set_upper)
         .def("sample", &LazySearch::sample)

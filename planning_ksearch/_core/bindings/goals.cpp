@@ -9,9 +9,7 @@ using Shared = std::shared_ptr<Heuristic>;
 
 Aggregation::Function python_aggregation(nb::object function) {
     return [function = std::move(function)](const std::vector<Cost>& values) {
-        spend(kCallbackWork);
-        const HeldGil locked;
-        return std::clamp<Cost>(nb::cast<Cost>(call_python(function, values)), 0, kInfinity - 1);
+        return std::clamp<Cost>(call_back<Cost>(function, values), 0, kInfinity - 1);
     };
 }
 
@@ -40,16 +38,10 @@ void bind_aggregation(nb::module_& m) {
 void bind_goals(nb::module_ m) {
     bind_aggregation(m);
     nb::class_<KAStar>(m, "KAStar")
-        .def("__init__",
-             [](KAStar* self, const std::shared_ptr<StateSpace>& space, const std::shared_ptr<Aggregation>& aggregation,
-                bool lazy,
-                nb::handle budget) { unlocked(budget, [&] { new (self) KAStar(space, aggregation, lazy); }); })
-        .def("advance", [](KAStar& search, Work work,
-                           nb::handle budget) { return unlocked(budget, [&] { return search.advance(work); }); })
-        .def("focus", [](KAStar& search, GoalId goal, const Shared& heuristic,
-                         nb::handle budget) { unlocked(budget, [&] { search.focus(goal, heuristic); }); })
-        .def("restart", [](KAStar& search, GoalId goal, const Shared& heuristic,
-                           nb::handle budget) { unlocked(budget, [&] { search.restart(goal, heuristic); }); })
+        .def("__init__", init_with_budget<KAStar, std::shared_ptr<StateSpace>, std::shared_ptr<Aggregation>, bool>())
+        .def("advance", with_budget(&KAStar::advance))
+        .def("focus", with_budget(&KAStar::focus))
+        .def("restart", with_budget(&KAStar::restart))
         .def("path", &KAStar::path)
         .def("retire", &KAStar::retire)
         .def_prop_ro("bound", &KAStar::bound)

@@ -3,7 +3,6 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 
-#include "base/path_batch.hpp"
 #include "bindings/common.hpp"
 #include "bindings/vertices.hpp"
 #include "graphs/constrained.hpp"
@@ -44,10 +43,7 @@ class CallbackSpace final : public GraphSpace {
     };
 
     void ask(StateId state) {
-        spend(kCallbackWork);
-        const HeldGil locked;
-        const auto [heads, costs] =
-            nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(call_python(expand_, state));
+        const auto [heads, costs] = call_back<std::pair<std::vector<StateId>, std::vector<Cost>>>(expand_, state);
         const auto begin = static_cast<Label>(heads_.size());
         for (const StateId head : heads) {
             heads_.add(head);
@@ -68,20 +64,13 @@ void aim(GraphSpace& space, StateId source, const std::vector<std::optional<Stat
     std::vector<StateId> states;
     states.reserve(targets.size());
     for (const auto& target : targets) states.push_back(target.value_or(kNone));
-    GraphSpace::GoalTest locked_test;
-    if (test) {
-        locked_test = [call = *test](StateId state, std::size_t goal) {
-            spend(kCallbackWork);
-            const HeldGil locked;
-            return nb::cast<bool>(call_python(call, state, goal));
-        };
-    }
-    space.aim(source, std::move(states), std::move(locked_test));
+    GraphSpace::GoalTest is_goal;
+    if (test) is_goal = [call = *test](StateId state, std::size_t goal) { return call_back<bool>(call, state, goal); };
+    space.aim(source, std::move(states), std::move(is_goal));
 }
 
 nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table) {
-    if (i >= batch.size()) throw nb::index_error();
-    const std::span<const Step> steps = batch.path(i);
+    const std::span<const Step> steps = path_at(batch, i);
     auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(steps.size() + 1)));
     if (!tuple.is_valid()) throw nb::python_error();
     for (std::size_t at = 0; at <= steps.size(); ++at) {
@@ -97,8 +86,7 @@ void bind_vertices(nb::module_& m) {
         .def(nb::init<std::uint32_t>())
         .def("numbers",
              [](Vertices& vertices, const PathBatch& batch, std::size_t i, StateId source) {
-                 if (i >= batch.size()) throw nb::index_error();
-                 return vertices.along(source, batch.path(i), [](StateId, Step step) { return step.state; });
+                 return vertices.along(source, path_at(batch, i), [](StateId, Step step) { return step.state; });
              })
         .def("cells", [](Vertices& vertices, const GridPaths& paths, StateId source, const Grid& grid, std::size_t i) {
             if (i >= paths.size()) throw nb::index_error();
@@ -150,10 +138,7 @@ void bind_digraph(nb::module_& m) {
         });
     nb::class_<DigraphSpace, GraphSpace>(m, "DigraphSpace").def(nb::init<std::shared_ptr<Digraph>>());
     nb::class_<TargetDistance, Heuristic>(m, "TargetDistance")
-        .def("__init__",
-             [](TargetDistance* self, const Digraph& reversed, StateId source, StateId target, nb::handle budget) {
-                 unlocked(budget, [&] { new (self) TargetDistance(reversed, source, target); });
-             });
+        .def("__init__", init_with_budget<TargetDistance, Digraph, StateId, StateId>());
 }
 
 template <class Reader>
@@ -172,8 +157,7 @@ void bind_dimacs(nb::module_& m) {
         .def("__len__", &Positions::size)
         .def("feed", &feed_lines<Positions>);
     nb::class_<Globe>(m, "Globe")
-        .def("__init__", [](Globe* self, const Digraph& graph, const Positions& positions,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, positions); }); })
+        .def("__init__", init_with_budget<Globe, Digraph, Positions>())
         .def_prop_ro("unplaced", [](const Globe& globe) {
             return globe.unplaced() == kNone ? std::nullopt : std::optional(globe.unplaced());
         });
@@ -193,8 +177,7 @@ void bind_grid(nb::module_& m) {
     nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>());
     nb::class_<GridSpace, GraphSpace>(m, "GridSpace").def(nb::init<std::shared_ptr<Grid>>());
     nb::class_<Pivots>(m, "Pivots")
-        .def("__init__", [](Pivots* self, const Grid& grid, StateId seed, std::size_t count,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Pivots(grid, seed, count); }); })
+        .def("__init__", init_with_budget<Pivots, Grid, StateId, std::size_t>())
         .def("covers", &Pivots::covers);
     nb::class_<GridDistance, Heuristic>(m, "GridDistance")
         .def(nb::init<std::shared_ptr<Grid>, StateId, std::shared_ptr<Pivots>>(), "grid"_a, "target"_a,

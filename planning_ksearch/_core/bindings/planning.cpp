@@ -40,7 +40,7 @@ Task read_task(nb::handle ground, nb::handle budget) {
     for (const nb::handle axiom : ground.attr("axioms")) {
         task.axioms.push_back({read_facts(axiom[0]), nb::cast<Fact>(axiom[1]), nb::cast<std::uint32_t>(axiom[2])});
     }
-    task.goals = Goals(nb::cast<Goals::List>(ground.attr("goals")));
+    task.goals = std::make_shared<const Goals>(nb::cast<Goals>(ground.attr("goals")));
     task.packed_goals = std::make_shared<const PackedGoals>(task);
     task.mutex_groups = nb::cast<std::vector<Facts>>(ground.attr("mutex_groups"));
     task.monitors = nb::cast<std::size_t>(ground.attr("monitors"));
@@ -99,22 +99,13 @@ std::vector<double> stubborn_shares(const Task& task, std::size_t goal, const st
 }
 
 void bind_reductions(nb::module_& m) {
-    m.def("stubborn_shares", [](const Task& task, std::size_t goal, const std::vector<std::vector<int>>& rankings,
-                                const std::vector<Facts>& states, nb::handle budget) {
-        return unlocked(budget, [&] { return stubborn_shares(task, goal, rankings, states); });
-    });
+    m.def("stubborn_shares", with_budget(&stubborn_shares));
     nb::class_<H2>(m, "H2")
-        .def("__init__", [](H2* self, const Task& task, std::size_t goal,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) H2(task, goal); }); })
+        .def("__init__", init_with_budget<H2, Task, std::size_t>())
         .def_prop_ro("task", &H2::task)
         .def("reachable_with", &pairs_with<&H2::reachable_with>)
         .def("alive_with", &pairs_with<&H2::alive_with>)
-        .def("close_under", [](H2& h2, const std::vector<Symmetry>& symmetries, nb::handle budget) {
-            std::vector<Facts> permutations;
-            permutations.reserve(symmetries.size());
-            for (const Symmetry& symmetry : symmetries) permutations.push_back(symmetry.facts);
-            unlocked(budget, [&] { h2.close_under(permutations); });
-        });
+        .def("close_under", with_budget(&H2::close_under));
     m.def("automorphisms", [](const std::vector<std::uint32_t>& colours, const nb::iterable& given,
                               std::size_t max_generators, Work max_work, nb::handle budget) {
         std::vector<ColouredEdge> edges;
@@ -132,22 +123,15 @@ void bind_reductions(nb::module_& m) {
                  if (actions.size() != task->operators.size()) throw nb::value_error("one action an operator");
                  unlocked(budget, [&] { new (self) SymmetryChecker(task, goal, std::move(actions)); });
              })
-        .def("check", [](SymmetryChecker& checker, const Facts& image, nb::handle budget) {
-            return unlocked(budget, [&] { return checker.check(image); });
-        });
+        .def("check", with_budget(&SymmetryChecker::check));
     nb::class_<OrbitSpace, PlanningSpace>(m, "OrbitSpace")
-        .def("__init__",
-             [](OrbitSpace* self, const std::shared_ptr<Task>& task, const std::vector<Symmetry>& symmetries,
-                nb::handle budget) { unlocked(budget, [&] { new (self) OrbitSpace(task, symmetries); }); });
+        .def("__init__", init_with_budget<OrbitSpace, std::shared_ptr<Task>, std::vector<Symmetry>>());
 }
 
 void bind_determinised(nb::module_& m) {
     nb::class_<DeterminisedSpace, StateSpace>(m, "DeterminisedSpace")
         .def("__init__",
-             [](DeterminisedSpace* self, const std::shared_ptr<StateSpace>& inner, std::vector<std::uint32_t> actions,
-                Cost spread, nb::handle budget) {
-                 unlocked(budget, [&] { new (self) DeterminisedSpace(inner, std::move(actions), spread); });
-             })
+             init_with_budget<DeterminisedSpace, std::shared_ptr<StateSpace>, std::vector<std::uint32_t>, Cost>())
         .def("cheapest_member", [](const DeterminisedSpace& space, StateId state) {
             if (state >= space.state_count()) throw nb::index_error();
             return space.members(state).front().state;
@@ -177,8 +161,7 @@ void bind_planning(nb::module_ m) {
             return labels;
         });
     nb::class_<PlanningSpace, StateSpace>(m, "PlanningSpace")
-        .def("__init__", [](PlanningSpace* self, const std::shared_ptr<Task>& task,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) PlanningSpace(task); }); })
+        .def("__init__", init_with_budget<PlanningSpace, std::shared_ptr<Task>>())
         .def_prop_ro("task",
                      [](const PlanningSpace& space) { return std::const_pointer_cast<Task>(space.shared_task()); })
         .def("reduce", &PlanningSpace::reduce)

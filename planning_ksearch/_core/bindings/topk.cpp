@@ -3,7 +3,6 @@
 #include "bindings/common.hpp"
 #include "topk/action_counter.hpp"
 #include "topk/bela.hpp"
-#include "topk/counter.hpp"
 #include "topk/farthest.hpp"
 #include "topk/greedy_plans.hpp"
 #include "topk/highest_cost.hpp"
@@ -24,12 +23,13 @@ PathSearch* interleave(const Search& astar, std::size_t sink, Arguments... argum
     return new Interleaved(astar, id, std::make_unique<E>(*astar, id, std::move(arguments)...));
 }
 
+PathSearch* mastar(const Space& space, const std::shared_ptr<Heuristic>& heuristic, std::size_t goal, std::uint32_t m) {
+    return new MAStar(space, heuristic, goal, m);
+}
+
 void bind_astar(nb::module_& m) {
     nb::class_<AStar>(m, "AStar")
-        .def("__init__",
-             [](AStar* self, const Space& space, const std::shared_ptr<Heuristic>& heuristic,
-                const std::vector<std::size_t>& goals,
-                nb::handle budget) { unlocked(budget, [&] { new (self) AStar(space, heuristic, goals); }); })
+        .def("__init__", init_with_budget<AStar, Space, std::shared_ptr<Heuristic>, std::vector<std::size_t>>())
         .def(
             "explore",
             [](AStar& astar, Cost max_cost, Work pause_at, nb::handle budget, bool to_first_goal) {
@@ -42,8 +42,7 @@ void bind_astar(nb::module_& m) {
                 });
             },
             "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
-        .def("follow", [](AStar& astar, Cost optimum, const std::vector<StateId>& path,
-                          nb::handle budget) { unlocked(budget, [&] { astar.follow(optimum, path); }); })
+        .def("follow", with_budget(&AStar::follow))
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "dear"_a.none() = nb::none())
         .def("sample", &AStar::sample)
         .def_prop_ro("space", &AStar::space)
@@ -54,13 +53,10 @@ void bind_astar(nb::module_& m) {
 }
 
 void bind_counter(nb::module_& m) {
-    m.def("highest_path_cost", [](AStar& astar, nb::handle budget) {
-        return unlocked(budget, [&] { return highest_path_cost(astar, AStar::sink(0)); });
-    });
+    m.def("highest_path_cost", with_budget(&highest_path_cost));
     nb::class_<Counter>(m, "Counter")
         .def(nb::init<Search, bool>(), "astar"_a, "rankable"_a)
-        .def("count", [](Counter& counter, Cost max_cost,
-                         nb::handle budget) { unlocked(budget, [&] { counter.count(max_cost); }); })
+        .def("count", with_budget(&Counter::count))
         .def("counts",
              [](const Counter& counter) {
                  nb::list rows;
@@ -76,14 +72,7 @@ void bind_counter(nb::module_& m) {
                  }
                  return rows;
              })
-        .def("unrank",
-             [](Counter& counter, const std::vector<std::pair<std::size_t, BigNumber>>& ranks, nb::handle budget) {
-                 return unlocked(budget, [&] {
-                     PathBatch batch;
-                     for (const auto& [row, rank] : ranks) counter.unrank(row, rank, batch);
-                     return batch;
-                 });
-             });
+        .def("unrank", with_budget(&Counter::unrank));
 }
 
 void bind_plan_sets(nb::module_& m) {
@@ -92,10 +81,9 @@ void bind_plan_sets(nb::module_& m) {
         .def(nb::init<Space>())
         .def_prop_ro("have_variants", &Actions::have_variants)
         .def("along", [](Actions& actions, StateSpace& space, const PathBatch& batch, std::size_t i) {
-            if (i >= batch.size()) throw nb::index_error();
             std::vector<Action> taken;
             StateId at = space.initial_state();
-            for (const Step& step : batch.path(i))
+            for (const Step& step : path_at(batch, i))
                 taken.push_back(actions.of(std::exchange(at, step.state), step.label));
             return taken;
         });
@@ -123,9 +111,7 @@ void bind_plan_sets(nb::module_& m) {
 
 void bind_diverse(nb::module_& m) {
     nb::class_<Farthest>(m, "Farthest")
-        .def("__init__",
-             [](Farthest* self, AStar& astar, Cost max_cost, const std::shared_ptr<Actions>& actions,
-                nb::handle budget) { unlocked(budget, [&] { new (self) Farthest(astar, max_cost, actions); }); })
+        .def("__init__", init_with_budget<Farthest, AStar&, Cost, std::shared_ptr<Actions>>())
         .def("search",
              [](Farthest& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
                 std::size_t count, bool loopless, nb::handle budget) {
@@ -136,9 +122,7 @@ void bind_diverse(nb::module_& m) {
     nb::class_<GreedyPlans>(m, "GreedyPlans")
         .def(nb::init<Search, std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>, Cost>(), "astar"_a, "heuristic"_a,
              "dear"_a.none(), "max_cost"_a)
-        .def("find_next", [](GreedyPlans& greedy, Work allowance, nb::handle budget) {
-            return unlocked(budget, [&] { return greedy.find_next(allowance); });
-        });
+        .def("find_next", with_budget(&GreedyPlans::find_next));
 }
 
 }  // namespace
@@ -149,10 +133,7 @@ void bind_topk(nb::module_ m) {
     bind_counter(m);
     bind_diverse(m);
     nb::class_<PathSearch>(m, "PathSearch")
-        .def("advance",
-             [](PathSearch& search, std::size_t max_paths, Work pause_at, nb::handle budget) {
-                 return unlocked(budget, [&] { return search.advance(max_paths, pause_at); });
-             })
+        .def("advance", with_budget(&PathSearch::advance))
         .def("set_max_cost", &PathSearch::set_max_cost)
         .def_prop_ro("finished", &PathSearch::finished)
         .def_prop_ro("lower_bound", &PathSearch::lower_bound)
@@ -163,13 +144,7 @@ void bind_topk(nb::module_ m) {
     m.def("bela", [](const Search& astar) -> PathSearch* { return new Bela(astar); }, kOwned);
     m.def("kstar", &interleave<PathGraph>, kOwned);
     m.def("loopless", &interleave<Loopless>, kOwned);
-    m.def(
-        "mastar",
-        [](const Space& space, const std::shared_ptr<Heuristic>& heuristic, std::size_t goal, std::uint32_t limit,
-           nb::handle budget) {
-            return unlocked(budget, [&]() -> PathSearch* { return new MAStar(space, heuristic, goal, limit); });
-        },
-        kOwned);
+    m.def("mastar", with_budget(&mastar), kOwned);
     m.def("first_with_zero_cost_cycle", [](StateSpace& space, const PathBatch& batch) -> std::optional<std::size_t> {
         for (std::size_t i = 0; i < batch.size(); ++i) {
             if (has_zero_cost_cycle(space, batch.path(i))) return i;

@@ -10,7 +10,7 @@ Beauty::Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, b
       indifferent_(indifferent),
       together_(together) {}
 
-std::optional<std::vector<Arc>> Beauty::run() {
+std::optional<Route> Beauty::run() {
     const StateId start = space_.initial_state();
     nodes_.resize(space_.state_count());
     nodes_[start].g = 0;
@@ -25,7 +25,7 @@ std::optional<std::vector<Arc>> Beauty::run() {
             space_.anticipate(next);
         }
         bound_ = nodes_[state].g;
-        if (space_.is_goal(state, 0)) return trace(state);
+        if (space_.is_goal(state, 0)) return Route{trace(state)};
         nodes_[state].closed = 1;
         expand(state);
     }

@@ -16,7 +16,7 @@ class Beauty {
     Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent, bool together);
 
     // The path to the first goal, if there is one.
-    std::optional<std::vector<Arc>> run();
+    std::optional<Route> run();
     // The g of the state being expanded. No plan within l_prune has a smaller tightest lower bound.
     [[nodiscard]] Cost bound() const { return bound_; }
     // Successors that improved on their g, and those of them that lay beyond l_prune.

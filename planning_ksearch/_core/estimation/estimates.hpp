@@ -27,6 +27,11 @@ struct Arc {
     std::uint32_t id;  // from Estimates::number
 };
 
+// A list of edges, usually a path. Python holds it as one object, however long it is.
+struct Route {
+    std::vector<Arc> arcs;
+};
+
 class Estimates {
   public:
     struct Request {

@@ -81,7 +81,7 @@ inline void LazySearch::enqueue(EntryId id, Cost g) {
     open_.push(f, target.h > 0 ? target.h : hops, id);
 }
 
-std::optional<std::vector<Arc>> LazySearch::advance(Work pause_at, Cost max_bound) {
+std::optional<Route> LazySearch::advance(Work pause_at, Cost max_bound) {
     const Work offset = work_ - spent();
     bound_ = open_.bound();
     while (bound_ < upper_ && bound_ <= max_bound && offset + spent() < pause_at) {
@@ -95,7 +95,7 @@ std::optional<std::vector<Arc>> LazySearch::advance(Work pause_at, Cost max_boun
             if (goal) {
                 goals_.push_back(state);
                 work_ = offset + spent();
-                return trace(state);
+                return Route{trace(state)};
             }
         }
         bound_ = open_.bound();
@@ -232,7 +232,7 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
     return distances;
 }
 
-std::vector<Arc> LazySearch::prospects(std::size_t layer, std::size_t calls) {
+Route LazySearch::prospects(std::size_t layer, std::size_t calls) {
     std::vector<std::pair<Cost, Arc>> found;
     std::vector<Arc> arcs;
     for (const StateId state : reached_) {
@@ -250,7 +250,7 @@ std::vector<Arc> LazySearch::prospects(std::size_t layer, std::size_t calls) {
                       [](const auto& each) { return std::tuple(each.first, each.second.source, each.second.label); });
     arcs.clear();
     for (const auto& [f, arc] : found) arcs.push_back(arc);
-    return estimates_->pending(arcs, layer, calls);
+    return {estimates_->pending(arcs, layer, calls)};
 }
 
 Cost LazySearch::estimate_distance(StateId state) {

@@ -28,14 +28,14 @@ class LazySearch {
     void set_upper(Cost upper) { upper_ = upper; }
 
     // The path to the next goal. Nothing once the work reaches `pause_at` or bound() exceeds `max_bound`.
-    std::optional<std::vector<Arc>> advance(Work pause_at, Cost max_bound);
+    std::optional<Route> advance(Work pause_at, Cost max_bound);
     // Every plan below this and below the upper bound ends in a goal that this pass has returned.
     [[nodiscard]] Cost bound() const { return bound_; }
     // Raises the h of the closed states to what this pass has proved. `backwards` takes a second look at their edges,
     // which pays if the pass went on beyond its first goal.
     void learn(bool backwards);
     // After learn(true): the edges that need `layer` next, in the order of the cheapest plan seen through each.
-    std::vector<Arc> prospects(std::size_t layer, std::size_t calls);
+    Route prospects(std::size_t layer, std::size_t calls);
     // The largest h that the state has been given, now that the heuristic has seen it.
     Cost estimate_distance(StateId state);
 

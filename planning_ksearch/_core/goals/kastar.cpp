@@ -184,9 +184,7 @@ PathBatch KAStar::path(GoalId goal) {
     for (StateId state = incumbents_[goal]; state != start_; state = nodes_[state].parent) {
         batch.steps().push_back({state, nodes_[state].label});
     }
-    std::ranges::reverse(batch.unfinished());
-    space_->restore_labels(batch.unfinished());
-    batch.finish(incumbent_cost(goal));
+    batch.finish_reversed(*space_, incumbent_cost(goal));
     return batch;
 }
 

@@ -10,16 +10,14 @@ class Blind final : public Heuristic {
   public:
     Blind(const PlanningSpace& space, std::size_t goal, std::span<const Cost> costs)
         : space_(space), cheapest_(costs.empty() ? 0 : std::ranges::min(costs)) {
-        const auto& facts = space.task().goals.at(goal);
+        const auto& facts = space.task().goal(goal);
         if (!facts) {
             cheapest_ = kInfinity;
             goal_ = {{0, 1, 0}};
             return;
         }
         // Deriving facts for every generated state would cost more than it saves.
-        Facts stored = *facts;
-        std::erase_if(stored, [&](Fact fact) { return space.task().is_derived(fact); });
-        goal_ = space.layout().pack(stored);
+        goal_ = space.layout().pack(space.task().without_derived(*facts));
     }
 
     Cost evaluate(StateId state) override { return all_hold(goal_, space_.packed(state)) ? 0 : cheapest_; }

@@ -41,7 +41,7 @@ Rules all_rules(const Task& task, std::size_t goal, Fact always, Fact goal_fact)
         }
     }
     for (const Axiom& axiom : task.axioms) add_rule(axiom.body, {axiom.head}, nobody);
-    if (const auto& facts = task.goals.at(goal)) add_rule(*facts, {goal_fact}, nobody);
+    if (const auto& facts = task.goal(goal)) add_rule(*facts, {goal_fact}, nobody);
     return rules;
 }
 

@@ -5,11 +5,6 @@ namespace {
 
 constexpr int kMaxRounds = 8;
 
-Facts stored_facts(const Task& task, Facts facts) {
-    std::erase_if(facts, [&](Fact fact) { return task.is_derived(fact); });
-    return facts;
-}
-
 void clear_variable(const Task& task, Bits bits, Variable variable) {
     clear_bits(bits, task.first_fact[variable], task.first_fact[variable + 1]);
 }
@@ -108,7 +103,7 @@ class H2::Pass {
 
 H2::H2(const Task& task, std::size_t goal)
     : task_(std::make_shared<Task>(task)), goal_(goal), facts_(task.state_fact_count()), forward_(facts_ + 1, facts_) {
-    for (const Operator& op : task.operators) implied_.push_back(stored_facts(task, op.precondition));
+    for (const Operator& op : task.operators) implied_.push_back(task.without_derived(op.precondition));
     assume_mutex_groups();
     // Backward knowledge reaches the forward pass only as missing operators. So every state that the remaining
     // operators reach respects the forward mutexes, dead ends too, and heuristics that rely on them stay consistent.
@@ -171,9 +166,8 @@ bool H2::run_forward() {
     for (Label i = 0; i < task.operators.size(); ++i) {
         const Operator& op = task.operators[i];
         if (!op.usable) continue;
-        Pass::Rule& rule = rules.emplace_back(Pass::Rule{i, implied_[i], {}, op.effects, {}});
+        Pass::Rule& rule = rules.emplace_back(Pass::Rule{i, implied_[i], {}, op.possible_effects(), {}});
         for (const Fact fact : op.effects) rule.overwrites.push_back(task.variable_of[fact]);
-        for (const ConditionalEffect& effect : op.conditional) rule.gives.push_back(effect.fact);
         spend(200);
     }
     Pass pass(task, forward_);
@@ -218,8 +212,8 @@ bool H2::run_backward() {
         }
     }
     Pass pass(task, forward_);
-    if (const auto& goal = task.goals.at(goal_)) {
-        Facts facts = stored_facts(task, *goal);
+    if (const auto& goal = task.goal(goal_)) {
+        Facts facts = task.without_derived(*goal);
         if (disambiguate(facts, allowed)) {
             for (Fact fact = 0; fact < facts_; ++fact) {
                 if (test_bit(allowed, fact)) pass.add(fact, allowed);
@@ -231,10 +225,10 @@ bool H2::run_backward() {
     return pruned;
 }
 
-void H2::close_under(const std::vector<Facts>& permutations) {
+void H2::close_under(const std::vector<Symmetry>& symmetries) {
     for (BitMatrix* pairs : {&forward_, &backward_}) {
         for (bool grew = true; std::exchange(grew, false);) {
-            for (const Facts& image : permutations) {
+            for (const auto& [image, preimages] : symmetries) {
                 for (Fact a = 0; a < facts_; ++a) {
                     if (image[a] == a) continue;
                     for (Fact b = 0; b < facts_; ++b) {
@@ -248,7 +242,7 @@ void H2::close_under(const std::vector<Facts>& permutations) {
             }
         }
     }
-    for (Label i = 0; i < implied_.size(); ++i) implied_[i] = stored_facts(*task_, task_->operators[i].precondition);
+    for (Label i = 0; i < implied_.size(); ++i) implied_[i] = task_->without_derived(task_->operators[i].precondition);
 }
 
 }  // namespace ksearch

@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "base/bits.hpp"
-#include "planning/task.hpp"
+#include "planning/symmetry.hpp"
 
 namespace ksearch {
 
@@ -25,7 +25,7 @@ class H2 {
     [[nodiscard]] const Facts& implied(Label op) const { return implied_[op]; }
 
     // Gives up what does not also hold for the symmetric images of reachable states, which orbit search visits.
-    void close_under(const std::vector<Facts>& permutations);
+    void close_under(const std::vector<Symmetry>& symmetries);
 
   private:
     class Pass;

@@ -17,7 +17,7 @@ class PlanningSpace : public StateSpace {
     StateId initial_state() override;
     void expand(StateId state, std::vector<Step>& successors) override;
     bool is_goal(StateId state, std::size_t goal) override;
-    [[nodiscard]] std::size_t goal_count() const override { return task_->goals.size(); }
+    [[nodiscard]] std::size_t goal_count() const override { return task_->goals->size(); }
     [[nodiscard]] std::size_t state_count() const override { return table_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return task_->costs; }
     void anticipate(StateId state) const override { table_.prefetch_id(state); }

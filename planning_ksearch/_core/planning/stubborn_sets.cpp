@@ -9,21 +9,19 @@
 namespace ksearch {
 
 StubbornSets::StubbornSets(const Task& task, const Layout& layout, std::size_t goal)
-    : task_(task), layout_(layout), goal_(task.goals.at(goal).value_or(Facts{})), in_set_(task.operators.size()) {
+    : task_(task), layout_(layout), goal_(task.goal(goal).value_or(Facts{})), in_set_(task.operators.size()) {
     Lists<Fact> written;
     Lists<Fact> read;
     for (const Operator& op : task.operators) {
-        Facts writes = op.effects;
         Facts reads = op.precondition;
         for (const ConditionalEffect& effect : op.conditional) {
-            writes.push_back(effect.fact);
             // Any change to such a variable may change what the operator does.
             for (const Fact fact : effect.condition) {
                 const Variable v = task.variable_of[fact];
                 for (Fact value = task.first_fact[v]; value < task.first_fact[v + 1]; ++value) reads.push_back(value);
             }
         }
-        written.push_back(op.usable ? writes : Facts{});
+        written.push_back(op.usable ? op.possible_effects() : Facts{});
         read.push_back(op.usable ? reads : Facts{});
         spend(200);
     }

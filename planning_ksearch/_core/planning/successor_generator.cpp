@@ -4,8 +4,6 @@
 #include <deque>
 #include <tuple>
 
-#include "base/budget.hpp"
-
 namespace ksearch {
 
 class SuccessorGenerator::Builder {

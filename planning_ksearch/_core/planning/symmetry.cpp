@@ -37,11 +37,10 @@ SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t g
         Facts mentioned;
         if (op.usable) {
             operators_by_key_[operator_key(i, identity_)].push_back(i);
-            mentioned = op.precondition;
-            mentioned.insert(mentioned.end(), op.effects.begin(), op.effects.end());
+            mentioned = op.possible_effects();
+            mentioned.insert(mentioned.end(), op.precondition.begin(), op.precondition.end());
             for (const ConditionalEffect& effect : op.conditional) {
                 mentioned.insert(mentioned.end(), effect.condition.begin(), effect.condition.end());
-                mentioned.push_back(effect.fact);
             }
         }
         facts.push_back(mentioned);
@@ -74,7 +73,7 @@ std::vector<Facts> SymmetryChecker::axioms_and_goal(const Facts& image) const {
         spend(300);
     }
     std::ranges::sort(parts);
-    parts.push_back(mapped(task_->goals[goal_].value_or(Facts{}), image));
+    parts.push_back(mapped(task_->goal(goal_).value_or(Facts{}), image));
     return parts;
 }
 
@@ -179,10 +178,8 @@ void OrbitSpace::find_affected(const std::vector<std::vector<Variable>>& moved) 
     }
     affected_by_operator_ = BitMatrix(t.operators.size(), moved.size());
     for (Label op = 0; op < t.operators.size(); ++op) {
-        for (const Fact fact : t.operators[op].effects) mark_affected(affected_by_operator_[op], t.variable_of[fact]);
-        for (const ConditionalEffect& effect : t.operators[op].conditional) {
-            mark_affected(affected_by_operator_[op], t.variable_of[effect.fact]);
-        }
+        const Facts effects = t.operators[op].possible_effects();
+        for (const Fact fact : effects) mark_affected(affected_by_operator_[op], t.variable_of[fact]);
     }
     untried_.resize(moving.words());
 }

@@ -24,6 +24,13 @@ struct Operator {
     std::vector<ConditionalEffect> conditional;
     // False once it is known to be in no plan. It keeps its index, so that labels mean the same.
     bool usable = true;
+
+    // The facts of the unconditional effects, and then those of the conditional ones.
+    [[nodiscard]] Facts possible_effects() const {
+        Facts facts = effects;
+        for (const ConditionalEffect& effect : conditional) facts.push_back(effect.fact);
+        return facts;
+    }
 };
 
 struct Axiom {
@@ -34,19 +41,7 @@ struct Axiom {
 
 // Each goal's facts, or nothing if it is known to be unreachable. Copies share them, because a request may have many
 // goals and copy its task for each one.
-class Goals {
-  public:
-    using List = std::vector<std::optional<Facts>>;
-
-    explicit Goals(List goals = {}) : goals_(std::make_shared<const List>(std::move(goals))) {}
-
-    [[nodiscard]] std::size_t size() const { return goals_->size(); }
-    [[nodiscard]] const std::optional<Facts>& at(std::size_t goal) const { return goals_->at(goal); }
-    [[nodiscard]] const std::optional<Facts>& operator[](std::size_t goal) const { return (*goals_)[goal]; }
-
-  private:
-    std::shared_ptr<const List> goals_;
-};
+using Goals = std::vector<std::optional<Facts>>;
 
 struct PackedGoals;
 
@@ -57,11 +52,12 @@ struct Task {
     std::vector<Operator> operators;
     std::vector<Cost> costs;  // by operator
     std::vector<Axiom> axioms;
-    Goals goals;
+    std::shared_ptr<const Goals> goals;
     std::shared_ptr<const PackedGoals> packed_goals;
     std::vector<Facts> mutex_groups;
     std::size_t monitors = 0;
 
+    [[nodiscard]] const std::optional<Facts>& goal(std::size_t i) const { return goals->at(i); }
     [[nodiscard]] std::size_t fact_count() const { return variable_of.size(); }
     [[nodiscard]] std::size_t variable_count() const { return first_fact.size() - 1; }
     // The variables that are not derived come first.
@@ -71,6 +67,10 @@ struct Task {
     // The facts that are not derived come first too.
     [[nodiscard]] std::size_t state_fact_count() const { return first_fact[initial.size()]; }
     [[nodiscard]] bool is_derived(Fact fact) const { return variable_of[fact] >= initial.size(); }
+    [[nodiscard]] Facts without_derived(Facts facts) const {
+        std::erase_if(facts, [this](Fact fact) { return is_derived(fact); });
+        return facts;
+    }
 };
 
 }  // namespace ksearch

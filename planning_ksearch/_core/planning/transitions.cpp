@@ -2,25 +2,17 @@
 
 #include <algorithm>
 
-#include "base/budget.hpp"
-
 namespace ksearch {
 
 PackedGoals::PackedGoals(const Task& task) {
     const Layout layout(task);
     const std::vector<Masked> never{{0, 1, 0}};
-    for (std::size_t i = 0; i < task.goals.size(); ++i) {
-        const auto& goal = task.goals[i];
-        Facts stored_facts;
+    for (const std::optional<Facts>& goal : *task.goals) {
         std::vector<Masked> derived_facts;
         for (const Fact fact : goal.value_or(Facts{})) {
-            if (task.is_derived(fact)) {
-                derived_facts.push_back(layout[fact]);
-            } else {
-                stored_facts.push_back(fact);
-            }
+            if (task.is_derived(fact)) derived_facts.push_back(layout[fact]);
         }
-        stored.push_back(goal ? layout.pack(stored_facts) : never);
+        stored.push_back(goal ? layout.pack(task.without_derived(*goal)) : never);
         derived.push_back(derived_facts);
     }
 }

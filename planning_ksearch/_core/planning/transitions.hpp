@@ -3,7 +3,6 @@
 
 #include <unordered_map>
 
-#include "planning/axioms.hpp"
 #include "planning/successor_generator.hpp"
 
 namespace ksearch {

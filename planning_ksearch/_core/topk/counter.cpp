@@ -110,7 +110,13 @@ void Counter::widen() {
     width_ = width;
 }
 
-void Counter::unrank(std::size_t row, BigNumber rank, PathBatch& batch) {
+PathBatch Counter::unrank(const std::vector<std::pair<std::size_t, BigNumber>>& ranks) {
+    PathBatch batch;
+    for (const auto& [row, rank] : ranks) append_path(row, rank, batch);
+    return batch;
+}
+
+void Counter::append_path(std::size_t row, BigNumber rank, PathBatch& batch) {
     rank.resize(width_);
     const auto falls_within = [&](const Word* paths) {
         return std::lexicographical_compare(rank.rbegin(), rank.rend(), std::reverse_iterator(paths + width_),

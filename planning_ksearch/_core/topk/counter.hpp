@@ -40,8 +40,8 @@ class Counter {
     void count(Cost max_cost);
     // Cheapest first, without zeros. After an interrupted count(), the costs that it finished.
     [[nodiscard]] const std::vector<Count>& counts() const { return counts_; }
-    // Appends path number `rank` of those of counts()[row].
-    void unrank(std::size_t row, BigNumber rank, PathBatch& batch);
+    // Each pair is a row of counts() and a rank below that row's count. Returns the path with that rank for each pair.
+    PathBatch unrank(const std::vector<std::pair<std::size_t, BigNumber>>& ranks);
 
   private:
     friend class ActionCounter;
@@ -68,6 +68,7 @@ class Counter {
     std::uint32_t cell_of(StateId state);
     void accumulate(std::uint32_t into, const Arc& arc);
     void widen();
+    void append_path(std::size_t row, BigNumber rank, PathBatch& batch);
     Word* number(std::uint32_t cell) { return &numbers_[cell * width_]; }
 
     std::shared_ptr<AStar> astar_;

@@ -5,10 +5,7 @@ namespace ksearch {
 Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions)
     : graph_(astar, max_cost), actions_(std::move(actions)), barred_(graph_.nodes.size()) {
     // Nearly free actions would otherwise allow plans of any length.
-    most_choices_ = 32;
-    for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.closer(at)) {
-        most_choices_ += 3;
-    }
+    for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.closer(at)) most_choices_ += 3;
 }
 
 PathBatch Farthest::search(const Query& query) {
@@ -162,9 +159,7 @@ void Farthest::write(std::uint32_t id, PathBatch& batch) const {
     for (std::uint32_t at = id; at != 0; at = prefixes_[at].parent) {
         batch.steps().push_back({graph_.nodes[prefixes_[at].node].state, prefixes_[at].label});
     }
-    std::ranges::reverse(batch.unfinished());
-    graph_.space->restore_labels(batch.unfinished());
-    batch.finish(prefixes_[id].cost);
+    batch.finish_reversed(*graph_.space, prefixes_[id].cost);
 }
 
 }  // namespace ksearch

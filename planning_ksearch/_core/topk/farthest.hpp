@@ -63,7 +63,7 @@ class Farthest {
     PlanGraph graph_;
     std::shared_ptr<Actions> actions_;
 
-    std::size_t most_choices_ = 0;  // after so many steps a prefix takes the shortest way
+    std::size_t most_choices_ = 32;  // after so many steps a prefix takes the shortest way
     bool dropped_ = false;
     Word tie_breakers_ = 0;
 

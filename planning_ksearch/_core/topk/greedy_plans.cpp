@@ -56,9 +56,7 @@ PathBatch GreedyPlans::path_to(std::uint32_t id) {
         batch.steps().push_back(step);
         uses_.set(step.label, uses(step.label) + 1);
     }
-    std::ranges::reverse(batch.unfinished());
-    space_.restore_labels(batch.unfinished());
-    batch.finish(nodes_[id].g);
+    batch.finish_reversed(space_, nodes_[id].g);
     return batch;
 }
 

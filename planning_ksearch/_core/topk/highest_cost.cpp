@@ -2,7 +2,7 @@
 
 namespace ksearch {
 
-Cost highest_path_cost(AStar& astar, StateId sink) {
+Cost highest_path_cost(AStar& astar) {
     struct Visit {
         StateId state;
         EdgeId next;
@@ -32,7 +32,7 @@ Cost highest_path_cost(AStar& astar, StateId sink) {
         for (; unfinished.size() > first; unfinished.pop_back()) highest[astar.index(unfinished.back())] = cost;
     };
 
-    for (enter(sink); !visits.empty(); spend(30)) {
+    for (enter(AStar::sink(0)); !visits.empty(); spend(30)) {
         const Visit visit = visits.back();
         if (visit.next == kNone) {
             visits.pop_back();
@@ -50,7 +50,7 @@ Cost highest_path_cost(AStar& astar, StateId sink) {
             while (component_starts.back() > place[source]) component_starts.pop_back();
         }
     }
-    return highest[astar.index(sink)];
+    return highest[astar.index(AStar::sink(0))];
 }
 
 }  // namespace ksearch

@@ -10,6 +10,6 @@
 namespace ksearch {
 
 // Throws CostOverflow if some path to the sink costs kInfinity or more. It is 0 if there is no path.
-Cost highest_path_cost(AStar& astar, StateId sink);
+Cost highest_path_cost(AStar& astar);
 
 }  // namespace ksearch

@@ -7,8 +7,7 @@ Interleaved::Interleaved(std::shared_ptr<AStar> astar, StateId sink, std::unique
       astar_(std::move(astar)),
       sink_(sink),
       enumerator_(std::move(enumerator)),
-      revision_(astar_->revision()),
-      waiting_(kInfinity) {
+      revision_(astar_->revision()) {
     if (astar_->incoming(sink_) != kNone) --revision_;
 }
 
