@@ -57,8 +57,8 @@ class OrbitSpace(PlanningSpace):
     def __init__(self, task: Task, symmetries: Sequence[Symmetry], budget: Budget, /) -> None: ...
 
 class DeterminisedSpace(StateSpace):
-    def __init__(self, inner: StateSpace, actions: Sequence[int], spread: int, budget: Budget, /) -> None:
-        """One path for each sequence of actions and cost, at least up to the cost `spread`."""
+    def __init__(self, inner: StateSpace, actions: Sequence[int], max_offset: int, budget: Budget, /) -> None:
+        """One path for each sequence of actions and cost, at least up to the cost `max_offset`."""
     def cheapest_member(self, state: int, /) -> int: ...
 
 class MinimumOverMembers(Heuristic):

@@ -55,7 +55,7 @@ std::vector<Variable> find_flaws(const Projector& projector, const Projection& p
                projection.axes.end();
     };
     std::vector<Variable> flaws;
-    const auto blame = [&](const Facts& facts, std::vector<Variable>& variables) {
+    const auto add_violated = [&](const Facts& facts, std::vector<Variable>& variables) {
         for (const Fact fact : facts) {
             if (!holds(fact) && !inside(fact)) variables.push_back(task.variable_of[fact]);
         }
@@ -71,20 +71,20 @@ std::vector<Variable> find_flaws(const Projector& projector, const Projection& p
                 chosen = &task.operators[op];
                 break;
             }
-            blame(task.operators[op].precondition, flaws);
+            add_violated(task.operators[op].precondition, flaws);
         }
         if (chosen == nullptr) return flaws.empty() ? conditions : flaws;
         flaws.clear();
         Facts written = chosen->effects;
         for (const ConditionalEffect& effect : chosen->conditional) {
             if (std::ranges::all_of(effect.condition, holds)) written.push_back(effect.fact);
-            if (inside(effect.fact)) blame(effect.condition, conditions);
+            if (inside(effect.fact)) add_violated(effect.condition, conditions);
         }
         for (const Fact fact : written) state[task.variable_of[fact]] = fact;
     }
     const bool missed = std::ranges::any_of(projector.goal(), [&](Fact fact) { return inside(fact) && !holds(fact); });
     if (missed && !conditions.empty()) return conditions;
-    blame(projector.goal(), flaws);
+    add_violated(projector.goal(), flaws);
     return flaws;
 }
 

@@ -9,7 +9,7 @@ bool Partition::add(const SharedProjection& projection, const Facts* focus) {
     Distances table = projection->solve(projection->group_costs(remaining_), state);
     Distance highest = 0;
     for (const Distance distance : table) highest = std::max(highest, distance == kDead ? 0 : distance);
-    if (highest == 0 || ceiling_ + highest >= Cost{kNone}) return false;
+    if (highest == 0 || max_estimate_ + highest >= Cost{kNone}) return false;
     const Costs taken = projection->saturate(table);
     for (std::size_t group = 0; group < taken.size(); ++group) {
         if (taken[group] == 0) continue;
@@ -17,7 +17,7 @@ bool Partition::add(const SharedProjection& projection, const Facts* focus) {
             remaining_[op] = std::min(remaining_[op] - taken[group], kMaxDistance);
         }
     }
-    ceiling_ += highest;
+    max_estimate_ += highest;
     tables_.push_back({projection, std::move(table)});
     return true;
 }

@@ -28,12 +28,12 @@ class Partition {
     [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
     [[nodiscard]] const Costs& remaining() const { return remaining_; }
     // No sum of distances is larger.
-    [[nodiscard]] Cost ceiling() const { return ceiling_; }
+    [[nodiscard]] Cost max_estimate() const { return max_estimate_; }
 
   private:
     Costs remaining_;
     std::vector<Table> tables_;
-    Cost ceiling_ = 0;
+    Cost max_estimate_ = 0;
 };
 
 // For each projection, how much of the cost it needs is also wanted by the others.

@@ -8,9 +8,9 @@ namespace ksearch {
 namespace {
 
 // Reports work in lumps, since one abstract state takes hardly longer than a call of spend().
-void tally(Work& owed, Work work) {
-    owed += work;
-    if (owed > 10'000) spend(std::exchange(owed, 0));
+void spend_in_batches(Work& unreported, Work work) {
+    unreported += work;
+    if (unreported > 10'000) spend(std::exchange(unreported, 0));
 }
 
 }  // namespace
@@ -59,7 +59,7 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     spend(2 * static_cast<Work>(size));
     Distance cap = kDead;
     std::vector<std::uint32_t> improved(regressions.size() + 1);
-    Work owed = 0;
+    Work unreported = 0;
     while (!queue.empty()) {
         const Ranked entry = queue.pop();
         const auto distance = static_cast<Distance>(entry.cost);
@@ -79,28 +79,29 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
             end += reached < old ? 1 : 0;
         });
         for (const std::uint32_t source : std::span(improved.data(), end)) queue.push(table[source], source);
-        tally(owed, work + 20);
+        spend_in_batches(unreported, work + 20);
     }
     for (Distance& distance : table) distance = distance == kExcluded ? kDead : std::min(distance, cap);
-    spend(owed);
+    spend(unreported);
     return table;
 }
 
 Costs Projection::saturate(const Distances& table) const {
     Costs least(groups.size(), -kDead);
-    Work owed = 0;
+    Work unreported = 0;
     for (std::uint32_t target = 0; target < size; ++target) {
         const Distance distance = table[target];
         if (distance == kDead) continue;
-        tally(owed, for_each_into(target, [&](const Regression& regression) {
-                  const Distance from = table[target + static_cast<std::uint32_t>(regression.offset)];
-                  least[regression.group] = std::max(least[regression.group], from == kDead ? -kDead : from - distance);
-              }));
+        spend_in_batches(unreported, for_each_into(target, [&](const Regression& regression) {
+                             const Distance from = table[target + static_cast<std::uint32_t>(regression.offset)];
+                             least[regression.group] =
+                                 std::max(least[regression.group], from == kDead ? -kDead : from - distance);
+                         }));
     }
     for (std::size_t group = 0; group < least.size(); ++group) {
         if (loops[group] != 0 || least[group] == -kDead) least[group] = std::max(least[group], 0);
     }
-    spend(owed + 2 * static_cast<Work>(size));
+    spend(unreported + 2 * static_cast<Work>(size));
     return least;
 }
 

@@ -34,20 +34,20 @@ class Projector::Builder {
           task_(projector.task()),
           projection_(projection),
           axes_(projection.axes),
-          budget_(max_regressions),
+          regressions_left_(max_regressions),
           sources_(axes_.size()),
           targets_(axes_.size()) {}
 
     bool build() {
         form_groups();
         for (std::uint32_t group = 0; group < projection_.groups.size(); ++group) {
-            if (!describe(group)) return false;
+            if (!add_regressions(group)) return false;
         }
-        return index();
+        return build_index();
     }
 
   private:
-    struct Draft {
+    struct NewRegression {
         Projection::Regression regression;
         std::uint32_t pivot;
         std::uint32_t targets;  // into fixed_: by axis, a value, or kNone for any that the role allows
@@ -114,7 +114,7 @@ class Projector::Builder {
     }
 
     // One regression for each assignment to the involved axes and each outcome.
-    bool describe(std::uint32_t group) {
+    bool add_regressions(std::uint32_t group) {
         const Label op = projection_.groups[group][0];
         Word involved = project_effects(task_.operators[op]);
         for (std::size_t i = 0; i < axes_.size(); ++i) {
@@ -141,13 +141,13 @@ class Projector::Builder {
                 if (std::ranges::find(outcomes, effect.value) == outcomes.end()) outcomes.push_back(effect.value);
             }
             spend(5 * static_cast<Work>(effects_.size()));
-            return for_each_choice(targets_, [&](const auto& target) { return draft(group, source, target); });
+            return for_each_choice(targets_, [&](const auto& target) { return add_regression(group, source, target); });
         });
     }
 
-    bool draft(std::uint32_t group, const Projection::Values& source, const Projection::Values& target) {
+    bool add_regression(std::uint32_t group, const Projection::Values& source, const Projection::Values& target) {
         spend(100 + 20 * static_cast<Work>(axes_.size()));
-        if (budget_-- == 0) return false;
+        if (regressions_left_-- == 0) return false;
         std::uint32_t offset = 0;
         std::size_t pivot = axes_.size();
         for (std::size_t i = 0; i < axes_.size(); ++i) {
@@ -159,21 +159,21 @@ class Projector::Builder {
             projection_.loops[group] = 1;
             return true;
         }
-        drafts_.push_back({{static_cast<std::int32_t>(offset), group},
-                           axes_[pivot].first_row + target[pivot],
-                           static_cast<std::uint32_t>(fixed_.size())});
+        new_regressions_.push_back({{static_cast<std::int32_t>(offset), group},
+                                    axes_[pivot].first_row + target[pivot],
+                                    static_cast<std::uint32_t>(fixed_.size())});
         fixed_.insert(fixed_.end(), target.begin(), target.begin() + static_cast<std::ptrdiff_t>(axes_.size()));
         return true;
     }
 
-    bool index() {
+    bool build_index() {
         constexpr std::size_t kMaxBits = std::size_t{1} << 26U;
         const std::size_t rows = axes_.back().first_row + axes_.back().domain;
-        if (rows * drafts_.size() > kMaxBits) return false;
-        std::ranges::stable_sort(drafts_, {}, &Draft::pivot);
-        projection_.matches = BitMatrix(rows, drafts_.size());
+        if (rows * new_regressions_.size() > kMaxBits) return false;
+        std::ranges::stable_sort(new_regressions_, {}, &NewRegression::pivot);
+        projection_.matches = BitMatrix(rows, new_regressions_.size());
         projection_.by_pivot.resize(rows + 1);
-        for (const Draft& d : drafts_) {
+        for (const NewRegression& d : new_regressions_) {
             const std::uint32_t r = projection_.regressions.add(d.regression);
             ++projection_.by_pivot[d.pivot + 1];
             for (std::size_t i = 0; i < axes_.size(); ++i) {
@@ -191,12 +191,12 @@ class Projector::Builder {
     const Task& task_;
     Projection& projection_;
     const std::vector<Projection::Axis>& axes_;
-    std::size_t budget_;
+    std::size_t regressions_left_;
     std::vector<const Roles*> roles_;
     std::vector<Effect> effects_;
     ValueSets sources_;
     ValueSets targets_;
-    std::vector<Draft> drafts_;
+    std::vector<NewRegression> new_regressions_;
     std::vector<std::uint32_t> fixed_;
 };
 

@@ -17,7 +17,7 @@ template <class Lane, std::size_t kLanes>
 class Scp final : public Heuristic {
   public:
     Scp(const PlanningSpace& space, Cost unit, const std::vector<const Partition*>& partitions,
-        const std::vector<SharedProjection>& detectors)
+        const std::vector<SharedProjection>& dead_end_detectors)
         : space_(space), unit_(unit) {
         std::unordered_map<const Projection*, std::size_t> users;
         for (const Partition* partition : partitions) {
@@ -31,14 +31,14 @@ class Scp final : public Heuristic {
             for (const auto& [projection, distances] : partitions[lane]->tables()) {
                 if (!shared(*projection)) continue;
                 const auto [entry, added] = first_row.emplace(projection.get(), rows_.size());
-                if (added) enrol(rows_, *projection, Row{kDeadRow});
+                if (added) add_table(rows_, *projection, Row{kDeadRow});
                 fill(distances, [&, first = entry->second](std::size_t s) -> Lane& { return rows_[first + s][lane]; });
             }
         }
         ends_.push_back(current_.size());
         for (std::size_t lane = 0; lane < std::max<std::size_t>(partitions.size(), 1); ++lane) {
-            for (const SharedProjection& detector : detectors) {
-                if (lane == 0 && !users.contains(detector.get())) enrol(cells_, *detector, kDeadRow);
+            for (const SharedProjection& detector : dead_end_detectors) {
+                if (lane == 0 && !users.contains(detector.get())) add_table(cells_, *detector, kDeadRow);
             }
             if (lane < partitions.size()) add_own_tables(*partitions[lane], first_row);
             ends_.push_back(current_.size());
@@ -111,7 +111,7 @@ class Scp final : public Heuristic {
     }
 
     template <class Entry>
-    void enrol(Array<Entry>& entries, const Projection& projection, Entry dead) {
+    void add_table(Array<Entry>& entries, const Projection& projection, Entry dead) {
         const std::size_t first = entries.size();
         if (first + projection.size >= kMaxId) throw std::bad_alloc();
         entries.resize(first + projection.size);
@@ -135,7 +135,7 @@ class Scp final : public Heuristic {
         for (const auto& [projection, distances] : partition.tables()) {
             if (in_rows.contains(projection.get())) continue;
             const std::size_t first = cells_.size();
-            enrol(cells_, *projection, kDeadRow);
+            add_table(cells_, *projection, kDeadRow);
             fill(distances, [&](std::size_t s) -> Lane& { return cells_[first + s]; });
         }
     }
@@ -162,14 +162,14 @@ std::unique_ptr<Heuristic> with_lanes(std::size_t lanes, const Arguments&... arg
 
 std::unique_ptr<Heuristic> make_scp(const PlanningSpace& space, const Projector& projector,
                                     const std::vector<const Partition*>& partitions,
-                                    const std::vector<SharedProjection>& detectors) {
+                                    const std::vector<SharedProjection>& dead_end_detectors) {
     if (partitions.size() > kMaxPartitions) throw std::invalid_argument("too many cost partitionings");
-    Cost ceiling = 0;
-    for (const Partition* partition : partitions) ceiling = std::max(ceiling, partition->ceiling());
-    if (ceiling < std::numeric_limits<std::uint16_t>::max()) {
-        return with_lanes<std::uint16_t>(partitions.size(), space, projector.unit(), partitions, detectors);
+    Cost max_estimate = 0;
+    for (const Partition* partition : partitions) max_estimate = std::max(max_estimate, partition->max_estimate());
+    if (max_estimate < std::numeric_limits<std::uint16_t>::max()) {
+        return with_lanes<std::uint16_t>(partitions.size(), space, projector.unit(), partitions, dead_end_detectors);
     }
-    return with_lanes<std::uint32_t>(partitions.size(), space, projector.unit(), partitions, detectors);
+    return with_lanes<std::uint32_t>(partitions.size(), space, projector.unit(), partitions, dead_end_detectors);
 }
 
 }  // namespace ksearch

@@ -11,9 +11,9 @@ namespace ksearch {
 
 inline constexpr std::size_t kMaxPartitions = 16;
 
-// `detectors` only recognise dead ends.
+// `dead_end_detectors` only recognise dead ends.
 std::unique_ptr<Heuristic> make_scp(const PlanningSpace& space, const Projector& projector,
                                     const std::vector<const Partition*>& partitions,
-                                    const std::vector<SharedProjection>& detectors);
+                                    const std::vector<SharedProjection>& dead_end_detectors);
 
 }  // namespace ksearch

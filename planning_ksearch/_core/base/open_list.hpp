@@ -13,7 +13,7 @@ namespace ksearch {
 
 class OpenList {
   public:
-    OpenList() { recent_.fill(kNone); }
+    OpenList() { bucket_cache_.fill(kNone); }
 
     // Before the first push: all up to this f is one layer.
     void start_at(Cost f) { bound_ = f; }
@@ -49,7 +49,7 @@ class OpenList {
         if (occupied_levels_ == 0) return kNone;
         const int level = std::countr_zero(occupied_levels_);
         const int digit = std::countr_zero(occupied_digits_[level]);
-        return level == 0 ? soon_[digit][0].state : later_[level - 1][digit][0].state;
+        return level == 0 ? lowest_level_[digit][0].state : higher_levels_[level - 1][digit][0].state;
     }
 
   private:
@@ -85,18 +85,18 @@ class OpenList {
         const unsigned level = (std::bit_width(static_cast<Word>(entry.f ^ bound_)) - 1U) / kDigitBits;
         const unsigned digit = (static_cast<Word>(entry.f) >> (level * kDigitBits)) % kDigits;
         if (level == 0) {
-            soon_[digit].add({entry.state, entry.h});
+            lowest_level_[digit].add({entry.state, entry.h});
         } else {
-            later_[level - 1][digit].push_back(entry);
+            higher_levels_[level - 1][digit].push_back(entry);
         }
         occupied_digits_[level] |= Word{1} << digit;
         occupied_levels_ |= 1U << level;
     }
 
     // Makes a link the first of those with this h, and returns the one that was.
-    // recent_ is only a cache: a miss opens a second bucket for the same h, which is harmless.
+    // bucket_cache_ is only a cache: a miss opens a second bucket for the same h, which is harmless.
     std::uint32_t put_first(std::uint32_t h, std::uint32_t link) {
-        std::uint32_t& id = recent_[(h * 0x9E3779B1U) >> 24U];
+        std::uint32_t& id = bucket_cache_[(h * 0x9E3779B1U) >> 24U];
         if (id >= buckets_.size() || buckets_[id].h != h) id = buckets_.add({h, kNone});
         Bucket& bucket = buckets_[id];
         if (bucket.head == kNone) lowest_h_.push(Word{h} << 32U | id);
@@ -114,14 +114,14 @@ class OpenList {
         if (digits == 0) occupied_levels_ &= occupied_levels_ - 1;
         if (level == 0) {
             bound_ += digit - bound_ % kDigits;
-            links_ = std::move(soon_[digit]);  // swaps
+            links_ = std::move(lowest_level_[digit]);  // swaps
             for (std::uint32_t id = 0; id < links_.size(); ++id) {
                 if (id % 1024 == 1023) spend(4096);
                 links_[id].next = put_first(links_[id].next, id);
             }
             return;
         }
-        Array<Entry>& entries = later_[level - 1][digit];
+        Array<Entry>& entries = higher_levels_[level - 1][digit];
         bound_ = std::ranges::min(entries, {}, &Entry::f).f;
         for (std::size_t i = 0; i < entries.size(); ++i) {
             if (i % 1024 == 1023) spend(4096);
@@ -140,15 +140,15 @@ class OpenList {
     // An entry waits at level i and digit d if its f first differs from bound_ in digit i, which is d. With wide digits
     // it moves about twice before it is due, even if no two costs are alike.
     // At level 0 that place tells f. So an entry is already the link that it will be, with its h in `next`.
-    std::array<Array<Link>, kDigits> soon_;
-    std::array<std::array<Array<Entry>, kDigits>, kLevels - 1> later_;
+    std::array<Array<Link>, kDigits> lowest_level_;
+    std::array<std::array<Array<Entry>, kDigits>, kLevels - 1> higher_levels_;
     std::array<Word, kLevels> occupied_digits_{};
     unsigned occupied_levels_ = 0;
     Array<Link> links_;
     std::uint32_t free_link_ = kNone;
     Array<Bucket> buckets_;
     Heap<Word> lowest_h_;
-    std::array<std::uint32_t, 256> recent_{};
+    std::array<std::uint32_t, 256> bucket_cache_{};
 };
 
 }  // namespace ksearch

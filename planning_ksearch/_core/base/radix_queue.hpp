@@ -23,7 +23,7 @@ class RadixQueue {
         occupied_ |= Word{1} << level;
     }
     Ranked pop() {
-        if ((occupied_ & 1U) == 0) spread();
+        if ((occupied_ & 1U) == 0) redistribute();
         const Ranked entry = levels_[0].back();
         levels_[0].pop_back();
         if (levels_[0].empty()) occupied_ &= ~Word{1};
@@ -31,7 +31,7 @@ class RadixQueue {
     }
 
   private:
-    void spread() {
+    void redistribute() {
         std::vector<Ranked>& entries = levels_[std::countr_zero(occupied_)];
         occupied_ &= occupied_ - 1;
         last_ = kInfinity;

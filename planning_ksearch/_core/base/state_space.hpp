@@ -33,19 +33,19 @@ class StateSpace {
     // The goal's only state, or kNone if it is a condition.
     [[nodiscard]] virtual StateId goal_state(std::size_t /*goal*/) const { return kNone; }
     // A hint that the state is expanded next.
-    virtual void anticipate(StateId /*state*/) const {}
+    virtual void prefetch_state(StateId /*state*/) const {}
     // A space that merges symmetric states rewrites the labels of a path from the initial state into the real ones.
     virtual void restore_labels(std::span<Step> /*path*/) {}
     [[nodiscard]] virtual bool merges_states() const { return false; }
     // One step of that: renames labels that follow an edge as the edge's source sees them. With no source, it renames
     // those of the initial state into the real ones. False if the edge renames nothing.
-    virtual bool carry_back(StateId /*source*/, Label /*label*/, std::span<Label> /*later*/) { return false; }
+    virtual bool undo_symmetries(StateId /*source*/, Label /*label*/, std::span<Label> /*later*/) { return false; }
     // All that a label can be renamed to, itself included.
     [[nodiscard]] virtual std::vector<Label> orbit(Label label) const { return {label}; }
     // Whether states also remember which constraints the path has met. Several may then be one state of the problem.
     [[nodiscard]] virtual bool has_monitors() const { return false; }
     // A dense id for the problem's own state. A path has a loop if it comes to one of these twice.
-    virtual StateId own_state(StateId state) { return state; }
+    virtual StateId original_state(StateId state) { return state; }
 };
 
 // A lower bound on the cost from a state to a goal; kInfinity marks a dead end.

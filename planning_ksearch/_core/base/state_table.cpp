@@ -36,8 +36,8 @@ void StateTable::grow() {
             prefetch_slot(hashes[i]);
         }
         for (std::size_t i = 0; i < count; ++i) {
-            std::size_t free = home(hashes[i]);
-            while (slots_[free] != kEmpty) free = after(free);
+            std::size_t free = home_slot(hashes[i]);
+            while (slots_[free] != kEmpty) free = next_slot(free);
             slots_[free] = slot_for(static_cast<StateId>(first + i), hashes[i]);
         }
         spend(static_cast<Work>(count * (6 + words_)));

@@ -42,9 +42,9 @@ class StateTable {
     }
 
     // A look-up misses the cache twice. Callers with a batch take each step for the whole batch, so the misses overlap.
-    void prefetch_slot(std::uint32_t hash) const { prefetch(&slots_[home(hash)]); }
+    void prefetch_slot(std::uint32_t hash) const { prefetch(&slots_[home_slot(hash)]); }
     void prefetch_state(std::uint32_t hash) const {
-        if (const Slot slot = slots_[probe(home(hash), hash)]; slot != kEmpty) prefetch_id(id_in(slot));
+        if (const Slot slot = slots_[probe(home_slot(hash), hash)]; slot != kEmpty) prefetch_id(id_in(slot));
     }
     void prefetch_id(StateId id) const {
         prefetch(pool_.data() + id * bytes_);
@@ -56,8 +56,8 @@ class StateTable {
         if (size_ >= limit_) [[unlikely]] {
             grow();
         }
-        std::size_t i = probe(home(hash), hash);
-        for (; slots_[i] != kEmpty; i = probe(after(i), hash)) {
+        std::size_t i = probe(home_slot(hash), hash);
+        for (; slots_[i] != kEmpty; i = probe(next_slot(i), hash)) {
             if (equal(state, id_in(slots_[i]))) return id_in(slots_[i]);
         }
         // The last word runs into the padding, which the next state overwrites.
@@ -74,14 +74,14 @@ class StateTable {
     static constexpr Slot kEmpty = 0;
 
     // The hash's high bits choose the slot, and its low bits go into it.
-    [[nodiscard]] std::size_t home(std::uint32_t hash) const { return Word{hash} * slots_.size() >> 32U; }
+    [[nodiscard]] std::size_t home_slot(std::uint32_t hash) const { return Word{hash} * slots_.size() >> 32U; }
     [[nodiscard]] Slot tag(std::uint32_t hash) const { return static_cast<Slot>(Word{hash} * (id_mask_ + 1)); }
     [[nodiscard]] Slot slot_for(StateId id, std::uint32_t hash) const { return tag(hash) | (id + 1); }
     [[nodiscard]] StateId id_in(Slot slot) const { return static_cast<StateId>(slot & id_mask_) - 1; }
-    [[nodiscard]] std::size_t after(std::size_t i) const { return i + 1 == slots_.size() ? 0 : i + 1; }
+    [[nodiscard]] std::size_t next_slot(std::size_t i) const { return i + 1 == slots_.size() ? 0 : i + 1; }
     // The first slot from `i` on that is empty or may hold a state with this hash.
     [[nodiscard]] std::size_t probe(std::size_t i, std::uint32_t hash) const {
-        while (slots_[i] != kEmpty && (slots_[i] ^ tag(hash)) > id_mask_) i = after(i);
+        while (slots_[i] != kEmpty && (slots_[i] ^ tag(hash)) > id_mask_) i = next_slot(i);
         return i;
     }
 

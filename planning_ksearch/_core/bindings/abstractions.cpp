@@ -30,7 +30,7 @@ void bind_projections(nb::module_& m) {
             [](Projector* self, const std::shared_ptr<Task>& task, std::size_t goal, const std::shared_ptr<H2>& h2,
                const std::optional<std::vector<Cost>>& costs, nb::handle budget) {
                 if (costs && costs->size() != task->costs.size()) throw nb::value_error("one cost an operator");
-                unlocked(budget, [&] { new (self) Projector(task, goal, h2, costs ? *costs : task->costs); });
+                without_gil(budget, [&] { new (self) Projector(task, goal, h2, costs ? *costs : task->costs); });
             },
             "task"_a, "goal"_a, "h2"_a.none(), "costs"_a.none(), "budget"_a)
         .def_prop_ro("goal_variables",
@@ -45,7 +45,7 @@ void bind_projections(nb::module_& m) {
         .def("stolen_costs", with_budget(&stolen_costs))
         .def("flaws", [](const Projector& projector, const Projection& projection, const Partition& partition,
                          const Samples& samples, std::size_t i, std::uint64_t seed, nb::handle budget) {
-            return unlocked(budget, [&] {
+            return without_gil(budget, [&] {
                 return find_flaws(projector, projection, partition.remaining(), samples.states.at(i), seed);
             });
         });
@@ -61,15 +61,15 @@ void bind_abstractions(nb::module_ m) {
         .def(nb::init<const Projector&>())
         .def("add",
              [](Partition& partition, const SharedProjection& projection, nb::handle budget) {
-                 return unlocked(budget, [&] { return partition.add(projection, nullptr); });
+                 return without_gil(budget, [&] { return partition.add(projection, nullptr); });
              })
         .def("add_for",
              [](Partition& partition, const SharedProjection& projection, const Samples& samples, std::size_t i,
                 nb::handle budget) {
-                 return unlocked(budget, [&] { return partition.add(projection, &samples.states.at(i)); });
+                 return without_gil(budget, [&] { return partition.add(projection, &samples.states.at(i)); });
              })
         .def("estimates", [](const Partition& partition, const Samples& samples, nb::handle budget) {
-            return unlocked(budget, [&] { return partition.estimates(samples.states); });
+            return without_gil(budget, [&] { return partition.estimates(samples.states); });
         });
     m.def("scp", with_budget(&make_scp), nb::keep_alive<0, 1>());
 }

@@ -108,7 +108,7 @@ void bind_base(nb::module_& m) {
     nb::class_<Heuristic>(m, "Heuristic")
         .def_prop_ro("consistent", &Heuristic::consistent)
         .def("evaluate", [](Heuristic& heuristic, const std::vector<StateId>& states, nb::handle budget) {
-            return unlocked(budget, [&] {
+            return without_gil(budget, [&] {
                 std::vector<Cost> estimates;
                 estimates.reserve(states.size());
                 for (const StateId state : states) estimates.push_back(heuristic.evaluate(state));

@@ -19,7 +19,7 @@ using namespace nb::literals;
 
 // Runs `body` without the GIL and under a Python Budget. Calling Python also runs its signal handlers.
 template <class Body>
-auto unlocked(nb::handle budget, Body&& body) {
+auto without_gil(nb::handle budget, Body&& body) {
     const BudgetScope scope(nb::cast<const MemoryAccount&>(budget.attr("account")), [budget](std::size_t extra_bytes) {
         const HeldGil locked;
         call_python(nb::getattr(budget, "check"), extra_bytes);
@@ -33,7 +33,7 @@ auto unlocked(nb::handle budget, Body&& body) {
 template <class Result, class Self, class... Arguments>
 auto with_budget(Result (Self::*method)(Arguments...)) {
     return [method](Self& self, const Arguments&... arguments, nb::handle budget) {
-        return unlocked(budget, [&] { return (self.*method)(arguments...); });
+        return without_gil(budget, [&] { return (self.*method)(arguments...); });
     };
 }
 
@@ -41,7 +41,7 @@ auto with_budget(Result (Self::*method)(Arguments...)) {
 template <class Result, class... Arguments>
 auto with_budget(Result (*function)(Arguments...)) {
     return [function](const Arguments&... arguments, nb::handle budget) {
-        return unlocked(budget, [&] { return function(arguments...); });
+        return without_gil(budget, [&] { return function(arguments...); });
     };
 }
 
@@ -49,7 +49,7 @@ auto with_budget(Result (*function)(Arguments...)) {
 template <class Self, class... Arguments>
 auto init_with_budget() {
     return [](Self* self, const Arguments&... arguments, nb::handle budget) {
-        unlocked(budget, [&] { new (self) Self(arguments...); });
+        without_gil(budget, [&] { new (self) Self(arguments...); });
     };
 }
 

@@ -27,7 +27,7 @@ Estimates::Oracle oracle(nb::callable ask) {
 }
 
 // Layers `first` up to `layers` answer alike for all edges of a label, so Python is asked once. The work counts anew.
-Estimates::Oracle remembering(Estimates::Oracle ask, std::size_t first, std::size_t layers, std::size_t labels) {
+Estimates::Oracle with_label_cache(Estimates::Oracle ask, std::size_t first, std::size_t layers, std::size_t labels) {
     using Reply = std::optional<Bounds>;
     return [ask = std::move(ask), first, layers, replies = std::vector<std::optional<Reply>>(layers * labels)](
                std::size_t layer, std::span<const Estimates::Request> requests) mutable {
@@ -96,7 +96,7 @@ void bind_estimates(nb::module_& m) {
                std::size_t labels, bool by_edge, nb::callable ask, std::size_t tabled_layers) {
                 new (self) Estimates(
                     space, layers, shared_layers, labels, by_edge,
-                    remembering(oracle(std::move(ask)), shared_layers, shared_layers + tabled_layers, labels));
+                    with_label_cache(oracle(std::move(ask)), shared_layers, shared_layers + tabled_layers, labels));
             },
             "space"_a, "layers"_a, "shared_layers"_a, "labels"_a, "by_edge"_a, "ask"_a, "tabled_layers"_a)
         .def("depth",
@@ -116,7 +116,7 @@ void bind_estimates(nb::module_& m) {
                  return std::pair(total.lower, total.upper);
              })
         .def("refine", [](Estimates& estimates, const Route& path, std::size_t layer,
-                          nb::handle budget) { unlocked(budget, [&] { estimates.refine(path.arcs, layer); }); })
+                          nb::handle budget) { without_gil(budget, [&] { estimates.refine(path.arcs, layer); }); })
         .def("pending", &pending)
         .def("has_free_cycle", &has_free_cycle)
         .def("refine_labels", with_budget(&Estimates::refine_labels))

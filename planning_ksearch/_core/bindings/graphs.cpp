@@ -101,12 +101,12 @@ void bind_digraph(nb::module_& m) {
                     [](std::size_t vertices, const Column<StateId>& tails, const Column<StateId>& heads,
                        const Column<Cost>& costs, nb::handle budget) {
                         const Arcs arcs{view(tails), view(heads), view(costs)};
-                        return unlocked(budget, [&] { return Digraph::from_arcs(vertices, arcs); });
+                        return without_gil(budget, [&] { return Digraph::from_arcs(vertices, arcs); });
                     })
         .def_static("from_records",
                     [](std::size_t vertices, const Records& records, bool unit, nb::handle budget) {
                         Digraph graph =
-                            unlocked(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
+                            without_gil(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
                         if (unit) std::ranges::fill(graph.costs, 1);
                         return graph;
                     })
@@ -117,10 +117,10 @@ void bind_digraph(nb::module_& m) {
                         const auto cost = [&, all = view(weights)](std::size_t arc) {
                             return round_weight(all[arc] * scale);
                         };
-                        return unlocked(budget, [&] { return Digraph::from_rows(view(first), view(heads), cost); });
+                        return without_gil(budget, [&] { return Digraph::from_rows(view(first), view(heads), cost); });
                     })
-        .def("reversed",
-             [](const Digraph& graph, nb::handle budget) { return unlocked(budget, [&] { return graph.reversed(); }); })
+        .def("reversed", [](const Digraph& graph,
+                            nb::handle budget) { return without_gil(budget, [&] { return graph.reversed(); }); })
         .def("checksum", &Digraph::checksum)
         .def("arcs_into",
              [](const Digraph& graph, StateId head) {
@@ -144,7 +144,7 @@ void bind_digraph(nb::module_& m) {
 template <class Reader>
 std::size_t feed_lines(Reader& reader, const nb::bytes& text, nb::handle budget) {
     const std::string_view lines(text.c_str(), text.size());
-    return unlocked(budget, [&] { return reader.feed(lines); });
+    return without_gil(budget, [&] { return reader.feed(lines); });
 }
 
 void bind_dimacs(nb::module_& m) {
@@ -171,7 +171,7 @@ void bind_grid(nb::module_& m) {
            bool cut_corners, nb::handle budget) {
             const std::string_view cells(open.c_str(), open.size());
             const GridRules rules{straight, diagonal.value_or(0), diagonal.has_value(), cut_corners};
-            unlocked(budget, [&] { new (self) Grid(width, cells, rules); });
+            without_gil(budget, [&] { new (self) Grid(width, cells, rules); });
         },
         "width"_a, "open"_a, "straight"_a, "diagonal"_a.none(), "cut_corners"_a, "budget"_a);
     nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>());
@@ -213,8 +213,8 @@ void bind_constraints(nb::module_& m) {
         .def("__init__",
              [](ConstrainedSpace* self, std::shared_ptr<GraphSpace> graph, std::size_t goals, const Passages& given) {
                  std::vector<Passage> passages;
-                 for (const auto& [head, tail, rank, meets] : given) {
-                     passages.push_back({head, tail.value_or(kNone), rank.value_or(kNone), meets});
+                 for (const auto& [head, tail, rank, constraint_bit] : given) {
+                     passages.push_back({head, tail.value_or(kNone), rank.value_or(kNone), constraint_bit});
                  }
                  new (self) ConstrainedSpace(std::move(graph), goals, std::move(passages));
              })
@@ -224,7 +224,8 @@ void bind_constraints(nb::module_& m) {
         .def("__init__", [](Detours* self, std::shared_ptr<ConstrainedSpace> space, std::shared_ptr<Heuristic> direct,
                             const Vias& given) {
             std::vector<Detours::Via> vias;
-            for (const auto& [constraint, there, onwards] : given) vias.push_back({constraint, there, onwards});
+            for (const auto& [constraint, to_vertex, vertex_to_goal] : given)
+                vias.push_back({constraint, to_vertex, vertex_to_goal});
             new (self) Detours(std::move(space), std::move(direct), std::move(vias));
         });
 }

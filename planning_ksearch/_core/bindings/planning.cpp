@@ -54,7 +54,8 @@ void bind_heuristic(nb::module_& m, const char* name) {
         [](H* self, PlanningSpace& space, std::size_t goal, const std::optional<std::vector<Cost>>& costs,
            nb::handle budget) {
             if (costs && costs->size() != space.costs().size()) throw nb::value_error("one cost an operator");
-            unlocked(budget, [&] { new (self) H(space, goal, costs ? std::span<const Cost>(*costs) : space.costs()); });
+            without_gil(budget,
+                        [&] { new (self) H(space, goal, costs ? std::span<const Cost>(*costs) : space.costs()); });
         },
         "space"_a, "goal"_a, "costs"_a.none(), "budget"_a, nb::keep_alive<1, 2>());
 }
@@ -84,7 +85,7 @@ std::vector<double> stubborn_shares(const Task& task, std::size_t goal, const st
     StubbornSets sets(task, transitions.layout(), goal);
     std::vector<double> shares;
     for (const std::vector<int>& ranks : rankings) {
-        sets.prefer(ranks);
+        sets.set_ranks(ranks);
         std::size_t all = 1;
         std::size_t kept = 1;
         for (const Facts& state : states) {
@@ -113,7 +114,7 @@ void bind_reductions(nb::module_& m) {
             const auto [source, target, colour] = nb::cast<std::array<std::uint32_t, 3>>(edge);
             edges.push_back({source, target, colour});
         }
-        return unlocked(budget, [&] { return find_automorphisms(colours, edges, max_generators, max_work); });
+        return without_gil(budget, [&] { return find_automorphisms(colours, edges, max_generators, max_work); });
     });
     const nb::class_<Symmetry> opaque(m, "Symmetry");
     nb::class_<SymmetryChecker>(m, "SymmetryChecker")
@@ -121,7 +122,7 @@ void bind_reductions(nb::module_& m) {
              [](SymmetryChecker* self, const std::shared_ptr<Task>& task, std::size_t goal,
                 std::vector<std::uint32_t> actions, nb::handle budget) {
                  if (actions.size() != task->operators.size()) throw nb::value_error("one action an operator");
-                 unlocked(budget, [&] { new (self) SymmetryChecker(task, goal, std::move(actions)); });
+                 without_gil(budget, [&] { new (self) SymmetryChecker(task, goal, std::move(actions)); });
              })
         .def("check", with_budget(&SymmetryChecker::check));
     nb::class_<OrbitSpace, PlanningSpace>(m, "OrbitSpace")

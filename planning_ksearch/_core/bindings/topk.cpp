@@ -33,7 +33,7 @@ void bind_astar(nb::module_& m) {
         .def(
             "explore",
             [](AStar& astar, Cost max_cost, Work pause_at, nb::handle budget, bool to_first_goal) {
-                return unlocked(budget, [&] {
+                return without_gil(budget, [&] {
                     const auto done = [&] {
                         return astar.bound() > max_cost || (to_first_goal && astar.g(AStar::sink(0)) != kInfinity);
                     };
@@ -43,7 +43,7 @@ void bind_astar(nb::module_& m) {
             },
             "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
         .def("follow", with_budget(&AStar::follow))
-        .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "dear"_a.none() = nb::none())
+        .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "expensive_heuristic"_a.none() = nb::none())
         .def("sample", &AStar::sample)
         .def_prop_ro("space", &AStar::space)
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })
@@ -67,7 +67,7 @@ void bind_counter(nb::module_& m) {
              [](Counter& counter, Actions& actions, nb::handle budget) {
                  nb::list rows;
                  for (const ActionCounter::Use& use :
-                      unlocked(budget, [&] { return ActionCounter(counter, actions).count(); })) {
+                      without_gil(budget, [&] { return ActionCounter(counter, actions).count(); })) {
                      rows.append(nb::make_tuple(use.source, use.step.label, use.step.state, use.paths));
                  }
                  return rows;
@@ -115,13 +115,13 @@ void bind_diverse(nb::module_& m) {
         .def("search",
              [](Farthest& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
                 std::size_t count, bool loopless, nb::handle budget) {
-                 return unlocked(
+                 return without_gil(
                      budget, [&] { return farthest.search({std::move(others), max_cost, width, count, loopless}); });
              })
         .def("take_dropped", &Farthest::take_dropped);
     nb::class_<GreedyPlans>(m, "GreedyPlans")
         .def(nb::init<Search, std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>, Cost>(), "astar"_a, "heuristic"_a,
-             "dear"_a.none(), "max_cost"_a)
+             "expensive_heuristic"_a.none(), "max_cost"_a)
         .def("find_next", with_budget(&GreedyPlans::find_next));
 }
 

@@ -28,7 +28,7 @@ std::vector<Arc> BatchFiller::operator()(std::span<const Estimates::Request> nee
 }
 
 void BatchFiller::select(const Arc& arc, Selection& selection) {
-    if (selection.arcs.size() < selection.wanted && estimates_.lacks(arc, selection.layer) &&
+    if (selection.arcs.size() < selection.wanted && estimates_.is_unasked(arc, selection.layer) &&
         is_new(arc, selection.layer)) {
         selection.arcs.push_back(arc);
     }

@@ -22,7 +22,7 @@ std::optional<Route> Beauty::run() {
         if (nodes_[state].closed) continue;
         if (const StateId next = open_.peek(); next != kNone) {
             prefetch(&nodes_[next]);
-            space_.anticipate(next);
+            space_.prefetch_state(next);
         }
         bound_ = nodes_[state].g;
         if (space_.is_goal(state, 0)) return Route{trace(state)};
@@ -37,7 +37,7 @@ void Beauty::expand(StateId state) {
     spend(30 * static_cast<Work>(successors_.size()));
     if (together_) estimate_together(state);
 
-    const std::uint32_t first = estimates_->number(state, successors_.size());
+    const std::uint32_t first = estimates_->first_edge_id(state, successors_.size());
     for (std::uint32_t i = 0; i < successors_.size(); ++i) {
         const Arc arc{state, successors_[i].label, successors_[i].state, first + i};
         Node& successor = nodes_[arc.target];
@@ -51,14 +51,14 @@ void Beauty::expand(StateId state) {
         statistics_.states += successor.g == kInfinity ? 1 : 0;
         successor = {g, state, i, 0};
         if (g == bound_) {
-            flat_.resize(nodes_.size());
-            flat_[arc.target] = flat_[state] + 1;
+            zero_cost_steps_.resize(nodes_.size());
+            zero_cost_steps_[arc.target] = zero_cost_steps_[state] + 1;
         }
-        open_.push(g, g == bound_ ? flat_[arc.target] : 0, arc.target);
+        open_.push(g, g == bound_ ? zero_cost_steps_[arc.target] : 0, arc.target);
     }
 }
 
-inline Cost Beauty::through(const Arc& arc) const {
+inline Cost Beauty::g_through(const Arc& arc) const {
     const Cost lower = estimates_->lower(arc);
     return lower == kInfinity ? kInfinity : add(bound_, lower);
 }
@@ -71,8 +71,8 @@ inline bool Beauty::needs_estimate(const Arc& arc, Cost g) const {
 }
 
 inline Cost Beauty::estimate(const Arc& arc) {
-    Cost g = through(arc);
-    for (; needs_estimate(arc, g); g = through(arc)) estimates_->apply(arc);
+    Cost g = g_through(arc);
+    for (; needs_estimate(arc, g); g = g_through(arc)) estimates_->apply(arc);
     return g;
 }
 
@@ -80,7 +80,7 @@ void Beauty::estimate_together(StateId state) {
     std::vector<Arc> arcs;
     estimates_->arcs_from(state, successors_, arcs);
     for (std::size_t layer = 0; layer < estimates_->layers(); ++layer) {
-        std::erase_if(arcs, [&](const Arc& arc) { return !needs_estimate(arc, through(arc)); });
+        std::erase_if(arcs, [&](const Arc& arc) { return !needs_estimate(arc, g_through(arc)); });
         estimates_->refine(arcs, layer);
     }
 }
@@ -90,7 +90,7 @@ std::vector<Arc> Beauty::trace(StateId state) {
     for (; nodes_[state].parent != kNone; state = nodes_[state].parent) {
         const Node node = nodes_[state];
         space_.expand(node.parent, successors_);
-        const std::uint32_t first = estimates_->number(node.parent, successors_.size());
+        const std::uint32_t first = estimates_->first_edge_id(node.parent, successors_.size());
         path.push_back({node.parent, successors_[node.index].label, state, first + node.index});
     }
     std::ranges::reverse(path);

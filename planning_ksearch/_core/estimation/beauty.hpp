@@ -33,7 +33,7 @@ class Beauty {
     };
 
     void expand(StateId state);
-    [[nodiscard]] Cost through(const Arc& arc) const;
+    [[nodiscard]] Cost g_through(const Arc& arc) const;
     [[nodiscard]] bool needs_estimate(const Arc& arc, Cost g) const;
     Cost estimate(const Arc& arc);
     void estimate_together(StateId state);
@@ -48,7 +48,7 @@ class Beauty {
     Array<Node> nodes_;
     OpenList open_;
     // By state, the edges of cost 0 that its path ends with. The fewest go first, so no plateau is endless.
-    Array<std::uint32_t> flat_;
+    Array<std::uint32_t> zero_cost_steps_;
     Cost bound_ = 0;
     std::vector<Step> successors_;
     std::uint64_t evaluated_ = 0;

@@ -14,30 +14,31 @@ Estimates::Estimates(std::shared_ptr<StateSpace> space, std::size_t layers, std:
       answers_(labels * shared_layers),
       applications_(layers) {}
 
-std::uint32_t Estimates::number(StateId state, std::size_t count) {
+std::uint32_t Estimates::first_edge_id(StateId state, std::size_t count) {
     if (!by_edge_ && shared_layers_ == layers()) return 0;
     first_edge_.resize(space_->state_count(), kNone);
     if (first_edge_[state] == kNone) {
         if (depths_.size() + count >= kMaxId) throw std::bad_alloc();
         first_edge_[state] = static_cast<std::uint32_t>(depths_.size());
         depths_.resize(depths_.size() + count);
-        if (shared_layers_ < layers()) own_.resize(depths_.size());
+        if (shared_layers_ < layers()) edge_bounds_.resize(depths_.size());
     }
     return first_edge_[state];
 }
 
 void Estimates::arcs_from(StateId state, std::span<const Step> successors, std::vector<Arc>& arcs) {
     arcs.clear();
-    std::uint32_t id = number(state, successors.size());
+    std::uint32_t id = first_edge_id(state, successors.size());
     for (const Step& step : successors) arcs.push_back({state, step.label, step.state, id++});
 }
 
 std::vector<Arc> Estimates::pending(std::span<const Arc> arcs, std::size_t layer, std::size_t calls) const {
     std::vector<Arc> chosen;
-    std::unordered_set<std::uint32_t> subjects;
+    std::unordered_set<std::uint32_t> question_keys;
     for (const Arc& arc : arcs) {
         if (chosen.size() == calls) break;
-        if (depth(arc) == layer && subjects.insert(layer < shared_layers_ && !by_edge_ ? arc.label : arc.id).second) {
+        if (depth(arc) == layer &&
+            question_keys.insert(layer < shared_layers_ && !by_edge_ ? arc.label : arc.id).second) {
             chosen.push_back(arc);
         }
     }
@@ -53,9 +54,10 @@ std::vector<Estimates::Request> Estimates::requests_for(std::span<const Arc> arc
             requests.push_back({arc, layer == 0 ? Bounds{} : answer(arc.label, layer - 1).bounds});
         }
     }
-    std::ranges::sort(requests, {}, [&](const Request& r) { return std::pair(subject(r.arc, layer), r.arc.source); });
+    std::ranges::sort(requests, {},
+                      [&](const Request& r) { return std::pair(question_key(r.arc, layer), r.arc.source); });
     const auto same = [&](const Request& a, const Request& b) {
-        return subject(a.arc, layer) == subject(b.arc, layer);
+        return question_key(a.arc, layer) == question_key(b.arc, layer);
     };
     requests.erase(std::unique(requests.begin(), requests.end(), same), requests.end());
     return requests;
@@ -84,7 +86,7 @@ void Estimates::ask(std::size_t layer, std::span<const Request> requests) {
         if (shared) {
             answers_[arc.label * shared_layers_ + layer] = reply;
         } else {
-            own_[arc.id] = reply.bounds;
+            edge_bounds_[arc.id] = reply.bounds;
         }
         (shared ? label_depths_[arc.label] : depths_[arc.id]) = static_cast<std::uint8_t>(layer + 1);
         applications_[layer] += reply.given && !(shared && by_edge_) ? 1 : 0;

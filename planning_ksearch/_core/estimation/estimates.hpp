@@ -51,18 +51,18 @@ class Estimates {
     [[nodiscard]] std::size_t layers() const { return applications_.size(); }
     [[nodiscard]] bool is_shared(std::size_t layer) const { return layer < shared_layers_; }
     // Edges with the same subject get the same answer from this layer.
-    [[nodiscard]] std::uint32_t subject(const Arc& arc, std::size_t layer) const {
+    [[nodiscard]] std::uint32_t question_key(const Arc& arc, std::size_t layer) const {
         return is_shared(layer) ? arc.label : arc.id;
     }
     // Whether the oracle has yet to be asked about the edge's subject in this layer.
-    [[nodiscard]] bool lacks(const Arc& arc, std::size_t layer) const {
+    [[nodiscard]] bool is_unasked(const Arc& arc, std::size_t layer) const {
         return (is_shared(layer) ? label_depths_[arc.label] : depth(arc)) <= layer;
     }
     // For each label an edge without ends, which only the shared layers can be applied to.
     [[nodiscard]] std::vector<Arc> all_labels() const;
     void set_filler(Filler filler) { filler_ = std::move(filler); }
     // The id of the first of a state's `count` edges. The others follow it.
-    std::uint32_t number(StateId state, std::size_t count);
+    std::uint32_t first_edge_id(StateId state, std::size_t count);
     // Replaces `arcs` by the edges to all of a state's successors.
     void arcs_from(StateId state, std::span<const Step> successors, std::vector<Arc>& arcs);
 
@@ -74,7 +74,7 @@ class Estimates {
     [[nodiscard]] Bounds bounds(const Arc& arc) const {
         const std::size_t applied = depth(arc);
         if (applied == 0) return {};
-        return applied <= shared_layers_ ? answer(arc.label, applied - 1).bounds : own_[arc.id];
+        return applied <= shared_layers_ ? answer(arc.label, applied - 1).bounds : edge_bounds_[arc.id];
     }
     [[nodiscard]] Cost lower(const Arc& arc) const { return std::max<Cost>(0, bounds(arc).lower); }
 
@@ -123,7 +123,7 @@ class Estimates {
     Array<Answer> answers_;  // by label and shared layer
     Array<std::uint32_t> first_edge_;
     Array<std::uint8_t> depths_;
-    Array<Bounds> own_;  // of the edges that are deeper than the shared layers
+    Array<Bounds> edge_bounds_;  // of the edges that are deeper than the shared layers
     std::vector<std::uint64_t> applications_;
 };
 

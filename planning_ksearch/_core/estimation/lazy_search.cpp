@@ -50,7 +50,7 @@ void LazySearch::store_estimate(Node& node, Cost h) {
     node.version = version_;
 }
 
-inline Cost LazySearch::offer(EntryId id) const {
+inline Cost LazySearch::offered_g(EntryId id) const {
     const Arc& arc = entries_[id];
     const Node& target = nodes_[arc.target];
     if (target.parent == id) return target.closed ? kInfinity : target.g;
@@ -87,7 +87,7 @@ std::optional<Route> LazySearch::advance(Work pause_at, Cost max_bound) {
     while (bound_ < upper_ && bound_ <= max_bound && offset + spent() < pause_at) {
         const EntryId id = open_.pop();
         spend(60);
-        if (is_due(id)) {
+        if (should_expand(id)) {
             const StateId state = entries_[id].target;
             nodes_[state].closed = true;
             const bool goal = space_.is_goal(state, 0);
@@ -105,8 +105,8 @@ std::optional<Route> LazySearch::advance(Work pause_at, Cost max_bound) {
 }
 
 // Whether the entry's target is to be expanded now. If not, the entry has gone one step further or been dropped.
-bool LazySearch::is_due(EntryId id) {
-    Cost g = offer(id);
+bool LazySearch::should_expand(EntryId id) {
+    Cost g = offered_g(id);
     if (g == kInfinity) return false;
     const Arc arc = entries_[id];
     Node& target = nodes_[arc.target];
@@ -114,7 +114,7 @@ bool LazySearch::is_due(EntryId id) {
     if (sum(g, target.h) <= bound_) {
         if (target.parent == id) return true;
         if (estimates_->depth(arc) < depth_) estimate(id);
-        g = offer(id);
+        g = offered_g(id);
     }
     if (g != kInfinity) enqueue(id, g);
     return false;
@@ -128,7 +128,7 @@ void LazySearch::estimate(EntryId id) {
     while (arcs.size() < batches_[layer] && !waiting.empty() && waiting.top().cost < upper_) {
         const EntryId other = waiting.pop().id;
         spend(60);
-        if (other != id && estimates_->depth(entries_[other]) == layer && offer(other) != kInfinity) {
+        if (other != id && estimates_->depth(entries_[other]) == layer && offered_g(other) != kInfinity) {
             arcs.push_back(entries_[other]);
         }
     }
@@ -141,7 +141,7 @@ void LazySearch::expand(StateId state) {
     generate_successors(space_, state, successors_, statistics_, nodes_);
     spend(30 * static_cast<Work>(successors_.size()));
 
-    std::uint32_t edge = estimates_->number(state, successors_.size());
+    std::uint32_t edge = estimates_->first_edge_id(state, successors_.size());
     for (const Step& step : successors_) {
         const Arc arc{state, step.label, step.state, edge++};
         Node& successor = nodes_[step.state];
@@ -167,7 +167,7 @@ void LazySearch::learn(bool backwards) {
     const Work before = spent();
     Cost frontier = upper_;
     for (EntryId id = 0; id < entries_.size(); ++id) {
-        frontier = std::min(frontier, sum(offer(id), nodes_[entries_[id].target].h));
+        frontier = std::min(frontier, sum(offered_g(id), nodes_[entries_[id].target].h));
         spend(8);
     }
     if (!backwards) {
@@ -195,7 +195,7 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
     for (const StateId state : reached_) {
         if (!nodes_[state].closed || space_.is_goal(state, 0)) continue;
         space_.expand(state, successors_);
-        std::uint32_t edge = estimates_->number(state, successors_.size());
+        std::uint32_t edge = estimates_->first_edge_id(state, successors_.size());
         for (const Step& step : successors_) {
             const Arc arc{state, step.label, step.state, edge++};
             if (nodes_[step.state].closed) newest[step.state] = edges.add({arc, newest[step.state]});

@@ -62,10 +62,10 @@ class LazySearch {
 
     static Cost sum(Cost a, Cost b) { return a == kInfinity || b == kInfinity ? kInfinity : add(a, b); }
     // The g that an entry offers its target, or kInfinity if the entry is outdated.
-    [[nodiscard]] Cost offer(EntryId id) const;
+    [[nodiscard]] Cost offered_g(EntryId id) const;
     void store_estimate(Node& node, Cost h);
     void enqueue(EntryId id, Cost g);
-    bool is_due(EntryId id);
+    bool should_expand(EntryId id);
     void estimate(EntryId id);
     void expand(StateId state);
     [[nodiscard]] std::vector<Arc> trace(StateId state) const;

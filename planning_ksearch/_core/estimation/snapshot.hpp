@@ -19,7 +19,7 @@ class Snapshot final : public StateSpace {
     [[nodiscard]] std::size_t goal_count() const override { return space_.goal_count(); }
     [[nodiscard]] std::size_t state_count() const override { return space_.state_count(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return {costs_.begin(), costs_.end()}; }
-    void anticipate(StateId state) const override { space_.anticipate(state); }
+    void prefetch_state(StateId state) const override { space_.prefetch_state(state); }
 
     [[nodiscard]] const Arc& arc(Label label) const { return arcs_[label]; }
 

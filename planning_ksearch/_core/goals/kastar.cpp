@@ -10,14 +10,14 @@ KAStar::KAStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Aggregation> a
       nodes_(space_->state_count()),
       incumbents_(space_->goal_count(), kNone) {
     nodes_[start_].g = 0;
-    nodes_[start_].place = Place::kOpen;
+    nodes_[start_].status = Status::kOpen;
     statistics_.states = 1;
     estimate(kNone, {start_, kNone}, {});
     enqueue(start_);
     for (const GoalId goal : aggregation_->active()) {
         const StateId state = space_->goal_state(goal);
         only_targets_ = only_targets_ && state != kNone;
-        if (state != kNone) nodes_[state].target = true;
+        if (state != kNone) nodes_[state].is_target = true;
     }
 }
 
@@ -45,10 +45,10 @@ void KAStar::step() {
     const StateId state = open_.pop();
     if (const StateId next = open_.peek(); next != kNone) {
         prefetch(&nodes_[next]);
-        space_->anticipate(next);
+        space_->prefetch_state(next);
     }
     spend(40);
-    if (!is_due(state)) return;
+    if (!should_expand(state)) return;
     if (test_goals(state)) {
         enqueue(state);  // whether the other goals need it expanded is for their estimates to say
     } else {
@@ -57,9 +57,9 @@ void KAStar::step() {
 }
 
 // False for an outdated entry of the queue, and for a stale state whose estimate has risen.
-bool KAStar::is_due(StateId state) {
+bool KAStar::should_expand(StateId state) {
     const Node& n = nodes_[state];
-    if (n.place != Place::kOpen || n.g + n.h > bound_) return false;
+    if (n.status != Status::kOpen || n.g + n.h > bound_) return false;
     if (!is_stale(n)) return true;
     estimate(kNone, {state, kNone}, {});
     if (n.g + n.h <= bound_) return true;
@@ -70,7 +70,7 @@ bool KAStar::is_due(StateId state) {
 // Returns whether the state changes what the search is after.
 bool KAStar::test_goals(StateId state) {
     const Node& n = nodes_[state];
-    if (only_targets_ && !n.target) return false;
+    if (only_targets_ && !n.is_target) return false;
     const bool proves = focus_ == kNone && aggregation_->admissible();
     const std::span<const GoalId> goals = restarted_ ? std::span<const GoalId>(&focus_, 1) : aggregation_->active();
     reached_.clear();
@@ -92,7 +92,7 @@ void KAStar::expand(StateId state) {
     spend(15 * static_cast<Work>(successors_.size()));
 
     Node& n = nodes_[state];
-    n.place = Place::kClosed;
+    n.status = Status::kClosed;
     const std::span<const Cost> costs = space_->costs();
     for (const Step& step : successors_) {
         Node& successor = nodes_[step.state];
@@ -102,10 +102,10 @@ void KAStar::expand(StateId state) {
             successor.g = g;
             successor.parent = state;
             successor.label = step.label;
-        } else if (successor.place != Place::kNeither) {
+        } else if (successor.status != Status::kNeither) {
             continue;
         }
-        successor.place = Place::kOpen;
+        successor.status = Status::kOpen;
         if (successor.stamp == kNone) estimate(state, step, {n.h - costs[step.label], n.stamp});
         enqueue(step.state);
     }
@@ -146,7 +146,7 @@ void KAStar::focus(GoalId goal, std::shared_ptr<Heuristic> heuristic) {
 void KAStar::restart(GoalId goal, std::shared_ptr<Heuristic> heuristic) {
     for (StateId state = 0; state < nodes_.size(); ++state) {
         if (state % 1024 == 0) spend(2048);
-        nodes_[state].place = state == start_ ? Place::kOpen : Place::kNeither;
+        nodes_[state].status = state == start_ ? Status::kOpen : Status::kNeither;
     }
     restarted_ = true;
     focus(goal, std::move(heuristic));
@@ -159,7 +159,7 @@ void KAStar::reorder(bool forget) {
         if (state % 1024 == 0) spend(4096);
         Node& n = nodes_[state];
         if (forget) n.stamp = kNone;
-        if (n.place != Place::kOpen) continue;
+        if (n.status != Status::kOpen) continue;
         if (forget || is_stale(n)) estimate(kNone, {state, kNone}, {});
         enqueue(state);
     }

@@ -34,7 +34,7 @@ class KAStar {
 
   private:
     using Estimate = Aggregation::Estimate;
-    enum class Place : std::uint8_t { kNeither, kOpen, kClosed };
+    enum class Status : std::uint8_t { kNeither, kOpen, kClosed };
     // Its size does not depend on the number of goals: a stale estimate is computed again.
     struct Node {
         Cost g = kInfinity;
@@ -42,12 +42,12 @@ class KAStar {
         StateId parent = kNone;
         Label label = kNone;
         std::uint32_t stamp = kNone;  // kNone while h is unknown
-        Place place = Place::kNeither;
-        bool target = false;
+        Status status = Status::kNeither;
+        bool is_target = false;
     };
 
     void step();
-    bool is_due(StateId state);
+    bool should_expand(StateId state);
     bool test_goals(StateId state);
     void expand(StateId state);
     void answer(GoalId goal);

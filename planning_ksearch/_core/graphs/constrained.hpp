@@ -15,9 +15,9 @@ namespace ksearch {
 // The steps into `head`. The source counts as entered from no tail.
 struct Passage {
     StateId head;
-    StateId tail;        // kNone for any
-    std::uint32_t rank;  // among the edges with the same ends; kNone for any
-    Word meets;          // the constraint's bit, or 0 if the passage is avoided
+    StateId tail;         // kNone for any
+    std::uint32_t rank;   // among the edges with the same ends; kNone for any
+    Word constraint_bit;  // the constraint's bit, or 0 if the passage is avoided
 };
 
 class ConstrainedSpace final : public StateSpace {
@@ -28,36 +28,36 @@ class ConstrainedSpace final : public StateSpace {
     StateId initial_state() override { return start_; }
     void expand(StateId state, std::vector<Step>& successors) override;
     bool is_goal(StateId state, std::size_t goal) override {
-        return !stuck_ && unmet(state) == 0 && graph_->is_goal(vertex(state), goal);
+        return !source_avoided_ && unmet(state) == 0 && graph_->is_goal(vertex(state), goal);
     }
     [[nodiscard]] std::size_t goal_count() const override { return goal_states_.size(); }
     [[nodiscard]] std::size_t state_count() const override {
-        return wanted_ == 0 ? graph_->state_count() : ids_.size();
+        return all_constraints_ == 0 ? graph_->state_count() : ids_.size();
     }
     [[nodiscard]] std::span<const Cost> costs() const override { return graph_->costs(); }
     [[nodiscard]] StateId goal_state(std::size_t goal) const override { return goal_states_[goal]; }
-    void anticipate(StateId state) const override { graph_->anticipate(vertex(state)); }
-    [[nodiscard]] bool has_monitors() const override { return wanted_ != 0; }
-    StateId own_state(StateId state) override { return vertex(state); }
+    void prefetch_state(StateId state) const override { graph_->prefetch_state(vertex(state)); }
+    [[nodiscard]] bool has_monitors() const override { return all_constraints_ != 0; }
+    StateId original_state(StateId state) override { return vertex(state); }
 
     [[nodiscard]] StateId vertex(StateId state) const {
-        return wanted_ == 0 ? state : static_cast<StateId>(ids_[state][0]);
+        return all_constraints_ == 0 ? state : static_cast<StateId>(ids_[state][0]);
     }
-    [[nodiscard]] Word unmet(StateId state) const { return wanted_ == 0 ? 0 : ids_[state][1]; }
+    [[nodiscard]] Word unmet(StateId state) const { return all_constraints_ == 0 ? 0 : ids_[state][1]; }
     // The same paths, through the graph's own states.
     [[nodiscard]] PathBatch in_graph(const PathBatch& batch) const;
 
   private:
     StateId id(StateId at, Word still_unmet);
     // Enters `head` after the `earlier` steps from the same tail. False if that is to be avoided.
-    bool pass(StateId tail, StateId head, std::span<const Step> earlier, Word& still_unmet) const;
+    bool enter(StateId tail, StateId head, std::span<const Step> earlier, Word& still_unmet) const;
 
     std::shared_ptr<GraphSpace> graph_;
     std::vector<Passage> passages_;  // by head
-    Word wanted_ = 0;                // with nothing to remember, a state is its vertex
+    Word all_constraints_ = 0;       // with nothing to remember, a state is its vertex
     StateTable ids_{2};
     StateId start_;
-    bool stuck_;  // the source itself is avoided
+    bool source_avoided_;  // the source itself is avoided
     std::vector<StateId> goal_states_;
     std::vector<Step> steps_;
 };
@@ -67,8 +67,8 @@ class Detours final : public Heuristic {
   public:
     struct Via {
         Word constraint;
-        std::shared_ptr<Heuristic> there;
-        Cost onwards;  // from there to the goal
+        std::shared_ptr<Heuristic> to_vertex;
+        Cost vertex_to_goal;  // from there to the goal
     };
 
     Detours(std::shared_ptr<const ConstrainedSpace> space, std::shared_ptr<Heuristic> direct, std::vector<Via> vias)

@@ -44,12 +44,12 @@ Digraph Digraph::from_arcs(std::size_t vertices, Arcs arcs) {
 
 Digraph Digraph::reversed() const {
     Digraph graph = empty_rows(vertex_count(), {heads.begin(), heads.end()});
-    graph.lightest = kMaxEdgeCost;
+    graph.min_arc_cost = kMaxEdgeCost;
     for (StateId tail = 0, arc = 0; tail < vertex_count(); ++tail) {
         for (const Label end = first[tail + 1]; arc < end; ++arc) {
             if (arc % 4096 == 0) spend(65536);
             place_arc(graph, heads[arc], tail, costs[arc]);
-            graph.lightest = std::min(graph.lightest, costs[arc]);
+            graph.min_arc_cost = std::min(graph.min_arc_cost, costs[arc]);
         }
     }
     graph.first.pop_back();

@@ -36,7 +36,7 @@ struct Digraph {
     [[nodiscard]] std::uint32_t rank(StateId tail, Label arc) const {
         return static_cast<std::uint32_t>(std::count(heads.begin() + first[tail], heads.begin() + arc, heads[arc]));
     }
-    void anticipate(StateId tail) const {
+    void prefetch_arcs(StateId tail) const {
         prefetch(heads.data() + first[tail]);
         prefetch(costs.data() + first[tail]);
     }
@@ -44,7 +44,7 @@ struct Digraph {
     Array<Label> first;
     Array<StateId> heads;
     Array<Cost> costs;
-    Cost lightest = 0;  // no arc costs less; reversed() makes it exact
+    Cost min_arc_cost = 0;  // no arc costs less; reversed() makes it exact
 };
 
 template <class CostOf>
@@ -72,7 +72,7 @@ class DigraphSpace final : public GraphSpace {
     void expand(StateId state, std::vector<Step>& successors) override;
     [[nodiscard]] std::size_t state_count() const override { return graph_->vertex_count(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return {graph_->costs.begin(), graph_->costs.end()}; }
-    void anticipate(StateId state) const override { graph_->anticipate(state); }
+    void prefetch_state(StateId state) const override { graph_->prefetch_arcs(state); }
 
   private:
     std::shared_ptr<const Digraph> graph_;

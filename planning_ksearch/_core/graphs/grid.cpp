@@ -42,8 +42,9 @@ StateId farthest(const Array<Cost>& distances) {
 Grid::Grid(std::uint32_t width, std::string_view open, GridRules rules)
     : width_(width),
       moves_(open.size()),
-      along_(rules.diagonals ? std::min(rules.straight, rules.diagonal) : rules.straight),
-      across_(rules.diagonals ? std::min(rules.diagonal, 2 * along_) - along_ : along_) {
+      long_axis_cost_(rules.diagonals ? std::min(rules.straight, rules.diagonal) : rules.straight),
+      short_axis_cost_(rules.diagonals ? std::min(rules.diagonal, 2 * long_axis_cost_) - long_axis_cost_
+                                       : long_axis_cost_) {
     if (width == 0 || open.size() % width != 0 || open.size() >= kMaxId) throw std::invalid_argument("no rectangle");
     const auto height = static_cast<std::int64_t>(open.size() / width);
     const auto is_open = [&](std::int64_t x, std::int64_t y) {
@@ -76,7 +77,7 @@ void Grid::expand(StateId cell, std::vector<Step>& successors) const {
 Cost Grid::free_distance(Place from, Place to) const {
     const Cost dx = std::abs(from.x - to.x);
     const Cost dy = std::abs(from.y - to.y);
-    return along_ * std::max(dx, dy) + across_ * std::min(dx, dy);
+    return long_axis_cost_ * std::max(dx, dy) + short_axis_cost_ * std::min(dx, dy);
 }
 
 GridPaths::GridPaths(const PathBatch& batch) : starts_(1) {

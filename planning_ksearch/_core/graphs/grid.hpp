@@ -40,8 +40,8 @@ class Grid {
     Array<std::uint8_t> moves_;  // a bit for each direction that is allowed
     std::array<Cost, 8> costs_{};
     std::array<StateId, 8> offsets_{};  // modulo 2^32
-    Cost along_;                        // the least cost of a step along the longer side
-    Cost across_;                       // and what a step along the shorter side adds
+    Cost long_axis_cost_;               // the least cost of a step along the longer side
+    Cost short_axis_cost_;              // and what a step along the shorter side adds
 };
 
 // Paths at one byte a step. Thousands of them, each hundreds of steps long, are the usual answer on a map.

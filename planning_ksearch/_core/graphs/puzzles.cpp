@@ -8,7 +8,7 @@ PuzzleSpace::PuzzleSpace(std::size_t size, unsigned lowest, unsigned bits, bool 
     : size_(size), lowest_(lowest), bits_(bits), words_((size * bits + 63) / 64), table_(words_) {
     if (size == 0 || size + lowest > 256) throw std::invalid_argument("too many pieces, or none");
     for (std::size_t piece = 0; piece < size + lowest; ++piece) costs_.push_back(heavy ? static_cast<Cost>(piece) : 1);
-    drafts_.resize(size * words_);
+    successor_states_.resize(size * words_);
 }
 
 StateId PuzzleSpace::intern(const Permutation& pieces) {
@@ -28,23 +28,23 @@ Permutation PuzzleSpace::pieces(StateId state) const {
     return pieces;
 }
 
-Word* PuzzleSpace::draft(const Word* from, Label label, std::vector<Step>& successors) {
-    Word* const state = &drafts_[successors.size() * words_];
+Word* PuzzleSpace::add_successor(const Word* from, Label label, std::vector<Step>& successors) {
+    Word* const state = &successor_states_[successors.size() * words_];
     state[0] = from[0];
     for (std::size_t w = 1; w < words_; ++w) state[w] = from[w];
     successors.push_back({kNone, label});
     return state;
 }
 
-void PuzzleSpace::intern_drafts(std::vector<Step>& successors) {
+void PuzzleSpace::intern_successors(std::vector<Step>& successors) {
     // Until the last loop, a step's state field holds the successor's hash.
     for (std::size_t i = 0; i < successors.size(); ++i) {
-        successors[i].state = table_.hash(&drafts_[i * words_]);
+        successors[i].state = table_.hash(&successor_states_[i * words_]);
         table_.prefetch_slot(successors[i].state);
     }
     for (const Step& step : successors) table_.prefetch_state(step.state);
     for (std::size_t i = 0; i < successors.size(); ++i) {
-        successors[i].state = table_.insert(&drafts_[i * words_], successors[i].state);
+        successors[i].state = table_.insert(&successor_states_[i * words_], successors[i].state);
     }
     spend(static_cast<Work>(successors.size() * (30 + 5 * words_)));
 }
@@ -61,11 +61,11 @@ void Pancakes::expand(StateId state, std::vector<Step>& successors) {
         for (std::size_t w = word; w > 0; --w) flipped[w] = flipped[w] << 8U | flipped[w - 1] >> 56U;
         flipped[0] = flipped[0] << 8U | top;
         if (last == 0) continue;
-        Word* const next = draft(stack, top, successors);
+        Word* const next = add_successor(stack, top, successors);
         for (std::size_t w = 0; w < word; ++w) next[w] = flipped[w];
         next[word] = flipped[word] | (stack[word] & ~Word{0xFF} << (8 * (last % 8)));
     }
-    intern_drafts(successors);
+    intern_successors(successors);
 }
 
 void Tiles::expand(StateId state, std::vector<Step>& successors) {
@@ -75,7 +75,7 @@ void Tiles::expand(StateId state, std::vector<Step>& successors) {
     while (piece(board, blank) != 0) ++blank;
     const auto slide = [&](std::size_t from) {
         const unsigned tile = piece(board, from);
-        Word* const next = draft(board, tile, successors);
+        Word* const next = add_successor(board, tile, successors);
         toggle(next, from, tile);
         toggle(next, blank, tile);
     };
@@ -84,7 +84,7 @@ void Tiles::expand(StateId state, std::vector<Step>& successors) {
     if (column > 0) slide(blank - 1);
     if (column + 1 < side_) slide(blank + 1);
     if (blank + side_ < size()) slide(blank + side_);
-    intern_drafts(successors);
+    intern_successors(successors);
 }
 
 Gap::Gap(const Pancakes& space, StateId target) : space_(space), after_flip_(space.size() + 1) {

@@ -17,7 +17,7 @@ class PuzzleSpace : public GraphSpace {
 
     [[nodiscard]] std::size_t state_count() const final { return table_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const final { return costs_; }
-    void anticipate(StateId state) const final { prefetch(table_[state]); }
+    void prefetch_state(StateId state) const final { prefetch(table_[state]); }
 
     [[nodiscard]] const Word* packed(StateId state) const { return table_[state]; }
     [[nodiscard]] unsigned piece(const Word* state, std::size_t position) const {
@@ -35,9 +35,9 @@ class PuzzleSpace : public GraphSpace {
         state[bit / 64] ^= Word{piece} << (bit % 64);
     }
     // Adds a step and returns its state, a copy of `from` for the caller to change.
-    Word* draft(const Word* from, Label label, std::vector<Step>& successors);
+    Word* add_successor(const Word* from, Label label, std::vector<Step>& successors);
     // Gives the drafted steps their ids.
-    void intern_drafts(std::vector<Step>& successors);
+    void intern_successors(std::vector<Step>& successors);
 
   private:
     std::size_t size_;
@@ -46,7 +46,7 @@ class PuzzleSpace : public GraphSpace {
     std::size_t words_;
     std::vector<Cost> costs_;
     StateTable table_;
-    std::vector<Word> drafts_;
+    std::vector<Word> successor_states_;
 };
 
 class Pancakes final : public PuzzleSpace {

@@ -8,7 +8,7 @@ TargetDistance::TargetDistance(const Digraph& reversed, StateId source, StateId 
     : distances_(reversed.vertex_count(), kInfinity) {
     if (std::max(source, target) >= distances_.size()) throw std::out_of_range("no such vertex");
     // Vertices that differ by less than the lightest arc cannot improve each other, so the queue need not order them.
-    const auto coarseness = std::bit_width(static_cast<Word>(reversed.lightest / 2));
+    const auto coarseness = std::bit_width(static_cast<Word>(reversed.min_arc_cost / 2));
     RadixQueue open;
     distances_[target] = 0;
     open.push(0, target);
@@ -29,7 +29,7 @@ TargetDistance::TargetDistance(const Digraph& reversed, StateId source, StateId 
             if (further >= distances_[next]) continue;
             if (further >> coarseness < distances_[next] >> coarseness) open.push(further >> coarseness, next);
             distances_[next] = further;
-            reversed.anticipate(next);
+            reversed.prefetch_arcs(next);
         }
         spend(30 + 10 * Work{end - begin});
     }

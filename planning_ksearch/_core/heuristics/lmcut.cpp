@@ -5,13 +5,13 @@ namespace ksearch {
 LandmarkCut::LandmarkCut(PlanningSpace& space, std::size_t goal, std::span<const Cost> costs)
     : space_(space),
       relaxed_(space.task(), goal),
-      full_(costs.begin(), costs.end()),
+      original_costs_(costs.begin(), costs.end()),
       zone_(relaxed_.fact_count, kUnknown),
       in_cut_(costs.size() + 1) {
-    full_.push_back(0);
-    std::vector<std::vector<Rule>> rules_of(full_.size());
-    for (Rule rule = 0; rule < relaxed_.owner.size(); ++rule) {
-        rules_of[relaxed_.owner[rule]].push_back(rule);
+    original_costs_.push_back(0);
+    std::vector<std::vector<Rule>> rules_of(original_costs_.size());
+    for (Rule rule = 0; rule < relaxed_.operator_of.size(); ++rule) {
+        rules_of[relaxed_.operator_of[rule]].push_back(rule);
         unreached_.push_back({static_cast<std::uint32_t>(relaxed_.bodies[rule].size()), kNone});
     }
     rules_of_ = Lists<Rule>(rules_of);
@@ -20,11 +20,11 @@ LandmarkCut::LandmarkCut(PlanningSpace& space, std::size_t goal, std::span<const
 Cost LandmarkCut::evaluate(StateId state) {
     if (state == parent_) return parent_value_;
     space_.unpack(state, state_);
-    left_ = full_;
+    remaining_costs_ = original_costs_;
     landmarks_.clear();
     landmark_costs_.clear();
     parent_value_ = cut_all(true);
-    parent_left_.swap(left_);
+    parent_remaining_costs_.swap(remaining_costs_);
     parent_ = state;
     return parent_value_;
 }
@@ -32,11 +32,11 @@ Cost LandmarkCut::evaluate(StateId state) {
 Cost LandmarkCut::evaluate_successor(StateId parent, Step step) {
     Cost inherited = evaluate(parent);
     if (inherited == kInfinity) return kInfinity;
-    left_ = parent_left_;
-    for (std::size_t i = 0; left_[step.label] != full_[step.label]; ++i) {
+    remaining_costs_ = parent_remaining_costs_;
+    for (std::size_t i = 0; remaining_costs_[step.label] != original_costs_[step.label]; ++i) {
         if (std::ranges::find(landmarks_[i], step.label) == landmarks_[i].end()) continue;
         inherited -= landmark_costs_[i];
-        for (const Label op : landmarks_[i]) left_[op] += landmark_costs_[i];
+        for (const Label op : landmarks_[i]) remaining_costs_[op] += landmark_costs_[i];
     }
     space_.unpack_successor(parent, step.label, state_);
     const Cost rest = cut_all(false);
@@ -51,8 +51,8 @@ Cost LandmarkCut::cut_all(bool record) {
     while (value_[relaxed_.goal_fact] != 0) {
         find_cut();
         Cost cheapest = kInfinity;
-        for (const Label op : cut_) cheapest = std::min(cheapest, left_[op]);
-        for (const Label op : cut_) left_[op] -= cheapest;
+        for (const Label op : cut_) cheapest = std::min(cheapest, remaining_costs_[op]);
+        for (const Label op : cut_) remaining_costs_[op] -= cheapest;
         total = add(total, cheapest);
         if (record) {
             landmarks_.push_back(cut_);
@@ -65,7 +65,7 @@ Cost LandmarkCut::cut_all(bool record) {
 }
 
 void LandmarkCut::reach(Rule rule, Cost body_cost) {
-    const Cost cost = add(body_cost, left_[relaxed_.owner[rule]]);
+    const Cost cost = add(body_cost, remaining_costs_[relaxed_.operator_of[rule]]);
     for (const Fact head : relaxed_.heads[rule]) {
         if (cost < value_[head]) {
             value_[head] = cost;
@@ -76,7 +76,7 @@ void LandmarkCut::reach(Rule rule, Cost body_cost) {
 
 void LandmarkCut::compute_hmax() {
     rules_ = unreached_;
-    relaxed_.seed(state_, value_, queue_);
+    relaxed_.start_exploration(state_, value_, queue_);
     while (!queue_.empty()) {
         const auto [cost, fact] = queue_.pop();
         if (cost > value_[fact]) continue;
@@ -95,12 +95,12 @@ void LandmarkCut::compute_hmax() {
 void LandmarkCut::lower_hmax() {
     queue_.clear();
     const auto update = [&](Rule rule) {
-        Fact dearest = relaxed_.bodies[rule][0];
+        Fact most_expensive = relaxed_.bodies[rule][0];
         for (const Fact fact : relaxed_.bodies[rule]) {
-            if (value_[fact] > value_[dearest]) dearest = fact;
+            if (value_[fact] > value_[most_expensive]) most_expensive = fact;
         }
-        rules_[rule].supporter = dearest;
-        reach(rule, value_[dearest]);
+        rules_[rule].supporter = most_expensive;
+        reach(rule, value_[most_expensive]);
         work_ += 4;
     };
     for (const Label op : cut_) {
@@ -122,31 +122,31 @@ void LandmarkCut::lower_hmax() {
 // rules that enter the zone, gives the same cut and touches far less.
 void LandmarkCut::find_cut() {
     candidates_.clear();
-    zoned_.assign(1, relaxed_.goal_fact);
+    marked_.assign(1, relaxed_.goal_fact);
     zone_[relaxed_.goal_fact] = kGoalZone;
-    for (std::size_t i = 0; i < zoned_.size(); ++i) {
-        work_ += static_cast<Work>(relaxed_.achievers[zoned_[i]].size());
-        for (const Rule rule : relaxed_.achievers[zoned_[i]]) {
+    for (std::size_t i = 0; i < marked_.size(); ++i) {
+        work_ += static_cast<Work>(relaxed_.achievers[marked_[i]].size());
+        for (const Rule rule : relaxed_.achievers[marked_[i]]) {
             const Fact supporter = rules_[rule].supporter;
             if (supporter == kNone || zone_[supporter] == kGoalZone) continue;
-            if (left_[relaxed_.owner[rule]] > 0) {
+            if (remaining_costs_[relaxed_.operator_of[rule]] > 0) {
                 candidates_.push_back(rule);
             } else {
                 zone_[supporter] = kGoalZone;
-                zoned_.push_back(supporter);
+                marked_.push_back(supporter);
             }
         }
     }
     cut_.clear();
     for (const Rule rule : candidates_) {
-        const Label op = relaxed_.owner[rule];
+        const Label op = relaxed_.operator_of[rule];
         if (in_cut_[op] == 0 && before_goal(rules_[rule].supporter)) {
             in_cut_[op] = 1;
             cut_.push_back(op);
         }
     }
     for (const Label op : cut_) in_cut_[op] = 0;
-    for (const Fact fact : zoned_) zone_[fact] = kUnknown;
+    for (const Fact fact : marked_) zone_[fact] = kUnknown;
 }
 
 // Whether supporters lead from the state to `start` without entering the goal zone. They do for every fact that is
@@ -167,7 +167,7 @@ bool LandmarkCut::before_goal(Fact start) {
                 for (const Fact fact : visited_) zone_[fact] = kUnknown;
                 for (const Fact fact : {start, visited_[i]}) {
                     zone_[fact] = kBeforeGoal;
-                    zoned_.push_back(fact);
+                    marked_.push_back(fact);
                 }
                 return true;
             }
@@ -178,7 +178,7 @@ bool LandmarkCut::before_goal(Fact start) {
         }
     }
     // All of these lie behind the zone, and stay marked for the rest of this cut.
-    zoned_.insert(zoned_.end(), visited_.begin(), visited_.end());
+    marked_.insert(marked_.end(), visited_.begin(), visited_.end());
     return false;
 }
 

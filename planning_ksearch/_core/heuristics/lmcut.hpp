@@ -33,15 +33,15 @@ class LandmarkCut final : public Heuristic {
 
     PlanningSpace& space_;
     Relaxation relaxed_;
-    Lists<Rule> rules_of_;    // by owner
-    std::vector<Cost> full_;  // by owner
-    std::vector<Cost> left_;  // by owner: the cost that no landmark has taken
+    Lists<Rule> rules_of_;               // by owner
+    std::vector<Cost> original_costs_;   // by owner
+    std::vector<Cost> remaining_costs_;  // by owner: the cost that no landmark has taken
     std::vector<RuleState> unreached_;
     std::vector<RuleState> rules_;
     std::vector<Cost> value_;
     std::vector<Zone> zone_;
     Facts state_;
-    Facts zoned_;
+    Facts marked_;
     Facts visited_;
     std::vector<Rule> candidates_;
     std::vector<Label> cut_;
@@ -52,7 +52,7 @@ class LandmarkCut final : public Heuristic {
     // The landmarks of the state last evaluated from scratch.
     StateId parent_ = kNone;
     Cost parent_value_ = 0;
-    std::vector<Cost> parent_left_;
+    std::vector<Cost> parent_remaining_costs_;
     Lists<Label> landmarks_;
     std::vector<Cost> landmark_costs_;
 };

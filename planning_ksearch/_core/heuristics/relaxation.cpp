@@ -12,22 +12,22 @@ namespace {
 struct Rules {
     Lists<Fact> bodies;
     Lists<Fact> heads;
-    std::vector<Label> owner;
+    std::vector<Label> operator_of;
 };
 
 Rules all_rules(const Task& task, std::size_t goal, Fact always, Fact goal_fact) {
     Rules rules;
-    const auto add_rule = [&](Facts body, const Facts& head, std::size_t owner) {
+    const auto add_rule = [&](Facts body, const Facts& head, std::size_t op) {
         std::erase_if(body, [&](Fact fact) { return task.is_derived(fact) && task.value_of(fact) == 0; });
         std::ranges::sort(body);
         body.erase(std::unique(body.begin(), body.end()), body.end());
         if (body.empty()) body.push_back(always);
         rules.bodies.push_back(body);
         rules.heads.push_back(head);
-        rules.owner.push_back(static_cast<Label>(owner));
+        rules.operator_of.push_back(static_cast<Label>(op));
         spend(200);
     };
-    const std::size_t nobody = task.operators.size();
+    const std::size_t no_operator = task.operators.size();
     for (std::size_t i = 0; i < task.operators.size(); ++i) {
         const Operator& op = task.operators[i];
         if (!op.usable) continue;
@@ -40,8 +40,8 @@ Rules all_rules(const Task& task, std::size_t goal, Fact always, Fact goal_fact)
             add_rule(body, effects, i);
         }
     }
-    for (const Axiom& axiom : task.axioms) add_rule(axiom.body, {axiom.head}, nobody);
-    if (const auto& facts = task.goal(goal)) add_rule(*facts, {goal_fact}, nobody);
+    for (const Axiom& axiom : task.axioms) add_rule(axiom.body, {axiom.head}, no_operator);
+    if (const auto& facts = task.goal(goal)) add_rule(*facts, {goal_fact}, no_operator);
     return rules;
 }
 
@@ -53,7 +53,7 @@ Relaxation::Relaxation(const Task& task, std::size_t goal)
     const Lists<Rule> all_achievers = invert(rules.heads, fact_count);
     const Lists<Rule> all_readers = invert(rules.bodies, fact_count);
     std::vector<char> needed_fact(fact_count);
-    std::vector<char> needed_rule(rules.owner.size());
+    std::vector<char> needed_rule(rules.operator_of.size());
     needed_fact[goal_fact] = 1;
     for (Facts pending{goal_fact}; !pending.empty();) {
         const Fact fact = pending.back();
@@ -74,7 +74,7 @@ Relaxation::Relaxation(const Task& task, std::size_t goal)
                                  [&](Fact fact) { return all_achievers[fact].size() + all_readers[fact].size(); });
         bodies.push_back(body);
         heads.push_back(head);
-        owner.push_back(rules.owner[rule]);
+        operator_of.push_back(rules.operator_of[rule]);
         spend(100);
     }
     readers = invert(bodies, fact_count);

@@ -17,7 +17,7 @@ struct Relaxation {
     Relaxation(const Task& task, std::size_t goal);
 
     // Starts an exploration: the facts of `state`, which gains `always`, cost nothing, and no other is reached.
-    void seed(Facts& state, std::vector<Cost>& value, RadixQueue& queue) const {
+    void start_exploration(Facts& state, std::vector<Cost>& value, RadixQueue& queue) const {
         state.push_back(always);
         value.assign(fact_count, kInfinity);
         queue.clear();
@@ -30,7 +30,7 @@ struct Relaxation {
     Lists<Fact> bodies;  // by rule; facts that fewer rules mention come first
     Lists<Fact> heads;   // by rule
     // By rule: its operator, or the number of operators for rules that cost nothing.
-    std::vector<Label> owner;
+    std::vector<Label> operator_of;
     Lists<Rule> readers;    // by fact
     Lists<Rule> achievers;  // by fact
 };

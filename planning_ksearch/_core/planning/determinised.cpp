@@ -5,17 +5,19 @@
 
 namespace ksearch {
 
-DeterminisedSpace::DeterminisedSpace(std::shared_ptr<StateSpace> inner, std::vector<std::uint32_t> actions, Cost spread)
+DeterminisedSpace::DeterminisedSpace(std::shared_ptr<StateSpace> inner, std::vector<std::uint32_t> actions,
+                                     Cost max_offset)
     : inner_(std::move(inner)),
       actions_(std::move(actions)),
       costs_(inner_->costs().begin(), inner_->costs().end()),
       inner_labels_(costs_.size()),
-      spread_(spread) {
+      max_offset_(max_offset) {
     for (Label op = 0; op < inner_labels_; ++op) {
         const std::uint32_t action = actions_.at(op);
         labels_.try_emplace({action, costs_[op]}, op);
-        if (action >= dearest_.size()) dearest_.resize(action + 1, kNone);
-        if (dearest_[action] == kNone || costs_[op] > costs_[dearest_[action]]) dearest_[action] = op;
+        if (action >= most_expensive_.size()) most_expensive_.resize(action + 1, kNone);
+        if (most_expensive_[action] == kNone || costs_[op] > costs_[most_expensive_[action]])
+            most_expensive_[action] = op;
         spend(100);
     }
 }
@@ -40,7 +42,7 @@ void DeterminisedSpace::expand(StateId state, std::vector<Step>& successors) {
         std::ranges::sort(reached);
         reached.erase(std::unique(reached.begin(), reached.end()), reached.end());
         for (auto first = reached.begin(); first != reached.end();) {
-            const Cost limit = first->offset + spread_;
+            const Cost limit = first->offset + max_offset_;
             const auto last = std::ranges::upper_bound(first, reached.end(), limit, {}, &Member::offset);
             add_steps(action, {first, last}, successors);
             first = last;
@@ -76,7 +78,7 @@ bool DeterminisedSpace::is_goal(StateId state, std::size_t goal) {
 // The dearest, so that only a step that is free can look free.
 void DeterminisedSpace::restore_labels(std::span<Step> path) {
     for (Step& step : path) {
-        if (step.label >= inner_labels_) step.label = dearest_[actions_[step.label]];
+        if (step.label >= inner_labels_) step.label = most_expensive_[actions_[step.label]];
     }
 }
 

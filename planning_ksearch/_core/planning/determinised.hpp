@@ -4,8 +4,8 @@
 // the actions so far may lead to, each with how much more than the cheapest it costs to get there. A step pays for the
 // cheapest member. A plan that ends in a dearer one takes a last step of its own, to a state without successors.
 //
-// Offsets may grow for ever around a cycle. Members that lie more than `spread` apart therefore go separate ways, which
-// keeps the space finite and loses no plan. Only a plan that costs more than `spread` can have a second path.
+// Offsets may grow for ever around a cycle. Members that lie more than `max_offset` apart therefore go separate ways,
+// which keeps the space finite and loses no plan. Only a plan that costs more than `max_offset` can have a second path.
 #pragma once
 
 #include <map>
@@ -25,7 +25,7 @@ class DeterminisedSpace final : public StateSpace {
     };
 
     // `actions` has the action of each of the inner space's labels.
-    DeterminisedSpace(std::shared_ptr<StateSpace> inner, std::vector<std::uint32_t> actions, Cost spread);
+    DeterminisedSpace(std::shared_ptr<StateSpace> inner, std::vector<std::uint32_t> actions, Cost max_offset);
 
     StateId initial_state() override;
     void expand(StateId state, std::vector<Step>& successors) override;
@@ -48,9 +48,9 @@ class DeterminisedSpace final : public StateSpace {
     std::vector<std::uint32_t> actions_;  // by label. The inner labels come first, and ours follow
     std::vector<Cost> costs_;
     std::map<std::pair<std::uint32_t, Cost>, Label> labels_;
-    std::vector<Label> dearest_;  // by action, an inner label
+    std::vector<Label> most_expensive_;  // by action, an inner label
     std::size_t inner_labels_;
-    Cost spread_;
+    Cost max_offset_;
     StateTable cells_{2};  // linked lists of members: a state with the rest of its list, and an offset
     StateTable sets_{1};   // a list, and whether it may only end a plan
 };

@@ -7,7 +7,7 @@ PlanningSpace::PlanningSpace(std::shared_ptr<const Task> task)
       transitions_(*task_),
       table_(layout().state_words(), layout().last_bits()),
       batch_(layout().state_words()),
-      own_table_(layout().state_words(), layout().last_bits()) {}
+      original_states_(layout().state_words(), layout().last_bits()) {}
 
 StateId PlanningSpace::initial_state() {
     if (initial_ == kNone) {
@@ -52,15 +52,15 @@ bool PlanningSpace::is_goal(StateId state, std::size_t goal) {
     return transitions_.meets_derived_goal(goal);
 }
 
-StateId PlanningSpace::own_state(StateId state) {
+StateId PlanningSpace::original_state(StateId state) {
     if (!has_monitors()) return state;
-    if (state >= own_ids_.size()) own_ids_.resize(state_count(), kNone);
-    if (own_ids_[state] == kNone) {
+    if (state >= original_ids_.size()) original_ids_.resize(state_count(), kNone);
+    if (original_ids_[state] == kNone) {
         table_.copy(state, batch_.data());
         for (const Fact start : std::span(task_->initial).last(task_->monitors)) layout()[start].write(batch_.data());
-        own_ids_[state] = own_table_.insert(batch_.data());
+        original_ids_[state] = original_states_.insert(batch_.data());
     }
-    return own_ids_[state];
+    return original_ids_[state];
 }
 
 void PlanningSpace::apply(StateId state, Label op, Word* successor) {

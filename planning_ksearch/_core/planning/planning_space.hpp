@@ -20,14 +20,14 @@ class PlanningSpace : public StateSpace {
     [[nodiscard]] std::size_t goal_count() const override { return task_->goals->size(); }
     [[nodiscard]] std::size_t state_count() const override { return table_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return task_->costs; }
-    void anticipate(StateId state) const override { table_.prefetch_id(state); }
+    void prefetch_state(StateId state) const override { table_.prefetch_id(state); }
     [[nodiscard]] bool has_monitors() const override { return task_->monitors > 0; }
-    StateId own_state(StateId state) override;
+    StateId original_state(StateId state) override;
 
     // Between two searches: follow only the operators of stubborn sets for this goal, or all again.
     void reduce(std::size_t goal, std::vector<int> ranks) {
         stubborn_sets_ = std::make_unique<StubbornSets>(*task_, layout(), goal);
-        stubborn_sets_->prefer(std::move(ranks));
+        stubborn_sets_->set_ranks(std::move(ranks));
     }
     void restore() { stubborn_sets_.reset(); }
 
@@ -59,8 +59,8 @@ class PlanningSpace : public StateSpace {
     StateId loaded_ = kNone;
     std::vector<Word> batch_;
     // With monitors: the states without them, and by state its id among those, once that was asked for.
-    StateTable own_table_;
-    Array<StateId> own_ids_;
+    StateTable original_states_;
+    Array<StateId> original_ids_;
 };
 
 }  // namespace ksearch

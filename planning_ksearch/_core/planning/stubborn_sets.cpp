@@ -29,7 +29,7 @@ StubbornSets::StubbornSets(const Task& task, const Layout& layout, std::size_t g
     readers_.operators = invert(read, task.fact_count());
 }
 
-void StubbornSets::prefer(std::vector<int> ranks) {
+void StubbornSets::set_ranks(std::vector<int> ranks) {
     if (ranks.size() != task_.fact_count()) throw std::invalid_argument("one rank a fact");
     ranks_ = std::move(ranks);
 }
@@ -37,7 +37,7 @@ void StubbornSets::prefer(std::vector<int> ranks) {
 std::span<const Label> StubbornSets::select(const Word* state, std::span<const Label> applicable) {
     for (Index* index : {&writers_, &readers_}) {
         index->added.assign(task_.fact_count(), 0);
-        index->added_but.assign(task_.variable_count(), kNone);
+        index->missing_value.assign(task_.variable_count(), kNone);
     }
     std::ranges::fill(in_set_, 0);
     queue_.clear();
@@ -70,7 +70,7 @@ void StubbornSets::add(Index& index, Fact fact) {
 
 void StubbornSets::add_others(Index& index, Fact fact) {
     const Variable v = task_.variable_of[fact];
-    Fact& missing = index.added_but[v];
+    Fact& missing = index.missing_value[v];
     if (missing == kNone) {
         for (Fact other = task_.first_fact[v]; other < task_.first_fact[v + 1]; ++other) {
             if (other != fact) add(index, other);

@@ -14,7 +14,7 @@ class StubbornSets {
     StubbornSets(const Task& task, const Layout& layout, std::size_t goal);
 
     // Of several false facts, a set goes after the one with the lowest rank. Call this first.
-    void prefer(std::vector<int> ranks);
+    void set_ranks(std::vector<int> ranks);
     // Valid until the next call.
     std::span<const Label> select(const Word* state, std::span<const Label> applicable);
 
@@ -24,7 +24,7 @@ class StubbornSets {
         Lists<Label> operators;
         std::vector<char> added;
         // By variable: kNone, the one value whose list may be missing, or kAll.
-        std::vector<Fact> added_but;
+        std::vector<Fact> missing_value;
     };
     static constexpr Fact kAll = kNone - 1;
 

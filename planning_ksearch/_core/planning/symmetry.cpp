@@ -187,17 +187,17 @@ void OrbitSpace::find_affected(const std::vector<std::vector<Variable>>& moved) 
 // Whether the symmetry makes the state lexicographically smaller.
 inline bool OrbitSpace::lowers(std::uint32_t symmetry, const Word* state, Work& work) const {
     for (const Transfer& transfer : decisive_[symmetry]) {
-        const std::uint32_t now = transfer.to.read(state);
-        const std::uint32_t then = values_[transfer.table + transfer.from.read(state)];
+        const std::uint32_t value = transfer.to.read(state);
+        const std::uint32_t mapped_value = values_[transfer.table + transfer.from.read(state)];
         work += 4;
-        if (then != now) return then < now;
+        if (mapped_value != value) return mapped_value < value;
     }
     return false;
 }
 
 // Applies symmetries, in turn, while one lowers the state. Finding the lowest of all is NP-hard. None lowers a stored
 // state, so a symmetry is tried only after one of its variables has changed.
-void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* applied) {
+void OrbitSpace::minimize(Word* state, Label op, std::vector<std::uint32_t>* applied) {
     const Bits untried = untried_;
     if (op == kNone) {
         for (std::size_t i = 0; i < transfers_.size(); ++i) set_bit(untried, i);
@@ -219,9 +219,9 @@ void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* appl
     spend(work);
 }
 
-Permutations::Id OrbitSpace::undo_descent(Word* state, Label op) {
+Permutations::Id OrbitSpace::minimize_and_invert(Word* state, Label op) {
     std::vector<std::uint32_t> applied;
-    descend(state, op, &applied);
+    minimize(state, op, &applied);
     Permutations::Id undo = Permutations::kIdentity;
     for (const std::uint32_t symmetry : applied) undo = permutations_.product(undo, symmetry);
     return undo;
@@ -233,7 +233,7 @@ Permutations::Id OrbitSpace::undo_step(StateId state, Label op) {
     if (id >= undo_steps_.size()) {
         std::vector<Word> successor(before_.size());
         apply(state, op, successor.data());
-        const Permutations::Id undo = undo_descent(successor.data(), op);
+        const Permutations::Id undo = minimize_and_invert(successor.data(), op);
         undo_steps_.push_back(undo);
     }
     return undo_steps_[id];
@@ -248,10 +248,10 @@ void OrbitSpace::prepare_undoing() {
         undo_steps_.clear();
         permutations_.forget_products();
     }
-    if (undo_initial_ == kNone) undo_initial_ = undo_descent(transitions().pack(task().initial).data(), kNone);
+    if (undo_initial_ == kNone) undo_initial_ = minimize_and_invert(transitions().pack(task().initial).data(), kNone);
 }
 
-bool OrbitSpace::carry_back(StateId source, Label label, std::span<Label> later) {
+bool OrbitSpace::undo_symmetries(StateId source, Label label, std::span<Label> later) {
     prepare_undoing();
     const Permutations::Id undo = source == kNone ? undo_initial_ : undo_step(source, label);
     permutations_.apply(undo, later, true);

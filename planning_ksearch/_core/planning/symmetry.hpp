@@ -49,7 +49,7 @@ class OrbitSpace final : public PlanningSpace {
 
     void restore_labels(std::span<Step> path) override;
     [[nodiscard]] bool merges_states() const override { return true; }
-    bool carry_back(StateId source, Label label, std::span<Label> later) override;
+    bool undo_symmetries(StateId source, Label label, std::span<Label> later) override;
     [[nodiscard]] std::vector<Label> orbit(Label label) const override { return permutations_.orbit(label); }
 
   private:
@@ -60,11 +60,11 @@ class OrbitSpace final : public PlanningSpace {
         std::uint32_t table;
     };
 
-    void canonicalize(Word* state, Label op) override { descend(state, op, nullptr); }
+    void canonicalize(Word* state, Label op) override { minimize(state, op, nullptr); }
     void find_affected(const std::vector<std::vector<Variable>>& moved);
     [[nodiscard]] bool lowers(std::uint32_t symmetry, const Word* state, Work& work) const;
-    void descend(Word* state, Label op, std::vector<std::uint32_t>* applied);
-    Permutations::Id undo_descent(Word* state, Label op);
+    void minimize(Word* state, Label op, std::vector<std::uint32_t>* applied);
+    Permutations::Id minimize_and_invert(Word* state, Label op);
     void prepare_undoing();
     Permutations::Id undo_step(StateId state, Label op);
 

@@ -46,23 +46,23 @@ void ActionCounter::pass(std::size_t begin, std::size_t end) {
     const auto uses = [&](std::uint32_t cell, std::size_t i) { return &uses_[(cell * count + i) * width]; };
     // Before the step, the action in place i has the place places[i].
     std::vector<std::uint32_t> places(count);
-    const auto carry_back = [&](StateId source, Label label) {
+    const auto find_places = [&](StateId source, Label label) {
         for (std::size_t i = 0; i < count; ++i) places[i] = columns_[begin + i].step.label;
-        const bool renamed = space_.carry_back(source, label, places);
+        const bool renamed = space_.undo_symmetries(source, label, places);
         for (std::uint32_t i = 0; i < count; ++i) places[i] = renamed ? column(source, places[i]) - begin : i;
     };
     std::iota(places.begin(), places.end(), 0);
     for (std::size_t id = 0; id < link_columns_.size(); ++id) {
         if (link_columns_[id] == kNone) continue;
         const Counter::Link& link = counter_.links_[id];
-        if (space_.merges_states()) carry_back(counter_.cells_[link.from].state, astar_.edge(link.edge).label);
+        if (space_.merges_states()) find_places(counter_.cells_[link.from].state, astar_.edge(link.edge).label);
         for (std::size_t i = 0; i < count; ++i) {
             const bool taken = begin + places[i] == link_columns_[id];
             add_words(uses(link.from, places[i]), taken ? counter_.number(link.cell) : uses(link.cell, i), width);
         }
         spend(static_cast<Work>(10 + 2 * count * width));
     }
-    carry_back(kNone, kNone);
+    find_places(kNone, kNone);
     for (const std::uint32_t start : counter_.start_cells_) {
         for (std::size_t i = 0; i < count; ++i) {
             BigNumber& paths = columns_[begin + places[i]].paths;

@@ -24,7 +24,7 @@ class Actions {
 
     Action of(StateId source, Label label) {
         if (!graph_) return by_label_.empty() ? label : by_label_[label];
-        const Word edge = Word{graph_->own_state(source)} << 32U | label;
+        const Word edge = Word{graph_->original_state(source)} << 32U | label;
         return edges_.insert(&edge);
     }
     // Whether some action has several labels, and so perhaps several costs.

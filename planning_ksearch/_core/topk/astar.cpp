@@ -15,8 +15,8 @@ AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuri
     Node n{0, 0, kNone, {}};
     raise_estimate(n, heuristic_->evaluate(start_));
     // A map has a node for each cell from the outset, which is better not written twice.
-    if (!space_->costs().empty()) nodes_.admit(space_->costs().back());
-    if (n.h != kInfinity) nodes_.admit(n.h);
+    if (!space_->costs().empty()) nodes_.make_room_for(space_->costs().back());
+    if (n.h != kInfinity) nodes_.make_room_for(n.h);
     add_nodes();
     store(start_, n);
     enqueue(start_, n);
@@ -24,9 +24,9 @@ AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuri
     bound_ = open_.bound();
 }
 
-void AStar::set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear) {
+void AStar::set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> expensive_heuristic) {
     heuristic_ = std::move(heuristic);
-    dear_ = std::move(dear);
+    expensive_heuristic_ = std::move(expensive_heuristic);
     version_ = version_ % Node::kVersions + 1;
     check_consistency_ = false;
 }
@@ -48,15 +48,15 @@ void AStar::enqueue(StateId state, const Node& n) {
 }
 
 // False for an outdated entry of the queue, and for a state that a new heuristic puts off.
-bool AStar::is_due(StateId state) {
+bool AStar::should_expand(StateId state) {
     Node n = node(state);
     if (n.flags.closed || n.g + n.h > bound_) return false;
-    if (n.flags.version == version_ && !needs_dear(n, n.g)) return true;
+    if (n.flags.version == version_ && !needs_expensive_estimate(n, n.g)) return true;
     const Cost old_h = n.h;
     if (n.flags.version != version_) raise_estimate(n, heuristic_->evaluate(state));
-    if (needs_dear(n, n.g)) {
-        raise_estimate(n, dear_->evaluate(state));
-        n.flags.asked_dear = 1;
+    if (needs_expensive_estimate(n, n.g)) {
+        raise_estimate(n, expensive_heuristic_->evaluate(state));
+        n.flags.asked_expensive = 1;
     }
     store(state, n);
     if (n.h == old_h) return true;
@@ -64,7 +64,9 @@ bool AStar::is_due(StateId state) {
     return false;
 }
 
-bool AStar::needs_dear(const Node& n, Cost g) const { return dear_ && !n.flags.asked_dear && g + n.h <= bound_; }
+bool AStar::needs_expensive_estimate(const Node& n, Cost g) const {
+    return expensive_heuristic_ && !n.flags.asked_expensive && g + n.h <= bound_;
+}
 
 void AStar::expand_next() {
     const Work before = spent();
@@ -72,9 +74,9 @@ void AStar::expand_next() {
     const StateId state = open_.pop();
     if (const StateId next = open_.peek(); next != kNone) {
         nodes_.prefetch(index(next));
-        space_->anticipate(next);
+        space_->prefetch_state(next);
     }
-    if (is_due(state)) {
+    if (should_expand(state)) {
         expand(state);
     } else {
         spend(40);
@@ -91,7 +93,7 @@ void AStar::follow(Cost optimum, const std::vector<StateId>& path) {
     bound_ = open_.bound();
 }
 
-void AStar::settle() {
+void AStar::expand_reopened() {
     while (!reopened_.empty()) {
         const StateId state = reopened_.pop().id;
         if (!node(state).flags.closed) expand(state);
@@ -107,11 +109,11 @@ void AStar::expand(StateId state) {
     spend(40 + 20 * static_cast<Work>(successors_.size()));
 
     Node n = node(state);
-    const bool again = n.flags.expanded;
+    const bool expanded_before = n.flags.expanded;
     n.flags.expanded = n.flags.closed = 1;
     store(state, n);
     for (std::size_t i = 0; i < goals_.size(); ++i) {
-        if (space_->is_goal(state, goals_[i])) reach_sink(state, sink(i), again);
+        if (space_->is_goal(state, goals_[i])) reach_sink(state, sink(i), expanded_before);
     }
     const std::span<const Cost> costs = space_->costs();
     for (const Step& step : successors_) {
@@ -120,23 +122,23 @@ void AStar::expand(StateId state) {
         if (successor.flags.version == 0) estimate_successor(state, step, n.g + cost, successor);
         if (successor.h == kInfinity && !successor.flags.expanded) continue;
         if (check_consistency_ && n.h > cost + successor.h) throw InconsistentHeuristic(state, step.state);
-        if (relax(state, step, successor, add(n.g, cost), again)) enqueue(step.state, successor);
+        if (relax(state, step, successor, add(n.g, cost), expanded_before)) enqueue(step.state, successor);
     }
 }
 
-void AStar::reach_sink(StateId state, StateId sink, bool again) {
+void AStar::reach_sink(StateId state, StateId sink, bool expanded_before) {
     if (check_consistency_ && node(state).h != 0) throw InconsistentHeuristic(state, state);
-    Node behind = node(sink);
-    relax(state, {sink, kNone}, behind, g(state), again);
+    Node sink_node = node(sink);
+    relax(state, {sink, kNone}, sink_node, g(state), expanded_before);
 }
 
 // Stores the node only in a dead end. Any other is about to get its first g.
 [[gnu::always_inline]] inline void AStar::estimate_successor(StateId state, Step step, Cost g, Node& successor) {
     raise_estimate(successor, heuristic_->evaluate_successor(state, step));
     ++statistics_.states;
-    if (needs_dear(successor, g)) {
-        raise_estimate(successor, dear_->evaluate_successor(state, step));
-        successor.flags.asked_dear = 1;
+    if (needs_expensive_estimate(successor, g)) {
+        raise_estimate(successor, expensive_heuristic_->evaluate_successor(state, step));
+        successor.flags.asked_expensive = 1;
     }
     if (successor.h == kInfinity) store(step.state, successor);
 }

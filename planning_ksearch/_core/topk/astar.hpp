@@ -31,10 +31,10 @@ class AStar {
     // The search then goes on as if it had just found that path, with the states nearest to a goal.
     void follow(Cost optimum, const std::vector<StateId>& path);
     // Finishes the reopened states, so that g and parent describe shortest paths in the explored graph.
-    void settle();
+    void expand_reopened();
     // Open states keep their place until they reach the front, and are then estimated again.
-    // `dear` may be null. It is asked only about states that `heuristic` leaves within the bound.
-    void set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear);
+    // `expensive_heuristic` may be null. It is asked only about states that `heuristic` leaves within the bound.
+    void set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> expensive_heuristic);
 
     [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }
     [[nodiscard]] const Heuristic& heuristic() const { return *heuristic_; }
@@ -75,16 +75,16 @@ class AStar {
     void add_nodes();
     void raise_estimate(Node& n, Cost h) const;
     void enqueue(StateId state, const Node& n);
-    bool is_due(StateId state);
-    [[nodiscard]] bool needs_dear(const Node& n, Cost g) const;
+    bool should_expand(StateId state);
+    [[nodiscard]] bool needs_expensive_estimate(const Node& n, Cost g) const;
     void expand(StateId state);
     void estimate_successor(StateId state, Step step, Cost g, Node& successor);
     bool relax(StateId source, Step step, Node& target, Cost g, bool known_edge);
-    void reach_sink(StateId state, StateId sink, bool again);
+    void reach_sink(StateId state, StateId sink, bool expanded_before);
 
     std::shared_ptr<StateSpace> space_;
     std::shared_ptr<Heuristic> heuristic_;
-    std::shared_ptr<Heuristic> dear_;
+    std::shared_ptr<Heuristic> expensive_heuristic_;
     std::vector<std::size_t> goals_;
     std::uint32_t offset_;
     StateId start_;

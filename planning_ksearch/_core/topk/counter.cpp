@@ -3,7 +3,7 @@
 namespace ksearch {
 
 void Counter::count(Cost max_cost) {
-    astar_->settle();
+    astar_->expand_reopened();
     if (astar_->g(AStar::sink(0)) > max_cost) return;
     max_cost_ = max_cost;
     newest_cell_.resize(astar_->node_count(), kNone);
@@ -27,7 +27,7 @@ std::uint32_t Counter::cell_of(StateId state) {
     return cell;
 }
 
-void Counter::fill_layer(Cost gb, const Array<Arc>& arcs) {
+void Counter::fill_layer(Cost suffix_cost, const Array<Arc>& arcs) {
     Array<std::uint32_t> infinite;
     for (std::size_t i = 0; i < arcs.size(); ++i) {
         if (i + 8 < arcs.size()) prefetch(&newest_cell_[astar_->index(arcs[i + 8].source)]);
@@ -38,43 +38,43 @@ void Counter::fill_layer(Cost gb, const Array<Arc>& arcs) {
     }
 
     // Edges with a cost go to later layers. Zero-cost edges stay here, grouped by the cell they enter.
-    Array<Arc> free;
-    Array<std::uint32_t> first_free;
+    Array<Arc> zero_cost_arcs;
+    Array<std::uint32_t> first_zero_cost_arc;
     Cost recent_cost = 0;
     Array<Arc>* recent_layer = nullptr;
     for (std::uint32_t cell = layer_begin_; cell < cells_.size(); ++cell) {
-        first_free.push_back(static_cast<std::uint32_t>(free.size()));
+        first_zero_cost_arc.push_back(static_cast<std::uint32_t>(zero_cost_arcs.size()));
         Work work = 20;
         for (EdgeId id = astar_->incoming(cells_[cell].state); id != kNone; id = astar_->edge(id).next, work += 20) {
             const Edge& edge = astar_->edge(id);
             const Cost cost = astar_->cost(edge);
-            if (astar_->g(edge.source) + cost + gb > max_cost_) continue;
+            if (astar_->g(edge.source) + cost + suffix_cost > max_cost_) continue;
             if (cost == 0) {
-                free.add({edge.source, cell, id});
+                zero_cost_arcs.add({edge.source, cell, id});
                 const std::uint32_t source = cell_of(edge.source);
                 ++cells_[source].waiting;
                 continue;
             }
-            if (cost != recent_cost) recent_layer = &layers_[gb + cost];
+            if (cost != recent_cost) recent_layer = &layers_[suffix_cost + cost];
             recent_cost = cost;
             recent_layer->push_back({edge.source, cell, id});
         }
         spend(work);
     }
-    first_free.push_back(static_cast<std::uint32_t>(free.size()));
+    first_zero_cost_arc.push_back(static_cast<std::uint32_t>(zero_cost_arcs.size()));
 
     // A cell fed by an infinite one waits for ever, and so do all that it feeds.
     for (const std::uint32_t cell : infinite) ++cells_[cell].waiting;
     Array<std::uint32_t> ready;
-    for (std::uint32_t cell = layer_begin_; cell < cells_.size() && !free.empty(); ++cell) {
+    for (std::uint32_t cell = layer_begin_; cell < cells_.size() && !zero_cost_arcs.empty(); ++cell) {
         if (cells_[cell].waiting == 0) ready.push_back(cell);
     }
     while (!ready.empty()) {
         const std::uint32_t position = ready.back() - layer_begin_;
         ready.pop_back();
-        for (std::uint32_t i = first_free[position]; i < first_free[position + 1]; ++i) {
-            const std::uint32_t cell = cell_of(free[i].source);
-            accumulate(cell, free[i]);
+        for (std::uint32_t i = first_zero_cost_arc[position]; i < first_zero_cost_arc[position + 1]; ++i) {
+            const std::uint32_t cell = cell_of(zero_cost_arcs[i].source);
+            accumulate(cell, zero_cost_arcs[i]);
             if (--cells_[cell].waiting == 0) ready.push_back(cell);
             spend(20);
         }
@@ -85,7 +85,7 @@ void Counter::fill_layer(Cost gb, const Array<Arc>& arcs) {
 
     const std::uint32_t start = newest_cell_[astar_->index(astar_->start())];
     if (start == kNone || start < layer_begin_) return;
-    counts_.push_back({gb, std::nullopt});
+    counts_.push_back({suffix_cost, std::nullopt});
     if (cells_[start].waiting == 0) counts_.back().paths.emplace(number(start), number(start) + width_);
     start_cells_.push_back(start);
 }

@@ -64,7 +64,7 @@ class Counter {
         std::uint32_t next;  // with the same `from`
     };
 
-    void fill_layer(Cost gb, const Array<Arc>& arcs);
+    void fill_layer(Cost suffix_cost, const Array<Arc>& arcs);
     std::uint32_t cell_of(StateId state);
     void accumulate(std::uint32_t into, const Arc& arc);
     void widen();

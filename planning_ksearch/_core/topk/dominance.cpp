@@ -45,7 +45,7 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
     nodes.insert(node.data());
     for (std::uint32_t id = 0; id < nodes.size(); ++id) {
         const auto state = static_cast<StateId>(nodes[id][0]);
-        const auto gb = static_cast<Cost>(nodes[id][1]);
+        const auto suffix_cost = static_cast<Cost>(nodes[id][1]);
         std::size_t size = 0;
         for (const Word word : std::span(nodes[id] + 2, used.size())) size += std::popcount(word);
         if (size == bag.size()) continue;
@@ -53,7 +53,7 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
         for (EdgeId e = astar.incoming(state); e != kNone; e = astar.edge(e).next) {
             const Edge edge = astar.edge(e);
             spend(40);
-            if (astar.g(edge.source) + astar.cost(edge) + gb > cost) continue;
+            if (astar.g(edge.source) + astar.cost(edge) + suffix_cost > cost) continue;
             std::copy_n(nodes[id], node.size(), node.begin());
             if (edge.label != kNone) {
                 auto [place, end] = std::equal_range(bag.begin(), bag.end(), actions.of(edge.source, edge.label));
@@ -62,7 +62,7 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
                 set_bit(used, place - bag.begin());
             }
             node[0] = edge.source;
-            node[1] = static_cast<Word>(gb + astar.cost(edge));
+            node[1] = static_cast<Word>(suffix_cost + astar.cost(edge));
             nodes.insert(node.data());
         }
     }

@@ -3,9 +3,9 @@
 namespace ksearch {
 
 Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions)
-    : graph_(astar, max_cost), actions_(std::move(actions)), barred_(graph_.nodes.size()) {
+    : graph_(astar, max_cost), actions_(std::move(actions)), blocked_(graph_.nodes.size()) {
     // Nearly free actions would otherwise allow plans of any length.
-    for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.closer(at)) most_choices_ += 3;
+    for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.towards_goal(at)) max_branching_steps_ += 3;
 }
 
 PathBatch Farthest::search(const Query& query) {
@@ -53,14 +53,14 @@ void Farthest::expand(std::uint32_t id, const Query& query) {
     };
     ++stamp_;
     for_each_earlier([&](const Prefix& earlier) {
-        if (query.loopless || earlier.cost == prefix.cost) barred_[earlier.node] = stamp_;
+        if (query.loopless || earlier.cost == prefix.cost) blocked_[earlier.node] = stamp_;
         if (earlier.row != kNone) ++taken_[earlier.row];
     });
     choose_arcs(prefix, query);
     if (graph_.space->merges_states()) {
         for_each_earlier([&](const Prefix& earlier) {
             const StateId source = earlier.parent == kNone ? kNone : graph_.nodes[prefixes_[earlier.parent].node].state;
-            graph_.space->carry_back(source, earlier.label, labels_);
+            graph_.space->undo_symmetries(source, earlier.label, labels_);
         });
     }
     auto real = labels_.begin();
@@ -90,8 +90,8 @@ void Farthest::choose_arcs(const Prefix& prefix, const Query& query) {
         const PlanGraph::Arc& arc = graph_.arcs[id];
         const Cost cost = graph_.cost(arc);
         if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > query.max_cost) continue;
-        if (query.loopless ? barred_[arc.to] == stamp_ : cost == 0 && leads_back(arc.to)) continue;
-        if (steps_ < most_choices_ || id == node.shortest_arc) arcs_.push_back(id);
+        if (query.loopless ? blocked_[arc.to] == stamp_ : cost == 0 && leads_into_cycle(arc.to)) continue;
+        if (steps_ < max_branching_steps_ || id == node.shortest_arc) arcs_.push_back(id);
     }
     labels_.clear();
     for (const std::uint32_t id : arcs_) {
@@ -100,10 +100,10 @@ void Farthest::choose_arcs(const Prefix& prefix, const Query& query) {
 }
 
 // Whether the shortest way on from the node comes to a barred one at no cost.
-bool Farthest::leads_back(std::uint32_t node) const {
+bool Farthest::leads_into_cycle(std::uint32_t node) const {
     const Cost to_goal = graph_.nodes[node].to_goal;
-    for (; node != PlanGraph::kSink && graph_.nodes[node].to_goal == to_goal; node = graph_.closer(node)) {
-        if (barred_[node] == stamp_) return true;
+    for (; node != PlanGraph::kSink && graph_.nodes[node].to_goal == to_goal; node = graph_.towards_goal(node)) {
+        if (blocked_[node] == stamp_) return true;
         spend(10);
     }
     return false;
@@ -111,20 +111,21 @@ bool Farthest::leads_back(std::uint32_t node) const {
 
 // Makes the best candidates the next beam.
 void Farthest::select(const Query& query) {
-    constexpr std::size_t kShares = 6;
+    constexpr std::size_t kSlackGroups = 6;
     const Cost optimum = graph_.nodes[graph_.start].to_goal;
-    const Cost share = (query.max_cost - optimum) / static_cast<Cost>(kShares) + 1;
+    const Cost slack_per_group = (query.max_cost - optimum) / static_cast<Cost>(kSlackGroups) + 1;
     const auto next_beam = static_cast<std::uint32_t>(prefixes_.size());
-    std::array<std::size_t, kShares> kept{};
+    std::array<std::size_t, kSlackGroups> kept{};
     Array<std::uint32_t> next_shared;
     Fingerprints seen;
     std::sort(candidates_.begin(), candidates_.end());
     for (const Candidate& candidate : candidates_) {
         const Prefix& prefix = candidate.prefix;
-        std::size_t& rivals = kept.at((prefix.cost + graph_.nodes[prefix.node].to_goal - optimum) / share);
-        dropped_ = dropped_ || rivals == query.width;
-        if (rivals == query.width || !seen.insert(prefix.actions.with(~Word{prefix.node}))) continue;
-        ++rivals;
+        std::size_t& kept_in_group =
+            kept.at((prefix.cost + graph_.nodes[prefix.node].to_goal - optimum) / slack_per_group);
+        dropped_ = dropped_ || kept_in_group == query.width;
+        if (kept_in_group == query.width || !seen.insert(prefix.actions.with(~Word{prefix.node}))) continue;
+        ++kept_in_group;
         prefixes_.add(prefix);
         for (std::size_t other = 0; other < others_; ++other) next_shared.push_back(shared(candidate, other));
     }

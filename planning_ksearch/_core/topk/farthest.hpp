@@ -54,7 +54,7 @@ class Farthest {
     void tabulate(const Query& query);
     void expand(std::uint32_t id, const Query& query);
     void choose_arcs(const Prefix& prefix, const Query& query);
-    [[nodiscard]] bool leads_back(std::uint32_t node) const;
+    [[nodiscard]] bool leads_into_cycle(std::uint32_t node) const;
     void select(const Query& query);
     [[nodiscard]] std::uint32_t shared(const Candidate& candidate, std::size_t other) const;
     [[nodiscard]] double similarity_score(const Candidate& candidate, const Query& query) const;
@@ -63,7 +63,7 @@ class Farthest {
     PlanGraph graph_;
     std::shared_ptr<Actions> actions_;
 
-    std::size_t most_choices_ = 32;  // after so many steps a prefix takes the shortest way
+    std::size_t max_branching_steps_ = 32;  // after so many steps a prefix takes the shortest way
     bool dropped_ = false;
     Word tie_breakers_ = 0;
 
@@ -81,7 +81,7 @@ class Farthest {
     Array<Candidate> plans_;
 
     // The prefix being expanded.
-    Array<std::uint64_t> barred_;  // by node: the stamp at which the prefix could not return to it
+    Array<std::uint64_t> blocked_;  // by node: the stamp at which the prefix could not return to it
     std::uint64_t stamp_ = 0;
     std::vector<std::uint32_t> taken_;  // by row
     std::vector<std::uint32_t> arcs_;

@@ -3,11 +3,11 @@
 namespace ksearch {
 
 GreedyPlans::GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic,
-                         std::shared_ptr<Heuristic> dear, Cost max_cost)
+                         std::shared_ptr<Heuristic> expensive_heuristic, Cost max_cost)
     : astar_(std::move(astar)),
       space_(*astar_->space()),
       heuristic_(std::move(heuristic)),
-      dear_(std::move(dear)),
+      expensive_heuristic_(std::move(expensive_heuristic)),
       max_cost_(max_cost) {}
 
 PathBatch GreedyPlans::find_next(Work allowance) {
@@ -46,7 +46,9 @@ void GreedyPlans::reach(std::uint32_t parent, Step step) {
 
 Cost GreedyPlans::estimate(StateId parent, Step step, Cost g) {
     const Cost h = heuristic_->evaluate_successor(parent, step);
-    return dear_ && g + h <= max_cost_ ? std::max(h, dear_->evaluate_successor(parent, step)) : h;
+    return expensive_heuristic_ && g + h <= max_cost_
+               ? std::max(h, expensive_heuristic_->evaluate_successor(parent, step))
+               : h;
 }
 
 PathBatch GreedyPlans::path_to(std::uint32_t id) {

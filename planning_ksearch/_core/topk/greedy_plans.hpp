@@ -12,9 +12,10 @@ namespace ksearch {
 
 class GreedyPlans {
   public:
-    // A* must have found an optimal path. `dear` may be null, and is asked only where `heuristic` lets a state through.
-    GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> dear,
-                Cost max_cost);
+    // A* must have found an optimal path. `expensive_heuristic` may be null, and is asked only where `heuristic` lets a
+    // state through.
+    GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic,
+                std::shared_ptr<Heuristic> expensive_heuristic, Cost max_cost);
 
     // One loopless path, or none if `allowance` is not enough.
     PathBatch find_next(Work allowance);
@@ -43,7 +44,7 @@ class GreedyPlans {
     std::shared_ptr<AStar> astar_;
     StateSpace& space_;
     std::shared_ptr<Heuristic> heuristic_;
-    std::shared_ptr<Heuristic> dear_;
+    std::shared_ptr<Heuristic> expensive_heuristic_;
     Cost max_cost_;
     IdMap uses_;  // by label, on the paths found earlier
     Word tie_breakers_ = 0;

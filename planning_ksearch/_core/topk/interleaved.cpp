@@ -13,23 +13,24 @@ Interleaved::Interleaved(std::shared_ptr<AStar> astar, StateId sink, std::unique
 
 Cost Interleaved::lower_bound() const {
     if (enumerating_) return std::min(bound_, enumerator_->lower_bound());
-    return std::min(waiting_, astar_->revision() == revision_ ? astar_->bound() : bound_);
+    return std::min(next_path_bound_, astar_->revision() == revision_ ? astar_->bound() : bound_);
 }
 
 // Decides whether it is the enumerator's turn, and if so brings it up to date.
 bool Interleaved::resume() {
     if (astar_->g(sink_) == kInfinity) revision_ = astar_->revision();
     if (astar_->revision() == revision_) {
-        if (waiting_ > std::min(astar_->bound(), max_cost())) return false;
+        if (next_path_bound_ > std::min(astar_->bound(), max_cost())) return false;
     } else {
-        const bool extended = astar_->edge_count() / 2 >= edge_count_ || astar_->work() - astar_work_ >= effort_;
+        const bool extended =
+            astar_->edge_count() / 2 >= edge_count_ || astar_->work() - astar_work_ >= enumerator_work_;
         if (!extended && astar_->bound() <= max_cost()) return false;
         // The paper repairs the enumerator's state. Reopening can change the tree and every detour, so we start
         // again and skip what was handed out.
         const Work before = spent();
-        astar_->settle();
+        astar_->expand_reopened();
         enumerator_->restart();
-        effort_ = spent() - before;
+        enumerator_work_ = spent() - before;
         revision_ = astar_->revision();
         old_bound_ = bound_;
         old_edges_ = edge_count_;
@@ -52,10 +53,10 @@ Cost Interleaved::next(Array<Step>& steps) {
         path_.clear();
         cost = enumerator_->next(std::min(bound_, max_cost()), path_);
     } while (cost != kInfinity && handed_out(cost));
-    effort_ += spent() - before;
+    enumerator_work_ += spent() - before;
     if (cost == kInfinity) {
         enumerating_ = false;
-        waiting_ = enumerator_->lower_bound();
+        next_path_bound_ = enumerator_->lower_bound();
         astar_work_ = astar_->work();
         return kInfinity;
     }

@@ -43,12 +43,12 @@ class Interleaved final : public PathSearch {
     StateId sink_;
     std::unique_ptr<Enumerator> enumerator_;
     bool enumerating_ = false;
-    std::uint64_t revision_;    // of the graph that the enumerator knows
-    Cost bound_ = -1;           // the enumerator's limit
-    EdgeId edge_count_ = 0;     // when that limit was set
-    Cost waiting_ = kInfinity;  // a lower bound on the path that the enumerator holds back
-    Work effort_ = 0;           // the enumerator's, since its restart
-    Work astar_work_ = 0;       // when the enumerator last stopped
+    std::uint64_t revision_;            // of the graph that the enumerator knows
+    Cost bound_ = -1;                   // the enumerator's limit
+    EdgeId edge_count_ = 0;             // when that limit was set
+    Cost next_path_bound_ = kInfinity;  // a lower bound on the path that the enumerator holds back
+    Work enumerator_work_ = 0;          // the enumerator's, since its restart
+    Work astar_work_ = 0;               // when the enumerator last stopped
     // Exactly the paths up to this cost, over edges below this id, were handed out before the last restart.
     Cost old_bound_ = -1;
     EdgeId old_edges_ = 0;

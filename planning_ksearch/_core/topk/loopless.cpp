@@ -3,8 +3,8 @@
 namespace ksearch {
 
 void Loopless::restart() {
-    pool_.clear();
-    known_.clear();
+    path_edges_.clear();
+    known_paths_.clear();
     candidates_.clear();
     open_.clear();
     marks_.resize(astar_.node_count());
@@ -19,10 +19,10 @@ Cost Loopless::next(Cost limit, Array<EdgeId>& edges) {
         const auto [cost, id] = open_.pop();
         const Candidate candidate = candidates_[kNone - id];
         if (candidate.stage == Stage::kComplete) {
-            const Known& path = known_[candidate.path];
+            const KnownPath& path = known_paths_[candidate.path];
             queue_deviation(candidate.path, {-1, 0, 0});
             if (monitored_ && has_loop(path)) continue;
-            edges.append({pool_.begin() + path.begin, path.length});
+            edges.append({path_edges_.begin() + path.begin, path.length});
             return cost;
         }
         if (candidate.stage == Stage::kFresh) queue_deviation(candidate.path, candidate.deviation);
@@ -32,15 +32,15 @@ Cost Loopless::next(Cost limit, Array<EdgeId>& edges) {
 }
 
 std::uint64_t& Loopless::block_stamp(StateId state) {
-    const std::size_t own = monitored_ ? astar_.space()->own_state(state) : state;
-    if (own >= blocks_.size()) blocks_.resize(own + 1);
-    return blocks_[own];
+    const std::size_t original = monitored_ ? astar_.space()->original_state(state) : state;
+    if (original >= blocks_.size()) blocks_.resize(original + 1);
+    return blocks_[original];
 }
 
-bool Loopless::has_loop(const Known& path) {
+bool Loopless::has_loop(const KnownPath& path) {
     ++stamp_;
     for (std::uint32_t i = 0; i < path.length; ++i) {
-        const StateId state = astar_.edge(pool_[path.begin + i]).source;
+        const StateId state = astar_.edge(path_edges_[path.begin + i]).source;
         if (blocked(state)) return true;
         block(state);
     }
@@ -49,29 +49,29 @@ bool Loopless::has_loop(const Known& path) {
 
 // The newest candidate wins ties, so a path that has been completed is handed out at once.
 void Loopless::complete(Cost cost, std::size_t begin, std::uint32_t fixed) {
-    const std::uint32_t path = known_.add({begin, static_cast<std::uint32_t>(pool_.size() - begin), fixed});
+    const std::uint32_t path = known_paths_.add({begin, static_cast<std::uint32_t>(path_edges_.size() - begin), fixed});
     open_.push({cost, kNone - candidates_.add({{}, path, Stage::kComplete})});
 }
 
 void Loopless::queue_deviation(std::uint32_t path, Deviation after) {
-    const Known known = known_[path];
+    const KnownPath known = known_paths_[path];
     Deviation best{kInfinity, 0, 0};
     ++stamp_;
     StateId state = sink_;
-    Cost gb = 0;
+    Cost suffix_cost = 0;
     Work work = 0;
     for (std::uint32_t i = 0; i < known.length; ++i) {
-        const EdgeId taken = pool_[known.begin + i];
+        const EdgeId taken = path_edges_[known.begin + i];
         if (i > 0 && blocked(state)) break;
         if (i > 0) block(state);
         for (EdgeId id = i < known.fixed ? kNone : astar_.incoming(state); id != kNone; id = astar_.edge(id).next) {
             const Edge& edge = astar_.edge(id);
             work += 15;
             if (id == taken || blocked(edge.source)) continue;
-            const Deviation deviation{add(astar_.g(edge.source) + astar_.cost(edge), gb), i, id};
+            const Deviation deviation{add(astar_.g(edge.source) + astar_.cost(edge), suffix_cost), i, id};
             if (deviation > after && deviation < best) best = deviation;
         }
-        gb += astar_.cost(astar_.edge(taken));
+        suffix_cost += astar_.cost(astar_.edge(taken));
         state = astar_.edge(taken).source;
     }
     spend(work + 10 * static_cast<Work>(known.length));
@@ -80,39 +80,39 @@ void Loopless::queue_deviation(std::uint32_t path, Deviation after) {
 
 void Loopless::resolve(Cost cost, const Candidate& candidate) {
     const Deviation& deviation = candidate.deviation;
-    const std::size_t begin = pool_.size();
+    const std::size_t begin = path_edges_.size();
     ++stamp_;
     for (std::uint32_t i = 0; i < deviation.position; ++i) {
-        const EdgeId kept = pool_[known_[candidate.path].begin + i];
-        pool_.push_back(kept);
+        const EdgeId kept = path_edges_[known_paths_[candidate.path].begin + i];
+        path_edges_.push_back(kept);
         block(astar_.edge(kept).source);
     }
-    pool_.push_back(deviation.edge);
+    path_edges_.push_back(deviation.edge);
     const StateId from = astar_.edge(deviation.edge).source;
     block(from);
     bool found = follow_tree(from);
     if (!found) {
         // A hopeless search would cover the whole graph, so it stops early, and is allowed twice as far next time.
-        const Cost give_up = cost + (cost - deviation.estimate);
-        cost = search_around(from, deviation.estimate - astar_.g(from), give_up, found);
+        const Cost cost_limit = cost + (cost - deviation.estimate);
+        cost = search_around(from, deviation.estimate - astar_.g(from), cost_limit, found);
     }
-    spend(10 * static_cast<Work>(pool_.size() - begin));
+    spend(10 * static_cast<Work>(path_edges_.size() - begin));
     if (found) {
         complete(cost, begin, deviation.position + 1);
         return;
     }
-    pool_.resize(begin);
+    path_edges_.resize(begin);
     if (cost != kInfinity) open_.push({cost, kNone - candidates_.add({deviation, candidate.path, Stage::kPostponed})});
 }
 
 // Appends the tree path to `state`, unless it is blocked.
 bool Loopless::follow_tree(StateId state) {
-    const std::size_t size = pool_.size();
+    const std::size_t size = path_edges_.size();
     while (state != astar_.start()) {
-        pool_.push_back(astar_.parent(state));
-        state = astar_.edge(pool_.back()).source;
+        path_edges_.push_back(astar_.parent(state));
+        state = astar_.edge(path_edges_.back()).source;
         if (blocked(state)) {
-            pool_.resize(size);
+            path_edges_.resize(size);
             return false;
         }
     }
@@ -121,28 +121,28 @@ bool Loopless::follow_tree(StateId state) {
 
 // A* backwards from `from` around the blocked states, with g as its heuristic. Appends the path if it finds one, and
 // returns the whole path's cost, or else a lower bound on it.
-Cost Loopless::search_around(StateId from, Cost gb, Cost give_up, bool& found) {
+Cost Loopless::search_around(StateId from, Cost suffix_cost, Cost cost_limit, bool& found) {
     std::uint32_t age = kNone;
     frontier_.clear();
-    mark(from) = {stamp_, gb, kNone, kNone};
-    frontier_.push({gb + astar_.g(from), astar_.g(from), age, from});
+    mark(from) = {stamp_, suffix_cost, kNone, kNone};
+    frontier_.push({suffix_cost + astar_.g(from), astar_.g(from), age, from});
     while (!frontier_.empty()) {
         const Entry entry = frontier_.pop();
-        const Cost reached = mark(entry.state).gb;
+        const Cost reached = mark(entry.state).suffix_cost;
         if (entry.f != reached + entry.g) continue;
         if (entry.state == astar_.start()) {
-            const std::size_t size = pool_.size();
-            for (StateId s = entry.state; s != from; s = mark(s).towards) pool_.push_back(mark(s).via);
-            std::reverse(pool_.begin() + size, pool_.end());
+            const std::size_t size = path_edges_.size();
+            for (StateId s = entry.state; s != from; s = mark(s).towards) path_edges_.push_back(mark(s).via);
+            std::reverse(path_edges_.begin() + size, path_edges_.end());
             found = true;
         }
-        if (found || entry.f > give_up) return entry.f;
+        if (found || entry.f > cost_limit) return entry.f;
         for (EdgeId id = astar_.incoming(entry.state); id != kNone; id = astar_.edge(id).next) {
             const Edge& edge = astar_.edge(id);
             const Cost further = add(reached, astar_.cost(edge));
             spend(40);
             if (blocked(edge.source)) continue;
-            if (mark(edge.source).stamp == stamp_ && mark(edge.source).gb <= further) continue;
+            if (mark(edge.source).stamp == stamp_ && mark(edge.source).suffix_cost <= further) continue;
             mark(edge.source) = {stamp_, further, id, entry.state};
             frontier_.push({add(further, astar_.g(edge.source)), astar_.g(edge.source), --age, edge.source});
         }

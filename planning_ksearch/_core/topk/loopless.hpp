@@ -21,8 +21,8 @@ class Loopless final : public Enumerator {
     [[nodiscard]] Cost lower_bound() const override { return open_.empty() ? kInfinity : open_.top().cost; }
 
   private:
-    // A complete path in pool_. Its first `fixed` edges are those that all its deviations keep.
-    struct Known {
+    // A complete path in path_edges_. Its first `fixed` edges are those that all its deviations keep.
+    struct KnownPath {
         std::size_t begin;
         std::uint32_t length;
         std::uint32_t fixed;
@@ -43,7 +43,7 @@ class Loopless final : public Enumerator {
     // Valid only while `stamp` is current, which saves clearing them.
     struct Mark {
         std::uint64_t stamp = 0;
-        Cost gb = 0;
+        Cost suffix_cost = 0;
         EdgeId via = kNone;
         StateId towards = kNone;
     };
@@ -58,10 +58,10 @@ class Loopless final : public Enumerator {
     void queue_deviation(std::uint32_t path, Deviation after);
     void resolve(Cost cost, const Candidate& candidate);
     bool follow_tree(StateId state);
-    Cost search_around(StateId from, Cost gb, Cost give_up, bool& found);
+    Cost search_around(StateId from, Cost suffix_cost, Cost cost_limit, bool& found);
     void complete(Cost cost, std::size_t begin, std::uint32_t fixed);
     Mark& mark(StateId state) { return marks_[astar_.index(state)]; }
-    bool has_loop(const Known& path);
+    bool has_loop(const KnownPath& path);
     std::uint64_t& block_stamp(StateId state);
     void block(StateId state) { block_stamp(state) = stamp_; }
     bool blocked(StateId state) { return block_stamp(state) == stamp_; }
@@ -69,8 +69,8 @@ class Loopless final : public Enumerator {
     AStar& astar_;
     StateId sink_;
     bool monitored_;
-    Array<EdgeId> pool_;
-    Array<Known> known_;
+    Array<EdgeId> path_edges_;
+    Array<KnownPath> known_paths_;
     Array<Candidate> candidates_;
     Heap<Ranked> open_;
     Array<Mark> marks_;

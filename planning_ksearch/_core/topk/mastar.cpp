@@ -45,12 +45,12 @@ bool MAStar::is_surplus(const Node& node) const {
     const State& state = states_[node.step.state];
     if (state.expansions < m_) return false;
     if (node.g >= state.highest_g) return true;
-    std::uint64_t no_dearer = 0;
+    std::uint64_t at_most_as_expensive = 0;
     for (std::uint32_t id = state.latest; id != kNone; id = nodes_[id].earlier) {
-        no_dearer += nodes_[id].g <= node.g ? 1 : 0;
+        at_most_as_expensive += nodes_[id].g <= node.g ? 1 : 0;
     }
     spend(10 * static_cast<Work>(state.expansions));
-    return no_dearer >= m_;
+    return at_most_as_expensive >= m_;
 }
 
 void MAStar::expand(std::uint32_t id) {

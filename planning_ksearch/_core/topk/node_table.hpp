@@ -16,7 +16,7 @@ struct Node {
     static constexpr unsigned kVersions = 15;
     struct Flags {
         std::uint8_t version : 4;  // of the heuristic that gave h; 0 before the first estimate
-        std::uint8_t asked_dear : 1;
+        std::uint8_t asked_expensive : 1;
         std::uint8_t expanded : 1;
         std::uint8_t closed : 1;  // expanded with its present g
         std::uint8_t watched : 1;
@@ -43,13 +43,13 @@ class NodeTable {
     Node operator[](std::size_t i) const { return read(format_, &cells_[i * format_]); }
     void set(std::size_t i, const Node& node) {
         // Clearing kInfinity's bit leaves the finite costs.
-        admit(std::max(node.g & ~kInfinity, node.h & ~kInfinity));
+        make_room_for(std::max(node.g & ~kInfinity, node.h & ~kInfinity));
         write(format_, &cells_[i * format_], node);
     }
     void set_incoming(std::size_t i, EdgeId edge) { cells_[i * format_] = edge + 1; }
 
     // Makes room for costs up to this one.
-    void admit(Cost cost) {
+    void make_room_for(Cost cost) {
         if (cost >= limit_) [[unlikely]] {
             widen(cost);
         }

@@ -6,7 +6,7 @@ namespace ksearch {
 
 // Dijkstra's search from the sink.
 PlanGraph::PlanGraph(AStar& astar, Cost max_cost) : space(astar.space()) {
-    astar.settle();
+    astar.expand_reopened();
     IdMap node_of;
     Heap<Ranked> open;
     open.push({0, nodes.add({AStar::sink(0), 0, kNone, kNone})});

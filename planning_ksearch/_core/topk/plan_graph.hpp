@@ -24,7 +24,7 @@ struct PlanGraph {
     PlanGraph(AStar& astar, Cost max_cost);
 
     [[nodiscard]] Cost cost(const Arc& arc) const { return arc.label == kNone ? 0 : space->costs()[arc.label]; }
-    [[nodiscard]] std::uint32_t closer(std::uint32_t node) const { return arcs[nodes[node].shortest_arc].to; }
+    [[nodiscard]] std::uint32_t towards_goal(std::uint32_t node) const { return arcs[nodes[node].shortest_arc].to; }
 
     std::shared_ptr<StateSpace> space;
     Array<Node> nodes;

@@ -4,8 +4,8 @@ namespace ksearch {
 namespace {
 
 // Keys of different kinds must not coincide. Those of actions have no bit in the upper half.
-constexpr Word kStartsIn = Word{1} << 32U;
-constexpr Word kPasses = Word{2} << 32U;
+constexpr Word kFirstStateKey = Word{1} << 32U;
+constexpr Word kLaterStateKey = Word{2} << 32U;
 Word ordered_key(Action action, std::uint32_t place) { return (Word{3} + place) << 32U | action; }
 
 }  // namespace
@@ -27,14 +27,14 @@ void Unordered::restart() {
     cost_ = astar_.g(sink_);
     revision_ = astar_.revision();
     order_ = 0;
-    dive_ = suffixes_.add({{}, 0, sink_, kNone, kNone, 0});
+    next_suffix_ = suffixes_.add({{}, 0, sink_, kNone, kNone, 0});
     bags_.push_back({});
 }
 
 Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
     if (astar_.revision() == revision_) seen_below_ = astar_.bound();
     while (lower_bound() <= limit) {
-        if (dive_ == kNone) {
+        if (next_suffix_ == kNone) {
             const Entry entry = open_.pop();
             if (rules_.loops == Loops::kForbidden && entry.cost > astar_.g(sink_) + slack_) {
                 slack_ = std::min(std::max(2 * slack_, entry.cost - astar_.g(sink_)), kInfinity);
@@ -42,18 +42,18 @@ Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
                 continue;
             }
             cost_ = entry.cost;
-            dive_ = entry.suffix;
+            next_suffix_ = entry.suffix;
         }
-        const std::uint32_t id = dive_;
+        const std::uint32_t id = next_suffix_;
         const Suffix suffix = suffixes_[id];
         const bool complete = suffix.state == astar_.start();
-        if (complete && suffix.gb >= seen_below_ && may_tie(id)) break;
-        dive_ = kNone;
+        if (complete && suffix.suffix_cost >= seen_below_ && may_tie(id)) break;
+        next_suffix_ = kNone;
         if (!complete || rules_.loops != Loops::kForbidden) extend(id);
         if (complete && handed_out_.insert(suffix.actions) && !is_dominated(id)) {
             for (std::uint32_t s = id; s != 0; s = suffixes_[s].rest) edges.push_back(suffixes_[s].edge);
             std::reverse(edges.begin(), edges.end());
-            return suffix.gb;
+            return suffix.suffix_cost;
         }
     }
     return kInfinity;
@@ -68,13 +68,13 @@ void Unordered::enqueue(Cost cost, std::uint32_t id) {
 // cycle is followed.
 void Unordered::extend(std::uint32_t id) {
     const Suffix suffix = suffixes_[id];
-    const bool dives = !rules_.by_size && astar_.g(suffix.state) + suffix.gb == cost_;
-    const EdgeId tree_edge = dives ? astar_.parent(suffix.state) : kNone;
-    if (tree_edge != kNone) dive_ = prepend(tree_edge, id);
+    const bool follows_tree = !rules_.by_size && astar_.g(suffix.state) + suffix.suffix_cost == cost_;
+    const EdgeId tree_edge = follows_tree ? astar_.parent(suffix.state) : kNone;
+    if (tree_edge != kNone) next_suffix_ = prepend(tree_edge, id);
     Cost later = kInfinity;
     for (EdgeId e = astar_.incoming(suffix.state); e != kNone; e = astar_.edge(e).next) {
         const Edge edge = astar_.edge(e);
-        const Cost cost = add(astar_.g(edge.source) + astar_.cost(edge), suffix.gb);
+        const Cost cost = add(astar_.g(edge.source) + astar_.cost(edge), suffix.suffix_cost);
         spend(20);
         if (cost > cost_) later = std::min(later, cost);
         if (cost != cost_ || e == tree_edge) continue;
@@ -87,7 +87,7 @@ void Unordered::extend(std::uint32_t id) {
 std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
     const Edge edge = astar_.edge(id);
     const Suffix& old = suffixes_[rest];
-    Suffix suffix{old.actions, old.gb + astar_.cost(edge), edge.source, id, rest, old.ordered_steps};
+    Suffix suffix{old.actions, old.suffix_cost + astar_.cost(edge), edge.source, id, rest, old.ordered_steps};
     bag_.clear();
     if (edge.label != kNone) add_action(suffix, edge);
     spend(150 + 5 * static_cast<Work>(bag_.size()));
@@ -105,7 +105,7 @@ std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
 void Unordered::add_action(Suffix& suffix, const Edge& edge) {
     const Action action = merges_states_ ? edge.label : rules_.actions->of(edge.source, edge.label);
     if (keeps_bags_) bag_.assign(bags_[suffix.rest].begin(), bags_[suffix.rest].end());
-    if (space_.carry_back(edge.source, edge.label, bag_)) {
+    if (space_.undo_symmetries(edge.source, edge.label, bag_)) {
         std::ranges::sort(bag_);
         suffix.actions = {};
         for (const Action later : bag_) suffix.actions = suffix.actions.with(later);
@@ -121,9 +121,10 @@ void Unordered::add_action(Suffix& suffix, const Edge& edge) {
 bool Unordered::has_loop(const Suffix& suffix) const {
     for (std::uint32_t s = suffix.rest; s != 0 && rules_.loops != Loops::kAllowed; s = suffixes_[s].rest) {
         const Suffix& later = suffixes_[s];
-        if (rules_.loops == Loops::kIfCostly && later.gb != suffix.gb) break;
+        if (rules_.loops == Loops::kIfCostly && later.suffix_cost != suffix.suffix_cost) break;
         if (later.state == suffix.state) return true;
-        if (rules_.loops == Loops::kForbidden && space_.own_state(later.state) == space_.own_state(suffix.state))
+        if (rules_.loops == Loops::kForbidden &&
+            space_.original_state(later.state) == space_.original_state(suffix.state))
             return true;
         spend(10);
     }
@@ -131,13 +132,13 @@ bool Unordered::has_loop(const Suffix& suffix) const {
 }
 
 Fingerprint Unordered::duplicate_key(const Suffix& suffix) const {
-    Fingerprint key = suffix.actions.with(kStartsIn | suffix.state);
+    Fingerprint key = suffix.actions.with(kFirstStateKey | suffix.state);
     if (rules_.loops != Loops::kForbidden) return key;
     // With monitors, a prefix may come to the same own state more cheaply than g says.
-    const Cost prefix_cap = space_.has_monitors() ? kInfinity : astar_.g(sink_) + slack_ - suffix.gb;
+    const Cost prefix_cap = space_.has_monitors() ? kInfinity : astar_.g(sink_) + slack_ - suffix.suffix_cost;
     for (std::uint32_t s = suffix.rest; s != 0; s = suffixes_[s].rest) {
         const StateId state = suffixes_[s].state;
-        if (astar_.g(state) <= prefix_cap) key = key.with(kPasses | space_.own_state(state));
+        if (astar_.g(state) <= prefix_cap) key = key.with(kLaterStateKey | space_.original_state(state));
     }
     return key;
 }
@@ -147,7 +148,7 @@ bool Unordered::may_tie(std::uint32_t id) const {
     if (rules_.minimal != Minimal::kMultisets) return rules_.minimal == Minimal::kSets;
     if (rules_.actions->have_variants()) return true;
     for (std::uint32_t s = id; suffixes_[s].rest != 0; s = suffixes_[s].rest) {
-        if (suffixes_[s].gb == suffixes_[suffixes_[s].rest].gb) return true;
+        if (suffixes_[s].suffix_cost == suffixes_[suffixes_[s].rest].suffix_cost) return true;
     }
     return false;
 }
@@ -156,7 +157,8 @@ bool Unordered::is_dominated(std::uint32_t id) {
     if (!may_tie(id)) return false;
     if (dominators_.dominate(astar_.start(), bags_, bags_[id])) return true;
     const bool as_set = rules_.minimal == Minimal::kSets;
-    return !rules_.by_size && has_smaller_path(astar_, sink_, *rules_.actions, bags_[id], as_set, suffixes_[id].gb);
+    return !rules_.by_size &&
+           has_smaller_path(astar_, sink_, *rules_.actions, bags_[id], as_set, suffixes_[id].suffix_cost);
 }
 
 }  // namespace ksearch

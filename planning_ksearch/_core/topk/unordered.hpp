@@ -38,13 +38,13 @@ class Unordered final : public Enumerator {
 
     void restart() override;
     Cost next(Cost limit, Array<EdgeId>& edges) override;
-    [[nodiscard]] Cost lower_bound() const override { return dive_ != kNone ? cost_ : queued_bound(); }
+    [[nodiscard]] Cost lower_bound() const override { return next_suffix_ != kNone ? cost_ : queued_bound(); }
     [[nodiscard]] bool remembers() const override { return true; }
 
   private:
     struct Suffix {
         Fingerprint actions;
-        Cost gb;
+        Cost suffix_cost;
         StateId state;
         EdgeId edge;
         std::uint32_t rest;
@@ -86,7 +86,7 @@ class Unordered final : public Enumerator {
     Fingerprints seen_;
     Fingerprints handed_out_;
     Heap<Entry> open_;
-    std::uint32_t dive_ = kNone;  // the suffix to extend next, ahead of the queue
+    std::uint32_t next_suffix_ = kNone;  // the suffix to extend next, ahead of the queue
     std::uint32_t order_ = 0;
 };
 
