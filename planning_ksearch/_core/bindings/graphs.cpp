@@ -113,11 +113,8 @@ void bind_digraph(nb::module_& m) {
         .def_static("from_rows",
                     [](const Column<Label>& first, const Column<StateId>& heads, const Column<double>& weights,
                        double scale, nb::handle budget) {
-                        if (weights.size() != heads.size()) throw nb::value_error("one weight an arc");
-                        const auto cost = [&, all = view(weights)](std::size_t arc) {
-                            return round_weight(all[arc] * scale);
-                        };
-                        return without_gil(budget, [&] { return Digraph::from_rows(view(first), view(heads), cost); });
+                        return without_gil(
+                            budget, [&] { return Digraph::from_rows(view(first), view(heads), view(weights), scale); });
                     })
         .def("reversed", [](const Digraph& graph,
                             nb::handle budget) { return without_gil(budget, [&] { return graph.reversed(); }); })
@@ -170,8 +167,7 @@ void bind_grid(nb::module_& m) {
         [](Grid* self, std::uint32_t width, const nb::bytes& open, Cost straight, std::optional<Cost> diagonal,
            bool cut_corners, nb::handle budget) {
             const std::string_view cells(open.c_str(), open.size());
-            const GridRules rules{straight, diagonal.value_or(0), diagonal.has_value(), cut_corners};
-            without_gil(budget, [&] { new (self) Grid(width, cells, rules); });
+            without_gil(budget, [&] { new (self) Grid(width, cells, straight, diagonal, cut_corners); });
         },
         "width"_a, "open"_a, "straight"_a, "diagonal"_a.none(), "cut_corners"_a, "budget"_a);
     nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>());
@@ -224,8 +220,7 @@ void bind_constraints(nb::module_& m) {
         .def("__init__", [](Detours* self, std::shared_ptr<ConstrainedSpace> space, std::shared_ptr<Heuristic> direct,
                             const Vias& given) {
             std::vector<Detours::Via> vias;
-            for (const auto& [constraint, to_vertex, vertex_to_goal] : given)
-                vias.push_back({constraint, to_vertex, vertex_to_goal});
+            for (const auto& [bit, to_vertex, to_goal] : given) vias.push_back({bit, to_vertex, to_goal});
             new (self) Detours(std::move(space), std::move(direct), std::move(vias));
         });
 }

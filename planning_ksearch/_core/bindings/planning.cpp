@@ -119,11 +119,7 @@ void bind_reductions(nb::module_& m) {
     const nb::class_<Symmetry> opaque(m, "Symmetry");
     nb::class_<SymmetryChecker>(m, "SymmetryChecker")
         .def("__init__",
-             [](SymmetryChecker* self, const std::shared_ptr<Task>& task, std::size_t goal,
-                std::vector<std::uint32_t> actions, nb::handle budget) {
-                 if (actions.size() != task->operators.size()) throw nb::value_error("one action an operator");
-                 without_gil(budget, [&] { new (self) SymmetryChecker(task, goal, std::move(actions)); });
-             })
+             init_with_budget<SymmetryChecker, std::shared_ptr<Task>, std::size_t, std::vector<std::uint32_t>>())
         .def("check", with_budget(&SymmetryChecker::check));
     nb::class_<OrbitSpace, PlanningSpace>(m, "OrbitSpace")
         .def("__init__", init_with_budget<OrbitSpace, std::shared_ptr<Task>, std::vector<Symmetry>>());

@@ -34,11 +34,10 @@ void Estimates::arcs_from(StateId state, std::span<const Step> successors, std::
 
 std::vector<Arc> Estimates::pending(std::span<const Arc> arcs, std::size_t layer, std::size_t calls) const {
     std::vector<Arc> chosen;
-    std::unordered_set<std::uint32_t> question_keys;
+    std::unordered_set<std::uint32_t> keys;
     for (const Arc& arc : arcs) {
         if (chosen.size() == calls) break;
-        if (depth(arc) == layer &&
-            question_keys.insert(layer < shared_layers_ && !by_edge_ ? arc.label : arc.id).second) {
+        if (depth(arc) == layer && keys.insert(is_shared(layer) && !by_edge_ ? arc.label : arc.id).second) {
             chosen.push_back(arc);
         }
     }
@@ -54,11 +53,9 @@ std::vector<Estimates::Request> Estimates::requests_for(std::span<const Arc> arc
             requests.push_back({arc, layer == 0 ? Bounds{} : answer(arc.label, layer - 1).bounds});
         }
     }
-    std::ranges::sort(requests, {},
-                      [&](const Request& r) { return std::pair(question_key(r.arc, layer), r.arc.source); });
-    const auto same = [&](const Request& a, const Request& b) {
-        return question_key(a.arc, layer) == question_key(b.arc, layer);
-    };
+    const auto key = [&](const Request& request) { return question_key(request.arc, layer); };
+    std::ranges::sort(requests, {}, [&](const Request& r) { return std::pair(key(r), r.arc.source); });
+    const auto same = [&](const Request& a, const Request& b) { return key(a) == key(b); };
     requests.erase(std::unique(requests.begin(), requests.end(), same), requests.end());
     return requests;
 }
@@ -79,7 +76,7 @@ void Estimates::refine(std::span<const Arc> arcs, std::size_t layer) {
 void Estimates::ask(std::size_t layer, std::span<const Request> requests) {
     if (requests.empty()) return;
     const std::vector<std::optional<Bounds>> answers = oracle_(layer, requests);
-    const bool shared = layer < shared_layers_;
+    const bool shared = is_shared(layer);
     for (std::size_t i = 0; i < requests.size(); ++i) {
         const Arc& arc = requests[i].arc;
         const Answer reply{answers.at(i).value_or(requests[i].known), answers[i].has_value()};

@@ -5,6 +5,13 @@
 namespace ksearch {
 namespace {
 
+// To the nearest unit, but never down by more than one part in 2^24. The same rule as in graphs/weights.py.
+Cost round_weight(double units) {
+    const auto whole = static_cast<Cost>(units);
+    const double rest = units - static_cast<double>(whole);
+    return whole + static_cast<Cost>(rest > std::min(0.5, units * 0x1p-24));
+}
+
 // A counting sort. Shifted by one, the row starts serve as the cursors of place_arc(), and end up in place.
 Digraph empty_rows(std::size_t vertices, std::span<const StateId> tails) {
     Digraph graph;
@@ -39,6 +46,25 @@ Digraph Digraph::from_arcs(std::size_t vertices, Arcs arcs) {
         place_arc(graph, arcs.tails[i], arcs.heads[i], arcs.costs[i]);
     }
     graph.first.pop_back();
+    return graph;
+}
+
+Digraph Digraph::from_rows(std::span<const Label> first, std::span<const StateId> heads,
+                           std::span<const double> weights, double scale) {
+    if (weights.size() != heads.size()) throw std::invalid_argument("one weight an arc");
+    if (first.empty() || first.front() != 0 || first.back() != heads.size() || !std::ranges::is_sorted(first)) {
+        throw std::invalid_argument("the row starts do not match the arcs");
+    }
+    Digraph graph;
+    graph.first.append(first);
+    StateId* const head_of = graph.heads.extend(heads.size());
+    Cost* const cost_of = graph.costs.extend(heads.size());
+    for (std::size_t arc = 0; arc < heads.size(); ++arc) {
+        if (arc % 4096 == 0) spend(16384);
+        if (heads[arc] >= graph.vertex_count()) throw std::invalid_argument("an arc leads outside the graph");
+        head_of[arc] = heads[arc];
+        cost_of[arc] = round_weight(weights[arc] * scale);
+    }
     return graph;
 }
 

@@ -9,13 +9,6 @@ namespace ksearch {
 
 inline constexpr Cost kMaxEdgeCost = (Cost{1} << 56U) - 1;
 
-// To the nearest unit, but never down by more than one part in 2^24. The same rule as in graphs/weights.py.
-inline Cost round_weight(double units) {
-    const auto whole = static_cast<Cost>(units);
-    const double rest = units - static_cast<double>(whole);
-    return whole + static_cast<Cost>(rest > std::min(0.5, units * 0x1p-24));
-}
-
 struct Arcs {
     std::span<const StateId> tails;
     std::span<const StateId> heads;
@@ -25,9 +18,9 @@ struct Arcs {
 struct Digraph {
     // Arcs with the same tail keep their order.
     static Digraph from_arcs(std::size_t vertices, Arcs arcs);
-    // `cost(arc)` is asked once for each arc.
-    template <class CostOf>
-    static Digraph from_rows(std::span<const Label> first, std::span<const StateId> heads, CostOf cost);
+    // `first` has the first arc of each vertex, and then the number of arcs. A cost is a weight times `scale`, rounded.
+    static Digraph from_rows(std::span<const Label> first, std::span<const StateId> heads,
+                             std::span<const double> weights, double scale);
 
     [[nodiscard]] Digraph reversed() const;
     [[nodiscard]] Word checksum() const;
@@ -46,24 +39,6 @@ struct Digraph {
     Array<Cost> costs;
     Cost min_arc_cost = 0;  // no arc costs less; reversed() makes it exact
 };
-
-template <class CostOf>
-Digraph Digraph::from_rows(std::span<const Label> first, std::span<const StateId> heads, CostOf cost) {
-    if (first.empty() || first.front() != 0 || first.back() != heads.size() || !std::ranges::is_sorted(first)) {
-        throw std::invalid_argument("the row starts do not match the arcs");
-    }
-    Digraph graph;
-    graph.first.append(first);
-    StateId* const head_of = graph.heads.extend(heads.size());
-    Cost* const cost_of = graph.costs.extend(heads.size());
-    for (std::size_t arc = 0; arc < heads.size(); ++arc) {
-        if (arc % 4096 == 0) spend(16384);
-        if (heads[arc] >= graph.vertex_count()) throw std::invalid_argument("an arc leads outside the graph");
-        head_of[arc] = heads[arc];
-        cost_of[arc] = cost(arc);
-    }
-    return graph;
-}
 
 class DigraphSpace final : public GraphSpace {
   public:

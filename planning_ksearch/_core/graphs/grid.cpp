@@ -39,27 +39,26 @@ StateId farthest(const Array<Cost>& distances) {
 
 }  // namespace
 
-Grid::Grid(std::uint32_t width, std::string_view open, GridRules rules)
+Grid::Grid(std::uint32_t width, std::string_view open, Cost straight, std::optional<Cost> diagonal, bool cut_corners)
     : width_(width),
       moves_(open.size()),
-      long_axis_cost_(rules.diagonals ? std::min(rules.straight, rules.diagonal) : rules.straight),
-      short_axis_cost_(rules.diagonals ? std::min(rules.diagonal, 2 * long_axis_cost_) - long_axis_cost_
-                                       : long_axis_cost_) {
+      long_axis_cost_(std::min(straight, diagonal.value_or(straight))),
+      short_axis_cost_(std::min(diagonal.value_or(kInfinity), 2 * long_axis_cost_) - long_axis_cost_) {
     if (width == 0 || open.size() % width != 0 || open.size() >= kMaxId) throw std::invalid_argument("no rectangle");
     const auto height = static_cast<std::int64_t>(open.size() / width);
     const auto is_open = [&](std::int64_t x, std::int64_t y) {
         return x >= 0 && y >= 0 && x < width && y < height && open[y * width + x] != 0;
     };
     for (std::size_t d = 0; d < costs_.size(); ++d) {
-        costs_[d] = d < 4 || !rules.diagonals ? rules.straight : rules.diagonal;
+        costs_[d] = d < 4 ? straight : diagonal.value_or(straight);
         offsets_[d] = static_cast<StateId>(kDown[d] * width + kRight[d]);
     }
     for (std::int64_t y = 0; y < height; ++y) {
         spend(20 * Work{width});
         for (std::int64_t x = 0; x < width; ++x) {
             if (!is_open(x, y)) continue;
-            for (unsigned d = 0; d < (rules.diagonals ? 8U : 4U); ++d) {
-                const bool clear = rules.cut_corners || (is_open(x + kRight[d], y) && is_open(x, y + kDown[d]));
+            for (unsigned d = 0; d < (diagonal ? 8U : 4U); ++d) {
+                const bool clear = cut_corners || (is_open(x + kRight[d], y) && is_open(x, y + kDown[d]));
                 if (clear && is_open(x + kRight[d], y + kDown[d])) moves_[y * width + x] |= 1U << d;
             }
         }

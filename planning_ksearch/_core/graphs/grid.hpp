@@ -3,19 +3,13 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "base/path_batch.hpp"
 #include "graphs/graph_space.hpp"
 
 namespace ksearch {
-
-struct GridRules {
-    Cost straight;
-    Cost diagonal;
-    bool diagonals;
-    bool cut_corners;
-};
 
 class Grid {
   public:
@@ -25,7 +19,7 @@ class Grid {
     };
 
     // `open` has one byte a cell, which is 0 where it is blocked.
-    Grid(std::uint32_t width, std::string_view open, GridRules rules);
+    Grid(std::uint32_t width, std::string_view open, Cost straight, std::optional<Cost> diagonal, bool cut_corners);
 
     [[nodiscard]] std::size_t size() const { return moves_.size(); }
     [[nodiscard]] std::span<const Cost> costs() const { return costs_; }

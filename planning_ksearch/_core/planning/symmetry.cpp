@@ -30,6 +30,7 @@ std::uint32_t take_next(Bits set, std::uint32_t from) {
 
 SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal, std::vector<std::uint32_t> actions)
     : task_(std::move(task)), goal_(goal), actions_(std::move(actions)), identity_(task_->fact_count()) {
+    if (actions_.size() != task_->operators.size()) throw std::invalid_argument("one action an operator");
     std::iota(identity_.begin(), identity_.end(), 0);
     Lists<Fact> facts;
     for (Label i = 0; i < task_->operators.size(); ++i) {

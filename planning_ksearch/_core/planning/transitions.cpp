@@ -8,11 +8,12 @@ PackedGoals::PackedGoals(const Task& task) {
     const Layout layout(task);
     const std::vector<Masked> never{{0, 1, 0}};
     for (const std::optional<Facts>& goal : *task.goals) {
+        const Facts facts = goal.value_or(Facts{});
         std::vector<Masked> derived_facts;
-        for (const Fact fact : goal.value_or(Facts{})) {
+        for (const Fact fact : facts) {
             if (task.is_derived(fact)) derived_facts.push_back(layout[fact]);
         }
-        stored.push_back(goal ? layout.pack(task.without_derived(*goal)) : never);
+        stored.push_back(goal ? layout.pack(task.without_derived(facts)) : never);
         derived.push_back(derived_facts);
     }
 }

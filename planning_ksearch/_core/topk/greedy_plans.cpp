@@ -46,9 +46,8 @@ void GreedyPlans::reach(std::uint32_t parent, Step step) {
 
 Cost GreedyPlans::estimate(StateId parent, Step step, Cost g) {
     const Cost h = heuristic_->evaluate_successor(parent, step);
-    return expensive_heuristic_ && g + h <= max_cost_
-               ? std::max(h, expensive_heuristic_->evaluate_successor(parent, step))
-               : h;
+    if (!expensive_heuristic_ || g + h > max_cost_) return h;
+    return std::max(h, expensive_heuristic_->evaluate_successor(parent, step));
 }
 
 PathBatch GreedyPlans::path_to(std::uint32_t id) {
