@@ -13,7 +13,7 @@ class GraphSpace(StateSpace):
     def aim(self, source: int, targets: Sequence[int | None], test: Callable[[int, int], bool] | None) -> None:
         """`test(state, goal)` decides the goals whose target is None."""
     def edges_between(self, tail: int, head: int, /) -> list[int]:
-        """Their labels, by rank."""
+        """The labels of the edges from `tail` to `head`, in the order of their rank."""
 
 class ConstrainedSpace(StateSpace):
     def __init__(
@@ -66,7 +66,7 @@ class Positions:
     def __init__(self, ranges: Sequence[tuple[int, int]], /) -> None: ...
     def __len__(self) -> int: ...
     def feed(self, lines: bytes, budget: Budget, /) -> int:
-        """As `Records.feed`."""
+        """Works as `Records.feed` does."""
 
 class Globe:
     unplaced: int | None

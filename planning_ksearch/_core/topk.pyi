@@ -28,7 +28,7 @@ class PathSearch:
 class Actions:
     have_variants: bool
     def __init__(self, by_label_or_graph: Sequence[int] | StateSpace, /) -> None:
-        """Given a graph, every edge is an action. Given no labels, every label is."""
+        """Takes the action of each label. With an empty list each label is an action, and with a graph each edge is."""
     def along(self, space: StateSpace, batch: PathBatch, path: int, /) -> list[int]: ...
 
 class Minimal(enum.Enum):
@@ -62,11 +62,11 @@ class Counter:
     def counts(self) -> list[tuple[int, list[int] | None]]:
         """Each cost with its number of paths as 64-bit words, least significant first, or None if infinite."""
     def uses(self, actions: Actions, budget: Budget, /) -> list[tuple[int, int, int, list[int]]]:
-        """For each action, the source, label and target of an edge that takes it, and the paths that do."""
+        """For each action, the source, label and target of an edge that takes it, and how many paths take it."""
     def unrank(self, ranks: Sequence[tuple[int, Sequence[int]]], budget: Budget, /) -> PathBatch: ...
 
 def highest_path_cost(astar: AStar, budget: Budget, /) -> int:
-    """Of the explored graph's paths to the goal. It is an overflow if that cost is not below `INFINITY`."""
+    """The highest cost of an explored path to the goal. Raises `CostOverflow` if it is not below `INFINITY`."""
 
 def bela(astar: AStar, /) -> PathSearch: ...
 def kstar(astar: AStar, sink: int, /) -> PathSearch: ...

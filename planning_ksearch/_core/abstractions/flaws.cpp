@@ -5,7 +5,7 @@
 namespace ksearch {
 namespace {
 
-// The groups along a cheapest abstract plan, and among those a short one. `seed` breaks the remaining ties.
+// Returns the operator groups along a cheapest abstract plan, preferring a short one. `seed` breaks the remaining ties.
 std::vector<std::uint32_t> abstract_plan(const Projection& projection, const Costs& costs, std::uint32_t start,
                                          Word seed) {
     constexpr Cost kStepsPerUnit = 1024;

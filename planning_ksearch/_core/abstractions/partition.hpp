@@ -1,5 +1,8 @@
-// Saturated cost partitioning (Seipp, Keller and Helmert, 2020). Each projection in turn takes the least costs that
-// keep its distances, and leaves the rest to those after it. The sum of the distances is a consistent heuristic.
+// One saturated cost partitioning over a sequence of projections (Seipp, Keller and Helmert, 2020).
+//
+// Each projection in turn computes its goal distances under the remaining costs. It then takes only the least costs
+// that preserve those distances, and leaves the rest to the projections after it. The costs taken for an operator never
+// add up to more than its real cost, so the sum of the distances is an admissible and consistent heuristic.
 #pragma once
 
 #include "abstractions/projector.hpp"
@@ -22,7 +25,7 @@ class Partition {
     // Adds the projection if the remaining costs give it a positive distance. With a `focus`, it takes only what that
     // state's distance needs.
     bool add(const SharedProjection& projection, const Facts* focus);
-    // kInfinity for a dead end.
+    // Returns the estimate of each state, which is kInfinity for a dead end.
     [[nodiscard]] std::vector<Cost> estimates(const std::vector<Facts>& states) const;
 
     [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
@@ -36,7 +39,7 @@ class Partition {
     Cost max_estimate_ = 0;
 };
 
-// For each projection, how much of the cost it needs is also wanted by the others.
+// Returns, for each projection, how much of the cost that it needs is also wanted by the others.
 std::vector<Cost> stolen_costs(const Projector& projector, const std::vector<SharedProjection>& projections);
 
 }  // namespace ksearch

@@ -7,7 +7,7 @@
 namespace ksearch {
 namespace {
 
-// Reports work in lumps, since one abstract state takes hardly longer than a call of spend().
+// Adds up work before reporting it, since one abstract state takes hardly longer than a call of spend().
 void spend_in_batches(Work& unreported, Work work) {
     unreported += work;
     if (unreported > 10'000) spend(std::exchange(unreported, 0));
@@ -48,7 +48,7 @@ Distances Projection::solve(const Costs& costs, std::uint32_t focus) const {
     constexpr Distance kExcluded = -1;
     Distances table(size);
     for (std::uint32_t s = 0; s < size; ++s) table[s] = distances[s] == kDead ? kExcluded : kDead;
-    // Behind a pointer, or the compiler finds the thread's copy again at each use.
+    // The queue is behind a pointer, because the compiler would otherwise look up the thread's copy at each use.
     thread_local const auto reused = std::make_unique<RadixQueue>();
     RadixQueue& queue = *reused;
     queue.clear();

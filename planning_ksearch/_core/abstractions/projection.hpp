@@ -1,7 +1,9 @@
-// The projection of a task onto a pattern of its variables. With its distances, a pattern database.
+// The projection of a task onto a pattern of its variables. Together with its goal distances, it is a pattern database.
 //
-// Operators that act alike on the pattern form a group. Transitions are not stored: a regression leads from every
-// abstract state that it matches to the state whose index differs by a constant.
+// Each variable of the pattern is an axis, and an abstract state is the sum of its values times the strides of their
+// axes. Operators that act alike on the pattern form a group. Transitions are not stored one by one. A regression
+// stands for the transitions of a group into all abstract states that match it, and the source of each is its target
+// plus a constant offset. No regression is a self-loop, since `loops` records those.
 #pragma once
 
 #include <array>
@@ -44,9 +46,11 @@ struct Projection {
     std::vector<char> loops;  // by group: whether it can leave the abstract state as it is
     Array<Regression> regressions;
     BitMatrix matches;  // by value of an axis: the regressions that allow it in their target
-    // Each regression fixes the value of at least one axis, and they are sorted by it.
+    // Each regression fixes the value of at least one axis, its pivot. The regressions are sorted by pivot, and this
+    // holds where those of each value begin.
     std::vector<std::uint32_t> by_pivot;
-    // Unless there are many regressions: `matches` for all of the first axes at once, and then for all the others.
+    // Unless there are many regressions, this replaces `matches`. It has a row for each assignment to the first axes,
+    // and then one for each assignment to the others, so a state needs only two rows.
     BitMatrix halves;
     std::uint32_t low_size = 0;  // the first axes have this many assignments; 0 without halves
     Array<std::uint32_t> goals;
@@ -115,9 +119,10 @@ struct Projection {
 
     // The cheapest operator's cost for each group.
     [[nodiscard]] Costs group_costs(const Costs& costs) const;
-    // Goal distances under these group costs. They are capped at the distance of `focus`, unless that is kNone.
+    // Returns the goal distances under these group costs. They are capped at the distance of `focus`, unless that is
+    // kNone.
     [[nodiscard]] Distances solve(const Costs& costs, std::uint32_t focus) const;
-    // By group, the least cost that keeps these distances. It may be negative.
+    // Returns, for each group, the least cost that preserves these distances. It may be negative.
     [[nodiscard]] Costs saturate(const Distances& table) const;
 };
 

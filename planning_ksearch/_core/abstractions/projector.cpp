@@ -113,7 +113,8 @@ class Projector::Builder {
         return involved;
     }
 
-    // One regression for each assignment to the involved axes and each outcome.
+    // Adds one regression for each assignment to the involved axes and each outcome. Returns false if there are too
+    // many.
     bool add_regressions(std::uint32_t group) {
         const Label op = projection_.groups[group][0];
         Word involved = project_effects(task_.operators[op]);

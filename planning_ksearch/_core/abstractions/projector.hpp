@@ -1,7 +1,9 @@
-// Builds the projections of one task and goal.
+// Builds the projections of one task for one goal.
 //
-// Mutexes tighten them: an operator applies only where its whole precondition can hold, and a state with two facts that
-// are on no plan together is dead. Conditions on variables outside the pattern, derived ones too, may or may not hold.
+// A projection has a transition for every step of every plan, so its distances are admissible. Conditions on variables
+// outside the pattern, including derived ones, are therefore treated as if they may or may not hold. The h² mutexes
+// remove what no plan uses: an operator applies only where its whole precondition can hold, and an abstract state is
+// dead if it has two facts that hold together on no plan.
 #pragma once
 
 #include <memory>
@@ -19,7 +21,7 @@ class Projector {
     Projector(const Projector&) = delete;
     Projector& operator=(const Projector&) = delete;
 
-    // Null if the transitions would take more than `max_regressions` to describe.
+    // Returns null if the pattern is too large, or if its transitions need more than `max_regressions` regressions.
     std::shared_ptr<Projection> project(const std::vector<Variable>& pattern, std::size_t max_regressions);
 
     [[nodiscard]] const Task& task() const { return *task_; }
@@ -27,11 +29,12 @@ class Projector {
     // The operators' costs in units of unit(), rounded down.
     [[nodiscard]] const Costs& costs() const { return costs_; }
     [[nodiscard]] Cost unit() const { return unit_; }
-    // The causal graph: the variables that are read, or also written, by the operators that write this one.
+    // Returns neighbours in the causal graph. These are the variables that the operators which write `variable` read
+    // or, with `written`, also write.
     [[nodiscard]] std::vector<Variable> neighbours(Variable variable, bool written) const;
 
   private:
-    // How an operator meets one variable.
+    // What an operator requires of one variable, and what it does to it.
     struct Role {
         std::vector<std::uint32_t> before;  // the values it can start from
         std::uint32_t after;                // the value it writes unconditionally, or kNone

@@ -1,7 +1,11 @@
-// The maximum over several saturated cost partitionings.
+// The heuristic that takes the maximum over several saturated cost partitionings.
 //
-// Where many partitionings use a projection, an abstract state has one row with its distance in each, so that one
-// vector addition serves them all. Other rows would be mostly zeros, so each partitioning keeps those tables by itself.
+// Each partitioning has one lane of a vector of sums. If many partitionings use a projection, each of its abstract
+// states has a row with its distance in every lane, so that one vector addition serves them all. The rows of the other
+// projections would be mostly zeros, so each partitioning keeps its own tables for those. Lanes are wide enough that no
+// sum overflows, and their largest value marks a dead end.
+//
+// The heuristic is admissible. It is also consistent, unless the space merges symmetric states.
 #pragma once
 
 #include "abstractions/partition.hpp"
@@ -11,7 +15,7 @@ namespace ksearch {
 
 inline constexpr std::size_t kMaxPartitions = 16;
 
-// `dead_end_detectors` only recognise dead ends.
+// The projections in `dead_end_detectors` add nothing to the estimate, and only recognise dead ends.
 std::unique_ptr<Heuristic> make_scp(const PlanningSpace& space, const Projector& projector,
                                     const std::vector<const Partition*>& partitions,
                                     const std::vector<SharedProjection>& dead_end_detectors);

@@ -1,5 +1,8 @@
-// The container for everything that grows with the search. Unlike std::vector it asks the budget before it grows,
-// never holds two copies, and uses huge pages.
+// Array is the container for everything that grows with the search, and Heap is a priority queue on top of it.
+//
+// Unlike std::vector, an Array asks the budget before a large allocation, so growing may throw. If the memory is
+// refused, the contents stay as they were. On Linux a large Array grows by remapping its pages, so two copies of it
+// never exist. Its elements must therefore be trivially copyable, and growing invalidates all pointers to them.
 #pragma once
 
 #include <algorithm>
@@ -50,7 +53,7 @@ class Array {
         reserve(size_ + 1);
         data()[size_++] = value;
     }
-    // Appends and returns the index, for arrays whose indices are 32-bit ids.
+    // Appends the value and returns its index. It is for arrays whose indices are used as 32-bit ids.
     std::uint32_t add(T value) {
         if (size_ >= kMaxId) throw std::bad_alloc();
         push_back(value);
@@ -65,7 +68,7 @@ class Array {
     void append(std::span<const T> values) { std::copy(values.begin(), values.end(), extend(values.size())); }
     void resize(std::size_t size, T value = T{}) {
         reserve(size);
-        // Filling gigabytes takes longer than a limit may be overrun.
+        // Filling gigabytes at once would overrun a time limit, so the budget is checked between slices.
         constexpr std::size_t kSlice = std::size_t{1} << 20U;
         for (; size > size_ + kSlice; size_ += kSlice) {
             std::fill_n(end(), kSlice, value);

@@ -1,4 +1,8 @@
-// Sets of small integers as rows of words.
+// Sets of small integers, stored as rows of 64-bit words. The integer i is in a set if bit i % 64 of word i / 64 is
+// set.
+//
+// Bits and ConstBits are views and own nothing, while a BitMatrix owns many rows of the same length. Nothing here
+// checks its bounds, so two sets that are combined must have the same number of words.
 #pragma once
 
 #include <bit>
@@ -25,7 +29,7 @@ inline void clear_bits(Bits bits, std::size_t first, std::size_t end) {
     }
 }
 
-// Returns whether it removed anything.
+// Removes from `bits` all that is not in `other`, and returns whether anything was removed.
 inline bool intersect(Bits bits, ConstBits other) {
     Word removed = 0;
     for (std::size_t w = 0; w < bits.size(); ++w) {
@@ -35,7 +39,7 @@ inline bool intersect(Bits bits, ConstBits other) {
     return removed != 0;
 }
 
-// Calls visit(base + i) for each bit i of the word.
+// Calls visit(base + i) for each bit i that is set in the word.
 template <class Visit>
 void for_each_bit(Word word, std::size_t base, Visit visit) {
     for (; word != 0; word &= word - 1) visit(static_cast<std::uint32_t>(base + std::countr_zero(word)));

@@ -14,11 +14,11 @@ struct Meter {
     Work spent = 0;
     Work next_poll = 0;
     Work forced_interval = 0;
-    // It outlives each scope, so that a long run of short calls from Python is checked too.
+    // This time outlives each scope, so that a long series of short calls from Python is checked too.
     std::int64_t last_check_ms = 0;
     BudgetScope* scope = nullptr;
 };
-// A shared library otherwise calls a function to find it, which takes as long as the rest of spend().
+// Without this attribute, a shared library calls a function to find the variable, which doubles the time of spend().
 #ifdef __GLIBC__
 [[gnu::tls_model("initial-exec")]]
 #endif

@@ -1,8 +1,8 @@
-// Work counting and limit polling.
+// Counts the work that the core does, and checks the user's limits while it runs.
 //
 // Loops report their work with spend(), in units of roughly a nanosecond. Work is a function of the input alone, so
-// decisions based on it are reproducible. Every so often spend() asks Python whether to go on, and throws if not; the
-// search that was running is then abandoned.
+// decisions that are based on it are reproducible. About every 20 ms, spend() asks Python whether to go on, and throws
+// if the answer is no. Any call of spend() may therefore throw, and the search that was running is then abandoned.
 #pragma once
 
 #include <cstddef>
@@ -33,11 +33,11 @@ class BudgetScope {
 };
 
 void spend(Work work);
-// This thread's total. Only differences within one call from Python mean anything.
+// Returns this thread's total work. Only differences within one call from Python are meaningful.
 Work spent();
-// Asks for leave before a large allocation.
+// Asks the budget before a large allocation, and throws if that would exceed the memory limit.
 void announce_allocation(std::size_t bytes);
-// That of the request for which this thread works, or null.
+// Returns the account of the request for which this thread works, or null if there is none.
 const MemoryAccount* current_account();
 // Makes this thread check its budget after each `work` units whatever the clock says, so that a test can stop a loop
 // anywhere. Zero restores the usual checks.

@@ -1,4 +1,7 @@
-// A hash map between 32-bit ids, for data that only a few of the states have.
+// A hash map from 32-bit ids to 32-bit ids, for data that only a few of the states have.
+//
+// It uses open addressing with linear probing, and doubles its size so that it stays at most half full. The value kNone
+// marks an empty slot, so it cannot be stored. Keys are never removed.
 #pragma once
 
 #include "base/array.hpp"
@@ -9,7 +12,7 @@ class IdMap {
   public:
     IdMap() : slots_(16) {}
 
-    // kNone if the key is absent.
+    // Returns kNone if the key is absent.
     [[nodiscard]] std::uint32_t get(std::uint32_t key) const { return slots_[find(key)].value; }
 
     // `value` must not be kNone.

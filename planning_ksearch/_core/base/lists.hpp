@@ -1,4 +1,7 @@
-// Many short lists in one allocation, for tables that are built once and read in a hot loop.
+// Many short lists in one allocation, for tables that are built once and then read in a hot loop.
+//
+// The items of all lists lie back to back, and list i runs from starts_[i] to starts_[i + 1]. A list cannot change once
+// it has been added, and adding one invalidates the spans that were handed out before.
 #pragma once
 
 #include <cstdint>
@@ -34,7 +37,7 @@ class Lists {
     std::vector<std::uint32_t> starts_{0};
 };
 
-// For each value below `count`, the indices of the lists that hold it.
+// Returns, for each value below `count`, the indices of the lists that contain it.
 inline Lists<std::uint32_t> invert(const Lists<std::uint32_t>& lists, std::size_t count) {
     std::vector<std::vector<std::uint32_t>> inverse(count);
     for (std::uint32_t i = 0; i < lists.size(); ++i) {

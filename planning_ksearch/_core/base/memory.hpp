@@ -1,7 +1,9 @@
-// Blocks of memory that grow without being copied, and the accounts of the requests that hold them.
+// Blocks of memory that can grow, and the accounts that record which request holds them. On Linux a large block grows
+// by remapping its pages, so it is never copied.
 //
-// A request's memory limit is on the growth of the process, less what other requests hold. So a block is charged to the
-// request under whose budget it last grew, whichever thread did the work. Tiny blocks are charged to nobody.
+// Several requests may run in one process. A request's memory limit applies to the growth of the process, minus what
+// the other requests hold. So each block is charged to the request under whose budget it last grew, whichever thread
+// did the work, and is refunded when it is freed. Tiny blocks are not charged at all.
 #pragma once
 
 #include <atomic>
@@ -12,7 +14,7 @@
 
 namespace ksearch {
 
-// Copies share one balance.
+// All copies of an account share one balance.
 class MemoryAccount {
   public:
     void add(std::int64_t bytes) const;
@@ -42,7 +44,7 @@ class Block {
 
     void* data_ = nullptr;
     std::size_t bytes_ = 0;
-    // It has paid for all of `bytes_`.
+    // The account that has been charged for all of `bytes_`, if any.
     std::optional<MemoryAccount> account_;
 };
 

@@ -1,7 +1,11 @@
-// A*'s queue: lowest f first, then lowest h, then newest.
+// The open list of A*. It returns the state with the lowest f, and breaks ties by the lowest h and then by the newest
+// entry.
 //
-// bound() never falls. A state pushed with a lower f, as an inconsistent heuristic causes, joins the current layer.
-// That lets later layers wait in a radix heap, which suits unit costs and road lengths alike.
+// The states whose f equals bound() form the current layer, and are kept in one bucket for each h. bound() never falls:
+// a state that is pushed with a lower f, which an inconsistent heuristic can cause, joins the current layer. The later
+// layers can therefore wait in a radix heap, which is fast both for unit costs and for road lengths.
+//
+// Entries are never updated or removed. A search pushes a state again when its f changes, and skips outdated entries.
 #pragma once
 
 #include <array>
@@ -15,15 +19,15 @@ class OpenList {
   public:
     OpenList() { bucket_cache_.fill(kNone); }
 
-    // Before the first push: all up to this f is one layer.
+    // Makes all states up to this f one layer. It must be called before the first push.
     void start_at(Cost f) { bound_ = f; }
 
     void push(Cost f, Cost h, StateId state) {
-        // A float's bits order as its value does, and keep h to 32 bits.
+        // The bits of a non-negative float are ordered as its value is, so h fits into 32 bits.
         push({f, std::bit_cast<std::uint32_t>(static_cast<float>(h)), state});
     }
 
-    // The f of the next state, or kInfinity when none is left.
+    // Returns the f of the next state, or kInfinity when no state is left.
     Cost bound() {
         if (lowest_h_.empty()) [[unlikely]] {
             if (occupied_levels_ == 0) return kInfinity;
@@ -32,7 +36,7 @@ class OpenList {
         return bound_;
     }
 
-    // bound() must just have been finite.
+    // A call of bound() must just have returned a finite value.
     StateId pop() {
         Bucket& bucket = buckets_[static_cast<std::uint32_t>(lowest_h_.top())];
         const std::uint32_t id = bucket.head;
@@ -43,7 +47,7 @@ class OpenList {
         return link.state;
     }
 
-    // For prefetching: a state that is due next or very soon, or kNone.
+    // Returns a state that will be popped next or very soon, or kNone. It is meant for prefetching.
     [[nodiscard]] StateId peek() const {
         if (!lowest_h_.empty()) return links_[buckets_[static_cast<std::uint32_t>(lowest_h_.top())].head].state;
         if (occupied_levels_ == 0) return kNone;
@@ -93,8 +97,8 @@ class OpenList {
         occupied_levels_ |= 1U << level;
     }
 
-    // Makes a link the first of those with this h, and returns the one that was.
-    // bucket_cache_ is only a cache: a miss opens a second bucket for the same h, which is harmless.
+    // Makes a link the first in the bucket for this h, and returns the link that was first before. A miss in
+    // bucket_cache_ opens a second bucket for the same h, which is harmless.
     std::uint32_t put_first(std::uint32_t h, std::uint32_t link) {
         std::uint32_t& id = bucket_cache_[(h * 0x9E3779B1U) >> 24U];
         if (id >= buckets_.size() || buckets_[id].h != h) id = buckets_.add({h, kNone});
@@ -137,9 +141,9 @@ class OpenList {
     }
 
     Cost bound_ = 0;
-    // An entry waits at level i and digit d if its f first differs from bound_ in digit i, which is d. With wide digits
-    // it moves about twice before it is due, even if no two costs are alike.
-    // At level 0 that place tells f. So an entry is already the link that it will be, with its h in `next`.
+    // An entry waits at level i and digit d if i is the highest digit in which its f differs from bound_, and that
+    // digit is d. The digits are wide, so an entry moves only about twice before it is popped, even if all costs
+    // differ. At level 0 the position determines f. An entry there is already stored as a link, with its h in `next`.
     std::array<Array<Link>, kDigits> lowest_level_;
     std::array<std::array<Array<Entry>, kDigits>, kLevels - 1> higher_levels_;
     std::array<Word, kLevels> occupied_digits_{};

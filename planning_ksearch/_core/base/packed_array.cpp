@@ -5,7 +5,7 @@
 
 namespace ksearch {
 
-// Opens the segment that `value` belongs to, or writes it again more widely.
+// Opens the segment that `value` belongs to, or writes that segment again with a greater width.
 void PackedArray::make_room(Word value) {
     std::vector<Word> moved(size_ % kSegmentSize);
     for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = (*this)[size_ - moved.size() + i];

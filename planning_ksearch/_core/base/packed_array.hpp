@@ -1,6 +1,7 @@
-// A growing sequence of unsigned integers, each in no more bits than the largest so far needs.
+// A growing sequence of unsigned integers, each stored in no more bits than the largest value so far needs.
 //
-// The width is fixed for each segment, so a larger value makes only the last segment move.
+// The sequence is cut into segments of 1024 values, and all values of a segment have the same width. A value that is
+// too wide makes only the last segment be written again, so the earlier segments never change.
 #pragma once
 
 #include "base/array.hpp"

@@ -1,4 +1,7 @@
-// Paths on their way to Python, stored back to back.
+// A batch of paths on their way to Python, with the steps of all paths stored back to back.
+//
+// A path is built by appending its steps and then calling finish(). Only finished paths count towards size(), so a
+// search that is interrupted in the middle of a path can still hand out the ones before it.
 #pragma once
 
 #include "base/state_space.hpp"
@@ -7,7 +10,7 @@ namespace ksearch {
 
 class PathBatch {
   public:
-    // Append a path's steps here (the initial state is no step), then call finish().
+    // Append a path's steps here, and then call finish(). The initial state is not a step.
     Array<Step>& steps() { return steps_; }
     [[nodiscard]] std::span<Step> unfinished() { return {steps_.begin() + begin(size()), steps_.end()}; }
     void finish(Cost cost) { paths_.push_back({cost, steps_.size()}); }

@@ -1,4 +1,8 @@
-// The queue of a small Dijkstra search. Until clear(), nothing may be pushed below the last cost popped.
+// A radix heap, which is the priority queue of the small Dijkstra searches inside heuristics.
+//
+// An entry waits at the level of the highest bit in which its cost differs from the last cost that was popped. Level 0
+// holds the entries with exactly that cost, and is refilled from the lowest occupied level when it runs empty. This
+// works only if, until the next clear(), no entry is pushed with a cost below the last one popped.
 #pragma once
 
 #include <algorithm>

@@ -1,8 +1,9 @@
-// What a search knows of its problem. PDDL tasks, maps, puzzles and Python graphs all implement these interfaces.
+// The interfaces through which a search sees its problem. PDDL tasks, maps, puzzles and Python graphs all implement
+// them.
 //
-// A state is a dense integer id that the space hands out when it first generates the state; searches keep their own
-// data in arrays indexed by it. An edge is a source, a label and a target, and the label fixes its cost. A space has
-// one or more goals, each a set of states.
+// A state is a dense integer id, which the space hands out when it first generates the state and which never changes.
+// Searches keep their own data in arrays indexed by it. An edge is a source, a label and a target, and the label fixes
+// its cost. A space has one or more goals, each of which is a set of states.
 #pragma once
 
 #include <span>
@@ -22,29 +23,32 @@ class StateSpace {
     virtual ~StateSpace() = default;
 
     virtual StateId initial_state() = 0;
-    // Replaces `successors`. The same state always gives the same steps, with distinct labels, in the same order.
+    // Replaces `successors` by the steps from the state. A state always gives the same steps in the same order, and
+    // their labels are distinct.
     virtual void expand(StateId state, std::vector<Step>& successors) = 0;
     virtual bool is_goal(StateId state, std::size_t goal) = 0;
     [[nodiscard]] virtual std::size_t goal_count() const = 0;
     // One more than the largest id handed out so far.
     [[nodiscard]] virtual std::size_t state_count() const = 0;
-    // Indexed by label, each in [0, 2^56). expand() may add labels, which invalidates the span.
+    // The cost of each label, in [0, 2^56). expand() may add labels, which invalidates the span.
     [[nodiscard]] virtual std::span<const Cost> costs() const = 0;
-    // The goal's only state, or kNone if it is a condition.
+    // Returns the goal's only state, or kNone if the goal is given as a condition.
     [[nodiscard]] virtual StateId goal_state(std::size_t /*goal*/) const { return kNone; }
-    // A hint that the state is expanded next.
+    // Hints that the state will be expanded next, so that its data can be loaded into the cache.
     virtual void prefetch_state(StateId /*state*/) const {}
     // A space that merges symmetric states rewrites the labels of a path from the initial state into the real ones.
     virtual void restore_labels(std::span<Step> /*path*/) {}
     [[nodiscard]] virtual bool merges_states() const { return false; }
-    // One step of that: renames labels that follow an edge as the edge's source sees them. With no source, it renames
-    // those of the initial state into the real ones. False if the edge renames nothing.
+    // Does the same for one edge. `later` are labels that follow the edge, and it renames them to what they are called
+    // at the edge's source. If `source` is kNone, it renames labels of the initial state to the real ones. Returns
+    // false if nothing needs renaming.
     virtual bool undo_symmetries(StateId /*source*/, Label /*label*/, std::span<Label> /*later*/) { return false; }
-    // All that a label can be renamed to, itself included.
+    // Returns all labels that this one can be renamed to, including itself.
     [[nodiscard]] virtual std::vector<Label> orbit(Label label) const { return {label}; }
-    // Whether states also remember which constraints the path has met. Several may then be one state of the problem.
+    // Whether states also have monitors, which remember the constraints that the path has met. Several states may then
+    // stand for one state of the original problem.
     [[nodiscard]] virtual bool has_monitors() const { return false; }
-    // A dense id for the problem's own state. A path has a loop if it comes to one of these twice.
+    // Returns a dense id for the state without its monitors. A path has a loop if it visits one of these ids twice.
     virtual StateId original_state(StateId state) { return state; }
 };
 
@@ -54,7 +58,7 @@ class Heuristic {
     virtual ~Heuristic() = default;
 
     virtual Cost evaluate(StateId state) = 0;
-    // For heuristics that reuse the work done for the parent. Calls for one parent should come together.
+    // Lets a heuristic reuse the work that it did for the parent. The calls for one parent should be consecutive.
     virtual Cost evaluate_successor(StateId /*parent*/, Step step) { return evaluate(step.state); }
     [[nodiscard]] virtual bool consistent() const = 0;
 };
@@ -79,7 +83,7 @@ struct Statistics {
     std::uint64_t states = 0;
 };
 
-// How every expansion opens. A search keeps its data on a state in nodes[state + offset].
+// The common first part of an expansion. The search keeps its data on a state in nodes[state + offset].
 template <typename Node>
 inline void generate_successors(StateSpace& space, StateId state, std::vector<Step>& successors, Statistics& statistics,
                                 Array<Node>& nodes, std::uint32_t offset = 0) {

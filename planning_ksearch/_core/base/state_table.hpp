@@ -1,8 +1,8 @@
-// Gives each distinct packed state a dense id.
+// Gives each distinct packed state a dense id. Ids count from 0 in the order of insertion, and never change.
 //
-// States lie back to back in one pool, each in whole bytes. An open-addressing table of 32-bit slots finds them: a slot
-// holds an id, and in the bits that ids do not need yet, a part of the hash. The table grows in place and is then
-// filled again from the pool, so two copies never exist.
+// The states lie back to back in one pool, each in a whole number of bytes. A hash table with open addressing finds
+// them. Each of its 32-bit slots holds an id, and a part of the hash in the bits that the ids do not need yet. The
+// table grows in place and is then filled again from the pool, so two copies of it never exist.
 #pragma once
 
 #include <bit>
@@ -25,7 +25,8 @@ class StateTable {
         for (std::size_t i = 0; i < last; ++i) state[i] = word(stored, i);
         state[last] = word(stored, last) & last_mask_;
     }
-    // Valid until the next insertion and, if states end within a word, until the next call.
+    // The pointer is valid until the next insertion. If a state does not fill its last word, it is valid only until the
+    // next call of this operator.
     const Word* operator[](StateId id) const {
         if (bytes_ % sizeof(Word) == 0) return reinterpret_cast<const Word*>(address(id));
         copy(id, aligned_.data());
@@ -41,7 +42,8 @@ class StateTable {
         return static_cast<std::uint32_t>(h * 0xBF58476D1CE4E5B9ULL >> 32U);
     }
 
-    // A look-up misses the cache twice. Callers with a batch take each step for the whole batch, so the misses overlap.
+    // A look-up misses the cache twice, for the slot and for the state. A caller with a batch of states does each
+    // prefetch for the whole batch, so that the misses overlap.
     void prefetch_slot(std::uint32_t hash) const { prefetch(&slots_[home_slot(hash)]); }
     void prefetch_state(std::uint32_t hash) const {
         if (const Slot slot = slots_[probe(home_slot(hash), hash)]; slot != kEmpty) prefetch_id(id_in(slot));
@@ -79,7 +81,7 @@ class StateTable {
     [[nodiscard]] Slot slot_for(StateId id, std::uint32_t hash) const { return tag(hash) | (id + 1); }
     [[nodiscard]] StateId id_in(Slot slot) const { return static_cast<StateId>(slot & id_mask_) - 1; }
     [[nodiscard]] std::size_t next_slot(std::size_t i) const { return i + 1 == slots_.size() ? 0 : i + 1; }
-    // The first slot from `i` on that is empty or may hold a state with this hash.
+    // Returns the first slot from `i` on that is empty or may hold a state with this hash.
     [[nodiscard]] std::size_t probe(std::size_t i, std::uint32_t hash) const {
         while (slots_[i] != kEmpty && (slots_[i] ^ tag(hash)) > id_mask_) i = next_slot(i);
         return i;

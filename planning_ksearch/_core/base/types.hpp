@@ -1,4 +1,8 @@
-// The integers that every search works with.
+// The integer types that every search works with: costs, state ids and labels.
+//
+// Costs are exact integers in a unit that Python chooses. A finite cost is always below kInfinity, and add() throws
+// rather than let a sum reach it. Ids have 32 bits and stay below kMaxId, so that the values above it, such as kNone,
+// are free for special meanings.
 #pragma once
 
 #include <compare>
@@ -16,7 +20,7 @@ using Word = std::uint64_t;
 inline constexpr std::uint32_t kNone = 0xFFFFFFFFU;
 // Ids above this are reserved, so running out of them is running out of memory.
 inline constexpr std::uint32_t kMaxId = 0xF0000000U;
-// Small enough that three costs can be added without wrapping.
+// This is small enough that three costs can be added without wrapping around.
 inline constexpr Cost kInfinity = Cost{1} << 61U;
 
 // An entry of a priority queue. Entries compare by cost, and then by id.
@@ -30,7 +34,7 @@ struct CostOverflow : std::overflow_error {
     CostOverflow() : std::overflow_error("a path costs 2^61 units or more") {}
 };
 
-// The sum of two finite costs. Overflow is an error, never a wrap.
+// Returns the sum of two finite costs, and throws if it is too large.
 inline Cost add(Cost a, Cost b) {
     const Cost sum = a + b;
     if (sum >= kInfinity) [[unlikely]] {

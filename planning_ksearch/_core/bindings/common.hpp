@@ -1,4 +1,8 @@
-// What all bindings share.
+// What all bindings share: running core code under a Python Budget, and calling Python from it.
+//
+// A call that may take long releases the GIL, so that other Python threads can run meanwhile. While the GIL is
+// released, no Python object may be touched. The budget's checks and call_back() take it again for as long as they need
+// it.
 #pragma once
 
 #include <nanobind/nanobind.h>
@@ -17,7 +21,7 @@ namespace ksearch {
 namespace nb = nanobind;
 using namespace nb::literals;
 
-// Runs `body` without the GIL and under a Python Budget. Calling Python also runs its signal handlers.
+// Runs `body` without the GIL and under a Python Budget. Each check of the budget also runs Python's signal handlers.
 template <class Body>
 auto without_gil(nb::handle budget, Body&& body) {
     const BudgetScope scope(nb::cast<const MemoryAccount&>(budget.attr("account")), [budget](std::size_t extra_bytes) {

@@ -10,7 +10,7 @@ namespace {
 
 Estimates::Oracle oracle(nb::callable ask) {
     return [ask = std::move(ask)](std::size_t layer, std::span<const Estimates::Request> requests) {
-        // Reported first: a limit must not throw away answers that have been paid for.
+        // The work is reported before the call, so that a limit cannot discard answers that have been paid for.
         spend(kCallbackWork * static_cast<Work>(requests.size()));
         const HeldGil locked;
         nb::list rows;
@@ -26,7 +26,8 @@ Estimates::Oracle oracle(nb::callable ask) {
     };
 }
 
-// Layers `first` up to `layers` answer alike for all edges of a label, so Python is asked once. The work counts anew.
+// The layers from `first` up to `layers` give the same answer for all edges of a label, so Python is asked only once. A
+// cached answer still counts as the work of a call.
 Estimates::Oracle with_label_cache(Estimates::Oracle ask, std::size_t first, std::size_t layers, std::size_t labels) {
     using Reply = std::optional<Bounds>;
     return [ask = std::move(ask), first, layers, replies = std::vector<std::optional<Reply>>(layers * labels)](

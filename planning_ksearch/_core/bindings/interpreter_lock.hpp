@@ -1,8 +1,9 @@
-// Giving up and taking the GIL in a way that survives the interpreter's exit.
+// Releases and takes the GIL in a way that survives the interpreter's exit.
 //
-// Before version 3.14, an exiting Python ends each daemon thread that wants the GIL by unwinding its stack. If that
-// passes our frames, it aborts the process. So whatever may wait for the GIL runs in park_at_exit(), which stops the
-// unwinding and lets the thread sleep until the process is gone, as later Pythons do themselves.
+// Before version 3.14, an exiting Python ends each daemon thread that wants the GIL by unwinding its stack. If the
+// unwinding passes through our frames, it aborts the process. So everything that may wait for the GIL runs in
+// park_at_exit(), which stops the unwinding and lets the thread sleep until the process is gone, as later Pythons do
+// themselves.
 #pragma once
 
 #include <nanobind/nanobind.h>

@@ -1,6 +1,7 @@
-// Makes the tuples of paths' vertices, where a vertex is a number or a cell of a map.
+// Builds the Python tuple of a path's vertices, where a vertex is a number or a cell of a map.
 //
-// The k best paths visit the same few vertices again and again, so all share one Python object for each.
+// The k best paths visit the same few vertices again and again, so all paths share one Python object for each vertex.
+// Those objects live at least as long as this cache does. It must be used only while the GIL is held.
 #pragma once
 
 #include "base/id_map.hpp"
@@ -13,7 +14,7 @@ class Vertices {
     // `width` is that of the map, or 0 for numbers.
     explicit Vertices(std::uint32_t width) : width_(width) {}
 
-    // The source, and the vertex after each step, which leads to `follow(state, step)`.
+    // Returns the source, and then the vertex after each step. A step from `state` leads to `follow(state, step)`.
     template <class Steps, class Follow>
     nb::tuple along(StateId state, Steps steps, Follow follow) {
         auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(steps.size() + 1)));

@@ -1,8 +1,10 @@
-// Fills the batches of a layer. A lazy search needs only a few edges at a time, so the rest of a batch is a guess: the
-// edges that an A* would meet first if it started from those few and trusted the lower bounds known so far.
+// Fills up the batches in which a layer of estimators is called. A lazy search needs only a few edges at a time, so the
+// rest of a batch is a guess. The guess is the edges that A* would meet first if it started from the needed edges and
+// trusted the lower bounds known so far.
 //
-// A guess only costs calls. Estimating an edge early never changes its bounds, and layers are still applied in order.
-// The effort of a guess grows with the size of the batch and never with that of the state space.
+// A wrong guess costs only calls of the estimator. Estimating an edge early never changes its bounds, and the layers
+// are still applied in order. The work for a guess grows with the size of the batch, and never with that of the state
+// space.
 #pragma once
 
 #include <unordered_set>
@@ -23,7 +25,8 @@ class BatchFiller {
           asked_(sizes_.size()),
           goal_distance_(std::move(goal_distance)) {}
 
-    // Further edges that have not had `layer`, as many as fit into the last batch of the `needed` ones.
+    // Returns further edges to which `layer` has not been applied, as many as fit into the last batch of the `needed`
+    // ones.
     std::vector<Arc> operator()(std::span<const Estimates::Request> needed, std::size_t layer);
 
   private:

@@ -63,7 +63,8 @@ inline Cost Beauty::g_through(const Arc& arc) const {
     return lower == kInfinity ? kInfinity : add(bound_, lower);
 }
 
-// The conditions of lines 13 to 21. What earlier iterations applied counts as the first estimator.
+// These are the conditions of lines 13 to 21 in the paper. What earlier iterations applied counts as the first
+// estimator.
 inline bool Beauty::needs_estimate(const Arc& arc, Cost g) const {
     if (estimates_->depth(arc) == estimates_->layers()) return false;
     if (indifferent_) return g != kInfinity;

@@ -1,8 +1,9 @@
-// BEAUTY (Weiss, Felner and Kaminka, Algorithm 1): uniform-cost search that stops estimating an edge once the edge
-// cannot improve its target, or leads beyond l_est. With `indifferent` it is EI-UCS, which applies every estimator.
+// BEAUTY (Weiss, Felner and Kaminka, Algorithm 1) is a uniform-cost search on edges whose costs must be estimated. It
+// stops estimating an edge once the edge cannot improve the g of its target, or leads to a g above l_est. With
+// `indifferent` it is the paper's EI-UCS, which applies every estimator.
 //
-// A state's g is the sum of the lower bounds along its path, and states are expanded in the order of g, once each. An
-// edge that leads to a g of at most l_est has had all layers, so up to l_est the search is exact.
+// A state's g is the sum of the lower bounds along its path, and states are expanded in the order of g, once each. All
+// layers have been applied to an edge that leads to a g of at most l_est, so up to l_est the search is exact.
 #pragma once
 
 #include "base/open_list.hpp"
@@ -15,11 +16,11 @@ class Beauty {
     // With `together`, the oracle is asked about all of a state's edges at once, layer by layer.
     Beauty(std::shared_ptr<Estimates> estimates, Cost l_est, Cost l_prune, bool indifferent, bool together);
 
-    // The path to the first goal, if there is one.
+    // Returns the path to the first goal state that is reached, if there is one.
     std::optional<Route> run();
     // The g of the state being expanded. No plan within l_prune has a smaller tightest lower bound.
     [[nodiscard]] Cost bound() const { return bound_; }
-    // Successors that improved on their g, and those of them that lay beyond l_prune.
+    // How many successors improved on their g, and how many of those lay beyond l_prune.
     [[nodiscard]] std::uint64_t evaluated() const { return evaluated_; }
     [[nodiscard]] std::uint64_t pruned() const { return pruned_; }
     [[nodiscard]] const Statistics& statistics() const { return statistics_; }
@@ -47,7 +48,8 @@ class Beauty {
     bool together_;
     Array<Node> nodes_;
     OpenList open_;
-    // By state, the edges of cost 0 that its path ends with. The fewest go first, so no plateau is endless.
+    // For each state, the number of zero-cost edges at the end of its path. States with fewer are expanded first, so
+    // that an infinite plateau cannot hold up the search.
     Array<std::uint32_t> zero_cost_steps_;
     Cost bound_ = 0;
     std::vector<Step> successors_;

@@ -1,9 +1,10 @@
-// What is known of the edges' costs. Layers are applied to an edge in order, and its depth is the number applied.
-// A lower bound never falls, an upper bound never rises, and the oracle is never asked the same question twice.
+// Stores what is known of the costs of edges. The estimators form layers, and the oracle is the function that calls
+// them. Layers are applied to an edge in order, and the edge's depth is the number that have been applied. A lower
+// bound never falls, an upper bound never rises, and the oracle is never asked the same question twice.
 //
-// The leading layers that do not read the state are shared: the oracle is asked once for each label. The paper's
-// algorithms still apply them edge by edge, and are counted so. Otherwise what is applied to one edge holds for all
-// edges of its label.
+// The leading layers that do not read the state are called shared, because the oracle is asked only once for each
+// label. With `by_edge`, as in the paper's algorithms, they are still applied and counted edge by edge. Without it, a
+// shared layer that is applied to one edge holds for all edges with that label.
 #pragma once
 
 #include <memory>
@@ -13,8 +14,8 @@
 
 namespace ksearch {
 
-// The tightest over the layers applied. `lower` is negative before any layer has answered, and kInfinity if the edge
-// cannot be used.
+// The tightest bounds of the layers applied so far. `lower` is negative before any layer has answered, and kInfinity if
+// the edge cannot be used.
 struct Bounds {
     Cost lower = -1;
     Cost upper = kInfinity;
@@ -24,7 +25,7 @@ struct Arc {
     StateId source;
     Label label;
     StateId target;
-    std::uint32_t id;  // from Estimates::number
+    std::uint32_t id;  // counts on from Estimates::first_edge_id() of the source
 };
 
 // A list of edges, usually a path. Python holds it as one object, however long it is.
@@ -50,18 +51,18 @@ class Estimates {
     [[nodiscard]] StateSpace& space() const { return *space_; }
     [[nodiscard]] std::size_t layers() const { return applications_.size(); }
     [[nodiscard]] bool is_shared(std::size_t layer) const { return layer < shared_layers_; }
-    // Edges with the same subject get the same answer from this layer.
+    // Edges with the same key get the same answer from this layer.
     [[nodiscard]] std::uint32_t question_key(const Arc& arc, std::size_t layer) const {
         return is_shared(layer) ? arc.label : arc.id;
     }
-    // Whether the oracle has yet to be asked about the edge's subject in this layer.
+    // Whether the oracle has yet to be asked this layer's question about the edge.
     [[nodiscard]] bool is_unasked(const Arc& arc, std::size_t layer) const {
         return (is_shared(layer) ? label_depths_[arc.label] : depth(arc)) <= layer;
     }
-    // For each label an edge without ends, which only the shared layers can be applied to.
+    // Returns an edge without source or target for each label. Only the shared layers can be applied to these.
     [[nodiscard]] std::vector<Arc> all_labels() const;
     void set_filler(Filler filler) { filler_ = std::move(filler); }
-    // The id of the first of a state's `count` edges. The others follow it.
+    // Returns the id of the first of a state's `count` edges. The others have the ids that follow it.
     std::uint32_t first_edge_id(StateId state, std::size_t count);
     // Replaces `arcs` by the edges to all of a state's successors.
     void arcs_from(StateId state, std::span<const Step> successors, std::vector<Arc>& arcs);
@@ -89,7 +90,8 @@ class Estimates {
     }
     // Applies `layer` to those of the edges for which it is next, with one question to the oracle.
     void refine(std::span<const Arc> arcs, std::size_t layer);
-    // The first of the edges for which `layer` is next, as many as `calls` calls would answer for.
+    // Returns the first of the edges whose next layer is `layer`, as many as `calls` calls of the estimator would
+    // cover.
     [[nodiscard]] std::vector<Arc> pending(std::span<const Arc> arcs, std::size_t layer, std::size_t calls) const;
     // Brings every label to this depth, which must not exceed the shared layers.
     void refine_labels(std::size_t depth);

@@ -77,7 +77,7 @@ inline void LazySearch::enqueue(EntryId id, Cost g) {
             waiting_[layer].push({f, id});
         }
     }
-    // Where h says nothing, as when bounds are still 0, breadth first is what ends.
+    // Where h is 0, as when all bounds are still 0, ties are broken breadth first, so that the search terminates.
     open_.push(f, target.h > 0 ? target.h : hops, id);
 }
 
@@ -184,7 +184,8 @@ void LazySearch::learn(bool backwards) {
     work_ += spent() - before;
 }
 
-// Dijkstra from the goals over the closed states, as lazy as the pass. kInfinity where g + distance reaches `frontier`.
+// Runs Dijkstra's search backwards from the goals over the closed states, and estimates edges as lazily as the pass
+// does. A state's distance is kInfinity if g plus that distance reaches `frontier`.
 Array<Cost> LazySearch::goal_distances(Cost frontier) {
     struct Incoming {
         Arc arc;

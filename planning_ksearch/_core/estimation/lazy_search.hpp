@@ -1,8 +1,9 @@
-// A* whose queue holds edges. An edge is estimated only when it reaches the front, one layer at a time, and goes back
-// into the queue if that raised its f.
+// An A* for estimated costs whose queue holds edges instead of states. An edge is estimated only when it reaches the
+// front, one layer at a time, and goes back into the queue if that raised its f.
 //
-// Lower bounds only rise, so whatever one pass proves about the distance to the goal holds for all later ones. Each
-// state keeps the largest h that any heuristic or pass gave it. That need not be consistent, so states are reopened.
+// The search runs in passes, each of which applies a given number of layers to the edges that it uses. Lower bounds
+// only rise, so whatever one pass proves about the distance to the goal also holds in all later ones. Each state keeps
+// the largest h that any heuristic or pass has given it. That need not be consistent, so states may be reopened.
 #pragma once
 
 #include "base/open_list.hpp"
@@ -20,33 +21,35 @@ class LazySearch {
     LazySearch& operator=(const LazySearch&) = delete;
     ~LazySearch() { estimates_->set_filler({}); }
 
-    // Begins a pass that brings each edge it uses to this depth. Only a plan that is not the best goes through a goal.
+    // Begins a pass that brings each edge it uses to this depth. `through_goals` expands goal states too, which is
+    // needed only for plans other than the best one.
     void start(std::size_t depth, bool through_goals);
     // The heuristic counts in multiples of `unit`. States are estimated again as they reach the front.
     void set_heuristic(std::shared_ptr<Heuristic> heuristic, Cost unit);
     // Only plans below this are of interest. It must not rise within a pass.
     void set_upper(Cost upper) { upper_ = upper; }
 
-    // The path to the next goal. Nothing once the work reaches `pause_at` or bound() exceeds `max_bound`.
+    // Returns the path to the next goal, or nothing once the work reaches `pause_at` or bound() exceeds `max_bound`.
     std::optional<Route> advance(Work pause_at, Cost max_bound);
-    // Every plan below this and below the upper bound ends in a goal that this pass has returned.
+    // Every plan that costs less than both this and the upper bound ends in a goal that this pass has returned.
     [[nodiscard]] Cost bound() const { return bound_; }
-    // Raises the h of the closed states to what this pass has proved. `backwards` takes a second look at their edges,
-    // which pays if the pass went on beyond its first goal.
+    // Raises the h of the closed states to what this pass has proved. With `backwards` it also searches backwards from
+    // the goals, which pays off if the pass went on beyond its first goal.
     void learn(bool backwards);
-    // After learn(true): the edges that need `layer` next, in the order of the cheapest plan seen through each.
+    // Returns the edges that need `layer` next, in the order of the cheapest plan seen through each. It must follow a
+    // call of learn(true).
     Route prospects(std::size_t layer, std::size_t calls);
-    // The largest h that the state has been given, now that the heuristic has seen it.
+    // Returns the largest h that the state has been given, after evaluating the current heuristic if need be.
     Cost estimate_distance(StateId state);
 
-    // Closed states from the later part of the pass, evenly spread.
+    // Returns closed states that are evenly spread over the later half of the pass.
     [[nodiscard]] std::vector<StateId> sample(std::size_t count) const;
-    // Successors that could improve on their g, and those of them that the upper bound or a dead end ruled out.
+    // How many successors could improve on their g, and how many of those the upper bound or a dead end ruled out.
     [[nodiscard]] std::uint64_t evaluated() const { return evaluated_; }
     [[nodiscard]] std::uint64_t pruned() const { return pruned_; }
     [[nodiscard]] const Statistics& statistics() const { return statistics_; }
     [[nodiscard]] Work work() const { return work_; }
-    // The part of work() that stands for calls.
+    // The part of work() that stands for calls of the oracle.
     [[nodiscard]] Work oracle_work() const { return oracle_work_; }
 
   private:
@@ -98,7 +101,7 @@ class LazySearch {
     Work oracle_work_ = 0;
 };
 
-// What a lazy search knows of the goal distances, for another search on the same states.
+// A heuristic that gives another search on the same states the goal distances that a lazy search has learned.
 class Learned final : public Heuristic {
   public:
     explicit Learned(std::shared_ptr<LazySearch> search) : search_(std::move(search)) {}

@@ -1,7 +1,8 @@
-// The state space in which an edge costs the lower bound that it had when its source was first expanded. A top-k search
-// needs costs that stay as they are, and bounds only rise, so a path never costs more here than its tightest bound.
+// A view of a state space in which each edge costs the lower bound that it had when its source was first expanded here.
+// It lets a top-k search, which needs costs that never change, run on estimated costs.
 //
-// States keep their ids. Each edge gets a label of its own, and those that cannot be used are left out.
+// Lower bounds only rise, so a path never costs more here than its tightest lower bound. States keep their ids. Each
+// edge gets a label of its own, and the edges that cannot be used are left out.
 #pragma once
 
 #include "estimation/estimates.hpp"

@@ -34,8 +34,9 @@ Aggregation::Estimate Aggregation::estimate(StateId parent, Step step, Estimate 
     return {values_.empty() ? kInfinity : combine(), static_cast<std::uint32_t>(active_.size())};
 }
 
-// The inherited estimate bounds the cost to every active goal, so a goal that comes down to it ends the loop. With
-// consistent heuristics no other could go lower. The goal responsible for the parent is the likeliest to.
+// The inherited estimate is a lower bound for every active goal, so the loop ends at a goal whose estimate is that low.
+// With consistent heuristics no other goal could be lower. The goal that gave the parent's estimate is the likeliest to
+// end the loop, so it is tried first.
 Aggregation::Estimate Aggregation::minimum(StateId parent, Step step, Estimate inherited) {
     Estimate best{kInfinity, 0};
     Work calls = 0;

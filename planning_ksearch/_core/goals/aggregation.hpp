@@ -1,7 +1,11 @@
-// The active goals of a one-to-many search, and the function that makes one estimate out of their heuristics.
+// Keeps the active goals of a one-to-many search, and aggregates their heuristics into one estimate.
 //
-// The paper has no dead ends. Here a goal that is hopeless from a state has no say in its estimate, and the state is a
-// dead end only if every active goal is hopeless.
+// A goal is active until it is answered, and never becomes active again. Retiring a goal can change the estimates, so
+// each estimate carries a stamp that tells whether it is stale. Of the built-in aggregations, only zero and the minimum
+// are admissible for every active goal.
+//
+// The kA* paper has no dead ends. Here, goals that are unreachable from a state are left out of its estimate, and the
+// state is a dead end only if all active goals are unreachable from it.
 #pragma once
 
 #include <functional>
@@ -19,7 +23,7 @@ class Aggregation final : public Heuristic {
     using Function = std::function<Cost(const std::vector<Cost>&)>;
     struct Estimate {
         Cost h = 0;
-        // Tells when h is stale. For min it is the responsible goal, and otherwise the number of active goals.
+        // Tells when h is stale. For the minimum it is the goal that gave h, and otherwise the number of active goals.
         std::uint32_t stamp = kNone;
     };
 
@@ -35,7 +39,8 @@ class Aggregation final : public Heuristic {
     [[nodiscard]] bool admissible() const { return admissible_; }
     [[nodiscard]] bool is_zero() const { return kind_ == Kind::kZero; }
 
-    // `parent` may be kNone. `inherited` is the parent's estimate less the step's cost, and spares min evaluations.
+    // `parent` may be kNone. `inherited` is the parent's estimate minus the step's cost, which saves evaluations when
+    // the minimum is taken.
     Estimate estimate(StateId parent, Step step, Estimate inherited);
     [[nodiscard]] bool is_stale(Estimate estimate) const {
         if (kind_ == Kind::kZero || estimate.h == kInfinity) return false;
@@ -60,7 +65,8 @@ class Aggregation final : public Heuristic {
     std::vector<Cost> values_;
 };
 
-// What a caller of evaluate_step() spends for each call. Reporting it one by one would take as long as a cheap call.
+// The work that callers report for each evaluate_step(). They add it up first, since spend() takes as long as a cheap
+// heuristic.
 inline constexpr Work kCallWork = 6;
 
 // `parent` may be kNone.

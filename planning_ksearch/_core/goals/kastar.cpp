@@ -50,13 +50,13 @@ void KAStar::step() {
     spend(40);
     if (!should_expand(state)) return;
     if (test_goals(state)) {
-        enqueue(state);  // whether the other goals need it expanded is for their estimates to say
+        enqueue(state);  // the estimates for the other goals decide whether it is expanded
     } else {
         expand(state);
     }
 }
 
-// False for an outdated entry of the queue, and for a stale state whose estimate has risen.
+// Returns false for an outdated entry of the queue, and for a stale state whose estimate has risen.
 bool KAStar::should_expand(StateId state) {
     const Node& n = nodes_[state];
     if (n.status != Status::kOpen || n.g + n.h > bound_) return false;
@@ -67,7 +67,7 @@ bool KAStar::should_expand(StateId state) {
     return false;
 }
 
-// Returns whether the state changes what the search is after.
+// Records the goals that the state meets, and returns whether that changes which goals the search aims at.
 bool KAStar::test_goals(StateId state) {
     const Node& n = nodes_[state];
     if (only_targets_ && !n.is_target) return false;

@@ -1,9 +1,11 @@
-// kA* (Stern, Goldenberg, Saffidine and Felner): one best-first search for many goals. k-Dijkstra is kA* with no
-// heuristics. Projection and k×A* with shared g-values are a series of calls to focus() and restart().
+// kA* (Stern, Goldenberg, Saffidine and Felner) is one best-first search for many goals, ordered by g plus an
+// aggregation of the goals' heuristics. k-Dijkstra is kA* without heuristics. The paper's projection, and k×A* with
+// shared g-values, are a series of calls to focus() and restart().
 //
-// The paper's goals are single states, and it answers a goal when that state is expanded. Ours are sets of states. An
-// aggregation above min can lead to a dear state of the set before a cheap one, so there the first state is only an
-// incumbent, and the search focuses on that goal until no open state could beat it.
+// The paper's goals are single states, and it answers a goal when that state is expanded. Our goals are sets of states.
+// An aggregation that exceeds the minimum can lead to an expensive state of the set before a cheap one. The first such
+// state is then only an incumbent, and the search focuses on that goal until no open state could beat it. So a goal is
+// answered only once its path is proved to be optimal.
 #pragma once
 
 #include "base/open_list.hpp"
@@ -18,7 +20,7 @@ class KAStar {
 
     // Searches until goals are answered, and returns them. Returns none if `work` was spent first.
     std::vector<GoalId> advance(Work work);
-    // An answered goal's cheapest path, or no path if there is none.
+    // Returns the cheapest path to an answered goal, or an empty batch if the goal is unreachable.
     PathBatch path(GoalId goal);
     // Gives up a goal that was answered elsewhere.
     void retire(GoalId goal);
@@ -35,7 +37,7 @@ class KAStar {
   private:
     using Estimate = Aggregation::Estimate;
     enum class Status : std::uint8_t { kNeither, kOpen, kClosed };
-    // Its size does not depend on the number of goals: a stale estimate is computed again.
+    // A node's size does not depend on the number of goals, because a stale estimate is simply computed again.
     struct Node {
         Cost g = kInfinity;
         Cost h = 0;

@@ -1,7 +1,8 @@
-// A graph without the passages that a path must avoid, and with a memory of those that it must use.
+// A graph whose paths must avoid some vertices or edges and must use others. Each of these is called a passage.
 //
-// A state is a vertex and the set of constraints that are still unmet. It is a goal only once that set is empty. The
-// labels are the graph's own, so the paths here are exactly the graph's paths that meet the constraints.
+// A state is a vertex together with the set of constraints that are still unmet, and it is a goal only once that set is
+// empty. Steps through an avoided passage are left out. The labels are the graph's own, so the paths here are exactly
+// the graph's paths that meet the constraints.
 #pragma once
 
 #include <memory>
@@ -12,7 +13,7 @@
 
 namespace ksearch {
 
-// The steps into `head`. The source counts as entered from no tail.
+// A passage matches steps into `head`. A path's source counts as entered by a step without a tail.
 struct Passage {
     StateId head;
     StateId tail;         // kNone for any
@@ -44,17 +45,18 @@ class ConstrainedSpace final : public StateSpace {
         return all_constraints_ == 0 ? state : static_cast<StateId>(ids_[state][0]);
     }
     [[nodiscard]] Word unmet(StateId state) const { return all_constraints_ == 0 ? 0 : ids_[state][1]; }
-    // The same paths, through the graph's own states.
+    // Returns the same paths with the graph's own vertices as their states.
     [[nodiscard]] PathBatch in_graph(const PathBatch& batch) const;
 
   private:
     StateId id(StateId at, Word still_unmet);
-    // Enters `head` after the `earlier` steps from the same tail. False if that is to be avoided.
+    // Takes the step to `head` that follows the `earlier` steps from the same tail, and clears the constraints that it
+    // meets. Returns false if the step must be avoided.
     bool enter(StateId tail, StateId head, std::span<const Step> earlier, Word& still_unmet) const;
 
     std::shared_ptr<GraphSpace> graph_;
     std::vector<Passage> passages_;  // by head
-    Word all_constraints_ = 0;       // with nothing to remember, a state is its vertex
+    Word all_constraints_ = 0;       // if there are none to meet, a state is simply its vertex
     StateTable ids_{2};
     StateId start_;
     bool source_avoided_;  // the source itself is avoided
@@ -62,13 +64,14 @@ class ConstrainedSpace final : public StateSpace {
     std::vector<Step> steps_;
 };
 
-// A graph's heuristic in a constrained space. While a constraint is unmet, a path must still go by its vertex.
+// Lifts a graph's heuristic to a constrained space. While a constraint is unmet, a path must still visit its vertex, so
+// the cost by way of that vertex is a lower bound too.
 class Detours final : public Heuristic {
   public:
     struct Via {
         Word constraint;
         std::shared_ptr<Heuristic> to_vertex;
-        Cost vertex_to_goal;  // from there to the goal
+        Cost vertex_to_goal;  // a lower bound
     };
 
     Detours(std::shared_ptr<const ConstrainedSpace> space, std::shared_ptr<Heuristic> direct, std::vector<Via> vias)

@@ -5,14 +5,15 @@
 namespace ksearch {
 namespace {
 
-// To the nearest unit, but never down by more than one part in 2^24. The same rule as in graphs/weights.py.
+// Rounds to the nearest unit, but never down by more than one part in 2^24. graphs/weights.py has the same rule.
 Cost round_weight(double units) {
     const auto whole = static_cast<Cost>(units);
     const double rest = units - static_cast<double>(whole);
     return whole + static_cast<Cost>(rest > std::min(0.5, units * 0x1p-24));
 }
 
-// A counting sort. Shifted by one, the row starts serve as the cursors of place_arc(), and end up in place.
+// This begins a counting sort. The row starts are shifted by one, so that place_arc() can use them as cursors and
+// leaves them in their final places.
 Digraph empty_rows(std::size_t vertices, std::span<const StateId> tails) {
     Digraph graph;
     graph.first.resize(vertices + 2);

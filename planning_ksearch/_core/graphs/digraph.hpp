@@ -1,4 +1,8 @@
-// A graph that is stored whole, in compressed rows. A state is a vertex's index, and a label an arc's.
+// A directed graph that is stored whole, in compressed sparse rows. A state is the index of a vertex, and a label is
+// the index of an arc.
+//
+// The arcs that leave vertex v are those from first[v] up to first[v + 1], in the order in which they were given.
+// Parallel arcs stay separate, and are told apart by their rank. No arc costs more than kMaxEdgeCost.
 #pragma once
 
 #include <memory>

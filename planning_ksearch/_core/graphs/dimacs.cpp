@@ -8,7 +8,7 @@
 namespace ksearch {
 namespace {
 
-// Returns whether there were any.
+// Removes leading blanks, and returns whether there were any.
 bool skip_blanks(std::string_view& text) {
     const std::size_t size = text.size();
     while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);

@@ -1,4 +1,8 @@
-// The bodies of DIMACS road files, and the great-circle heuristic that their coordinates give.
+// Reads the arc and coordinate lines of DIMACS road files, and builds the great-circle heuristic from the coordinates.
+//
+// A reader stops at the first line that it cannot read and returns its offset, so that Python can report the error. The
+// heuristic is the angle between two points on the globe, times the lowest cost per radian of any arc. No arc costs
+// less than that rate says, so the heuristic is consistent whether the costs are lengths or travel times.
 #pragma once
 
 #include <array>
@@ -44,10 +48,10 @@ class Positions {
 
     explicit Positions(Records::Ranges ranges) : ranges_(ranges) {}
 
-    // As Records::feed.
+    // Works as Records::feed() does.
     std::size_t feed(std::string_view text);
     [[nodiscard]] std::size_t size() const { return positions_.size(); }
-    // In whole millionths of a degree.
+    // Returns a position in whole millionths of a degree.
     [[nodiscard]] Position at(std::size_t index) const;
 
   private:
@@ -67,7 +71,7 @@ class Globe {
     // The first vertex from 1 on that has no position, or kNone.
     [[nodiscard]] StateId unplaced() const { return unplaced_; }
     [[nodiscard]] std::size_t size() const { return points_.size(); }
-    // No arc is cheaper than the rate says, whatever the costs measure, so this bound is consistent.
+    // A consistent lower bound on the cost between two vertices.
     [[nodiscard]] Cost bound(StateId from, StateId to) const {
         return static_cast<Cost>(std::min(rate_ * angle(from, to), 0x1p53));
     }

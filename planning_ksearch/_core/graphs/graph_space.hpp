@@ -1,4 +1,7 @@
-// What the spaces of all graphs share: one source, and goals that are each a vertex or a test.
+// The common base of the state spaces of graphs, maps and puzzles.
+//
+// A subclass provides the edges, while this class holds the source and the goals. Each goal is either one vertex or a
+// test on vertices. aim() sets them, and must be called before a search starts.
 #pragma once
 
 #include <functional>
@@ -34,7 +37,7 @@ class GraphSpace : public StateSpace {
     GoalTest test_;
 };
 
-// For a goal that is known to be out of reach.
+// The heuristic for a goal that is known to be unreachable. It makes every state a dead end.
 class Hopeless final : public Heuristic {
   public:
     Cost evaluate(StateId /*state*/) override { return kInfinity; }

@@ -1,4 +1,8 @@
-// Grid maps. A state is y * width + x, and a label is a direction.
+// Grid maps and their heuristics. A state is the cell y * width + x, and a label is one of eight directions.
+//
+// Each cell stores a bit for each direction in which a move is allowed. Every move can be reversed at the same cost.
+// The differential heuristic relies on that: by the triangle inequality, the distance between two cells is at least the
+// difference of their distances to any pivot cell. Both it and the distance on an empty map are consistent.
 #pragma once
 
 #include <array>
@@ -18,7 +22,8 @@ class Grid {
         Cost y;
     };
 
-    // `open` has one byte a cell, which is 0 where it is blocked.
+    // `open` has one byte for each cell, which is 0 if the cell is blocked. `straight` and `diagonal` are the costs of
+    // moves, and without `diagonal` there are no diagonal moves.
     Grid(std::uint32_t width, std::string_view open, Cost straight, std::optional<Cost> diagonal, bool cut_corners);
 
     [[nodiscard]] std::size_t size() const { return moves_.size(); }
@@ -26,7 +31,7 @@ class Grid {
     [[nodiscard]] StateId neighbour(StateId cell, Label direction) const { return cell + offsets_[direction]; }
     void expand(StateId cell, std::vector<Step>& successors) const;
     [[nodiscard]] Place place(StateId cell) const { return {cell % width_, cell / width_}; }
-    // The cost between two cells if nothing were in the way, or less: the Manhattan or octile distance.
+    // The Manhattan or octile distance, which is a lower bound on the cost between two cells on an empty map.
     [[nodiscard]] Cost free_distance(Place from, Place to) const;
 
   private:
@@ -34,11 +39,11 @@ class Grid {
     Array<std::uint8_t> moves_;  // a bit for each direction that is allowed
     std::array<Cost, 8> costs_{};
     std::array<StateId, 8> offsets_{};  // modulo 2^32
-    Cost long_axis_cost_;               // the least cost of a step along the longer side
-    Cost short_axis_cost_;              // and what a step along the shorter side adds
+    Cost long_axis_cost_;               // the least cost of a step along the axis with the longer distance
+    Cost short_axis_cost_;              // what a step along the other axis adds
 };
 
-// Paths at one byte a step. Thousands of them, each hundreds of steps long, are the usual answer on a map.
+// Stores paths in one byte a step, since the usual answer on a map is thousands of paths with hundreds of steps each.
 class GridPaths {
   public:
     explicit GridPaths(const PathBatch& batch);
@@ -65,7 +70,8 @@ class GridSpace final : public GraphSpace {
     std::shared_ptr<const Grid> grid_;
 };
 
-// Each cell's true distance to a few pivots, each as far as can be from those before, in the region of `seed`.
+// The true distance of each cell to a few pivots. The pivots lie in the connected region of `seed`, each as far as
+// possible from the earlier ones.
 class Pivots {
   public:
     Pivots(const Grid& grid, StateId seed, std::size_t count);
@@ -79,7 +85,7 @@ class Pivots {
     Array<Cost> distances_;  // by cell, then by pivot
 };
 
-// The free distance and, given pivots, the differential heuristic wherever that is higher.
+// The distance on an empty map or, if there are pivots and it is higher, the differential heuristic.
 class GridDistance final : public Heuristic {
   public:
     GridDistance(std::shared_ptr<const Grid> grid, StateId target, std::shared_ptr<const Pivots> pivots)

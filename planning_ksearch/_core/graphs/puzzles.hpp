@@ -1,5 +1,8 @@
-// The pancake and sliding-tile puzzles. A state is a permutation, and a label is a piece: the pancake that comes to the
-// top, or the tile that slides. With heavy costs, a move costs its piece's number.
+// The pancake puzzle and the sliding-tile puzzle, each with its usual consistent heuristic.
+//
+// A state is a permutation of the pieces. It is packed into words and gets its id when it is first generated. A label
+// is a piece: the pancake that comes to the top, or the tile that slides. A move costs 1, or with heavy costs the
+// number of its piece.
 #pragma once
 
 #include "base/state_table.hpp"
@@ -29,14 +32,14 @@ class PuzzleSpace : public GraphSpace {
     // Pieces are numbered from `lowest` and take `bits` each, which divides 64.
     PuzzleSpace(std::size_t size, unsigned lowest, unsigned bits, bool heavy);
 
-    // Exclusive or, which both places a piece in an empty position and takes it out again.
+    // This is an exclusive or, so it both puts a piece into an empty position and takes it out again.
     void toggle(Word* state, std::size_t position, unsigned piece) const {
         const std::size_t bit = position * bits_;
         state[bit / 64] ^= Word{piece} << (bit % 64);
     }
     // Adds a step and returns its state, a copy of `from` for the caller to change.
     Word* add_successor(const Word* from, Label label, std::vector<Step>& successors);
-    // Gives the drafted steps their ids.
+    // Gives the added successors their ids.
     void intern_successors(std::vector<Step>& successors);
 
   private:
@@ -83,6 +86,7 @@ class Gap final : public Heuristic {
     std::vector<Cost> after_flip_;  // of the parent, by label
 };
 
+// The sum of the tiles' Manhattan distances to their target positions, each weighted by the cost of moving the tile.
 class TileDistance final : public Heuristic {
   public:
     TileDistance(const Tiles& space, StateId target);

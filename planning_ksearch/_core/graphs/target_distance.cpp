@@ -7,14 +7,15 @@ namespace ksearch {
 TargetDistance::TargetDistance(const Digraph& reversed, StateId source, StateId target)
     : distances_(reversed.vertex_count(), kInfinity) {
     if (std::max(source, target) >= distances_.size()) throw std::out_of_range("no such vertex");
-    // Vertices that differ by less than the lightest arc cannot improve each other, so the queue need not order them.
+    // Vertices whose distances differ by less than the cheapest arc cannot improve each other, so the queue need not
+    // order them.
     const auto coarseness = std::bit_width(static_cast<Word>(reversed.min_arc_cost / 2));
     RadixQueue open;
     distances_[target] = 0;
     open.push(0, target);
     while (!open.empty()) {
         const auto [layer, vertex] = open.pop();
-        // Stopping at the dearest arc's cost keeps all sums in range.
+        // Stopping at the highest cost that an arc may have keeps all sums in range.
         if (layer << coarseness > std::min(distances_[source], kMaxEdgeCost)) {
             radius_ = layer << coarseness;
             return;

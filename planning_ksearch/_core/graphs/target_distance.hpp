@@ -1,7 +1,9 @@
-// The heuristic of a stored graph that has no other: true distances to the target, from Dijkstra's search backwards.
+// The heuristic for a stored graph that has no other. It holds the true distances to the target, which Dijkstra's
+// search computes backwards.
 //
-// That search keeps no edges, which makes it several times faster than the A* that it spares nearly all its work. It
-// stops once it has settled the source. Vertices beyond get its radius, so the estimates stay consistent.
+// That search keeps no edges, so it is several times faster than A*, and it saves A* nearly all of its work. It stops
+// once it has settled the source. The vertices that it has not settled get the radius of the search as their estimate,
+// so the heuristic stays consistent.
 #pragma once
 
 #include "graphs/digraph.hpp"

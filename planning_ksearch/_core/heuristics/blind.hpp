@@ -1,5 +1,8 @@
-// 0 in a goal state and the cheapest operator's cost elsewhere. States are expanded in Dijkstra's order, but a goal is
-// recognised one layer earlier.
+// The blind heuristic, which is 0 in a goal state and the cost of the cheapest operator elsewhere.
+//
+// A* then expands states in the order of Dijkstra's search, but recognises a goal one layer earlier. Derived goal facts
+// are assumed to hold, which keeps the heuristic admissible and consistent. If the goal is known to be unreachable,
+// every state is a dead end.
 #pragma once
 
 #include "planning/planning_space.hpp"

@@ -1,4 +1,8 @@
-// h-max (Bonet and Geffner, 2001): the cost of the dearest goal fact in the delete relaxation.
+// The h-max heuristic (Bonet and Geffner, 2001), which is admissible and consistent.
+//
+// In the delete relaxation, a set of facts is taken to cost as much as its most expensive fact. The estimate is the
+// cost of the goal in that sense. Dijkstra's search over the facts computes it: a rule fires when the last fact of its
+// body leaves the queue. Facts leave the queue in order of cost, so that fact is the most expensive one of the body.
 #pragma once
 
 #include "heuristics/relaxation.hpp"

@@ -91,7 +91,7 @@ void LandmarkCut::compute_hmax() {
     }
 }
 
-// Propagates the fall in cost of the operators in the cut.
+// Updates the h-max values after the operators in the cut have become cheaper.
 void LandmarkCut::lower_hmax() {
     queue_.clear();
     const auto update = [&](Rule rule) {
@@ -149,8 +149,8 @@ void LandmarkCut::find_cut() {
     for (const Fact fact : marked_) zone_[fact] = kUnknown;
 }
 
-// Whether supporters lead from the state to `start` without entering the goal zone. They do for every fact that is
-// cheaper than the goal, since nothing in the zone is.
+// Whether a chain of supporters leads from the state to `start` without entering the goal zone. That holds for every
+// fact that is cheaper than the goal, because no fact in the zone is.
 bool LandmarkCut::before_goal(Fact start) {
     const Cost goal_value = value_[relaxed_.goal_fact];
     const auto known = [&](Fact fact) { return value_[fact] < goal_value || zone_[fact] == kBeforeGoal; };

@@ -1,7 +1,13 @@
-// LM-cut (Helmert and Domshlak, 2009). Admissible, but not consistent.
+// The LM-cut heuristic (Helmert and Domshlak, 2009), which is admissible but not consistent.
 //
-// A successor inherits those of its parent's landmarks that the applied operator is not part of, and only the cost
-// left over is cut again (Pommerening and Helmert, 2013).
+// It computes h-max, and takes the most expensive fact of each rule's body as the rule's supporter. The goal zone has
+// the facts from which supporters lead to the goal at no cost. The operators by which supporters first enter that zone
+// from the state form a cut, and every plan uses one of them, so the cut is a landmark. Its cheapest cost is added to
+// the estimate and subtracted from all its operators. This repeats until h-max is 0. An operator's remaining cost plus
+// the costs of its landmarks always equals its original cost.
+//
+// A successor inherits those landmarks of its parent that do not contain the applied operator, and only the remaining
+// costs are cut again (Pommerening and Helmert, 2013).
 #pragma once
 
 #include "heuristics/relaxation.hpp"
@@ -21,7 +27,7 @@ class LandmarkCut final : public Heuristic {
     enum Zone : std::uint8_t { kUnknown, kGoalZone, kVisited, kBeforeGoal };
     struct RuleState {
         std::uint32_t missing;
-        Fact supporter;  // the dearest fact of the body, or kNone while the rule is unreached
+        Fact supporter;  // the most expensive fact of the body, or kNone while the rule is unreached
     };
 
     Cost cut_all(bool record);
@@ -33,9 +39,10 @@ class LandmarkCut final : public Heuristic {
 
     PlanningSpace& space_;
     Relaxation relaxed_;
-    Lists<Rule> rules_of_;               // by owner
-    std::vector<Cost> original_costs_;   // by owner
-    std::vector<Cost> remaining_costs_;  // by owner: the cost that no landmark has taken
+    // These three are indexed by operator, with one more entry for the rules that cost nothing.
+    Lists<Rule> rules_of_;
+    std::vector<Cost> original_costs_;
+    std::vector<Cost> remaining_costs_;  // the cost that no landmark has taken
     std::vector<RuleState> unreached_;
     std::vector<RuleState> rules_;
     std::vector<Cost> value_;

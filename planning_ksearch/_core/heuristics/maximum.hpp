@@ -1,4 +1,6 @@
-// The larger of two estimates. Give the cheaper one first: a dead end spares the other.
+// The maximum of two heuristics. It is admissible if both are, and consistent if both are.
+//
+// The second heuristic is not evaluated where the first finds a dead end, so the faster one should come first.
 #pragma once
 
 #include <memory>

@@ -1,7 +1,9 @@
-// The delete relaxation that h-max and LM-cut work on.
+// The delete relaxation of a task, on which h-max and LM-cut work.
 //
-// A rule is an operator's unconditional effects, the effects that share one condition, or an axiom. The rules of one
-// operator share its cost. Conditions that a derived variable be false are dropped, which keeps estimates admissible.
+// It consists of rules: once all facts of a rule's body are reached, so are the facts of its head. A rule stands for
+// the unconditional effects of an operator, for those of its effects that share one condition, for an axiom, or for the
+// goal. The rules of one operator share its cost, and no body is empty. A condition that a derived variable be false is
+// dropped, which keeps the estimates admissible.
 #pragma once
 
 #include "base/lists.hpp"
@@ -13,10 +15,10 @@ namespace ksearch {
 using Rule = std::uint32_t;
 
 struct Relaxation {
-    // Leaves out what cannot lead to the goal.
+    // Leaves out the rules that cannot contribute to the goal.
     Relaxation(const Task& task, std::size_t goal);
 
-    // Starts an exploration: the facts of `state`, which gains `always`, cost nothing, and no other is reached.
+    // Adds `always` to `state`, gives the facts of the state the value 0, and marks all others as unreached.
     void start_exploration(Facts& state, std::vector<Cost>& value, RadixQueue& queue) const {
         state.push_back(always);
         value.assign(fact_count, kInfinity);
@@ -29,7 +31,7 @@ struct Relaxation {
     std::size_t fact_count;
     Lists<Fact> bodies;  // by rule; facts that fewer rules mention come first
     Lists<Fact> heads;   // by rule
-    // By rule: its operator, or the number of operators for rules that cost nothing.
+    // The operator of each rule. For a rule that costs nothing, it is the number of operators.
     std::vector<Label> operator_of;
     Lists<Rule> readers;    // by fact
     Lists<Rule> achievers;  // by fact

@@ -1,7 +1,7 @@
-// The exact goal distances that a symbolic search has found, looked up in its decision diagram.
+// A heuristic that looks up the exact goal distances which a symbolic search has stored in a decision diagram.
 //
-// They cover the states on plans up to some cost, and all others count as dead ends. So the heuristic is admissible
-// and consistent for just those plans, and a search that uses it must not go beyond that cost.
+// The diagram covers the states on the plans up to some cost, and all other states count as dead ends. So the heuristic
+// is admissible and consistent for those plans only, and a search that uses it must not go beyond that cost.
 #pragma once
 
 #include <array>

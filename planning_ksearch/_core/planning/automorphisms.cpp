@@ -39,7 +39,7 @@ class AutomorphismSearch {
         for (std::size_t depth = path_.size(); depth-- > 0;) {
             const Level& level = path_[depth];
             partition_.undo_to(level.splits);
-            // The generators so far fix the path above this level, so one vertex speaks for its whole orbit.
+            // The generators so far fix the path above this level, so it is enough to try one vertex of each orbit.
             for (const Vertex other : candidates(level)) {
                 if (generators.size() == max_generators || spent() >= until) return generators;
                 if (other == level.vertex || lowest_in_orbit(other) != other) continue;
@@ -123,7 +123,7 @@ class AutomorphismSearch {
     // At the end of the first path, every vertex has a cell of its own.
     [[nodiscard]] std::size_t first_splits() const { return first_order_.size() - 1; }
 
-    // Equal traces imply this, unless their hashes collide.
+    // Whether the level's cell exists and has several vertices. Equal traces imply this, unless their hashes collide.
     [[nodiscard]] bool can_take(const Level& level) const {
         return partition_.cell_of(partition_.order()[level.cell]) == level.cell &&
                partition_.members(level.cell).size() > 1;

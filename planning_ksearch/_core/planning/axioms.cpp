@@ -38,7 +38,7 @@ AxiomEvaluator::AxiomEvaluator(const Task& task, const Layout& layout)
     rules_ = Lists<Rule>(rules);
 }
 
-// Stops at the first variable that has the wrong value.
+// Derives the variables of `part` and returns whether it holds. It stops at the first one with the wrong value.
 bool AxiomEvaluator::derive(const Masked& part) {
     const std::uint32_t word = part.word - first_word_;
     const auto refuted = [&] { return ((state_[part.word] ^ part.bits) & part.mask & asked_[word]) != 0; };

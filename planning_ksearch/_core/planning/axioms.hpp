@@ -1,8 +1,9 @@
-// Computes a state's derived variables, each only once something asks for it.
+// Computes the derived variables of a state lazily, so that a variable is derived only when a condition asks for it.
 //
-// Asking for a variable starts those of its rules whose stored facts hold. A rule reads the rest of its body in order.
-// A variable of a lower layer is solved on the spot. One of its own layer is asked for too, and the rule waits until
-// that turns true. When no rule can go on, all that was asked for and is still false stays so: the least fixed point.
+// Asking for a variable starts those of its rules whose stored facts hold. A rule then reads the derived facts of its
+// body in order. A variable of a lower layer is solved completely before the rule goes on. A variable of the rule's own
+// layer is asked for too, and the rule waits until it becomes true. When no rule can go on, every variable that was
+// asked for and is still false stays false, which gives the least fixed point.
 #pragma once
 
 #include "base/bits.hpp"
@@ -15,7 +16,7 @@ class AxiomEvaluator {
   public:
     AxiomEvaluator(const Task& task, const Layout& layout);
 
-    // Turns to a new state, whose derived words it fills in as it goes.
+    // Starts on a new state. The state's derived words are filled in as they are asked for.
     void load(Word* state) {
         state_ = state;
         std::fill_n(state + first_word_, asked_.size(), 0);
@@ -35,9 +36,9 @@ class AxiomEvaluator {
     }
 
   private:
-    // A derived variable, by its bit in the derived words.
+    // A derived variable, named by its bit in the derived words.
     using Derived = std::uint32_t;
-    // An index into literals_: how far a rule has read.
+    // An index into literals_, which says how far a rule has read its body.
     using Position = std::uint32_t;
 
     struct Rule {

@@ -75,7 +75,7 @@ bool DeterminisedSpace::is_goal(StateId state, std::size_t goal) {
     });
 }
 
-// The dearest, so that only a step that is free can look free.
+// A label of ours becomes the action's most expensive operator, so that only a zero-cost step can look like one.
 void DeterminisedSpace::restore_labels(std::span<Step> path) {
     for (Step& step : path) {
         if (step.label >= inner_labels_) step.label = most_expensive_[actions_[step.label]];

@@ -1,11 +1,14 @@
-// A space with one path for each plan, where several operators of one action may apply in a state.
+// A state space that has one path for each plan, for tasks in which several operators of one action may apply in the
+// same state.
 //
-// This is the subset construction for weighted automata, made on demand. A state is a set of members: the states that
-// the actions so far may lead to, each with how much more than the cheapest it costs to get there. A step pays for the
-// cheapest member. A plan that ends in a dearer one takes a last step of its own, to a state without successors.
+// This is the subset construction for weighted automata, done on demand. A state is a set of members. Each member is a
+// state that the actions so far may lead to, with an offset that says how much more it costs than the cheapest member.
+// A step costs what it takes to reach the cheapest member. A plan that ends in a more expensive member takes a special
+// last step, to a state without successors.
 //
-// Offsets may grow for ever around a cycle. Members that lie more than `max_offset` apart therefore go separate ways,
-// which keeps the space finite and loses no plan. Only a plan that costs more than `max_offset` can have a second path.
+// Offsets may grow without end around a cycle. Members that lie more than `max_offset` apart are therefore put into
+// separate states, which keeps the space finite and loses no plan. Only a plan that costs more than `max_offset` can
+// have a second path.
 #pragma once
 
 #include <map>
@@ -35,7 +38,7 @@ class DeterminisedSpace final : public StateSpace {
     [[nodiscard]] std::span<const Cost> costs() const override { return costs_; }
     void restore_labels(std::span<Step> path) override;
 
-    // The cheapest first.
+    // Returns the state's members, the cheapest first.
     [[nodiscard]] std::vector<Member> members(StateId state) const;
 
   private:
@@ -55,7 +58,7 @@ class DeterminisedSpace final : public StateSpace {
     StateTable sets_{1};   // a list, and whether it may only end a plan
 };
 
-// The least that any member may still cost.
+// Lifts a heuristic to the determinised space. It takes the minimum of offset plus estimate over the members.
 class MinimumOverMembers final : public Heuristic {
   public:
     MinimumOverMembers(std::shared_ptr<DeterminisedSpace> space, std::shared_ptr<Heuristic> inner)

@@ -11,7 +11,7 @@ void clear_variable(const Task& task, Bits bits, Variable variable) {
 
 }  // namespace
 
-// A growing set of pairs, within `possible`. Row `facts` holds the single facts.
+// One pass, which grows a set of pairs that is a subset of `possible`. The last row holds the single facts.
 class H2::Pass {
   public:
     // In either direction, a step needs some facts, overwrites some variables and may make some facts true.
@@ -20,7 +20,7 @@ class H2::Pass {
         Facts needs;
         std::vector<Variable> overwrites;
         Facts gives;
-        Facts beside;  // what it leaves alone must be possible beside these
+        Facts beside;  // the facts that it does not change must be compatible with these
         std::uint64_t tried_at = 0;
         bool fired = false;
     };
@@ -132,8 +132,8 @@ void H2::assume_mutex_groups() {
     }
 }
 
-// Sets `allowed` to what may hold beside `facts`, and adds to `facts` the last value left of a variable where that says
-// something new. False if a variable has no value left.
+// Sets `allowed` to the facts that may hold together with `facts`. If a variable has only one value left, and that is
+// new information, the value is added to `facts`. Returns false if some variable has no value left.
 bool H2::disambiguate(Facts& facts, Bits allowed) const {
     const Task& task = *task_;
     std::ranges::copy(forward_[facts_], allowed.begin());

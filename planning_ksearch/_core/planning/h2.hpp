@@ -1,7 +1,9 @@
-// h² reachability, forwards from the initial state and backwards from a goal (Alcázar and Torralba, 2015).
+// Computes h² reachability, forwards from the initial state and backwards from a goal (Alcázar and Torralba, 2015).
 //
-// It finds pairs of facts that never hold together, pairs from which the goal is out of reach, and operators that are
-// in no plan. Derived facts are assumed to hold, and a conditional effect may or may not fire.
+// Each pass grows a set of pairs of facts until no operator adds another. The result tells which pairs never hold
+// together, from which pairs the goal is unreachable, and which operators are in no plan. The passes alternate, since
+// each can remove operators for the other. The analysis errs only towards keeping a pair or an operator: derived facts
+// are assumed to hold, and a conditional effect may or may not fire.
 #pragma once
 
 #include <memory>
@@ -15,16 +17,16 @@ class H2 {
   public:
     H2(const Task& task, std::size_t goal);
 
-    // The task with the operators that are in no plan marked as not usable. All below refers to this task.
+    // A copy of the task in which the operators that are in no plan are not usable. The methods below refer to it.
     [[nodiscard]] const std::shared_ptr<Task>& task() const { return task_; }
-    // The facts that may hold beside `fact` in a reachable state.
+    // The facts that may hold together with `fact` in a reachable state.
     [[nodiscard]] ConstBits reachable_with(Fact fact) const { return forward_[fact]; }
-    // Those that may do so in a state on some plan.
+    // The facts that may hold together with `fact` in a state on some plan.
     [[nodiscard]] ConstBits alive_with(Fact fact) const { return backward_[fact]; }
     // The operator's stored precondition, and facts that follow from it.
     [[nodiscard]] const Facts& implied(Label op) const { return implied_[op]; }
 
-    // Gives up what does not also hold for the symmetric images of reachable states, which orbit search visits.
+    // Weakens the result so that it also holds for the symmetric images of reachable states, which orbit search visits.
     void close_under(const std::vector<Symmetry>& symmetries);
 
   private:

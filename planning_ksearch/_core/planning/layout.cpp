@@ -21,7 +21,7 @@ Layout::Layout(const Task& task) : fields_(task.variable_count()) {
     }
 }
 
-// Best fit, widest variable first. Returns the first unused word.
+// Packs the variables into words by best fit, the widest first. Returns the first unused word.
 std::size_t Layout::place(const Task& task, Variable first, Variable last, std::size_t first_word) {
     std::vector<Variable> order(last - first);
     std::iota(order.begin(), order.end(), first);

@@ -1,4 +1,8 @@
-// Where each variable lies in a packed state. Derived variables follow in words of their own, which are never stored.
+// Says where each variable lies in a packed state, which is an array of 64-bit words.
+//
+// A variable takes as few bits as its domain needs and never crosses a word boundary, so one mask tests or writes all
+// the facts of a condition that share a word. Derived variables follow in words of their own, which are never stored.
+// The layout depends only on the variables, so all spaces of a task pack their states alike.
 #pragma once
 
 #include <span>

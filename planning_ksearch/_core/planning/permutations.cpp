@@ -20,8 +20,9 @@ Permutations::Id Permutations::product(Id outer, Id inner) {
     return id;
 }
 
-// Merges blocks of 1, 2, 4, ... positions. A block's labels lack only the factors before it, and its first factor is
-// the product of all its own. So n labels take n log n look-ups once the products that recur have tables.
+// This merges blocks of 1, 2, 4, ... positions. All factors within a block have been applied to its labels, and its
+// first factor has been replaced by their product. So n labels take n log n look-ups, once the recurring products have
+// tables.
 void Permutations::apply_prefixes(std::span<Id> factors, std::span<Label> labels) {
     const std::size_t size = labels.size();
     for (std::size_t i = 0; i < size; ++i) apply(factors[i], labels.subspan(i, 1), true);

@@ -1,7 +1,8 @@
-// Products of a few permutations of the operators.
+// Stores products of a few permutations of the operators. Orbit search needs them to restore the real labels of a path.
 //
-// A product is kept as its two factors, and equal factors give the same id. Once it has been applied to as many labels
-// as there are operators, it gets a table of its own, which then costs no more than has been spent without it.
+// A product is stored as its two factors, and the same two factors always give the same id. Once a product has been
+// applied to as many labels as there are operators, it gets a table of its own. Building that table costs no more than
+// has already been spent without it. The ids of products stay valid until forget_products().
 #pragma once
 
 #include "base/state_table.hpp"
@@ -20,7 +21,7 @@ class Permutations {
     // `inner` is applied first.
     Id product(Id outer, Id inner);
     void apply(Id id, std::span<Label> labels, bool may_tabulate);
-    // Replaces each labels[i] by factors[0](factors[1](... factors[i](labels[i]))), and uses up the factors.
+    // Replaces each labels[i] by factors[0](factors[1](... factors[i](labels[i]))). It overwrites `factors`.
     void apply_prefixes(std::span<Id> factors, std::span<Label> labels);
     // The images of a label under all products.
     [[nodiscard]] std::vector<Label> orbit(Label label) const;

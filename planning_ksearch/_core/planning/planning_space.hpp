@@ -1,4 +1,9 @@
-// The state space of a ground task. A label is an operator's index.
+// The state space of a ground task, in which a label is the index of an operator.
+//
+// States are packed into words and get their ids from a StateTable. Only the variables that are not derived are stored,
+// since the axioms compute the others on demand. With stubborn sets, a state has only some of its successors. They may
+// be switched on or off only between two searches, because a search relies on a state always having the same
+// successors.
 #pragma once
 
 #include <memory>
@@ -24,7 +29,7 @@ class PlanningSpace : public StateSpace {
     [[nodiscard]] bool has_monitors() const override { return task_->monitors > 0; }
     StateId original_state(StateId state) override;
 
-    // Between two searches: follow only the operators of stubborn sets for this goal, or all again.
+    // reduce() makes the space follow only the operators of stubborn sets for this goal, and restore() undoes that.
     void reduce(std::size_t goal, std::vector<int> ranks) {
         stubborn_sets_ = std::make_unique<StubbornSets>(*task_, layout(), goal);
         stubborn_sets_->set_ranks(std::move(ranks));
@@ -34,11 +39,11 @@ class PlanningSpace : public StateSpace {
     [[nodiscard]] const Task& task() const { return *task_; }
     [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }
     [[nodiscard]] const Layout& layout() const { return transitions_.layout(); }
-    // Valid until the next call of any method.
+    // The pointer is valid until the next call of any method.
     [[nodiscard]] const Word* packed(StateId state) const { return table_[state]; }
-    // One fact for each variable that is not derived.
+    // Writes one fact for each variable that is not derived.
     void unpack(StateId state, Facts& facts) const { transitions_.unpack(table_[state], facts); }
-    // The facts after applying `op` in `state`, before any merging of symmetric states.
+    // Writes the facts that hold after applying `op` in `state`, before any merging of symmetric states.
     void unpack_successor(StateId state, Label op, Facts& facts);
 
   protected:
@@ -58,7 +63,8 @@ class PlanningSpace : public StateSpace {
     StateId initial_ = kNone;
     StateId loaded_ = kNone;
     std::vector<Word> batch_;
-    // With monitors: the states without them, and by state its id among those, once that was asked for.
+    // If there are monitors, these hold the states without them, and each state's id in that table once it is asked
+    // for.
     StateTable original_states_;
     Array<StateId> original_ids_;
 };

@@ -1,7 +1,8 @@
-// Finds the operators whose stored precondition holds, by intersecting sets of operators.
+// Finds the operators whose precondition holds, apart from its derived facts, by intersecting sets of operators.
 //
-// A packed state is cut into slices of a few variables, and each value of a slice has the set of operators that agree
-// with it. That takes no branches, but time in proportion to all operators, so it suits tasks that have few.
+// A packed state is cut into slices of a few variables. Each value of a slice has a bit set of the operators whose
+// precondition agrees with it, so the applicable operators are the intersection of one set for each slice. That needs
+// no branches, but its time grows with the number of all operators, so it suits tasks that have few.
 #pragma once
 
 #include <memory>
@@ -13,7 +14,7 @@ namespace ksearch {
 
 class PreconditionTable {
   public:
-    // Null if a state would take more work than `max_work`, or the sets would not stay in the cache.
+    // Returns null if a look-up would take more work than `max_work`, or if the sets would not stay in the cache.
     static std::unique_ptr<PreconditionTable> build(const Task& task, const Layout& layout,
                                                     std::vector<Label> operators, Work max_work);
 
@@ -22,7 +23,7 @@ class PreconditionTable {
     [[nodiscard]] Work work() const { return static_cast<Work>(5 + (slices_.size() + 4) * (words_ + 2) / 4); }
 
   private:
-    // So many words of a set are intersected at once, in registers.
+    // This many words of a set are intersected at once, in registers.
     static constexpr std::size_t kBlock = 4;
     struct Slice {
         Field field;

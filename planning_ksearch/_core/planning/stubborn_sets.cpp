@@ -41,7 +41,7 @@ std::span<const Label> StubbornSets::select(const Word* state, std::span<const L
     }
     std::ranges::fill(in_set_, 0);
     queue_.clear();
-    // Plans may end in a goal state, or go on in any way.
+    // Nothing is pruned in a goal state, since a plan may end there or go on in any way.
     if (!add_enablers(state, goal_)) return applicable;
     auto work = static_cast<Work>(50 + (task_.fact_count() + in_set_.size()) / 16);
     std::size_t count = 0;
@@ -81,7 +81,8 @@ void StubbornSets::add_others(Index& index, Fact fact) {
     }
 }
 
-// Adds the writers of one false fact, if there is any. One whose writers are in the set already comes free.
+// Adds the writers of one false fact of the condition, and returns whether it has a false fact. A fact whose writers
+// are already in the set is preferred, since it adds nothing.
 bool StubbornSets::add_enablers(const Word* state, const Facts& condition) {
     Fact chosen = kNone;
     for (const Fact fact : condition) {
@@ -93,7 +94,7 @@ bool StubbornSets::add_enablers(const Word* state, const Facts& condition) {
     return chosen != kNone;
 }
 
-// Those that `op` cannot be moved in front of.
+// Adds the operators that `op` cannot be moved in front of.
 void StubbornSets::add_interfering(const Operator& op) {
     const auto write = [&](Fact fact) {
         add_others(readers_, fact);

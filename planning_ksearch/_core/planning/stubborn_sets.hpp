@@ -1,7 +1,10 @@
-// Stubborn sets, found atom by atom (Röger, Helmert, Seipp and Sievers, 2020).
+// Partial-order reduction with stubborn sets, which are computed atom by atom (Röger, Helmert, Seipp and Sievers,
+// 2020).
 //
-// Of a state's applicable operators they keep so many that every plan from it, reordered, starts with one of them. So
-// an optimal plan survives, but not all of its orderings. The task must have no derived facts.
+// A set starts with the operators that achieve one false goal fact. For each inapplicable member it adds the achievers
+// of one false precondition, and for each applicable member it adds the operators that interfere with it. Every plan
+// from the state can then be reordered to start with an applicable member. So an optimal plan survives the pruning, but
+// not all of its orderings do. The task must have no derived facts.
 #pragma once
 
 #include "base/lists.hpp"
@@ -13,9 +16,9 @@ class StubbornSets {
   public:
     StubbornSets(const Task& task, const Layout& layout, std::size_t goal);
 
-    // Of several false facts, a set goes after the one with the lowest rank. Call this first.
+    // Among several false facts, a set adds the achievers of the one with the lowest rank. Call this before select().
     void set_ranks(std::vector<int> ranks);
-    // Valid until the next call.
+    // Returns the applicable operators that are in the stubborn set. The span is valid until the next call.
     std::span<const Label> select(const Word* state, std::span<const Label> applicable);
 
   private:
@@ -23,7 +26,8 @@ class StubbornSets {
     struct Index {
         Lists<Label> operators;
         std::vector<char> added;
-        // By variable: kNone, the one value whose list may be missing, or kAll.
+        // For each variable, the one fact whose list may still be missing from the set. It is kNone until add_others()
+        // is called for the variable, and kAll once no list is missing.
         std::vector<Fact> missing_value;
     };
     static constexpr Fact kAll = kNone - 1;

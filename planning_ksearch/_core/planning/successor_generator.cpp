@@ -71,7 +71,7 @@ class SuccessorGenerator::Builder {
 
     Leaf make_leaf(Label op, std::size_t depth) {
         std::vector<Masked> parts = layout_.pack(std::span(conditions_[op]).subspan(depth));
-        // Derived facts are dear, so they come last.
+        // Derived facts are expensive to test, so they come last.
         std::stable_partition(parts.begin(), parts.end(),
                               [&](const Masked& part) { return !tree_.axioms_.is_derived(part.word); });
         if (parts.empty() || tree_.axioms_.is_derived(parts[0].word)) parts.insert(parts.begin(), {0, 0, 0});
@@ -118,7 +118,7 @@ SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, A
     passed_.resize(leaves_.total() + 1);
     labels_.resize(leaves_.total() + 1);
 
-    // What the tree takes for the initial state decides between the two.
+    // The work that the tree needs for the initial state decides between the tree and the table.
     std::vector<Word> initial(layout.all_words());
     for (const Fact fact : task.initial) layout[fact].write(initial.data());
     axioms_.load(initial.data());
@@ -163,7 +163,7 @@ inline std::uint32_t SuccessorGenerator::child(const Switch& branch, const Word*
     return found != end && *found == value ? found[branch.sparse] : kNone;
 }
 
-// Outcomes move an index instead of choosing a branch, because they cannot be predicted.
+// The outcome of a test cannot be predicted, so it moves an index instead of choosing a branch.
 std::size_t SuccessorGenerator::walk(const Word* state, Work& work) {
     std::uint32_t* pending = pending_.data();
     const Leaf** passed = passed_.data();

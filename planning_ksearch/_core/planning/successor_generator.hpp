@@ -1,5 +1,9 @@
-// Finds the applicable operators with a decision tree that reads the packed state directly, or with a table where
-// that is faster. Both give the same order.
+// Finds the operators that are applicable in a state.
+//
+// It uses a decision tree that reads the packed state directly. An inner node switches on variables, and a leaf holds
+// an operator with the rest of its precondition. If a PreconditionTable promises to be faster, judged by the initial
+// state, that is used instead. Both give the operators in the same order, so the choice never changes the result of a
+// search.
 #pragma once
 
 #include "planning/axioms.hpp"
@@ -21,7 +25,8 @@ class SuccessorGenerator {
         Label label;
         std::uint32_t rest;  // index into rests_, or kNone
     };
-    // Children are a table by value, or, where few values occur, `sparse` sorted values followed by their nodes.
+    // If `sparse` is 0, the children are a table indexed by value. Otherwise they are that many sorted values, followed
+    // by their nodes.
     struct Switch {
         Field field;
         std::uint32_t children;
@@ -41,7 +46,8 @@ class SuccessorGenerator {
     std::vector<std::uint32_t> pending_;
     std::vector<const Leaf*> passed_;
     std::unique_ptr<PreconditionTable> table_;
-    Lists<Masked> derived_;  // by operator: what the table leaves to test. Empty if that is nothing at all.
+    // For each operator, the derived facts that the table leaves to test. It is empty if the task has none.
+    Lists<Masked> derived_;
     std::vector<Label> labels_;
 };
 

@@ -196,8 +196,8 @@ inline bool OrbitSpace::lowers(std::uint32_t symmetry, const Word* state, Work& 
     return false;
 }
 
-// Applies symmetries, in turn, while one lowers the state. Finding the lowest of all is NP-hard. None lowers a stored
-// state, so a symmetry is tried only after one of its variables has changed.
+// Applies symmetries for as long as one makes the state smaller, since finding the smallest state of all is NP-hard. No
+// symmetry makes a stored state smaller, so one is tried only after one of its variables has changed.
 void OrbitSpace::minimize(Word* state, Label op, std::vector<std::uint32_t>* applied) {
     const Bits untried = untried_;
     if (op == kNone) {
@@ -260,7 +260,7 @@ bool OrbitSpace::undo_symmetries(StateId source, Label label, std::span<Label> l
     return undo != Permutations::kIdentity;
 }
 
-// A step's real operator is its label with all the symmetries undone that were applied before it, latest first.
+// To get a step's real operator, all symmetries that were applied before the step are undone, the latest first.
 void OrbitSpace::restore_labels(std::span<Step> path) {
     prepare_undoing();
     undo_.resize(path.size());

@@ -1,11 +1,12 @@
-// Orbit search (Domshlak, Katz and Shleyfman, 2015), for top-k as in Katz and Lee (2023).
+// Orbit search (Domshlak, Katz and Shleyfman, 2015), applied to top-k planning as by Katz and Lee (2023).
 //
-// A symmetry permutes facts and operators, and keeps costs and the goal. Every generated state is replaced by a
-// symmetric one, but every applicable operator stays an edge of its own. So the paths of the orbit space correspond one
-// to one to the real paths, and cost the same.
+// A symmetry permutes the facts and the operators, and preserves the costs and the goal. Every generated state is
+// replaced by a symmetric one that is lexicographically as small as a greedy search can make it. Every applicable
+// operator remains an edge of its own. So the paths of the orbit space correspond one to one to the real paths, and
+// cost the same.
 //
-// An action has several operators if its cost depends on the state, or if schemas share its name. A symmetry maps all
-// of them to the operators of one action, so it also permutes the actions.
+// An action has several operators if its cost depends on the state, or if several schemas share its name. A symmetry
+// must map all of them to the operators of one action, so that it also permutes the actions.
 #pragma once
 
 #include <map>
@@ -77,7 +78,7 @@ class OrbitSpace final : public PlanningSpace {
     BitMatrix affected_by_symmetry_;
     std::vector<Word> untried_;
 
-    // Paths share most of their steps, so what undoes the symmetries of each is remembered.
+    // Paths share most of their steps, so the permutation that undoes the symmetries of a step is cached.
     Permutations permutations_;
     Permutations::Id undo_initial_ = kNone;
     StateTable steps_{1};

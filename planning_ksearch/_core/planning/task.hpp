@@ -1,4 +1,7 @@
-// The ground task. grounding/task.py defines what the fields mean.
+// The ground task as the core holds it. It mirrors GroundTask in grounding/task.py, which defines what the fields mean.
+//
+// Facts are numbered variable by variable, and the derived variables come after those that make up a state. An operator
+// is never removed but only marked as not usable, so a label means the same operator in every copy of a task.
 #pragma once
 
 #include <memory>
@@ -22,7 +25,7 @@ struct Operator {
     Facts precondition;
     Facts effects;
     std::vector<ConditionalEffect> conditional;
-    // False once it is known to be in no plan. It keeps its index, so that labels mean the same.
+    // It becomes false once the operator is known to be in no plan.
     bool usable = true;
 
     // The facts of the unconditional effects, and then those of the conditional ones.
@@ -39,8 +42,8 @@ struct Axiom {
     std::uint32_t layer;
 };
 
-// Each goal's facts, or nothing if it is known to be unreachable. Copies share them, because a request may have many
-// goals and copy its task for each one.
+// The facts of each goal, or nothing if the goal is known to be unreachable. Copies of a task share this list, because
+// a request may have many goals and copy its task for each one.
 using Goals = std::vector<std::optional<Facts>>;
 
 struct PackedGoals;

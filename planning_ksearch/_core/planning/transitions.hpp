@@ -1,4 +1,8 @@
-// The rules of a task on packed states: which operators apply, where they lead, and which goals hold.
+// The semantics of a task on packed states: which operators apply, where they lead, and which goals hold.
+//
+// One state at a time is loaded, and its derived variables are computed as conditions ask for them. All conditions are
+// read in the loaded state, which applying an operator never changes. Conditional effects are written after the
+// unconditional ones and in their given order, so that a later write wins.
 #pragma once
 
 #include <unordered_map>
@@ -27,7 +31,7 @@ class Transitions {
 
     // Makes `state` the current one, to which the calls below refer.
     void load(const Word* state);
-    // Only its stored words mean anything.
+    // The derived words of this state may be incomplete.
     [[nodiscard]] const Word* current() const { return current_.data(); }
     std::span<const Label> applicable() { return generator_.applicable(current_.data()); }
     void apply(Label op, Word* successor) {

@@ -26,10 +26,10 @@ class VertexPartition {
 
     // Gives the vertex a cell of its own. It must not have one yet.
     void individualise(std::uint32_t vertex);
-    // Splits cells until the vertices of each have the same edges into every cell. Returns a trace: a hash of the
-    // splits.
+    // Splits cells until the vertices of each cell have the same edges into every cell. Returns a hash of the splits,
+    // which is called the trace.
     Word refine(const Neighbours& neighbours);
-    // One less than there are cells.
+    // The number of splits so far, which is one less than the number of cells.
     [[nodiscard]] std::size_t splits() const { return splits_.size(); }
     void undo_to(std::size_t splits);
 

@@ -44,7 +44,7 @@ void ActionCounter::pass(std::size_t begin, std::size_t end) {
     uses_.clear();
     uses_.resize(counter_.cells_.size() * count * width);
     const auto uses = [&](std::uint32_t cell, std::size_t i) { return &uses_[(cell * count + i) * width]; };
-    // Before the step, the action in place i has the place places[i].
+    // The action that has column begin + i after the step has column begin + places[i] before it.
     std::vector<std::uint32_t> places(count);
     const auto find_places = [&](StateId source, Label label) {
         for (std::size_t i = 0; i < count; ++i) places[i] = columns_[begin + i].step.label;

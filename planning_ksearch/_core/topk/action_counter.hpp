@@ -1,9 +1,11 @@
-// Counts, for each action, the paths of a Counter that take it at least once.
+// Counts, for each action, how many of a Counter's paths take it at least once.
 //
 // A suffix uses an action if it begins with it, or if the rest of the suffix uses it. So one pass over the counter's
-// links counts those suffixes for every cell, and each pass handles a few actions. Where symmetric states are merged,
-// a step renames the actions after it, so symmetric actions go through a pass together.
-// Symmetries keep the labels of an action together, so any one of them can stand for it.
+// links, in the order in which they were made, counts those suffixes for every cell. Each action is a column of that
+// table, and a pass handles only a few columns in order to save memory.
+//
+// Where symmetric states are merged, a step renames the actions after it, so symmetric actions must be in the same
+// pass. A symmetry maps all labels of an action to those of one action, so any of its labels can stand for the action.
 #pragma once
 
 #include "base/id_map.hpp"
@@ -22,7 +24,7 @@ class ActionCounter {
 
     // The counter must be rankable, and its counts finite.
     ActionCounter(Counter& counter, Actions& actions);
-    // Every action that some path takes is among them.
+    // Returns an entry for every action that some path takes, and perhaps for others.
     std::vector<Use> count();
 
   private:

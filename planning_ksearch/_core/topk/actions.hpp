@@ -1,4 +1,8 @@
-// What counts as the same action in two plans, and how multisets of actions are told apart.
+// Says which edges count as the same action, and tells multisets of actions apart.
+//
+// In a task, several labels may be variants of one action. In a graph, each edge is an action of its own. A multiset of
+// actions is represented by a fingerprint, which is the 128-bit sum of its members' hashes. The sum does not depend on
+// the order, so equal multisets always have equal fingerprints. Different ones are assumed never to collide.
 #pragma once
 
 #include <array>
@@ -13,13 +17,13 @@ using Action = std::uint32_t;
 
 class Actions {
   public:
-    // The action of each label. If that is empty, every label is an action of its own.
+    // `by_label` has the action of each label. If it is empty, every label is an action of its own.
     explicit Actions(std::vector<Action> by_label) : by_label_(std::move(by_label)) {
         std::vector<Action> sorted = by_label_;
         std::ranges::sort(sorted);
         have_variants_ = std::ranges::adjacent_find(sorted) != sorted.end();
     }
-    // Every edge of the graph is an action of its own. On a map, labels are only directions.
+    // Makes every edge of the graph an action of its own. Labels would not do, since on a map they are only directions.
     explicit Actions(std::shared_ptr<StateSpace> graph) : graph_(std::move(graph)) {}
 
     Action of(StateId source, Label label) {
@@ -57,7 +61,7 @@ struct Fingerprint {
 
 class Fingerprints {
   public:
-    // Whether it is new.
+    // Returns whether the fingerprint is new.
     bool insert(Fingerprint print) {
         const std::size_t size = table_.size();
         return table_.insert(std::array{print.low, print.high}.data()) == size;

@@ -14,7 +14,7 @@ AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuri
       check_consistency_(heuristic_->consistent()) {
     Node n{0, 0, kNone, {}};
     raise_estimate(n, heuristic_->evaluate(start_));
-    // A map has a node for each cell from the outset, which is better not written twice.
+    // A map has a node for each cell from the start, so the nodes' width is chosen before they are first written.
     if (!space_->costs().empty()) nodes_.make_room_for(space_->costs().back());
     if (n.h != kInfinity) nodes_.make_room_for(n.h);
     add_nodes();
@@ -47,7 +47,7 @@ void AStar::enqueue(StateId state, const Node& n) {
     if (n.h != kInfinity) open_.push(add(n.g, n.h), n.h, state);
 }
 
-// False for an outdated entry of the queue, and for a state that a new heuristic puts off.
+// Returns false for an outdated entry of the queue, and for a state whose estimate a new heuristic has raised.
 bool AStar::should_expand(StateId state) {
     Node n = node(state);
     if (n.flags.closed || n.g + n.h > bound_) return false;
@@ -132,7 +132,7 @@ void AStar::reach_sink(StateId state, StateId sink, bool expanded_before) {
     relax(state, {sink, kNone}, sink_node, g(state), expanded_before);
 }
 
-// Stores the node only in a dead end. Any other is about to get its first g.
+// Stores the node only if it is a dead end. Any other node is about to be stored with its first g.
 [[gnu::always_inline]] inline void AStar::estimate_successor(StateId state, Step step, Cost g, Node& successor) {
     raise_estimate(successor, heuristic_->evaluate_successor(state, step));
     ++statistics_.states;
@@ -143,7 +143,7 @@ void AStar::reach_sink(StateId state, StateId sink, bool expanded_before) {
     if (successor.h == kInfinity) store(step.state, successor);
 }
 
-// Records the edge, and returns whether it gives its target a lower g. Inlined, it keeps the node in registers.
+// Records the edge, and returns whether it gives its target a lower g. Inlining keeps the node in registers.
 [[gnu::always_inline]] inline bool AStar::relax(StateId source, Step step, Node& target, Cost g, bool known_edge) {
     const bool lower = g < target.g;
     if (!known_edge) {

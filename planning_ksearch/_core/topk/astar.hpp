@@ -1,8 +1,10 @@
-// The A* search under BELA*, K* and the plan sets. It keeps every edge it sees, as a list of incoming edges per state.
+// The A* search on which BELA*, K* and the other enumerators of paths are built. Unlike a plain A*, it keeps every edge
+// that it sees, in a list of incoming edges for each state. These edges are called the explored graph.
 //
-// Goal states are expanded like any other, and a virtual sink lies behind them, one for each goal. That covers many
-// goal states and paths through a goal. Every path to a sink that costs less than bound() lies in the explored graph,
-// provided the heuristic is admissible.
+// Goal states are expanded like any other state, and have a free edge to a virtual sink, of which there is one for each
+// goal. That covers goals with many states, and paths that pass through a goal. If the heuristic is admissible, every
+// path to a sink that costs less than bound() lies in the explored graph. With an inconsistent heuristic states are
+// reopened, and g is the shortest distance in the explored graph only after expand_reopened().
 #pragma once
 
 #include <memory>
@@ -24,16 +26,17 @@ class AStar {
     // Sink i lies behind the states of goals[i]. The heuristic must be admissible for all of them.
     AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuristic, std::vector<std::size_t> goals);
 
-    // kInfinity once the whole space is explored.
+    // The lowest f in the open list, which is kInfinity once the whole space is explored.
     [[nodiscard]] Cost bound() const { return bound_; }
     void expand_next();
-    // Before the search: takes up an optimal path that another search has proved, given as the state after each step.
-    // The search then goes on as if it had just found that path, with the states nearest to a goal.
+    // Expands the states of an optimal path that another search has found, given as the state after each step. It must
+    // be called before any other expansion. The search then goes on as if it had just found that path, beginning with
+    // the states nearest to a goal.
     void follow(Cost optimum, const std::vector<StateId>& path);
-    // Finishes the reopened states, so that g and parent describe shortest paths in the explored graph.
+    // Expands all reopened states again, so that g and parent describe shortest paths in the explored graph.
     void expand_reopened();
-    // Open states keep their place until they reach the front, and are then estimated again.
-    // `expensive_heuristic` may be null. It is asked only about states that `heuristic` leaves within the bound.
+    // Replaces the heuristic. Open states keep their place until they reach the front, and are then estimated again.
+    // `expensive_heuristic` may be null. It is evaluated only for states that `heuristic` leaves within the bound.
     void set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> expensive_heuristic);
 
     [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }
@@ -49,7 +52,7 @@ class AStar {
     [[nodiscard]] std::uint32_t index(StateId state) const { return state + offset_; }
     [[nodiscard]] std::size_t node_count() const { return nodes_.size(); }
 
-    // The newest edge into a state. From now on, a further edge into it counts as a revision.
+    // Returns the newest edge into a state, and watches the state: each further edge into it raises revision().
     EdgeId incoming(StateId state) {
         Node n = node(state);
         if (!n.flags.watched) {
@@ -64,7 +67,7 @@ class AStar {
     // The edges that the last expansion added.
     [[nodiscard]] std::span<const Arrival> arrivals() const { return {arrivals_.begin(), arrivals_.end()}; }
 
-    // Expanded states from the later part of the search, evenly spread.
+    // Returns expanded states that are evenly spread over the later half of the search.
     [[nodiscard]] std::vector<StateId> sample(std::size_t count) const;
     [[nodiscard]] const Statistics& statistics() const { return statistics_; }
     [[nodiscard]] Work work() const { return work_; }

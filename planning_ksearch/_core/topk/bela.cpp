@@ -63,7 +63,7 @@ bool Bela::open_centroid() {
 
 void Bela::reveal(AStar::Arrival arrival) {
     revealed_ = arrival.edge + 1;
-    if (!astar_->watched(arrival.target)) return;  // every state with a gb-value is
+    if (!astar_->watched(arrival.target)) return;  // every state with a gb-value is watched
     const Edge& edge = astar_->edge(arrival.edge);
     for (std::uint32_t s = newest_suffix_.get(arrival.target); s != kNone; s = suffixes_[s].older) {
         centroids_.push({add(astar_->g(edge.source) + astar_->cost(edge), suffixes_[s].gb), arrival.edge, s});
@@ -93,8 +93,8 @@ bool Bela::next_path_of_centroid() {
     return true;
 }
 
-// The paper does this while it builds the prefixes. Doing it afterwards spares the last centroid, which is often the
-// largest by far.
+// Gives the states on the centroid's prefixes their gb-values. The paper does this while it builds the prefixes. Doing
+// it afterwards saves the work for the last centroid, which is often the largest by far.
 void Bela::label_prefixes() {
     auto s = static_cast<std::uint32_t>(suffixes_.size());
     link(centroid_.edge, centroid_.suffix);

@@ -25,7 +25,7 @@ class Bela final : public PathSearch {
     [[nodiscard]] Work work() const override { return astar_->work(); }
 
   private:
-    // A state with one of its gb-values.
+    // A state with one of its gb-values, which stands for all suffixes from the state that have this cost.
     struct Suffix {
         Cost gb;
         StateId state;
@@ -42,7 +42,7 @@ class Bela final : public PathSearch {
         std::uint32_t suffix;
         auto operator<=>(const Centroid&) const = default;
     };
-    // Backwards over revealed tree edges.
+    // The graph that a Walk follows to find the prefixes: the revealed tree edges, read backwards.
     struct Prefixes {
         Bela* bela;
         [[nodiscard]] bool is_end(StateId state) const { return state == bela->astar_->start(); }
@@ -57,7 +57,7 @@ class Bela final : public PathSearch {
         EdgeId revealed = kNone;
         EdgeId after = kNone;
     };
-    // Forwards over links.
+    // The graph that a Walk follows to find the suffixes: the links, read forwards.
     struct Suffixes {
         Bela* bela;
         [[nodiscard]] static bool is_end(std::uint32_t suffix) { return suffix == 0; }

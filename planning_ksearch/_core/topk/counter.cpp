@@ -63,7 +63,7 @@ void Counter::fill_layer(Cost suffix_cost, const Array<Arc>& arcs) {
     }
     first_zero_cost_arc.push_back(static_cast<std::uint32_t>(zero_cost_arcs.size()));
 
-    // A cell fed by an infinite one waits for ever, and so do all that it feeds.
+    // A cell with an edge to an infinite cell never becomes ready, and neither does any cell that depends on it.
     for (const std::uint32_t cell : infinite) ++cells_[cell].waiting;
     Array<std::uint32_t> ready;
     for (std::uint32_t cell = layer_begin_; cell < cells_.size() && !zero_cost_arcs.empty(); ++cell) {

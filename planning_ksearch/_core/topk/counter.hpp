@@ -1,8 +1,9 @@
-// Counts the paths of each cost up to a bound without listing them, and finds the path with a given rank.
+// Counts the paths of each cost up to a bound without listing them, and finds the path that has a given rank.
 //
-// A cell is a state with a backward cost gb, and holds the number of suffixes of that cost. Only cells that lie on a
-// path within the bound are made. They are filled by rising gb, and within one gb in the order of the zero-cost edges;
-// those that this order never reaches lie on or before a zero-cost cycle, and have infinitely many suffixes.
+// This is dynamic programming backwards from the sink. A cell is a state together with a suffix cost, and holds the
+// number of paths from that state to the sink that have this cost. Only cells that lie on a path within the bound are
+// made. They are filled in the order of their cost, and those of one cost in topological order of the zero-cost edges.
+// A cell that this order never reaches lies on or before a zero-cost cycle, and has infinitely many suffixes.
 #pragma once
 
 #include <map>
@@ -13,7 +14,7 @@
 
 namespace ksearch {
 
-// Least significant word first.
+// An unsigned integer of any size, with its least significant word first.
 using BigNumber = std::vector<Word>;
 
 // Adds numbers of `width` words, and returns the carry.
@@ -38,7 +39,7 @@ class Counter {
 
     // Counts in the explored graph, which must hold every path that costs at most `max_cost`.
     void count(Cost max_cost);
-    // Cheapest first, without zeros. After an interrupted count(), the costs that it finished.
+    // The costs that have paths, cheapest first. After an interrupted count(), it has the costs that were finished.
     [[nodiscard]] const std::vector<Count>& counts() const { return counts_; }
     // Each pair is a row of counts() and a rank below that row's count. Returns the path with that rank for each pair.
     PathBatch unrank(const std::vector<std::pair<std::size_t, BigNumber>>& ranks);

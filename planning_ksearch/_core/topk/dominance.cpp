@@ -35,7 +35,8 @@ bool Dominators::dominate(StateId state, const Bags& bags, std::span<const Actio
     return false;
 }
 
-// A search backwards. A node is a state, a backward cost, and a bit for each place in the bag that is used up.
+// This searches backwards from the sink. A node consists of a state, a suffix cost, and a bit for each position in the
+// bag that the suffix has used.
 bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<const Action> bag, bool as_set,
                       Cost cost) {
     std::vector<Word> node(2 + words_for(bag.size()));

@@ -1,4 +1,8 @@
-// Whether a path does with less than another: its actions are a proper part of the other's, and it costs no more.
+// Tests whether one path dominates another, which the search for minimal plans needs.
+//
+// A path dominates another if it costs no more and its actions are a proper subset of the other's. The actions of a
+// path are called its bag, which is a set or a multiset and is always kept sorted. Dominators compares a bag with those
+// that have been seen so far, while has_smaller_path() searches the explored graph for a dominating path.
 #pragma once
 
 #include <map>
@@ -31,11 +35,11 @@ class Bags {
 class Dominators {
   public:
     void add(StateId state, const Bags& bags, std::uint32_t id);
-    // Whether one of them is a proper part of `bag`.
+    // Whether one of the state's bags is a proper subset of `bag`.
     [[nodiscard]] bool dominate(StateId state, const Bags& bags, std::span<const Action> bag) const;
 
   private:
-    // A bit for each action's hash, which rules out nearly all bags that are no part of another.
+    // It has a bit for the hash of each action. Comparing signatures rules out nearly all bags that are not subsets.
     using Signature = std::array<Word, 2>;
     struct Entry {
         Signature signature;
@@ -47,8 +51,8 @@ class Dominators {
     std::vector<std::map<std::size_t, std::vector<Entry>>> by_size_;
 };
 
-// Whether the explored graph has a path that costs at most `cost` and takes a proper part of `bag`. With `as_set` it
-// may repeat those actions. The space must not merge symmetric states.
+// Whether the explored graph has a path that costs at most `cost` and whose actions are a proper subset of `bag`. With
+// `as_set`, the path may repeat those actions. The space must not merge symmetric states.
 bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<const Action> bag, bool as_set,
                       Cost cost);
 

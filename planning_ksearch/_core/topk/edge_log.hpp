@@ -1,7 +1,9 @@
-// Every edge that A* has seen, and which of them are parents.
+// Stores every edge that A* has seen, and which edge is the parent of each state.
 //
-// A task runs out of memory first, so its edges are packed. A graph has long paths and cheap expansions, where packing
-// would double the time, so its edges are plain.
+// Edges are numbered in the order in which they are added, and never change. Each links to the next older edge with the
+// same target, so the edges into a state form a list. On a planning task memory runs out first, so the edges are
+// packed. A graph has long paths and cheap expansions, where packing would double the time, so its edges are stored
+// plainly.
 #pragma once
 
 #include "topk/packed_edges.hpp"
@@ -15,7 +17,7 @@ class EdgeLog {
     [[nodiscard]] EdgeId size() const { return packs_ ? packed_.size() : static_cast<EdgeId>(plain_.size()); }
     Edge operator[](EdgeId id) const { return packs_ ? packed_[id] : plain_[id]; }
 
-    // `target` is a node's index, and `newest` the first edge of its list.
+    // Here and below, `target` is the index of the target's node, and `newest` is the first edge of its list.
     EdgeId add(const Edge& edge, std::uint32_t target, bool is_parent) {
         if (packs_) return packed_.add(edge, is_parent);
         const EdgeId id = plain_.add(edge);
@@ -25,7 +27,7 @@ class EdgeLog {
     [[nodiscard]] EdgeId parent(std::uint32_t target, EdgeId newest) const {
         return packs_ ? packed_.parent(newest) : parents_[target];
     }
-    // Makes the edge with this source and label, which is already in the list, its parent.
+    // Makes the edge with this source and label, which must already be in the list, the target's parent.
     void set_parent(std::uint32_t target, EdgeId newest, StateId source, Label label) {
         EdgeId id = newest;
         for (Edge e = (*this)[id]; e.source != source || e.label != label; e = (*this)[id]) id = e.next;

@@ -4,7 +4,7 @@ namespace ksearch {
 
 Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions)
     : graph_(astar, max_cost), actions_(std::move(actions)), blocked_(graph_.nodes.size()) {
-    // Nearly free actions would otherwise allow plans of any length.
+    // Without a limit on the branching steps, nearly free actions would allow plans of any length.
     for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.towards_goal(at)) max_branching_steps_ += 3;
 }
 
@@ -99,7 +99,7 @@ void Farthest::choose_arcs(const Prefix& prefix, const Query& query) {
     }
 }
 
-// Whether the shortest way on from the node comes to a barred one at no cost.
+// Whether the shortest path from the node to the sink reaches a blocked node at no cost.
 bool Farthest::leads_into_cycle(std::uint32_t node) const {
     const Cost to_goal = graph_.nodes[node].to_goal;
     for (; node != PlanGraph::kSink && graph_.nodes[node].to_goal == to_goal; node = graph_.towards_goal(node)) {
@@ -140,7 +140,8 @@ std::uint32_t Farthest::shared(const Candidate& candidate, std::size_t other) co
     return shared_[(prefix.parent - beam_) * others_ + other] + (shares_step ? 1 : 0);
 }
 
-// For a plan, its greatest similarity to another. A prefix may yet come near any of them, so there all count a little.
+// A plan's score is its greatest similarity to another plan. A prefix may still come close to any of the other plans,
+// so all of them contribute to its score.
 double Farthest::similarity_score(const Candidate& candidate, const Query& query) const {
     const bool is_plan = candidate.prefix.node == PlanGraph::kSink;
     double greatest = 0;

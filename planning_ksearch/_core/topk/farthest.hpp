@@ -1,11 +1,12 @@
-// Looks in the bounded plan graph for the plans that are farthest from some others.
+// Searches the bounded plan graph for the plans that are farthest from some given plans.
 //
-// The distance is Jaccard's on multisets of actions, and finding the farthest plan is NP-hard. So this is a beam
-// search: step by step it keeps the prefixes that are least like the other plans. Every prefix can be completed within
-// the bound. One that has used up the bound's slack on early detours looks better than it is, so prefixes compete only
-// with those that have about as much slack left. A beam that never has to drop a prefix is exact.
+// The distance is the Jaccard distance between multisets of actions, and finding the farthest plan is NP-hard. So this
+// is a beam search, which extends prefixes one step at a time and keeps those that are least like the given plans.
+// Every prefix can be completed within the cost bound. If the beam never has to drop a prefix, the result is exact.
 //
-// Going round a free cycle would raise any distance for nothing, so no prefix takes a step that leads into one.
+// The slack is the difference between the bound and the optimum. A prefix that has spent it on early detours looks
+// better than it is, so prefixes compete only with those that have about as much slack left. Going round a zero-cost
+// cycle would raise any distance for free, so no prefix takes a step that leads into one.
 #pragma once
 
 #include "base/id_map.hpp"
@@ -20,14 +21,14 @@ class Farthest {
     struct Query {
         std::vector<std::vector<Action>> others;
         Cost max_cost;      // at least the optimum
-        std::size_t width;  // of the beam, for each share of slack
+        std::size_t width;  // of the beam, for each group of prefixes with similar slack
         std::size_t count;  // of plans
         bool loopless;      // as the search sees states, which may have monitors or be merged
     };
 
     Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions);
 
-    // Plans with different multisets, the farthest first. Each call breaks ties in another way.
+    // Returns plans with different multisets of actions, the farthest first. Each call breaks ties in another way.
     PathBatch search(const Query& query);
     // Whether any search has dropped a prefix since this was last asked.
     bool take_dropped() { return std::exchange(dropped_, false); }
@@ -81,11 +82,11 @@ class Farthest {
     Array<Candidate> plans_;
 
     // The prefix being expanded.
-    Array<std::uint64_t> blocked_;  // by node: the stamp at which the prefix could not return to it
+    Array<std::uint64_t> blocked_;  // by node: equal to stamp_ if the prefix must not return to the node
     std::uint64_t stamp_ = 0;
     std::vector<std::uint32_t> taken_;  // by row
     std::vector<std::uint32_t> arcs_;
-    std::vector<Label> labels_;  // the real ones of arcs_
+    std::vector<Label> labels_;  // the real labels of arcs_
 };
 
 }  // namespace ksearch

@@ -34,7 +34,7 @@ void GreedyPlans::reach(std::uint32_t parent, Step step) {
     const Cost g = add(from.g, space_.costs()[step.label]);
     const std::uint32_t known = node_of_.get(step.state);
     if (g > max_cost_ || (known != kNone && nodes_[known].g <= g)) return;
-    // What is left of a plan costs at least the optimum less the cheapest way here.
+    // The rest of a plan costs at least the optimum minus the cost of any path to this state.
     const bool seen = astar_->index(step.state) < astar_->node_count();
     if (seen && g + astar_->g(AStar::sink(0)) - astar_->g(step.state) > max_cost_) return;
     const Cost h = known == kNone ? estimate(from.step.state, step, g) : nodes_[known].h;

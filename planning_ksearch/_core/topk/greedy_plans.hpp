@@ -1,7 +1,9 @@
-// Finds plans within a bound far from where A* has looked, for when the bounded plan graph is too large to explore.
+// Finds plans within a cost bound far from where A* has looked. It is used when the bounded plan graph is too large to
+// explore.
 //
-// A greedy best-first search that drops what cannot stay within the bound. Among equal estimates it prefers the path
-// with the fewest steps that earlier plans took, and breaks the remaining ties at random.
+// Each plan comes from a new greedy best-first search, which prunes the nodes whose g + h exceeds the bound. Among
+// equal estimates it prefers the path with the fewest steps that earlier plans took, and it breaks the remaining ties
+// pseudo-randomly. Every plan is loopless and within the bound, but the same plan may be found twice.
 #pragma once
 
 #include "base/id_map.hpp"
@@ -12,12 +14,12 @@ namespace ksearch {
 
 class GreedyPlans {
   public:
-    // A* must have found an optimal path. `expensive_heuristic` may be null, and is asked only where `heuristic` lets a
-    // state through.
+    // A* must have found an optimal path. `expensive_heuristic` may be null, and is evaluated only for the states that
+    // `heuristic` does not prune.
     GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic,
                 std::shared_ptr<Heuristic> expensive_heuristic, Cost max_cost);
 
-    // One loopless path, or none if `allowance` is not enough.
+    // Returns one loopless path, or none if it finds none with `allowance` work.
     PathBatch find_next(Work allowance);
 
   private:

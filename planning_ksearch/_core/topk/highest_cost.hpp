@@ -9,7 +9,7 @@
 
 namespace ksearch {
 
-// Throws CostOverflow if some path to the sink costs kInfinity or more. It is 0 if there is no path.
+// Returns 0 if there is no path to the first sink, and throws CostOverflow if some path costs kInfinity or more.
 Cost highest_path_cost(AStar& astar);
 
 }  // namespace ksearch

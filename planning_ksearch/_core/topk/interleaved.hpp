@@ -20,7 +20,7 @@ class Enumerator {
     // If the next path costs at most `limit`, gives its edges from the sink backwards and returns its cost.
     virtual Cost next(Cost limit, Array<EdgeId>& edges) = 0;
     [[nodiscard]] virtual Cost lower_bound() const = 0;
-    // Whether it remembers, across restarts, what it has handed out.
+    // Whether the enumerator remembers, across restarts, which paths it has handed out.
     [[nodiscard]] virtual bool remembers() const { return false; }
 };
 
@@ -47,7 +47,7 @@ class Interleaved final : public PathSearch {
     Cost bound_ = -1;                   // the enumerator's limit
     EdgeId edge_count_ = 0;             // when that limit was set
     Cost next_path_bound_ = kInfinity;  // a lower bound on the path that the enumerator holds back
-    Work enumerator_work_ = 0;          // the enumerator's, since its restart
+    Work enumerator_work_ = 0;          // since the enumerator's last restart
     Work astar_work_ = 0;               // when the enumerator last stopped
     // Exactly the paths up to this cost, over edges below this id, were handed out before the last restart.
     Cost old_bound_ = -1;

@@ -21,7 +21,7 @@ Cost PathGraph::next(Cost limit, Array<EdgeId>& edges) {
     const Visit current = visits_[id];
     StateId source = sink_;
     if (id != 0) {
-        // Heap edges: another sidetrack instead of this one.
+        // The heap edges lead to the paths that take another sidetrack instead of this one.
         const Sidetrack sidetrack = sidetracks_[current.sidetrack];
         const Cost base = cost - sidetrack.delta;
         const HeapNode node = heap_nodes_[current.heap_node];
@@ -34,7 +34,7 @@ Cost PathGraph::next(Cost limit, Array<EdgeId>& edges) {
         }
         source = astar_.edge(sidetrack.edge).source;
     }
-    // The cross edge: another sidetrack before this one.
+    // The cross edge leads to the path that takes one more sidetrack before this one.
     if (const std::uint32_t root = tree_heap(source); root != 0) visit(cost, {heap_nodes_[root].sidetrack, root, id});
     trace(id, edges);
     spend(200 + 5 * static_cast<Work>(edges.size()));
@@ -77,7 +77,7 @@ std::uint32_t PathGraph::tree_heap(StateId state) {
     return heap;
 }
 
-// Returns the state's best sidetrack, or kNone. The others follow it.
+// Returns the state's best sidetrack, or kNone. Its other sidetracks follow that one in sidetracks_.
 std::uint32_t PathGraph::incoming_heap(StateId state) {
     const std::size_t first = sidetracks_.size();
     for (EdgeId id = astar_.incoming(state); id != kNone; id = astar_.edge(id).next) {

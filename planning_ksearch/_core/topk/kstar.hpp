@@ -1,8 +1,13 @@
-// K* (Aljazzar and Leue, 2011): the path graph, and Dijkstra's search on it. interleaved.hpp alternates it with A*.
+// The path graph of K* (Aljazzar and Leue, 2011), and Dijkstra's search on it. interleaved.hpp alternates that search
+// with A*.
 //
-// A path is its sequence of sidetracks, read from the sink backwards. The incoming heap of a state holds its
-// sidetracks by detour; here it is a sorted run. The tree heap of a state holds the best sidetrack of each state on its
-// tree path, and shares all but a few nodes with its parent's. Both are built when Dijkstra first needs them.
+// A sidetrack is an edge outside A*'s shortest-path tree, and its detour is the extra cost of taking it. A path is
+// determined by its sidetracks, read from the sink backwards, and costs the optimum plus their detours. Each path is
+// reached exactly once in the path graph, and never from a more expensive one, so the paths come out in order of cost.
+//
+// The incoming heap of a state holds its sidetracks, and here it is a list sorted by detour. The tree heap of a state
+// holds the best sidetrack of each state on its tree path, and shares all but a few nodes with the tree heap of its
+// parent. Both are built when Dijkstra's search first needs them.
 #pragma once
 
 #include "base/id_map.hpp"

@@ -92,7 +92,7 @@ void Loopless::resolve(Cost cost, const Candidate& candidate) {
     block(from);
     bool found = follow_tree(from);
     if (!found) {
-        // A hopeless search would cover the whole graph, so it stops early, and is allowed twice as far next time.
+        // A search that fails would cover the whole graph, so it stops early and may go twice as far the next time.
         const Cost cost_limit = cost + (cost - deviation.estimate);
         cost = search_around(from, deviation.estimate - astar_.g(from), cost_limit, found);
     }
@@ -119,8 +119,8 @@ bool Loopless::follow_tree(StateId state) {
     return true;
 }
 
-// A* backwards from `from` around the blocked states, with g as its heuristic. Appends the path if it finds one, and
-// returns the whole path's cost, or else a lower bound on it.
+// Runs A* backwards from `from`, around the blocked states, with the forward search's g as its heuristic. If it finds a
+// path, it appends it and returns the cost of the whole path. Otherwise it returns a lower bound on that cost.
 Cost Loopless::search_around(StateId from, Cost suffix_cost, Cost cost_limit, bool& found) {
     std::uint32_t age = kNone;
     frontier_.clear();

@@ -1,11 +1,13 @@
-// Paths that visit no state twice, by Yen's deviations taken from the sink backwards.
+// Enumerates the paths that visit no state twice, with Yen's algorithm run from the sink backwards.
 //
-// A deviation keeps the end of a known path and enters it by another edge. A*'s g bounds its cost from below, and is
-// exact if the tree path to that edge avoids the kept end. Only otherwise, and only once the deviation is the cheapest
-// left, does it need a search of its own. Looping paths are never listed.
+// A deviation keeps a suffix of a known path and enters it by another edge. A*'s g gives a lower bound on its cost,
+// which is exact if the tree path to that edge avoids the suffix. Otherwise the deviation needs a search of its own,
+// which is put off until it is the cheapest candidate left. Each path is a deviation of exactly one earlier path, so
+// none is found twice.
 //
-// With monitors, even a shortest path may come twice to one of the problem's own states, and finding one that does not
-// is NP-hard. Such a path is not handed out, and only those of its deviations are followed whose kept end has no loop.
+// If states have monitors, even a shortest path may visit a state of the original problem twice, and finding a path
+// that does not is NP-hard. Such a path is not handed out, and only those of its deviations are followed whose suffix
+// has no loop.
 #pragma once
 
 #include "topk/interleaved.hpp"
@@ -27,7 +29,7 @@ class Loopless final : public Enumerator {
         std::uint32_t length;
         std::uint32_t fixed;
     };
-    // Ordered so that the deviations of one path can be queued one at a time.
+    // Deviations are totally ordered, so that those of one path can be queued one at a time.
     struct Deviation {
         Cost estimate;
         std::uint32_t position;
@@ -40,7 +42,7 @@ class Loopless final : public Enumerator {
         std::uint32_t path;  // the path it deviates from or, once complete, itself
         Stage stage;
     };
-    // Valid only while `stamp` is current, which saves clearing them.
+    // A mark is valid only while its `stamp` is the current one, so marks never need clearing.
     struct Mark {
         std::uint64_t stamp = 0;
         Cost suffix_cost = 0;
@@ -74,7 +76,7 @@ class Loopless final : public Enumerator {
     Array<Candidate> candidates_;
     Heap<Ranked> open_;
     Array<Mark> marks_;
-    Array<std::uint64_t> blocks_;  // by own state: the stamp at which it was on the kept end
+    Array<std::uint64_t> blocks_;  // by original state: equal to stamp_ if the state is on the kept suffix
     std::uint64_t stamp_ = 0;
     Heap<Entry> frontier_;
 };

@@ -1,8 +1,9 @@
-// mA* (Dechter, Flerova and Marinescu, 2012): A* over paths, which expands a state up to m times.
+// mA* (Dechter, Flerova and Marinescu, 2012) is an A* whose nodes are paths, and which expands each state up to m
+// times. The m best paths to a goal need no more than the m best paths to any state.
 //
-// With an inconsistent heuristic the paths to a state do not arrive in order of g, so a path is set aside only when m
-// paths that cost no more have been expanded. When more than m paths are asked for, m doubles and those set aside
-// return.
+// With an inconsistent heuristic, the paths to a state do not arrive in order of g. So a path is set aside only when m
+// paths to its state that cost no more have been expanded. Once m paths have been handed out, m doubles and the paths
+// that were set aside return to the open list. No path is therefore ever lost.
 #pragma once
 
 #include "topk/path_search.hpp"

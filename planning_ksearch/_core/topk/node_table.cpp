@@ -2,7 +2,8 @@
 
 namespace ksearch {
 
-// In place, from the last node down. Nothing may interrupt that, so the work is reported afterwards.
+// The nodes are rewritten in place, from the last one down. That must not be interrupted, so the work is reported
+// afterwards.
 void NodeTable::widen(Cost cost) {
     const Format wider = cost < ones(kMediumBits) ? kMedium : kWide;
     cells_.extend(size_ * wider - cells_.size());

@@ -1,6 +1,8 @@
-// What A* knows of each state, in 8 bytes while g and h fit 12 bits, in 12 while they fit 28, and else in 20.
+// Stores what A* knows of each state. A node takes 8 bytes while g and h fit into 12 bits, 12 bytes while they fit into
+// 28 bits, and 20 bytes otherwise.
 //
-// All nodes have the same format, and are written again when a cost outgrows it. A new node is all zeros in each.
+// All nodes have the same format, and all are written again in a wider one when a cost no longer fits. In every format,
+// a node that is all zeros stands for a state that has not been reached.
 #pragma once
 
 #include <bit>
@@ -48,7 +50,7 @@ class NodeTable {
     }
     void set_incoming(std::size_t i, EdgeId edge) { cells_[i * format_] = edge + 1; }
 
-    // Makes room for costs up to this one.
+    // Widens the format, if need be, so that it can hold costs up to this one.
     void make_room_for(Cost cost) {
         if (cost >= limit_) [[unlikely]] {
             widen(cost);

@@ -1,9 +1,9 @@
-// Lists of incoming edges, in about five bytes an edge.
+// Stores the lists of incoming edges in about five bytes an edge.
 //
-// An edge's record is its label and a link to the next older edge with the same target, in as few bits as they need.
-// The edges of one expansion are consecutive and share one entry for their source: a bit marks the first of them, and
-// counting those bits finds the entry. Another bit marks the edges that lowered their target's g, so the newest marked
-// edge of a list is the target's parent.
+// An edge's record holds its label and a link to the next older edge with the same target, in as few bits as they need.
+// The edges of one expansion are consecutive and share one entry for their source. One bit marks the first of them, so
+// counting those bits finds the entry. Another bit marks the edges that lowered their target's g, and the newest marked
+// edge of a list is always the target's parent.
 #pragma once
 
 #include <array>

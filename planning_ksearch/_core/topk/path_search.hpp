@@ -1,4 +1,8 @@
-// A lazy, resumable search for paths, cheapest first.
+// The common base of the searches that hand out paths in order of cost.
+//
+// A search is lazy and resumable. advance() alternates between next(), which takes a path that is already proved to be
+// the next cheapest, and search(), which expands a state. No path that is still to come costs less than lower_bound().
+// If a limit interrupts a batch, the paths that were already proved are returned, and the next call throws the error.
 #pragma once
 
 #include <exception>
@@ -17,10 +21,10 @@ class PathSearch {
     // the search is finished or its work has reached `pause_at`.
     PathBatch advance(std::size_t max_paths, Work pause_at);
 
-    // Paths dearer than this are not wanted. It may only fall.
+    // Paths that cost more than this are not wanted. The limit can only fall.
     void set_max_cost(Cost cost) { max_cost_ = std::min(max_cost_, cost); }
     [[nodiscard]] bool finished() const { return finished_; }
-    // No path still to come is cheaper. kInfinity if none is left at any cost.
+    // No path that is still to come is cheaper than this. It is kInfinity if no path is left at any cost.
     [[nodiscard]] virtual Cost lower_bound() const = 0;
     [[nodiscard]] virtual const Statistics& statistics() const = 0;
     [[nodiscard]] virtual Work work() const = 0;

@@ -1,4 +1,8 @@
-// The bounded plan graph: those edges of the explored graph that lie on a path within a cost bound, read forwards.
+// The bounded plan graph, which consists of the edges of A*'s explored graph that lie on a path within a cost bound.
+//
+// A* stores the edges into each state, while this graph stores those out of it, so that paths can be built forwards. It
+// is made by Dijkstra's search backwards from the sink. Every node therefore has its exact distance to the sink, and
+// following `shortest_arc` from any node leads there.
 #pragma once
 
 #include "topk/astar.hpp"

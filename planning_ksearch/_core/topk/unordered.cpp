@@ -63,9 +63,9 @@ void Unordered::enqueue(Cost cost, std::uint32_t id) {
     open_.push({cost, rules_.by_size ? static_cast<std::uint32_t>(bags_[id].size()) : 0, order_++, id});
 }
 
-// Makes the longer suffixes that allow a path of cost_, and queues this one again for the next cost. The one along the
-// tree edge is made first, so that no sibling is like it, and comes next. So a path is completed before any zero-cost
-// cycle is followed.
+// Makes the extensions whose cheapest path costs cost_, and queues this suffix again for the next higher cost. The
+// extension along the tree edge is made first, so that it is no duplicate of a sibling, and is extended next. A path is
+// thus completed before any zero-cost cycle is followed.
 void Unordered::extend(std::uint32_t id) {
     const Suffix suffix = suffixes_[id];
     const bool follows_tree = !rules_.by_size && astar_.g(suffix.state) + suffix.suffix_cost == cost_;
@@ -83,7 +83,7 @@ void Unordered::extend(std::uint32_t id) {
     if (later != kInfinity) enqueue(later, id);
 }
 
-// Returns the new suffix, or kNone if it loops, is like an earlier one or is dominated by one.
+// Returns the new suffix, or kNone if it has a loop, duplicates an earlier suffix or is dominated by one.
 std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
     const Edge edge = astar_.edge(id);
     const Suffix& old = suffixes_[rest];
@@ -117,7 +117,7 @@ void Unordered::add_action(Suffix& suffix, const Edge& edge) {
     suffix.actions = suffix.actions.with(ordered ? ordered_key(action, suffix.ordered_steps++) : action);
 }
 
-// Whether its first state comes again, in a loop that the rules forbid.
+// Whether the suffix visits its first state again, in a kind of loop that the rules forbid.
 bool Unordered::has_loop(const Suffix& suffix) const {
     for (std::uint32_t s = suffix.rest; s != 0 && rules_.loops != Loops::kAllowed; s = suffixes_[s].rest) {
         const Suffix& later = suffixes_[s];
@@ -134,7 +134,7 @@ bool Unordered::has_loop(const Suffix& suffix) const {
 Fingerprint Unordered::duplicate_key(const Suffix& suffix) const {
     Fingerprint key = suffix.actions.with(kFirstStateKey | suffix.state);
     if (rules_.loops != Loops::kForbidden) return key;
-    // With monitors, a prefix may come to the same own state more cheaply than g says.
+    // With monitors, a prefix may reach the same original state more cheaply than g says.
     const Cost prefix_cap = space_.has_monitors() ? kInfinity : astar_.g(sink_) + slack_ - suffix.suffix_cost;
     for (std::uint32_t s = suffix.rest; s != 0; s = suffixes_[s].rest) {
         const StateId state = suffixes_[s].state;

@@ -1,17 +1,20 @@
-// A cheapest path for each multiset of actions, or for each minimal multiset or set.
+// Enumerates one cheapest path for each multiset of actions, or for each minimal multiset or set of actions.
 //
-// A best-first search backwards from the sink, with A*'s g as a perfect heuristic. Suffixes that start in the same
-// state have the same completions, and are made cheapest first. So of those with the same multiset only the first is
-// kept, even if the order changes the cost. For minimal plans, a suffix that an earlier one dominates is dropped too.
+// This is a best-first search over suffixes, backwards from the sink, with A*'s g as a perfect heuristic. Suffixes that
+// start in the same state can be completed in the same ways, and are made in order of cost. So among those with the
+// same multiset only the first is kept, even if the order of the actions changes the cost. For minimal plans, a suffix
+// is also dropped if an earlier one dominates it (see dominance.hpp).
 //
-// A plan can also be dominated by one of the same cost, if it has a free step or sets are compared. It then waits until
-// A* has seen all plans of that cost. Either suffixes are taken by size, which brings the smaller plan out first, or
-// each such plan gets a search of its own for a smaller one, which brings the first plans out sooner.
+// A plan can be dominated by another of the same cost, if it has a zero-cost step or if sets are compared. Such a plan
+// waits until A* has seen all plans of that cost. With `by_size`, suffixes are then taken in order of size, so that the
+// smaller plan comes out first. Without it, each such plan gets a search of its own for a smaller one, which makes the
+// first plans come out sooner.
 //
-// Where symmetric states are merged, a suffix's actions are named as its first state sees them.
+// Where symmetric states are merged, the actions of a suffix have the names that they have in its first state.
 //
-// If paths must also be loopless, two suffixes are alike only if they also agree on those of their states that a
-// prefix could run into. Which those are depends on a cap on the cost, and the search starts again when that rises.
+// If paths must also be loopless, two suffixes count as duplicates only if they also agree on those of their states
+// that a prefix could visit. Which states those are depends on a cap on the cost, so the search starts again when the
+// cap rises.
 #pragma once
 
 #include "topk/dominance.hpp"
@@ -50,7 +53,7 @@ class Unordered final : public Enumerator {
         std::uint32_t rest;
         std::uint32_t ordered_steps;
     };
-    // The suffixes that one more edge makes of `suffix` and that allow a path of exactly this cost.
+    // It stands for those extensions of `suffix` by one edge whose cheapest complete path has exactly this cost.
     struct Entry {
         Cost cost;
         std::uint32_t size;  // 0 unless suffixes are taken by size

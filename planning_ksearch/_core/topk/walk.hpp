@@ -1,7 +1,9 @@
-// Enumerates the walks from a node of a graph without dead ends, depth first and without recursion.
+// Enumerates the walks from a node to the end of a graph that has no dead ends. It works depth first and without
+// recursion. BELA* uses it for the prefixes and the suffixes of a centroid.
 //
-// Each node's first move leads to the end without a cycle, so every cycle has a zero-cost move that is not a first
-// move: a detour. Capping the detours makes the number of walks finite.
+// Following the first move of each node must lead to the end without a cycle, and all cycles must cost nothing. Every
+// cycle then has a zero-cost move that is not a first move, and such a move is called a detour. With a cap on the
+// number of detours, the number of walks is finite.
 #pragma once
 
 #include "base/state_space.hpp"
@@ -50,7 +52,7 @@ class Walk {
     }
 
     [[nodiscard]] const Array<Step>& steps() const { return steps_; }
-    // How many of the first steps are as they were at the last call.
+    // Returns how many of the first steps have not changed since the last call.
     std::uint32_t take_unchanged() { return std::exchange(unchanged_, static_cast<std::uint32_t>(steps_.size())); }
     [[nodiscard]] std::uint32_t detours() const { return detours_; }
     [[nodiscard]] bool has_forks() const { return !forks_.empty(); }
