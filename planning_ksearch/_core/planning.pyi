@@ -16,13 +16,13 @@ class PlanningSpace(StateSpace):
     task: Task
     def __init__(self, task: Task, budget: Budget, /) -> None: ...
     def reduce(self, goal: int, ranks: Sequence[int], /) -> None:
-        """Between two searches: follow only the operators of stubborn sets for this goal, until `restore`."""
+        """Follow only the operators of stubborn sets for this goal, until `restore`. Call it only between searches."""
     def restore(self) -> None: ...
     def facts(self, state: int, /) -> list[int]: ...
 
 class _TaskHeuristic(Heuristic):
     def __init__(self, space: PlanningSpace, goal: int, costs: Sequence[int] | None, budget: Budget) -> None:
-        """`costs`, one an operator, replace the task's."""
+        """`costs` has one cost for each operator, and replaces the task's own costs."""
 
 class Blind(_TaskHeuristic): ...
 class HMax(_TaskHeuristic): ...
@@ -57,8 +57,8 @@ class OrbitSpace(PlanningSpace):
     def __init__(self, task: Task, symmetries: Sequence[Symmetry], budget: Budget, /) -> None: ...
 
 class DeterminisedSpace(StateSpace):
-    def __init__(self, inner: StateSpace, actions: Sequence[int], spread: int, budget: Budget, /) -> None:
-        """One path for each sequence of actions and cost, at least up to the cost `spread`."""
+    def __init__(self, inner: StateSpace, actions: Sequence[int], max_offset: int, budget: Budget, /) -> None:
+        """One path for each sequence of actions and cost, at least up to the cost `max_offset`."""
     def cheapest_member(self, state: int, /) -> int: ...
 
 class MinimumOverMembers(Heuristic):

@@ -30,7 +30,7 @@ void bind_projections(nb::module_& m) {
             [](Projector* self, const std::shared_ptr<Task>& task, std::size_t goal, const std::shared_ptr<H2>& h2,
                const std::optional<std::vector<Cost>>& costs, nb::handle budget) {
                 if (costs && costs->size() != task->costs.size()) throw nb::value_error("one cost an operator");
-                unlocked(budget, [&] { new (self) Projector(task, goal, h2, costs ? *costs : task->costs); });
+                without_gil(budget, [&] { new (self) Projector(task, goal, h2, costs ? *costs : task->costs); });
             },
             "task"_a, "goal"_a, "h2"_a.none(), "costs"_a.none(), "budget"_a)
         .def_prop_ro("goal_variables",
@@ -41,17 +41,11 @@ void bind_projections(nb::module_& m) {
                          return variables;
                      })
         .def("neighbours", &Projector::neighbours, "variable"_a, "written"_a)
-        .def("project",
-             [](Projector& projector, const std::vector<Variable>& pattern, std::size_t limit, nb::handle budget) {
-                 return unlocked(budget, [&] { return projector.project(pattern, limit); });
-             })
-        .def("stolen_costs",
-             [](const Projector& projector, const std::vector<SharedProjection>& projections, nb::handle budget) {
-                 return unlocked(budget, [&] { return stolen_costs(projector, projections); });
-             })
+        .def("project", with_budget(&Projector::project))
+        .def("stolen_costs", with_budget(&stolen_costs))
         .def("flaws", [](const Projector& projector, const Projection& projection, const Partition& partition,
                          const Samples& samples, std::size_t i, std::uint64_t seed, nb::handle budget) {
-            return unlocked(budget, [&] {
+            return without_gil(budget, [&] {
                 return find_flaws(projector, projection, partition.remaining(), samples.states.at(i), seed);
             });
         });
@@ -61,31 +55,23 @@ void bind_projections(nb::module_& m) {
 
 void bind_abstractions(nb::module_ m) {
     m.attr("MAX_PARTITIONS") = kMaxPartitions;
-    nb::class_<Samples>(m, "Samples").def("__init__", [](Samples* self, std::vector<Facts> states) {
-        new (self) Samples{std::move(states)};
-    });
+    nb::class_<Samples>(m, "Samples").def(nb::init<std::vector<Facts>>());
     bind_projections(m);
     nb::class_<Partition>(m, "Partition")
         .def(nb::init<const Projector&>())
         .def("add",
              [](Partition& partition, const SharedProjection& projection, nb::handle budget) {
-                 return unlocked(budget, [&] { return partition.add(projection, nullptr); });
+                 return without_gil(budget, [&] { return partition.add(projection, nullptr); });
              })
         .def("add_for",
              [](Partition& partition, const SharedProjection& projection, const Samples& samples, std::size_t i,
                 nb::handle budget) {
-                 return unlocked(budget, [&] { return partition.add(projection, &samples.states.at(i)); });
+                 return without_gil(budget, [&] { return partition.add(projection, &samples.states.at(i)); });
              })
         .def("estimates", [](const Partition& partition, const Samples& samples, nb::handle budget) {
-            return unlocked(budget, [&] { return partition.estimates(samples.states); });
+            return without_gil(budget, [&] { return partition.estimates(samples.states); });
         });
-    m.def(
-        "scp",
-        [](const PlanningSpace& space, const Projector& projector, const std::vector<const Partition*>& partitions,
-           const std::vector<SharedProjection>& detectors, nb::handle budget) {
-            return unlocked(budget, [&] { return make_scp(space, projector, partitions, detectors); });
-        },
-        nb::keep_alive<0, 1>());
+    m.def("scp", with_budget(&make_scp), nb::keep_alive<0, 1>());
 }
 
 }  // namespace ksearch

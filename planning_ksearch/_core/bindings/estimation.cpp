@@ -1,6 +1,5 @@
 #include <nanobind/stl/pair.h>
 
-#include "base/path_batch.hpp"
 #include "bindings/common.hpp"
 #include "estimation/beauty.hpp"
 #include "estimation/lazy_search.hpp"
@@ -9,18 +8,9 @@
 namespace ksearch {
 namespace {
 
-// Python holds a path as one object, however long it is.
-struct Route {
-    std::vector<Arc> arcs;
-};
-
-std::optional<Route> route(std::optional<std::vector<Arc>> path) {
-    return path ? std::optional(Route{std::move(*path)}) : std::nullopt;
-}
-
 Estimates::Oracle oracle(nb::callable ask) {
     return [ask = std::move(ask)](std::size_t layer, std::span<const Estimates::Request> requests) {
-        // Reported first: a limit must not throw away answers that have been paid for.
+        // The work is reported before the call, so that a limit cannot discard answers that have been paid for.
         spend(kCallbackWork * static_cast<Work>(requests.size()));
         const HeldGil locked;
         nb::list rows;
@@ -36,8 +26,9 @@ Estimates::Oracle oracle(nb::callable ask) {
     };
 }
 
-// Layers `first` up to `layers` answer alike for all edges of a label, so Python is asked once. The work counts anew.
-Estimates::Oracle remembering(Estimates::Oracle ask, std::size_t first, std::size_t layers, std::size_t labels) {
+// The layers from `first` up to `layers` give the same answer for all edges of a label, so Python is asked only once. A
+// cached answer still counts as the work of a call.
+Estimates::Oracle with_label_cache(Estimates::Oracle ask, std::size_t first, std::size_t layers, std::size_t labels) {
     using Reply = std::optional<Bounds>;
     return [ask = std::move(ask), first, layers, replies = std::vector<std::optional<Reply>>(layers * labels)](
                std::size_t layer, std::span<const Estimates::Request> requests) mutable {
@@ -106,7 +97,7 @@ void bind_estimates(nb::module_& m) {
                std::size_t labels, bool by_edge, nb::callable ask, std::size_t tabled_layers) {
                 new (self) Estimates(
                     space, layers, shared_layers, labels, by_edge,
-                    remembering(oracle(std::move(ask)), shared_layers, shared_layers + tabled_layers, labels));
+                    with_label_cache(oracle(std::move(ask)), shared_layers, shared_layers + tabled_layers, labels));
             },
             "space"_a, "layers"_a, "shared_layers"_a, "labels"_a, "by_edge"_a, "ask"_a, "tabled_layers"_a)
         .def("depth",
@@ -126,11 +117,10 @@ void bind_estimates(nb::module_& m) {
                  return std::pair(total.lower, total.upper);
              })
         .def("refine", [](Estimates& estimates, const Route& path, std::size_t layer,
-                          nb::handle budget) { unlocked(budget, [&] { estimates.refine(path.arcs, layer); }); })
+                          nb::handle budget) { without_gil(budget, [&] { estimates.refine(path.arcs, layer); }); })
         .def("pending", &pending)
         .def("has_free_cycle", &has_free_cycle)
-        .def("refine_labels", [](Estimates& estimates, std::size_t depth,
-                                 nb::handle budget) { unlocked(budget, [&] { estimates.refine_labels(depth); }); })
+        .def("refine_labels", with_budget(&Estimates::refine_labels))
         .def("label_lower_bounds", &Estimates::label_lower_bounds)
         .def("labels_without", &Estimates::labels_without)
         .def_prop_ro("applications", &Estimates::applications);
@@ -152,23 +142,14 @@ void bind_estimation(nb::module_ m) {
     bind_search<Beauty>(m, "Beauty")
         .def(nb::init<std::shared_ptr<Estimates>, Cost, Cost, bool, bool>(), "estimates"_a, "l_est"_a, "l_prune"_a,
              "indifferent"_a, "together"_a)
-        .def("run",
-             [](Beauty& search, nb::handle budget) { return unlocked(budget, [&] { return route(search.run()); }); });
+        .def("run", with_budget(&Beauty::run));
     bind_search<LazySearch>(m, "LazySearch")
         .def(nb::init<std::shared_ptr<Estimates>, std::vector<std::size_t>, std::vector<std::size_t>,
                       std::vector<bool>>())
-        .def("start", [](LazySearch& search, std::size_t depth, bool through_goals,
-                         nb::handle budget) { unlocked(budget, [&] { search.start(depth, through_goals); }); })
-        .def("advance",
-             [](LazySearch& search, Work pause_at, Cost max_bound, nb::handle budget) {
-                 return unlocked(budget, [&] { return route(search.advance(pause_at, max_bound)); });
-             })
-        .def("learn", [](LazySearch& search, bool backwards,
-                         nb::handle budget) { unlocked(budget, [&] { search.learn(backwards); }); })
-        .def("prospects",
-             [](LazySearch& search, std::size_t layer, std::size_t calls, nb::handle budget) {
-                 return unlocked(budget, [&] { return Route{search.prospects(layer, calls)}; });
-             })
+        .def("start", with_budget(&LazySearch::start))
+        .def("advance", with_budget(&LazySearch::advance))
+        .def("learn", with_budget(&LazySearch::learn))
+        .def("prospects", with_budget(&LazySearch::prospects))
         .def("set_heuristic", &LazySearch::set_heuristic)
         .def("set_upper", &LazySearch::set_upper)
         .def("sample", &LazySearch::sample)

@@ -3,7 +3,6 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 
-#include "base/path_batch.hpp"
 #include "bindings/common.hpp"
 #include "bindings/vertices.hpp"
 #include "graphs/constrained.hpp"
@@ -44,10 +43,7 @@ class CallbackSpace final : public GraphSpace {
     };
 
     void ask(StateId state) {
-        spend(kCallbackWork);
-        const HeldGil locked;
-        const auto [heads, costs] =
-            nb::cast<std::pair<std::vector<StateId>, std::vector<Cost>>>(call_python(expand_, state));
+        const auto [heads, costs] = call_back<std::pair<std::vector<StateId>, std::vector<Cost>>>(expand_, state);
         const auto begin = static_cast<Label>(heads_.size());
         for (const StateId head : heads) {
             heads_.add(head);
@@ -68,20 +64,13 @@ void aim(GraphSpace& space, StateId source, const std::vector<std::optional<Stat
     std::vector<StateId> states;
     states.reserve(targets.size());
     for (const auto& target : targets) states.push_back(target.value_or(kNone));
-    GraphSpace::GoalTest locked_test;
-    if (test) {
-        locked_test = [call = *test](StateId state, std::size_t goal) {
-            spend(kCallbackWork);
-            const HeldGil locked;
-            return nb::cast<bool>(call_python(call, state, goal));
-        };
-    }
-    space.aim(source, std::move(states), std::move(locked_test));
+    GraphSpace::GoalTest is_goal;
+    if (test) is_goal = [call = *test](StateId state, std::size_t goal) { return call_back<bool>(call, state, goal); };
+    space.aim(source, std::move(states), std::move(is_goal));
 }
 
 nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table) {
-    if (i >= batch.size()) throw nb::index_error();
-    const std::span<const Step> steps = batch.path(i);
+    const std::span<const Step> steps = path_at(batch, i);
     auto tuple = nb::steal<nb::tuple>(PyTuple_New(static_cast<Py_ssize_t>(steps.size() + 1)));
     if (!tuple.is_valid()) throw nb::python_error();
     for (std::size_t at = 0; at <= steps.size(); ++at) {
@@ -97,8 +86,7 @@ void bind_vertices(nb::module_& m) {
         .def(nb::init<std::uint32_t>())
         .def("numbers",
              [](Vertices& vertices, const PathBatch& batch, std::size_t i, StateId source) {
-                 if (i >= batch.size()) throw nb::index_error();
-                 return vertices.along(source, batch.path(i), [](StateId, Step step) { return step.state; });
+                 return vertices.along(source, path_at(batch, i), [](StateId, Step step) { return step.state; });
              })
         .def("cells", [](Vertices& vertices, const GridPaths& paths, StateId source, const Grid& grid, std::size_t i) {
             if (i >= paths.size()) throw nb::index_error();
@@ -113,26 +101,23 @@ void bind_digraph(nb::module_& m) {
                     [](std::size_t vertices, const Column<StateId>& tails, const Column<StateId>& heads,
                        const Column<Cost>& costs, nb::handle budget) {
                         const Arcs arcs{view(tails), view(heads), view(costs)};
-                        return unlocked(budget, [&] { return Digraph::from_arcs(vertices, arcs); });
+                        return without_gil(budget, [&] { return Digraph::from_arcs(vertices, arcs); });
                     })
         .def_static("from_records",
                     [](std::size_t vertices, const Records& records, bool unit, nb::handle budget) {
                         Digraph graph =
-                            unlocked(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
+                            without_gil(budget, [&] { return Digraph::from_arcs(vertices, records.columns()); });
                         if (unit) std::ranges::fill(graph.costs, 1);
                         return graph;
                     })
         .def_static("from_rows",
                     [](const Column<Label>& first, const Column<StateId>& heads, const Column<double>& weights,
                        double scale, nb::handle budget) {
-                        if (weights.size() != heads.size()) throw nb::value_error("one weight an arc");
-                        const auto cost = [&, all = view(weights)](std::size_t arc) {
-                            return round_weight(all[arc] * scale);
-                        };
-                        return unlocked(budget, [&] { return Digraph::from_rows(view(first), view(heads), cost); });
+                        return without_gil(
+                            budget, [&] { return Digraph::from_rows(view(first), view(heads), view(weights), scale); });
                     })
-        .def("reversed",
-             [](const Digraph& graph, nb::handle budget) { return unlocked(budget, [&] { return graph.reversed(); }); })
+        .def("reversed", [](const Digraph& graph,
+                            nb::handle budget) { return without_gil(budget, [&] { return graph.reversed(); }); })
         .def("checksum", &Digraph::checksum)
         .def("arcs_into",
              [](const Digraph& graph, StateId head) {
@@ -150,16 +135,13 @@ void bind_digraph(nb::module_& m) {
         });
     nb::class_<DigraphSpace, GraphSpace>(m, "DigraphSpace").def(nb::init<std::shared_ptr<Digraph>>());
     nb::class_<TargetDistance, Heuristic>(m, "TargetDistance")
-        .def("__init__",
-             [](TargetDistance* self, const Digraph& reversed, StateId source, StateId target, nb::handle budget) {
-                 unlocked(budget, [&] { new (self) TargetDistance(reversed, source, target); });
-             });
+        .def("__init__", init_with_budget<TargetDistance, Digraph, StateId, StateId>());
 }
 
 template <class Reader>
 std::size_t feed_lines(Reader& reader, const nb::bytes& text, nb::handle budget) {
     const std::string_view lines(text.c_str(), text.size());
-    return unlocked(budget, [&] { return reader.feed(lines); });
+    return without_gil(budget, [&] { return reader.feed(lines); });
 }
 
 void bind_dimacs(nb::module_& m) {
@@ -172,8 +154,7 @@ void bind_dimacs(nb::module_& m) {
         .def("__len__", &Positions::size)
         .def("feed", &feed_lines<Positions>);
     nb::class_<Globe>(m, "Globe")
-        .def("__init__", [](Globe* self, const Digraph& graph, const Positions& positions,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Globe(graph, positions); }); })
+        .def("__init__", init_with_budget<Globe, Digraph, Positions>())
         .def_prop_ro("unplaced", [](const Globe& globe) {
             return globe.unplaced() == kNone ? std::nullopt : std::optional(globe.unplaced());
         });
@@ -186,15 +167,13 @@ void bind_grid(nb::module_& m) {
         [](Grid* self, std::uint32_t width, const nb::bytes& open, Cost straight, std::optional<Cost> diagonal,
            bool cut_corners, nb::handle budget) {
             const std::string_view cells(open.c_str(), open.size());
-            const GridRules rules{straight, diagonal.value_or(0), diagonal.has_value(), cut_corners};
-            unlocked(budget, [&] { new (self) Grid(width, cells, rules); });
+            without_gil(budget, [&] { new (self) Grid(width, cells, straight, diagonal, cut_corners); });
         },
         "width"_a, "open"_a, "straight"_a, "diagonal"_a.none(), "cut_corners"_a, "budget"_a);
     nb::class_<GridPaths>(m, "GridPaths").def(nb::init<const PathBatch&>());
     nb::class_<GridSpace, GraphSpace>(m, "GridSpace").def(nb::init<std::shared_ptr<Grid>>());
     nb::class_<Pivots>(m, "Pivots")
-        .def("__init__", [](Pivots* self, const Grid& grid, StateId seed, std::size_t count,
-                            nb::handle budget) { unlocked(budget, [&] { new (self) Pivots(grid, seed, count); }); })
+        .def("__init__", init_with_budget<Pivots, Grid, StateId, std::size_t>())
         .def("covers", &Pivots::covers);
     nb::class_<GridDistance, Heuristic>(m, "GridDistance")
         .def(nb::init<std::shared_ptr<Grid>, StateId, std::shared_ptr<Pivots>>(), "grid"_a, "target"_a,
@@ -230,8 +209,8 @@ void bind_constraints(nb::module_& m) {
         .def("__init__",
              [](ConstrainedSpace* self, std::shared_ptr<GraphSpace> graph, std::size_t goals, const Passages& given) {
                  std::vector<Passage> passages;
-                 for (const auto& [head, tail, rank, meets] : given) {
-                     passages.push_back({head, tail.value_or(kNone), rank.value_or(kNone), meets});
+                 for (const auto& [head, tail, rank, constraint_bit] : given) {
+                     passages.push_back({head, tail.value_or(kNone), rank.value_or(kNone), constraint_bit});
                  }
                  new (self) ConstrainedSpace(std::move(graph), goals, std::move(passages));
              })
@@ -241,7 +220,7 @@ void bind_constraints(nb::module_& m) {
         .def("__init__", [](Detours* self, std::shared_ptr<ConstrainedSpace> space, std::shared_ptr<Heuristic> direct,
                             const Vias& given) {
             std::vector<Detours::Via> vias;
-            for (const auto& [constraint, there, onwards] : given) vias.push_back({constraint, there, onwards});
+            for (const auto& [bit, to_vertex, to_goal] : given) vias.push_back({bit, to_vertex, to_goal});
             new (self) Detours(std::move(space), std::move(direct), std::move(vias));
         });
 }

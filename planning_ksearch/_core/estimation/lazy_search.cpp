@@ -50,7 +50,7 @@ void LazySearch::store_estimate(Node& node, Cost h) {
     node.version = version_;
 }
 
-inline Cost LazySearch::offer(EntryId id) const {
+inline Cost LazySearch::offered_g(EntryId id) const {
     const Arc& arc = entries_[id];
     const Node& target = nodes_[arc.target];
     if (target.parent == id) return target.closed ? kInfinity : target.g;
@@ -77,17 +77,17 @@ inline void LazySearch::enqueue(EntryId id, Cost g) {
             waiting_[layer].push({f, id});
         }
     }
-    // Where h says nothing, as when bounds are still 0, breadth first is what ends.
+    // Where h is 0, as when all bounds are still 0, ties are broken breadth first, so that the search terminates.
     open_.push(f, target.h > 0 ? target.h : hops, id);
 }
 
-std::optional<std::vector<Arc>> LazySearch::advance(Work pause_at, Cost max_bound) {
+std::optional<Route> LazySearch::advance(Work pause_at, Cost max_bound) {
     const Work offset = work_ - spent();
     bound_ = open_.bound();
     while (bound_ < upper_ && bound_ <= max_bound && offset + spent() < pause_at) {
         const EntryId id = open_.pop();
         spend(60);
-        if (is_due(id)) {
+        if (should_expand(id)) {
             const StateId state = entries_[id].target;
             nodes_[state].closed = true;
             const bool goal = space_.is_goal(state, 0);
@@ -95,7 +95,7 @@ std::optional<std::vector<Arc>> LazySearch::advance(Work pause_at, Cost max_boun
             if (goal) {
                 goals_.push_back(state);
                 work_ = offset + spent();
-                return trace(state);
+                return Route{trace(state)};
             }
         }
         bound_ = open_.bound();
@@ -105,8 +105,8 @@ std::optional<std::vector<Arc>> LazySearch::advance(Work pause_at, Cost max_boun
 }
 
 // Whether the entry's target is to be expanded now. If not, the entry has gone one step further or been dropped.
-bool LazySearch::is_due(EntryId id) {
-    Cost g = offer(id);
+bool LazySearch::should_expand(EntryId id) {
+    Cost g = offered_g(id);
     if (g == kInfinity) return false;
     const Arc arc = entries_[id];
     Node& target = nodes_[arc.target];
@@ -114,7 +114,7 @@ bool LazySearch::is_due(EntryId id) {
     if (sum(g, target.h) <= bound_) {
         if (target.parent == id) return true;
         if (estimates_->depth(arc) < depth_) estimate(id);
-        g = offer(id);
+        g = offered_g(id);
     }
     if (g != kInfinity) enqueue(id, g);
     return false;
@@ -128,7 +128,7 @@ void LazySearch::estimate(EntryId id) {
     while (arcs.size() < batches_[layer] && !waiting.empty() && waiting.top().cost < upper_) {
         const EntryId other = waiting.pop().id;
         spend(60);
-        if (other != id && estimates_->depth(entries_[other]) == layer && offer(other) != kInfinity) {
+        if (other != id && estimates_->depth(entries_[other]) == layer && offered_g(other) != kInfinity) {
             arcs.push_back(entries_[other]);
         }
     }
@@ -141,7 +141,7 @@ void LazySearch::expand(StateId state) {
     generate_successors(space_, state, successors_, statistics_, nodes_);
     spend(30 * static_cast<Work>(successors_.size()));
 
-    std::uint32_t edge = estimates_->number(state, successors_.size());
+    std::uint32_t edge = estimates_->first_edge_id(state, successors_.size());
     for (const Step& step : successors_) {
         const Arc arc{state, step.label, step.state, edge++};
         Node& successor = nodes_[step.state];
@@ -167,7 +167,7 @@ void LazySearch::learn(bool backwards) {
     const Work before = spent();
     Cost frontier = upper_;
     for (EntryId id = 0; id < entries_.size(); ++id) {
-        frontier = std::min(frontier, sum(offer(id), nodes_[entries_[id].target].h));
+        frontier = std::min(frontier, sum(offered_g(id), nodes_[entries_[id].target].h));
         spend(8);
     }
     if (!backwards) {
@@ -184,7 +184,8 @@ void LazySearch::learn(bool backwards) {
     work_ += spent() - before;
 }
 
-// Dijkstra from the goals over the closed states, as lazy as the pass. kInfinity where g + distance reaches `frontier`.
+// Runs Dijkstra's search backwards from the goals over the closed states, and estimates edges as lazily as the pass
+// does. A state's distance is kInfinity if g plus that distance reaches `frontier`.
 Array<Cost> LazySearch::goal_distances(Cost frontier) {
     struct Incoming {
         Arc arc;
@@ -195,7 +196,7 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
     for (const StateId state : reached_) {
         if (!nodes_[state].closed || space_.is_goal(state, 0)) continue;
         space_.expand(state, successors_);
-        std::uint32_t edge = estimates_->number(state, successors_.size());
+        std::uint32_t edge = estimates_->first_edge_id(state, successors_.size());
         for (const Step& step : successors_) {
             const Arc arc{state, step.label, step.state, edge++};
             if (nodes_[step.state].closed) newest[step.state] = edges.add({arc, newest[step.state]});
@@ -232,7 +233,7 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
     return distances;
 }
 
-std::vector<Arc> LazySearch::prospects(std::size_t layer, std::size_t calls) {
+Route LazySearch::prospects(std::size_t layer, std::size_t calls) {
     std::vector<std::pair<Cost, Arc>> found;
     std::vector<Arc> arcs;
     for (const StateId state : reached_) {
@@ -250,7 +251,7 @@ std::vector<Arc> LazySearch::prospects(std::size_t layer, std::size_t calls) {
                       [](const auto& each) { return std::tuple(each.first, each.second.source, each.second.label); });
     arcs.clear();
     for (const auto& [f, arc] : found) arcs.push_back(arc);
-    return estimates_->pending(arcs, layer, calls);
+    return {estimates_->pending(arcs, layer, calls)};
 }
 
 Cost LazySearch::estimate_distance(StateId state) {

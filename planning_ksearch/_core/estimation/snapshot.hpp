@@ -1,7 +1,8 @@
-// The state space in which an edge costs the lower bound that it had when its source was first expanded. A top-k search
-// needs costs that stay as they are, and bounds only rise, so a path never costs more here than its tightest bound.
+// A view of a state space in which each edge costs the lower bound that it had when its source was first expanded here.
+// It lets a top-k search, which needs costs that never change, run on estimated costs.
 //
-// States keep their ids. Each edge gets a label of its own, and those that cannot be used are left out.
+// Lower bounds only rise, so a path never costs more here than its tightest lower bound. States keep their ids. Each
+// edge gets a label of its own, and the edges that cannot be used are left out.
 #pragma once
 
 #include "estimation/estimates.hpp"
@@ -19,7 +20,7 @@ class Snapshot final : public StateSpace {
     [[nodiscard]] std::size_t goal_count() const override { return space_.goal_count(); }
     [[nodiscard]] std::size_t state_count() const override { return space_.state_count(); }
     [[nodiscard]] std::span<const Cost> costs() const override { return {costs_.begin(), costs_.end()}; }
-    void anticipate(StateId state) const override { space_.anticipate(state); }
+    void prefetch_state(StateId state) const override { space_.prefetch_state(state); }
 
     [[nodiscard]] const Arc& arc(Label label) const { return arcs_[label]; }
 

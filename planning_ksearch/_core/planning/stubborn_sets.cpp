@@ -9,21 +9,19 @@
 namespace ksearch {
 
 StubbornSets::StubbornSets(const Task& task, const Layout& layout, std::size_t goal)
-    : task_(task), layout_(layout), goal_(task.goals.at(goal).value_or(Facts{})), in_set_(task.operators.size()) {
+    : task_(task), layout_(layout), goal_(task.goal(goal).value_or(Facts{})), in_set_(task.operators.size()) {
     Lists<Fact> written;
     Lists<Fact> read;
     for (const Operator& op : task.operators) {
-        Facts writes = op.effects;
         Facts reads = op.precondition;
         for (const ConditionalEffect& effect : op.conditional) {
-            writes.push_back(effect.fact);
             // Any change to such a variable may change what the operator does.
             for (const Fact fact : effect.condition) {
                 const Variable v = task.variable_of[fact];
                 for (Fact value = task.first_fact[v]; value < task.first_fact[v + 1]; ++value) reads.push_back(value);
             }
         }
-        written.push_back(op.usable ? writes : Facts{});
+        written.push_back(op.usable ? op.possible_effects() : Facts{});
         read.push_back(op.usable ? reads : Facts{});
         spend(200);
     }
@@ -31,7 +29,7 @@ StubbornSets::StubbornSets(const Task& task, const Layout& layout, std::size_t g
     readers_.operators = invert(read, task.fact_count());
 }
 
-void StubbornSets::prefer(std::vector<int> ranks) {
+void StubbornSets::set_ranks(std::vector<int> ranks) {
     if (ranks.size() != task_.fact_count()) throw std::invalid_argument("one rank a fact");
     ranks_ = std::move(ranks);
 }
@@ -39,11 +37,11 @@ void StubbornSets::prefer(std::vector<int> ranks) {
 std::span<const Label> StubbornSets::select(const Word* state, std::span<const Label> applicable) {
     for (Index* index : {&writers_, &readers_}) {
         index->added.assign(task_.fact_count(), 0);
-        index->added_but.assign(task_.variable_count(), kNone);
+        index->missing_value.assign(task_.variable_count(), kNone);
     }
     std::ranges::fill(in_set_, 0);
     queue_.clear();
-    // Plans may end in a goal state, or go on in any way.
+    // Nothing is pruned in a goal state, since a plan may end there or go on in any way.
     if (!add_enablers(state, goal_)) return applicable;
     auto work = static_cast<Work>(50 + (task_.fact_count() + in_set_.size()) / 16);
     std::size_t count = 0;
@@ -72,7 +70,7 @@ void StubbornSets::add(Index& index, Fact fact) {
 
 void StubbornSets::add_others(Index& index, Fact fact) {
     const Variable v = task_.variable_of[fact];
-    Fact& missing = index.added_but[v];
+    Fact& missing = index.missing_value[v];
     if (missing == kNone) {
         for (Fact other = task_.first_fact[v]; other < task_.first_fact[v + 1]; ++other) {
             if (other != fact) add(index, other);
@@ -83,7 +81,8 @@ void StubbornSets::add_others(Index& index, Fact fact) {
     }
 }
 
-// Adds the writers of one false fact, if there is any. One whose writers are in the set already comes free.
+// Adds the writers of one false fact of the condition, and returns whether it has a false fact. A fact whose writers
+// are already in the set is preferred, since it adds nothing.
 bool StubbornSets::add_enablers(const Word* state, const Facts& condition) {
     Fact chosen = kNone;
     for (const Fact fact : condition) {
@@ -95,7 +94,7 @@ bool StubbornSets::add_enablers(const Word* state, const Facts& condition) {
     return chosen != kNone;
 }
 
-// Those that `op` cannot be moved in front of.
+// Adds the operators that `op` cannot be moved in front of.
 void StubbornSets::add_interfering(const Operator& op) {
     const auto write = [&](Fact fact) {
         add_others(readers_, fact);

@@ -30,6 +30,7 @@ std::uint32_t take_next(Bits set, std::uint32_t from) {
 
 SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal, std::vector<std::uint32_t> actions)
     : task_(std::move(task)), goal_(goal), actions_(std::move(actions)), identity_(task_->fact_count()) {
+    if (actions_.size() != task_->operators.size()) throw std::invalid_argument("one action an operator");
     std::iota(identity_.begin(), identity_.end(), 0);
     Lists<Fact> facts;
     for (Label i = 0; i < task_->operators.size(); ++i) {
@@ -37,11 +38,10 @@ SymmetryChecker::SymmetryChecker(std::shared_ptr<const Task> task, std::size_t g
         Facts mentioned;
         if (op.usable) {
             operators_by_key_[operator_key(i, identity_)].push_back(i);
-            mentioned = op.precondition;
-            mentioned.insert(mentioned.end(), op.effects.begin(), op.effects.end());
+            mentioned = op.possible_effects();
+            mentioned.insert(mentioned.end(), op.precondition.begin(), op.precondition.end());
             for (const ConditionalEffect& effect : op.conditional) {
                 mentioned.insert(mentioned.end(), effect.condition.begin(), effect.condition.end());
-                mentioned.push_back(effect.fact);
             }
         }
         facts.push_back(mentioned);
@@ -74,7 +74,7 @@ std::vector<Facts> SymmetryChecker::axioms_and_goal(const Facts& image) const {
         spend(300);
     }
     std::ranges::sort(parts);
-    parts.push_back(mapped(task_->goals[goal_].value_or(Facts{}), image));
+    parts.push_back(mapped(task_->goal(goal_).value_or(Facts{}), image));
     return parts;
 }
 
@@ -179,10 +179,8 @@ void OrbitSpace::find_affected(const std::vector<std::vector<Variable>>& moved) 
     }
     affected_by_operator_ = BitMatrix(t.operators.size(), moved.size());
     for (Label op = 0; op < t.operators.size(); ++op) {
-        for (const Fact fact : t.operators[op].effects) mark_affected(affected_by_operator_[op], t.variable_of[fact]);
-        for (const ConditionalEffect& effect : t.operators[op].conditional) {
-            mark_affected(affected_by_operator_[op], t.variable_of[effect.fact]);
-        }
+        const Facts effects = t.operators[op].possible_effects();
+        for (const Fact fact : effects) mark_affected(affected_by_operator_[op], t.variable_of[fact]);
     }
     untried_.resize(moving.words());
 }
@@ -190,17 +188,17 @@ void OrbitSpace::find_affected(const std::vector<std::vector<Variable>>& moved) 
 // Whether the symmetry makes the state lexicographically smaller.
 inline bool OrbitSpace::lowers(std::uint32_t symmetry, const Word* state, Work& work) const {
     for (const Transfer& transfer : decisive_[symmetry]) {
-        const std::uint32_t now = transfer.to.read(state);
-        const std::uint32_t then = values_[transfer.table + transfer.from.read(state)];
+        const std::uint32_t value = transfer.to.read(state);
+        const std::uint32_t mapped_value = values_[transfer.table + transfer.from.read(state)];
         work += 4;
-        if (then != now) return then < now;
+        if (mapped_value != value) return mapped_value < value;
     }
     return false;
 }
 
-// Applies symmetries, in turn, while one lowers the state. Finding the lowest of all is NP-hard. None lowers a stored
-// state, so a symmetry is tried only after one of its variables has changed.
-void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* applied) {
+// Applies symmetries for as long as one makes the state smaller, since finding the smallest state of all is NP-hard. No
+// symmetry makes a stored state smaller, so one is tried only after one of its variables has changed.
+void OrbitSpace::minimize(Word* state, Label op, std::vector<std::uint32_t>* applied) {
     const Bits untried = untried_;
     if (op == kNone) {
         for (std::size_t i = 0; i < transfers_.size(); ++i) set_bit(untried, i);
@@ -222,9 +220,9 @@ void OrbitSpace::descend(Word* state, Label op, std::vector<std::uint32_t>* appl
     spend(work);
 }
 
-Permutations::Id OrbitSpace::undo_descent(Word* state, Label op) {
+Permutations::Id OrbitSpace::minimize_and_invert(Word* state, Label op) {
     std::vector<std::uint32_t> applied;
-    descend(state, op, &applied);
+    minimize(state, op, &applied);
     Permutations::Id undo = Permutations::kIdentity;
     for (const std::uint32_t symmetry : applied) undo = permutations_.product(undo, symmetry);
     return undo;
@@ -236,7 +234,7 @@ Permutations::Id OrbitSpace::undo_step(StateId state, Label op) {
     if (id >= undo_steps_.size()) {
         std::vector<Word> successor(before_.size());
         apply(state, op, successor.data());
-        const Permutations::Id undo = undo_descent(successor.data(), op);
+        const Permutations::Id undo = minimize_and_invert(successor.data(), op);
         undo_steps_.push_back(undo);
     }
     return undo_steps_[id];
@@ -251,10 +249,10 @@ void OrbitSpace::prepare_undoing() {
         undo_steps_.clear();
         permutations_.forget_products();
     }
-    if (undo_initial_ == kNone) undo_initial_ = undo_descent(transitions().pack(task().initial).data(), kNone);
+    if (undo_initial_ == kNone) undo_initial_ = minimize_and_invert(transitions().pack(task().initial).data(), kNone);
 }
 
-bool OrbitSpace::carry_back(StateId source, Label label, std::span<Label> later) {
+bool OrbitSpace::undo_symmetries(StateId source, Label label, std::span<Label> later) {
     prepare_undoing();
     const Permutations::Id undo = source == kNone ? undo_initial_ : undo_step(source, label);
     permutations_.apply(undo, later, true);
@@ -262,7 +260,7 @@ bool OrbitSpace::carry_back(StateId source, Label label, std::span<Label> later)
     return undo != Permutations::kIdentity;
 }
 
-// A step's real operator is its label with all the symmetries undone that were applied before it, latest first.
+// To get a step's real operator, all symmetries that were applied before the step are undone, the latest first.
 void OrbitSpace::restore_labels(std::span<Step> path) {
     prepare_undoing();
     undo_.resize(path.size());

@@ -35,7 +35,8 @@ bool Dominators::dominate(StateId state, const Bags& bags, std::span<const Actio
     return false;
 }
 
-// A search backwards. A node is a state, a backward cost, and a bit for each place in the bag that is used up.
+// This searches backwards from the sink. A node consists of a state, a suffix cost, and a bit for each position in the
+// bag that the suffix has used.
 bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<const Action> bag, bool as_set,
                       Cost cost) {
     std::vector<Word> node(2 + words_for(bag.size()));
@@ -45,7 +46,7 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
     nodes.insert(node.data());
     for (std::uint32_t id = 0; id < nodes.size(); ++id) {
         const auto state = static_cast<StateId>(nodes[id][0]);
-        const auto gb = static_cast<Cost>(nodes[id][1]);
+        const auto suffix_cost = static_cast<Cost>(nodes[id][1]);
         std::size_t size = 0;
         for (const Word word : std::span(nodes[id] + 2, used.size())) size += std::popcount(word);
         if (size == bag.size()) continue;
@@ -53,7 +54,7 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
         for (EdgeId e = astar.incoming(state); e != kNone; e = astar.edge(e).next) {
             const Edge edge = astar.edge(e);
             spend(40);
-            if (astar.g(edge.source) + astar.cost(edge) + gb > cost) continue;
+            if (astar.g(edge.source) + astar.cost(edge) + suffix_cost > cost) continue;
             std::copy_n(nodes[id], node.size(), node.begin());
             if (edge.label != kNone) {
                 auto [place, end] = std::equal_range(bag.begin(), bag.end(), actions.of(edge.source, edge.label));
@@ -62,7 +63,7 @@ bool has_smaller_path(AStar& astar, StateId sink, Actions& actions, std::span<co
                 set_bit(used, place - bag.begin());
             }
             node[0] = edge.source;
-            node[1] = static_cast<Word>(gb + astar.cost(edge));
+            node[1] = static_cast<Word>(suffix_cost + astar.cost(edge));
             nodes.insert(node.data());
         }
     }

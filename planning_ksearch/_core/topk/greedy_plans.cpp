@@ -3,11 +3,11 @@
 namespace ksearch {
 
 GreedyPlans::GreedyPlans(std::shared_ptr<AStar> astar, std::shared_ptr<Heuristic> heuristic,
-                         std::shared_ptr<Heuristic> dear, Cost max_cost)
+                         std::shared_ptr<Heuristic> expensive_heuristic, Cost max_cost)
     : astar_(std::move(astar)),
       space_(*astar_->space()),
       heuristic_(std::move(heuristic)),
-      dear_(std::move(dear)),
+      expensive_heuristic_(std::move(expensive_heuristic)),
       max_cost_(max_cost) {}
 
 PathBatch GreedyPlans::find_next(Work allowance) {
@@ -34,7 +34,7 @@ void GreedyPlans::reach(std::uint32_t parent, Step step) {
     const Cost g = add(from.g, space_.costs()[step.label]);
     const std::uint32_t known = node_of_.get(step.state);
     if (g > max_cost_ || (known != kNone && nodes_[known].g <= g)) return;
-    // What is left of a plan costs at least the optimum less the cheapest way here.
+    // The rest of a plan costs at least the optimum minus the cost of any path to this state.
     const bool seen = astar_->index(step.state) < astar_->node_count();
     if (seen && g + astar_->g(AStar::sink(0)) - astar_->g(step.state) > max_cost_) return;
     const Cost h = known == kNone ? estimate(from.step.state, step, g) : nodes_[known].h;
@@ -46,7 +46,8 @@ void GreedyPlans::reach(std::uint32_t parent, Step step) {
 
 Cost GreedyPlans::estimate(StateId parent, Step step, Cost g) {
     const Cost h = heuristic_->evaluate_successor(parent, step);
-    return dear_ && g + h <= max_cost_ ? std::max(h, dear_->evaluate_successor(parent, step)) : h;
+    if (!expensive_heuristic_ || g + h > max_cost_) return h;
+    return std::max(h, expensive_heuristic_->evaluate_successor(parent, step));
 }
 
 PathBatch GreedyPlans::path_to(std::uint32_t id) {
@@ -56,9 +57,7 @@ PathBatch GreedyPlans::path_to(std::uint32_t id) {
         batch.steps().push_back(step);
         uses_.set(step.label, uses(step.label) + 1);
     }
-    std::ranges::reverse(batch.unfinished());
-    space_.restore_labels(batch.unfinished());
-    batch.finish(nodes_[id].g);
+    batch.finish_reversed(space_, nodes_[id].g);
     return batch;
 }
 

@@ -1,6 +1,8 @@
-// What A* knows of each state, in 8 bytes while g and h fit 12 bits, in 12 while they fit 28, and else in 20.
+// Stores what A* knows of each state. A node takes 8 bytes while g and h fit into 12 bits, 12 bytes while they fit into
+// 28 bits, and 20 bytes otherwise.
 //
-// All nodes have the same format, and are written again when a cost outgrows it. A new node is all zeros in each.
+// All nodes have the same format, and all are written again in a wider one when a cost no longer fits. In every format,
+// a node that is all zeros stands for a state that has not been reached.
 #pragma once
 
 #include <bit>
@@ -16,7 +18,7 @@ struct Node {
     static constexpr unsigned kVersions = 15;
     struct Flags {
         std::uint8_t version : 4;  // of the heuristic that gave h; 0 before the first estimate
-        std::uint8_t asked_dear : 1;
+        std::uint8_t asked_expensive : 1;
         std::uint8_t expanded : 1;
         std::uint8_t closed : 1;  // expanded with its present g
         std::uint8_t watched : 1;
@@ -43,13 +45,13 @@ class NodeTable {
     Node operator[](std::size_t i) const { return read(format_, &cells_[i * format_]); }
     void set(std::size_t i, const Node& node) {
         // Clearing kInfinity's bit leaves the finite costs.
-        admit(std::max(node.g & ~kInfinity, node.h & ~kInfinity));
+        make_room_for(std::max(node.g & ~kInfinity, node.h & ~kInfinity));
         write(format_, &cells_[i * format_], node);
     }
     void set_incoming(std::size_t i, EdgeId edge) { cells_[i * format_] = edge + 1; }
 
-    // Makes room for costs up to this one.
-    void admit(Cost cost) {
+    // Widens the format, if need be, so that it can hold costs up to this one.
+    void make_room_for(Cost cost) {
         if (cost >= limit_) [[unlikely]] {
             widen(cost);
         }
