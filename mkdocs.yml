@@ -30,7 +30,9 @@ plugins:
             separate_signature: true
             line_length: 76
             show_signature_annotations: true
-            show_if_no_docstring: true
+            docstring_style: google
+            docstring_options: { returns_multiple_items: false, returns_named_value: false }
+            docstring_section_style: list
             inherited_members: true
             merge_init_into_class: true
             members_order: source

@@ -9,7 +9,15 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files, InclusionLevel
 
 ROOT = Path(__file__).parent.parent
-PUBLIC = ("planning_ksearch", "planning_ksearch.planners", "planning_ksearch.reference", "estimators")
+PUBLIC = (
+    "planning_ksearch",
+    "planning_ksearch.planners",
+    "planning_ksearch.reference",
+    "planning_ksearch.engines",
+    "estimators",
+)
+# Users only receive objects of these classes, so their constructors are not shown.
+RECEIVED = ("Path", "Results", "StateSpace", "Task")
 SOURCE_LINK = re.compile(r"\]\(\.\./([\w/]+\.py)\)")
 
 
@@ -32,9 +40,19 @@ def api_reference() -> str:
     parts = ["# API reference", "These are all the public names. Any other may change between releases."]
     for package in PUBLIC:
         parts.append(f"## {package}")
-        module = importlib.import_module(package)
-        for name in sorted(module.__all__, key=lambda name: (name[0].isupper(), name)):
-            path = f"{package}.{name}"
-            # A function may have the name of its module, as `reference.beauty` does.
-            parts.append(f"::: {path}.{name}" if path in sys.modules else f"::: {path}")
+        names = importlib.import_module(package).__all__
+        parts += [entry(package, name) for name in sorted(names, key=lambda name: (name[0].isupper(), name))]
     return "\n\n".join(parts)
+
+
+def entry(package: str, name: str) -> str:
+    path = f"{package}.{name}"
+    if path == "estimators.Estimator":
+        return "### Estimator\n\nThis is the same class as [planning_ksearch.Estimator][]."
+    if name in RECEIVED:
+        return f"::: {path}\n    options: {{ merge_init_into_class: false }}"
+    if package == "planning_ksearch.engines" and name != "KSearch":
+        # The methods that all engines share are shown only once.
+        return f"::: {path}\n    options: {{ inherited_members: false }}"
+    # A function may have the name of its module, as `reference.beauty` does.
+    return f"::: {path}.{name}" if path in sys.modules else f"::: {path}"

@@ -22,17 +22,24 @@ _EXAMPLES = Path(__file__).parent / "configs"
 
 
 def example(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
-    """The path of a ready-made config.
+    """Find a ready-made config, or copy it into a folder for you to edit.
 
-    `name` is `paper` for the synthesis of Weiss, Felner and Kaminka, `table` for bounds from a CSV file, or `service`
-    for a Python function that asks a web service. With a `folder`, the config and the files that it uses are copied
-    there for you to edit, and the path is that of the copy.
+    Args:
+        name: `paper` for the synthetic layers of Weiss, Felner and Kaminka, `table` for bounds from a CSV file, or
+            `service` for a Python function that asks a web service.
+        folder: The folder into which the config and the files that it uses are copied. It is made if it is missing.
 
-    Raises OptionError if the name is unknown, or if the folder already has a different file of the same name as one of
-    the copies. Raises OSError if the folder cannot be made.
+    Returns:
+        The path of the config, or of its copy if there is a `folder`.
 
-    >>> [layer.name for layer in load(example("table")).layers]
-    ['rule of thumb', 'survey']
+    Raises:
+        OptionError: If the name is unknown, or if a copy would replace a file with other contents.
+        OSError: If the folder cannot be made or written to.
+
+    Examples:
+        >>> import estimators
+        >>> [layer.name for layer in estimators.load(estimators.example("table")).layers]
+        ['rule of thumb', 'survey']
     """
     if name not in (names := sorted(file.stem for file in _EXAMPLES.glob("*.toml"))):
         raise OptionError(f"there is no ready-made config {name!r}; choose from {', '.join(names)}")

@@ -11,7 +11,11 @@ from typing import Any
 
 
 class KSearchError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """The base class of every error that this package raises on purpose.
+
+    Attributes:
+        exit_code: The code with which the command ends after this error.
+    """
 
     exit_code = 1
 
@@ -23,7 +27,15 @@ class OptionError(KSearchError, ValueError):
 
 
 class InputError(KSearchError, ValueError):
-    """Malformed input. `line` and `column` count from 1, and `excerpt` is the offending line."""
+    """The input is malformed or cannot be read. A part of the place that is not known is None.
+
+    Attributes:
+        cause: What is wrong, without the place.
+        file: The name of the file.
+        line: The number of the line, counted from 1.
+        column: The number of the column, counted from 1.
+        excerpt: The text of that line.
+    """
 
     exit_code = 31
 
@@ -57,9 +69,12 @@ class UnsupportedError(InputError):
 
 
 class EstimatorError(KSearchError):
-    """An estimator raised, or returned impossible bounds. `layer` counts from 1.
+    """An estimator raised an exception, gave no answer in time, or returned impossible bounds.
 
-    `best` is the last iteration before the fault, or None.
+    Attributes:
+        action: The action or edge that it was asked about.
+        layer: The number of its layer, counted from 1.
+        best: The last `Iteration` before the error, or None.
     """
 
     def __init__(self, message: str, action: object = None, layer: int = 0) -> None:
@@ -69,7 +84,11 @@ class EstimatorError(KSearchError):
 
 
 class LimitReached(KSearchError):
-    """A limit or a signal ended the work. `status` is `timeout`, `memout` or `interrupted`."""
+    """A limit or a signal ended work that has no partial result, such as reading a task.
+
+    Attributes:
+        status: `timeout`, `memout` or `interrupted`.
+    """
 
     def __init__(self, status: str) -> None:
         super().__init__(status)

@@ -64,27 +64,123 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
     @property
     def name(self) -> str:
+        """The name under which `register` adds the engine."""
         return self.NAME
 
     @staticmethod
     def supported_kind() -> ProblemKind:
+        """Describe the problems for which unified-planning may select the engine. It raises no errors.
+
+        Returns:
+            The features of classical planning, including conditional effects and action costs.
+
+        Examples:
+            >>> from planning_ksearch.engines import KSearch
+            >>> KSearch.supported_kind().has_conditional_effects()
+            True
+        """
         return up_import.supported_kind()
 
     @staticmethod
     def supports(problem_kind: ProblemKind) -> bool:
+        """Say whether the engine supports a kind of problem. It raises no errors.
+
+        Args:
+            problem_kind: The `kind` of a problem.
+
+        Returns:
+            Whether all its features are in `supported_kind`.
+
+        Examples:
+            >>> from unified_planning.model import ProblemKind
+            >>> from planning_ksearch.engines import KSearch
+            >>> KSearch.supports(ProblemKind(["ACTION_BASED", "CONTINUOUS_TIME"]))
+            False
+        """
         return bool(problem_kind <= up_import.supported_kind())
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
+        """Say whether the engine gives a guarantee as a oneshot planner. It raises no errors.
+
+        Args:
+            optimality_guarantee: The guarantee that is asked for.
+
+        Returns:
+            True for every guarantee, since the plan is a cheapest one.
+
+        Examples:
+            >>> from unified_planning.engines import OptimalityGuarantee
+            >>> from planning_ksearch.engines import KSearch
+            >>> KSearch.satisfies(OptimalityGuarantee.SOLVED_OPTIMALLY)
+            True
+        """
         return True
 
     # The clock starts in these two, since the mixins work out the problem's kind before they hand over.
 
     def solve(self, problem: Any, *args: Any, **kwargs: Any) -> PlanGenerationResult:
+        """Solve a problem as a oneshot planner.
+
+        unified-planning first checks the problem's kind. It warns of an unsupported kind, or raises `UPUsageError` if
+        the engine's `error_on_failed_checks` is set.
+
+        Args:
+            problem: A unified-planning `Problem`, which is left unchanged.
+            *args: unified-planning's further arguments, in its order: `heuristic`, `timeout` and `output_stream`.
+            **kwargs: The same arguments by name. `heuristic` maps a `State` to a number or to None, `timeout` is the
+                time in seconds, and `output_stream` receives a line for each plan.
+
+        Returns:
+            The result. A limit, an unsolvable problem and an unsupported one are all reported by its `status`.
+
+        Raises:
+            OptionError: If the timeout or the heuristic is wrong, if a pattern can match no action, or if an output
+                file cannot be written.
+            InputError: If a goal's text or a config is malformed.
+            EstimatorError: If an estimator fails or returns impossible bounds.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> from unified_planning.io import PDDLReader
+            >>> from planning_ksearch.engines import KSearch
+            >>> folder = files("pddl_benchmarks") / "domains/courier"
+            >>> problem = PDDLReader().parse_problem(f"{folder}/domain.pddl", f"{folder}/p01.pddl")
+            >>> result = KSearch().solve(problem, timeout=60)
+            >>> result.status.name, result.metrics["cost"]
+            ('SOLVED_OPTIMALLY', '13')
+        """
         started = time.monotonic()
         return OneshotPlannerMixin.solve(self._without_kind_check(problem), problem, *args, _started=started, **kwargs)
 
     def get_solutions(self, problem: Any, *args: Any, **kwargs: Any) -> Iterator[PlanGenerationResult]:
+        """Solve a problem as an anytime planner. The problem's kind is checked as in `solve`.
+
+        Args:
+            problem: A unified-planning `Problem`, which is left unchanged.
+            *args: unified-planning's further arguments, in its order: `timeout` and `output_stream`.
+            **kwargs: The same arguments by name. `timeout` is the time in seconds, and `output_stream` receives a line
+                for each plan.
+
+        Yields:
+            An `INTERMEDIATE` result for each plan as soon as it is proved, and then one final result.
+
+        Raises:
+            OptionError: If the timeout or the heuristic is wrong, if a pattern can match no action, or if an output
+                file cannot be written.
+            InputError: If a goal's text or a config is malformed.
+            EstimatorError: If an estimator fails or returns impossible bounds.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> from unified_planning.io import PDDLReader
+            >>> from planning_ksearch.engines import KSearch
+            >>> folder = files("pddl_benchmarks") / "domains/courier"
+            >>> problem = PDDLReader().parse_problem(f"{folder}/domain.pddl", f"{folder}/p01.pddl")
+            >>> *plans, final = KSearch(number_of_plans=3).get_solutions(problem)
+            >>> [result.metrics["cost"] for result in plans]
+            ['13', '14', '14']
+        """
         started = time.monotonic()
         yield from AnytimePlannerMixin.get_solutions(
             self._without_kind_check(problem), problem, *args, _started=started, **kwargs

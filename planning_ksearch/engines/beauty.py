@@ -29,9 +29,28 @@ class _Parameters(Parameters):
 
 
 class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
-    """The best plan under layers of cost estimators. As an anytime planner, one result for each iteration.
+    """The engine `ksearch-beauty`, which finds the best plan under layers of cost estimators.
 
-    With `number_of_plans`, `quality` or `max_cost`, that is one for each of the best plans.
+    As an anytime planner it gives one result for each iteration. With `number_of_plans`, `quality` or `max_cost`, it
+    gives one for each of the best plans.
+
+    Args:
+        **params: The arguments of `estimate`, with `number_of_plans` in place of `k`, and those that every engine takes
+            (see `KSearch`). `estimators` is required, and a function in that list receives an `ActionInstance`. `plot`
+            names a `.png`, `.svg` or `.pdf` file in which to draw the bounds.
+
+    Raises:
+        OptionError: If `estimators` is missing, or if a parameter is unknown or wrong, or cannot go with another.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from unified_planning.io import PDDLReader
+        >>> from planning_ksearch.engines import KSearchBeauty
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> problem = PDDLReader().parse_problem(f"{folder}/domain.pddl", f"{folder}/p01.pddl")
+        >>> result = KSearchBeauty(estimators=[lambda step: 1, lambda step: 2]).solve(problem)
+        >>> result.metrics["status"], int(result.metrics["lower_bound"]) == 2 * len(result.plan.actions)
+        ('solved', True)
     """
 
     NAME, REQUEST, PARAMETERS = "ksearch-beauty", EstimateRequest, _Parameters
@@ -45,7 +64,20 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
-        """It minimises the estimates, which are not the problem's metric."""
+        """Say whether the engine gives a guarantee as a oneshot planner. It raises no errors.
+
+        Args:
+            optimality_guarantee: The guarantee that is asked for.
+
+        Returns:
+            True only for `SATISFICING`, since the engine minimises the estimates and not the problem's metric.
+
+        Examples:
+            >>> from unified_planning.engines import OptimalityGuarantee
+            >>> from planning_ksearch.engines import KSearchBeauty
+            >>> KSearchBeauty.satisfies(OptimalityGuarantee.SOLVED_OPTIMALLY)
+            False
+        """
         return optimality_guarantee is OptimalityGuarantee.SATISFICING
 
     def _recorder(self) -> Recorder:

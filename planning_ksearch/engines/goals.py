@@ -28,7 +28,29 @@ class _Found(NamedTuple):
 
 
 class KSearchGoals(Planner[GoalsRequest, Parameters]):
-    """The best plans for each of many goals. As a oneshot planner, the cheapest of them all."""
+    """The engine `ksearch-goals`, which finds the best plans for each of many goals.
+
+    As a oneshot planner it returns the cheapest plan to any of the goals.
+
+    Args:
+        **params: The arguments of `one_to_many`, with `number_of_plans` in place of `k`, and those that every engine
+            takes (see `KSearch`). `goals` is a list of Boolean expressions or PDDL formulas, or the `pathlib.Path` of a
+            file of goals. By default the goals are the cases of the one disjunction in the problem's goal, or else that
+            whole goal.
+
+    Raises:
+        OptionError: If a parameter is unknown or wrong, or cannot go with another.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from unified_planning.io import PDDLReader
+        >>> from planning_ksearch.engines import KSearchGoals
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> problem = PDDLReader().parse_problem(f"{folder}/domain.pddl", f"{folder}/p01.pddl")
+        >>> result = KSearchGoals(goals=["(at fish market)", "(at books market)"]).solve(problem)
+        >>> result.metrics["goal"], result.metrics["cost"]
+        ('(at books market)', '4')
+    """
 
     NAME, REQUEST, PARAMETERS = "ksearch-goals", GoalsRequest, Parameters
 

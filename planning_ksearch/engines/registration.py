@@ -10,13 +10,20 @@ _SPECIAL = {"ksearch-goals": "KSearchGoals", "ksearch-beauty": "KSearchBeauty"}
 
 
 def register(env: Any = None) -> None:
-    """Add the engines to a unified-planning Environment, by default the global one. A second call changes nothing.
+    """Add the engines `ksearch`, `ksearch-opt`, `ksearch-goals` and `ksearch-beauty` to unified-planning.
 
-    >>> from unified_planning.environment import Environment
-    >>> env = Environment()
-    >>> register(env)
-    >>> env.factory.engine("ksearch").is_anytime_planner()
-    True
+    Calling it again changes nothing. It raises no errors of its own.
+
+    Args:
+        env: The `Environment` that gets the engines. By default it is the global one.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from unified_planning.environment import Environment
+        >>> env = Environment()
+        >>> ks.register(env)
+        >>> env.factory.engine("ksearch").is_anytime_planner()
+        True
     """
     from unified_planning.environment import get_environment
 

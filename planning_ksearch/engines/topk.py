@@ -38,7 +38,30 @@ class _Parameters(Parameters):
 
 
 class KSearch(Planner[TopKRequest, _Parameters]):
-    """One optimal plan as a oneshot planner, and the k best as an anytime planner."""
+    """The engine `ksearch`. It finds one optimal plan as a oneshot planner, and the k best as an anytime planner.
+
+    Every engine also takes the parameters `admissible`, which promises that your heuristic never overestimates,
+    `plan_file` and `dot`, which name files for the plans and for their graph, and `summary`, which adds to the final
+    metrics how many plans use each action.
+
+    Args:
+        **params: The keyword arguments of `top_k`, with `number_of_plans` in place of `k`. That number defaults to 1,
+            or to all plans if `quality` or `max_cost` is given. `plan_cost_bound` is an exclusive bound on the cost, as
+            in SymK. The flags `count`, `sample` and `diverse` ask what the functions of those names do, and they take
+            `by_action`, `seed` and `distance` respectively.
+
+    Raises:
+        OptionError: If a parameter is unknown or wrong, or cannot go with another.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from unified_planning.io import PDDLReader
+        >>> from planning_ksearch.engines import KSearch
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> problem = PDDLReader().parse_problem(f"{folder}/domain.pddl", f"{folder}/p01.pddl")
+        >>> KSearch(count=True, max_cost=15).solve(problem).metrics["counts"]
+        '{"13": 1, "14": 2, "15": 8}'
+    """
 
     NAME, REQUEST, PARAMETERS = "ksearch", TopKRequest, _Parameters
 
@@ -131,12 +154,43 @@ class KSearch(Planner[TopKRequest, _Parameters]):
 
 
 class KSearchOpt(KSearch):
-    """Optimal plans only."""
+    """The engine `ksearch-opt`, which returns optimal plans only.
+
+    Args:
+        **params: The parameters of `KSearch`, except that `quality` can only be 1.
+
+    Raises:
+        OptionError: If a parameter is unknown or wrong, or cannot go with another.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from unified_planning.io import PDDLReader
+        >>> from planning_ksearch.engines import KSearchOpt
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> problem = PDDLReader().parse_problem(f"{folder}/domain.pddl", f"{folder}/p01.pddl")
+        >>> *plans, final = KSearchOpt(number_of_plans=5).get_solutions(problem)
+        >>> len(plans), final.status.name
+        (1, 'SOLVED_OPTIMALLY')
+    """
 
     NAME = "ksearch-opt"
 
     @staticmethod
     def ensures(anytime_guarantee: AnytimeGuarantee) -> bool:
+        """Say whether the engine gives a guarantee as an anytime planner. It raises no errors.
+
+        Args:
+            anytime_guarantee: The guarantee that is asked for.
+
+        Returns:
+            True only for `OPTIMAL_PLANS`.
+
+        Examples:
+            >>> from unified_planning.engines import AnytimeGuarantee
+            >>> from planning_ksearch.engines import KSearchOpt
+            >>> KSearchOpt.ensures(AnytimeGuarantee.OPTIMAL_PLANS)
+            True
+        """
         return anytime_guarantee is AnytimeGuarantee.OPTIMAL_PLANS
 
     def __init__(self, **params: Any) -> None:

@@ -26,25 +26,31 @@ Answer = tuple[int | Fraction | float, int | Fraction | float] | None
 
 @dataclass(frozen=True)
 class Estimator:
-    """A function that estimates costs, and what the search should know about it.
+    """A function that estimates costs, together with what the search should know about it.
 
-    `function` takes an action, and returns a lower bound on its cost, a pair (lower, upper), or None if this layer
-    cannot estimate it. It may be `async`. If `state_dependent`, it also takes the state; by default it does so if it
-    needs two arguments. With a `batch` size it takes lists of up to that many, and returns a list.
+    Args:
+        function: It takes an `Action`, or an edge of a graph. It returns a lower bound on the cost, a pair
+            `(lower, upper)`, or None if this layer cannot estimate it. It may be `async`.
+        state_dependent: Whether the function also takes the state. By default it does if it needs two arguments.
+        batch: If this is set, the function takes a list of up to this many actions, and returns a list of answers.
+        price: How many seconds of search are worth spending to save one call.
+        identity: The text that stands for the function in a cache. Change it when the function's answers change.
+        name: What errors call the layer. By default this is the function's name.
+        concurrency: The largest number of calls that may run at once.
+        timeout: The seconds after which a call counts as failed.
+        retries: How often a call that raises or times out is tried again. The pauses between the attempts grow.
 
-    `price` is the seconds of search that are worth spending to save one call. `identity` stands for the function in a
-    cache, and `name` stands for it in errors.
+    Raises:
+        OptionError: If `function` cannot be called, or if a number is out of range.
 
-    Up to `concurrency` calls run at once. A call that raises, or that takes more than `timeout` seconds, is tried again
-    up to `retries` times, after pauses that grow.
-
-    Raises OptionError if `function` cannot be called, or if a number is out of range.
-
-    >>> from planning_ksearch import Graph, estimate
-    >>> doubled = Estimator(lambda edges: [2 * edge.cost for edge in edges], batch=64)
-    >>> *_, best = estimate(Graph(lambda n: [(n + 1, 5)], 0, 3), [doubled])
-    >>> best.plan.cost
-    30
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> doubled = ks.Estimator(lambda edges: [2 * edge.cost for edge in edges], batch=64)
+        >>> *_, best = ks.estimate(graph, [doubled])
+        >>> best.plan.cost
+        6
     """
 
     function: Callable[..., Any]

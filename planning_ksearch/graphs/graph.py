@@ -20,23 +20,35 @@ from planning_ksearch.runtime.run import Run
 
 
 class Graph(Problem[Path]):
-    """A graph with a source and a target, which every search takes in place of a task.
+    """A graph with a source and a target, which the searches take in place of a task.
 
-    `data` is a function from a vertex to its `(successor, weight)` pairs, a networkx graph, a numpy or scipy matrix,
-    the path of a DIMACS file, MovingAI map, edge list or GraphML file, or `"pancake"` or `"tiles"`.
+    Args:
+        data: A function that maps a vertex to its `(successor, weight)` pairs or to a dictionary of them. It may also
+            be a networkx graph, a numpy or scipy matrix, `"pancake"`, `"tiles"`, or the path of an edge list, a GraphML
+            file, a DIMACS file or a MovingAI map.
+        source: The vertex at which paths start. It can also be given later, with `between`.
+        target: The vertex at which paths end, or a function that says whether a vertex is a goal. For a puzzle the
+            default is the sorted position.
+        heuristic: A function that maps a vertex and the target to a lower bound on the cost between them, or to None if
+            there is no path.
+        consistent: Your promise that the heuristic never falls by more than an edge costs.
+        time_limit: The wall-clock time for reading, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow while reading, in bytes or as text such as `"500M"`.
+        **options: How to read the data. `weight` names the attribute or column of the weights, and `resolution` is the
+            unit to which they are rounded. Edge lists and GraphML take `directed`, DIMACS files take `coordinates` and
+            `costs`, and puzzles take `costs`. Maps take `moves`, `diagonal_cost`, `cut_corners` and `passable`.
 
-    `target` is a vertex, or a function that says whether a vertex is a goal. `heuristic(vertex, target)` is a lower
-    bound on the cost between them, or None if there is no path; `consistent` promises that it never falls by more than
-    an edge costs.
+    Raises:
+        InputError: If a file cannot be read or is malformed, or if a weight is negative or not a number.
+        OptionError: If `data` is of an unknown kind, if an option does not apply to it, or if the source or the target
+            is not a vertex.
+        LimitReached: If a limit is reached.
 
-    `options` depend on the data: `weight` and `resolution`; `directed` for edge lists; `coordinates` for DIMACS;
-    `moves`, `diagonal_cost`, `cut_corners` and `passable` for maps; `costs` for puzzles and DIMACS. The limits are for
-    reading.
-
-    >>> from planning_ksearch import top_k
-    >>> numbers = Graph(lambda n: [(n + 1, 1), (2 * n, 1)], source=3, target=8)
-    >>> [(path.cost, path.vertices) for path in top_k(numbers, 2)]
-    [(2, (3, 4, 8)), (3, (3, 6, 7, 8))]
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> numbers = ks.Graph(lambda n: [(n + 1, 1), (2 * n, 1)], source=3, target=8)
+        >>> [(path.cost, path.vertices) for path in ks.top_k(numbers, 2)]
+        [(2, (3, 4, 8)), (3, (3, 6, 7, 8))]
     """
 
     def __init__(
@@ -66,7 +78,26 @@ class Graph(Problem[Path]):
         self._set_ends(source, target)
 
     def between(self, source: Any, target: Any = None) -> Graph:
-        """The same graph with another source and target. Nothing is read or copied again."""
+        """Return the same graph with another source and target, without reading or copying it again.
+
+        Args:
+            source: The vertex at which paths start.
+            target: The vertex at which paths end, or a function that says whether a vertex is a goal. If it is left
+                out, the old target is not kept.
+
+        Returns:
+            A new `Graph`. This one stays as it is.
+
+        Raises:
+            OptionError: If the source or the target is not a vertex of the graph.
+
+        Examples:
+            >>> import planning_ksearch as ks
+            >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+            >>> graph = ks.Graph(roads.get, "home", "work")
+            >>> next(ks.top_k(graph.between("park", "home"))).vertices
+            ('park', 'home')
+        """
         other = copy.copy(self)
         other._set_ends(source, target)
         return other

@@ -37,10 +37,10 @@ class Edge:
 # Not frozen, which would make a path several times dearer to create.
 @dataclass(slots=True, eq=False, repr=False)
 class Path(Displayed):
-    """A path in a graph, with its `cost`, `vertices` and `edges`. Searches make these.
+    """A path in a graph, as a search returns it.
 
-    An edge is `(tail, head, key)`. The key tells parallel edges apart: it is a networkx multigraph's own key, and
-    otherwise counts the edges with the same ends from 0, in the order they were given.
+    Attributes:
+        cost: The sum of the weights of its edges.
     """
 
     cost: Number
@@ -51,12 +51,18 @@ class Path(Displayed):
 
     @property
     def vertices(self) -> tuple[Any, ...]:
+        """The vertices from the source to the target."""
         if self._vertices is None:
             self._vertices = self._routes.vertices(self._index)
         return self._vertices
 
     @property
     def edges(self) -> tuple[tuple[Any, Any, Hashable], ...]:
+        """A tuple `(tail, head, key)` for each step.
+
+        The key tells parallel edges apart. In a networkx multigraph it is the edge's own key. Otherwise it counts the
+        edges with the same ends from 0, in the order in which they were given.
+        """
         return tuple(zip(self.vertices, self.vertices[1:], self._keys(), strict=False))
 
     @property

@@ -12,7 +12,12 @@ from planning_ksearch.model.display import Displayed
 
 @dataclass(frozen=True, slots=True)
 class Plan(Displayed):
-    """A sequence of ground actions, such as `("pick-up b", "stack b a")`, and its exact cost."""
+    """A sequence of ground actions with its cost.
+
+    Attributes:
+        cost: The exact cost, as an `int` or a `Fraction`.
+        actions: The actions as text, such as `("pick-up b", "stack b a")`.
+    """
 
     cost: int | Fraction
     actions: tuple[str, ...]
@@ -20,7 +25,13 @@ class Plan(Displayed):
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """A ground action as an estimator receives it. `cost` is the task's own, and `str` gives `stack b a`."""
+    """A ground action, as an estimator receives it. `str(action)` gives text such as `stack b a`.
+
+    Attributes:
+        name: The name of the action's schema.
+        arguments: The objects that it is applied to.
+        cost: Its cost in the task.
+    """
 
     name: str
     arguments: tuple[str, ...]

@@ -47,10 +47,25 @@ class _Edge(NamedTuple):
 
 
 def to_dot(plans: Answers) -> str:
-    """The plans as one Graphviz graph, with common beginnings and endings merged. A notebook shows it as a picture.
+    """Merge plans into one Graphviz graph, in which they share their common beginnings and endings.
 
-    Its paths from the start to a double circle are exactly the plans, and the best one is blue. Where plans part, an
-    edge says how many take it, and how much that choice adds to the cost.
+    The paths from the start to a double circle are exactly the plans, and the best plan is blue. Where plans part, each
+    edge says how many plans take it and how much that choice adds to the cost.
+
+    Args:
+        plans: Plans or paths, or the results of `one_to_many` or `estimate`. The iterable must come to an end.
+
+    Returns:
+        The graph as text in the DOT language. A notebook shows it as a picture if Graphviz is installed.
+
+    Raises:
+        AttributeError: If an item is neither a plan nor an answer that holds plans.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> dot = ks.to_dot([ks.Plan(2, ("walk", "pay")), ks.Plan(3, ("ride", "pay"))])
+        >>> dot.startswith("digraph"), dot.count("pay")
+        (True, 1)
     """
     return Dot(PlanGraph(plans_of(plans)).text())
 

@@ -37,11 +37,21 @@ def plans_of(answers: Iterable[Any]) -> Iterator[HasActions]:
 
 
 def summarize(plans: Answers) -> dict[str, int]:
-    """For each action, the number of plans it occurs in, commonest first.
+    """Count, for each action, how many of the plans use it.
 
-    >>> from planning_ksearch import Plan
-    >>> summarize([Plan(2, ("walk", "pay")), Plan(3, ("ride", "ride", "pay"))])
-    {'pay': 2, 'ride': 1, 'walk': 1}
+    Args:
+        plans: Plans or paths, or the results of `one_to_many` or `estimate`. The iterable must come to an end.
+
+    Returns:
+        A dictionary from each action to its number of plans, with the commonest action first.
+
+    Raises:
+        AttributeError: If an item is neither a plan nor an answer that holds plans.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> ks.summarize([ks.Plan(2, ("walk", "pay")), ks.Plan(3, ("ride", "ride", "pay"))])
+        {'pay': 2, 'ride': 1, 'walk': 1}
     """
     uses, total = Counter[str](), 0
     for plan in plans_of(plans):

@@ -21,10 +21,15 @@ _CACHED_ATOMS = 2_000_000
 
 @dataclass(frozen=True)
 class Verdict:
-    """What replaying a plan showed. It is true if the plan is valid.
+    """What `validate` found out about a plan. A verdict counts as true if the plan is valid.
 
-    `step` is the first that fails, counted from 1, or None if the plan is valid or only misses the goal. `condition` is
-    the part of the precondition or of the goal that does not hold.
+    Attributes:
+        valid: Whether the plan applies and reaches the goal.
+        costs: The costs that a valid plan can have, in rising order. There are several only if actions with the same
+            name and arguments differ in cost.
+        step: The first step that fails, counted from 1. It is None if the plan is valid or only misses the goal.
+        condition: The part of the precondition or of the goal that does not hold.
+        message: The failure in words.
     """
 
     valid: bool
@@ -38,6 +43,7 @@ class Verdict:
 
     @property
     def cost(self) -> Number | None:
+        """The lowest cost that the plan can have, or None if the plan is invalid."""
         return self.costs[0] if self.costs else None
 
 

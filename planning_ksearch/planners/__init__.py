@@ -1,9 +1,4 @@
-"""In place of `kstar_planner.planners` and `forbiditerative.planners`: their functions, arguments and result keys.
-
-Every admissible heuristic gives plans of the same costs, so `search_heuristic` is accepted and `auto` is used. Nothing
-is ever printed, so `suppress_planner_output` changes nothing either. As in those packages, a bound or a timeout of 0
-means no limit.
-"""
+"""The functions of `kstar_planner.planners` and `forbiditerative.planners`, with their arguments and result keys."""
 
 from __future__ import annotations
 
@@ -33,7 +28,33 @@ def plan_topk(
     *,
     suppress_planner_output: bool | None = True,
 ) -> dict[str, Any]:
-    """The cheapest plans."""
+    """Find the cheapest plans.
+
+    Args:
+        domain_file: The path of the PDDL domain.
+        problem_file: The path of the PDDL problem.
+        number_of_plans_bound: The largest number of plans to return. With 0 there is no limit.
+        quality_bound: Return only the plans that cost at most this many times the optimum. With 0 there is no bound.
+        timeout: The wall-clock time in seconds. With 0 there is no limit.
+        search_heuristic: It is accepted and ignored, since every admissible heuristic gives plans of the same costs.
+        suppress_planner_output: It is accepted and ignored, since nothing is printed.
+
+    Returns:
+        A dictionary. Its `plans` are dictionaries with a `cost` and a list of `actions`, cheapest first. `unsolvable`
+        and `timeout_triggered` say why plans are missing. `planner_output` holds the warnings and the status, and
+        `planner_error` holds the text of an error, such as that of a malformed file.
+
+    Raises:
+        OptionError: If a bound or the timeout is not a valid number. Other failures are reported in `planner_error`.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from planning_ksearch import planners
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> result = planners.plan_topk(folder / "domain.pddl", folder / "p01.pddl", 3)
+        >>> [plan["cost"] for plan in result["plans"]]
+        [13, 14, 14]
+    """
     return _plan(locals())
 
 
@@ -45,7 +66,30 @@ def plan_topq(
     timeout: float | None = None,
     search_heuristic: str | None = None,
 ) -> dict[str, Any]:
-    """The plans that cost at most `quality_bound` times the optimum."""
+    """Find all plans within a cost bound.
+
+    Args:
+        domain_file: The path of the PDDL domain.
+        problem_file: The path of the PDDL problem.
+        quality_bound: Return only the plans that cost at most this many times the optimum. With 0 there is no bound.
+        number_of_plans_bound: The largest number of plans to return. With 0 there is no limit.
+        timeout: The wall-clock time in seconds. With 0 there is no limit.
+        search_heuristic: It is accepted and ignored, since every admissible heuristic gives plans of the same costs.
+
+    Returns:
+        A dictionary with the same keys as that of `plan_topk`.
+
+    Raises:
+        OptionError: If a bound or the timeout is not a valid number. Other failures are reported in `planner_error`.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from planning_ksearch import planners
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> result = planners.plan_topq(folder / "domain.pddl", folder / "p01.pddl", 1.2)
+        >>> [plan["cost"] for plan in result["plans"]]
+        [13, 14, 14, 15, 15, 15, 15, 15, 15, 15, 15]
+    """
     return _plan(locals())
 
 
@@ -59,7 +103,31 @@ def plan_unordered_topq(
     *,
     suppress_planner_output: bool | None = True,
 ) -> dict[str, Any]:
-    """Of the plans within the bound, one for each multiset of actions."""
+    """Find one plan for each multiset of actions within a cost bound.
+
+    Args:
+        domain_file: The path of the PDDL domain.
+        problem_file: The path of the PDDL problem.
+        quality_bound: Return only the plans that cost at most this many times the optimum. With 0 there is no bound.
+        number_of_plans_bound: The largest number of plans to return. With 0 there is no limit.
+        timeout: The wall-clock time in seconds. With 0 there is no limit.
+        search_heuristic: It is accepted and ignored, since every admissible heuristic gives plans of the same costs.
+        suppress_planner_output: It is accepted and ignored, since nothing is printed.
+
+    Returns:
+        A dictionary with the same keys as that of `plan_topk`.
+
+    Raises:
+        OptionError: If a bound or the timeout is not a valid number. Other failures are reported in `planner_error`.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from planning_ksearch import planners
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> result = planners.plan_unordered_topq(folder / "domain.pddl", folder / "p01.pddl", 1.2)
+        >>> [plan["cost"] for plan in result["plans"]]
+        [13, 14, 14, 15, 15, 15, 15, 15, 15, 15]
+    """
     return _plan(locals(), unordered=True)
 
 
@@ -71,7 +139,30 @@ def plan_submultisets_topq(
     timeout: float | None = None,
     suppress_planner_output: bool | None = True,
 ) -> dict[str, Any]:
-    """Of the plans within the bound, one for each multiset of actions that contains no other plan's."""
+    """Find one plan within a cost bound for each multiset of actions that contains no other plan's multiset.
+
+    Args:
+        domain_file: The path of the PDDL domain.
+        problem_file: The path of the PDDL problem.
+        quality_bound: Return only the plans that cost at most this many times the optimum. With 0 there is no bound.
+        number_of_plans_bound: The largest number of plans to return. With 0 there is no limit.
+        timeout: The wall-clock time in seconds. With 0 there is no limit.
+        suppress_planner_output: It is accepted and ignored, since nothing is printed.
+
+    Returns:
+        A dictionary with the same keys as that of `plan_topk`.
+
+    Raises:
+        OptionError: If a bound or the timeout is not a valid number. Other failures are reported in `planner_error`.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from planning_ksearch import planners
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> result = planners.plan_submultisets_topq(folder / "domain.pddl", folder / "p01.pddl", 1.2)
+        >>> [plan["cost"] for plan in result["plans"]]
+        [13, 14, 14, 15, 15]
+    """
     return _plan(locals(), minimal=True)
 
 
@@ -83,7 +174,30 @@ def plan_subsets_topq(
     timeout: float | None = None,
     suppress_planner_output: bool | None = True,
 ) -> dict[str, Any]:
-    """Of the plans within the bound, one for each set of actions that contains no set of a plan as cheap."""
+    """Find one plan within a cost bound for each set of actions that contains no set of a plan that is as cheap.
+
+    Args:
+        domain_file: The path of the PDDL domain.
+        problem_file: The path of the PDDL problem.
+        quality_bound: Return only the plans that cost at most this many times the optimum. With 0 there is no bound.
+        number_of_plans_bound: The largest number of plans to return. With 0 there is no limit.
+        timeout: The wall-clock time in seconds. With 0 there is no limit.
+        suppress_planner_output: It is accepted and ignored, since nothing is printed.
+
+    Returns:
+        A dictionary with the same keys as that of `plan_topk`.
+
+    Raises:
+        OptionError: If a bound or the timeout is not a valid number. Other failures are reported in `planner_error`.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> from planning_ksearch import planners
+        >>> folder = files("pddl_benchmarks") / "domains/courier"
+        >>> result = planners.plan_subsets_topq(folder / "domain.pddl", folder / "p01.pddl", 1.2)
+        >>> [plan["cost"] for plan in result["plans"]]
+        [13, 14, 14, 15, 15]
+    """
     return _plan(locals(), minimal_sets=True)
 
 

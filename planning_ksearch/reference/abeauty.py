@@ -23,7 +23,37 @@ from planning_ksearch.search.results import Batches, Results
 def a_beauty(
     problem: Searchable[Result], estimators: object, *, seed: int | None = None, max_iterations: int | None = None
 ) -> Results[Iteration[Result]]:
-    """Ever closer bounds on l*, each with the best plan so far. The arguments are those of `estimate`."""
+    """Find ever better plans under cost estimators with A-BEAUTY, in plain Python.
+
+    Args:
+        problem: A task from `load`, a `Graph` or a `StateSpace`.
+        estimators: The layers, cheapest first, as for `estimate`.
+        seed: The seed of the paper's synthetic layers.
+        max_iterations: The number of the last iteration, which finds an optimal plan.
+
+    Returns:
+        An iterator over `Iteration`s. Each has the best plan so far and closer bounds on l*, the smallest tightest
+        lower bound of any plan.
+
+    Raises:
+        OptionError: If an argument is wrong, or if the state space has several goals.
+        InputError: If a config is faulty.
+        EstimatorError: While iterating, if an estimator fails or returns impossible bounds.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from planning_ksearch import reference
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> layers = [lambda edge: edge.cost, lambda edge: 2 * edge.cost]
+        >>> *_, last = reference.a_beauty(graph, layers)
+        >>> last.lower_bound, last.upper_bound
+        (6, 6)
+
+    References:
+        Weiss, Felner and Kaminka, "A Generalization of the Shortest Path Problem to Graphs with Multiple Edge-Cost
+        Estimates".
+    """
     last = optional(positive_integer)("max_iterations", max_iterations)
     estimates = Estimates(problem, estimators, seed)
     return estimates.results(iterations(estimates, last))

@@ -28,7 +28,39 @@ def beauty(
     l_est: Number | None = None,
     l_prune: Number | None = None,
 ) -> Results[Iteration[Result]]:
-    """One iteration, which is optimal if neither threshold is below l*. The arguments are those of `estimate`."""
+    """Find a plan under cost estimators with one run of BEAUTY, in plain Python.
+
+    The plan is optimal if neither threshold is below l*, the smallest tightest lower bound of any plan.
+
+    Args:
+        problem: A task from `load`, a `Graph` or a `StateSpace`.
+        estimators: The layers, cheapest first, as for `estimate`.
+        seed: The seed of the paper's synthetic layers.
+        l_est: Stop applying further layers to an edge once the path through it costs more than this.
+        l_prune: Drop the paths that cost more than this.
+
+    Returns:
+        An iterator over at most one `Iteration`. Its `status` is `bounded` if a threshold was too low to prove that the
+        plan is optimal.
+
+    Raises:
+        OptionError: If an argument is wrong, or if the state space has several goals.
+        InputError: If a config is faulty.
+        EstimatorError: While iterating, if an estimator fails or returns impossible bounds.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from planning_ksearch import reference
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> layers = [lambda edge: edge.cost, lambda edge: 2 * edge.cost]
+        >>> [(each.plan.cost, each.optimal) for each in reference.beauty(graph, layers)]
+        [(6, True)]
+
+    References:
+        Weiss, Felner and Kaminka, "A Generalization of the Shortest Path Problem to Graphs with Multiple Edge-Cost
+        Estimates".
+    """
     estimates = Estimates(problem, estimators, seed)
     thresholds = estimates.units("l_est", l_est), estimates.units("l_prune", l_prune)
 

@@ -30,7 +30,31 @@ from planning_ksearch.search.state_space import Heuristic
 def bela_star(
     problem: Searchable[Result], k: int | None = None, *, heuristic: HeuristicChoice = "auto"
 ) -> Results[Result]:
-    """Distinct plans, cheapest first: `k` of them, or as many as are taken. The heuristic must be consistent."""
+    """Find the k best plans with BELA*, in plain Python.
+
+    Args:
+        problem: A task from `load`, a `Graph` or a `StateSpace`.
+        k: The largest number of plans to return. By default the search goes on for as long as you take plans.
+        heuristic: A name or a function, as for `top_k`. It must be consistent.
+
+    Returns:
+        An iterator over distinct plans or paths, cheapest first.
+
+    Raises:
+        OptionError: If `k` is not a positive whole number, if the heuristic is unknown or not consistent, or if the
+            state space has several goals.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from planning_ksearch import reference
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> [path.cost for path in reference.bela_star(graph, 3)]
+        [3, 4, 5]
+
+    References:
+        Linares López and Herman, "Evolving A* to Efficiently Solve the κ Shortest-Path Problem".
+    """
     space = Space(problem)
     if not (h := space.heuristic(heuristic)).consistent:
         raise OptionError("BELA* needs a consistent heuristic, and this one is only admissible; use k_star")

@@ -48,7 +48,36 @@ def ka_star(
     update: str | None = None,
     heuristic: str | Callable[[Any, Any], float | None] = "auto",
 ) -> Results[GoalAnswer[Result]]:
-    """A cheapest plan for each goal, in the order they are proved. The arguments are those of `one_to_many`."""
+    """Find a cheapest plan for each of many goals with kA*, in plain Python.
+
+    Args:
+        problem: A task from `load`, a `Graph` or a `StateSpace`.
+        goals: The goals, as for `one_to_many`. Leave them out for a `StateSpace`, which has its own.
+        aggregate: How the goals' estimates are combined: `min`, `max`, `mean`, `median` or `projection`.
+        update: When the open states are estimated again after a goal is answered: `lazy` or `eager`. The default is
+            `lazy` for `min`, and `eager` for the others.
+        heuristic: A name as for `top_k`, or a function that maps a state and a goal to a lower bound on the cost
+            between them.
+
+    Returns:
+        An iterator with one `GoalAnswer` for each goal, in the order in which they are proved.
+
+    Raises:
+        OptionError: If there are no goals, if a name is unknown, or if the aggregation could lead to a suboptimal plan
+            with this update or this heuristic.
+        InputError: If a goal is malformed.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from planning_ksearch import reference
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> [(answer.goal, answer.plans[0].cost) for answer in reference.ka_star(graph, ["work", "park"])]
+        [('park', 1), ('work', 3)]
+
+    References:
+        Stern, Goldenberg, Saffidine and Felner, "Heuristic Search for One-to-Many Shortest Path Queries".
+    """
     rule = Rule(aggregate, update)  # refuses what the paper's theorems do not allow
     check_choice("aggregation", aggregate, AGGREGATIONS)
     check_choice("update", update or "lazy", ("lazy", "eager"))

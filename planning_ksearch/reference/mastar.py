@@ -21,7 +21,32 @@ from planning_ksearch.search.state_space import Heuristic
 
 
 def ma_star(problem: Searchable[Result], k: int, *, heuristic: HeuristicChoice = "auto") -> Results[Result]:
-    """The `k` best plans, cheapest first. The heuristic need only be admissible."""
+    """Find the k best plans with mA*, in plain Python.
+
+    Args:
+        problem: A task from `load`, a `Graph` or a `StateSpace`.
+        k: The largest number of plans to return.
+        heuristic: A name or a function, as for `top_k`. It need only be admissible.
+
+    Returns:
+        An iterator over distinct plans or paths, cheapest first.
+
+    Raises:
+        OptionError: If `k` is not a positive whole number, if the heuristic is unknown, or if the state space has
+            several goals.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from planning_ksearch import reference
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> [path.cost for path in reference.ma_star(graph, 3)]
+        [3, 4, 5]
+
+    References:
+        The algorithm of Dechter, Flerova and Marinescu, as it is described by Linares López and Herman, "Evolving A* to
+        Efficiently Solve the κ Shortest-Path Problem".
+    """
     m, space = positive_integer("k", k), Space(problem)
     return first_k(space, paths(space, space.heuristic(heuristic), m), m)
 

@@ -22,7 +22,15 @@ LIMITS = ("timeout", "memout", "interrupted", "budget")
 
 @dataclass(frozen=True)
 class Statistics:
-    """The effort so far. `seconds` is by phase. `details` holds what only some searches report."""
+    """The effort that a search has made so far.
+
+    Attributes:
+        expanded: How many states it has expanded.
+        generated: How many successors it has generated.
+        states: How many states it has stored.
+        seconds: The time that it has spent in each of the phases `read`, `ground`, `heuristic` and `search`.
+        details: Figures that only some searches report, such as the `calls` of each layer of estimators.
+    """
 
     expanded: int
     generated: int
@@ -32,13 +40,26 @@ class Statistics:
 
 
 class Results(Iterator[Item], Generic[Item]):
-    """An iterator over a search's answers. Taking one resumes the search, and dropping the iterator frees it.
+    """An iterator over the answers of a search.
 
-    `status` is `running` until the iterator ends. Then it says why: `solved`, `exhausted`, `unsolvable`, `timeout`,
-    `memout` or `interrupted`. It is `closed` after an early `close()`, and `error` after an exception.
-    `estimate` may also end with `budget` or `bounded`. When a task is `unsolvable`, `reason` says why.
+    The search runs only while you take answers, and dropping the iterator frees its memory. So does leaving a `with`
+    block. Any thread may take the next answer or call `close`.
 
-    Any thread may take the next answer or call `close()`.
+    Attributes:
+        status: `running` until the iterator ends. Then it is `solved`, `exhausted` (there are no more answers),
+            `unsolvable`, `timeout`, `memout` or `interrupted`. It is `closed` after an early `close`, and `error` after
+            an exception. `estimate` may also end with `budget` or `bounded`.
+        reason: Why a task is `unsolvable`, if that is known.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> paths = ks.top_k(graph, 2)
+        >>> next(paths).cost, paths.status
+        (3, 'running')
+        >>> [path.cost for path in paths], paths.status
+        ([4], 'solved')
     """
 
     def __init__(self, run: Run, batches: Batches[Item]) -> None:
@@ -56,11 +77,12 @@ class Results(Iterator[Item], Generic[Item]):
 
     @property
     def statistics(self) -> Statistics:
+        """The effort that the search has made so far."""
         return Statistics(*self._run.totals(), self._run.seconds(), dict(self._run.details))
 
     @property
     def lower_bound(self) -> Number | None:
-        """If a limit or a signal ended the search: no plan that it has not handed out costs less. Otherwise None."""
+        """After a limit or a signal, no plan that is still missing costs less than this. Otherwise it is None."""
         return self._run.lower_bound if self.status in LIMITS else None
 
     def __repr__(self) -> str:
@@ -87,7 +109,17 @@ class Results(Iterator[Item], Generic[Item]):
     def close(self) -> None:
         """Stop the search and free its memory.
 
-        If another thread is inside the search, this returns at once. That thread's iteration ends a moment later.
+        If another thread is inside the search, this returns at once, and that thread's iteration ends a moment later.
+        It raises no errors, and may be called more than once.
+
+        Examples:
+            >>> import planning_ksearch as ks
+            >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+            >>> graph = ks.Graph(roads.get, "home", "work")
+            >>> paths = ks.top_k(graph)
+            >>> paths.close()
+            >>> list(paths), paths.status
+            ([], 'closed')
         """
         if self.status == "running":
             self.status = "closed"

@@ -37,9 +37,13 @@ class Heuristic:
 
 
 class StateSpace(Generic[Result]):
-    """What `state_space` returns. A state is a set of atoms such as `on a b`, or for a graph a vertex.
+    """The states of a task or a graph, as `state_space` returns them.
 
-    Its methods take the states that it has handed out, and it keeps them all. `goal` is a place in its list of goals.
+    A state of a task is a set of atoms such as `on a b`, and a state of a graph is a vertex. The space keeps every
+    state that it has handed out.
+
+    Attributes:
+        initial: The initial state.
     """
 
     def __init__(self, instance: Estimable[Result], goals: Sequence[Any] | None) -> None:
@@ -52,7 +56,26 @@ class StateSpace(Generic[Result]):
                 self._state(target)
 
     def successors(self, state: Any) -> list[Successor]:
-        """The action, the next state and the cost of each step from here, always in the same order."""
+        """List the steps that lead out of a state, always in the same order.
+
+        Args:
+            state: The `initial` state, or a state that `successors` has returned.
+
+        Returns:
+            A named tuple `(action, state, cost)` for each step. The action is as in `Plan.actions`, or for a graph as
+            in `Path.edges`.
+
+        Raises:
+            OptionError: If the state did not come from this space.
+
+        Examples:
+            >>> import planning_ksearch as ks
+            >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+            >>> graph = ks.Graph(roads.get, "home", "work")
+            >>> space = ks.state_space(graph)
+            >>> [(step.state, step.cost) for step in space.successors(space.initial)]
+            [('park', 1), ('work', 4)]
+        """
         source = self._id(state)
         return [
             Successor(self._action(source, label, target), self._state(target), self._instance.cost(units))
@@ -60,10 +83,51 @@ class StateSpace(Generic[Result]):
         ]
 
     def is_goal(self, state: Any, goal: int = 0) -> bool:
+        """Test whether a state satisfies a goal.
+
+        Args:
+            state: The `initial` state, or a state that `successors` has returned.
+            goal: The goal's place in the list that `state_space` was given, counted from 0.
+
+        Returns:
+            Whether the goal holds in the state.
+
+        Raises:
+            OptionError: If the state did not come from this space, or if there is no such goal.
+
+        Examples:
+            >>> import planning_ksearch as ks
+            >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+            >>> graph = ks.Graph(roads.get, "home", "work")
+            >>> space = ks.state_space(graph)
+            >>> [space.is_goal(step.state) for step in space.successors(space.initial)]
+            [False, True]
+        """
         return self._instance.space.is_goal(self._id(state), self._checked(goal))
 
     def heuristic(self, name: HeuristicChoice = "auto", goal: int = 0) -> Heuristic:
-        """One of the heuristics that `top_k` takes. Building it may take a while, so keep it."""
+        """Build one of the heuristics that `top_k` takes. That may take a while, so keep the result.
+
+        Args:
+            name: The heuristic's name, or your own function of a state.
+            goal: The goal's place in the list that `state_space` was given, counted from 0.
+
+        Returns:
+            A function that maps a state to a lower bound on its cost to the goal, which is `math.inf` at a dead end.
+            Its attribute `consistent` says whether the heuristic is consistent.
+
+        Raises:
+            OptionError: If the name is unknown, or if there is no such goal.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> import planning_ksearch as ks
+            >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+            >>> space = ks.state_space(task)
+            >>> lmcut = space.heuristic("lmcut")
+            >>> 0 < lmcut(space.initial) <= 13, lmcut.consistent
+            (True, False)
+        """
         heuristic = self._instance.heuristic(name_or_function("the heuristic", name), self._checked(goal))
 
         def estimate(state: Any) -> Number:
@@ -102,18 +166,29 @@ class StateSpace(Generic[Result]):
 def state_space(
     problem: Problem[Result], *, goals: Iterable[Any] | os.PathLike[str] | None = None, keep_all_actions: bool = False
 ) -> StateSpace[Result]:
-    """The implicit graph of a task or a graph: `initial`, `successors`, `is_goal` and `heuristic`.
+    """Give access to the states of a task or a graph, for a search that you write in Python.
 
-    `goals` replace the problem's own goal, and are as for `one_to_many`. Actions that cannot help any goal are left
-    out, unless `keep_all_actions`.
+    Args:
+        problem: A task from `load`, or a `Graph`.
+        goals: Goals that replace the problem's own, given as for `one_to_many`.
+        keep_all_actions: Also keep the actions that cannot help to reach any goal.
 
-    >>> from planning_ksearch import load
-    >>> space = state_space(load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
-    ...                          "(define (problem p) (:domain d) (:init) (:goal (on)))"))
-    >>> space.successors(space.initial)
-    [Successor(action='switch', state={on}, cost=1)]
-    >>> space.is_goal(space.initial), space.heuristic("lmcut")(space.initial)
-    (False, 1)
+    Returns:
+        A `StateSpace`, which has `initial`, `successors`, `is_goal` and `heuristic`.
+
+    Raises:
+        OptionError: If `problem` is neither a task nor a graph, if `goals` is empty, or if a graph lacks its source or
+            target.
+        InputError: If a goal is malformed or a cost is negative.
+        LimitReached: If the machine runs out of memory while the task is grounded.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> space = ks.state_space(task)
+        >>> "van-at depot" in space.initial, space.is_goal(space.initial)
+        (True, False)
     """
     if not isinstance(problem, Problem):
         raise OptionError(f"expected a task from load() or a graph, not {type(problem).__name__}")

@@ -24,7 +24,11 @@ from planning_ksearch.tasks.patterns import read_pattern
 
 
 class Task(Problem[Plan]):
-    """A planning task, as `load` returns it. The first search grounds it, within that search's limits."""
+    """A planning task, as `load` returns it.
+
+    The first search grounds the task, within the limits of that search. Any number of searches and threads may share
+    one task.
+    """
 
     # Whether states also hold the atoms that cannot matter to the goal.
     _keep_all_atoms = False
@@ -122,14 +126,29 @@ def load(
     time_limit: float | str | None = None,
     memory_limit: int | str | None = None,
 ) -> Task:
-    """Read a planning task.
+    """Read a planning task from PDDL, or take it from tarski or unified-planning.
 
-    Give a domain and a problem, each a path or PDDL text; or only a problem's path, and its domain is looked for in or
-    beside it; or a tarski or unified-planning Problem. Raises InputError, UnsupportedError or LimitReached.
+    Args:
+        domain: The domain, as a path or as PDDL text. If it is the only argument, it is either the path of a problem,
+            whose domain is looked for in the same file or beside it, or a `Problem` of tarski or unified-planning.
+        problem: The problem, as a path or as PDDL text.
+        time_limit: The wall-clock time for reading, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow while reading, in bytes or as text such as `"500M"`.
 
-    >>> load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
-    ...      "(define (problem p) (:domain d) (:init) (:goal (on)))")
-    <Task 'p' of domain 'd'>
+    Returns:
+        The task, which every search takes.
+
+    Raises:
+        InputError: If a file cannot be read or is malformed. The error names the file, the line and the cause.
+        UnsupportedError: If the task is not one of classical planning.
+        OptionError: If an argument is of the wrong kind.
+        LimitReached: If a limit is reached.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> domain = "(define (domain lamp) (:predicates (on)) (:action switch :effect (on)))"
+        >>> ks.load(domain, "(define (problem dark) (:domain lamp) (:init) (:goal (on)))")
+        <Task 'dark' of domain 'lamp'>
     """
     start = time.perf_counter()
     try:

@@ -22,14 +22,28 @@ def validate(task: Task, plan: object, *, goal: str | None = None, each: Literal
 def validate(task: Task, plan: object, *, goal: str | None = None, each: bool = False) -> Verdict | list[Verdict]:
     """Replay a plan on the task as it is written, and name the first step and condition that fail.
 
-    `plan` is a `Plan`, a list of steps, a unified-planning `SequentialPlan`, or a plan file's path or text. `goal`
-    replaces the task's own. With `each`, the answer is a list with a verdict for each plan in the file.
+    Args:
+        task: A task from `load`.
+        plan: A `Plan`, a list of steps such as `"move a b"`, unified-planning's `SequentialPlan`, or the path or the
+            text of a plan file.
+        goal: A PDDL formula that replaces the task's own goal.
+        each: Accept a file with several plans, and judge each of them.
 
-    >>> from planning_ksearch import load
-    >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
-    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
-    >>> validate(task, ["switch"]).cost, validate(task, []).message
-    (1, 'the goal (on) does not hold at the end')
+    Returns:
+        A `Verdict`, or with `each` a list of them. An invalid plan is no error, but gives a verdict that is false.
+
+    Raises:
+        InputError: If the plan file cannot be read or holds no plan, or if it or the goal is malformed.
+        OptionError: If an argument is of the wrong kind, or if there are several plans and `each` is not set.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> ks.validate(task, next(ks.top_k(task))).cost
+        13
+        >>> ks.validate(task, ["pick-up fish harbour"]).message
+        'step 1 (pick-up fish harbour): the precondition (van-at harbour) does not hold'
     """
     if not isinstance(task, Task):
         raise OptionError(f"expected a task from load(), not {type(task).__name__}")

@@ -6,7 +6,13 @@ from planning_ksearch.errors import InputError
 
 
 class ConfigError(InputError):
-    """A fault in a config or a table. It has the `cause`, the `file` and, where that is known, the `line`."""
+    """A config or one of its tables is faulty.
+
+    Attributes:
+        cause: What is wrong, without the place.
+        file: The name of the file.
+        line: The number of the line, counted from 1, or None if it is not known.
+    """
 
     def __init__(self, cause: str, file: str, line: int | None = None) -> None:
         super().__init__(cause, file, line)

@@ -50,10 +50,24 @@ class Synthesis(NamedTuple):
 
 @dataclass(frozen=True)
 class Layer:
-    """One layer of a config, as `load` and `preset` make it. It can stand in a list of estimators beside functions.
+    """One layer of a config, as `load` and `preset` make it. It can stand beside functions in a list of estimators.
 
-    An action's bounds come from `actions`, else from `table`, else from `function` or the rule `default`. `latency` is
-    the seconds that each call is made to wait. The other fields mean what they do for an `Estimator`.
+    An action's bounds come from the first of `actions`, `table`, and `default` or `function` that has any.
+
+    Attributes:
+        name: What errors call the layer.
+        actions: The bounds that the config itself lists, by ground action or by an action's name alone.
+        table: The bounds that the layer's table lists, in the same form.
+        function: The Python function that the config names.
+        default: The rule that derives the bounds of all other actions from their costs.
+        latency: The seconds that each call is made to wait.
+        price: How many seconds of search are worth spending to save one call. By default it is the latency.
+        state_dependent: Whether the layer is called again in every state.
+        batch: The largest number of actions in one call.
+        identity: The text that stands for the function in a cache.
+        concurrency: The largest number of calls that may run at once.
+        timeout: The seconds after which a call counts as failed.
+        retries: How often a call that raises or times out is tried again.
     """
 
     name: str | None = None
@@ -72,14 +86,20 @@ class Layer:
     retries: int = 0
 
     def listed(self, action: Any) -> Bounds | None:
-        """The lower and upper bound that the layer has for an action without calling its function, or None.
+        """Look up the bounds that the layer has for an action without calling its function. It raises no errors.
 
-        `action` is an `Action` or a graph's edge. An upper bound that is not known is None.
+        Args:
+            action: An `Action`, or an edge of a graph.
 
-        >>> from planning_ksearch import Action
-        >>> from estimators import preset
-        >>> preset().layers[0].listed(Action("drive", (), 10))
-        (20, None)
+        Returns:
+            The pair `(lower, upper)`, in which an unknown upper bound is None. If the layer lists nothing for the
+            action, None.
+
+        Examples:
+            >>> import estimators
+            >>> from planning_ksearch import Action
+            >>> estimators.preset().layers[0].listed(Action("drive", (), 10))
+            (20, None)
         """
         if self.actions or self.table:
             name = normal_name(str(action))
@@ -91,6 +111,10 @@ class Layer:
 
 @dataclass(frozen=True)
 class Config:
-    """The `layers` of a config, cheapest first. `estimate` takes it as its estimators."""
+    """A loaded config, which `estimate` takes as its estimators.
+
+    Attributes:
+        layers: The layers, cheapest first.
+    """
 
     layers: tuple[Layer, ...]

@@ -18,6 +18,7 @@ from planning_ksearch.files import numerals
 from planning_ksearch.runtime.limits import Budget
 
 VERSION = 1
+"""The newest version of the config format that this release reads."""
 
 _TOP_KEYS = ("version", "preset", "seed", "layer")
 _SOURCES = ("lower", "upper", "slack", "actions", "table", "decimal", "function")
@@ -30,13 +31,23 @@ _LAYER_HEADER = re.compile(r"\s*\[\[\s*layers?\s*]]", re.I)
 
 
 def preset(seed: int = 0) -> Config:
-    """The three layers that Weiss, Felner and Kaminka synthesise from each action's cost in the task.
+    """Make the paper's three layers, which are synthesised from each action's cost in the task. It raises no errors.
 
-    `seed` is a whole number that shifts which costs get which `factors`. Nothing is checked or raised here.
+    Args:
+        seed: A whole number that shifts which costs get which `factors`.
 
-    >>> from planning_ksearch import Action
-    >>> [layer.listed(Action("drive", (), 10)) for layer in preset(seed=4).layers]
-    [(30, None), (50, None), (60, None)]
+    Returns:
+        The config with the three layers.
+
+    Examples:
+        >>> import estimators
+        >>> from planning_ksearch import Action
+        >>> [layer.listed(Action("drive", (), 10)) for layer in estimators.preset(seed=4).layers]
+        [(30, None), (50, None), (60, None)]
+
+    References:
+        Weiss, Felner and Kaminka, "A Generalization of the Shortest Path Problem to Graphs with Multiple Edge-Cost
+        Estimates".
     """
     return Config(tuple(Layer(default=Synthesis(index, seed, None)) for index in range(paper.LAYERS)))
 
@@ -48,16 +59,23 @@ def _read_utf8(path: str) -> str:
 def load(path: str | os.PathLike[str], seed: int | None = None, read: Callable[[str], str] = _read_utf8) -> Config:
     """Read a config, and import the modules of the functions that it names.
 
-    `path` is a TOML file, or a `.csv` or `.tsv` table of bounds, which stands for a config with that one layer. `seed`
-    replaces the config's own seed. `read` gives the text of a file, and by default reads it as UTF-8.
+    Args:
+        path: A TOML file, or a `.csv` or `.tsv` table of bounds, which stands for a config with that one layer.
+        seed: A seed that replaces the config's own. Only a config with the paper's preset takes one.
+        read: A function that maps a file's name to its text. By default the file is read as UTF-8.
 
-    Raises ConfigError, with the file and the line, if the config or one of its tables is faulty. Whatever `read` raises
-    is passed on, such as FileNotFoundError.
+    Returns:
+        The config, which `estimate` takes as its estimators.
 
-    >>> from planning_ksearch import Action
-    >>> config = load("layers.toml", read=lambda file: "[[layer]]\\nlower = 2\\nupper = 3")
-    >>> config.layers[0].listed(Action("drive", (), 10))
-    (20, 30)
+    Raises:
+        ConfigError: If the config or one of its tables is faulty. The error names the file and the line.
+        OSError: If a file cannot be read. Any other exception of `read` is passed on too.
+
+    Examples:
+        >>> import estimators
+        >>> config = estimators.load(estimators.example("paper"), seed=4)
+        >>> len(config.layers)
+        3
     """
     return load_within(Budget(), os.fspath(path), seed, read)
 

@@ -23,12 +23,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Iteration(Displayed, Generic[Result]):
-    """The best plan so far, and `lower_bound` ≤ l* ≤ `upper_bound`. A bound that is not known is `math.inf`.
+    """One result of `estimate`: a plan, and what is known about l* so far.
 
-    Where several plans are asked for, there is one for each plan, cheapest first.
+    l* is the smallest tightest lower bound of any plan. A bound that is not known is `math.inf`.
 
-    The plan's true cost lies in `cost_interval`, whose lower end is `plan.cost`. Since the last iteration, `evaluated`
-    successors promised a cheaper way to their state, and `pruned` of them were ruled out.
+    Attributes:
+        plan: The best plan so far or, if several plans were asked for, the next of them.
+        lower_bound: A lower bound on l*.
+        upper_bound: An upper bound on l*.
+        cost_interval: The range in which the plan's true cost lies. Its lower end is `plan.cost`.
+        evaluated: How many successors have promised a cheaper way to their state since the last iteration.
+        pruned: How many of those successors were ruled out.
     """
 
     plan: Result
@@ -40,11 +45,12 @@ class Iteration(Displayed, Generic[Result]):
 
     @property
     def optimal(self) -> bool:
+        """Whether the plan's tightest lower bound is proved to be l*."""
         return self.lower_bound == self.upper_bound == self.cost_interval[0]
 
     @property
     def suboptimality(self) -> Number:
-        """The factor B: the plan truly costs at most B times as much as the cheapest plan."""
+        """The plan truly costs at most this many times as much as the cheapest plan."""
         most = self.cost_interval[1]
         if most == self.lower_bound:
             return 1

@@ -216,33 +216,68 @@ def estimate(
     memory_limit: int | str | None = EstimateRequest.memory_limit,
     threads: int | None = EstimateRequest.threads,
 ) -> Results[Iteration[Result]]:
-    """Find the plan with the smallest tightest lower bound, l*, when costs are known only through estimators.
+    """Find the best plan when the costs of actions are known only through estimators.
 
-    The result is a stream of iterations. Each has closer bounds on l* and the best plan so far, and the last is the
-    answer. `task` is a task or a graph. `estimators` are the layers, cheapest first: a list of functions, `Estimator`s
-    and layers of configs; a loaded config; the path of a TOML config or a CSV table; or `"paper"` with a `seed`.
+    The estimators form layers, of which the later ones are more exact and more expensive to call. A plan's tightest
+    lower bound is its cost after all layers have been applied, and l* is the smallest such bound of any plan. The
+    search finds a plan with that bound, and makes as few expensive calls as it can.
 
-    With `k`, `quality` or `max_cost`, the stream has one iteration for each of the best plans, cheapest first. With
-    `suboptimality`, the search ends at a plan that is proved to cost at most that many times the true optimum.
+    Args:
+        task: A task from `load`, or a `Graph`.
+        estimators: The layers, cheapest first. Give a list of functions, `Estimator`s and layers of configs, or a
+            loaded config, or the path of a TOML config or a CSV table, or `"paper"` for the paper's synthetic layers.
+        k: Find this many of the best plans.
+        quality: Find the plans whose tightest lower bound is at most this many times l*.
+        max_cost: Find the plans whose tightest lower bound is at most this.
+        suboptimality: Stop at a plan that is proved to cost at most this many times the true optimum. It cannot go with
+            a cost bound or with a `k` above 1.
+        workers: How many calls may run at once. By default a layer makes one at a time, or as many as its own
+            `concurrency` allows.
+        seed: The seed of the paper's synthetic layers.
+        algorithm: `auto`, or one of the paper's `a-beauty`, `beauty` and `ei-ucs`. Only `auto` takes `k`, `quality`,
+            `max_cost` and `heuristic`.
+        max_iterations: For `a-beauty`, the number of the last iteration, which finds an optimal plan.
+        threshold: For `a-beauty`, make the next iteration the last once the upper bound is at most this many times the
+            lower bound.
+        l_est: For `beauty`, stop applying further layers to an edge once the path through it costs more than this.
+        l_prune: For `beauty`, drop the paths that cost more than this.
+        heuristic: A name as for `top_k`, or a function that maps a state to a lower bound on its cost to the goal.
+        state_dependent: Call every layer again in every state, instead of once for each action.
+        cache: An SQLite file that keeps the estimates between runs.
+        max_calls: The largest number of calls in all, or a list with a limit or None for each layer. When the calls run
+            out, the status is `budget`.
+        resolution: Bounds are rounded to multiples of this number, which must divide 1.
+        using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
+        avoiding: Take only the plans that have no step that matches one of these patterns.
+        keep_all_actions: Also use the actions that cannot help to reach the goal.
+        time_limit: The wall-clock time from this call on, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow, in bytes or as text such as `"500M"`.
+        threads: How many cores to use, which never changes the answer. By default up to two are used.
 
-    `algorithm` is `auto`, which takes a `heuristic`, or one of Weiss, Felner and Kaminka's: `ei-ucs`, `beauty` with
-    `l_est` and `l_prune`, or `a-beauty`, whose last iteration is number `max_iterations` or follows the one in which
-    upper / lower falls to `threshold`. With `state_dependent`, every layer is called anew in every state.
+    Returns:
+        An iterator over `Iteration`s. Each has the best plan so far and closer bounds on l*, and the last is the
+        answer. With `k`, `quality` or `max_cost`, there is instead one for each of the best plans, cheapest first.
 
-    Up to `workers` calls are made at once. `cache` is an SQLite file that keeps estimates between runs. `max_calls`
-    limits the calls, in all or by layer, and ends the stream with the status `budget`. Bounds are rounded to multiples
-    of `resolution`. `using`, `avoiding`, `keep_all_actions`, `time_limit`, `memory_limit` and `threads` mean what they
-    do for `top_k`.
+    Raises:
+        OptionError: If an option is wrong, or cannot go with another. An unknown heuristic, or a pattern that can match
+            no action, is reported when the first result is taken.
+        InputError: If a config is faulty. While iterating, also if a config names an action that the task lacks, or if
+            the cache is damaged or is another kind of file.
+        EstimatorError: While iterating, if an estimator fails or returns impossible bounds.
+        KSearchError: While iterating, if the cache cannot be opened or written.
 
-    Raises OptionError for a wrong option and InputError for a faulty config. The stream raises EstimatorError if an
-    estimator fails or returns impossible bounds, and InputError or KSearchError if the cache cannot be used.
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> layers = [lambda edge: edge.cost, lambda edge: (2 * edge.cost, 3 * edge.cost)]
+        >>> *_, best = ks.estimate(graph, layers)
+        >>> best.plan.vertices, best.lower_bound, best.cost_interval
+        (('home', 'park', 'work'), 6, (6, 9))
 
-    >>> from planning_ksearch import load
-    >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
-    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
-    >>> *_, best = estimate(task, [lambda action: 1, lambda action: (4, 6)])
-    >>> best.plan.actions, best.lower_bound, best.cost_interval, float(best.suboptimality)
-    (('switch',), 4, (4, 6), 1.5)
+    References:
+        Weiss, Felner and Kaminka, "A Generalization of the Shortest Path Problem to Graphs with Multiple Edge-Cost
+        Estimates".
     """
     return EstimateRequest(locals()).answer(task)
 

@@ -19,12 +19,26 @@ NAMES = ("min", "max", "mean", "median", "projection")
 
 @dataclass(frozen=True)
 class Aggregation:
-    """A function for kA* that makes one number out of the list of the active goals' estimates, and what it promises.
+    """Your own way for kA* to combine the goals' estimates, together with the properties that you promise for it.
 
-    `admissible`: it never exceeds the smallest estimate. `consistent`: it never falls by more than the estimate that
-    falls most. `antitone`: it never falls when a goal is taken away. It must be admissible or consistent.
+    Creating one raises no errors. `one_to_many` raises `OptionError` unless it is declared admissible or consistent.
 
-    >>> half_min = Aggregation(lambda estimates: min(estimates) / 2, admissible=True, antitone=True)
+    Args:
+        function: A function that maps the list of the estimates of the unanswered goals to one number.
+        admissible: The result never exceeds the smallest estimate.
+        consistent: From one state to the next, the result never falls by more than the estimate that falls most.
+        antitone: The result never falls when a goal is taken away. Lazy updating needs this.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> half_min = ks.Aggregation(lambda estimates: min(estimates) / 2, admissible=True, antitone=True)
+        >>> [answer.plans[0].cost for answer in ks.one_to_many(graph, ["park", "work"], aggregate=half_min)]
+        [1, 3]
+
+    References:
+        Stern, Goldenberg, Saffidine and Felner, "Heuristic Search for One-to-Many Shortest Path Queries".
     """
 
     function: Callable[[list[Any]], Any]

@@ -23,11 +23,16 @@ _ALLOWANCE_GROWTH = 3
 
 @dataclass(frozen=True)
 class GoalAnswer(Displayed, Generic[Result]):
-    """The best plans for one goal, cheapest first. `index` is the goal's place in the request, from 0.
+    """The answer of `one_to_many` for one goal.
 
-    `status` is `solved`, `exhausted` (fewer than k plans exist) or `unsolvable`. If it is `timeout`, `memout` or
-    `interrupted`, the plans are those proved before the limit, and no other plan costs less than `lower_bound`. When a
-    task's goal is `unsolvable`, `reason` says why.
+    Attributes:
+        index: The goal's place in the list of goals, counted from 0.
+        goal: The goal as it was given.
+        status: `solved`, `exhausted` if fewer than k plans exist, or `unsolvable`. After a limit it is `timeout`,
+            `memout` or `interrupted`.
+        plans: The best plans, cheapest first. After a limit, those that were proved before it.
+        reason: Why the goal is unsolvable, if that is known.
+        lower_bound: After a limit, no plan that is missing costs less than this. Otherwise it is None.
     """
 
     index: int

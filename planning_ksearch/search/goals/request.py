@@ -125,26 +125,59 @@ def one_to_many(
     memory_limit: int | str | None = GoalsRequest.memory_limit,
     threads: int | None = GoalsRequest.threads,
 ) -> Results[GoalAnswer[Result]]:
-    """One answer for each goal, in the order they are proved: its `k` best plans, or the proof that it has none.
+    """Find the best plans for each of many goals, or prove that a goal has none.
 
-    `goals` are PDDL formulas, or the `pathlib.Path` of a file of them. For a graph they are vertices. At a limit, the
-    remaining goals come out with that status. The limits count from this call.
+    The cost bounds and the other restrictions on plans apply to each goal separately.
 
-    The cost bounds and the plan sets are those of `top_k`, and hold for each goal by itself. With no `k`, a goal gets
-    all its plans within the bound, or one if there is no bound.
+    Args:
+        task: A task from `load`, or a `Graph`.
+        goals: A list of PDDL formulas as text, or the `pathlib.Path` of a file of them. For a graph, a list of
+            vertices.
+        k: The largest number of plans for each goal. By default a goal gets one plan, or all its plans within the cost
+            bound if there is one.
+        quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
+        max_cost: Take only the plans that cost at most this much.
+        loopless: Take only the plans that visit no state twice.
+        unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
+        order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
+        minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
+        algorithm: `auto`, `ka` (kA*), `kxa` (one A* for each goal), `kxa-shared` (the same, with shared g-values),
+            `dijkstra` (k-Dijkstra) or, for a task, `symbolic`.
+        aggregate: How kA* combines the goals' estimates: `min` (the default), `max`, `mean`, `median`, `projection` or
+            an `Aggregation`.
+        update: When kA* estimates its open states again after a goal is answered: `lazy` or `eager`. The default is
+            `lazy` where the aggregation allows it, as `min` does.
+        heuristic: A name as for `top_k`, or a function that maps a state and a goal to a lower bound on the cost
+            between them.
+        using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
+        avoiding: Take only the plans that have no step that matches one of these patterns.
+        keep_all_actions: Also use the actions that cannot help to reach the goal.
+        time_limit: The wall-clock time from this call on, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow, in bytes or as text such as `"500M"`.
+        threads: How many cores to use, which never changes the answer. By default up to two are used.
 
-    `algorithm` is `ka` (kA*), `kxa` (an A* for each goal), `kxa-shared` (the same, sharing g-values) or `dijkstra`, all
-    from Stern, Goldenberg, Saffidine and Felner, "Heuristic Search for One-to-Many Shortest Path Queries". kA* takes
-    `aggregate` (`min`, `max`, `mean`, `median`, `projection` or an `Aggregation`) and `update` (`lazy` or `eager`).
-    `heuristic` is a name, or a function from a state and a goal to a lower bound on the cost between them.
+    Returns:
+        An iterator with one `GoalAnswer` for each goal, in the order in which they are proved. At a limit, the goals
+        that are still open follow with the status of that limit.
 
-    >>> from planning_ksearch import load
-    >>> task = load("(define (domain d) (:predicates (on) (broken)) (:action switch :effect (on)))",
-    ...             "(define (problem p) (:domain d) (:init) (:goal (and)))")
-    >>> for answer in one_to_many(task, ["(on)", "(broken)"]):
-    ...     print(answer.goal, answer.status, [plan.actions for plan in answer.plans])
-    (broken) unsolvable []
-    (on) solved [('switch',)]
+    Raises:
+        OptionError: If there are no goals, if an option is wrong or cannot go with another, or if the aggregation could
+            lead to a suboptimal plan. An unknown heuristic or vertex, or a pattern that can match no action, is
+            reported when the first result is taken.
+        InputError: If a goal or the file of goals is malformed. While iterating, also if a cost is negative or the
+            costs are too large to add up.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> answers = ks.one_to_many(task, ["(at fish market)", "(at books market)"])
+        >>> sorted((answer.goal, answer.status, answer.plans[0].cost) for answer in answers)
+        [('(at books market)', 'solved', 4), ('(at fish market)', 'solved', 10)]
+
+    References:
+        Stern, Goldenberg, Saffidine and Felner, "Heuristic Search for One-to-Many Shortest Path Queries".
     """
     k = None if k is _ONE else k
     return GoalsRequest(locals()).answer(task)

@@ -53,10 +53,20 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Recognition(Displayed):
-    """`goals` are in the order they were given. `best` and `true_goal` are indices into them.
+    """The result of `recognize`. Iterating over it gives its `goals`.
 
-    `status` is `solved`, `unsolvable` if no goal can explain the observations, or that of a limit. `best` then has
-    every goal that may still be the likeliest. When it is `unsolvable`, `reason` says why.
+    Each of the `goals` has the attributes `goal`, `probability`, `rank`, `cost_with` and `cost_without`. A cost is None
+    if there is no such plan. A value is also None if a limit came before it was known, and the goal's `bounds` then
+    give its range. The goal's `plan` explains all observations except those whose indices are in `discarded`.
+
+    Attributes:
+        status: `solved`, `unsolvable` if no goal can explain the observations, or the status of a limit.
+        goals: What is known about each goal, in the order in which they were given.
+        best: The indices of the likeliest goals. After a limit, those of all goals that may still be the likeliest.
+        true_goal: The index of the true goal, if one was given and it is among the candidates.
+        observations: The observed actions as text.
+        statistics: The effort of the search.
+        reason: Why the status is `unsolvable`, or else None.
     """
 
     status: str

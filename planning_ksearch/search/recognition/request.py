@@ -220,28 +220,82 @@ def recognize(  # type: ignore[misc]
     memory_limit: int | str | None = RecognitionRequest.memory_limit,
     threads: int | None = RecognitionRequest.threads,
 ) -> Recognition | Results[Recognition]:
-    """How likely each of the `goals` is, given that the `observations` occur in the agent's plan in this order.
+    """Work out how likely each candidate goal is, given some actions that an agent was seen to take.
 
-    `task` is a task, a unified-planning problem, or the path of an archive or folder that also holds the goals and the
-    observations. A goal's likelihood is 1 / (1 + exp(`beta` · (cost_with - cost_without))), after Ramírez and Geffner,
-    "Probabilistic Plan Recognition Using Off-the-Shelf Classical Planners". At a limit the result has bounds.
+    For each goal, `cost_with` is the cost of its cheapest plan that contains the observations in their order, and
+    `cost_without` is that of its cheapest plan that does not. The goal's likelihood is
+    `1 / (1 + exp(beta * (cost_with - cost_without)))`. The arguments that you give replace the files of an archive.
 
-    With `online`, a stream of results: one before the first observation, and one after each.
+    Args:
+        task: A task from `load`, a unified-planning problem, or the path of an archive or folder that also holds the
+            goals and the observations.
+        goals: The candidate goals, as a list of PDDL formulas or the `pathlib.Path` of a file of them. With a
+            unified-planning problem they may also be its expressions.
+        observations: The observed actions in their order, as a list such as `["drive depot market"]`, a plan, or the
+            `pathlib.Path` of a file.
+        true_goal: The goal that the agent really had. It is only marked in the result.
+        priors: A prior weight for each goal, or the path of a file of them. By default all goals are equally likely.
+        beta: How strongly the agent prefers cheap plans. It must be at least 0.
+        discard_cost: Let a plan leave out an observation at this price. By default a plan must explain them all.
+        online: Return a result before the first observation, and another after each.
+        heuristic: A name as for `top_k`, or a function that maps a state and a goal to a lower bound on the cost
+            between them.
+        using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
+        avoiding: Take only the plans that have no step that matches one of these patterns.
+        keep_all_actions: Also use the actions that cannot help to reach the goal.
+        time_limit: The wall-clock time from this call on, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow, in bytes or as text such as `"500M"`.
+        threads: How many cores to use, which never changes the answer. By default up to two are used.
 
-    >>> from planning_ksearch import load
-    >>> task = load("(define (domain d) (:predicates (on) (up)) (:action a :effect (on)) (:action b :effect (up)))",
-    ...             "(define (problem p) (:domain d) (:init) (:goal (and)))")
-    >>> [(goal.cost_with, goal.cost_without) for goal in recognize(task, ["(on)", "(up)"], ["b"])]
-    [(2, 1), (1, None)]
+    Returns:
+        A `Recognition`, or with `online` an iterator over them. If a limit ends the search, the result has bounds on
+        the values that are not known.
+
+    Raises:
+        OptionError: If there are no goals, if an option is wrong, or if `task` is a graph.
+        InputError: If a file or a goal is malformed, or if an observation is not an action of the task.
+        LimitReached: If a limit is reached while the inputs are being read.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> result = ks.recognize(task, ["(at fish market)", "(at books market)"], ["pick-up fish harbour"])
+        >>> [result.goals[index].goal for index in result.best]
+        ['(at fish market)']
+
+    References:
+        Ramírez and Geffner, "Probabilistic Plan Recognition Using Off-the-Shelf Classical Planners".
     """
     results = RecognitionRequest(locals()).answer(task)
     return results if online else next(results)
 
 
 class Recognizer:
-    """Takes one observation at a time, and keeps what it has proved. It takes the arguments of `recognize`.
+    """Recognize a goal from one observation at a time, and keep what has been proved between the calls.
 
-    It starts with no observations, not even an archive's. The limits hold for each call.
+    It starts with no observations, even if an archive has some. The limits apply to each call separately.
+
+    Args:
+        task: A task from `load`, a unified-planning problem, or the path of an archive or folder that also holds the
+            goals and the observations.
+        goals: The candidate goals, as a list of PDDL formulas or the `pathlib.Path` of a file of them. With a
+            unified-planning problem they may also be its expressions.
+        **options: Any keyword argument of `recognize`, except `observations` and `online`.
+
+    Raises:
+        TypeError: If a keyword argument is unknown.
+        OptionError: If there are no goals, if an option is wrong, or if `task` is a graph.
+        InputError: If a file or a goal is malformed.
+        LimitReached: If a limit is reached while the inputs are being read.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> recognizer = ks.Recognizer(task, ["(at fish market)", "(at books market)"])
+        >>> [recognizer.observe(action).best for action in ("pick-up books depot", "pick-up fish harbour")]
+        [(1,), (0,)]
     """
 
     def __init__(self, task: object, goals: Iterable[Any] | os.PathLike[str] | None = None, **options: Any) -> None:
@@ -252,13 +306,50 @@ class Recognizer:
         self._resolver = Resolver(self._state.inputs.task._lifted)
 
     def observe(self, action: Any) -> Recognition:
-        """The result with one more observation. An unknown action raises InputError and changes nothing."""
+        """Add one observation, and update the probabilities.
+
+        Args:
+            action: The observed action, as text such as `"drive depot market"`, an `Action`, or unified-planning's
+                `ActionInstance`.
+
+        Returns:
+            The result for all observations so far.
+
+        Raises:
+            InputError: If the task has no such action. The recognizer then stays as it was.
+            OptionError: If `action` is none of the types above.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> import planning_ksearch as ks
+            >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+            >>> recognizer = ks.Recognizer(task, ["(at fish market)", "(at books market)"])
+            >>> recognizer.observe("pick-up fish harbour").best
+            (0,)
+        """
         number = len(self._state.observed) + 1
         self._state.observe([read_observation(action, number, self._resolver)])
         return self.result()
 
     def result(self) -> Recognition:
-        """The result of the observations so far. Whatever a limit left open is searched for again."""
+        """Return the result for the observations so far, and search again for whatever a limit left open.
+
+        Returns:
+            The probabilities of the goals. Before the first observation these are the priors of the goals that have a
+            plan.
+
+        Raises:
+            OptionError: If the heuristic is unknown, or if a pattern can match no action.
+            InputError: If a cost is negative or the costs are too large to add up.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> import planning_ksearch as ks
+            >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+            >>> recognizer = ks.Recognizer(task, ["(at fish market)", "(at books market)"])
+            >>> [goal.probability for goal in recognizer.result()]
+            [0.5, 0.5]
+        """
         run = self._request.start()
         self._state.leave_room_for_result(run.budget)
         return self._state.answer(run)

@@ -101,18 +101,47 @@ def count(
     memory_limit: int | str | None = CountRequest.memory_limit,
     threads: int | None = CountRequest.threads,
 ) -> Counts:
-    """The exact number of plans of each cost within the bound, cheapest first. With no bound, the optimal plans.
+    """Count exactly how many plans there are of each cost within a bound.
 
-    With `by_action`, the results' `by_action` says after the last row how many of all these plans use each action.
-    The plan sets are those of `top_k`; their plans are counted by listing them.
+    Without `quality` and `max_cost`, the optimal plans are counted. The plans are not listed one by one, so the counts
+    may be huge. Only `loopless`, `unordered`, `minimal`, `minimal_sets` and actions that share a name can make it
+    necessary to list them.
 
-    >>> from planning_ksearch import load
-    >>> task = load("(define (domain d) (:predicates (on)) (:action a :effect (on)) (:action b :effect (on)))",
-    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
-    >>> list(count(task, max_cost=100))[-1].count == 2**100
-    True
-    >>> counts = count(task, max_cost=2, by_action=True)
-    >>> [row.count for row in counts], counts.by_action
-    ([2, 4], {'a': 4, 'b': 4})
+    Args:
+        task: A task from `load`, or a `Graph`.
+        quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
+        max_cost: Take only the plans that cost at most this much.
+        by_action: Also count, for each action, how many of the plans use it.
+        loopless: Take only the plans that visit no state twice.
+        unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
+        order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
+        minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
+        heuristic: The name of a heuristic, or a function that maps a state to a lower bound on its cost to the goal.
+            For a task the names are `auto`, `blind`, `hmax`, `lmcut` and `scp`. Each kind of graph has its own.
+        using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
+        avoiding: Take only the plans that have no step that matches one of these patterns.
+        keep_all_actions: Also use the actions that cannot help to reach the goal.
+        time_limit: The wall-clock time from this call on, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow, in bytes or as text such as `"500M"`.
+        threads: How many cores to use, which never changes the answer. By default up to two are used.
+
+    Returns:
+        An iterator over rows with a `cost` and a `count`, cheapest first. A count is `math.inf` if those plans can go
+        round a cycle that costs nothing. With `by_action`, the iterator's attribute `by_action` holds a dictionary of
+        the actions' counts once the iterator has ended.
+
+    Raises:
+        OptionError: If an option is wrong, or cannot go with another. While iterating, also if the heuristic is
+            unknown, if a pattern can match no action, or if the question cannot be answered for infinitely many plans,
+            as with `by_action`.
+        InputError: While iterating, if a cost is negative or the costs are too large to add up.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> [(row.cost, row.count) for row in ks.count(task, max_cost=15)]
+        [(13, 1), (14, 2), (15, 8)]
     """
     return cast(Counts, CountRequest(locals()).answer(task))

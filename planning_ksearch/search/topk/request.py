@@ -71,23 +71,55 @@ def top_k(
     memory_limit: int | str | None = TopKRequest.memory_limit,
     threads: int | None = TopKRequest.threads,
 ) -> Results[Result]:
-    """Distinct plans, cheapest first, with no cheaper plan missing. For a graph, paths.
+    """Find the k best plans of a task, or the k shortest paths of a graph.
 
-    The stream ends after `k` plans, or beyond `quality` times the optimal cost, or beyond `max_cost`. With none of
-    these it goes on while there are plans. `loopless` keeps plans that visit no state twice, and `filter` those it
-    accepts. The limits count from this call.
+    The plans are distinct and come cheapest first, and no cheaper plan is missing. Without `k`, `quality` and
+    `max_cost`, the search goes on for as long as there are plans and you take them.
 
-    `unordered` gives one plan for each multiset of actions, and for each order of the steps that match a pattern in
-    `order_of`. `minimal` also leaves out a plan whose multiset contains another's. `minimal_sets` gives one plan for
-    each set of actions, and leaves out a plan whose set contains that of one which costs no more.
+    Args:
+        task: A task from `load`, or a `Graph`.
+        k: The largest number of plans to return.
+        quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
+        max_cost: Take only the plans that cost at most this much.
+        loopless: Take only the plans that visit no state twice.
+        unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
+        order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
+        minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
+        filter: A function that takes a plan and says whether to keep it. Only the plans that it keeps count towards
+            `k`.
+        algorithm: `auto`, `bela` (BELA*), `kstar` (K*) or `ma` (mA*). A task also allows `symbolic`, and a graph that
+            is stored whole allows `eppstein`.
+        heuristic: The name of a heuristic, or a function that maps a state to a lower bound on its cost to the goal.
+            For a task the names are `auto`, `blind`, `hmax`, `lmcut` and `scp`. Each kind of graph has its own.
+        using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
+        avoiding: Take only the plans that have no step that matches one of these patterns.
+        keep_all_actions: Also use the actions that cannot help to reach the goal.
+        time_limit: The wall-clock time from this call on, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow, in bytes or as text such as `"500M"`.
+        threads: How many cores to use, which never changes the answer. By default up to two are used.
 
-    `algorithm` is `bela` (BELA*; Linares López and Herman, 2024), `kstar` (K*; Aljazzar and Leue, 2011), `ma` (mA*) or,
-    for explicit graphs, `eppstein`. `heuristic` is a name, or a function from a state to a lower bound on its cost.
+    Returns:
+        An iterator over `Plan`s, or over `Path`s for a graph. Reaching a limit is no error: the iterator ends, and its
+        `status` names the limit.
 
-    >>> from planning_ksearch import load
-    >>> task = load("(define (domain d) (:predicates (on)) (:action switch :effect (on)))",
-    ...             "(define (problem p) (:domain d) (:init) (:goal (on)))")
-    >>> [plan.actions for plan in top_k(task, 2)]
-    [('switch',), ('switch', 'switch')]
+    Raises:
+        OptionError: If an option is wrong, or cannot go with another. An unknown heuristic, or a pattern that can match
+            no action, is reported when the first result is taken.
+        InputError: While iterating, if a cost is negative or the costs are too large to add up.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> [plan.cost for plan in ks.top_k(task, 5)]
+        [13, 14, 14, 15, 15]
+        >>> [plan.cost for plan in ks.top_k(task, max_cost=14)]
+        [13, 14, 14]
+
+    References:
+        Linares López and Herman, "Evolving A* to Efficiently Solve the κ Shortest-Path Problem" (BELA*).
+
+        Aljazzar and Leue, "K*: Heuristics-Guided, On-the-Fly k Shortest Paths Search".
     """
     return TopKRequest(locals()).answer(task)

@@ -107,10 +107,46 @@ def sample(
     memory_limit: int | str | None = SampleRequest.memory_limit,
     threads: int | None = SampleRequest.threads,
 ) -> Results[Result]:
-    """`n` distinct plans, drawn uniformly from all within the bound and listed cheapest first.
+    """Draw distinct plans uniformly at random from all plans within a cost bound.
 
-    With no bound, optimal plans. If fewer than `n` exist, all are returned and the status is `exhausted`.
-    The plan sets are those of `top_k`.
+    Without `quality` and `max_cost`, the plans are drawn from the optimal ones.
+
+    Args:
+        task: A task from `load`, or a `Graph`.
+        n: How many plans to draw.
+        quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
+        max_cost: Take only the plans that cost at most this much.
+        seed: The seed of the random numbers. The same seed gives the same plans.
+        loopless: Take only the plans that visit no state twice.
+        unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
+        order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
+        minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
+        heuristic: The name of a heuristic, or a function that maps a state to a lower bound on its cost to the goal.
+            For a task the names are `auto`, `blind`, `hmax`, `lmcut` and `scp`. Each kind of graph has its own.
+        using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
+        avoiding: Take only the plans that have no step that matches one of these patterns.
+        keep_all_actions: Also use the actions that cannot help to reach the goal.
+        time_limit: The wall-clock time from this call on, in seconds or as text such as `"30m"`.
+        memory_limit: How much the process may grow, in bytes or as text such as `"500M"`.
+        threads: How many cores to use, which never changes the answer. By default up to two are used.
+
+    Returns:
+        An iterator over the plans, cheapest first. If fewer than `n` exist, it gives them all and its `status` is
+        `exhausted`.
+
+    Raises:
+        OptionError: If an option is wrong, or cannot go with another. While iterating, also if the heuristic is
+            unknown, if a pattern can match no action, or if infinitely many plans lie within the bound.
+        InputError: While iterating, if a cost is negative or the costs are too large to add up.
+
+    Examples:
+        >>> from importlib.resources import files
+        >>> import planning_ksearch as ks
+        >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+        >>> plans = list(ks.sample(task, 3, max_cost=20, seed=7))
+        >>> len(set(plans)), all(plan.cost <= 20 for plan in plans)
+        (3, True)
     """
     return SampleRequest(locals()).answer(task)
 
