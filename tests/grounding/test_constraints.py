@@ -11,7 +11,7 @@ from tests.search.topk.conftest import impatient  # noqa: F401
 from tests.search.topk.tasks import COURIER, switches
 from tests.search.topk.test_random_tasks import best, make, seeded, status_for
 from tests.support.brute_force import multisets
-from tests.support.constraints import constrained, loopless_plans, random_patterns
+from tests.support.constraints import constrained, plans_without, random_patterns
 
 
 def draw(seed, zero_costs=True):
@@ -62,7 +62,7 @@ def test_loopless_means_the_tasks_own_states(seed):
     task, space, options = draw(seed)
     assume(space.start in space.distance)
     options["max_cost"] = space.distance[space.start] + 2
-    expected = loopless_plans(space, options["max_cost"])
+    expected = plans_without("loops", space, options["max_cost"])
     assume(expected is not None)
     assert pairs(ks.top_k(task, loopless=True, **options)) == expected
 

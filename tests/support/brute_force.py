@@ -6,6 +6,18 @@ import random
 from collections import Counter
 
 
+def distances(edges, goals):
+    """The cost of a cheapest way to a goal, for each state that has one."""
+    distance, changed = dict.fromkeys(goals, 0), True
+    while changed:
+        changed = False
+        for state, steps in edges.items():
+            for _, cost, target in steps:
+                if target in distance and cost + distance[target] < distance.get(state, 1e99):
+                    distance[state], changed = cost + distance[target], True
+    return distance
+
+
 class Explored:
     """The whole state space of an `Interpreter`, with states numbered from 0."""
 
@@ -22,14 +34,7 @@ class Explored:
         self.complete = len(self.edges) == len(self.states)
         if self.complete:
             self.goals = {state for state in self.edges if interpreter.is_goal(self.states[state])}
-            self.distance = dict.fromkeys(self.goals, 0)
-            changed = True
-            while changed:
-                changed = False
-                for state, edges in self.edges.items():
-                    for _, cost, target in edges:
-                        if target in self.distance and cost + self.distance[target] < self.distance.get(state, 1e99):
-                            self.distance[state], changed = cost + self.distance[target], True
+            self.distance = distances(self.edges, self.goals)
 
     def best_plans(self, k, loopless=False, max_cost=1e99, max_steps=5_000):
         """Up to k distinct (cost, actions), cheapest first. None if that takes too long."""

@@ -2,6 +2,8 @@
 
 import copy
 
+from tests.support.brute_force import distances
+
 
 def matches(pattern, action):
     name, *wanted = pattern.split()
@@ -30,13 +32,7 @@ def product(space, memory, step, accepts):
             result.edges[node] = [edge for edge in edges if edge[2][1] is not None]
             pending += [to for _, _, to in result.edges[node]]
     result.goals = {node for node in result.edges if node[0] in space.goals and accepts(node[1])}
-    result.distance, changed = dict.fromkeys(result.goals, 0), True
-    while changed:
-        changed = False
-        for node, edges in result.edges.items():
-            for _, cost, to in edges:
-                if to in result.distance and cost + result.distance[to] < result.distance.get(node, 1e99):
-                    result.distance[node], changed = cost + result.distance[to], True
+    result.distance = distances(result.edges, result.goals)
     return result
 
 
@@ -49,9 +45,16 @@ def constrained(space, using, avoiding):
     return product(space, frozenset(using), step, lambda unmet: not unmet)
 
 
-def loopless_plans(space, max_cost, max_steps=2_000):
-    """Each (cost, actions) of a `product` that comes to none of the task's own states twice. None if too many."""
-    found, pending = set(), [(0, (), space.start, {space.start[0]})]
+def plans_without(repeats, space, max_cost, max_steps=2_000):
+    """Each (cost, actions) of a `product` that has no `free cycles`, `cycles` or `loops`. None if there are too many.
+
+    A cycle returns to a state with the same memory, and a loop returns to the task's own state.
+    """
+
+    def mark(node, paid):
+        return {"free cycles": (node, paid), "cycles": node, "loops": node[0]}[repeats]
+
+    found, pending = set(), [(0, (), space.start, {mark(space.start, 0)})]
     for _ in range(max_steps):
         if not pending:
             return sorted(found)
@@ -59,6 +62,6 @@ def loopless_plans(space, max_cost, max_steps=2_000):
         if node in space.goals:
             found.add((paid, actions))
         for action, cost, to in space.edges[node]:
-            if to[0] not in seen and paid + cost + space.distance.get(to, 1e99) <= max_cost:
-                pending.append((paid + cost, (*actions, action), to, seen | {to[0]}))
+            if mark(to, paid + cost) not in seen and paid + cost + space.distance.get(to, 1e99) <= max_cost:
+                pending.append((paid + cost, (*actions, action), to, seen | {mark(to, paid + cost)}))
     return None

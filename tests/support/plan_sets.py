@@ -8,7 +8,7 @@ from hypothesis import assume
 import planning_ksearch as ks
 from tests.support.adl import Interpreter, random_task
 from tests.support.brute_force import Explored, symmetric_task
-from tests.support.constraints import constrained, matches, random_patterns
+from tests.support.constraints import constrained, matches, plans_without, random_patterns
 
 
 class Case:
@@ -28,26 +28,10 @@ class Case:
         self.options = {"max_cost": self.bound, "using": using, "avoiding": avoiding, "keep_all_actions": True}
 
     def plans(self, without="free cycles", max_steps=6_000):
-        """Each (cost, actions) within the bound that has no `free cycles`, `cycles` or `loops`.
-
-        A cycle returns to a state with the same constraints met, and a loop to the state alone.
-        """
-        space, found = self.space, set()
-
-        def mark(node, paid):
-            return {"free cycles": (node, paid), "cycles": node, "loops": node[0]}[without]
-
-        pending = [(0, (), space.start, {mark(space.start, 0)})]
-        for _ in range(max_steps):
-            if not pending:
-                return sorted(found)
-            paid, actions, node, seen = pending.pop()
-            if node in space.goals:
-                found.add((paid, actions))
-            for action, cost, to in space.edges[node]:
-                if mark(to, paid + cost) not in seen and paid + cost + space.distance.get(to, 1e99) <= self.bound:
-                    pending.append((paid + cost, (*actions, action), to, seen | {mark(to, paid + cost)}))
-        return assume(False)
+        """Each (cost, actions) within the bound that has no `free cycles`, `cycles` or `loops`."""
+        plans = plans_without(without, self.space, self.bound, max_steps)
+        assume(plans is not None)
+        return plans
 
     def infinite_costs(self):
         """Those at which a plan can come to a state that lies on a free cycle."""

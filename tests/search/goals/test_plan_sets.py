@@ -10,7 +10,7 @@ from tests.search.recognition.test_costs import draw
 from tests.search.topk.tasks import ROADS, roads_problem
 from tests.search.topk.test_random_tasks import best, seeded
 from tests.support.brute_force import multisets
-from tests.support.constraints import constrained, loopless_plans, random_patterns
+from tests.support.constraints import constrained, plans_without, random_patterns
 
 ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra")
 
@@ -19,8 +19,10 @@ def expected_plans(space, options):
     if space.start not in space.distance:
         return []
     bound = options.get("max_cost", space.distance[space.start] * options.get("quality", 0))
-    plans = loopless_plans(space, bound) if options["loopless"] else best(space, 10**6, max_cost=bound, max_steps=1500)
-    if options["loopless"] and "quality" in options:
+    if not options["loopless"]:
+        return best(space, 10**6, max_cost=bound, max_steps=1500)
+    plans = plans_without("loops", space, bound)
+    if "quality" in options:
         return None if not plans or plans[0][0] > space.distance[space.start] else plans
     return plans
 
