@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import planning_ksearch as ks
 from planning_ksearch.cli import arguments
@@ -16,10 +16,6 @@ from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.output.summary import summarize, usage_text
 from planning_ksearch.output.text import bound_text, plan_text
 from planning_ksearch.search.goals.request import GoalsRequest
-
-if TYPE_CHECKING:
-    from planning_ksearch.search.goals.ledger import GoalAnswer
-    from planning_ksearch.search.results import Results
 
 Result = TypeVar("Result", bound=Any)
 
@@ -35,7 +31,7 @@ def run(args: argparse.Namespace, session: Session) -> int:
     overview = Overview(session, False, args.dot)
     results = arguments.answer(request, args, session)
 
-    def save(answer: GoalAnswer[ks.Plan]) -> None:
+    def save(answer: ks.GoalAnswer[ks.Plan]) -> None:
         if files is not None:
             files.remove_stale()
             for number, plan in enumerate(answer.plans, 1):
@@ -45,19 +41,19 @@ def run(args: argparse.Namespace, session: Session) -> int:
 
 
 def deliver(
-    results: Results[GoalAnswer[Result]],
+    results: ks.Results[ks.GoalAnswer[Result]],
     session: Session,
     overview: Overview,
     to_json: Callable[[Result], object],
     to_text: Callable[[Result], str],
     *,
     summary: bool,
-    on_answer: Callable[[GoalAnswer[Result]], object] = lambda answer: None,
+    on_answer: Callable[[ks.GoalAnswer[Result]], object] = lambda answer: None,
 ) -> int:
     """Print every answer and return the exit code. Each goal has its own `summary`, and all share the overview."""
     has_plan: list[bool] = []
 
-    def answers() -> Iterator[GoalAnswer[Result]]:
+    def answers() -> Iterator[ks.GoalAnswer[Result]]:
         for answer in results:
             has_plan.append(bool(answer.plans))
             on_answer(answer)
@@ -65,7 +61,7 @@ def deliver(
                 overview.recorder.add(plan)
             yield answer
 
-    def row(answer: GoalAnswer[Result]) -> dict[str, object]:
+    def row(answer: ks.GoalAnswer[Result]) -> dict[str, object]:
         row = {"goal": answer.goal, "status": answer.status, "plans": list(map(to_json, answer.plans))}
         row |= {"reason": answer.reason} if answer.reason else {}
         row |= {} if answer.lower_bound is None else {"lower_bound": finite(answer.lower_bound)}
@@ -85,9 +81,9 @@ def deliver(
     return overview.finish(results, f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached")
 
 
-def _in_order(answers: Iterable[GoalAnswer[Result]]) -> Iterator[GoalAnswer[Result]]:
+def _in_order(answers: Iterable[ks.GoalAnswer[Result]]) -> Iterator[ks.GoalAnswer[Result]]:
     """Yield the answers in the order of the goals. After an error, yield those that were still waiting."""
-    waiting: dict[int, GoalAnswer[Result]] = {}
+    waiting: dict[int, ks.GoalAnswer[Result]] = {}
     next_index = 0
     try:
         for answer in answers:

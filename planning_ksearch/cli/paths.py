@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from planning_ksearch.graphs.formats.movingai import Scenario
 
 _ONE_TARGET, _MANY_TARGETS = TOP_K_ALGORITHMS[1:], GOALS_ALGORITHMS[1:]
+_ANSWERED = ("solved", "exhausted", "unsolvable")  # from the best outcome to the worst
 _QUESTIONS = ("count", "sample", "diverse")
 _HEURISTICS = ("auto", "blind", "great-circle", "manhattan", "octile", "differential", "gap")
 
@@ -179,7 +180,7 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
             ends = {"source": graph._kind.text(scenario.source), "target": graph._kind.text(scenario.target)}
             bound = {} if results.lower_bound is None else {"lower_bound": finite(results.lower_bound)}
             yield {**ends, "optimal": scenario.length, "status": results.status, "paths": paths, **bound}
-            if results.status not in ("solved", "exhausted", "unsolvable"):
+            if results.status not in _ANSWERED:
                 return
 
     if session.json is not None:
@@ -194,7 +195,6 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
     seconds["read"] = sum(graph._read_seconds for graph in maps.values())
     expanded, generated, states = map(sum, zip(*((e.expanded, e.generated, e.states) for e in effort), strict=True))
     # The last query's limit, or else the best that any query came to.
-    answered = ("solved", "exhausted", "unsolvable")
-    status = min(statuses, key=answered.index) if statuses[-1] in answered else statuses[-1]
-    found = f"{sum(each in answered for each in statuses):,} of {len(scenarios):,} queries answered"
+    status = min(statuses, key=_ANSWERED.index) if statuses[-1] in _ANSWERED else statuses[-1]
+    found = f"{sum(each in _ANSWERED for each in statuses):,} of {len(scenarios):,} queries answered"
     return session.finish(status, ks.Statistics(expanded, generated, states, seconds, {}), found)

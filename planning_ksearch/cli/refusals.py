@@ -8,6 +8,7 @@ from typing import Any
 
 _BOUNDS = ("-k", "--quality", "--max-cost")
 _PLAN_EQUIVALENCES = ("--unordered", "--order-of", "--minimal", "--minimal-sets")
+_PLAN_SETS = ("--loopless", *_PLAN_EQUIVALENCES)
 _OUTPUTS = ("--summary", "--dot")
 
 _REASONS: dict[str, dict[tuple[str, ...], str]] = {
@@ -17,15 +18,8 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     },
     "sample": {("-k",): "the number of plans to draw is -n"},
     "diverse": {_PLAN_EQUIVALENCES: "it compares multisets of actions, and chooses among all plans within the bound"},
-    "estimate": {("--loopless", *_PLAN_EQUIVALENCES): "it ranks all plans by their estimates, and has no plan sets"},
-    "recognize": {
-        (
-            *_BOUNDS,
-            "--loopless",
-            *_PLAN_EQUIVALENCES,
-            *_OUTPUTS,
-        ): "a goal's probability rests on its two cheapest plans alone",
-    },
+    "estimate": {_PLAN_SETS: "it ranks all plans by their estimates, and has no plan sets"},
+    "recognize": {(*_BOUNDS, *_PLAN_SETS, *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"},
     "paths": {
         ("--plan-file",): "a path is no PDDL plan; use --json",
         ("--keep-all-actions",): "no edge of a graph is ever left out",

@@ -162,13 +162,8 @@ class Session:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
             proved = bound_text(bound) if bound else ""
-            parts = (
-                found,
-                _STATUS_EXPLANATIONS.get(status),
-                proved,
-                effort,
-                f"{time.monotonic() - self.started:.2f} s",
-            )
+            elapsed = f"{time.monotonic() - self.started:.2f} s"
+            parts = found, _STATUS_EXPLANATIONS.get(status), proved, effort, elapsed
             print(f"{status}: {', '.join(filter(None, parts))}", file=sys.stderr)
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
 

@@ -238,13 +238,12 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
         call = Call(
             self.NAME,
             problem,
+            request,
             oneshot=oneshot,
             started=arguments.pop("_started", time.monotonic()),
-            time_limit=min((limit for limit in (timeout, request.time_limit) if limit is not None), default=None),
-            memory_limit=request.memory_limit,
+            timeout=timeout,
             heuristic=request.heuristic if heuristic is None else heuristic,
             admissible=self._own.admissible,
-            constrained=bool(request.using or request.avoiding),
             output_stream=output,
             recorder=recorder,
         )

@@ -23,6 +23,7 @@ from planning_ksearch.output.text import bound_text
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import LIMITS, Item, Results, Statistics
 from planning_ksearch.tasks.task import Task
 
@@ -58,14 +59,13 @@ class Call:
         self,
         engine: str,
         problem: Any,
+        request: Request,
         *,
         oneshot: bool,
         started: float,
-        time_limit: float | None,
-        memory_limit: int | str | None,
+        timeout: float | None,
         heuristic: HeuristicChoice,
         admissible: bool,
-        constrained: bool,
         output_stream: Output,
         recorder: Recorder,
     ) -> None:
@@ -74,14 +74,15 @@ class Call:
         # Whether what the search proves is true. With a user's heuristic, that rests on the user's word.
         self.trusted = admissible or not callable(heuristic)
         # Constraints, or goals in place of the problem's own, make what the search proves a fact about another problem.
-        self.changes_the_problem = constrained
+        self.changes_the_problem = bool(request.using or request.avoiding)
         self.rank = 0
         self._lower_bound: Number = 0
         self._messages: list[LogMessage] = []
         self._started, self._recorder = started, recorder
         streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
         self._output, self._errors = streams
-        self.budget = Budget(None if time_limit is None else max(0.0, time_limit - self._elapsed()), memory_limit)
+        left = [max(0.0, limit - self._elapsed()) for limit in (timeout, request.time_limit) if limit is not None]
+        self.budget = Budget(min(left, default=None), request.memory_limit)
 
     def logging_warnings(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
         """The same results. What is warned about while they are made becomes their log messages."""

@@ -62,9 +62,7 @@ def _decompressed(path: str, budget: Budget) -> io.BytesIO:
     start = data.getbuffer()[:8].tobytes()
     if start.startswith(b"PK\x03\x04"):
         raise InputError("this is a zip file and no tar archive; unpack it, and give the folder", path)
-    compression = next(
-        (compression for magic, compression in _COMPRESSION_MODULES.items() if start.startswith(magic)), None
-    )
+    compression = next((name for magic, name in _COMPRESSION_MODULES.items() if start.startswith(magic)), None)
     if compression is None:
         return data
     module = importlib.import_module(compression)

@@ -11,7 +11,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.files.numerals import looks_numeric
 from planning_ksearch.graphs.explicit import EdgeColumns, ExplicitGraph
 from planning_ksearch.graphs.weight_attributes import missing_weights, unused_weights
-from planning_ksearch.graphs.weights import bad_weight, rounding_warning
+from planning_ksearch.graphs.weights import bad_weight
 from planning_ksearch.runtime.checks import Number, number
 from planning_ksearch.runtime.limits import Budget
 
@@ -37,9 +37,7 @@ def from_networkx(graph: Any, weight: Any, units: int | None, budget: Budget) ->
                 keys.setdefault((states[tail], states[head]), []).append(key)
     explicit = ExplicitGraph(*columns.finish(units))
     explicit.keys = keys or None
-    if units is None and columns.is_rounded(explicit.scale):
-        warnings.append(rounding_warning(explicit.scale))
-    explicit.warnings = warnings
+    explicit.warnings = warnings + columns.rounding_warnings(explicit.scale, units)
     return explicit
 
 

@@ -14,7 +14,7 @@ from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
 from planning_ksearch.graphs.step_filters import read_step_filters
-from planning_ksearch.graphs.weights import Scale, choose_scale
+from planning_ksearch.graphs.weights import Scale, choose_scale, rounding_warning
 from planning_ksearch.model.path import Routes
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
@@ -97,9 +97,10 @@ class EdgeColumns:
         pairs = set(self._budget.watch(zip(self._tails, self._heads, strict=True)))
         return all((head, tail) in pairs for tail, head in self._budget.watch(pairs))
 
-    def is_rounded(self, scale: Scale) -> bool:
-        """Whether exact weights are rounded at all, or floats noticeably."""
-        return not scale.exact and (not scale.floats or any(map(scale.distorts, self._weights)))
+    def rounding_warnings(self, scale: Scale, units: int | None) -> list[str]:
+        """A warning if exact weights are rounded at all, or floats noticeably, unless the user chose the `units`."""
+        rounded = units is None and not scale.exact and (not scale.floats or any(map(scale.distorts, self._weights)))
+        return [rounding_warning(scale)] if rounded else []
 
     def finish(self, units: int | None) -> tuple[_core.graphs.Digraph, Scale, dict[Any, int]]:
         scale, costs = choose_scale(self._weights, units), array("q")

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
+from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, RoutesWithoutKeys, digest
 from planning_ksearch.graphs.weights import Scale, choose_scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.runtime.checks import Number, exact, number
@@ -106,7 +105,8 @@ class _Instance(GraphInstance):
         super().__init__(run, query, _core.graphs.GridSpace(grid.cells), grid.scale, grid.state, grid.cell)
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(partial(self._vertices.cells, _core.graphs.GridPaths(batch), self.source, self._grid.cells))
+        paths = _core.graphs.GridPaths(batch)
+        return RoutesWithoutKeys(partial(self._vertices.cells, paths, self.source, self._grid.cells))
 
     def arc(self, label: int) -> tuple[int, int]:
         diagonal = self._grid.diagonal
@@ -124,12 +124,3 @@ class _Instance(GraphInstance):
             raise OptionError("the Manhattan distance overestimates when there are diagonals; use octile, or 4 moves")
         pivots = grid.pivots(self.source, self.run.budget) if name == "differential" else None
         return _core.graphs.GridDistance(grid.cells, target, pivots)
-
-
-@dataclass(slots=True)
-class _Routes:
-    # No Python method, whose call would take a tenth as long as making the tuple.
-    vertices: Callable[[int], tuple[Any, ...]]
-
-    def keys(self, path: int) -> None:
-        return None

@@ -56,6 +56,17 @@ class GraphKind(ABC):
         return vertex
 
 
+@dataclass(slots=True)
+class RoutesWithoutKeys:
+    """The routes of a graph that has no parallel edges."""
+
+    # This is a field, because calling a Python method would take a tenth as long as making a map's tuple.
+    vertices: Callable[[int], tuple[Any, ...]]
+
+    def keys(self, path: int) -> None:
+        return None
+
+
 def digest(*parts: object) -> str:
     import hashlib
 

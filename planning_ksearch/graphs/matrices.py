@@ -60,7 +60,7 @@ def _from_objects(
         columns.add(tail, head, value)
     arcs, scale, _ = columns.finish(units)
     graph = ExplicitGraph(arcs, scale, range(size))
-    graph.warnings = [rounding_warning(scale)] if units is None and columns.is_rounded(scale) else []
+    graph.warnings = columns.rounding_warnings(scale, units)
     return graph
 
 

@@ -7,12 +7,11 @@ import math
 import operator
 import weakref
 from abc import abstractmethod
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
-from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
+from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, RoutesWithoutKeys, digest
 from planning_ksearch.graphs.weights import Scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.model.problem import HeuristicChoice
@@ -105,7 +104,9 @@ class _Instance(GraphInstance):
         super().__init__(run, query, space, Scale(), space.intern, lambda state: tuple(pieces.pieces(state)))
 
     def routes(self, batch: _core.PathBatch) -> Routes:
-        return _Routes(self._puzzle, batch, self.query.source)
+        # A path replays its moves, because it must not keep the search's states alive.
+        move, source = self._puzzle.move, self.query.source
+        return RoutesWithoutKeys(lambda path: tuple(itertools.accumulate(batch.labels(path), move, initial=source)))
 
     def arc(self, label: int) -> tuple[int, int]:
         return 0, label if self._puzzle.heavy else 1
@@ -131,18 +132,3 @@ class _TilesInstance(_Instance):
 
     def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
         return _core.graphs.TileDistance(self.space, target)
-
-
-@dataclass(slots=True)
-class _Routes:
-    """Replays the moves, since the states belong to the search."""
-
-    puzzle: Puzzle
-    batch: _core.PathBatch
-    source: Permutation
-
-    def vertices(self, path: int) -> tuple[Permutation, ...]:
-        return tuple(itertools.accumulate(self.batch.labels(path), self.puzzle.move, initial=self.source))
-
-    def keys(self, path: int) -> None:
-        return None

@@ -42,10 +42,9 @@ class Enumeration:
         ]
         for schema, rows in zip(lifted.schemas, self.bindings, strict=True):
             for literal, condition, variables in schema.effects if rows else ():
+                inner = rows
                 if variables or condition != TRUE:
                     inner = self._extend(schema.variables, rows, variables, condition, 4)
-                else:
-                    inner = rows
                 if literal.positive:
                     self._add(literal, schema.variables + variables, inner)
         for predicate, parameters, body in lifted.rules:
@@ -78,12 +77,15 @@ class Enumeration:
             width += len(fresh)
         free = [variable for variable in variables if variable not in place]
         domains = [self.lifted.members(variable.types) for variable in free]
-        self.allowance -= cost * len(rows) * math.prod(map(len, domains))
-        if self.allowance < 0:
-            raise TooLarge
+        self._spend(cost * len(rows) * math.prod(map(len, domains)))
         place.update({variable: width + i for i, variable in enumerate(free)})
         order = [*range(len(outer)), *[place[variable] for variable in variables]]
         return sorted(tuple(map((row + more).__getitem__, order)) for row in rows for more in product(*domains))
+
+    def _spend(self, work: int) -> None:
+        self.allowance -= work
+        if self.allowance < 0:
+            raise TooLarge
 
     def _size(self, atom: Literal) -> int:
         return len(self.lifted.initial[atom.predicate])
@@ -91,9 +93,7 @@ class Enumeration:
     def _index(self, atom: Literal, known: Sequence[Term], fresh: Sequence[Variable]) -> dict[Row, list[Row]]:
         """The values of `fresh` in the facts that fit the atom, by the values of `known`."""
         terms = atom.arguments
-        self.allowance -= 2 * self._size(atom)
-        if self.allowance < 0:
-            raise TooLarge
+        self._spend(2 * self._size(atom))
         facts = list(self.lifted.initial[atom.predicate])
         for i, term in enumerate(terms):
             if isinstance(term, str):

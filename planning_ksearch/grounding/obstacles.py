@@ -210,8 +210,7 @@ class Obstacles:
 
     @cached_property
     def _changing(self) -> set[str]:
-        lifted = self._lifted
-        return {effect.literal.predicate for schema in lifted.schemas for effect in schema.effects} | set(lifted.strata)
+        return self._lifted.changing_predicates()
 
     def _failure(self, part: Formula, binding: Binding, is_open: bool) -> tuple[str, Literal | None]:
         if not is_open:

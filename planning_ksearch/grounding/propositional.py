@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from operator import neg
 from typing import Any, NamedTuple, TypeVar
@@ -20,6 +21,7 @@ When = tuple[Conjunction, int]  # a conditional effect
 T = TypeVar("T")
 
 
+@dataclass(slots=True, eq=False)
 class Action:
     """A ground action. An effect is the literal that it makes true; `effects` is sorted, so deletes come first.
 
@@ -27,20 +29,13 @@ class Action:
     The actions that it is later split into have it as their `origin`.
     """
 
-    __slots__ = ("cases", "conditional", "cost", "effects", "label", "origin", "precondition")
-
-    def __init__(
-        self,
-        label: GroundAction,
-        precondition: Conjunction,
-        effects: Conjunction,
-        conditional: tuple[When, ...],
-        cost: Number,
-        origin: Action | None = None,
-    ) -> None:
-        self.label, self.precondition, self.cost, self.origin = label, precondition, cost, origin
-        self.effects, self.conditional = effects, conditional
-        self.cases: tuple[tuple[Conjunction, Number], ...] = ()
+    label: GroundAction
+    precondition: Conjunction
+    effects: Conjunction
+    conditional: tuple[When, ...]
+    cost: Number
+    origin: Action | None = None
+    cases: tuple[tuple[Conjunction, Number], ...] = ()
 
     def set_effects(self, effects: Iterable[int], conditional: Iterable[When]) -> None:
         """Keep the effects that can change a state."""

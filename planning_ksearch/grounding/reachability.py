@@ -17,7 +17,7 @@ class Reachable(NamedTuple):
 
 
 def reachable(lifted: LiftedTask, budget: Budget) -> Reachable:
-    changing = {effect.literal.predicate for schema in lifted.schemas for effect in schema.effects} | set(lifted.strata)
+    changing = lifted.changing_predicates()
     try:
         small = Enumeration(lifted, changing, budget)
     except TooLarge:

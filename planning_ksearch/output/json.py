@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 class Writable(Protocol):
     def write(self, text: str, /) -> object: ...
-    def flush(self) -> object: ...
 
 
 def counted(number: int, noun: str) -> str:

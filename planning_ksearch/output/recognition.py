@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.output.json import counted, plan_json
+from planning_ksearch.output.json import counted, finite, plan_json
 from planning_ksearch.output.text import format_cost, plan_text
 from planning_ksearch.runtime.checks import Number
 
@@ -74,7 +74,7 @@ def other_fields(result: Recognition) -> dict[str, object]:
 def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:
     row = {name: getattr(goal, name) for name in ("goal", "cost_with", "cost_without", "probability", "rank")}
     row |= {"plan": goal.plan and plan_json(goal.plan), "discarded": goal.discarded}
-    bounds = {name: [None if x == math.inf else x for x in ends] for name, ends in goal.bounds._asdict().items()}
+    bounds = {name: list(map(finite, ends)) for name, ends in goal.bounds._asdict().items()}
     return row | {"bounds": bounds} if limited else row
 
 

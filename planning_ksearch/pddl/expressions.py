@@ -101,18 +101,16 @@ class ExpressionReader:
             return tuple(self._known("type", node, i, self.names.types) for i in indices)
         return tuple(self.document.word(node, i, "a type") for i in indices)
 
-    def variables(self, node: Node, start: int = 0, *, distinct: bool = True) -> tuple[Variable, ...]:
-        found: list[Variable] = []
-        seen: set[str] = set()
-        for index, types in self.typed_list(node, start):
+    def variables(self, node: Node) -> tuple[Variable, ...]:
+        found: dict[str, Variable] = {}
+        for index, types in self.typed_list(node):
             name = str(node[index]).lower()
             if name[0] != "?" or name == "?":
                 raise self.document.error(f"expected a variable such as '?x', but found '{name}'", node, index)
-            if distinct and name in seen:
+            if name in found:
                 raise self.document.error(f"the variable '{name}' is declared twice", node, index)
-            seen.add(name)
-            found.append(Variable(name, types))
-        return tuple(found)
+            found[name] = Variable(name, types)
+        return tuple(found.values())
 
     def _known(self, what: str, node: Node, index: int, known: Collection[str]) -> str:
         name = spelling(self.document.word(node, index, f"a name ({what})"), known)
@@ -129,9 +127,8 @@ class ExpressionReader:
                     raise self.document.unsupported("numeric or object fluents as arguments", item)
                 raise self.document.error("expected an object or a variable, but found '('", item)
             if item[0] != "?":
-                terms.append(
-                    item if item in self.names.objects else self._known("object", node, index, self.names.objects)
-                )
+                objects = self.names.objects
+                terms.append(item if item in objects else self._known("object", node, index, objects))
             elif variable := scope.get(item.lower()):
                 terms.append(variable)
             else:

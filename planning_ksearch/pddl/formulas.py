@@ -7,7 +7,9 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+from planning_ksearch.errors import InputError
 
 # Deeper formulas are refused, so that every pass over them may recurse.
 MAX_NESTING = 200
@@ -53,6 +55,7 @@ class Quantified(NamedTuple):
 Formula = Literal | Junction | Quantified
 TRUE = Junction(True, ())
 FALSE = Junction(False, ())
+_Kind = TypeVar("_Kind", bound=Formula)
 
 Number = int | Fraction
 
@@ -104,13 +107,14 @@ def negation(formula: Formula) -> Formula:
     return Quantified(not formula.universal, formula.variables, negation(formula.body))
 
 
-def literals(formula: Formula) -> Iterator[Literal]:
+def subformulas(formula: Formula, kind: type[_Kind]) -> Iterator[_Kind]:
+    """All parts of that kind at any depth, from left to right. The formula itself counts as a part."""
     stack = [formula]
     while stack:
-        top = stack.pop()
-        if isinstance(top, Literal):
+        top: Formula = stack.pop()
+        if isinstance(top, kind):
             yield top
-        else:
+        if not isinstance(top, Literal):
             stack += reversed(top.parts) if isinstance(top, Junction) else (top.body,)
 
 
@@ -133,6 +137,11 @@ def canonical(formula: Formula, bound: tuple[Variable, ...] = ()) -> Hashable:
         return next(iter(parts)) if len(parts) == 1 else (formula.conjunctive, parts)
     types = tuple(frozenset(variable.types) for variable in formula.variables)
     return formula.universal, types, canonical(formula.body, bound + formula.variables)
+
+
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
 
 
 def nesting(formula: Formula) -> int:

@@ -17,7 +17,6 @@ from typing import NamedTuple
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.formulas import (
-    MAX_NESTING,
     TRUE,
     Expression,
     Formula,
@@ -26,10 +25,11 @@ from planning_ksearch.pddl.formulas import (
     Number,
     Quantified,
     Variable,
+    check_nesting,
     junction,
-    literals,
     negation,
     nesting,
+    subformulas,
 )
 
 # The predicate that stands in a template's goal for each candidate goal.
@@ -110,13 +110,13 @@ class LiftedTask:
     def unit_cost(self) -> bool:
         return not self.metric or all(schema.increases == (Increase(1),) for schema in self.schemas)
 
-    @property
-    def is_template(self) -> bool:
-        return any(literal.predicate == HYPOTHESIS for literal in literals(self.goal))
+    def changing_predicates(self) -> set[str]:
+        """The predicates that an effect changes or a rule derives."""
+        return {effect.literal.predicate for schema in self.schemas for effect in schema.effects}.union(self.strata)
 
     def goal_formula(self, goal: Goal | None = None) -> Formula:
         """The task's own goal, or `goal` in its place, or in the place of a template's placeholder."""
-        if not self.is_template:
+        if not any(literal.predicate == HYPOTHESIS for literal in subformulas(self.goal, Literal)):
             return self.goal if goal is None else goal.formula
         if goal is None:
             raise InputError("the goal holds <HYPOTHESIS>, so the problem is a template: give it candidate goals")
@@ -166,12 +166,8 @@ class TaskBuilder:
         self.task.values.setdefault(function, {})[tuple(arguments)] = value.numerator if whole else value
 
     def add_action(self, schema: Schema, cost_conditions: Iterable[Formula] = ()) -> None:
-        _shallow(schema.precondition)
-        for condition in [
-            *(e.condition for e in schema.effects),
-            *(i.condition for i in schema.increases),
-            *cost_conditions,
-        ]:
+        conditions = [effect.condition for effect in schema.effects] + [cost.condition for cost in schema.increases]
+        for condition in (schema.precondition, *conditions, *cost_conditions):
             if condition is not TRUE:
                 _shallow(condition)
         self.task.schemas.append(schema)
@@ -210,7 +206,7 @@ def stratify(rules: list[Rule]) -> dict[str, int]:
     strata = dict.fromkeys((rule.predicate for rule in rules), 0)
     readers: dict[str, list[tuple[str, bool]]] = {name: [] for name in strata}
     for rule in rules:
-        for literal in literals(rule.body):
+        for literal in subformulas(rule.body, Literal):
             if literal.predicate in strata:
                 readers[literal.predicate].append((rule.predicate, not literal.positive))
     pending = dict.fromkeys(strata)
@@ -228,8 +224,7 @@ def stratify(rules: list[Rule]) -> dict[str, int]:
 
 
 def _shallow(formula: Formula) -> Formula:
-    if nesting(formula) > MAX_NESTING:
-        raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
+    check_nesting(nesting(formula))
     return formula
 
 

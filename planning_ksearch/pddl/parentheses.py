@@ -17,7 +17,7 @@ _FIXED_LENGTH = {"not": 2, "imply": 3, "when": 3, "forall": 3, "exists": 3, "inc
 _HOLD_LISTS = {"define", "and", "or", "at", "over", "decrease", "assign", "preference", *"+-*/<>", "<=", ">="}
 
 
-class _Open:
+class _OpenList:
     def __init__(self, start: int) -> None:
         self.start, self.head, self.length, self.last = start, "", 0, ""
 
@@ -29,13 +29,9 @@ class _Open:
         return self.head in _HOLD_LISTS or self.head[:1] in ("", ":") or self.last == "-"
 
 
-def misplaced_parenthesis(code: str, missing: bool, budget: Budget) -> tuple[str, int]:
-    """The cause and the offset to report."""
-    return _missing(code, budget) if missing else _surplus(code, budget)
-
-
-def _missing(code: str, budget: Budget) -> tuple[str, int]:
-    stack: list[_Open] = []
+def find_missing(code: str, budget: Budget) -> tuple[str, int]:
+    """The cause and the offset to report for a text with too few closing parentheses."""
+    stack: list[_OpenList] = []
     previous = before_open = 0  # where the last token ended, and the token before the last "("
     dedent: tuple[int, int] | None = None
     for count, match in enumerate(TOKEN.finditer(code)):
@@ -65,7 +61,7 @@ def _missing(code: str, budget: Budget) -> tuple[str, int]:
             top.head = token if top.length == 0 and token != "(" else top.head
             top.length, top.last = top.length + 1, token
         if token == "(":
-            stack.append(_Open(start))
+            stack.append(_OpenList(start))
             before_open = previous
         previous = match.end()
     return _unclosed(code, *(dedent or (stack[-1].start, previous)))
@@ -78,7 +74,8 @@ def _unclosed(code: str, opened: int, offset: int) -> tuple[str, int]:
     return f"unclosed parenthesis: a ')' most likely belongs here, to close the '({head}' of line {line}", offset
 
 
-def _surplus(code: str, budget: Budget) -> tuple[str, int]:
+def find_surplus(code: str, budget: Budget) -> tuple[str, int]:
+    """The cause and the offset to report for a text with a closing parenthesis too many."""
     heads: list[str] = []
     last_close, previous = 0, ""
     for count, match in enumerate(TOKEN.finditer(code)):

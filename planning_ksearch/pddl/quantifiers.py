@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from planning_ksearch.pddl.formulas import (
@@ -26,6 +26,7 @@ from planning_ksearch.pddl.formulas import (
     junction,
     nesting,
     operands,
+    subformulas,
 )
 from planning_ksearch.pddl.lifted import Effect, LiftedTask, Schema
 from planning_ksearch.runtime.limits import Budget
@@ -81,7 +82,7 @@ class Splitter:
         return formula if unchanged else junction(formula.conjunctive, parts)
 
     def _quantifier(self, formula: Quantified) -> Formula:
-        if len(formula.variables) == 1 and not any(_quantifiers(formula.body)):
+        if len(formula.variables) == 1 and not any(subformulas(formula.body, Quantified)):
             return formula
         before = self._bindings(formula)
         if before <= FEW_BINDINGS:
@@ -91,7 +92,8 @@ class Splitter:
 
     def _bindings(self, formula: Formula) -> int:
         """The most bindings that one of its quantifiers has, counting those of that quantifier's free variables."""
-        scopes = ({*part.variables, *free_variables(part)} for part in self._budget.watch(_quantifiers(formula)))
+        quantifiers = self._budget.watch(subformulas(formula, Quantified))
+        scopes = ({*part.variables, *free_variables(part)} for part in quantifiers)
         return max((math.prod(len(self._task.members(v.types)) for v in scope) for scope in scopes), default=0)
 
     def _split(self, formula: Formula) -> Formula:
@@ -158,14 +160,3 @@ class Splitter:
                 merged = own.union(*[group for group in groups if not own.isdisjoint(group)])
                 groups = [*[group for group in groups if own.isdisjoint(group)], merged]
         return groups
-
-
-def _quantifiers(formula: Formula) -> Iterator[Quantified]:
-    stack = [formula]
-    while stack:
-        top = stack.pop()
-        if isinstance(top, Quantified):
-            yield top
-            stack.append(top.body)
-        elif isinstance(top, Junction):
-            stack += top.parts

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.files.text import join, normalise, read_text
 from planning_ksearch.pddl.formulas import MAX_NESTING
 from planning_ksearch.pddl.grammar import Node, list_parser
-from planning_ksearch.pddl.parentheses import TOKEN, misplaced_parenthesis
+from planning_ksearch.pddl.parentheses import TOKEN, find_missing, find_surplus
 from planning_ksearch.runtime.limits import Budget
 
 # Comments, zero-width characters and the end-of-file mark of DOS.
@@ -77,7 +78,7 @@ class Document:
             if not count & 63:
                 self.budget.check()
         if depth:
-            raise self.error_at(*misplaced_parenthesis(self.code, depth > 0, self.budget))
+            raise self.error_at(*(find_missing if depth > 0 else find_surplus)(self.code, self.budget))
         root: Node = parser.feed_eof()
         return root
 
@@ -103,15 +104,12 @@ class Document:
                 return match.end()
         return len(self.code)
 
-    def line(self, offset: int) -> int:
-        return self.text.count("\n", 0, offset) + 1
-
     def error_at(self, cause: str, offset: int, kind: type[InputError] = InputError) -> InputError:
         start = self.text.rfind("\n", 0, offset) + 1
         end = self.text.find("\n", offset)
         excerpt = self.text[start : end if end >= 0 else None]
         cause = "".join(c if c.isprintable() else "?" for c in cause[:400])
-        return kind(cause, self.name, self.line(offset), offset - start + 1, excerpt)
+        return kind(cause, self.name, self.text.count("\n", 0, offset) + 1, offset - start + 1, excerpt)
 
     def error(self, cause: str, node: Node, index: int | None = None) -> InputError:
         return self.error_at(cause, self.offset(node, index))
@@ -160,7 +158,6 @@ def spelling(word: str, known: Collection[str]) -> str:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     import difflib
-    from itertools import islice
 
     close = difflib.get_close_matches(name[:100], list(islice(known, 5000)), n=1)
     return f"; did you mean '{close[0]}'?" if close else ""

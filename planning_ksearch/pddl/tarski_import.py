@@ -6,9 +6,12 @@ import math
 from fractions import Fraction
 from typing import Any
 
+from tarski import fstrips, syntax
+from tarski.fstrips.fstrips import IncreaseEffect
+
 from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.pddl import formulas
-from planning_ksearch.pddl.formulas import MAX_NESTING, Expression, Formula, Literal, Term, Variable
+from planning_ksearch.pddl.formulas import Expression, Formula, Literal, Term, Variable
 from planning_ksearch.pddl.lifted import Effect, Increase, LiftedTask, Rule, Schema, TaskBuilder
 from planning_ksearch.pddl.numbers import RELATIONS, TOTAL_COST, Comparison, Numbers, Update
 from planning_ksearch.runtime.limits import Budget
@@ -61,17 +64,13 @@ def _unsupported(feature: str) -> UnsupportedError:
 
 
 def _declare(variables: Any, outer: Scope) -> tuple[tuple[Variable, ...], Scope]:
-    from tarski.syntax import Interval
-
-    if any(isinstance(variable.sort, Interval) for variable in variables):
+    if any(isinstance(variable.sort, syntax.Interval) for variable in variables):
         raise _unsupported("numeric parameters")
     declared = tuple(Variable(variable.symbol, [variable.sort.name]) for variable in variables)
     return declared, outer | {variable.name: variable for variable in declared}
 
 
 def _terms(compound: Any, scope: Scope) -> tuple[Term, ...]:
-    from tarski import syntax
-
     terms: list[Term] = []
     for term in compound.subterms:
         if isinstance(term, syntax.Variable):
@@ -86,10 +85,7 @@ def _terms(compound: Any, scope: Scope) -> tuple[Term, ...]:
 
 
 def _formula(formula: Any, scope: Scope, numbers: Numbers, depth: int = 0, positive: bool = True) -> Formula:
-    from tarski import syntax
-
-    if depth > MAX_NESTING:
-        raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
+    formulas.check_nesting(depth)
     if isinstance(formula, syntax.Tautology | syntax.Contradiction):
         return formulas.TRUE if isinstance(formula, syntax.Tautology) == positive else formulas.FALSE
     if isinstance(formula, syntax.Atom):
@@ -125,8 +121,6 @@ def _formula(formula: Any, scope: Scope, numbers: Numbers, depth: int = 0, posit
 def _effects(
     effects: Any, scope: Scope, outer: Formula, variables: tuple[Variable, ...], numbers: Numbers
 ) -> list[Effect | Update]:
-    from tarski import fstrips
-
     found: list[Effect | Update] = []
     for effect in effects:
         more, inner = _declare(effect.variables, scope) if isinstance(effect, fstrips.UniversalEffect) else ((), scope)
@@ -146,8 +140,6 @@ def _effects(
 
 
 def _addend(effect: Any) -> Any:
-    from tarski.fstrips.fstrips import IncreaseEffect
-
     total = effect.rhs
     if hasattr(total, "subterms") and str(total.symbol.name) == "+" and str(total.subterms[0]) == str(effect.lhs):
         return total.subterms[1]

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary, proxy
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.evaluation import Atom, Binding, Evaluator, State, objects
 from planning_ksearch.pddl.formulas import Formula, Number, Quantified, show, show_number
-from planning_ksearch.pddl.lifted import Effect, Goal, LiftedTask, Schema
+from planning_ksearch.pddl.lifted import Goal, LiftedTask, Schema
 from planning_ksearch.pddl.plans import Step, words
 from planning_ksearch.pddl.syntax import spelling, suggestion
 
@@ -121,12 +121,10 @@ class _Validator(Evaluator):
         self.cached += len(state) + 10
         if self.cached > _CACHED_ATOMS:
             self.transitions, self.closures, self.cached = {}, {}, 0
-        outcome = self.transitions[state, step] = (
-            applications
-            if isinstance(applications, _Failure)
-            else [((state - r.deletes) | r.adds, r.cost) for r in applications]
-        )
-        return outcome
+        if isinstance(applications, _Failure):
+            return self.transitions.setdefault((state, step), applications)
+        successors = [((state - each.deletes) | each.adds, each.cost) for each in applications]
+        return self.transitions.setdefault((state, step), successors)
 
     def _clash(self, state: State, steps: list[Step], group: range) -> tuple[int, _Failure] | None:
         """PDDL 2.1's rule for simultaneous steps: all apply, and none changes what another reads or undoes it."""
@@ -191,13 +189,11 @@ class _Validator(Evaluator):
                 f"the cost of ({' '.join([schema.name, *objects(schema.parameters, binding)])}) is negative"
             )
         changes: dict[bool, set[Atom]] = {True: set(), False: set()}
-        for literal, when, variables in map(self._effect, schema.effects):
+        for effect in schema.effects:
+            literal, when, variables = self.split_effect(effect) if effect.variables else effect
             for inner in self.models(variables, when, state, binding):
                 changes[literal.positive].add((literal.predicate, *objects(literal.arguments, inner)))
         return _Application(schema, binding, changes[True], changes[False], cost)
-
-    def _effect(self, effect: Effect) -> Effect:
-        return self.split_effect(effect) if effect.variables else effect
 
     def _closure(self, state: State) -> State:
         if not self.task.rules:

@@ -16,7 +16,7 @@ from planning_ksearch.estimators.calling.supervisor import Supervisor
 from planning_ksearch.estimators.layers import check_listed_actions, resolve
 from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.problem import Result
-from planning_ksearch.reference.space import Edge, Edges, Searchable, Space
+from planning_ksearch.reference.space import Edge, Edges, Searchable, Space, or_infinite
 from planning_ksearch.runtime.checks import Number, exact
 from planning_ksearch.runtime.estimation_tuning import EstimationTuning
 from planning_ksearch.search.estimation.progress import Iteration
@@ -46,7 +46,7 @@ class Estimates(Generic[Result]):
     def lower_bounds(self, edge: Edge) -> Iterator[Number]:
         """Get-θ and Apply: first the cached bound, if there is one, and then that after each unused estimator."""
         if edge in self._tightest:
-            yield _or_infinite(self._tightest[edge][0])
+            yield or_infinite(self._tightest[edge][0])
         for layer in range(self._used[edge], len(self._applications)):
             request = *self.space.in_core(edge), *self._tightest.get(edge, _UNKNOWN)
             [bounds] = self._oracle.ask(layer, [request])
@@ -54,16 +54,16 @@ class Estimates(Generic[Result]):
             if bounds is not None:  # a layer need not have an estimator for every edge
                 self._applications[layer] += 1
                 self._tightest[edge] = bounds
-                yield _or_infinite(bounds[0])
+                yield or_infinite(bounds[0])
 
     def units(self, name: str, threshold: Number | None) -> Number:
-        return _or_infinite(self._oracle.units(exact(name, threshold, 0)))
+        return or_infinite(self._oracle.units(exact(name, threshold, 0)))
 
-    def iteration(self, path: Edges, lower: Number, evaluated: int, pruned: int) -> Iteration[Result]:
+    def iteration(self, path: Edges, lower: Any, evaluated: int, pruned: int) -> Iteration[Result]:
         """For the best path so far, whose edges have had all their estimators."""
-        least, most = (self._number(sum(self._tightest[edge][end] for edge in path)) for end in (0, 1))
+        least, most = (self._oracle.number(sum(self._tightest[edge][end] for edge in path)) for end in (0, 1))
         plan = replace(self.space.result(path), cost=least)
-        return Iteration(plan, self._number(lower), least, (least, most), evaluated, pruned)
+        return Iteration(plan, self._oracle.number(lower), least, (least, most), evaluated, pruned)
 
     def results(self, iterations: Batches[Iteration[Result]]) -> Results[Iteration[Result]]:
         def batches() -> Batches[Iteration[Result]]:
@@ -71,10 +71,3 @@ class Estimates(Generic[Result]):
                 return (yield from iterations)
 
         return Results(self.space.run, batches())
-
-    def _number(self, units: Any) -> Number:
-        return self._oracle.number(units)
-
-
-def _or_infinite(units: int) -> Number:
-    return math.inf if units >= INFINITY else units

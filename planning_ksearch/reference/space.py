@@ -82,7 +82,7 @@ class Space(StateSpace[Result]):
         return Heuristic(functools.cache(lambda vertex: 0 if vertex is TARGET else h(vertex)), h.consistent)
 
     def _estimate(self, units: int) -> Number:
-        return math.inf if units >= _core.INFINITY else units
+        return or_infinite(units)
 
     def in_core(self, edge: Edge) -> tuple[int, int, int]:
         return self._id(edge.tail), edge.label, self._id(edge.head)
@@ -95,6 +95,10 @@ class Space(StateSpace[Result]):
             return Plan(cost, tuple(edge.action for edge in steps))
         vertices, keys = (self.initial, *(edge.head for edge in steps)), [edge.action[2] for edge in steps]
         return Path(cost, Listed([vertices], [keys]), 0)
+
+
+def or_infinite(units: int) -> Number:
+    return math.inf if units >= _core.INFINITY else units
 
 
 def trace(parent: dict[Vertex, Edge], vertex: Vertex) -> Edges:

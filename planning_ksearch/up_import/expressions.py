@@ -18,7 +18,6 @@ from planning_ksearch.errors import InputError, UnsupportedError
 from planning_ksearch.pddl import formulas
 from planning_ksearch.pddl.formulas import (
     EQUALS,
-    MAX_NESTING,
     Arithmetic,
     Expression,
     Formula,
@@ -269,8 +268,7 @@ class Translator:
 
     def _enter(self, depth: int) -> None:
         self._budget.check()
-        if depth > MAX_NESTING:
-            raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
+        formulas.check_nesting(depth)
 
 
 def flatten(node: Any, kind: Kind) -> Iterator[Any]:

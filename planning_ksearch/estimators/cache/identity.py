@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dis
 import functools
 import hashlib
 import types
@@ -12,6 +11,7 @@ from typing import Any, NamedTuple
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.estimators.cache.dependencies import CONSTANTS, Dependencies
+from planning_ksearch.estimators.cache.inspection import instructions
 from planning_ksearch.estimators.layers import Layer
 
 
@@ -97,5 +97,4 @@ class _Code:
 
 
 def _globals(code: types.CodeType, operation: str) -> set[str]:
-    names = {step.argval for step in dis.get_instructions(code) if step.opname == operation}
-    return names.union(*(_globals(inner, operation) for inner in code.co_consts if isinstance(inner, types.CodeType)))
+    return {step.argval for step in instructions(code) if step.opname == operation}

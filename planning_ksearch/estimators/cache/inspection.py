@@ -20,7 +20,7 @@ class Uses:
 
     def __init__(self, function: FunctionType) -> None:
         self._code, self._space = function.__code__, function.__globals__
-        self._steps = steps = list(_instructions(self._code))
+        self._steps = steps = list(instructions(self._code))
         self.names = {step.argval for step in steps if step.opname.endswith(("_ATTR", "_METHOD", "_GLOBAL", "_FROM"))}
         self.loops = any(step.opname == "GET_ITER" for step in steps)
         loads = [step for step in steps if step.opname == "LOAD_GLOBAL"]
@@ -57,11 +57,11 @@ def captured(function: FunctionType) -> Iterator[object]:
             yield cell.cell_contents
 
 
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+def instructions(code: CodeType) -> Iterator[dis.Instruction]:
     yield from dis.get_instructions(code)
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
-            yield from _instructions(inner)
+            yield from instructions(inner)
 
 
 def _is_change(step: dis.Instruction) -> bool:

@@ -98,14 +98,10 @@ class Cache:
         return [None if lower is None else (self._number(lower), self._number(upper)) for lower, upper in rows]
 
     def put(self, entries: Sequence[tuple[str, str, Answer]]) -> None:
-        rows = [
-            (
-                self._key(estimator, edge),
-                ascii(edge.partition("\n")[0]),
-                *(map(_text, answer) if answer else (None, None)),
-            )
-            for estimator, edge, answer in entries
-        ]
+        rows = []
+        for estimator, edge, answer in entries:
+            bounds = map(_text, answer) if answer else (None, None)
+            rows.append((self._key(estimator, edge), ascii(edge.partition("\n")[0]), *bounds))
         self._transact(lambda db: db.executemany("INSERT OR IGNORE INTO estimates VALUES (?, ?, ?, ?)", rows).close())
         if self._closed:
             self.close()

@@ -36,13 +36,11 @@ def parse(text: str, file: str, budget: Budget, decimal: str | None = None) -> d
         name = normal_name(action)
         if not name:
             raise ConfigError("the row names no action", file, line)
-        rule = Rule(
-            _number(lower, f"the lower bound of ({name})", decimal, file, line),
-            None if upper.lower() in _NO_BOUND else _number(upper, f"the upper bound of ({name})", decimal, file, line),
-            False,
-            file,
-            line,
-        )
+        low = _number(lower, f"the lower bound of ({name})", decimal, file, line)
+        high = None
+        if upper.lower() not in _NO_BOUND:
+            high = _number(upper, f"the upper bound of ({name})", decimal, file, line)
+        rule = Rule(low, high, False, file, line)
         if rule.upper is not None and rule.upper < rule.lower:
             raise ConfigError(f"the upper bound {upper} of ({name}) is below its lower bound {lower}", file, line)
         if (first := rules.setdefault(name, rule))[:2] != rule[:2]:

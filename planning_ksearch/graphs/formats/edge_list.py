@@ -21,7 +21,6 @@ from planning_ksearch.graphs.formats.delimiters import as_table
 from planning_ksearch.graphs.formats.directions import Direction, of_arrow
 from planning_ksearch.graphs.formats.edge_table import EdgeTable, Layout
 from planning_ksearch.graphs.weight_attributes import WEIGHT_NAMES, normalised_heading, unused_weights
-from planning_ksearch.graphs.weights import rounding_warning
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
@@ -36,12 +35,7 @@ class EdgeList(ExplicitGraph):
 
 
 def read(
-    name: str,
-    data: Iterator[bytes],
-    budget: Budget,
-    units: int | None,
-    weight: str | None = None,
-    directed: bool | None = None,
+    name: str, data: Iterator[bytes], budget: Budget, units: int | None, weight: str | None, directed: bool | None
 ) -> EdgeList:
     text, weight, notes = as_table(name, whole_text(name, data, budget), weight, budget)
     table = EdgeTable(name, text, budget)
@@ -83,8 +77,7 @@ def read(
         graph = EdgeList(*columns.finish(units))
     except InputError as error:
         raise InputError(error.cause, name) from None
-    if units is None and not graph.scale.exact:
-        warnings.append(f"{name}: {rounding_warning(graph.scale)}")
+    warnings += [f"{name}: {warning}" for warning in columns.rounding_warnings(graph.scale, units)]
     if directed is None and (place := _claim_to_be_undirected(name, table, title)) and not columns.is_symmetric():
         advice = "give --undirected, or directed=False"
         warnings.append(f"{place}: the file calls itself undirected, but each edge is read one way; {advice}")

@@ -14,7 +14,6 @@ from planning_ksearch.graphs.formats.edge_list import EdgeList, given_name, pars
 from planning_ksearch.graphs.formats.graphml_elements import LONGEST_VALUE, Elements, Key
 from planning_ksearch.graphs.formats.xml_parsing import xml_text
 from planning_ksearch.graphs.weight_attributes import FILE_ADVICE, WEIGHT_NAMES, missing_weights, unused_weights
-from planning_ksearch.graphs.weights import rounding_warning
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
@@ -62,12 +61,7 @@ class LabelledGraph(EdgeList):
 
 
 def read(
-    name: str,
-    data: Iterator[bytes],
-    budget: Budget,
-    units: int | None,
-    weight: str | None = None,
-    directed: bool | None = None,
+    name: str, data: Iterator[bytes], budget: Budget, units: int | None, weight: str | None, directed: bool | None
 ) -> EdgeList:
     wanted = WEIGHT_NAMES[0] if weight is None else (weight.casefold(),)
     elements = Elements(name, xml_text(name, data, budget), {"node": _LABELS, "edge": wanted}, budget)
@@ -83,10 +77,9 @@ def read(
         raise InputError("the file has no vertices", name)
     labels, warnings = _labels(elements, columns.states, budget), weights.warnings()
     graph = (LabelledGraph if labels else EdgeList)(*columns.finish(units))
-    if units is None and not graph.scale.exact:
-        warnings.append(rounding_warning(graph.scale))
+    warnings += columns.rounding_warnings(graph.scale, units)
     graph.warnings = located = [f"{name}: {warning}" for warning in warnings]
-    if isinstance(graph, LabelledGraph):
+    if isinstance(graph, LabelledGraph):  # the copy that shows the labels shares this list
         located += [f"{name}: {warning}" for warning in graph.set_labels(labels, budget)]
     return graph
 
