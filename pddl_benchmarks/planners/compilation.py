@@ -1,12 +1,14 @@
-"""Observations compiled into PDDL (Ramírez and Geffner), for a planner that knows nothing of recognition.
+"""PDDL tasks for a planner that takes one goal at a time and knows nothing of recognition.
 
-A copy of an action's schema takes up each observation in its turn. The result has no conditional effects, which
-Fast Downward's LM-cut refuses.
+Observations are compiled away as by Ramírez and Geffner: each observation gets a copy of its action's schema, which
+applies only when it is that observation's turn. The result has no conditional effects, because Fast Downward's LM-cut
+refuses them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from planning_ksearch import pddl
@@ -20,6 +22,15 @@ from planning_ksearch.tasks.archive import FILES
 from planning_ksearch.tasks.observations import read_observations
 
 Tree = list[Any]
+
+
+def single_goal_problems(domain: Path, problem: Path, goals: Path) -> Iterator[str]:
+    """The text of the problem with each of the goals in place of its own."""
+    source = pddl.Source.from_file(problem)
+    task, tree = pddl.read(pddl.Source.from_file(domain), source), _tree(source)
+    for goal in pddl.read_goals(pddl.Source.from_file(goals), task):
+        section = [":goal", show(task.goal_formula(goal), {})]
+        yield _text([section if part[:1] == [":goal"] else part for part in tree])
 
 
 def compiled_tasks(path: str) -> Iterator[tuple[str, str]]:
@@ -88,10 +99,7 @@ def _section(tree: Tree, head: str) -> Tree:
 
 
 def _tree(source: pddl.Source) -> Tree:
-    def plain(item: Any) -> Any:
-        return str(item) if isinstance(item, str) else list(map(plain, item))
-
-    return list(plain(Document(source, Budget()).root[-1]))
+    return list(Document(source, Budget()).root[-1])
 
 
 def _text(item: Tree | str) -> str:

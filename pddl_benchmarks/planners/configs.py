@@ -42,18 +42,13 @@ def _attribute(flag: str) -> str:
 def _parser(program: str) -> _Parser:
     peer = PEERS.get(program)
     parser = _Parser(add_help=False, allow_abbrev=False)
-    for flag in (*VALUES, *SWITCHES, *PEERS_ONLY):
+    for flag in (*VALUES, *REPEATED, *SWITCHES, *PEERS_ONLY):
         if not (flag in peer.flags if peer else flag not in PEERS_ONLY):
-            parser.set_defaults(**{_attribute(flag): None if flag in VALUES else False})
+            parser.set_defaults(**{_attribute(flag): None if flag in (*VALUES, *REPEATED) else False})
         elif flag in VALUES:
             parser.add_argument(flag, type=VALUES[flag])
         else:
-            parser.add_argument(flag, action="store_true")
-    for flag in REPEATED:
-        if peer:
-            parser.set_defaults(**{_attribute(flag): None})
-        else:
-            parser.add_argument(flag, action="append")
+            parser.add_argument(flag, action="append" if flag in REPEATED else "store_true")
     if peer and peer.heuristics:
         parser.add_argument("--heuristic", choices=peer.heuristics, default=peer.heuristics[0])
     return parser

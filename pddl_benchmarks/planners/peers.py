@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from pddl_benchmarks.planners.compilation import compiled_tasks
-from pddl_benchmarks.planners.goals import single_goal_problems
+from pddl_benchmarks.planners.compilation import compiled_tasks, single_goal_problems
 from pddl_benchmarks.planners.outcome import ANSWERED, Outcome, Plan, read_json
 from pddl_benchmarks.planners.process import Ended, Scratch
 
@@ -74,12 +73,8 @@ def _kstar_planner(options: Namespace, files: list[str], scratch: Scratch) -> Ou
     settings += [f"find_unordered_plans={str(options.unordered).lower()}"]
     settings += ["dump_plan_files=false", "json_file_to_dump=plans.json"]
     settings += ["symmetries=sym"] * options.symmetries + [f"pruning={STUBBORN_SETS}"] * options.unordered
-    driver = (
-        "-m",
-        "kstar_planner.driver.main",
-        "--build",
-        _installed("kstar-planner", "kstar_planner/builds/release/bin"),
-    )
+    build = _installed("kstar-planner", "kstar_planner/builds/release/bin")
+    driver = "-m", "kstar_planner.driver.main", "--build", build
     symmetries = ["--symmetries", SYMMETRIES] * options.symmetries
     outcome = _outcome(scratch.python(*driver, *files, *symmetries, "--search", f"kstar({','.join(settings)})"))
     dump = scratch.folder / "plans.json"

@@ -61,17 +61,16 @@ def _lab_run(row: Row) -> Row:
     if row["faults"] or status not in LAB_ERRORS:
         run["unexplained_errors"] = row["faults"] or [row["message"]]
     if solved:  # Lab leaves these out for an unsolved task, so that its means skip it
-        for name, value in (
-            ("total_time", row["wall_seconds"]),
-            ("search_time", search_seconds(row)),
-            ("memory", row["peak_bytes"] >> 10),
-            ("expansions", row["statistics"].get("expanded")),
-            ("generated", row["statistics"].get("generated")),
-            ("cost", row["cost"]),
-            ("num_plans", row["plans"]),
-        ):
-            if value is not None:
-                run[name] = value
+        figures = {
+            "total_time": row["wall_seconds"],
+            "search_time": search_seconds(row),
+            "memory": row["peak_bytes"] >> 10,
+            "expansions": row["statistics"].get("expanded"),
+            "generated": row["statistics"].get("generated"),
+            "cost": row["cost"],
+            "num_plans": row["plans"],
+        }
+        run |= {name: value for name, value in figures.items() if value is not None}
     return run
 
 

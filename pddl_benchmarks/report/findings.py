@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from pddl_benchmarks.planners.outcome import ANSWERED
-from pddl_benchmarks.report.results import Results, Table
+from pddl_benchmarks.report.results import Results, Table, task_name
 from pddl_benchmarks.sweeps.store import Row
 
 
@@ -22,7 +22,7 @@ def _disagreement(what: str, answers: list[tuple[Row, Any]]) -> Iterator[list[st
     start = max(0, next((i for i, chars in enumerate(zip(*sides, strict=False)) if len(set(chars)) > 1), 0) - 30)
     for answer, configs in sides.items():
         shown = "..." * (start > 0) + answer[start : start + 70] + "..." * (len(answer) > start + 70)
-        yield [f"{answers[0][0]['domain']}/{answers[0][0]['problem']}", ", ".join(configs), f"{what}: {shown}"]
+        yield [task_name(answers[0][0]), ", ".join(configs), f"{what}: {shown}"]
 
 
 def _cross_check(results: Results) -> Iterator[list[str]]:
@@ -52,12 +52,10 @@ def _ending(message: str) -> str:
 
 
 def findings(results: Results) -> list[Table]:
-    def line(row: Row, words: str) -> list[str]:
-        return [f"{row['domain']}/{row['problem']}", row["config"], words]
-
-    wrong = [line(row, fault) for row in results.made for fault in row["faults"]] + list(_cross_check(results))
+    wrong = [[task_name(row), row["config"], fault] for row in results.made for fault in row["faults"]]
+    wrong += _cross_check(results)
     failed = [
-        line(row, f"{row['status']} (exit {row['exit_code']}): {_ending(row['message'])}")
+        [task_name(row), row["config"], f"{row['status']} (exit {row['exit_code']}): {_ending(row['message'])}"]
         for row in results.made
         if row["message"] or row["status"] == "crash"
     ]

@@ -23,6 +23,10 @@ class Table:
     alarm: bool = False
 
 
+def task_name(row: Row) -> str:
+    return f"{row['domain']}/{row['problem']}"
+
+
 def statistic(row: Row, name: str) -> Any:
     return row.get("statistics", {}).get(name)
 

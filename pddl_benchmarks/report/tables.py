@@ -9,7 +9,7 @@ from itertools import combinations
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from pddl_benchmarks.report.results import Results, Table, TaskName, search_seconds, statistic
+from pddl_benchmarks.report.results import Results, Table, TaskName, search_seconds, statistic, task_name
 from pddl_benchmarks.sweeps.store import Row
 from pddl_benchmarks.tasks.discovery import natural
 from planning_ksearch.errors import OptionError
@@ -179,18 +179,10 @@ def every_run(results: Results) -> Table:
     def cell(number: float | None, digits: int = 0) -> str:
         return "" if number is None else f"{number:.{digits}f}"
 
-    rows = [
-        [
-            *(f"{row['domain']}/{row['problem']}", row["config"], row["status"]),
-            *(cell(row["wall_seconds"], 2), cell(search_seconds(row), 2), cell(row["peak_bytes"] / MIB)),
-            *(
-                cell(statistic(row, "expanded")),
-                cell(statistic(row, "states")),
-                cell(row["plans"]),
-                cell(row["actions"]),
-            ),
-        ]
-        for row in results.made
-    ]
+    rows = []
+    for row in results.made:
+        times = cell(row["wall_seconds"], 2), cell(search_seconds(row), 2)
+        sizes = row["peak_bytes"] / MIB, statistic(row, "expanded"), statistic(row, "states"), row["plans"]
+        rows.append([task_name(row), row["config"], row["status"], *times, *map(cell, sizes), cell(row["actions"])])
     numbers = ["seconds", "search", "MiB", "expanded", "states", "plans", "actions"]
     return Table("Runs", ["task", "configuration", "status", *numbers], rows, labels=3)

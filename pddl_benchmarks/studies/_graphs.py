@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import ctypes
 import gc
+import importlib.util
 import math
 import random
 import time
@@ -33,8 +34,6 @@ def add_numbers(parser: argparse.ArgumentParser, flag: str, *default: int) -> No
 
 
 def require(*packages: str) -> None:
-    import importlib.util
-
     if missing := [package for package in packages if importlib.util.find_spec(package) is None]:
         raise OptionError(f"this study needs {' and '.join(missing)}: pip install {' '.join(missing)}")
 

@@ -21,6 +21,7 @@ from planning_ksearch.errors import OptionError
 class Measured(NamedTuple):
     outcome: Outcome
     cpu_seconds: float
+    wall_seconds: float
 
     @property
     def answered(self) -> bool:
@@ -55,7 +56,8 @@ def chosen_tasks(args: argparse.Namespace) -> Iterator[tuple[list[Task], Limits]
 def measure(planner: Callable[[list[str], Scratch], Outcome], task: Task, limits: Limits) -> Measured:
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
         scratch = Scratch(Path(folder), limits)
-        return Measured(planner([str(Path(file).absolute()) for file in task.files], scratch), scratch.cpu_seconds)
+        outcome = planner([str(Path(file).absolute()) for file in task.files], scratch)
+        return Measured(outcome, scratch.cpu_seconds, scratch.wall_seconds)
 
 
 def ours(task: Task, limits: Limits, *words: str) -> Measured:

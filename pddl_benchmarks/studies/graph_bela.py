@@ -50,9 +50,8 @@ def run(args: argparse.Namespace) -> int:
     bars = {}
     for name, graphs in testbeds.items():
         k, baseline = BASELINES[name]
-        (seconds, expanded), (with_objects, _) = (
-            min(_measure(graphs, k, objects) for _ in range(max(1, args.repeats))) for objects in (False, True)
-        )
+        seconds, expanded = min(_measure(graphs, k, objects=False) for _ in range(args.repeats))
+        with_objects, _ = min(_measure(graphs, k, objects=True) for _ in range(args.repeats))
         one_by_one = min(_graphs.timed(partial(_stream, graphs, k))[0] for _ in range(args.repeats))
         bars[name] = (baseline, seconds, with_objects)
         print(

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     from scipy.sparse import csgraph
 
     def fastest(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
-        runs = [_graphs.timed(lambda: work(*arguments, **options)) for _ in range(max(1, args.repeats))]
+        runs = [_graphs.timed(lambda: work(*arguments, **options)) for _ in range(args.repeats)]
         return min(seconds for seconds, _ in runs), runs[0][1]
 
     matrix = _roads(args.yen, args.seed)

@@ -3,31 +3,25 @@
 from __future__ import annotations
 
 import argparse
-import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from statistics import geometric_mean
-from typing import NamedTuple
 
 from pddl_benchmarks.arguments import time_limit
 from pddl_benchmarks.planners import configs
-from pddl_benchmarks.planners.outcome import ANSWERED, Outcome
+from pddl_benchmarks.planners.outcome import Outcome
 from pddl_benchmarks.planners.peers import PEERS
 from pddl_benchmarks.planners.process import Limits, Scratch
+from pddl_benchmarks.studies._tasks import Measured, measure, print_header, print_row
 from pddl_benchmarks.sweeps.jobs import version
 from pddl_benchmarks.sweeps.runner import run_ksearch
 from pddl_benchmarks.tasks.archives import discover_archives, location
+from pddl_benchmarks.tasks.discovery import Task
 
 _PEER = "fast-downward"
-
-
-class _Run(NamedTuple):
-    outcome: Outcome
-    seconds: float
-
-    @property
-    def costs(self) -> list[tuple[float, float]]:
-        return [(goal["cost_with"], goal["cost_without"]) for goal in self.outcome.fields.get("goals", ())]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,41 +33,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     limits, peer = Limits(time_limit(args.time_limit), 2 << 30), configs.options([_PEER, "--recognize"])
-    problems = [location(task.files) for folder in args.folders for task in discover_archives(folder)]
+    tasks = [
+        replace(task, files=(location(task.files),)) for folder in args.folders for task in discover_archives(folder)
+    ]
+    seconds = attrgetter("cpu_seconds" if args.cpu else "wall_seconds")
 
-    def measure(planner: Callable[[Scratch], Outcome]) -> _Run:
-        with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
-            scratch = Scratch(Path(folder), limits)
-            return _Run(planner(scratch), scratch.cpu_seconds if args.cpu else scratch.wall_seconds)
-
-    def ours(problem: Path, *flags: str, prefix: Sequence[str] = ()) -> _Run:
-        def planner(scratch: Scratch) -> Outcome:
+    def ours(task: Task, *flags: str, prefix: Sequence[str] = ()) -> Measured:
+        def planner(files: list[str], scratch: Scratch) -> Outcome:
             (scratch.folder / "prefix").write_text("\n".join(prefix), "utf-8")
-            return run_ksearch(("recognize", *flags), [str(problem)], scratch)
+            return run_ksearch(("recognize", *flags), files, scratch)
 
-        return measure(planner)
+        return measure(planner, task, limits)
 
     print(f"{version('recognize')} and {version(_PEER)}: {'CPU' if args.cpu else 'wall'} seconds of whole processes.\n")
-    print("| problem | goals | n | ours | Fast Downward | faster | online | n runs | share |\n| --- |" + " ---: |" * 8)
-    ours(problems[0])  # compiles the modules
+    print_header("problem", "goals", "n", "ours", "Fast Downward", "faster", "online", "n runs", "share")
+    ours(tasks[0])  # The first run compiles the modules, so it is not timed.
     speedups, shares, wrong = list[float](), list[tuple[float, float]](), list[str]()
-    for problem in problems:
-        whole, online = ours(problem), ours(problem, "--online")
-        theirs = measure(lambda scratch: PEERS[_PEER].run(peer, [str(problem)], scratch))  # noqa: B023
+    for task in tasks:
+        whole, online = ours(task), ours(task, "--online")
+        theirs = measure(partial(PEERS[_PEER].run, peer), task, limits)
         seen = whole.outcome.fields.get("observations", [])
-        separate = [ours(problem, "--observations", "prefix", prefix=seen[: n + 1]) for n in range(len(seen))]
+        separate = [ours(task, "--observations", "prefix", prefix=seen[: n + 1]) for n in range(len(seen))]
         runs = [whole, online, theirs, *separate]
-        if not seen or any(each.outcome.status not in ANSWERED for each in runs):
-            print(f"| {problem.name} | left out: {', '.join(sorted({each.outcome.status for each in runs}))} |")
+        if not seen or not all(each.answered for each in runs):
+            print_row(task.problem, f"left out: {', '.join(sorted({each.outcome.status for each in runs}))}")
             continue
         updates = [update["probabilities"] for update in online.outcome.fields["updates"]]
         expected = [[goal["probability"] for goal in each.outcome.fields["goals"]] for each in separate]
-        wrong += [problem.name] * (not whole.costs == theirs.costs == online.costs or updates != expected)
-        speedups.append(theirs.seconds / whole.seconds)
-        shares.append((online.seconds, sum(each.seconds for each in separate)))
-        figures = whole.seconds, theirs.seconds, speedups[-1], *shares[-1], shares[-1][0] / shares[-1][1]
-        cells = problem.name, len(whole.costs), len(seen), *(f"{figure:.2f}" for figure in figures)
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+        wrong += [task.problem] * (not _costs(whole) == _costs(theirs) == _costs(online) or updates != expected)
+        speedups.append(seconds(theirs) / seconds(whole))
+        shares.append((seconds(online), sum(map(seconds, separate))))
+        figures = seconds(whole), seconds(theirs), speedups[-1], *shares[-1], shares[-1][0] / shares[-1][1]
+        print_row(task.problem, len(_costs(whole)), len(seen), *(f"{figure:.2f}" for figure in figures))
     if speedups:
         ratios, (online_total, separate_total) = [a / b for a, b in shares], map(sum, zip(*shares, strict=True))
         print(f"\nFaster than Fast Downward: geometric mean {geometric_mean(speedups):.1f}, worst {min(speedups):.1f}.")
@@ -82,3 +73,7 @@ def run(args: argparse.Namespace) -> int:
     for name in wrong:
         print(f"The answers DIFFER: {name}")
     return 1 if wrong else 0
+
+
+def _costs(run: Measured) -> list[tuple[float, float]]:
+    return [(goal["cost_with"], goal["cost_without"]) for goal in run.outcome.fields.get("goals", ())]

@@ -14,11 +14,9 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 from pddl_benchmarks.arguments import positive
-from pddl_benchmarks.planners.outcome import ANSWERED
-from pddl_benchmarks.planners.process import Limits, Scratch
-from pddl_benchmarks.sweeps.experiment import Experiment
-from pddl_benchmarks.sweeps.runner import run_ksearch
-from pddl_benchmarks.tasks.discovery import Task, distinct
+from pddl_benchmarks.planners.process import Limits
+from pddl_benchmarks.studies._tasks import chosen_tasks, ours
+from pddl_benchmarks.tasks.discovery import Task
 from planning_ksearch import load
 from planning_ksearch.errors import OptionError
 from planning_ksearch.runtime.run import Run
@@ -54,17 +52,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=positive, default=16, metavar="N", help="to compare with one (default: 16)")
     add("-k", type=positive, default=100, help="plans a task (default: 100)")
     add("--jobs", type=positive, default=1, metavar="N", help="tasks at a time; they mostly sleep (default: 1)")
+    parser.set_defaults(time_limit=None)
 
 
 def run(args: argparse.Namespace) -> int:
     if not 0 < args.latency < 60:
         raise OptionError("--latency must lie between 0 and 60 seconds")
-    experiment = Experiment.load(args.experiment) if args.experiment else Experiment()
     variants = ("", f"--workers {args.workers}", f"--suboptimality {_FACTOR}", f"-k {args.k}")
-    with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
-        tasks = distinct(experiment.tasks(args.folders, Path(folder)))
-        if not tasks or any(len(task.files) != 2 for task in tasks):
-            raise OptionError("give a folder of PDDL tasks")
+    with chosen_tasks(args) as (tasks, _), tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
         (config := Path(folder, "layers.toml")).write_text(_CONFIG.format(args.latency))
         with ThreadPoolExecutor(args.jobs) as pool:
             measured = list(pool.map(lambda task: _measure(task, config, variants), tasks))
@@ -81,17 +76,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _measure(task: Task, config: Path, variants: tuple[str, ...]) -> _Row | None:
+    command = "estimate", "--estimators", str(config), "--seed", str(task.variables.get("seed", 0))
     runs = []
     for variant in variants:
-        command = ("estimate", "--estimators", str(config), "--seed", str(task.variables.get("seed", 0)))
-        with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
-            scratch = Scratch(Path(folder), Limits())
-            outcome = run_ksearch((*command, *variant.split()), list(map(str, task.files)), scratch)
-        if outcome.status not in ANSWERED or not outcome.fields["plans"]:
-            print(f"{task.name}, {variant or 'default'}: {outcome.status}", file=sys.stderr)
+        measured = ours(task, Limits(), *command, *variant.split())
+        if not (measured.answered and measured.plans):
+            print(f"{task.name}, {variant or 'default'}: {measured.outcome.status}", file=sys.stderr)
             return None
-        calls = outcome.fields["statistics"]["calls"][-1]
-        runs.append(_Run(scratch.wall_seconds, calls, *outcome.fields["cost_interval"]))
+        fields = measured.outcome.fields
+        runs.append(_Run(measured.wall_seconds, fields["statistics"]["calls"][-1], *fields["cost_interval"]))
     one, workers, factor, ranked = runs
     row = _Row(one, workers, factor, ranked, _priced_actions(task))
     made = ", ".join(f"{each.calls} in {each.seconds:.2f} s" for each in runs)

@@ -7,7 +7,6 @@ import json
 import os
 import re
 import subprocess
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import metadata
@@ -17,7 +16,7 @@ import planning_ksearch
 from pddl_benchmarks.planners import configs
 from pddl_benchmarks.planners.peers import PEERS
 from pddl_benchmarks.planners.process import Limits
-from pddl_benchmarks.tasks.discovery import Task, printable
+from pddl_benchmarks.tasks.discovery import Task, printable, repeated
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files.claims import claim
 from planning_ksearch.files.text import read_text
@@ -104,7 +103,7 @@ def _named_in(file: Path) -> list[Path]:
 
 def plan_jobs(tasks: list[Task], sweep: list[configs.Config], limits: Limits, replays: int | None) -> list[Job]:
     """Task by task, so that a sweep that is cut short still compares like with like."""
-    if twice := [name for name, count in Counter(config.name for config in sweep).items() if count > 1]:
+    if twice := repeated(config.name for config in sweep):
         raise OptionError(f"two configurations are called {twice[0]!r}")
     content, named_in = cache(_content), cache(_named_in)
     jobs = []

@@ -85,7 +85,7 @@ def _make_missing(jobs: list[Job], out: Path, workers: int, cluster: str | None)
         with open_store(out, create=True) as store:
             missing = store.missing(jobs)
     check_configs(missing, workers)
-    print(f"{len(jobs)} runs: {len(jobs) - len(missing)} already made, {len(missing)} to make", file=sys.stderr)
+    _say(f"{len(jobs)} runs: {len(jobs) - len(missing)} already made, {len(missing)} to make")
 
     console, lost = Console(stderr=True), 0
     columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()

@@ -86,18 +86,19 @@ def discover(path: Path) -> list[Task]:
     return tasks
 
 
+def repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
 def distinct(tasks: Iterable[Task]) -> list[Task]:
     """Drop repeats, and lengthen the names of different folders that are called the same."""
     kept = list({(task.files, task.problem, repr(task.variables)): task for task in tasks}.values())
     depth = 1
-    while shared := {
-        d for d, n in Counter(d for d, _ in {(t.domain, t.files[-1].parent) for t in kept}).items() if n > 1
-    }:
+    while shared := repeated(domain for domain, _ in {(task.domain, task.files[-1].parent) for task in kept}):
         depth += 1
-        kept = [
-            replace(t, domain=printable("/".join(t.files[-1].parent.parts[-depth:]))) if t.domain in shared else t
-            for t in kept
-        ]
-    if twice := [name for name, count in Counter(task.name for task in kept).items() if count > 1]:
+        for index, task in enumerate(kept):
+            if task.domain in shared:
+                kept[index] = replace(task, domain=printable("/".join(task.files[-1].parent.parts[-depth:])))
+    if twice := repeated(task.name for task in kept):
         raise OptionError(f"the task {twice[0]} is listed twice with different settings: give each its own `name`")
     return kept
