@@ -60,15 +60,15 @@ def _domain(domain: pddl.Source, observations: Sequence[ActionPattern], explaini
         own = [word for word in parts.get(":parameters", ()) if word[:1] == "?"]
         places = [i for i, each in enumerate(observations) if (each.name, len(each.arguments)) == (name, len(own))]
         for i in places:
-            more, needs = [], [[f"obs--turn{i}"], [f"obs--is{i}", *own]]
-            does: Tree = [["not", [f"obs--turn{i}"]], [f"obs--turn{i + 1}"]]
+            more, conditions = [], [[f"obs--turn{i}"], [f"obs--is{i}", *own]]
+            effects: Tree = [["not", [f"obs--turn{i}"]], [f"obs--turn{i + 1}"]]
             if not explaining:
                 if i + 1 == len(observations):
                     continue
                 more = _variables(observations[i + 1])
-                needs.append([f"obs--is{i + 1}", *more])
-                does += [["not", [f"obs--due-{name}", *own]], [f"obs--due-{observations[i + 1].name}", *more]]
-            tree.append(_action(f"{name}--{i}", parts, more, needs, does))
+                conditions.append([f"obs--is{i + 1}", *more])
+                effects += [["not", [f"obs--due-{name}", *own]], [f"obs--due-{observations[i + 1].name}", *more]]
+            tree.append(_action(f"{name}--{i}", parts, more, conditions, effects))
         if places and not explaining:
             action[:] = _action(name, parts, [], [["not", [f"obs--due-{name}", *own]]], [])
     return _text(tree)
@@ -83,10 +83,10 @@ def _problem(problem: pddl.Source, goal: str, observations: Sequence[ActionPatte
     return _text(tree)
 
 
-def _action(name: str, parts: dict[str, Tree], parameters: Tree, needs: Tree, does: Tree) -> Tree:
+def _action(name: str, parts: dict[str, Tree], parameters: Tree, conditions: Tree, effects: Tree) -> Tree:
     precondition, effect = (["and", *filter(None, [parts.get(key)])] for key in (":precondition", ":effect"))
     head = [":action", name, ":parameters", [*parts.get(":parameters", ()), *parameters]]
-    return [*head, ":precondition", precondition + needs, ":effect", effect + does]
+    return [*head, ":precondition", precondition + conditions, ":effect", effect + effects]
 
 
 def _variables(observation: ActionPattern) -> Tree:

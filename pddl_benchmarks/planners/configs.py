@@ -80,7 +80,7 @@ def value_of(args: Sequence[str], flag: str) -> str | None:
 
 
 def question(parsed: argparse.Namespace) -> dict[str, Any]:
-    """Runs on the same files with equal questions must give equal costs."""
+    """The options that decide the answer. Runs on the same files that agree on them must give the same costs."""
     flags = [flag for flag in (*VALUES, *SWITCHES, *REPEATED) if flag not in FILE_FLAGS.values()]
     names = ["command", *map(_attribute, flags)]
     asked = {name: value for name in names if (value := getattr(parsed, name)) is not None and value is not False}

@@ -12,8 +12,8 @@ import tempfile
 from pathlib import Path
 
 _DISK_ERRORS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EROFS, errno.ESTALE
-# SQLite has words of its own, which an estimator cache passes on.
-_COMPLAINTS = (*map(os.strerror, _DISK_ERRORS), "database or disk is full", "disk I/O error")
+# SQLite has output of its own, which an estimator cache passes on.
+_DISK_MESSAGES = (*map(os.strerror, _DISK_ERRORS), "database or disk is full", "disk I/O error")
 _PROBE_BYTES = 4096
 
 
@@ -31,8 +31,8 @@ def check_scratch_folder(folder: Path) -> None:
         raise OSError(error.errno, error.strerror, str(folder)) from None
 
 
-def check_error_output(words: str) -> None:
+def check_error_output(output: str) -> None:
     """Raise OSError if a planner that failed blames the disk, which may have room again by now."""
-    for line in words.splitlines():
-        if any(complaint in line for complaint in _COMPLAINTS):
+    for line in output.splitlines():
+        if any(message in line for message in _DISK_MESSAGES):
             raise OSError(f"the planner could not use the disk: {line.strip()}")

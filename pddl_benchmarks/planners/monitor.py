@@ -16,12 +16,12 @@ import sys
 import time
 
 # Seconds between samples. Longer runs are sampled less often, since sampling competes with them for a core.
-SHORTEST, LONGEST = 0.025, 0.1
+SHORTEST_INTERVAL, LONGEST_INTERVAL = 0.025, 0.1
 PR_SET_CHILD_SUBREAPER = 36
 
 
 class Descendants:
-    """Every process below this one, read from /proc. Where there is none, there seem to be no descendants."""
+    """All descendants of this process, as /proc lists them. On a system without /proc, none are found."""
 
     def __init__(self) -> None:
         self.unrelated: set[int] = set()
@@ -58,7 +58,10 @@ class Descendants:
         return pages * os.sysconf("SC_PAGE_SIZE"), ticks / os.sysconf("SC_CLK_TCK")
 
     def kill_all(self) -> None:
-        """Kill and reap them, one generation at a time. Only our own children's ids cannot pass to other processes."""
+        """Kill and reap the descendants, one generation at a time.
+
+        We signal only our own children, because any other process's id may be reused at any moment.
+        """
         while children := [pid for pid, fields in self.members().items() if int(fields[1]) == os.getpid()]:
             for pid in children:
                 kill(pid)
@@ -74,7 +77,7 @@ def kill(pid: int) -> None:
 
 
 def has_ended(pid: int) -> bool:
-    """It is not reaped, so its id still names it and its group."""
+    """Test whether a child has ended without reaping it, so that its id still names it and its group."""
     if hasattr(os, "waitid"):
         return os.waitid(os.P_PID, pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is not None
     try:  # macOS before Python 3.13, where a process that has ended is in no group
@@ -85,7 +88,7 @@ def has_ended(pid: int) -> bool:
 
 
 def disk_is_full() -> bool:
-    """Asked while the command runs, because another run may have freed its files by the time that this one ends."""
+    """This is checked while the command runs, because another run may free its files before this one ends."""
     try:
         disk = os.statvfs(".")
     except OSError:
@@ -94,7 +97,7 @@ def disk_is_full() -> bool:
 
 
 def adopt_orphans() -> None:
-    """A process that outlives its parent then stays our descendant, whatever session it has moved to."""
+    """Make a process whose parent ends our own child, so that we find it whatever session it has moved to."""
     if sys.platform == "linux":
         import ctypes
 
@@ -114,7 +117,7 @@ def watch(
     pid = os.posix_spawn(command[0], command, environment, file_actions=files, setpgroup=0)
     descendants, peak, wall, cpu, verdict = Descendants(), 0, 0.0, 0.0, ""
     while not verdict:
-        ready = select.select([0, wake], [], [], min(max(SHORTEST, wall / 5), LONGEST))[0]
+        ready = select.select([0, wake], [], [], min(max(SHORTEST_INTERVAL, wall / 5), LONGEST_INTERVAL))[0]
         wall = time.monotonic() - start
         if 0 in ready or (wake in ready and signal.SIGTERM in os.read(wake, 64)):
             verdict = "abandoned"

@@ -101,7 +101,7 @@ def _astar(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     return _with_plans(outcome, _plan_files(outcome, scratch.folder, name), options)
 
 
-def _two_runs_a_goal(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+def _recognize_with_two_runs_per_goal(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     costs, options = [], Namespace(**vars(options) | {"k": 1})
     for domain, problem in compiled_tasks(files[0]):
         for name, text in (("domain.pddl", domain), ("goal.pddl", problem)):
@@ -116,7 +116,7 @@ def _two_runs_a_goal(options: Namespace, files: list[str], scratch: Scratch) -> 
 
 def _fast_downward(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     if options.recognize:
-        return _two_runs_a_goal(options, files, scratch)
+        return _recognize_with_two_runs_per_goal(options, files, scratch)
     if options.goals is None:
         return _astar(options, files, scratch)
     goals, totals = [], Counter[str]()

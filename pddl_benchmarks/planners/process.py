@@ -78,7 +78,7 @@ class Ended:
 
 
 class Scratch:
-    """Where one run works. Its commands share the time limit, and their use is added up."""
+    """The folder in which one run works. Its commands share the time limit, and their use of resources is added up."""
 
     def __init__(self, folder: Path, limits: Limits) -> None:
         self.folder, self.limits = folder, limits

@@ -68,9 +68,9 @@ def _by_iteration(runs: list[Row]) -> list[Table]:
         final = sum(len(row["iterations"]) == index + 1 for row in runs) / len(runs)
         bounds = [step["lower_bound"] / row["lower_bound"] for row, step in reached if row["lower_bound"]]
         pruned = [step["pruned"] / step["evaluated"] for _, step in reached if step["evaluated"]]
-        lead = [str(index + 1), str(len(reached))]
-        convergence.append([*lead, f"{100 * final:.2f}", FINAL[index], _percent(bounds), BOUND.split()[index]])
-        pruning.append([*lead, _percent(pruned), PRUNED.split()[index]])
+        first_cells = [str(index + 1), str(len(reached))]
+        convergence.append([*first_cells, f"{100 * final:.2f}", FINAL[index], _percent(bounds), BOUND.split()[index]])
+        pruning.append([*first_cells, _percent(pruned), PRUNED.split()[index]])
     note = "In percent. Means are over the runs that reach the iteration."
     header = ["iteration", "runs", "final here", "final paper", "bound/l* here", "bound/l* paper"]
     return [

@@ -46,7 +46,7 @@ def _cross_check(results: Results) -> Iterator[list[str]]:
         yield from differences or _disagreement("optimal costs differ", optima)
 
 
-def _ending(message: str) -> str:
+def _end_of_message(message: str) -> str:
     words = " ".join(message.split())
     return words if len(words) <= 240 else f"...{words[-240:]}"
 
@@ -55,7 +55,7 @@ def findings(results: Results) -> list[Table]:
     wrong = [[task_name(row), row["config"], fault] for row in results.made for fault in row["faults"]]
     wrong += _cross_check(results)
     failed = [
-        [task_name(row), row["config"], f"{row['status']} (exit {row['exit_code']}): {_ending(row['message'])}"]
+        [task_name(row), row["config"], f"{row['status']} (exit {row['exit_code']}): {_end_of_message(row['message'])}"]
         for row in results.made
         if row["message"] or row["status"] == "crash"
     ]

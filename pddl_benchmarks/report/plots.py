@@ -50,12 +50,12 @@ def _pixel(x: Axis, y: Axis, point: Point) -> tuple[int, int]:
 
 
 def _tick(value: float) -> str:
-    """Short, so that it stays clear of the axis's label."""
+    """A short label for a tick, so that it does not overlap the label of the axis."""
     return next((f"{value / size:g}{unit}" for size, unit in _UNITS if value >= max(size, 10_000)), f"{value:,.10g}")
 
 
 def _label(text: str) -> str:
-    """Names differ at either end, so a long one loses its middle. Pointing at it shows it whole."""
+    """Shorten a long name in the middle, since names tend to differ at their ends. A tooltip shows all of it."""
     text, half = printable(text), LONGEST_LABEL // 2
     if len(text) <= LONGEST_LABEL:
         return escape(text)

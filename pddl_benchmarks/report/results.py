@@ -37,7 +37,7 @@ def search_seconds(row: Row) -> float | None:
 
 
 def is_solved(row: Row) -> bool:
-    """A wrong answer does not count."""
+    """Whether the run answered its question, and the checks found no fault in the answer."""
     return row["status"] in ANSWERED and not row["faults"]
 
 

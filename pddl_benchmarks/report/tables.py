@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from pddl_benchmarks.report.results import Results, Table, TaskName, search_seconds, statistic, task_name
 from pddl_benchmarks.sweeps.store import Row
-from pddl_benchmarks.tasks.discovery import natural
+from pddl_benchmarks.tasks.discovery import natural_key
 from planning_ksearch.errors import OptionError
 
 MIB = 1 << 20
@@ -32,7 +32,7 @@ def by_domain(results: Results, title: str, value: Callable[[Row], float], digit
     rows = [
         [domain, str(len(results.domains[domain]))]
         + [f"{sums[config][domain]:.{digits}f}" if domain in tried[config] else "" for config in sums]
-        for domain in sorted(results.domains, key=natural)
+        for domain in sorted(results.domains, key=natural_key)
     ]
     tasks = sum(map(len, results.domains.values()))
     rows.append(["total", str(tasks), *(f"{sum(column.values()):.{digits}f}" for column in sums.values())])
@@ -55,7 +55,11 @@ def summary(results: Results) -> Table:
 
 
 def pairs_to_compare(results: Results, baselines: list[str]) -> list[tuple[str, str]]:
-    """(configuration, baseline): ours against the peers that answer the same question, else ours among themselves."""
+    """Choose the pairs (configuration, baseline).
+
+    Without `baselines`, our configurations are compared with the peers that answer the same question, and with each
+    other.
+    """
     if unknown := [name for name in baselines if name not in results.runs]:
         raise OptionError(f"no configuration {unknown[0]!r}; these results have: {', '.join(map(repr, results.runs))}")
     if baselines:
@@ -80,7 +84,7 @@ def pairs_to_compare(results: Results, baselines: list[str]) -> list[tuple[str, 
     return pairs
 
 
-def _seconds_an_expansion(row: Row) -> float | None:
+def _seconds_per_expansion(row: Row) -> float | None:
     expanded, seconds = row["statistics"].get("expanded"), search_seconds(row)
     return seconds / expanded if expanded and seconds else None
 
@@ -93,27 +97,27 @@ def comparisons(results: Results, pairs: list[tuple[str, str]], min_seconds: flo
     measures: dict[str, Callable[[Row], float | None]] = {
         "wall time": lambda row: row["wall_seconds"],
         "peak memory": lambda row: row["peak_bytes"],
-        "expansions a second": _seconds_an_expansion,
+        "expansions a second": _seconds_per_expansion,
     }
     layers = {f"last-layer {name}": _last_layer(name) for name in ("applications", "calls")}
     rows = []
     for config, baseline in pairs:
         both = [pair for pair in results.both_solved(config, baseline) if pair[1]["wall_seconds"] >= min_seconds]
-        lead = [config, baseline, f"{len(results.solved[config])} : {len(results.solved[baseline])}"]
+        first_cells = [config, baseline, f"{len(results.solved[config])} : {len(results.solved[baseline])}"]
         estimates = bool(both) and both[0][0]["command"][0] == "estimate"
         for name, measure in (measures | layers if estimates else measures).items():
             ratios = [
                 (theirs / ours, row["domain"], row["problem"])
                 for row, other in both
                 if (ours := measure(row)) and (theirs := measure(other))
-                if measure is not _seconds_an_expansion or (search_seconds(other) or 0) >= SHORTEST_SEARCH
+                if measure is not _seconds_per_expansion or (search_seconds(other) or 0) >= SHORTEST_SEARCH
             ]
             if ratios:
                 mean, (worst, *task) = geometric_mean([ratio[0] for ratio in ratios]), min(ratios)
-                rows.append([*lead, name, str(len(ratios)), f"{mean:.2f}x", f"{worst:.2f}x", "/".join(task)])
-                lead = ["", "", ""]
-        if lead[0]:
-            rows.append([*lead, "", "0", "", "", ""])
+                rows.append([*first_cells, name, str(len(ratios)), f"{mean:.2f}x", f"{worst:.2f}x", "/".join(task)])
+                first_cells = ["", "", ""]
+        if first_cells[0]:
+            rows.append([*first_cells, "", "0", "", "", ""])
     header = ["configuration", "baseline", "solved", "measure", "tasks", "better by", "worst", "worst on"]
     note = "Geometric means over the tasks that both solve"
     note += f" and that take the baseline at least {min_seconds:g} s." if min_seconds else "."

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser, name: str) -> None:
 
 
 class Map:
-    """Queries keep to the largest region, since a goal out of reach makes every algorithm search the whole map."""
+    """A map whose queries lie in its largest region, since an unreachable goal makes every algorithm search it all."""
 
     def __init__(self, args: argparse.Namespace, blocked: float) -> None:
         with tempfile.TemporaryDirectory() as folder:
@@ -49,7 +49,7 @@ class Map:
         self.grid, self.cells, self._region = grid, cells, set(cells)
 
     def query(self, goals: int, radius: int | None, generator: random.Random) -> Query:
-        """The goals lie within the radius of the first, if there is one, and as in the paper they may coincide."""
+        """Draw a source and goals, which may repeat as in the paper. With a `radius`, all lie near the first."""
         source, (x, y) = generator.choices(self.cells, k=2)
         near = self.cells
         if radius is not None:

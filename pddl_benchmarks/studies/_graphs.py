@@ -20,7 +20,7 @@ from planning_ksearch.output import plots
 from planning_ksearch.runtime.machine import resident_bytes
 
 T = TypeVar("T")
-# By the name of a line, its points.
+# The points of each line in a plot, by the line's name.
 Lines = Mapping[str, Sequence[tuple[float, float]]]
 
 
@@ -39,7 +39,7 @@ def require(*packages: str) -> None:
 
 
 def timed(work: Callable[[], T]) -> tuple[float, T]:
-    """Processor seconds, which other load on the machine disturbs less than the clock."""
+    """Return the CPU seconds of the work, and its result. Other load disturbs CPU time less than wall-clock time."""
     gc.collect()
     start = time.process_time()
     result = work()
@@ -47,7 +47,7 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
 
 
 def bytes_in_use() -> int:
-    """Resident memory, less what glibc keeps of earlier searches and would hand to the next one unnoticed."""
+    """The resident memory, after glibc has released what it kept from earlier searches for later ones."""
     with suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
     return resident_bytes()
@@ -134,7 +134,7 @@ def plot(path: Path, panels: Mapping[tuple[str, str], Lines], columns: int, x: s
         axes.set(title=title, xlabel=x, ylabel=measure, yscale="log")
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         low, high = axes.get_ylim()
-        if high < 2 * low:  # or a trifle would look like a gulf
+        if high < 2 * low:  # On a narrow axis, a tiny difference would look large.
             low, high = axes.set_ylim(low / 1.4, high * 1.4)
         if high < 100 * low:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else range(1, 10)))

@@ -22,7 +22,10 @@ def junctions(roads: ks.Graph) -> Sequence[int]:
 def measure(
     graphs: Sequence[ks.Graph], k: int, options: dict[str, Any], seconds: float, costs: dict[int, object]
 ) -> tuple[float, ...]:
-    """The means of MEASURES, or nothing if a limit ends a search. `costs`, by k, are those of the other algorithms."""
+    """Return the means of MEASURES, or an empty tuple if a limit ends a search.
+
+    `costs` holds, for each k, the costs that the other algorithms found, which this one must find too.
+    """
     # Coordinates and the reversed graph are made once for a graph, and are no part of a search.
     list(ks.top_k(graphs[0], 1, max_cost=0, **options))
     efforts, found = [], []

@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
             diverse = ours(task, limits, "diverse", "-k", "10", "--quality", "1")
             avoiding = ours(task, limits, "topk", "-k", "1000", "--avoiding", _step(best.plans))
             for name, made in zip(ratios, (diverse, avoiding), strict=True):
-                if made.outcome.status != "unsolvable":  # that is quickly seen, and would flatter us
+                if made.outcome.status != "unsolvable":  # That is proved quickly, which would flatter us.
                     ratios[name][task.name] = made.cpu_seconds / best.cpu_seconds
                 stopped[name] += not made.answered
             fields = diverse.outcome.fields
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _step(plans: list[Plan]) -> str:
-    """Of the best plan's steps that not all the plans take, or else of all, the one in the middle."""
+    """Choose the step to avoid: the middle one of the best plan's steps, preferring those that some plan lacks."""
     steps, uses = plans[0].steps.splitlines(), Counter(step for plan in plans for step in set(plan.steps.splitlines()))
     steps = [step for step in steps if uses[step] < len(plans)] or steps
     return steps[len(steps) // 2]

@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _peer(planner: str, bound: Sequence[str], files: list[str], scratch: Scratch) -> Outcome:
-    """With the settings of its own Python functions. It is GPL, and so only ever a separate process."""
+    """Run ForbidIterative with the settings of its own Python functions. It is GPL, so it gets its own process."""
     build = metadata.distribution("forbiditerative").locate_file("forbiditerative/builds/release/bin")
     words = ["--build", str(build), "--planner", planner, "--domain", files[0], "--problem", files[1], *bound]
     words += ["--symmetries", "--use-local-folder", "--clean-local-folder", "--suppress-planners-output"]

@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _ends(matrix: Any, side: int, blocks: int) -> list[int]:
-    """The centre and the targets as DIMACS numbers them. Each gives way to the next if it is cut off from the rim."""
+    """The DIMACS numbers of the centre and the targets. A junction that is cut off is replaced by the next one."""
     from scipy.sparse import csgraph
 
     regions = csgraph.connected_components(matrix)[1].tolist()

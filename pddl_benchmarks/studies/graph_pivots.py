@@ -1,4 +1,4 @@
-"""What a better but dearer heuristic brings to many goals that lie close together: the one-to-many paper's Table 7.
+"""What a better but slower heuristic gains for many goals that lie close together: the one-to-many paper's Table 7.
 
 The heuristic is the differential one. As in the paper, the pivots' distances are measured beforehand.
 """

@@ -1,6 +1,7 @@
 """How the goals' radius decides between kA* and an A* for each: the one-to-many paper's Tables 6, 8, 9.
 
-The overlap is the expansions of the separate searches over those of kA*, which but for ties expands their union.
+The overlap is the expansions of the separate searches divided by those of kA*. Apart from ties, kA* expands the union
+of the states that they expand.
 """
 
 from __future__ import annotations

@@ -19,7 +19,8 @@ from planning_ksearch.graphs.grid import Grid
 
 INFORMED = {"BELA*": "bela", "K*": "kstar", "mA*": "ma", "Eppstein": "eppstein"}
 BLIND = {"BELA0": "bela", "K0": "kstar", "mDijkstra": "ma"}
-_PATIENCE = 10  # by the clock, a search that was forecast wrongly gets this many times the limit
+# A search that takes longer than was forecast is stopped after this many times the limit.
+_TIME_LIMIT_FACTOR = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
             for name, algorithm in (BLIND if args.blind else INFORMED).items():
                 if explicit or algorithm != "eppstein":
                     options = {"algorithm": algorithm, "heuristic": "blind" if args.blind else "auto"}
-                    rows[name] = list(_line(graphs, ks_wanted, options, limit, costs))
+                    rows[name] = list(_measure_over_k(graphs, ks_wanted, options, limit, costs))
             panels |= _graphs.tabulate(title, {k: f"k = {k:,}" for k in ks_wanted}, _paths.MEASURES, rows)
     if not panels:
         raise ks.OptionError(f"no testbed has {args.only!r} in its title")
@@ -56,15 +57,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _line(
+def _measure_over_k(
     graphs: list[ks.Graph], ks_wanted: list[int], options: dict[str, Any], limit: float, costs: dict[int, object]
 ) -> Iterator[tuple[float, ...]]:
-    """It ends where the growth of the expansions forecasts too much processor time, whatever the machine's load."""
+    """Measure each k in turn, and stop when the growth of the expansions forecasts too much CPU time."""
     milliseconds, expanded, growth, last = 0.0, 0.0, 0.0, 0
     for k in ks_wanted:
         if milliseconds * (1 + growth * (k - last)) > 1000 * limit:
             return
-        if not (cell := _paths.measure(graphs, k, options, _PATIENCE * limit, costs)):
+        if not (cell := _paths.measure(graphs, k, options, _TIME_LIMIT_FACTOR * limit, costs)):
             return
         yield cell
         growth = (1 - expanded / cell[1]) / (k - last) if expanded else 0

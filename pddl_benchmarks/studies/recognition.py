@@ -1,4 +1,4 @@
-"""`recognize` against two runs of Fast Downward a goal, and `--online` against a run for each prefix."""
+"""`recognize` against two Fast Downward runs for each goal, and `--online` against a run for each prefix."""
 
 from __future__ import annotations
 

@@ -76,7 +76,7 @@ def _compare(problem: Any, k: int, repeats: int) -> bool:
 
 
 def _costs(problem: Any, plans: list[Any]) -> list[Any]:
-    """By unified-planning's simulator, which also checks every plan."""
+    """The plans' costs according to unified-planning's simulator, which also checks every plan."""
     simulator, costs = UPSequentialSimulator(problem), []
     for plan in plans:
         state: Any = simulator.get_initial_state()

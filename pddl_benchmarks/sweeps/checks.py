@@ -77,7 +77,7 @@ def _replay(
 
 
 def _answer(options: Namespace, fields: dict[str, Any], groups: list[list[Plan]]) -> list[Any] | None:
-    """What every correct run agrees on, whichever plans it picks among ties."""
+    """The part of the answer on which all correct runs agree, however they break ties."""
     command = options.command
     if command == "count":
         counts = fields.get("counts", [])
@@ -90,7 +90,7 @@ def _answer(options: Namespace, fields: dict[str, Any], groups: list[list[Plan]]
 
 
 def check(outcome: Outcome, options: Namespace, files: tuple[Path, ...], replays: int | None) -> dict[str, Any]:
-    """Order and duplicates are checked on every plan. Replaying is slower, so `replays` bounds it."""
+    """Check the order and distinctness of all plans. Replaying is slower, so `replays` limits it."""
     fields = outcome.fields
     if options.command == "recognize":
         costs = [[goal["cost_with"], goal["cost_without"]] for goal in fields.get("goals", ())]

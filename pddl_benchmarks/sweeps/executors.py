@@ -43,7 +43,10 @@ def _follow_parent() -> None:
 
 @contextmanager
 def _reaping_our_own_children() -> Iterator[None]:
-    """multiprocessing thinks that a worker is alive if others have reaped it, and may then signal its id."""
+    """Restore the default handling of SIGCHLD.
+
+    If something else reaps a worker, multiprocessing thinks that it is still alive, and may signal a reused id.
+    """
     previous = signal.getsignal(signal.SIGCHLD)
     if previous in (signal.SIG_DFL, None) or threading.current_thread() is not threading.main_thread():
         yield

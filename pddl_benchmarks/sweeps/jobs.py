@@ -81,7 +81,7 @@ def version(program: str) -> str:
 
 
 def _installed_version(executable: str) -> str:
-    """Two builds may print one number. Installing writes the executable anew, so its date tells them apart."""
+    """Two builds may print the same version, so the executable's date is added. Every install changes that date."""
     try:
         asked = subprocess.run([executable, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60)
     except (OSError, subprocess.TimeoutExpired) as error:
@@ -102,7 +102,7 @@ def _named_in(file: Path) -> list[Path]:
 
 
 def plan_jobs(tasks: list[Task], sweep: list[configs.Config], limits: Limits, replays: int | None) -> list[Job]:
-    """Task by task, so that a sweep that is cut short still compares like with like."""
+    """List the jobs task by task, so that a sweep that is cut short has run all configurations on the same tasks."""
     if twice := repeated(config.name for config in sweep):
         raise OptionError(f"two configurations are called {twice[0]!r}")
     content, named_in = cache(_content), cache(_named_in)

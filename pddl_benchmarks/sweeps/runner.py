@@ -62,7 +62,11 @@ def _recognition(outcome: Outcome, problem: Path) -> dict[str, Any]:
 
 
 def run_job(job: Job) -> dict[str, Any]:
-    """Whatever the planner does is a result. An exception means that the run could not be made, and is not stored."""
+    """Run a job and return its row.
+
+    Whatever the planner does counts as a result. An exception means that the run could not be made, so nothing is
+    stored.
+    """
     started, planner = datetime.now(UTC).isoformat(timespec="seconds"), version(job.executable or job.args[0])
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-", ignore_cleanup_errors=True) as folder:
         local = job.unpacked(Path(folder, "inputs"))
@@ -85,7 +89,7 @@ def run_job(job: Job) -> dict[str, Any]:
             outcome.status = "timeout"
         elif outcome.status in ANSWERED and scratch.peak_bytes > job.limits.memory:
             outcome.status = "memout"
-        # Checking takes the run's own slot, after its clock has stopped, so it never competes for a core.
+        # The same worker checks the plans after the clock has stopped, so checking never takes a core from a run.
         checked = checks.check(outcome, options, local.task_files, job.replays)
     if job.args[0] == "recognize":
         checked["recognition"] = _recognition(outcome, location(job.task_files))

@@ -47,7 +47,7 @@ def _trial_args(job: Job) -> tuple[str, ...]:
     return tuple(args)
 
 
-def _try_out(job: Job) -> None:
+def _check_command(job: Job) -> None:
     with tempfile.TemporaryDirectory(prefix="ksearch-bench-") as folder:
         for name, text in TRIAL.items():
             Path(folder, name).write_text(text)
@@ -66,46 +66,46 @@ def check_configs(jobs: list[Job], workers: int) -> None:
         load_config(file, seed, read_text)
     trials = {job.config if job.args[0] == "paths" else (job.executable, _trial_args(job)): job for job in ours}
     with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(_try_out, trials.values()))
+        list(pool.map(_check_command, trials.values()))
 
 
 def run_sweep(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
     """Returns how many runs could not be made. They stay pending."""
-    with lock_results(out, lambda: _say(f"another sweep is writing {out}; waiting for it to end")):
-        return _make_missing(jobs, out, workers, cluster)
+    with lock_results(out, lambda: _tell(f"another sweep is writing {out}; waiting for it to end")):
+        return _run_missing_jobs(jobs, out, workers, cluster)
 
 
-def _say(words: str) -> None:
-    print(printable(words), file=sys.stderr)
+def _tell(message: str) -> None:
+    print(printable(message), file=sys.stderr)
 
 
-def _make_missing(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
+def _run_missing_jobs(jobs: list[Job], out: Path, workers: int, cluster: str | None) -> int:
     missing = jobs
     if results_file(out).exists():
         with open_store(out, create=True) as store:
             missing = store.missing(jobs)
     check_configs(missing, workers)
-    _say(f"{len(jobs)} runs: {len(jobs) - len(missing)} already made, {len(missing)} to make")
+    _tell(f"{len(jobs)} runs: {len(jobs) - len(missing)} already made, {len(missing)} to make")
 
     console, lost = Console(stderr=True), 0
     columns = *Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn()
     progress = Progress(*columns, console=console, refresh_per_second=2, disable=not console.is_terminal)
-    results = executors.run_on_cluster(missing, cluster, _say) if cluster else executors.run_locally(missing, workers)
+    results = executors.run_on_cluster(missing, cluster, _tell) if cluster else executors.run_locally(missing, workers)
     with open_store(out, create=True) as store, progress, closing(results):
         store.expect(jobs)
         bar = progress.add_task("runs", total=len(missing))
         for count, (job, result) in enumerate(results, 1):
             if isinstance(result, BaseException):
                 lost += 1
-                words = f"not run ({_cause(result)})"
+                message = f"not run ({_cause(result)})"
             else:
                 store.add(job.key, result)
-                words = "; ".join([f"{result['status']} in {result['wall_seconds']:.2f} s", *result["faults"]])
+                message = "; ".join([f"{result['status']} in {result['wall_seconds']:.2f} s", *result["faults"]])
             progress.advance(bar)
             if isinstance(result, BaseException) or not console.is_terminal:
-                _say(f"[{count}/{len(missing)}] {job.domain}/{job.problem}, {job.config}: {words}")
+                _tell(f"[{count}/{len(missing)}] {job.domain}/{job.problem}, {job.config}: {message}")
     if lost:
-        _say(f"{lost} of {len(missing)} runs could not be made; the same command tries them again")
+        _tell(f"{lost} of {len(missing)} runs could not be made; the same command tries them again")
     return lost
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from pddl_benchmarks.tasks.discovery import Task, folders_in, natural, printable
+from pddl_benchmarks.tasks.discovery import Task, folders_in, natural_key, printable
 from planning_ksearch.errors import OptionError
 from planning_ksearch.tasks.archive import FILES
 
@@ -21,7 +21,8 @@ def discover_archives(path: Path) -> list[Task]:
     path = Path(os.path.abspath(path))
     tasks = [_task(path, [path])] if path.is_file() else []
     for folder in folders_in(path):
-        files = sorted((f for f in folder.iterdir() if f.name[0] != "." and f.is_file()), key=lambda f: natural(f.name))
+        files = [file for file in folder.iterdir() if file.name[0] != "." and file.is_file()]
+        files.sort(key=lambda file: natural_key(file.name))
         if set(FILES[:3]) <= {file.name.lower() for file in files}:
             tasks.append(_task(folder, [file for file in files if file.name.lower() in FILES]))
         else:

@@ -30,7 +30,7 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def natural(text: str) -> list[str | int]:
+def natural_key(text: str) -> list[str | int]:
     """A sort key that puts p2 before p10."""
     return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", text))]
 
@@ -47,7 +47,7 @@ def _tasks_in(folder: Path) -> list[Task]:
     domains = set(filter(_is_domain, files))
     # A lone domain file serves every problem, unless a number in its name ties it to one of them.
     lone = next((f for f in domains if len(domains) == 1 and not re.search(r"\d.*dom|dom.*\d", f.stem.lower())), None)
-    return [task_at(file, lone) for file in sorted(set(files) - domains, key=lambda f: (natural(f.name), f.name))]
+    return [task_at(file, lone) for file in sorted(set(files) - domains, key=lambda f: (natural_key(f.name), f.name))]
 
 
 def task_at(problem: Path, domain: Path | None = None) -> Task:
@@ -72,7 +72,7 @@ def folders_in(path: Path) -> Iterator[Path]:
             subfolders.clear()
             continue
         seen.add(real)
-        subfolders[:] = sorted((name for name in subfolders if name[0] != "."), key=natural)
+        subfolders[:] = sorted((name for name in subfolders if name[0] != "."), key=natural_key)
         yield Path(folder)
 
 

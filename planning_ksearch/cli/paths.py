@@ -154,7 +154,7 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
 
     scenarios, maps = read_scenarios(args.graph, Budget(**session.limits())), dict[str, ks.Graph]()
 
-    def aimed(scenario: Scenario) -> ks.Graph:
+    def graph_for(scenario: Scenario) -> ks.Graph:
         if scenario.map not in maps:
             maps[scenario.map] = graph_arguments.open_graph(scenario.map, args, session)
         try:
@@ -166,9 +166,9 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
     if args.scenario is not None:
         if not 1 <= args.scenario <= len(scenarios):
             raise OptionError(f"--scenario must be from 1 to {len(scenarios)}")
-        return _run_one(aimed(scenarios[args.scenario - 1]), args, session)
+        return _run_one(graph_for(scenarios[args.scenario - 1]), args, session)
 
-    graphs, statuses, effort = [aimed(scenario) for scenario in scenarios], list[str](), list[ks.Statistics]()
+    graphs, statuses, effort = [graph_for(scenario) for scenario in scenarios], list[str](), list[ks.Statistics]()
 
     def rows() -> Iterator[dict[str, Any]]:
         for scenario, graph in zip(scenarios, graphs, strict=True):

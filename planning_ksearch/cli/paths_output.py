@@ -30,19 +30,19 @@ class Printer:
         self._text = functools.lru_cache(2**16)(lambda vertex: _printable(text(vertex)))
 
     def json(self, path: Path) -> Encoded:
-        fields = f'"cost": {format_cost(path.cost)}, "vertices": [{", ".join(map(self._json, self.note(path)))}]'
+        fields = f'"cost": {format_cost(path.cost)}, "vertices": [{", ".join(map(self._json, self.record(path)))}]'
         if any(keys := path._keys()):
             fields += f', "keys": {json.dumps(keys)}'
         return Encoded(f"{{{fields}}}")
 
     def text(self, path: Path) -> str:
         cost = f"{path.cost:.6f}" if isinstance(path.cost, float) else format_cost(path.cost)
-        names = list(map(self._text, self.note(path)))
+        names = list(map(self._text, self.record(path)))
         if any(keys := path._keys()):
             names[1:] = (f"[{key}] {name}" if key else name for key, name in zip(keys, names[1:], strict=True))
         return f"{cost}\t{' -> '.join(names)}"
 
-    def note(self, path: Path) -> tuple[Any, ...]:
+    def record(self, path: Path) -> tuple[Any, ...]:
         if self._drawing is not None:
             self._drawing.add(path)
         return path.vertices
@@ -65,7 +65,7 @@ class PathDelivery(Delivery):
         return self._printer.text(plan)
 
     def skip(self, plan: Path) -> None:
-        self._printer.note(plan)
+        self._printer.record(plan)
 
 
 def _printable(name: object) -> str:

@@ -70,7 +70,7 @@ def blocks(name: str, budget: Budget, unpack: bool = True) -> Iterator[bytes]:
     """The bytes of a file or a pipe, unpacked if it is gzipped."""
     claim(name)
     try:
-        with io.BufferedReader(_Watched(name, budget)) as file:
+        with io.BufferedReader(_FileWithinLimits(name, budget)) as file:
             stream = gzip.GzipFile(fileobj=file) if unpack and file.peek(2).startswith(b"\x1f\x8b") else file
             # A short block is the last. Reading on would make a terminal wait for a second end.
             while len(block := stream.read(_BLOCK)) == _BLOCK:
@@ -88,15 +88,15 @@ def blocks(name: str, budget: Budget, unpack: bool = True) -> Iterator[bytes]:
 def arriving_lines(name: str, budget: Budget) -> Iterator[str]:
     """Each line of a pipe as soon as it is whole."""
     try:
-        with io.BufferedReader(_Watched(name, budget)) as file:
+        with io.BufferedReader(_FileWithinLimits(name, budget)) as file:
             while line := file.readline(MAX_BYTES + 1):
                 yield whole_text(name, iter([line]), budget)
     except OSError as error:
         raise InputError(f"cannot read the file: {(error.strerror or str(error)).lower()}", name) from None
 
 
-class _Watched(io.FileIO):
-    """A pipe or a terminal may keep us waiting for ever."""
+class _FileWithinLimits(io.FileIO):
+    """A file that checks the budget while it waits, since a pipe or a terminal may keep us waiting for ever."""
 
     def __init__(self, name: str, budget: Budget) -> None:
         super().__init__(name)

@@ -15,7 +15,7 @@ def model_lines(program: str) -> Iterator[str]:
     control = clingo.Control(["--warn=none"])
     control.add("base", [], program)
     control.ground([("base", [])])
-    # One tuple printed at once costs a fraction of a call into clingo for each atom.
+    # Printing all atoms as one tuple is much faster than calling into clingo for each of them.
     printed: list[str] = []
     control.solve(on_model=lambda model: printed.append(str(clingo.Tuple_(list(model.symbols(shown=True))))))
     atoms = sorted(re.findall(r"(\w+)(?:\(([^()]*)\))?", printed[0]))

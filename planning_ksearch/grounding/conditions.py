@@ -90,7 +90,7 @@ class ConditionCompiler:
     def bindings(
         self, variables: Sequence[Variable], guard: Formula, bound: Set[Variable]
     ) -> Callable[[], Iterator[None]]:
-        """A generator that binds the variables in turn to all objects for which `guard` may hold."""
+        """Make a generator that binds the variables in turn to all objects for which `guard` may hold."""
         known = set(bound) - set(variables)
         choices = []
         for variable in variables:
@@ -130,7 +130,7 @@ class ConditionCompiler:
         return lambda: sorted(typed & candidates())
 
     def _candidates(self, variable: Variable, formula: Formula, bound: Set[Variable]) -> Candidates | None:
-        """The objects that the formula's positive atoms leave for the variable. None if they leave all."""
+        """The objects that the formula's positive atoms allow for the variable, or None if they allow all."""
         if isinstance(formula, Quantified):
             if formula.universal or variable in formula.variables:
                 return None

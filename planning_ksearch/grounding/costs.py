@@ -26,7 +26,10 @@ MAX_COST = 2**56
 
 
 def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callable[[Action], bool]:
-    """A constant, or a function that sets an action's cost under the current binding and says if it is defined."""
+    """Return the schema's cost if that is constant, and otherwise a function.
+
+    The function sets an action's cost under the current binding, and returns whether that cost is defined.
+    """
     if not compiler.lifted.metric:
         return 1
     plain = [i.amount for i in schema.increases if i.condition == TRUE and not i.variables]
@@ -52,7 +55,7 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
     plain_effects = all(effect.condition == TRUE and not effect.variables for effect in schema.effects)
 
     def record_missing_cost(action: Action, expression: Expression, when: Conjunction | None) -> None:
-        """Nobody misses an action that changes nothing, such as a move from a place to itself."""
+        """Remember the action for a warning, unless it changes nothing, as a move from a place to itself does."""
         if (action.effects or not plain_effects) and (condition := all_of([action.precondition, when])) is not None:
             gap = next((term for term in function_terms(expression) if value_of(term) is None), expression)
             compiler.task.missing_costs.append(MissingCost(action.label, condition, show_number(gap, compiler.binding)))
@@ -85,7 +88,10 @@ def _add_when(
     fails: Conjunction | None,
     task: Propositional,
 ) -> dict[Number, Conjunction]:
-    """The condition of each total after one more conditional increase. An undefined amount rules its condition out."""
+    """Extend the condition under which each total arises by one more conditional increase.
+
+    If the amount is undefined, the action cannot apply where the increase's condition holds.
+    """
     ways: dict[Number, list[Conjunction]] = {}
     for total, condition in task.watch(list(totals.items())):
         if (unchanged := all_of([condition, fails])) is not None:
@@ -96,7 +102,7 @@ def _add_when(
 
 
 def split_by_cost(task: Propositional) -> None:
-    """Make an action of each case."""
+    """Replace each action whose cost depends on the state by one action for each of its costs."""
     split = []
     for action in task.watch(task.actions, 4096):
         if not action.cases:

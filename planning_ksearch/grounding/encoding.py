@@ -1,4 +1,4 @@
-"""A propositional task to a GroundTask over the chosen variables."""
+"""Encoding a propositional task as a `GroundTask` over the chosen finite-domain variables."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from planning_ksearch.grounding.task import Axiom, Condition, ConditionalEffect,
 
 
 def encode(task: Propositional, variables: list[Group], groups: list[Group], ambiguous: bool) -> GroundTask:
-    """Consumes the task's actions. `-atom` becomes the value "none of these" of the atom's variable."""
-    everything = [*variables, *zip(sorted(task.rules))]
-    variable_of = {x: index for index, group in enumerate(everything) for atom in group for x in (atom, -atom)}
+    """Build the ground task, and empty `task.actions`. `-atom` becomes the value "none of these" of its variable."""
+    all_variables = [*variables, *zip(sorted(task.rules))]
+    variable_of = {x: index for index, group in enumerate(all_variables) for atom in group for x in (atom, -atom)}
     written: set[int] = set()
     for action in task.watch(task.actions, 64):
         # An add overwrites the variable, which makes the delete of another of its atoms needless.
@@ -21,14 +21,14 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
         action.effects = tuple(last.values())
         written.update(action.effects)
         if action.conditional:
-            _reduce_conditional(action, last, variable_of, everything)
+            _reduce_conditional(action, last, variable_of, all_variables)
             written.update(literal for _, literal in action.conditional)
 
     domains: list[int] = []
     atoms: list[str | None] = []
     fact_of: dict[int, int] = {}
     initial: list[int] = []
-    for group in task.watch(everything, 64):
+    for group in task.watch(all_variables, 64):
         first = len(atoms)
         true = task.initial.intersection(group)
         if len(group) == 1 or not true or any(-atom in written for atom in group):
@@ -50,7 +50,7 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
     operators = []
     task.actions.reverse()
     for _ in task.watch(range(len(task.actions)), 64):
-        action = task.actions.pop()  # its memory goes to the operators
+        action = task.actions.pop()  # This frees memory for the operators.
         conditional: tuple[ConditionalEffect, ...] = ()
         if action.conditional:
             ordered = sorted((literal > 0, fact_of[literal], facts(when)) for when, literal in action.conditional)

@@ -1,6 +1,7 @@
-"""Bindings from types and unchanging atoms alone, for tasks so small that loading tarski and clingo would cost more.
+"""Enumerating the bindings of a task so small that importing tarski and clingo would take longer.
 
-The exploration of the ground task then removes what is unreachable.
+Only the types and the atoms that no action adds restrict the bindings. `exploration.py` later removes the unreachable
+ones.
 """
 
 from __future__ import annotations
@@ -15,7 +16,8 @@ from planning_ksearch.runtime.limits import Budget
 
 Row = tuple[str, ...]
 
-# In ground literals: what the logic program costs to start, and for each lifted literal in it.
+# Costs count the ground literals that could be enumerated in the same time. The logic program has one cost to start,
+# and another for each lifted literal in it.
 STARTING_COST = 90_000
 COST_PER_LITERAL = 40
 _COST_PER_BINDING = 12
@@ -26,15 +28,15 @@ class TooLarge(Exception):
 
 
 class Enumeration:
-    """Raises TooLarge, after little work, where the logic program is the faster way."""
+    """Raises TooLarge, before it has done much work, if the logic program would be faster."""
 
     def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
         self.lifted, self.budget = lifted, budget
-        self.allowance = STARTING_COST + COST_PER_LITERAL * sum(
+        self.work_left = STARTING_COST + COST_PER_LITERAL * sum(
             len(operands(schema.precondition)) + len(schema.effects) for schema in lifted.schemas
         )
         added = {e.literal.predicate for schema in lifted.schemas for e in schema.effects if e.literal.positive}
-        self.fixed = lifted.predicates.keys() - added - lifted.strata.keys()
+        self.never_added = lifted.predicates.keys() - added - lifted.strata.keys()
         self.atoms = {name: set(lifted.initial[name]) for name in sorted(changing)}
         self.bindings = [
             self._extend((), [()], s.variables, s.precondition, _COST_PER_BINDING + len(s.effects))
@@ -58,12 +60,14 @@ class Enumeration:
     def _extend(
         self, outer: tuple[Variable, ...], rows: list[Row], variables: tuple[Variable, ...], formula: Formula, cost: int
     ) -> list[Row]:
-        """Join the rows with the formula's fixed atoms, and then with the types of the variables that remain."""
+        """Join the rows with the formula's atoms that no action adds, and then with the other variables' types."""
         self.budget.check()
-        limit = self.allowance // (cost := cost + self._work(formula))
+        limit = self.work_left // (cost := cost + self._work(formula))
         place: dict[Term, int] = {v: index for index, v in enumerate(outer) if v not in variables}
         width = len(outer)
-        atoms = [p for p in operands(formula) if isinstance(p, Literal) and p.positive and p.predicate in self.fixed]
+        atoms = [
+            p for p in operands(formula) if isinstance(p, Literal) and p.positive and p.predicate in self.never_added
+        ]
         while atoms := [atom for atom in atoms if any(t in variables and t not in place for t in atom.arguments)]:
             atom = min(atoms, key=lambda a: (not any(t in place for t in a.arguments), self._size(a)))
             known = [term for term in atom.arguments if term in place]
@@ -83,8 +87,8 @@ class Enumeration:
         return sorted(tuple(map((row + more).__getitem__, order)) for row in rows for more in product(*domains))
 
     def _spend(self, work: int) -> None:
-        self.allowance -= work
-        if self.allowance < 0:
+        self.work_left -= work
+        if self.work_left < 0:
             raise TooLarge
 
     def _size(self, atom: Literal) -> int:
@@ -110,7 +114,7 @@ class Enumeration:
         return index
 
     def _work(self, formula: Formula) -> int:
-        """A guess at the literals in one instance. Atoms narrow most quantifiers down."""
+        """Estimate how many literals one instance has, assuming that atoms restrict most quantified variables."""
         if isinstance(formula, Literal):
             return 1
         if isinstance(formula, Junction):

@@ -13,13 +13,13 @@ _WaitingStep = tuple[Iterator[int], Sequence[int], Sequence[When]]  # with the c
 
 
 def remove_unreachable(task: Propositional) -> None:
-    """One pass of the usual relaxation, in which deletes are ignored and negative conditions count as true."""
+    """Make one pass of the usual relaxation, which ignores deletes and takes negative conditions to be true."""
     if certain := _certain_literals(task, assumed=task.initial):
         _Rewriter(task, certain).rewrite()
 
 
 def remove_constants(task: Propositional) -> None:
-    """As far as possible: here a negative condition needs its atom to be false at the start, or deleted."""
+    """Repeat until nothing changes. A negative condition now needs its atom to start false or to be deleted."""
     while certain := _certain_literals(task, assumed=set()):
         if not _Rewriter(task, certain).rewrite():
             break
@@ -40,7 +40,10 @@ def _certain_literals(task: Propositional, assumed: set[int]) -> set[int]:
 
 
 def _closure(reached: set[int], steps: Iterable[_Step], task: Propositional, granted: set[int]) -> set[int]:
-    """Each step waits for one missing literal at a time. Conditions may also use the `granted` ones."""
+    """Add all literals that the steps lead to, whose conditions may also use the `granted` literals.
+
+    A step that cannot be taken yet waits for one of its missing literals at a time.
+    """
     usable = reached | granted
     is_reached, is_usable = reached.__contains__, usable.__contains__
     waiting: dict[int, list[_WaitingStep]] = {}
@@ -72,7 +75,7 @@ class _Rewriter:
         self.replacements: dict[int, Conjunction | None] = dict.fromkeys(self.constants)
         self.replacements.update(dict.fromkeys(certain, ()))
         self.affected = set(self.constants)
-        self.again = False
+        self.may_find_more = False
 
     def rewrite(self) -> bool:
         """Returns whether that may have made more atoms constant."""
@@ -80,8 +83,8 @@ class _Rewriter:
         task.fluents -= self.constants
         task.initial -= self.constants
         task.rules = {head: bodies for head, bodies in task.rules.items() if head not in self.constants}
-        self.again = bool(task.rules)
-        # A disjunction is numbered after its parts.
+        self.may_find_more = bool(task.rules)
+        # A disjunction has a higher number than its parts, so the sorted order rewrites the parts first.
         derived = [head for head in task.rules if task.atoms[head]]
         for head in task.watch(sorted(head for head in task.rules if not task.atoms[head])):
             bodies = self._bodies(head)
@@ -93,7 +96,7 @@ class _Rewriter:
             task.rules[head] = self._bodies(head)
         task.actions = [action for action in task.watch(task.actions, 64) if self._action(action)]
         task.goals = [None if goal is None else self._condition(goal) for goal in task.goals]
-        return self.again
+        return self.may_find_more
 
     def _bodies(self, head: int) -> list[Conjunction]:
         return [body for body in map(self._condition, self.task.rules[head]) if body is not None]
@@ -110,13 +113,13 @@ class _Rewriter:
         touched = precondition is not action.precondition or not self.constants.isdisjoint(action.effects)
         action.precondition = precondition
         if action.cases:
-            self.again = True
+            self.may_find_more = True
             cases = [(self._condition(condition), total) for condition, total in action.cases]
             action.cases = tuple((condition, total) for condition, total in cases if condition is not None)
             if not action.cases:
                 return False
         if action.conditional:
-            self.again = True
+            self.may_find_more = True
             effects = [(self._condition(c), literal) for c, literal in action.conditional]
             conditional = [(c, literal) for c, literal in effects if c is not None and literal not in self.constants]
             action.set_effects(filterfalse(self.constants.__contains__, action.effects), conditional)

@@ -38,7 +38,7 @@ def ground(
 ) -> GroundTask:
     """Ground the task for its own goal, or for all of `goals` at once. Raises LimitReached when the budget ends.
 
-    The actions that are `asked_for` are never useless.
+    An action that matches a pattern in `asked_for` is kept even if it cannot help a goal.
     """
     budget = budget or Budget()
     formulas = [lifted.goal_formula()] if goals is None else [lifted.goal_formula(goal) for goal in goals]
@@ -48,7 +48,7 @@ def ground(
             splitter = Splitter(lifted, budget)
             split = splitter.task()
             instantiate(split, reachable(split, budget), map(splitter.formula, formulas), task)
-            # Relevance comes before all stronger reasoning, so that the set of plans does not depend on its success.
+            # Irrelevant actions go first, so that the set of plans does not depend on what later steps can prove.
             if not keep_all_actions:
                 remove_unreachable(task)
                 remove_irrelevant(task, keep_all_atoms, asked_for)

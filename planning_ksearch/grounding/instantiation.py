@@ -1,4 +1,4 @@
-"""Schemas, rules and goals to a propositional task, with every static condition decided."""
+"""Instantiating schemas, rules and goals as a propositional task, in which every static condition is decided."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ def _instantiate_rule(rule: Rule, rows: list[Row], compiler: ConditionCompiler) 
 
 
 def _actions(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> Iterator[Action]:
-    """Plain literals are looked up a column of bindings at a time, and the rest binding by binding."""
+    """Instantiate a schema. Plain literals are looked up for many bindings at once, and the rest for one at a time."""
     parameters, bound, arity = schema.variables, set(schema.variables), len(schema.parameters)
     parts = operands(schema.precondition)
     required = [part for part in parts if isinstance(part, Literal)]

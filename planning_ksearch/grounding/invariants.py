@@ -19,12 +19,13 @@ Part = tuple[str, tuple[int, ...]]
 Candidate = tuple[Part, ...]
 Group = tuple[int, ...]  # atoms of which at most one holds
 
-# Effort is counted, not timed, so that every run finds the same groups. The paper's candidates, with one counted
-# argument a predicate, come first and get most of it.
-_BASE_EFFORT, _EFFORT_A_PREDICATE, _EFFORT_AN_ACTION = 20_000, 200, 30
+# Effort is counted and not timed, so that every run finds the same groups. The paper's candidates have at most one
+# counted argument in each predicate. They come first and get most of the effort. We call the other candidates wide.
+_BASE_EFFORT, _EFFORT_PER_PREDICATE, _EFFORT_PER_ACTION = 20_000, 200, 30
 _CANDIDATES_PER_SEED = 300
-_SHORT_CANDIDATE = 6  # shorter candidates are all remembered, since many seeds lead to each
-_SHARE_OF_WIDE_CANDIDATES = 6
+# Every candidate with fewer parts than this is remembered, because many seeds lead to it.
+_SHORT_CANDIDATE = 6
+_EFFORT_DIVISOR_FOR_WIDE_CANDIDATES = 6
 
 
 class _Change(NamedTuple):
@@ -36,7 +37,7 @@ class _Change(NamedTuple):
 
 
 def find_invariants(task: Propositional) -> list[list[Group]]:
-    """The groups of each invariant."""
+    """Return the mutex groups of each invariant that is found."""
     return _Synthesis(task).run()
 
 
@@ -67,22 +68,24 @@ class _Synthesis:
             for name in set(map(self.predicate.__getitem__, change.adds)):
                 self.adders[name].append(change)
         for adders in self.adders.values():
-            adders[:0] = adders[100::101]  # a sample first, since most candidates fail on some whole schema
+            # Most candidates fail on all actions of some schema, so a sample at the front finds the failure sooner.
+            adders[:0] = adders[100::101]
         self.effort = 0
         self.found: list[Candidate] = []
         self.seen: set[Candidate] = set()
         self.covered: set[str] = set()
-        self.postponed: list[Candidate] | None = []  # None once wide candidates have their turn
-        self._parts: dict[Part, tuple[dict[int, Key], list[Key]]] = {}
+        # The wide candidates wait here. This is None once it is their turn.
+        self.postponed: list[Candidate] | None = []
+        self._group_keys_by_part: dict[Part, tuple[dict[int, Key], list[Key]]] = {}
 
     def run(self) -> list[list[Group]]:
         size = len(self.task.actions) + len(self.task.fluents)
-        effort = _BASE_EFFORT + _EFFORT_A_PREDICATE * len(self.atoms) + _EFFORT_AN_ACTION * size
+        effort = _BASE_EFFORT + _EFFORT_PER_PREDICATE * len(self.atoms) + _EFFORT_PER_ACTION * size
         self.effort = effort
         for seed in self._seeds(1, 0):
             self._refine(seed, _CANDIDATES_PER_SEED)
         wide, self.postponed = self.postponed or [], None
-        self.effort = effort // _SHARE_OF_WIDE_CANDIDATES
+        self.effort = effort // _EFFORT_DIVISOR_FOR_WIDE_CANDIDATES
         for seed in chain(self._seeds(2, 3, 4), wide):
             self._refine(seed, _CANDIDATES_PER_SEED // 10)
         return [groups for candidate in sorted(self.found) if (groups := self._groups(candidate))]
@@ -90,7 +93,7 @@ class _Synthesis:
     def _seeds(self, *counted: int) -> Iterator[Candidate]:
         for count, (name, atoms) in product(counted, self.atoms.items()):
             arity = len(self.arguments[atoms[0]])
-            # In a task that is written ground, every atom of a group would lead to that group again.
+            # In a task whose predicates have no arguments, every atom of a group would lead to that group again.
             if count <= arity and (arity or name not in self.covered):
                 for positions in islice(combinations(range(arity), arity - count), 20):
                     yield ((name, positions),)
@@ -104,26 +107,26 @@ class _Synthesis:
                 tries -= 1
                 stack += reversed(self._check(candidate))
 
-    def _part(self, part: Part) -> tuple[dict[int, Key], list[Key]]:
-        """The group of each of the part's atoms, and of those that hold at the start."""
-        if part not in self._parts:
+    def _group_keys(self, part: Part) -> tuple[dict[int, Key], list[Key]]:
+        """The key of the group of each of the part's atoms, and the keys of those atoms that hold initially."""
+        if part not in self._group_keys_by_part:
             key = key_getter(part[1])
             keys = {atom: key(self.arguments[atom]) for atom in self.task.watch(self.atoms[part[0]], 4096)}
-            self._parts[part] = keys, [keys[atom] for atom in keys if atom in self.task.initial]
-        return self._parts[part]
+            self._group_keys_by_part[part] = keys, [keys[atom] for atom in keys if atom in self.task.initial]
+        return self._group_keys_by_part[part]
 
     def _groups(self, candidate: Candidate) -> list[Group]:
         groups: dict[Key, list[int]] = {}
         for part in candidate:
-            for atom, key in self.task.watch(list(self._part(part)[0].items()), 4096):
+            for atom, key in self.task.watch(list(self._group_keys(part)[0].items()), 4096):
                 groups.setdefault(key, []).append(atom)
         initial = self.task.initial
         return sorted(tuple(g) for g in groups.values() if len(g) > 1 and len(initial.intersection(g)) < 2)
 
     def _check(self, candidate: Candidate) -> list[Candidate]:
-        """Record the candidate if it is an invariant, or else return the candidates that might mend it.
+        """Record the candidate if it is an invariant, or else return the larger candidates that might be one.
 
-        Groups with two atoms at the start are given up, and the others must all hold.
+        A group with two atoms in the initial state is ignored. Every other group must never have two true atoms.
         """
         group: dict[int, Key] = {}
         at_start: Counter[Key] = Counter()
@@ -131,7 +134,7 @@ class _Synthesis:
         names: set[str] = set()
 
         def extend(part: Part) -> None:
-            keys, initial = self._part(part)
+            keys, initial = self._group_keys(part)
             group.update(keys)
             if initial:
                 at_start.update(initial)
@@ -157,7 +160,7 @@ class _Synthesis:
                     while threat := self._threat(action, adds, group, at_start):
                         options = self._balancing_parts(*threat, names)
                         if self.postponed is not None:
-                            wide = [option for option in options if self._counted(option) > 1]
+                            wide = [option for option in options if self._counted_arguments(option) > 1]
                             self.postponed += [_canonical([*parts, option]) for option in wide]
                             options = [option for option in options if option not in wide]
                         if len(options) != 1 or len(parts) < _SHORT_CANDIDATE:
@@ -169,7 +172,7 @@ class _Synthesis:
         self.covered |= names
         return []
 
-    def _counted(self, part: Part) -> int:
+    def _counted_arguments(self, part: Part) -> int:
         return len(self.arguments[self.atoms[part[0]][0]]) - len(part[1])
 
     def _threat(
@@ -185,7 +188,7 @@ class _Synthesis:
             for condition in conditions.get(atom, [()]):
                 known = {*action.precondition, *condition}
                 held = [other for other in known if other in group and group[other] == key]
-                if len(held) > 1:  # by induction, this never happens
+                if len(held) > 1:  # By induction, no reachable state has two atoms of one group.
                     continue
                 consumed = [
                     other

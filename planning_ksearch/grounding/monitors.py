@@ -30,19 +30,19 @@ def constrain(
         actions = matching(task, pattern)
         labels = [label for label, operator in enumerate(operators) if operator.action in actions]
         for label in budget.watch(labels):
-            operators[label] = extended(operators[label], effects=[used])
-        goals = [also(goal, [used]) if labels else None for goal in goals]
+            operators[label] = extend_operator(operators[label], effects=[used])
+        goals = [extend_goal(goal, [used]) if labels else None for goal in goals]
     return replace(task, operators=operators, goals=goals)
 
 
 def matching(task: GroundTask, pattern: ActionPattern) -> set[int]:
-    """Indices into the task's actions."""
+    """The indices of the task's actions that match the pattern."""
     name, matches = pattern.name, pattern.matches
     return {index for index, action in enumerate(task.actions) if action.name == name and matches(*action)}
 
 
 def with_monitors(task: GroundTask, sizes: Sequence[int], budget: Budget) -> tuple[GroundTask, list[range]]:
-    """The task with further variables that start at their first value, and the facts of each."""
+    """Add variables of these sizes that start at their first value. Return the new task and each variable's facts."""
     count = len(task.initial)
     first, added = sum(task.domains[:count]), sum(sizes)
     monitors = [
@@ -60,19 +60,19 @@ def with_monitors(task: GroundTask, sizes: Sequence[int], budget: Budget) -> tup
     return task, monitors
 
 
-def extended(operator: Operator, precondition: Iterable[Fact] = (), effects: Iterable[Fact] = ()) -> Operator:
+def extend_operator(operator: Operator, precondition: Iterable[Fact] = (), effects: Iterable[Fact] = ()) -> Operator:
     return operator._replace(
         precondition=tuple(sorted((*operator.precondition, *precondition))),
         effects=tuple(sorted((*operator.effects, *effects))),
     )
 
 
-def also(goal: Condition | None, facts: Iterable[Fact]) -> Condition | None:
+def extend_goal(goal: Condition | None, facts: Iterable[Fact]) -> Condition | None:
     return None if goal is None else tuple(sorted((*goal, *facts)))
 
 
 def _shifted(task: GroundTask, first: Fact, distance: int, budget: Budget) -> GroundTask:
-    """The facts of derived variables, from `first` on, make room. Only conditions and axioms hold them."""
+    """Raise the numbers of the derived facts, from `first` on, by `distance`. No effect holds such a fact."""
 
     def moved(facts: Condition) -> Condition:
         return tuple(fact + distance if fact >= first else fact for fact in facts)

@@ -19,7 +19,10 @@ class Mutexes:
                 self._groups_of.setdefault(atom, []).append(index)
 
     def simplify_task(self) -> bool:
-        """Drop what contradicts a mutex, and negative literals that one implies. Returns whether anything is gone."""
+        """Drop whatever contradicts a mutex, and the negative literals that a mutex implies.
+
+        Returns whether an action, a conditional effect or a rule was dropped.
+        """
         task = self.task
         if not self.groups:
             return False
@@ -35,40 +38,41 @@ class Mutexes:
         return effects + sum(map(len, self.task.rules.values()))
 
     def simplify(self, condition: Conjunction) -> Conjunction | None:
-        taken = self._taken(condition)
-        if taken is None:
+        occupied = self._occupied_groups(condition)
+        if occupied is None:
             return None
-        return self._without_implied(condition, condition, taken)
+        return self._without_implied(condition, condition, occupied)
 
-    def _taken(self, condition: Iterable[int]) -> set[int] | None:
-        """The groups of the condition's atoms, or None if two share one."""
+    def _occupied_groups(self, condition: Iterable[int]) -> set[int] | None:
+        """The groups of the condition's atoms, or None if two of its atoms are in one group."""
         groups = list(chain.from_iterable(filter(None, map(self._groups_of.get, condition))))
-        taken = set(groups)
-        return taken if len(taken) == len(groups) else None
+        occupied = set(groups)
+        return occupied if len(occupied) == len(groups) else None
 
-    def _without_implied(self, literals: Conjunction, condition: Conjunction, taken: set[int]) -> Conjunction:
+    def _without_implied(self, literals: Conjunction, condition: Conjunction, occupied: set[int]) -> Conjunction:
         """Leave out `-atom` where the condition has another atom of one of its groups."""
         groups_of = self._groups_of
-        return tuple([x for x in literals if x > 0 or -x in condition or taken.isdisjoint(groups_of.get(-x, ()))])
+        return tuple([x for x in literals if x > 0 or -x in condition or occupied.isdisjoint(groups_of.get(-x, ()))])
 
     def _simplify_action(self, action: Action) -> bool:
         precondition = action.precondition
-        taken = self._taken(precondition)
-        if taken is None:
+        occupied = self._occupied_groups(precondition)
+        if occupied is None:
             return False
-        if taken:
+        if occupied:
             if min(precondition) < 0:
-                precondition = action.precondition = self._without_implied(precondition, precondition, taken)
-            action.effects = self._without_implied(action.effects, precondition, taken)
+                precondition = action.precondition = self._without_implied(precondition, precondition, occupied)
+            action.effects = self._without_implied(action.effects, precondition, occupied)
         if action.conditional:
             conditional = []
             for condition, literal in action.conditional:
                 both = precondition + condition
-                if (taken := self._taken(both)) is not None and self._without_implied((literal,), both, taken):
-                    conditional.append((self._without_implied(condition, both, taken), literal))
+                occupied = self._occupied_groups(both)
+                if occupied is not None and self._without_implied((literal,), both, occupied):
+                    conditional.append((self._without_implied(condition, both, occupied), literal))
             action.set_effects(action.effects, conditional)
         return True
 
     def exclusive(self, first: Conjunction, second: Conjunction) -> bool:
         both = {*first, *second}
-        return any(-literal in both for literal in first) or self._taken(both) is None
+        return any(-literal in both for literal in first) or self._occupied_groups(both) is None

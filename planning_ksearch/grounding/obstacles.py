@@ -1,7 +1,7 @@
-"""In words, why grounding ruled out a goal, and which actions it dropped for want of a cost.
+"""Explaining in words why grounding ruled out a goal, and which actions it dropped because their cost has no value.
 
-From the first part of the goal that never holds, we go back through the action that comes nearest to achieving it,
-until something is missing that no action could supply.
+We start from the first part of the goal that never holds, and follow the action that comes nearest to achieving it
+back to a precondition that never holds. That repeats until something is missing that no action could supply.
 """
 
 from __future__ import annotations
@@ -34,15 +34,15 @@ from planning_ksearch.pddl.quantifiers import Splitter
 Binding = dict[Variable, str]
 # An explanation gives an example, so it need not try every binding.
 _BINDINGS_KEPT, _BINDINGS_TRIED = 200, 20_000
-_LINKS_FOLLOWED, _LINKS_SHOWN = 30, 3
+_CAUSES_FOLLOWED, _CAUSES_SHOWN = 30, 3
 _LONGEST_FORMULA = 160
-_STATIC, _MISTYPED = 1, 2
+_STATIC_FACT, _WRONG_TYPE = 1, 2
 
 
-class _Link(NamedTuple):
+class _Cause(NamedTuple):
     text: str
-    needs: Literal | None = None  # ground, and itself out of reach
-    # How far the action is from applying: it may be meant for other objects, lack a static fact, or only a fluent.
+    needs: Literal | None = None  # a ground literal that is unreachable too
+    # How far the action is from applying. At 0 it only lacks an atom that actions change.
     distance: int = 0
     remaining: int = 0  # the conditions that were not yet met
 
@@ -50,7 +50,7 @@ class _Link(NamedTuple):
 class Obstacles:
     def __init__(self, lifted: LiftedTask, task: Propositional, mutexes: Mutexes) -> None:
         self._lifted, self._task, self._mutexes = lifted, task, mutexes
-        self._links: dict[Literal, list[_Link]] = {}
+        self._causes: dict[Literal, list[_Cause]] = {}
 
     def warnings(self) -> tuple[str, ...]:
         if not self._missing_costs:
@@ -65,19 +65,19 @@ class Obstacles:
             return f"the goal needs {self._conflict(failing_part, binding) or 'conditions that never hold together'}"
         text = f"the goal {_abbreviated(failing_part, binding)} cannot be reached"
         if isinstance(failing_part, Literal):
-            links = self._chain(_bound(failing_part, binding))
+            causes = self._chain_of_causes(_ground_literal(failing_part, binding))
         elif isinstance(failing_part, Quantified) and not failing_part.universal:
-            link = self._blocker("it", (), failing_part.variables, failing_part.body, binding)
-            links = [link.text, *(self._chain(link.needs) if link.needs else ())] if link else []
+            cause = self._blocker("it", (), failing_part.variables, failing_part.body, binding)
+            causes = [cause.text, *(self._chain_of_causes(cause.needs) if cause.needs else ())] if cause else []
         else:
-            links = []
-        if len(links) > _LINKS_SHOWN:
-            links[1:-2] = ["..."]
-        return f"{text}: {'; '.join(links)}" if links else text
+            causes = []
+        if len(causes) > _CAUSES_SHOWN:
+            causes[1:-2] = ["..."]
+        return f"{text}: {'; '.join(causes)}" if causes else text
 
     @cached_property
     def _missing_costs(self) -> list[MissingCost]:
-        """Those that could otherwise apply."""
+        """The actions that could apply if their cost had a value."""
         certain, exclusive = self._task.certain, self._mutexes.exclusive
         return [
             action
@@ -87,7 +87,7 @@ class Obstacles:
 
     @cached_property
     def _compiler(self) -> ConditionCompiler:
-        """Its conditions are None where they never hold."""
+        """A compiler that knows the constant atoms, so that a condition which never holds becomes None."""
         certain, scratch = self._task.certain, Propositional(self._task.budget)
         scratch.atoms = list(self._task.atoms)
         tables: dict[str, dict[Key, int]] = {}
@@ -96,7 +96,7 @@ class Obstacles:
         return ConditionCompiler(self._lifted, scratch, tables)
 
     def _extensions(self, variables: Sequence[Variable], guard: Formula, binding: Binding) -> Iterator[Binding]:
-        """Take all that are wanted before asking anything else, since the compiler has one binding."""
+        """The compiler has only one binding, so finish with this iterator before using the compiler again."""
         self._compiler.binding.update(binding.items())
         for _ in islice(self._compiler.bindings(variables, guard, binding.keys())(), _BINDINGS_TRIED):
             yield binding | {variable: self._compiler.binding[variable] for variable in variables}
@@ -111,7 +111,7 @@ class Obstacles:
         return self._literals(formula, binding) is not None
 
     def _failing_part(self, formula: Formula, binding: Binding) -> tuple[Formula, Binding]:
-        """The first part that never holds, or else the whole."""
+        """The first part of the formula that never holds, or the whole formula if each part may hold."""
         if isinstance(formula, Quantified) and formula.universal:
             parts = [(formula.body, inner) for inner in self._extensions(formula.variables, conjunction([]), binding)]
         else:
@@ -127,25 +127,25 @@ class Obstacles:
                 return f"{_abbreviated(first, binding)} and {_abbreviated(second, binding)}, which never hold together"
         return None
 
-    def _chain(self, literal: Literal) -> list[str]:
+    def _chain_of_causes(self, literal: Literal) -> list[str]:
         texts, seen = list[str](), {literal}
-        while len(texts) < _LINKS_FOLLOWED:
-            if literal not in self._links:
-                self._links[literal] = sorted(
-                    self._achievers(literal), key=lambda link: (link.distance, link.remaining)
+        while len(texts) < _CAUSES_FOLLOWED:
+            if literal not in self._causes:
+                self._causes[literal] = sorted(
+                    self._achievers(literal), key=lambda cause: (cause.distance, cause.remaining)
                 )
-            links = self._links[literal]
-            if not links:
+            causes = self._causes[literal]
+            if not causes:
                 break
-            link = next((x for x in links if x.needs not in seen and x.distance < _MISTYPED), links[0])
-            texts.append(link.text + (", which closes a circle" if link.needs in seen else ""))
-            if link.needs is None or link.needs in seen:
+            cause = next((x for x in causes if x.needs not in seen and x.distance < _WRONG_TYPE), causes[0])
+            texts.append(cause.text + (", which closes a circle" if cause.needs in seen else ""))
+            if cause.needs is None or cause.needs in seen:
                 break
-            seen.add(literal := link.needs)
+            seen.add(literal := cause.needs)
         return texts
 
-    def _achievers(self, wanted: Literal) -> Iterator[_Link]:
-        """What stops each effect or rule that could make the ground literal true."""
+    def _achievers(self, wanted: Literal) -> Iterator[_Cause]:
+        """For each effect or rule that could make the ground literal true, the reason why it does not."""
         lifted, atom = self._lifted, show(wanted._replace(positive=True), {})
         ways = [
             (schema.name, schema.parameters, schema.variables + variables, [schema.precondition, condition], literal)
@@ -160,17 +160,17 @@ class Obstacles:
         ]
         for name, parameters, variables, condition, binding in fitting:
             if mismatch := self._type_mismatch(binding):
-                yield _Link(f"'{name}' would achieve it, but {mismatch}", None, _MISTYPED)
-            elif link := self._blocker(name, parameters, variables, condition, binding):
-                yield link
+                yield _Cause(f"'{name}' would achieve it, but {mismatch}", None, _WRONG_TYPE)
+            elif cause := self._blocker(name, parameters, variables, condition, binding):
+                yield cause
         if not fitting and wanted.predicate not in (EQUALS, *lifted.strata) and not is_comparison(wanted.predicate):
             start, change = ("false", "adds") if wanted.positive else ("true", "deletes")
-            yield _Link(f"{atom} is {start} at the start, and no action {change} it")
+            yield _Cause(f"{atom} is {start} at the start, and no action {change} it")
 
     def _blocker(
         self, name: str, parameters: Sequence[Variable], variables: Sequence[Variable], formula: Formula, fixed: Binding
-    ) -> _Link | None:
-        """Join the conditions one by one, the static ones first, until no binding is left."""
+    ) -> _Cause | None:
+        """Find the condition that leaves no binding, by joining the conditions one by one, static ones first."""
 
         def subject(binding: Binding) -> str:
             return name if name == "it" else show(Literal(name, tuple(parameters)), binding)
@@ -178,7 +178,7 @@ class Obstacles:
         for variable in variables:
             if not self._lifted.members(variable.types):
                 kind = " or ".join(variable.types) or "object"
-                return _Link(f"{subject(fixed)} needs an object of type {kind}, and there is none", None, _STATIC)
+                return _Cause(f"{subject(fixed)} needs an object of type {kind}, and there is none", None, _STATIC_FACT)
         bindings, pending = [fixed], list(operands(formula))
         while pending:
             part = min(pending, key=lambda part: self._join_priority(part, bindings[0]))
@@ -188,20 +188,20 @@ class Obstacles:
             kept = list(islice((x for x in list(tried) if self._may_hold(part, x)), _BINDINGS_KEPT))
             if not kept:
                 text, needs = self._failure(part, bindings[0], bool(free))
-                return _Link(f"{subject(bindings[0])} needs {text}", needs, self._distance(part, fixed), len(pending))
+                return _Cause(f"{subject(bindings[0])} needs {text}", needs, self._distance(part, fixed), len(pending))
             bindings = kept
         if conflict := self._conflict(formula, bindings[0]):
-            return _Link(f"{subject(bindings[0])} needs {conflict}")
+            return _Cause(f"{subject(bindings[0])} needs {conflict}")
         for label, _, amount in self._missing_costs:
             if label.name == name and _unify(parameters, label.arguments, fixed) is not None:
-                return _Link(f"the cost of ({label}) is {amount}, which has no value")
+                return _Cause(f"the cost of ({label}) is {amount}, which has no value")
         return None
 
     def _distance(self, unmet: Formula, fixed: Binding) -> int:
         if not isinstance(unmet, Literal) or unmet.predicate in self._changing:
             return 0
         # Untyped domains have unary predicates for types.
-        return _MISTYPED if len(unmet.arguments) == 1 and unmet.arguments[0] in fixed else _STATIC
+        return _WRONG_TYPE if len(unmet.arguments) == 1 and unmet.arguments[0] in fixed else _STATIC_FACT
 
     def _join_priority(self, part: Formula, binding: Binding) -> tuple[bool, bool, int]:
         free = sum(variable not in binding for variable in free_variables(part))
@@ -212,26 +212,26 @@ class Obstacles:
     def _changing(self) -> set[str]:
         return self._lifted.changing_predicates()
 
-    def _failure(self, part: Formula, binding: Binding, is_open: bool) -> tuple[str, Literal | None]:
-        if not is_open:
+    def _failure(self, part: Formula, binding: Binding, has_free_variables: bool) -> tuple[str, Literal | None]:
+        if not has_free_variables:
             part, binding = self._failing_part(part, binding)
             if isinstance(part, Literal) and part.predicate in self._changing:
-                return show(part, binding), _bound(part, binding)
+                return show(part, binding), _ground_literal(part, binding)
         elif isinstance(part, Literal) and part.positive:
             for key in self._compiler.tables[part.predicate]:
                 inner = _unify(part.arguments, (key,) if isinstance(key, str) else key, binding)
                 if (
                     inner is not None
                     and (mismatch := self._type_mismatch(inner))
-                    and not self._fits_elsewhere(part, inner)
+                    and not self._is_written_by_an_effect(part, inner)
                 ):
                     return f"{show(part, inner)}, but {mismatch}", None
         return f"{_abbreviated(part, binding)}, which never holds", None
 
-    def _fits_elsewhere(self, atom: Literal, binding: Binding) -> bool:
+    def _is_written_by_an_effect(self, atom: Literal, binding: Binding) -> bool:
         """Whether some action's effect has this atom among its instances, so that its types are no mistake."""
         effects = (effect.literal for schema in self._lifted.schemas for effect in schema.effects)
-        names = _bound(atom, binding).arguments
+        names = _ground_literal(atom, binding).arguments
         matches = (_unify(effect.arguments, names, {}) for effect in effects if effect.predicate == atom.predicate)
         return any(match is not None and not self._type_mismatch(match) for match in matches)
 
@@ -248,7 +248,7 @@ def _unify(terms: Sequence[Term], names: Sequence[Term], outer: Binding) -> Bind
     return binding
 
 
-def _bound(literal: Literal, binding: Binding) -> Literal:
+def _ground_literal(literal: Literal, binding: Binding) -> Literal:
     return literal._replace(arguments=tuple(x if isinstance(x, str) else binding[x] for x in literal.arguments))
 
 

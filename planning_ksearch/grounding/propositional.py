@@ -23,10 +23,10 @@ T = TypeVar("T")
 
 @dataclass(slots=True, eq=False)
 class Action:
-    """A ground action. An effect is the literal that it makes true; `effects` is sorted, so deletes come first.
+    """A ground action. An effect is the literal that it makes true. `effects` is sorted, so deletes come first.
 
-    If the cost depends on the state, `cases` has an exclusive condition for each total, and `cost` is unused.
-    The actions that it is later split into have it as their `origin`.
+    If the cost depends on the state, `cases` has a condition for each total cost, and `cost` is unused. These
+    conditions exclude each other. Such an action is later split into several, which have it as their `origin`.
     """
 
     label: GroundAction
@@ -83,14 +83,14 @@ class Propositional:
         self.rules: dict[int, list[Conjunction]] = {}  # the bodies of derived and auxiliary atoms
         self.layers: dict[int, int] = {}
         self.goals: list[Conjunction | None] = []
-        # What explains a goal that is ruled out: each predicate's atoms, and the literals found to hold always.
+        # To explain why a goal is ruled out, we keep each predicate's atoms and the literals that always hold.
         self.tables: dict[str, dict[Any, int]] = {}
         self.certain: set[int] = set()
         self.missing_costs: list[MissingCost] = []
         self._disjunctions: dict[tuple[Conjunction, ...], int] = {}
 
     def watch(self, items: Sequence[T], step: int = 256) -> Iterator[T]:
-        """The items, with a look at the budget now and then."""
+        """Iterate over the items, and check the budget after every `step` of them."""
         return chain.from_iterable(self.chunks(items, step))
 
     def chunks(self, items: Sequence[T], step: int) -> Iterator[Sequence[T]]:
@@ -99,7 +99,7 @@ class Propositional:
             yield items[start : start + step]
 
     def any_of(self, disjuncts: Iterable[Conjunction]) -> Conjunction | None:
-        """A conjunction for a disjunction: the literals common to all disjuncts, and an auxiliary atom for the rest."""
+        """Express a disjunction as the literals that all disjuncts share, and an auxiliary atom for the rest."""
         options = set(map(frozenset, disjuncts))
         if len(options) < 2:
             return tuple(options.pop()) if options else None

@@ -10,7 +10,7 @@ from planning_ksearch.runtime.limits import Budget
 
 
 class Reachable(NamedTuple):
-    """Supersets, each sorted."""
+    """Sorted lists that hold everything that is reachable, and perhaps more."""
 
     atoms: dict[str, list[Row]]  # of the predicates that effects or rules change
     bindings: list[list[Row]]  # for each schema

@@ -1,8 +1,8 @@
 """The lifted task's delete relaxation as a tarski Problem, and tarski's reachability program for it.
 
-Every name is generated, since tarski has one namespace for all of them. Types become unary predicates, since a sort
-has one parent only. Rules and existential conditions stand as pseudo-actions. The program over-approximates:
-universal conditions and negated fluents count as true, and instantiation decides them.
+Every name is generated, because tarski has one namespace for all of them. Types become unary predicates, because a
+tarski sort can have only one parent. Rules and existential conditions become pseudo-actions. The program takes
+universal conditions and negated fluents to be true, so it finds too much. Instantiation later evaluates them exactly.
 """
 
 from __future__ import annotations
@@ -28,7 +28,8 @@ from planning_ksearch.pddl.formulas import (
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.runtime.limits import Budget
 
-# A disjunct ranges over the variables that it does not mention. Beyond this many values it is cheaper to call it true.
+# A disjunct is ground for all values of the variables that it does not mention. If there are more than this many, it
+# is cheaper to take the disjunction to be true.
 _MAX_UNBOUND = 1000
 
 
@@ -37,7 +38,7 @@ class Relaxation:
 
     def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
         self.lifted, self.changing, self.budget = lifted, changing, budget
-        # Padded, so that generated names sort as the user's do.
+        # The numbers are padded with zeros, so that the generated names sort as the user's names do.
         width = len(str(len(lifted.objects)))
         self.object_names = {name: f"o{index:0{width}}" for index, name in enumerate(lifted.objects)}
         self.predicates = sorted(lifted.predicates)
@@ -82,7 +83,7 @@ class Relaxation:
         return "\n".join(lines)
 
     def _facts(self, predicate: str, rows: Iterable[tuple[str, ...]]) -> Iterable[str]:
-        """Written directly: a tarski Model is far slower."""
+        """Write the facts as text ourselves, because going through a tarski Model is far slower."""
         rename = self.object_names.__getitem__
         for count, row in enumerate(rows):
             if not count & 4095:
@@ -109,7 +110,7 @@ class Relaxation:
         return syntax.land(*atoms, flat=True)
 
     def _auxiliary(self, formula: Junction | Quantified) -> Any:
-        """An atom for a disjunction or an existential condition, or None to count it as true."""
+        """An atom that stands for a disjunction or an existential condition, or None if that is taken to be true."""
         if isinstance(formula, Quantified) and formula.universal:
             return None
         free = tuple(free_variables(formula))

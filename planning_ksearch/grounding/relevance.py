@@ -46,7 +46,7 @@ def remove_irrelevant(
     task.actions = [action for index, action in enumerate(task.watch(task.actions, 4096)) if index in kept]
     if keep_all_atoms:
         return
-    # What an action that is asked for changes stays in the state, or that step would look like a loop.
+    # The atoms that the actions in `asked_for` change must stay in the state, or their steps would look like loops.
     pending = [abs(literal) for action in asked for literal in (*action.effects, *(x for _, x in action.conditional))]
     while pending:
         if (atom := pending.pop()) not in relevant:
@@ -75,7 +75,7 @@ def _has_negative_cost(action: Action) -> bool:
 
 
 def _needs(action: Action) -> Conjunction:
-    """The condition of a cost counts as part of the precondition."""
+    """The literals that the action reads, including those in the conditions of its costs."""
     if not action.cases:
         return action.precondition
     return action.precondition + tuple(literal for condition, _ in action.cases for literal in condition)

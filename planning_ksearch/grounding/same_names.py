@@ -10,7 +10,10 @@ from planning_ksearch.grounding.task import GroundAction
 
 
 def merge_same_named_actions(task: Propositional, mutexes: Mutexes) -> bool:
-    """Merge those with equal cost and effects. Returns whether two that remain might apply in one state."""
+    """Merge the actions that have the same name, arguments, cost and effects.
+
+    Returns whether two of the remaining actions with the same name and arguments might apply in one state.
+    """
     namesakes: dict[GroundAction, dict[object, list[Action]]] = {}
     for action in task.watch(task.actions):
         alike = namesakes.setdefault(action.label, {})

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from planning_ksearch.grounding import _clingo
 from planning_ksearch.runtime.limits import Budget
 
-# Ground rule instances that clingo gets through in a small fraction of a second.
+# clingo grounds this many rules in a small fraction of a second.
 SMALL_PROGRAM = 50_000
 
 
 def solve(program: str, size_bound: float, budget: Budget) -> Iterator[str]:
-    """The lines of `_clingo.model_lines`. `size_bound` is an upper bound on the number of ground rules."""
+    """Return the lines of `_clingo.model_lines`. `size_bound` is an upper bound on the number of ground rules."""
     if size_bound <= SMALL_PROGRAM or not sys.executable:
         return _clingo.model_lines(program)
     from planning_ksearch.runtime.children import Helper

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 # Facts are numbered variable by variable: value j of variable i is sum(domains[:i]) + j.
 Fact = int
-# A conjunction: sorted, with at most one fact a variable.
+# A conjunction of facts. It is sorted, and has at most one fact of each variable.
 Condition = tuple[Fact, ...]
 
 
@@ -69,9 +69,9 @@ class GroundTask:
     mutex_groups: list[tuple[Fact, ...]]
     # Whether two operators of one action may apply in the same state, so that two paths may print as one plan.
     ambiguous: bool
-    # So many of the last variables of a state only follow constraints, and are no part of the task's own state.
+    # The number of variables at the end of a state that only track constraints, and are not the task's own.
     monitors: int = 0
-    # For users: why each goal that is None cannot be reached, and what was left out.
+    # These tell the user why each goal that is None cannot be reached, and what was left out.
     obstacles: dict[int, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 

@@ -10,13 +10,14 @@ from planning_ksearch.grounding.propositional import Propositional
 
 
 def choose_variables(task: Propositional, invariants: list[list[Group]]) -> list[Group]:
-    """A partition of the fluents.
+    """Partition the fluents into variables.
 
-    Whole invariants are taken greedily, by the bits that they save, so that symmetric objects are treated alike.
+    Invariants are chosen greedily by the bits that they save. All groups of an invariant are taken together, so that
+    symmetric objects are treated alike.
     """
     free = task.fluents - _binary_atoms(task)
     variables: list[Group] = []
-    # An invariant's worth only falls as others take its atoms, so a stale entry is an optimistic one.
+    # An invariant saves fewer bits as others take its atoms, so an old entry can only overestimate its saving.
     queue = [(-math.inf, index) for index in range(len(invariants))]
     while queue:
         _, index = heapq.heappop(queue)

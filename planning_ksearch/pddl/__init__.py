@@ -1,4 +1,4 @@
-"""Reading tasks and goals: text to nested lists (`syntax`) to a `LiftedTask` (`reader`).
+"""Reading tasks and goals. `syntax` parses text into nested lists, and `reader` turns those into a `LiftedTask`.
 
 A search needs neither `plans`, `validation` nor `tarski_import`, so they are not loaded here.
 """

@@ -32,7 +32,7 @@ Binding = dict[Variable, str]
 
 
 class Evaluator:
-    """A state holds no atom of a static predicate."""
+    """Evaluates formulas in states. The atoms of static predicates are kept here and not in the states."""
 
     def __init__(self, task: LiftedTask) -> None:
         self.task = task
@@ -121,7 +121,7 @@ class Evaluator:
                 stack += [(count + 1, {**binding, variable: name}) for name in fitting]
 
     def _candidates(self, variable: Variable, formula: Formula, binding: Binding) -> Set[str] | None:
-        """The objects that the static atoms of the formula leave for the variable. None if they leave all."""
+        """The objects that the formula's static atoms allow for the variable, or None if they allow all."""
         if isinstance(formula, Quantified):
             shadows = any(v is variable or v in binding for v in formula.variables)
             return None if formula.universal or shadows else self._candidates(variable, formula.body, binding)

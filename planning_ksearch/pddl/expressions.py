@@ -1,4 +1,4 @@
-"""Nested lists to typed lists, conditions, effects and costs, checked against the declared names."""
+"""Reading typed lists, conditions, effects and costs from nested lists, and checking that their names are declared."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class ExpressionReader:
         self.placeholder_allowed = False
 
     def typed_list(self, node: Node, start: int = 0, *, declared: bool = True) -> list[tuple[int, tuple[str, ...]]]:
-        """For `a b - t c`, the index of each name and its types. They must be known if `declared`."""
+        """Read a list such as `a b - t c` as each name's index and types. If `declared`, the types must be known."""
         result: list[tuple[int, tuple[str, ...]]] = []
         pending: list[int] = []
         index = start

@@ -34,7 +34,7 @@ _CAUSES = {
 
 
 def missing_plan(text: str, name: str) -> InputError | None:
-    """The error for a text without steps, if it is a planner's log."""
+    """Return the error for a text without steps if it is a planner's log, and otherwise None."""
     code = re.sub(r";.*", "", text)
     for cause, pattern in _CAUSES.items():
         if found := re.search(pattern, code, re.IGNORECASE | re.MULTILINE):

@@ -119,7 +119,7 @@ def subformulas(formula: Formula, kind: type[_Kind]) -> Iterator[_Kind]:
 
 
 def free_variables(formula: Formula) -> list[Variable]:
-    """In order of first use."""
+    """The formula's free variables, in the order of their first use."""
     if isinstance(formula, Literal):
         return [term for term in dict.fromkeys(formula.arguments) if isinstance(term, Variable)]
     if isinstance(formula, Junction):
@@ -154,7 +154,7 @@ def nesting(formula: Formula) -> int:
 
 
 def evaluate(expression: Expression, value_of: Callable[[FunctionTerm], Number | None]) -> Number | None:
-    """None where a function has no value or a divisor is zero."""
+    """The value of the expression, or None if a function has no value or a divisor is zero."""
     if isinstance(expression, FunctionTerm):
         return value_of(expression)
     if not isinstance(expression, Arithmetic):
@@ -175,7 +175,7 @@ def function_terms(expression: Expression) -> Iterator[FunctionTerm]:
 
 
 def is_comparison(predicate: str) -> bool:
-    """Whether the predicate stands for a comparison of numbers. No declared name holds a parenthesis."""
+    """Whether the predicate stands for a comparison of numbers. A declared name never contains a parenthesis."""
     return predicate.startswith("(")
 
 

@@ -45,7 +45,7 @@ def _formulas(document: Document, lifted: LiftedTask) -> list[tuple[int, int, Fo
     names.functions |= {name: len(next(iter(rows))) for name, rows in lifted.values.items()}
 
     def compare(comparison: Comparison) -> Formula:
-        """Spelt out object by object, since the task is shared and gains no predicate."""
+        """List the objects for which the comparison holds, because the shared task must not get a new predicate."""
         if changed := lifted.accumulated.intersection(term.function for term in comparison.terms):
             cause = f"numeric goals are outside classical planning and not supported: actions change '{min(changed)}'"
             raise document.error_at(cause, document.offset(document.root, index), UnsupportedError)

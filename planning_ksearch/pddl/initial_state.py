@@ -69,7 +69,7 @@ class InitialState:
         self.builder.set_value(term.function, arguments, value)
 
     def check(self, task: LiftedTask, signatures: Mapping[str, Sequence[Types]]) -> None:
-        """Hold the values against the built task's costs, and the facts against its types."""
+        """Refuse negative values that serve as costs, and warn of facts that break their predicate's types."""
         costs = (increase.amount for schema in task.schemas for increase in schema.increases)
         for cost in costs if self._negative else ():
             if isinstance(cost, FunctionTerm) and cost.function in self._negative:

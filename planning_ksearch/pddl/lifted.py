@@ -120,11 +120,11 @@ class LiftedTask:
             return self.goal if goal is None else goal.formula
         if goal is None:
             raise InputError("the goal holds <HYPOTHESIS>, so the problem is a template: give it candidate goals")
-        return _shallow(_substitute(self.goal, goal.formula))
+        return _within_nesting_limit(_substitute(self.goal, goal.formula))
 
 
 class TaskBuilder:
-    """Collects declarations in any order. The caller sees to it that formulas use declared names and arities."""
+    """Collects declarations in any order. The caller must ensure that formulas use declared names and arities."""
 
     def __init__(self, name: str = "", domain_name: str = "") -> None:
         self.task = LiftedTask()
@@ -169,11 +169,11 @@ class TaskBuilder:
         conditions = [effect.condition for effect in schema.effects] + [cost.condition for cost in schema.increases]
         for condition in (schema.precondition, *conditions, *cost_conditions):
             if condition is not TRUE:
-                _shallow(condition)
+                _within_nesting_limit(condition)
         self.task.schemas.append(schema)
 
     def add_rule(self, rule: Rule) -> None:
-        _shallow(rule.body)
+        _within_nesting_limit(rule.body)
         self.task.rules.append(rule)
 
     def warn(self, message: str) -> None:
@@ -181,7 +181,7 @@ class TaskBuilder:
 
     def build(self, goal: Formula, *, metric: bool = False) -> LiftedTask:
         task = self.task
-        task.goal, task.metric = _shallow(goal), metric
+        task.goal, task.metric = _within_nesting_limit(goal), metric
         task.objects = tuple(sorted(self._objects))
         task.types = {"object": set(task.objects)} | {name: set() for name in self._parents}
         for name, declared in self._objects.items():
@@ -202,7 +202,7 @@ class NotStratified(InputError):
 
 
 def stratify(rules: list[Rule]) -> dict[str, int]:
-    """The lowest strata in which a rule reads the negation of lower strata only."""
+    """Give each derived predicate the lowest stratum such that rules negate only predicates of lower strata."""
     strata = dict.fromkeys((rule.predicate for rule in rules), 0)
     readers: dict[str, list[tuple[str, bool]]] = {name: [] for name in strata}
     for rule in rules:
@@ -223,7 +223,7 @@ def stratify(rules: list[Rule]) -> dict[str, int]:
     return strata
 
 
-def _shallow(formula: Formula) -> Formula:
+def _within_nesting_limit(formula: Formula) -> Formula:
     check_nesting(nesting(formula))
     return formula
 

@@ -54,13 +54,13 @@ class Update(NamedTuple):
 
 
 class NotClassical(UnsupportedError):
-    """`function` is both changed and read. If it is empty, the metric is at fault."""
+    """`function` names a function that is both changed and read. If it is empty, the fault is in the metric."""
 
     function = ""
 
 
 class Comparison(NamedTuple):
-    """Where a side is undefined, neither a comparison nor its negation holds."""
+    """A comparison of two numbers. If a side is undefined, neither the comparison nor its negation holds."""
 
     symbol: str
     left: Expression
@@ -76,13 +76,13 @@ class Comparison(NamedTuple):
         return tuple(dict.fromkeys(x for term in self.terms for x in term.arguments if isinstance(x, Variable)))
 
     def literal(self) -> Literal:
-        """Its predicate is the comparison's own text, with `;0`, `;1`, ... in the places of the arguments."""
+        """A literal whose predicate is the comparison's text, with `;0`, `;1` and so on in place of the variables."""
         places = {variable: f";{index}" for index, variable in enumerate(self.variables)}
         text = f"({self.symbol} {show_number(self.left, places)} {show_number(self.right, places)})"
         return Literal(text if self.positive else f"(not {text})", self.variables)
 
     def rows(self, task: LiftedTask, budget: Budget) -> Iterator[Row]:
-        """The objects for which it holds. Only those for which each function has a value are tried."""
+        """The objects for which the comparison holds. Only objects for which every function has a value are tried."""
         bindings: Iterable[dict[Term, str]] = [{}]
         bound: set[Term] = set()
         for term in self.terms:
@@ -178,7 +178,7 @@ class Numbers:
 
 
 def _cost(update: Update, term: FunctionTerm, weight: Number) -> Increase:
-    """What an update costs if it hits `term`."""
+    """The cost that an update adds if the function that it changes has the arguments of `term`."""
     (amount, condition, variables), factor = update.increase, weight * update.sign
     if factor < 0:
         raise _bad_metric("reward actions")

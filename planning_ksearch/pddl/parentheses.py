@@ -1,7 +1,7 @@
 """Where a missing or surplus parenthesis most likely belongs.
 
-A count only shows the fault at the end of the file. The first item that cannot stand where it does is much closer,
-and the indentation before that item is closer still.
+Counting parentheses reveals the fault only at the end of the file. The first item that cannot stand where it does is
+usually much closer to the fault, and a line before it whose indentation drops too early is closer still.
 """
 
 from __future__ import annotations

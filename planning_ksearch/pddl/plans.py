@@ -1,7 +1,7 @@
 """Plans as planners write and print them.
 
-In a planner's log, which a banner gives away, every line that is plainly a step counts and the rest is skipped.
-Anywhere else, a line that is neither a step nor a known heading is an error.
+A planner's log is recognised by the banner before its plan. In a log, every line that is clearly a step counts and the
+others are skipped. In any other file, a line that is neither a step nor a known heading is an error.
 """
 
 from __future__ import annotations
@@ -28,8 +28,8 @@ class WrittenPlan(NamedTuple):
     goal: str | None = None  # if the file names one
 
 
-# What stands before each plan in the logs of FF, Fast Downward, Madagascar, LPG and ENHSP. FF's may be cut down to its
-# end.
+# The lines that come before each plan in the logs of FF, Fast Downward, Madagascar, LPG and ENHSP. `time spent:`
+# identifies a log of FF of which only the end was kept.
 _BANNER = re.compile(
     r"^(?:ff: (?:found legal plan|goal can be simplified to TRUE)|time spent:|(?:\[t=.*\] )?Solution found!|PLAN FOUND"
     r"|Plan computed:|Found Plan:|Problem Solved)",
@@ -63,7 +63,7 @@ _ITEM = re.compile(
 
 
 def read_plans(source: Source, budget: Budget | None = None) -> list[WrittenPlan]:
-    """At least one. A file without a step or a heading holds the empty plan."""
+    """Return at least one plan, or raise InputError. A file without a step or a heading holds the empty plan."""
     text = normalise(source.text)
     is_json = re.match(r'\s*(\{|\[\s*["{])', text)
     plans = _from_json(text, source.name) if is_json else _Reader(source.name, text, budget or Budget()).read()
@@ -108,46 +108,46 @@ class _Reader:
             raise error
         self._plans: list[WrittenPlan] = []
         self._goal: str | None = None
-        # Of the plan being read: each step with its time, and whether that time is its own.
+        # The current plan's steps, each with its time and whether that time was written directly before it.
         self._steps: list[tuple[Decimal, bool, Step]] = []
-        self._time, self._fresh = Decimal(0), False
+        self._time, self._time_is_new = Decimal(0), False
         self._in_parentheses = False
         # The lines that hold just one step in parentheses. Many plans of one task repeat few of them.
         self._plain: dict[str, Step] = {}
 
     def read(self) -> list[WrittenPlan]:
-        lines, headed = self._budget.watch(enumerate(self._lines, 1)), False
+        lines, may_have_no_plan = self._budget.watch(enumerate(self._lines, 1)), False
         for number, line in lines:
             if step := self._plain.get(line):
                 self._add(step, in_parentheses=True)
             elif self._is_log:
                 if _BANNER.match(line):
-                    self._close()
+                    self._end_plan()
                 elif _LOGGED_STEP.match(line):
-                    self._items(_code(line), number)
+                    self._read_steps(_without_annotations(line), number)
             elif opening := _OPENING.match(line):
-                self._close()
+                self._end_plan()
                 self._goal = opening["goal"] or self._goal
-                headed = headed or line.lstrip().startswith("; goal")
+                may_have_no_plan = may_have_no_plan or line.lstrip().startswith("; goal")
             elif closing := _CLOSING.match(line):
-                self._close(even_if_empty=not Decimal(closing["cost"]))
+                self._end_plan(even_if_empty=not Decimal(closing["cost"]))
             elif listed := _LIST.match(line):
-                self._close()
-                self._items(listed["steps"], number)
-                self._close(even_if_empty=True)
+                self._end_plan()
+                self._read_steps(listed["steps"], number)
+                self._end_plan(even_if_empty=True)
             elif _NO_PLAN.match(line):
-                headed = True
+                may_have_no_plan = True
             elif not _REMARK.match(line):
-                code = _code(line)
+                code = _without_annotations(line)
                 while code.rfind("(") > code.rfind(")") and (following := next(lines, None)):
-                    code += " " + _code(following[1])  # a step may go on in the next line
-                self._items(code, number)
+                    code += " " + _without_annotations(following[1])  # a step may go on in the next line
+                self._read_steps(code, number)
                 if _PLAIN.fullmatch(line):
                     self._plain[line] = self._steps[-1][2]
-        self._close(even_if_empty=not self._plans and not headed)
+        self._end_plan(even_if_empty=not self._plans and not may_have_no_plan)
         return self._plans
 
-    def _items(self, code: str, number: int) -> None:
+    def _read_steps(self, code: str, number: int) -> None:
         # Madagascar's `STEP 0: a(x) b(y)` lists steps to take one after the other, and numbers them 0.9, 0.10.
         ordered = bool(re.match(r"\s*STEP [\d.]+: *[^\s(]+\(", code))
         position, code = 0, code.rstrip()
@@ -162,14 +162,14 @@ class _Reader:
             if item["time"] is None:
                 self._add(words(item["listed"] or item["call"] or item["bare"]), item["listed"] is not None)
             elif not ordered:
-                self._time, self._fresh = Decimal(item["time"]), True
+                self._time, self._time_is_new = Decimal(item["time"]), True
 
     def _add(self, step: Step, in_parentheses: bool) -> None:
-        self._steps.append((self._time, self._fresh, step))
-        self._fresh = False
+        self._steps.append((self._time, self._time_is_new, step))
+        self._time_is_new = False
         self._in_parentheses |= in_parentheses
 
-    def _close(self, even_if_empty: bool = False) -> None:
+    def _end_plan(self, even_if_empty: bool = False) -> None:
         if self._steps and self._steps[-1][1:] == (True, ("REACH-GOAL",)):
             self._steps.pop()  # FF's own last step for a disjunctive goal
         if self._steps or even_if_empty:
@@ -180,14 +180,14 @@ class _Reader:
                 together += [range(start, end)] if own and end > start + 1 else []
                 start = end
             self._plans.append(WrittenPlan([step for _, _, step in timed], tuple(together), self._goal))
-        self._steps, self._time, self._fresh, self._in_parentheses = [], Decimal(0), False, False
+        self._steps, self._time, self._time_is_new, self._in_parentheses = [], Decimal(0), False, False
 
 
 def _shows_a_plan(line: str) -> bool:
-    """FF reports the time spent whether it has found a plan or not."""
+    """Whether the line belongs to a plan. `time spent:` does not, because FF also prints it when it has found none."""
     signs = (_LONE_STEP, _LOGGED_STEP, _BANNER, _OPENING, _CLOSING, _LIST)
     return any(sign.match(line) for sign in signs) and not line.startswith("time spent:")
 
 
-def _code(line: str) -> str:
+def _without_annotations(line: str) -> str:
     return without_comments(_DURATION.sub(" ", line))

@@ -1,4 +1,4 @@
-"""Splitting quantifiers into independent parts, so that nobody tries every combination of their variables.
+"""Splitting quantifiers into independent parts, so that not every combination of their variables is tried.
 
 >>> from planning_ksearch.pddl.formulas import conjunction, show
 >>> task, x, y = LiftedTask(), Variable("?x"), Variable("?y")
@@ -43,7 +43,7 @@ class _Part(NamedTuple):
 
 
 class Splitter:
-    """Each method returns an equivalent of its argument."""
+    """Each public method returns something that is logically equivalent to what it is given."""
 
     def __init__(self, task: LiftedTask, budget: Budget) -> None:
         self._task, self._budget = task, budget
@@ -72,7 +72,7 @@ class Splitter:
         return effect if split is condition else Effect(literal, split, variables)
 
     def formula(self, formula: Formula) -> Formula:
-        """The formula itself, unless splitting saves work."""
+        """The split formula if that has fewer bindings, and otherwise the same object."""
         if isinstance(formula, Literal):
             return formula
         if isinstance(formula, Quantified):
@@ -109,9 +109,9 @@ class Splitter:
         return self._quantify(universal, variables, self._split(body), 0)
 
     def _quantify(self, universal: bool, variables: Sequence[Variable], body: Formula, depth: int) -> Formula:
-        """`exists` goes into each case of a disjunction, and into each independent group of a conjunction's parts.
+        """Move `exists` into each case of a disjunction, and into each independent group of a conjunction's parts.
 
-        For `forall` the two change places. Every variable has an object to stand for.
+        For `forall`, conjunction and disjunction change places. No variable's type may be empty.
         """
         if isinstance(body, Junction) and body.conjunctive == universal:
             return junction(universal, [self._quantify(universal, variables, case, depth) for case in body.parts])
@@ -138,7 +138,10 @@ class Splitter:
         return nested if self._bindings(nested) < self._bindings(flat) else flat
 
     def _first_variable(self, universal: bool, variables: Sequence[Variable], parts: Sequence[_Part]) -> Variable:
-        """The one that leaves the smallest groups. An atom with a bound variable leaves few objects, so it leads."""
+        """Choose the variable to bind first, which is the one that leaves the smallest groups.
+
+        A variable is preferred if it shares an atom with one that is bound already, since few objects then fit it.
+        """
         joined = {
             variable
             for formula, mentioned in parts

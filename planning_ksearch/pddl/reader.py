@@ -1,4 +1,4 @@
-"""A PDDL domain and problem to a lifted task."""
+"""Reading a PDDL domain and problem into a lifted task."""
 
 from __future__ import annotations
 
@@ -94,7 +94,7 @@ class _TaskReader:
                     builder.warn(self.domain.warning(cause, section, index))
                 with_parent.update([name] if parents else [])
         if "object" in with_parent:
-            # It is still the parent of the types that name none, unless they are above it.
+            # `object` remains the parent of each type that names no parent, unless that type is its ancestor.
             for name in self.names.types - with_parent:
                 if not builder.is_subtype("object", name):
                     builder.add_type(name, ["object"])
@@ -128,7 +128,7 @@ class _TaskReader:
         return bool(second) and not any(is_subtype(a, b) or is_subtype(b, a) for a in first for b in second)
 
     def _declare(self, node: Node, what: str, arities: dict[str, int]) -> str:
-        """The arguments' names may repeat, and facts that do not respect their types only get a warning."""
+        """Declare a predicate or a function. Its variables may repeat, and their types need not be declared."""
         document = self.domain.document
         name = document.word(node, 0, f"a {what}'s name")
         if name in ("and", "or", "not", "imply", "forall", "exists", "when", EQUALS) or name[0] in "?:":
@@ -227,7 +227,7 @@ class _TaskReader:
         self.numbers.add_action(Schema(name, parameters, precondition, effects, (), hidden), updates)
 
     def _metric(self) -> Expression | None:
-        """What is to be minimised."""
+        """The expression to minimise, or None if there is no metric."""
         metric = self.problem.single(":metric")
         if metric is None:
             return None

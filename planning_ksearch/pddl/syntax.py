@@ -1,4 +1,4 @@
-"""Text to nested lists, and errors that point into the text."""
+"""Parsing text into nested lists, and making errors that point into the text."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ class Document:
         """The text in blocks, with blanks for comments."""
         in_comment = False
         for start in self.budget.watch(range(0, len(self.text), _BLOCK)):
-            # A comment that the last block cut short goes on.
+            # If the previous block ended inside a comment, this one begins inside it.
             raw = ";" * in_comment + self.text[start : start + _BLOCK]
             block = without_comments(raw)[in_comment:]
             in_comment = ";" in raw.rpartition("\n")[2]
@@ -57,7 +57,7 @@ class Document:
                 raise self.error_at(cause, start + control.start())
             block = block if block.isascii() else _DASH.sub("-", block)
             block = block.replace(",", " ") if commas else block
-            # U+0130 is the one letter that would grow.
+            # U+0130 is the only letter whose lower case is longer, which would shift the offsets.
             yield block if keep_case else block.replace("\u0130", "i").lower()
 
     def _parse(self) -> Node:
@@ -139,7 +139,7 @@ class Document:
 
 
 def without_comments(text: str) -> str:
-    """With blanks in their place, so that offsets stay."""
+    """Replace the comments by spaces, so that all offsets stay the same."""
     return _BLANK.sub(lambda match: " " * len(match[0]), text)
 
 

@@ -1,4 +1,4 @@
-"""A user's own tarski Problem to a lifted task."""
+"""Converting a user's own tarski Problem into a lifted task."""
 
 from __future__ import annotations
 

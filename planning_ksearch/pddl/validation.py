@@ -83,7 +83,7 @@ class _Validator(Evaluator):
             self.schemas.setdefault(schema.name, []).append(schema)
         self.objects = set(task.objects)
         self.transitions: dict[tuple[State, Step], list[tuple[State, Number]] | _Failure] = {}
-        self.closures: dict[State, State] = {}
+        self.derived_states: dict[State, State] = {}
         self.cached = 0
 
     def validate(self, steps: list[Step], goal: Formula, together: dict[int, range]) -> Verdict:
@@ -94,10 +94,10 @@ class _Validator(Evaluator):
         runs: dict[State, set[Number]] = {self.initial: {0}}
         for index, step in enumerate(steps):
             if index in together:
-                clashes = {state: self._clash(state, steps, together[index]) for state in runs}
-                runs = {state: paid for state, paid in runs.items() if not clashes[state]}
+                conflicts = {state: self._interference(state, steps, together[index]) for state in runs}
+                runs = {state: paid for state, paid in runs.items() if not conflicts[state]}
                 if not runs:
-                    return invalid(*next(filter(None, clashes.values())))
+                    return invalid(*next(filter(None, conflicts.values())))
             following: dict[State, set[Number]] = {}
             failure = _Failure("")
             for state, paid in runs.items():
@@ -110,24 +110,29 @@ class _Validator(Evaluator):
             if not following:
                 return invalid(index, failure)
             runs = following
-        costs = {cost for state, paid in runs.items() if self.holds(goal, self._closure(state), {}) for cost in paid}
+        costs = {
+            cost for state, paid in runs.items() if self.holds(goal, self._with_derived(state), {}) for cost in paid
+        }
         if costs:
             return Verdict(True, tuple(cost.numerator if cost.denominator == 1 else cost for cost in sorted(costs)))
-        condition = self.failing_part(goal, self._closure(next(iter(runs))), {})
+        condition = self.failing_part(goal, self._with_derived(next(iter(runs))), {})
         return Verdict(False, (), None, condition, f"the goal {condition} does not hold at the end")
 
     def _transition(self, state: State, step: Step) -> list[tuple[State, Number]] | _Failure:
         applications = self._applications(state, step)
         self.cached += len(state) + 10
         if self.cached > _CACHED_ATOMS:
-            self.transitions, self.closures, self.cached = {}, {}, 0
+            self.transitions, self.derived_states, self.cached = {}, {}, 0
         if isinstance(applications, _Failure):
             return self.transitions.setdefault((state, step), applications)
         successors = [((state - each.deletes) | each.adds, each.cost) for each in applications]
         return self.transitions.setdefault((state, step), successors)
 
-    def _clash(self, state: State, steps: list[Step], group: range) -> tuple[int, _Failure] | None:
-        """PDDL 2.1's rule for simultaneous steps: all apply, and none changes what another reads or undoes it."""
+    def _interference(self, state: State, steps: list[Step], group: range) -> tuple[int, _Failure] | None:
+        """Check PDDL 2.1's rule for simultaneous steps, and return the first step that breaks it.
+
+        All the steps must apply, and none may change an atom that another reads or delete one that another adds.
+        """
         chosen: dict[int, _Application] = {}
         for index in group:
             applications = self._applications(state, steps[index])
@@ -155,10 +160,10 @@ class _Validator(Evaluator):
         for word in arguments:
             if word not in self.objects:
                 return _Failure(f"unknown object '{word}'{suggestion(word, self.task.objects)}")
-        full = self._closure(state)
+        full = self._with_derived(state)
         results = [result for schema in self.schemas[name] for result in self._match(schema, arguments, full)]
         failures = [result for result in results if isinstance(result, _Failure)]
-        failures.sort(key=lambda failure: failure.condition is None)  # a schema that fits says more
+        failures.sort(key=lambda failure: failure.condition is None)  # A false precondition is the better hint.
         return [result for result in results if isinstance(result, _Application)] or failures[0]
 
     def _match(self, schema: Schema, arguments: list[str], state: State) -> list[_Application | _Failure]:
@@ -195,13 +200,13 @@ class _Validator(Evaluator):
                 changes[literal.positive].add((literal.predicate, *objects(literal.arguments, inner)))
         return _Application(schema, binding, changes[True], changes[False], cost)
 
-    def _closure(self, state: State) -> State:
+    def _with_derived(self, state: State) -> State:
         if not self.task.rules:
             return state
-        if (closure := self.closures.get(state)) is None:
-            closure = self.closures[state] = self.derive(state)
-            self.cached += len(closure)
-        return closure
+        if (derived := self.derived_states.get(state)) is None:
+            derived = self.derived_states[state] = self.derive(state)
+            self.cached += len(derived)
+        return derived
 
 
 _validators: WeakKeyDictionary[LiftedTask, _Validator] = WeakKeyDictionary()

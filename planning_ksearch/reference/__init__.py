@@ -1,4 +1,4 @@
-"""The papers' algorithms in plain Python, one a file, to be read beside their pseudocode.
+"""The papers' algorithms in plain Python, each in a file of its own, to be read beside their pseudocode.
 
 They give the answers of `top_k`, `one_to_many` and `estimate`, far more slowly. Each takes a task, a graph or a state
 space. `space.py` and `estimates.py` hold what the papers take for granted.

@@ -1,7 +1,7 @@
 """A-BEAUTY, Algorithm 3 of the paper in `beauty.py`.
 
 It runs BEAUTY again and again, with the bounds of one run as the thresholds of the next, until they meet. Estimates
-are cached, so no run pays for one twice. Where this differs from the paper:
+are cached, so none is computed twice. This code differs from the paper in two places:
 
 - Lines 6 and 7 are garbled. They must keep the smallest upper bound so far, with its path.
 - Line 2 asks whether the latest path is optimal. Here the loop also ends when an earlier one turns out to be.

@@ -68,7 +68,7 @@ def beauty(
         path, lower, upper, evaluated, pruned = search(estimates, *thresholds)
         if path is None:
             return "bounded" if pruned else "unsolvable"
-        if upper < math.inf:  # else the last estimators found that one of its edges cannot be used
+        if upper < math.inf:  # Otherwise the last estimators found that one of its edges cannot be used.
             yield [estimates.iteration(path, lower, evaluated, pruned)]
         return "solved" if lower == upper else "bounded"
 
@@ -93,7 +93,7 @@ def search(estimates: Estimates[Any], l_est: Number, l_prune: Number) -> Outcome
     evaluated = pruned = 0
     while open_:  # line 3
         key, _, n = heappop(open_)  # line 4
-        if key > g_l[n]:  # lines 24 and 25 come late: n has had a better entry since
+        if key > g_l[n]:  # lines 24 and 25, done lazily: n has since got a better entry
             continue
         if space.is_goal(n):  # line 5
             path = trace(parent, n)

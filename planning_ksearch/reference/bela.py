@@ -1,13 +1,15 @@
 """BELA*, from Linares López and Herman, "Evolving A* to Efficiently Solve the κ Shortest-Path Problem".
 
-A centroid is an edge and a cost. It stands for all paths of that cost which come to the edge optimally: each prefix
-with each suffix. Line numbers are those of Algorithm 2, unless they say otherwise. Where this differs from the paper:
+A centroid is an edge together with a cost. It stands for all paths of that cost that reach the edge by an optimal
+prefix, so its paths combine each such prefix with each suffix of the right cost. Line numbers are those of Algorithm 2,
+unless a comment says otherwise. This code differs from the paper in two places:
 
 - Lines 10 to 12 never expand the goal, and so miss the paths that pass through it. Here they apply to `TARGET`.
 - Algorithm 1 recurses for ever on a cycle of free edges, and lists all prefixes at once. Here it only sets the
   g_b-values, and `walks` hands out the paths one at a time.
 
-Ties make centroids of tree edges too (Section 5). Such an edge is new, so none of its paths has been handed out.
+When two paths to a state tie, a tree edge becomes a centroid too (Section 5). Such an edge has only just been found,
+so none of its paths has been returned yet.
 """
 
 from __future__ import annotations
@@ -126,23 +128,26 @@ class Bela:
     def prefixes(self, n: Vertex) -> Iterator[Edges]:
         """The optimal paths to n."""
 
-        def back(vertex: Vertex) -> list[tuple[Edge, Vertex]]:
+        def steps_back(vertex: Vertex) -> list[tuple[Edge, Vertex]]:
             return [(e, e.tail) for e in self.closed[vertex] if self.is_tree_edge(e)]
 
-        return (walk[::-1] for walk in walks(n, self.space.initial, back))
+        return (walk[::-1] for walk in walks(n, self.space.initial, steps_back))
 
     def suffixes(self, n: Vertex, g_b: int) -> Iterator[Edges]:
         """The paths from n to the target that cost g_b."""
 
-        def forth(place: tuple[Vertex, int]) -> list[tuple[Edge, Any]]:
+        def steps_forward(place: tuple[Vertex, int]) -> list[tuple[Edge, Any]]:
             vertex, rest = place
             return [(e, (e.head, rest - e.cost)) for e in self.g_b[vertex][rest]]
 
-        return walks((n, g_b), (TARGET, 0), forth)
+        return walks((n, g_b), (TARGET, 0), steps_forward)
 
 
 def walks(start: Any, end: Any, steps: Callable[[Any], list[tuple[Edge, Any]]]) -> Iterator[Edges]:
-    """Depth first. The oldest step from each place leads towards the end, so no free cycle holds up the next walk."""
+    """List the walks depth first.
+
+    The oldest step from each place leads towards the end, so a zero-cost cycle never delays the next walk.
+    """
     stack: list[tuple[Any, Edges]] = [(start, ())]
     while stack:
         place, walk = stack.pop()

@@ -27,7 +27,7 @@ _UNKNOWN = -1, INFINITY
 
 
 class Estimates(Generic[Result]):
-    """Bounds are whole units, or `math.inf`."""
+    """The bounds of all edges. A bound is a whole number of units, or `math.inf`."""
 
     def __init__(self, problem: Searchable[Result], estimators: object, seed: int | None) -> None:
         layers = resolve(estimators, seed)
@@ -40,17 +40,17 @@ class Estimates(Generic[Result]):
         scale = math.lcm(_UNITS, space.instance.cost_scale)
         self._oracle = Oracle(space.instance, layers, scale, caller, cache=None, monitored=False)
         self._tightest: dict[Edge, tuple[int, int]] = {}
-        self._used: dict[Edge, int] = defaultdict(int)
+        self._layers_applied: dict[Edge, int] = defaultdict(int)
         self._applications = space.run.details["applications"] = [0] * len(layers)
 
     def lower_bounds(self, edge: Edge) -> Iterator[Number]:
-        """Get-θ and Apply: first the cached bound, if there is one, and then that after each unused estimator."""
+        """The paper's Get-θ and Apply. Yield the cached bound if there is one, and then each unused estimator's."""
         if edge in self._tightest:
             yield or_infinite(self._tightest[edge][0])
-        for layer in range(self._used[edge], len(self._applications)):
+        for layer in range(self._layers_applied[edge], len(self._applications)):
             request = *self.space.in_core(edge), *self._tightest.get(edge, _UNKNOWN)
             [bounds] = self._oracle.ask(layer, [request])
-            self._used[edge] += 1
+            self._layers_applied[edge] += 1
             if bounds is not None:  # a layer need not have an estimator for every edge
                 self._applications[layer] += 1
                 self._tightest[edge] = bounds
@@ -60,7 +60,7 @@ class Estimates(Generic[Result]):
         return or_infinite(self._oracle.units(exact(name, threshold, 0)))
 
     def iteration(self, path: Edges, lower: Any, evaluated: int, pruned: int) -> Iteration[Result]:
-        """For the best path so far, whose edges have had all their estimators."""
+        """Describe the best path so far. All estimators must have been applied to its edges."""
         least, most = (self._oracle.number(sum(self._tightest[edge][end] for edge in path)) for end in (0, 1))
         plan = replace(self.space.result(path), cost=least)
         return Iteration(plan, self._oracle.number(lower), least, (least, most), evaluated, pruned)

@@ -1,8 +1,8 @@
 """kA*, Algorithm 3 of "Heuristic Search for One-to-Many Shortest Path Queries" (Stern and others).
 
 One A* serves all goals. Its key is F = g + Φ, where Φ aggregates the heuristics of the goals that are still active.
-When a goal is answered, keys go stale: eager kA* renews them all, and lazy kA* (Section 6.1) each as it comes up.
-Where this differs from the paper:
+When a goal is answered, the keys become out of date. Eager kA* recomputes them all at once, and lazy kA* (Section 6.1)
+recomputes each when its node is taken from the queue. This code differs from the paper as follows:
 
 - Line 15 compares with ≤, which goes round a cycle of free edges for ever. It must be <.
 - The paper's conclusion allows lazy updating for every Φ. It is right only if Φ is antitone, as min is.
@@ -108,7 +108,7 @@ class KAStar:
         self.g = {space.initial: 0}  # line 1
         self.parent: dict[Vertex, Edge] = {}
         self.active = list(range(len(heuristics)))  # line 2
-        # OPEN has each node's latest entry in the queue, and only that one counts.
+        # OPEN maps each node to its latest entry in the queue. Older entries are skipped.
         self.open: dict[Vertex, int] = {}
         self.queue: list[tuple[Number, Number, int, Vertex]] = []
         self.responsible: dict[Vertex, int] = {}

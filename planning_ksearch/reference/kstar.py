@@ -1,10 +1,12 @@
 """K*, Algorithm 1 of Aljazzar and Leue, "K*: Heuristics-Guided, On-the-Fly k Shortest Paths Search".
 
-A path is told by its sidetrack edges, those that are not in A*'s tree. The path graph P(G) arranges them in heaps, so
-that Dijkstra's algorithm on it meets one path at each node, cheapest first. Where this differs from the paper:
+A path is identified by its sidetrack edges, which are those that are not in A*'s tree. The path graph P(G) arranges
+them in heaps, so that Dijkstra's algorithm on it finds one path at each node, cheapest first. This code differs from
+the paper in two places:
 
 - Lines 17 to 25 are printed inside the `if` of line 9. They must also run once A*'s queue is empty.
-- Line 15 builds P(G) anew and starts Dijkstra again, which the paper needs only at worst. Old paths are passed over.
+- Line 15 always rebuilds P(G) and restarts Dijkstra's algorithm, which the paper does only in the worst case. The paths
+  that were already returned are skipped.
 """
 
 from __future__ import annotations
@@ -65,14 +67,14 @@ def paths(astar: AStar) -> Iterator[Edges]:
         open_d: list[tuple[int, int, Node | None, Edges]] = [(0, 0, None, ())]  # line 7
         while open_d:  # lines 10 and 17
             d, _, n, chosen = open_d[0]  # line 11
-            seq = (*chosen, n.edge) if n else ()  # line 23
-            successors = [(d + length, m, seq if cross else chosen) for length, m, cross in graph.successors(n)]
+            sidetracks = (*chosen, n.edge) if n else ()  # line 23
+            successors = [(d + length, m, sidetracks if cross else chosen) for length, m, cross in graph.successors(n)]
             if astar.g[TARGET] + max((d_m for d_m, _, _ in successors), default=d) > astar.f():  # lines 12 and 13
                 break
             heappop(open_d)  # line 18
-            for d_m, m, way in successors:  # lines 19 to 22
-                heappush(open_d, (d_m, next(order), m, way))
-            if (path := graph.complete(seq)) not in found:  # line 24
+            for d_m, m, chosen_for_m in successors:  # lines 19 to 22
+                heappush(open_d, (d_m, next(order), m, chosen_for_m))
+            if (path := graph.full_path(sidetracks)) not in found:  # line 24
                 found.add(path)
                 yield path
         if astar.f() == math.inf:  # line 9
@@ -83,7 +85,7 @@ def paths(astar: AStar) -> Iterator[Edges]:
 
 
 class AStar:
-    """It keeps every edge that it meets, and can be resumed."""
+    """An A* search that keeps every edge that it generates, and can be resumed."""
 
     def __init__(self, space: Space[Any], h: Heuristic) -> None:
         self.space, self.h, self.order = space, h, itertools.count(1)
@@ -94,7 +96,7 @@ class AStar:
         self.open = [(h(space.initial), h(space.initial), 0, space.initial)]
 
     def f(self) -> Number:
-        """That of the head of the queue. Every path that has not been explored whole costs at least this."""
+        """The lowest f-value in the queue. Every path that has not been fully explored costs at least this much."""
         while self.open and self.open[0][-1] in self.closed:
             heappop(self.open)
         return self.open[0][0] if self.open else math.inf
@@ -110,7 +112,8 @@ class AStar:
             v, g = edge.head, self.g[edge.tail] + edge.cost
             if g < self.g.get(v, math.inf):
                 self.g[v], self.tree[v] = g, edge
-                if v in self.closed:  # h is inconsistent. Passing the gain on at once keeps every δ from going negative
+                if v in self.closed:
+                    # h is inconsistent. Lowering the successors' g-values at once keeps every δ from being negative.
                     pending += self.closed[v]
                 else:
                     heappush(self.open, (g + self.h(v), self.h(v), next(self.order), v))
@@ -156,10 +159,10 @@ class PathGraph:
         if root := self.tree_heap(n.edge.tail if n else TARGET):
             yield root.delta, root, True
 
-    def complete(self, seq: Edges) -> Edges:
+    def full_path(self, sidetracks: Edges) -> Edges:
         """χ: going back from the target, take each sidetrack edge in turn, and tree edges in between."""
         path, v = [], TARGET
-        for sidetrack in seq:
+        for sidetrack in sidetracks:
             while v != sidetrack.head:
                 path.append(self.astar.tree[v])
                 v = path[-1].tail
@@ -169,7 +172,7 @@ class PathGraph:
 
 
 def insert(heap: Node | None, node: Node) -> Node:
-    """Copies one branch, so the old heap stays whole. Swapping the sides keeps the new one balanced."""
+    """Return a new heap that shares all but one branch with the old one. Swapping the sides keeps it balanced."""
     if heap is None:
         return node._replace(left=None, right=None)
     top, other = (node, heap) if node.delta < heap.delta else (heap, node)

@@ -1,7 +1,8 @@
 """mA*, of Dechter, Flerova and Marinescu, as the BELA* paper describes its baseline.
 
-It is A* on paths instead of states, and expands each state up to m times: a path that comes to a state after m others
-that cost no more is not among the m best. Comparing the costs, and not only counting, allows an inconsistent heuristic.
+It is A* on paths instead of states, and expands each state up to m times. A path is dropped if m others that cost no
+more have already reached its last state, because it cannot be among the m best. Since we compare those costs and do
+not only count the paths, the heuristic may be inconsistent.
 """
 
 from __future__ import annotations

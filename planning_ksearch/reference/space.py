@@ -22,7 +22,7 @@ from planning_ksearch.search.state_space import Heuristic, StateSpace, state_spa
 
 Searchable = Problem[Result] | StateSpace[Result]
 Vertex = Any
-# The top-k papers have one target, and a task has many goal states. So a free edge leads from each of them to this one.
+# The top-k papers have one target, but a task has many goal states. Each of those gets a zero-cost edge to this vertex.
 TARGET: Vertex = object()
 
 

@@ -1,4 +1,4 @@
-"""A unified-planning Problem to a lifted task, and that task's plans and states back to the user's own objects."""
+"""Converting a unified-planning Problem to a lifted task, and its plans and states back to the user's own objects."""
 
 from planning_ksearch.up_import.converter import Conversion, convert, is_classical_despite_numbers
 from planning_ksearch.up_import.kind import supported_kind

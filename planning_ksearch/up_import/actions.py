@@ -1,4 +1,4 @@
-"""An InstantaneousAction to a schema."""
+"""Converting an InstantaneousAction to a schema."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A whole Problem to a lifted task. The Problem is only read."""
+"""Converting a whole Problem to a lifted task. The Problem is only read."""
 
 from __future__ import annotations
 

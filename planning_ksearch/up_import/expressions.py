@@ -1,4 +1,4 @@
-"""unified-planning's expressions to lifted formulas, terms and costs.
+"""Converting unified-planning's expressions to lifted formulas, terms and costs.
 
 An object-valued fluent is a predicate with its value as the last argument. A term that is neither a variable nor a
 constant becomes a new variable, with a guard that holds for its value alone. Arithmetic on integer parameters is

@@ -62,7 +62,7 @@ class Names:
         return self._members[variable.types[0]]
 
     def count(self, fluent: Any) -> int:
-        """How many ways there are to give the fluent its arguments."""
+        """The number of different argument lists that the fluent has."""
         return math.prod(len(self._members[self.type(parameter.type)]) for parameter in fluent.signature)
 
     def rows(self, variables: Sequence[Variable]) -> Iterator[Row]:

@@ -40,7 +40,7 @@ class UndefinedValues:
         self.metric_expressions = [m.expression for m in problem.quality_metrics if hasattr(m, "expression")]
         # The validator gives no verdict if the metric has no value at the start. As in PDDL, we then count from 0.
         for expression in self.metric_expressions:
-            for term in self._doubtful_terms(expression):
+            for term in self._terms_with_missing_values(expression):
                 missing = _constant_row(term, {}) not in translator.initial_values(term.fluent())
                 if missing and term.fluent() not in problem.get_static_fluents():
                     self._known_rows[term.fluent()] = None
@@ -57,7 +57,7 @@ class UndefinedValues:
 
     def formula(self, node: Any, scope: Scope, positive: bool = True) -> Formula:
         """The node or its negation, which is right wherever the node can be evaluated."""
-        with self._translator.standing_in_for({term.fluent() for term in self._doubtful_terms(node)}):
+        with self._translator.standing_in_for({term.fluent() for term in self._terms_with_missing_values(node)}):
             return self._translator.formula(node, scope, positive)
 
     def evaluates(self, node: Any, scope: Scope) -> Formula:
@@ -80,7 +80,7 @@ class UndefinedValues:
 
     def evaluates_simplified(self, node: Any, scope: Scope, action: Any) -> Formula:
         """The same for a condition of the action, which is simplified for each binding of the parameters."""
-        terms = self._doubtful_terms(node)
+        terms = self._terms_with_missing_values(node)
         if not terms or action is None or not action.parameters:
             return self.evaluates(node, scope)
         mentioned = {part.parameter() for part in self._subexpressions(node) if part.is_parameter_exp()}
@@ -160,7 +160,7 @@ class UndefinedValues:
         decides = conjunction([order, self.formula(node.arg(0), scope, positive=node.is_exists())])
         return Quantified(True, (variable,), disjunction([body, Quantified(False, (earlier, *others), decides)]))
 
-    def _doubtful_terms(self, node: Any) -> list[Any]:
+    def _terms_with_missing_values(self, node: Any) -> list[Any]:
         """The node's numeric fluents that lack a value for some arguments."""
         fluents = (part for part in self._subexpressions(node) if part.is_fluent_exp())
         return [part for part in fluents if self._rows(part.fluent()) is not None]
