@@ -28,13 +28,15 @@ class WrittenPlan(NamedTuple):
     goal: str | None = None  # if the file names one
 
 
-# The lines that come before each plan in the logs of FF, Fast Downward, Madagascar, LPG and ENHSP. `time spent:`
-# identifies a log of FF of which only the end was kept.
+# The lines that come before each plan in the logs of FF, Fast Downward, SymK, Madagascar, LPG and ENHSP.
+# `time spent:` identifies a log of FF of which only the end was kept.
 _BANNER = re.compile(
     r"^(?:ff: (?:found legal plan|goal can be simplified to TRUE)|time spent:|(?:\[t=.*\] )?Solution found!|PLAN FOUND"
-    r"|Plan computed:|Found Plan:|Problem Solved)",
+    r"|(?:\[t=.*\] )?Best plan:|Plan computed:|Found Plan:|Problem Solved)",
     re.MULTILINE,
 )
+# What follows each plan in the logs of Fast Downward and the planners built on it.
+_PLAN_LENGTH = re.compile(r"(?:\[t=.*\] )?Plan length: (?P<steps>\d+) step")
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d{1,3})?"
 _LOGGED_STEP = re.compile(rf"\s*(?:(?i:step)\s+)?{_NUMBER}\s*:\s*(?:\(|[^\W\d])|[^\s():\[][^():]* \(\d+\)\s*$")
 # Our own comments, and unified-planning's headings.
@@ -116,13 +118,16 @@ class _Reader:
         self._plain: dict[str, Step] = {}
 
     def read(self) -> list[WrittenPlan]:
-        lines, may_have_no_plan = self._budget.watch(enumerate(self._lines, 1)), False
+        lines, may_have_no_plan, announced = self._budget.watch(enumerate(self._lines, 1)), False, False
         for number, line in lines:
             if step := self._plain.get(line):
                 self._add(step, in_parentheses=True)
             elif self._is_log:
                 if _BANNER.match(line):
                     self._end_plan()
+                    announced = announced or "Solution found!" in line
+                elif length := _PLAN_LENGTH.match(line):
+                    self._end_plan(even_if_empty=length["steps"] == "0")
                 elif _LOGGED_STEP.match(line):
                     self._read_steps(_without_annotations(line), number)
             elif opening := _OPENING.match(line):
@@ -144,7 +149,10 @@ class _Reader:
                 self._read_steps(code, number)
                 if _PLAIN.fullmatch(line):
                     self._plain[line] = self._steps[-1][2]
-        self._end_plan(even_if_empty=not self._plans and not may_have_no_plan)
+        self._end_plan(even_if_empty=not (self._plans or may_have_no_plan or announced))
+        if announced and not self._plans:
+            cause = "the file holds no plan: the planner found one but did not print it; give its plan files instead"
+            raise InputError(cause, self._name)
         return self._plans
 
     def _read_steps(self, code: str, number: int) -> None:

@@ -16,12 +16,12 @@ from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.estimators.calling.call_limit import CallLimit
 from planning_ksearch.estimators.calling.caller import Caller
 from planning_ksearch.estimators.calling.supervisor import Supervisor
+from planning_ksearch.estimators.calling.threads import Threads
 from planning_ksearch.estimators.configs import layers as configs
 from planning_ksearch.estimators.layers import Estimator, Layer, check_listed_actions, resolve
 from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
-from planning_ksearch.runtime import estimation_tuning
 from planning_ksearch.runtime.checks import (
     Number,
     anything,
@@ -32,6 +32,7 @@ from planning_ksearch.runtime.checks import (
     integer,
     optional,
     positive_integer,
+    shown,
     word,
 )
 from planning_ksearch.runtime.limits import Budget
@@ -68,7 +69,7 @@ def _parse_calls(text: str) -> int | list[int | None] | None:
 def _resolution(what: str, value: object) -> Fraction:
     step = exact(what, value, 0)
     if step is None or step.numerator != 1 or step < Fraction(1, 10**15):
-        raise OptionError(f"{what} must divide 1 and be at least 1e-15, as 0.001 does, not {value!r}")
+        raise OptionError(f"{what} must divide 1 and be at least 1e-15, as 0.001 does, not {shown(value)}")
     return step
 
 
@@ -103,8 +104,8 @@ class EstimateRequest(BoundedRequest):
         None, anything, "stop after N calls; or by layer, as in inf,500,20", metavar="N", parse=_parse_calls
     )
     resolution = Option(1e-6, _resolution, "round bounds to multiples of R", metavar="R")
-    # Whether the search and the estimators run on a worker thread, which can be left behind if a call hangs.
-    use_worker = False
+    # A thread for the search and the estimators, which can be left behind if a call hangs.
+    worker: Threads | None = None
 
     @property
     def ranks(self) -> bool:
@@ -123,10 +124,10 @@ class EstimateRequest(BoundedRequest):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
         preset = isinstance(self.estimators, str) and self.estimators == "paper"
-        supervisor = Supervisor(run.budget, estimation_tuning.DEFAULT, self.use_worker and not preset)
+        supervisor = Supervisor(run.budget, run.tuning.estimation, None if preset else self.worker)
         try:
             # Loading may import the user's modules, which can hang as a call can.
-            load = functools.partial(self._layers, run.budget.lenient())
+            load = functools.partial(self._layers, run.budget.with_grace())
             layers = load() if preset else supervisor.search(supervisor.call, load)
             call_limit = CallLimit(self.max_calls, len(layers))
         except BaseException as error:
