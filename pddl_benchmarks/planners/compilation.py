@@ -1,12 +1,14 @@
-"""Observations compiled into PDDL (Ramírez and Geffner), for a planner that knows nothing of recognition.
+"""PDDL tasks for a planner that takes one goal at a time and knows nothing of recognition.
 
-A copy of an action's schema takes up each observation in its turn. The result has no conditional effects, which
-Fast Downward's LM-cut refuses.
+Observations are compiled away as by Ramírez and Geffner: each observation gets a copy of its action's schema, which
+applies only when it is that observation's turn. The result has no conditional effects, because Fast Downward's LM-cut
+refuses them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from planning_ksearch import pddl
@@ -20,6 +22,15 @@ from planning_ksearch.tasks.archive import FILES
 from planning_ksearch.tasks.observations import read_observations
 
 Tree = list[Any]
+
+
+def single_goal_problems(domain: Path, problem: Path, goals: Path) -> Iterator[str]:
+    """The text of the problem with each of the goals in place of its own."""
+    source = pddl.Source.from_file(problem)
+    task, tree = pddl.read(pddl.Source.from_file(domain), source), _tree(source)
+    for goal in pddl.read_goals(pddl.Source.from_file(goals), task):
+        section = [":goal", show(task.goal_formula(goal), {})]
+        yield _text([section if part[:1] == [":goal"] else part for part in tree])
 
 
 def compiled_tasks(path: str) -> Iterator[tuple[str, str]]:
@@ -49,15 +60,15 @@ def _domain(domain: pddl.Source, observations: Sequence[ActionPattern], explaini
         own = [word for word in parts.get(":parameters", ()) if word[:1] == "?"]
         places = [i for i, each in enumerate(observations) if (each.name, len(each.arguments)) == (name, len(own))]
         for i in places:
-            more, needs = [], [[f"obs--turn{i}"], [f"obs--is{i}", *own]]
-            does: Tree = [["not", [f"obs--turn{i}"]], [f"obs--turn{i + 1}"]]
+            more, conditions = [], [[f"obs--turn{i}"], [f"obs--is{i}", *own]]
+            effects: Tree = [["not", [f"obs--turn{i}"]], [f"obs--turn{i + 1}"]]
             if not explaining:
                 if i + 1 == len(observations):
                     continue
                 more = _variables(observations[i + 1])
-                needs.append([f"obs--is{i + 1}", *more])
-                does += [["not", [f"obs--due-{name}", *own]], [f"obs--due-{observations[i + 1].name}", *more]]
-            tree.append(_action(f"{name}--{i}", parts, more, needs, does))
+                conditions.append([f"obs--is{i + 1}", *more])
+                effects += [["not", [f"obs--due-{name}", *own]], [f"obs--due-{observations[i + 1].name}", *more]]
+            tree.append(_action(f"{name}--{i}", parts, more, conditions, effects))
         if places and not explaining:
             action[:] = _action(name, parts, [], [["not", [f"obs--due-{name}", *own]]], [])
     return _text(tree)
@@ -72,10 +83,10 @@ def _problem(problem: pddl.Source, goal: str, observations: Sequence[ActionPatte
     return _text(tree)
 
 
-def _action(name: str, parts: dict[str, Tree], parameters: Tree, needs: Tree, does: Tree) -> Tree:
+def _action(name: str, parts: dict[str, Tree], parameters: Tree, conditions: Tree, effects: Tree) -> Tree:
     precondition, effect = (["and", *filter(None, [parts.get(key)])] for key in (":precondition", ":effect"))
     head = [":action", name, ":parameters", [*parts.get(":parameters", ()), *parameters]]
-    return [*head, ":precondition", precondition + needs, ":effect", effect + does]
+    return [*head, ":precondition", precondition + conditions, ":effect", effect + effects]
 
 
 def _variables(observation: ActionPattern) -> Tree:
@@ -88,10 +99,7 @@ def _section(tree: Tree, head: str) -> Tree:
 
 
 def _tree(source: pddl.Source) -> Tree:
-    def plain(item: Any) -> Any:
-        return str(item) if isinstance(item, str) else list(map(plain, item))
-
-    return list(plain(Document(source, Budget()).root[-1]))
+    return list(Document(source, Budget()).root[-1])
 
 
 def _text(item: Tree | str) -> str:

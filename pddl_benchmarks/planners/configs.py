@@ -42,18 +42,13 @@ def _attribute(flag: str) -> str:
 def _parser(program: str) -> _Parser:
     peer = PEERS.get(program)
     parser = _Parser(add_help=False, allow_abbrev=False)
-    for flag in (*VALUES, *SWITCHES, *PEERS_ONLY):
+    for flag in (*VALUES, *REPEATED, *SWITCHES, *PEERS_ONLY):
         if not (flag in peer.flags if peer else flag not in PEERS_ONLY):
-            parser.set_defaults(**{_attribute(flag): None if flag in VALUES else False})
+            parser.set_defaults(**{_attribute(flag): None if flag in (*VALUES, *REPEATED) else False})
         elif flag in VALUES:
             parser.add_argument(flag, type=VALUES[flag])
         else:
-            parser.add_argument(flag, action="store_true")
-    for flag in REPEATED:
-        if peer:
-            parser.set_defaults(**{_attribute(flag): None})
-        else:
-            parser.add_argument(flag, action="append")
+            parser.add_argument(flag, action="append" if flag in REPEATED else "store_true")
     if peer and peer.heuristics:
         parser.add_argument("--heuristic", choices=peer.heuristics, default=peer.heuristics[0])
     return parser
@@ -85,7 +80,7 @@ def value_of(args: Sequence[str], flag: str) -> str | None:
 
 
 def question(parsed: argparse.Namespace) -> dict[str, Any]:
-    """Runs on the same files with equal questions must give equal costs."""
+    """The options that decide the answer. Runs on the same files that agree on them must give the same costs."""
     flags = [flag for flag in (*VALUES, *SWITCHES, *REPEATED) if flag not in FILE_FLAGS.values()]
     names = ["command", *map(_attribute, flags)]
     asked = {name: value for name in names if (value := getattr(parsed, name)) is not None and value is not False}

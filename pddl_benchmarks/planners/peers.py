@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from pddl_benchmarks.planners.compilation import compiled_tasks
-from pddl_benchmarks.planners.goals import single_goal_problems
+from pddl_benchmarks.planners.compilation import compiled_tasks, single_goal_problems
 from pddl_benchmarks.planners.outcome import ANSWERED, Outcome, Plan, read_json
 from pddl_benchmarks.planners.process import Ended, Scratch
 
@@ -74,12 +73,8 @@ def _kstar_planner(options: Namespace, files: list[str], scratch: Scratch) -> Ou
     settings += [f"find_unordered_plans={str(options.unordered).lower()}"]
     settings += ["dump_plan_files=false", "json_file_to_dump=plans.json"]
     settings += ["symmetries=sym"] * options.symmetries + [f"pruning={STUBBORN_SETS}"] * options.unordered
-    driver = (
-        "-m",
-        "kstar_planner.driver.main",
-        "--build",
-        _installed("kstar-planner", "kstar_planner/builds/release/bin"),
-    )
+    build = _installed("kstar-planner", "kstar_planner/builds/release/bin")
+    driver = "-m", "kstar_planner.driver.main", "--build", build
     symmetries = ["--symmetries", SYMMETRIES] * options.symmetries
     outcome = _outcome(scratch.python(*driver, *files, *symmetries, "--search", f"kstar({','.join(settings)})"))
     dump = scratch.folder / "plans.json"
@@ -106,7 +101,7 @@ def _astar(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     return _with_plans(outcome, _plan_files(outcome, scratch.folder, name), options)
 
 
-def _two_runs_a_goal(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+def _recognize_with_two_runs_per_goal(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     costs, options = [], Namespace(**vars(options) | {"k": 1})
     for domain, problem in compiled_tasks(files[0]):
         for name, text in (("domain.pddl", domain), ("goal.pddl", problem)):
@@ -121,7 +116,7 @@ def _two_runs_a_goal(options: Namespace, files: list[str], scratch: Scratch) -> 
 
 def _fast_downward(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     if options.recognize:
-        return _two_runs_a_goal(options, files, scratch)
+        return _recognize_with_two_runs_per_goal(options, files, scratch)
     if options.goals is None:
         return _astar(options, files, scratch)
     goals, totals = [], Counter[str]()

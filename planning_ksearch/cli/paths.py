@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 # Symbolic search is in both lists. It is accepted as a choice so that the search can say why a graph cannot use it.
 _ONE_TARGET = [name for name in TOP_K_ALGORITHMS if name not in GOALS_ALGORITHMS]
 _MANY_TARGETS = [name for name in GOALS_ALGORITHMS if name not in TOP_K_ALGORITHMS]
+_ANSWERED = ("solved", "exhausted", "unsolvable")  # from the best outcome to the worst
 _QUESTIONS = ("count", "sample", "diverse")
 _HEURISTICS = ("auto", "blind", "great-circle", "manhattan", "octile", "differential", "gap")
 
@@ -155,7 +156,7 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
 
     scenarios, maps = read_scenarios(args.graph, Budget(**session.limits())), dict[str, ks.Graph]()
 
-    def aimed(scenario: Scenario) -> ks.Graph:
+    def graph_for(scenario: Scenario) -> ks.Graph:
         if scenario.map not in maps:
             maps[scenario.map] = graph_arguments.open_graph(scenario.map, args, session)
         try:
@@ -167,9 +168,9 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
     if args.scenario is not None:
         if not 1 <= args.scenario <= len(scenarios):
             raise OptionError(f"--scenario must be from 1 to {len(scenarios)}")
-        return _run_one(aimed(scenarios[args.scenario - 1]), args, session)
+        return _run_one(graph_for(scenarios[args.scenario - 1]), args, session)
 
-    graphs, statuses, effort = [aimed(scenario) for scenario in scenarios], list[str](), list[ks.Statistics]()
+    graphs, statuses, effort = [graph_for(scenario) for scenario in scenarios], list[str](), list[ks.Statistics]()
 
     def rows() -> Iterator[dict[str, Any]]:
         for scenario, graph in zip(scenarios, graphs, strict=True):
@@ -181,7 +182,7 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
             ends = {"source": graph._kind.text(scenario.source), "target": graph._kind.text(scenario.target)}
             bound = {} if results.lower_bound is None else {"lower_bound": finite(results.lower_bound)}
             yield {**ends, "optimal": scenario.length, "status": results.status, "paths": paths, **bound}
-            if results.status not in ("solved", "exhausted", "unsolvable"):
+            if results.status not in _ANSWERED:
                 return
 
     if session.json is not None:
@@ -196,7 +197,6 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
     seconds["read"] = sum(graph._read_seconds for graph in maps.values())
     expanded, generated, states = map(sum, zip(*((e.expanded, e.generated, e.states) for e in effort), strict=True))
     # The last query's limit, or else the best that any query came to.
-    answered = ("solved", "exhausted", "unsolvable")
-    status = min(statuses, key=answered.index) if statuses[-1] in answered else statuses[-1]
-    found = f"{sum(each in answered for each in statuses):,} of {len(scenarios):,} queries answered"
+    status = min(statuses, key=_ANSWERED.index) if statuses[-1] in _ANSWERED else statuses[-1]
+    found = f"{sum(each in _ANSWERED for each in statuses):,} of {len(scenarios):,} queries answered"
     return session.finish(status, ks.Statistics(expanded, generated, states, seconds, {}), found)

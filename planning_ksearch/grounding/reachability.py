@@ -10,14 +10,14 @@ from planning_ksearch.runtime.limits import Budget
 
 
 class Reachable(NamedTuple):
-    """Supersets, each sorted."""
+    """Sorted lists that hold everything that is reachable, and perhaps more."""
 
     atoms: dict[str, list[Row]]  # of the predicates that effects or rules change
     bindings: list[list[Row]]  # for each schema
 
 
 def reachable(lifted: LiftedTask, budget: Budget) -> Reachable:
-    changing = {effect.literal.predicate for schema in lifted.schemas for effect in schema.effects} | set(lifted.strata)
+    changing = lifted.changing_predicates()
     try:
         small = Enumeration(lifted, changing, budget)
     except TooLarge:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from planning_ksearch.grounding import _clingo
 from planning_ksearch.runtime.limits import Budget
 
-# Ground rule instances that clingo gets through in a small fraction of a second.
+# clingo grounds this many rules in a small fraction of a second.
 SMALL_PROGRAM = 50_000
 
 # A daemon thread that is inside clingo when Python exits aborts the process. So the exit waits for this lock and keeps
@@ -21,7 +21,7 @@ atexit.register(_in_process.acquire, timeout=2)
 
 
 def solve(program: str, size_bound: float, budget: Budget) -> Iterator[str]:
-    """The lines of `_clingo.model_lines`. `size_bound` is an upper bound on the number of ground rules."""
+    """Return the lines of `_clingo.model_lines`. `size_bound` is an upper bound on the number of ground rules."""
     if not sys.executable:
         return _clingo.model_lines(program)
     if size_bound <= SMALL_PROGRAM and _in_process.acquire(blocking=False):

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 class Writable(Protocol):
     def write(self, text: str, /) -> object: ...
-    def flush(self) -> object: ...
 
 
 def finite(number: int | float | Fraction) -> int | float | Fraction | None:

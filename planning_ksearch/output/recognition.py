@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from collections.abc import Iterator
 
 from planning_ksearch.model.plan import plan_text
-from planning_ksearch.output.json import plan_json
+from planning_ksearch.output.json import finite, plan_json
 from planning_ksearch.search.recognition.answers import Recognition
 from planning_ksearch.search.recognition.hypotheses import Hypothesis, cells, probability_text, ranked, verdict
 
@@ -59,7 +58,7 @@ def other_fields(result: Recognition) -> dict[str, object]:
 def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:
     row = {name: getattr(goal, name) for name in ("goal", "cost_with", "cost_without", "probability", "rank")}
     row |= {"plan": goal.plan and plan_json(goal.plan), "discarded": goal.discarded}
-    bounds = {name: [None if x == math.inf else x for x in ends] for name, ends in goal.bounds._asdict().items()}
+    bounds = {name: list(map(finite, ends)) for name, ends in goal.bounds._asdict().items()}
     return row | {"bounds": bounds} if limited else row
 
 

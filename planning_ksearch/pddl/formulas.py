@@ -7,7 +7,9 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+from planning_ksearch.errors import InputError
 
 # Deeper formulas are refused, so that every pass over them may recurse.
 MAX_NESTING = 200
@@ -53,6 +55,7 @@ class Quantified(NamedTuple):
 Formula = Literal | Junction | Quantified
 TRUE = Junction(True, ())
 FALSE = Junction(False, ())
+_Kind = TypeVar("_Kind", bound=Formula)
 
 Number = int | Fraction
 
@@ -104,18 +107,19 @@ def negation(formula: Formula) -> Formula:
     return Quantified(not formula.universal, formula.variables, negation(formula.body))
 
 
-def literals(formula: Formula) -> Iterator[Literal]:
+def subformulas(formula: Formula, kind: type[_Kind]) -> Iterator[_Kind]:
+    """All parts of that kind at any depth, from left to right. The formula itself counts as a part."""
     stack = [formula]
     while stack:
-        top = stack.pop()
-        if isinstance(top, Literal):
+        top: Formula = stack.pop()
+        if isinstance(top, kind):
             yield top
-        else:
+        if not isinstance(top, Literal):
             stack += reversed(top.parts) if isinstance(top, Junction) else (top.body,)
 
 
 def free_variables(formula: Formula) -> list[Variable]:
-    """In order of first use."""
+    """The formula's free variables, in the order of their first use."""
     if isinstance(formula, Literal):
         return [term for term in dict.fromkeys(formula.arguments) if isinstance(term, Variable)]
     if isinstance(formula, Junction):
@@ -135,6 +139,11 @@ def canonical(formula: Formula, bound: tuple[Variable, ...] = ()) -> Hashable:
     return formula.universal, types, canonical(formula.body, bound + formula.variables)
 
 
+def check_nesting(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise InputError(f"a formula is nested deeper than the limit of {MAX_NESTING}")
+
+
 def nesting(formula: Formula) -> int:
     depth, level = 0, [formula]
     while level:
@@ -145,7 +154,7 @@ def nesting(formula: Formula) -> int:
 
 
 def evaluate(expression: Expression, value_of: Callable[[FunctionTerm], Number | None]) -> Number | None:
-    """None where a function has no value or a divisor is zero."""
+    """The value of the expression, or None if a function has no value or a divisor is zero."""
     if isinstance(expression, FunctionTerm):
         return value_of(expression)
     if not isinstance(expression, Arithmetic):
@@ -166,7 +175,7 @@ def function_terms(expression: Expression) -> Iterator[FunctionTerm]:
 
 
 def is_comparison(predicate: str) -> bool:
-    """Whether the predicate stands for a comparison of numbers. No declared name holds a parenthesis."""
+    """Whether the predicate stands for a comparison of numbers. A declared name never contains a parenthesis."""
     return predicate.startswith("(")
 
 

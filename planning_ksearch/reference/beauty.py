@@ -28,7 +28,39 @@ def beauty(
     l_est: Number | None = None,
     l_prune: Number | None = None,
 ) -> Results[Iteration[Result]]:
-    """One iteration, which is optimal if neither threshold is below l*. The arguments are those of `estimate`."""
+    """Find a plan under cost estimators with one run of BEAUTY, in plain Python.
+
+    The plan is optimal if neither threshold is below l*, the smallest tightest lower bound of any plan.
+
+    Args:
+        problem: A task from `load`, a `Graph` or a `StateSpace`.
+        estimators: The layers, cheapest first, as for `estimate`.
+        seed: The seed of the paper's synthetic layers.
+        l_est: Stop applying further layers to an edge once the path through it costs more than this.
+        l_prune: Drop the paths that cost more than this.
+
+    Returns:
+        An iterator over at most one `Iteration`. Its `status` is `bounded` if a threshold was too low to prove that the
+        plan is optimal.
+
+    Raises:
+        OptionError: If an argument is wrong, or if the state space has several goals.
+        InputError: If a config is faulty.
+        EstimatorError: While iterating, if an estimator fails or returns impossible bounds.
+
+    Examples:
+        >>> import planning_ksearch as ks
+        >>> from planning_ksearch import reference
+        >>> roads = {"home": {"park": 1, "work": 4}, "park": {"home": 1, "work": 2}, "work": {}}
+        >>> graph = ks.Graph(roads.get, "home", "work")
+        >>> layers = [lambda edge: edge.cost, lambda edge: 2 * edge.cost]
+        >>> [(each.plan.cost, each.optimal) for each in reference.beauty(graph, layers)]
+        [(6, True)]
+
+    References:
+        Weiss, Felner and Kaminka, "A Generalization of the Shortest Path Problem to Graphs with Multiple Edge-Cost
+        Estimates".
+    """
     estimates = Estimates(problem, estimators, seed)
     thresholds = estimates.units("l_est", l_est), estimates.units("l_prune", l_prune)
 
@@ -36,7 +68,7 @@ def beauty(
         path, lower, upper, evaluated, pruned = search(estimates, *thresholds)
         if path is None:
             return "bounded" if pruned else "unsolvable"
-        if upper < math.inf:  # else the last estimators found that one of its edges cannot be used
+        if upper < math.inf:  # Otherwise the last estimators found that one of its edges cannot be used.
             yield [estimates.iteration(path, lower, evaluated, pruned)]
         return "solved" if lower == upper else "bounded"
 
@@ -61,7 +93,7 @@ def search(estimates: Estimates[Any], l_est: Number, l_prune: Number) -> Outcome
     evaluated = pruned = 0
     while open_:  # line 3
         key, _, n = heappop(open_)  # line 4
-        if key > g_l[n]:  # lines 24 and 25 come late: n has had a better entry since
+        if key > g_l[n]:  # lines 24 and 25, done lazily: n has since got a better entry
             continue
         if space.is_goal(n):  # line 5
             path = trace(parent, n)

@@ -16,7 +16,7 @@ from planning_ksearch.estimators.calling.supervisor import Supervisor
 from planning_ksearch.estimators.layers import check_listed_actions, resolve
 from planning_ksearch.estimators.oracle import Oracle
 from planning_ksearch.model.problem import Result
-from planning_ksearch.reference.space import Edge, Edges, Searchable, Space
+from planning_ksearch.reference.space import Edge, Edges, Searchable, Space, or_infinite
 from planning_ksearch.runtime.checks import Number, exact
 from planning_ksearch.search.estimation.progress import Iteration
 from planning_ksearch.search.results import Batches, Results
@@ -26,7 +26,7 @@ _UNKNOWN = -1, INFINITY
 
 
 class Estimates(Generic[Result]):
-    """Bounds are whole units, or `math.inf`."""
+    """The bounds of all edges. A bound is a whole number of units, or `math.inf`."""
 
     def __init__(self, problem: Searchable[Result], estimators: object, seed: int | None) -> None:
         layers = resolve(estimators, seed)
@@ -39,30 +39,30 @@ class Estimates(Generic[Result]):
         scale = math.lcm(_UNITS, space.instance.cost_scale)
         self._oracle = Oracle(space.instance, layers, scale, caller, cache=None, monitored=False)
         self._tightest: dict[Edge, tuple[int, int]] = {}
-        self._used: dict[Edge, int] = defaultdict(int)
+        self._layers_applied: dict[Edge, int] = defaultdict(int)
         self._applications = space.run.details["applications"] = [0] * len(layers)
 
     def lower_bounds(self, edge: Edge) -> Iterator[Number]:
-        """Get-θ and Apply: first the cached bound, if there is one, and then that after each unused estimator."""
+        """The paper's Get-θ and Apply. Yield the cached bound if there is one, and then each unused estimator's."""
         if edge in self._tightest:
-            yield _or_infinite(self._tightest[edge][0])
-        for layer in range(self._used[edge], len(self._applications)):
+            yield or_infinite(self._tightest[edge][0])
+        for layer in range(self._layers_applied[edge], len(self._applications)):
             request = *self.space.in_core(edge), *self._tightest.get(edge, _UNKNOWN)
             [bounds] = self._oracle.ask(layer, [request])
-            self._used[edge] += 1
+            self._layers_applied[edge] += 1
             if bounds is not None:  # a layer need not have an estimator for every edge
                 self._applications[layer] += 1
                 self._tightest[edge] = bounds
-                yield _or_infinite(bounds[0])
+                yield or_infinite(bounds[0])
 
     def units(self, name: str, threshold: Number | None) -> Number:
-        return _or_infinite(self._oracle.units(exact(name, threshold, 0)))
+        return or_infinite(self._oracle.units(exact(name, threshold, 0)))
 
-    def iteration(self, path: Edges, lower: Number, evaluated: int, pruned: int) -> Iteration[Result]:
-        """For the best path so far, whose edges have had all their estimators."""
-        least, most = (self._number(sum(self._tightest[edge][end] for edge in path)) for end in (0, 1))
+    def iteration(self, path: Edges, lower: Any, evaluated: int, pruned: int) -> Iteration[Result]:
+        """Describe the best path so far. All estimators must have been applied to its edges."""
+        least, most = (self._oracle.number(sum(self._tightest[edge][end] for edge in path)) for end in (0, 1))
         plan = replace(self.space.result(path), cost=least)
-        return Iteration(plan, self._number(lower), least, (least, most), evaluated, pruned)
+        return Iteration(plan, self._oracle.number(lower), least, (least, most), evaluated, pruned)
 
     def results(self, iterations: Batches[Iteration[Result]]) -> Results[Iteration[Result]]:
         def batches() -> Batches[Iteration[Result]]:
@@ -70,10 +70,3 @@ class Estimates(Generic[Result]):
                 return (yield from iterations)
 
         return Results(self.space.run, batches())
-
-    def _number(self, units: Any) -> Number:
-        return self._oracle.number(units)
-
-
-def _or_infinite(units: int) -> Number:
-    return math.inf if units >= INFINITY else units
