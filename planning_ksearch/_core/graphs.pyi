@@ -10,7 +10,9 @@ def look_up(batch: PathBatch, path: int, source: int, table: list[Any], /) -> tu
     """`table[state]` for the source and each step."""
 
 class GraphSpace(StateSpace):
-    def aim(self, source: int, targets: Sequence[int | None], test: Callable[[int, int], bool] | None) -> None:
+    def set_source_and_goals(
+        self, source: int, targets: Sequence[int | None], test: Callable[[int, int], bool] | None
+    ) -> None:
         """`test(state, goal)` decides the goals whose target is None."""
     def edges_between(self, tail: int, head: int, /) -> list[int]:
         """The labels of the edges from `tail` to `head`, in the order of their rank."""
@@ -23,7 +25,7 @@ class ConstrainedSpace(StateSpace):
     def vertex(self, state: int, /) -> int: ...
     def in_graph(self, batch: PathBatch, /) -> PathBatch: ...
 
-class Detours(Heuristic):
+class ConstrainedHeuristic(Heuristic):
     def __init__(
         self, space: ConstrainedSpace, direct: Heuristic, vias: Sequence[tuple[int, Heuristic, int]], /
     ) -> None:
@@ -33,7 +35,7 @@ class CallbackSpace(GraphSpace):
     def __init__(self, expand: Callable[[int], tuple[list[int], list[int]]], states: int, /) -> None:
         """`expand` gives a state's successors and their costs. Labels count the edges in the order it gives them."""
 
-class Hopeless(Heuristic): ...
+class UnreachableGoal(Heuristic): ...
 
 class Digraph:
     """Columns are contiguous buffers: uint32 for vertices and row starts, int64 for costs, float64 for weights."""

@@ -6,7 +6,7 @@ from planning_ksearch.runtime.limits import Budget
 
 class Task:
     def __init__(self, ground: GroundTask, budget: Budget, /) -> None: ...
-    def only(self, labels: Sequence[int], /) -> Task:
+    def restricted_to(self, labels: Sequence[int], /) -> Task:
         """A copy in which no other operator is usable."""
     @property
     def usable(self) -> list[int]:
@@ -15,9 +15,9 @@ class Task:
 class PlanningSpace(StateSpace):
     task: Task
     def __init__(self, task: Task, budget: Budget, /) -> None: ...
-    def reduce(self, goal: int, ranks: Sequence[int], /) -> None:
-        """Follow only the operators of stubborn sets for this goal, until `restore`. Call it only between searches."""
-    def restore(self) -> None: ...
+    def enable_stubborn_sets(self, goal: int, ranks: Sequence[int], /) -> None:
+        """Follow only the operators of stubborn sets for this goal. Call it only between searches."""
+    def disable_stubborn_sets(self) -> None: ...
     def facts(self, state: int, /) -> list[int]: ...
 
 class _TaskHeuristic(Heuristic):
@@ -31,7 +31,7 @@ class LandmarkCut(_TaskHeuristic): ...
 class Maximum(Heuristic):
     def __init__(self, first: Heuristic, second: Heuristic, /) -> None: ...
 
-class Window(Heuristic):
+class DistanceTable(Heuristic):
     def __init__(self, space: PlanningSpace, nodes: bytes, layers: Sequence[tuple[int, int]], /) -> None: ...
 
 def stubborn_shares(

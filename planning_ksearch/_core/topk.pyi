@@ -41,7 +41,7 @@ class Loops(enum.Enum):
     IF_COSTLY = 1
     FORBIDDEN = 2
 
-class Farthest:
+class FarthestPlans:
     def __init__(self, astar: AStar, max_cost: int, actions: Actions, budget: Budget, /) -> None: ...
     def search(
         self, others: Sequence[Sequence[int]], max_cost: int, width: int, count: int, loopless: bool, budget: Budget, /
@@ -77,6 +77,6 @@ def unordered(
 def has_varying_costs(space: StateSpace, actions: Actions, /) -> bool:
     """Whether some action has labels with different costs."""
 
-def has_free_labels(space: StateSpace, /) -> bool: ...
+def has_zero_cost_labels(space: StateSpace, /) -> bool: ...
 def mastar(space: StateSpace, heuristic: Heuristic, goal: int, m: int, budget: Budget, /) -> PathSearch: ...
 def first_with_zero_cost_cycle(space: StateSpace, batch: PathBatch, /) -> int | None: ...

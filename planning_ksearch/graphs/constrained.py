@@ -82,7 +82,7 @@ class ConstrainedGraph(Estimable[Path]):
             (bit, graph.heuristic(choice if built_in else "blind", self._waypoints[vertex]), rest)
             for (vertex, bit), rest in zip(required, remaining_costs, strict=True)
         ]
-        return _core.graphs.Detours(self.space, direct, detours)
+        return _core.graphs.ConstrainedHeuristic(self.space, direct, detours)
 
     def reversed(self) -> ConstrainedGraph:
         query = self._graph.query

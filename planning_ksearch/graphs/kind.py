@@ -93,7 +93,7 @@ class GraphInstance(Estimable[Path]):
         self.source = state(query.source)
         self.targets = [None if callable(target) else state(target) for target in query.targets]
         self._backwards = False
-        space.aim(self.source, self.targets, lambda at, goal: bool(query.targets[goal](vertex(at))))
+        space.set_source_and_goals(self.source, self.targets, lambda at, goal: bool(query.targets[goal](vertex(at))))
 
     @abstractmethod
     def routes(self, batch: _core.PathBatch) -> Routes: ...

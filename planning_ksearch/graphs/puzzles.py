@@ -128,7 +128,7 @@ class _TilesInstance(_Instance):
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
         heuristic, target = super().heuristic(choice, goal), self.query.targets[goal]
         solvable = callable(target) or _parity(target) == _parity(self.query.source)
-        return heuristic if solvable else _core.graphs.Hopeless()
+        return heuristic if solvable else _core.graphs.UnreachableGoal()
 
     def named_heuristic(self, name: str, target: int) -> _core.Heuristic:
         return _core.graphs.TileDistance(self.space, target)

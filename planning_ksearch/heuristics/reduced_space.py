@@ -59,5 +59,5 @@ class ReducedSpace:
         """This takes effect at once, and keeps the states' ids. Returns whether they were in use."""
         was_on, self._stubborn_sets.ranks = self._stubborn_sets.ranks is not None, None
         if was_on and self._space is not None:
-            self._space.restore()
+            self._space.disable_stubborn_sets()
         return was_on

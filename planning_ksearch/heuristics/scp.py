@@ -56,7 +56,7 @@ class CostPartitioning:
         older = self._rng.sample(self._states, max(0, min(len(self._states), tuning.most_samples - len(states))))
         self._states, self._fresh = states + older, len(states)
         self._samples = abstractions.Samples(self._states)
-        self._dead = {i for detector in self._detectors for i in detector.dead(self._samples)}
+        self._dead = {i for detector in self._detectors for i in detector.dead_ends(self._samples)}
         max_size = max(allowance // tuning.work_per_abstract_state, tuning.least_pattern_size)
         max_size = min(max_size, tuning.most_pattern_size, self._most_distances // tuning.single_pattern_divisor)
 
@@ -89,7 +89,7 @@ class CostPartitioning:
 
     def _offer(self, order: _Order, pattern: Pattern, projection: abstractions.Projection) -> bool:
         """Keep a projection if the costs that `order` has left give it something to say."""
-        dead = projection.dead(self._samples)
+        dead = projection.dead_ends(self._samples)
         if len(self._detectors) < self._tuning.most_dead_end_detectors and not self._dead.issuperset(dead):
             self._detectors.append(projection)
             self._dead.update(dead)

@@ -54,7 +54,7 @@ class StubbornSets:
         self, space: planning.PlanningSpace, heuristic: _core.Heuristic, ranks: Ranks, work: int
     ) -> float | None:
         """How many times sooner they reach the bound that a plain search reaches with this work. None if unclear."""
-        space.restore()
+        space.disable_stubborn_sets()
         plain, bound, needed = _core.topk.AStar(space, heuristic, [self._goal], self._budget), 0, 0
         while plain.bound < _core.INFINITY and plain.explore(plain.bound, work, self._budget):
             bound, needed = plain.bound, plain.work
@@ -67,6 +67,6 @@ class StubbornSets:
 
     def _apply(self, space: planning.PlanningSpace, ranks: Ranks) -> None:
         if ranks is None:
-            space.restore()
+            space.disable_stubborn_sets()
         else:
-            space.reduce(self._goal, ranks)
+            space.enable_stubborn_sets(self._goal, ranks)

@@ -1,8 +1,8 @@
 """Bidirectional uniform-cost search (Torralba, Alcázar, Kissmann and Edelkamp, 2017), for one goal or many.
 
 It returns no plans. Once the two directions together cover every plan up to some cost, which we call the horizon, two
-more searches visit only the states on those plans and find their exact goal distances. These distances are a *window*.
-With a window as its heuristic, an explicit search finds the plans almost without searching.
+more searches visit only the states on those plans and find their exact goal distances. With this *distance table* as
+its heuristic, an explicit search finds the plans almost without searching.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from planning_ksearch.runtime.tuning import SymbolicTuning
 from planning_ksearch.symbolic import invariants
 from planning_ksearch.symbolic.diagrams import Diagram, Diagrams
 from planning_ksearch.symbolic.encoding import Encoding
-from planning_ksearch.symbolic.messages import Window
+from planning_ksearch.symbolic.messages import DistanceTable
 from planning_ksearch.symbolic.transitions import relations
 from planning_ksearch.symbolic.uniform_cost import UniformCost
 
@@ -53,10 +53,10 @@ class _Goal:
     states: Diagram
     backward: _Direction
     cheapest: float = math.inf  # the cost of the cheapest plan seen so far
-    horizon: float = -1  # the horizon of the latest window
-    windows: int = 0
-    # Until this much work is done, another window is not worth computing.
-    next_window_work: int = 0
+    horizon: float = -1  # the horizon of the latest table
+    tables: int = 0
+    # Until this much work is done, another table is not worth computing.
+    next_table_work: int = 0
 
 
 class Bidirectional:
@@ -86,32 +86,30 @@ class Bidirectional:
             self._goals[-1].cheapest = self._forward.search.nearest(states)
 
     def bounds(self) -> tuple[float, ...]:
-        bounds = (
-            min(math.inf if goal.windows else goal.cheapest, self._covered_cost(goal) + 1) for goal in self._goals
-        )
+        bounds = (min(math.inf if goal.tables else goal.cheapest, self._covered_cost(goal) + 1) for goal in self._goals)
         return tuple(bound if bound == math.inf else min(bound, _WIDEST_HORIZON + 1) for bound in bounds)
 
-    def run(self) -> Iterator[Window | None]:
-        """Yield each window, and None between operations. End when nothing more can be found within the memory."""
+    def run(self) -> Iterator[DistanceTable | None]:
+        """Yield each table, and None between operations. End when nothing more can be found within the memory."""
         while goals := [goal for goal in self._goals if goal.horizon < math.inf]:
             for index, goal in enumerate(self._goals):
                 horizon = self._next_horizon(goal)
                 if max(self._forward.search.distance, goal.backward.search.distance) <= _WIDEST_HORIZON:
                     horizon = min(horizon, _WIDEST_HORIZON)  # no path has overflowed yet, and perhaps none will
                 if horizon > goal.horizon:
-                    yield (yield from self._window_without_overflow(index, horizon))
+                    yield (yield from self._table_without_overflow(index, horizon))
             if any(math.inf in (goal.horizon, self._covered_cost(goal)) for goal in goals):
                 continue
-            fewest = min(goal.windows for goal in goals)
-            waiting = [goal for goal in goals if goal.windows == fewest]
+            fewest = min(goal.tables for goal in goals)
+            waiting = [goal for goal in goals if goal.tables == fewest]
             goal = min(waiting, key=lambda goal: goal.backward.expected_work)
             # A forward step serves every goal.
             if self._forward.expected_work <= len(waiting) * goal.backward.expected_work:
                 if self._forward.expected_work == math.inf:
                     return
-                self._run_one_operation(self._forward, [(goal, goal.backward) for goal in goals if not goal.windows])
+                self._run_one_operation(self._forward, [(goal, goal.backward) for goal in goals if not goal.tables])
             else:
-                self._run_one_operation(goal.backward, [] if goal.windows else [(goal, self._forward)])
+                self._run_one_operation(goal.backward, [] if goal.tables else [(goal, self._forward)])
             yield None
 
     def _run_one_operation(self, direction: _Direction, opposites: list[tuple[_Goal, _Direction]]) -> None:
@@ -139,37 +137,37 @@ class Bidirectional:
 
     def _next_horizon(self, goal: _Goal) -> float:
         covered = self._covered_cost(goal)
-        if not goal.windows:
+        if not goal.tables:
             return goal.cheapest if goal.cheapest <= covered else -1
-        # The step between horizons doubles, so that few windows serve any number of plans.
-        horizon: float = goal.horizon + self._least_cost * 2 ** (goal.windows - 1)
+        # The step between horizons doubles, so that few tables serve any number of plans.
+        horizon: float = goal.horizon + self._least_cost * 2 ** (goal.tables - 1)
         if covered == math.inf:
             return horizon if horizon <= 2 * goal.cheapest else covered
-        return min(horizon, covered) if horizon <= covered or self._diagrams.work() >= goal.next_window_work else -1
+        return min(horizon, covered) if horizon <= covered or self._diagrams.work() >= goal.next_table_work else -1
 
-    def _window_without_overflow(self, index: int, horizon: float) -> Generator[None, None, Window]:
-        """A horizon that the core cannot hold gives the goal's last window."""
+    def _table_without_overflow(self, index: int, horizon: float) -> Generator[None, None, DistanceTable]:
+        """A horizon that the core cannot hold gives the goal's last table."""
         goal = self._goals[index]
         if horizon <= _WIDEST_HORIZON:
-            return (yield from self._window(index, horizon))
+            return (yield from self._table(index, horizon))
         if self._covered_cost(goal) == math.inf:
-            window = yield from self._window(index, math.inf)
-            if all(distance <= _WIDEST_HORIZON for distance, _ in window.layers):
-                return window
-        window = yield from self._window(index, _WIDEST_HORIZON)
+            table = yield from self._table(index, math.inf)
+            if all(distance <= _WIDEST_HORIZON for distance, _ in table.layers):
+                return table
+        table = yield from self._table(index, _WIDEST_HORIZON)
         goal.horizon = math.inf
-        return window._replace(overflows=True)
+        return table._replace(overflows=True)
 
-    def _window(self, index: int, horizon: float) -> Generator[None, None, Window]:
+    def _table(self, index: int, horizon: float) -> Generator[None, None, DistanceTable]:
         goal, before = self._goals[index], self._diagrams.work()
         forward = self._forward.search.restricted_to(lambda g: goal.backward.search.within(horizon - g))
         yield from _exhaust(forward)
         backward = UniformCost(goal.states, self._preimages).restricted_to(lambda h: forward.within(horizon - h))
         yield from _exhaust(backward)
         now = self._diagrams.work()
-        goal.horizon, goal.windows = horizon, goal.windows + 1
-        goal.next_window_work = now + len(self._goals) * (now - before)
-        return self._encoding.window(index, horizon, backward.layers())
+        goal.horizon, goal.tables = horizon, goal.tables + 1
+        goal.next_table_work = now + len(self._goals) * (now - before)
+        return self._encoding.table(index, horizon, backward.layers())
 
 
 def _exhaust(search: UniformCost) -> Iterator[None]:

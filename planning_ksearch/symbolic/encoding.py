@@ -13,7 +13,7 @@ from itertools import accumulate, groupby
 
 from planning_ksearch.grounding.task import Fact, GroundTask, Operator
 from planning_ksearch.symbolic.diagrams import Diagram, Diagrams
-from planning_ksearch.symbolic.messages import Window
+from planning_ksearch.symbolic.messages import DistanceTable
 from planning_ksearch.symbolic.ordering import order_variables
 
 
@@ -47,7 +47,7 @@ class Encoding:
         var = self.diagrams.manager.var
         return [(level + primed, var(level + 1 - primed)) for variable in variables for level in self.levels[variable]]
 
-    def window(self, goal: int, horizon: float, layers: Iterable[tuple[int, Diagram]]) -> Window:
+    def table(self, goal: int, horizon: float, layers: Iterable[tuple[int, Diagram]]) -> DistanceTable:
         meaning = {level: (variable, bit) for variable in self.order for bit, level in enumerate(self.levels[variable])}
         numbers = {self.diagrams.false: 0, self.diagrams.true: 1}
         queue: list[Diagram] = []
@@ -62,7 +62,7 @@ class Encoding:
         for node in queue:
             high, low = node.cofactors() or (node, node)
             nodes.extend((*meaning[node.node_var() or 0], number(low), number(high)))
-        return Window(goal, horizon, nodes.tobytes(), roots)
+        return DistanceTable(goal, horizon, nodes.tobytes(), roots)
 
     def _value(self, fact: Fact, primed: int) -> Diagram:
         variable, manager = self.variable_of[fact], self.diagrams.manager

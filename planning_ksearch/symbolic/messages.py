@@ -14,7 +14,7 @@ class Job(NamedTuple):
     tuning: SymbolicTuning
 
 
-class Window(NamedTuple):
+class DistanceTable(NamedTuple):
     """The exact goal distance of every state on a plan that costs at most `horizon`.
 
     `nodes` holds four 32-bit numbers for each node of a decision diagram: a variable, a bit of its value, and the nodes
@@ -25,7 +25,7 @@ class Window(NamedTuple):
     horizon: float
     nodes: bytes
     layers: list[tuple[int, int]]
-    # Whether a wider window would need costs that the core cannot hold. If so, this is the goal's last window.
+    # Whether a wider table would need costs that the core cannot hold. If so, this is the goal's last table.
     overflows: bool = False
 
 
@@ -33,7 +33,7 @@ class Report(NamedTuple):
     """What the search found with this much work. That depends on the job alone, never on timing."""
 
     work: int
-    # For each goal, the cost that the search has reached. Before the goal's first window, no plan is cheaper.
+    # For each goal, the cost that the search has reached. Before the goal's first table, no plan is cheaper.
     # It is empty if the report only says how much work is done.
     bounds: tuple[float, ...] = ()
-    window: Window | None = None
+    table: DistanceTable | None = None

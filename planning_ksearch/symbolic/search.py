@@ -14,7 +14,7 @@ from planning_ksearch.model.scheduler import Setup
 from planning_ksearch.runtime.run import Run
 
 if TYPE_CHECKING:
-    from planning_ksearch.symbolic.messages import Window
+    from planning_ksearch.symbolic.messages import DistanceTable
     from planning_ksearch.symbolic.process import Worker
 
 
@@ -35,7 +35,7 @@ class SymbolicSearch:
         self.ended = False
         # By goal: each cost that the search has reached, after the work that this took. And its latest distances.
         self.history: dict[int, list[tuple[int, float]]] = {}
-        self._distances: dict[int, Window] = {}
+        self._distances: dict[int, DistanceTable] = {}
         # By goal, the cost reached before its first distances. Later costs only bound the plans beyond a horizon.
         self.lower_bounds = defaultdict[int, float](int)
         # Whether it gives up its memory before an explicit search has to, and whether it has done so.
@@ -63,8 +63,8 @@ class SymbolicSearch:
             for goal, bound in enumerate(report.bounds):
                 if bound > self._reached(goal):
                     self.history.setdefault(goal, []).append((report.work, bound))
-            if report.window is not None:
-                self._distances[report.window.goal], until = report.window, report.work
+            if report.table is not None:
+                self._distances[report.table.goal], until = report.table, report.work
                 break
             for goal in self.history.keys() - self._distances.keys():
                 self.lower_bounds[goal] = self._reached(goal)
@@ -121,7 +121,7 @@ class SymbolicSearch:
     def _reached(self, goal: int) -> float:
         return self.history[goal][-1][1] if goal in self.history else 0
 
-    def _setup(self, horizon: float, distances: Window | None = None) -> Setup:
+    def _setup(self, horizon: float, distances: DistanceTable | None = None) -> Setup:
         space = planning.PlanningSpace(self._task, self._run.budget)
         nodes, layers = (b"", []) if distances is None else (distances.nodes, distances.layers)
-        return Setup(space, planning.Window(space, nodes, layers), horizon=int(min(horizon, _core.INFINITY)))
+        return Setup(space, planning.DistanceTable(space, nodes, layers), horizon=int(min(horizon, _core.INFINITY)))

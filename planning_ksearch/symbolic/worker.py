@@ -32,9 +32,9 @@ def serve(job: Job, send: Callable[[Report], None]) -> None:
     threading.Thread(target=_report_work, args=[diagrams, send], daemon=True).start()
     search = Bidirectional(job.task, diagrams, job.tuning)
     bounds: tuple[float, ...] = ()
-    for window in search.run():
-        if window is not None or bounds != search.bounds():
-            send(Report(diagrams.work(), bounds := search.bounds(), window))
+    for table in search.run():
+        if table is not None or bounds != search.bounds():
+            send(Report(diagrams.work(), bounds := search.bounds(), table))
         diagrams.end_operation()
 
 

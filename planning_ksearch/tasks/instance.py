@@ -58,7 +58,7 @@ class TaskInstance(Estimable[Plan]):
             if len(labels) > self.run.tuning.goals.most_actions_remaining * len(self.space.task.usable):
                 return self
             twin = copy.copy(self)
-            twin.space = _core.planning.PlanningSpace(self.space.task.only(labels), self.run.budget)
+            twin.space = _core.planning.PlanningSpace(self.space.task.restricted_to(labels), self.run.budget)
             return twin
 
     def determinised(self, max_cost: int) -> Self:

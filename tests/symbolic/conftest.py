@@ -18,10 +18,10 @@ class InlineWorker:
         self.steps = self.search.run()
 
     def next_report(self, until, budget):
-        for window in self.steps:
+        for table in self.steps:
             self.diagrams.end_operation()
-            if window or self.diagrams.work() <= until:
-                return Report(until if window else 0, self.search.bounds(), window)
+            if table or self.diagrams.work() <= until:
+                return Report(until if table else 0, self.search.bounds(), table)
             return None
         self.exhausted = True
         return None

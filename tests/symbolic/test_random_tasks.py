@@ -159,14 +159,14 @@ class TestAuto:
         )
         tune(top_k={"diverse_swapping": Allowance(0, 100_000)})
 
-    def test_a_window_takes_over_at_any_moment(self, monkeypatch):
+    def test_a_table_takes_over_at_any_moment(self, monkeypatch):
         looks, look, rng = [], SymbolicSearch.distances_reaching, random.Random(0)
         monkeypatch.setattr(auto, "symbolic_share", lambda *_: rng.choice([0, 1e5]))
         monkeypatch.setattr(SymbolicSearch, "distances_reaching", lambda *a: looks.append(look(*a)) or looks[-1])
         check_every_plan_set(4, rng)
         assert sum(map(bool, looks)) >= 30
 
-    def test_a_window_takes_over_between_two_plans(self, monkeypatch):
+    def test_a_table_takes_over_between_two_plans(self, monkeypatch):
         switched, found = [], []
         monkeypatch.setattr(auto, "symbolic_share", lambda *_: 1e5 * bool(found))
 

@@ -17,7 +17,7 @@ void bind_projections(nb::module_& m) {
         .def_ro("size", &Projection::size)
         .def("distance", [](const Projection& p, const Samples& samples,
                             std::size_t i) { return p.distances[p.index(samples.states.at(i))]; })
-        .def("dead", [](const Projection& p, const Samples& samples) {
+        .def("dead_ends", [](const Projection& p, const Samples& samples) {
             std::vector<std::size_t> dead;
             for (std::size_t i = 0; i < samples.states.size(); ++i) {
                 if (p.distances[p.index(samples.states[i])] == kDead) dead.push_back(i);

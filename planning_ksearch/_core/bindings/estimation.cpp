@@ -61,7 +61,7 @@ Route pending(const Estimates& estimates, const std::vector<const Route*>& route
     return {estimates.pending(arcs, layer, calls)};
 }
 
-bool has_free_cycle(const Estimates& estimates, const Route& path) {
+bool has_zero_cost_cycle(const Estimates& estimates, const Route& path) {
     std::vector<StateId> run;
     for (const Arc& arc : path.arcs) {
         run.push_back(arc.source);
@@ -119,7 +119,7 @@ void bind_estimates(nb::module_& m) {
         .def("refine", [](Estimates& estimates, const Route& path, std::size_t layer,
                           nb::handle budget) { without_gil(budget, [&] { estimates.refine(path.arcs, layer); }); })
         .def("pending", &pending)
-        .def("has_free_cycle", &has_free_cycle)
+        .def("has_zero_cost_cycle", &has_zero_cost_cycle)
         .def("refine_labels", with_budget(&Estimates::refine_labels))
         .def("label_lower_bounds", &Estimates::label_lower_bounds)
         .def("labels_without", &Estimates::labels_without)
@@ -149,13 +149,13 @@ void bind_estimation(nb::module_ m) {
         .def("start", with_budget(&LazySearch::start))
         .def("advance", with_budget(&LazySearch::advance))
         .def("learn", with_budget(&LazySearch::learn))
-        .def("prospects", with_budget(&LazySearch::prospects))
+        .def("promising_edges", with_budget(&LazySearch::promising_edges))
         .def("set_heuristic", &LazySearch::set_heuristic)
         .def("set_upper", &LazySearch::set_upper)
         .def("sample", &LazySearch::sample)
         .def_prop_ro("work", &LazySearch::work)
         .def_prop_ro("oracle_work", &LazySearch::oracle_work);
-    nb::class_<Learned, Heuristic>(m, "Learned").def(nb::init<std::shared_ptr<LazySearch>>());
+    nb::class_<LearnedHeuristic, Heuristic>(m, "LearnedHeuristic").def(nb::init<std::shared_ptr<LazySearch>>());
     nb::class_<Snapshot, StateSpace>(m, "Snapshot")
         .def(nb::init<std::shared_ptr<Estimates>, std::size_t>())
         .def("routes", &routes);

@@ -59,14 +59,14 @@ class CallbackSpace final : public GraphSpace {
     Array<Cost> costs_;
 };
 
-void aim(GraphSpace& space, StateId source, const std::vector<std::optional<StateId>>& targets,
-         const std::optional<nb::callable>& test) {
+void set_source_and_goals(GraphSpace& space, StateId source, const std::vector<std::optional<StateId>>& targets,
+                          const std::optional<nb::callable>& test) {
     std::vector<StateId> states;
     states.reserve(targets.size());
     for (const auto& target : targets) states.push_back(target.value_or(kNone));
     GraphSpace::GoalTest is_goal;
     if (test) is_goal = [call = *test](StateId state, std::size_t goal) { return call_back<bool>(call, state, goal); };
-    space.aim(source, std::move(states), std::move(is_goal));
+    space.set_source_and_goals(source, std::move(states), std::move(is_goal));
 }
 
 nb::tuple look_up(const PathBatch& batch, std::size_t i, StateId source, const nb::list& table) {
@@ -216,12 +216,12 @@ void bind_constraints(nb::module_& m) {
              })
         .def("vertex", &ConstrainedSpace::vertex)
         .def("in_graph", &ConstrainedSpace::in_graph);
-    nb::class_<Detours, Heuristic>(m, "Detours")
-        .def("__init__", [](Detours* self, std::shared_ptr<ConstrainedSpace> space, std::shared_ptr<Heuristic> direct,
-                            const Vias& given) {
-            std::vector<Detours::Via> vias;
+    nb::class_<ConstrainedHeuristic, Heuristic>(m, "ConstrainedHeuristic")
+        .def("__init__", [](ConstrainedHeuristic* self, std::shared_ptr<ConstrainedSpace> space,
+                            std::shared_ptr<Heuristic> direct, const Vias& given) {
+            std::vector<ConstrainedHeuristic::Via> vias;
             for (const auto& [bit, to_vertex, to_goal] : given) vias.push_back({bit, to_vertex, to_goal});
-            new (self) Detours(std::move(space), std::move(direct), std::move(vias));
+            new (self) ConstrainedHeuristic(std::move(space), std::move(direct), std::move(vias));
         });
 }
 
@@ -231,10 +231,10 @@ void bind_graphs(nb::module_ m) {
     m.attr("MAX_EDGE_COST") = kMaxEdgeCost;
     m.def("look_up", &look_up);
     nb::class_<GraphSpace, StateSpace>(m, "GraphSpace")
-        .def("aim", &aim, "source"_a, "targets"_a, "test"_a.none())
+        .def("set_source_and_goals", &set_source_and_goals, "source"_a, "targets"_a, "test"_a.none())
         .def("edges_between", &edges_between);
     nb::class_<CallbackSpace, GraphSpace>(m, "CallbackSpace").def(nb::init<nb::callable, std::size_t>());
-    nb::class_<Hopeless, Heuristic>(m, "Hopeless").def(nb::init<>());
+    nb::class_<UnreachableGoal, Heuristic>(m, "UnreachableGoal").def(nb::init<>());
     bind_constraints(m);
     bind_digraph(m);
     bind_dimacs(m);

@@ -5,10 +5,10 @@
 
 #include "bindings/common.hpp"
 #include "heuristics/blind.hpp"
+#include "heuristics/distance_table.hpp"
 #include "heuristics/hmax.hpp"
 #include "heuristics/lmcut.hpp"
 #include "heuristics/maximum.hpp"
-#include "heuristics/window.hpp"
 #include "planning/automorphisms.hpp"
 #include "planning/determinised.hpp"
 #include "planning/h2.hpp"
@@ -67,14 +67,15 @@ nb::bytes pairs_with(const H2& h2, Fact fact) {
     return nb::bytes(row.data(), row.size_bytes());
 }
 
-void bind_window(nb::module_& m) {
-    nb::class_<Window, Heuristic>(m, "Window")
+void bind_distance_table(nb::module_& m) {
+    nb::class_<DistanceTable, Heuristic>(m, "DistanceTable")
         .def(
             "__init__",
-            [](Window* self, const PlanningSpace& space, const nb::bytes& nodes, std::vector<Window::Layer> layers) {
+            [](DistanceTable* self, const PlanningSpace& space, const nb::bytes& nodes,
+               std::vector<DistanceTable::Layer> layers) {
                 std::vector<std::uint32_t> numbers(nodes.size() / sizeof(std::uint32_t));
                 if (!numbers.empty()) std::memcpy(numbers.data(), nodes.data(), nodes.size());
-                new (self) Window(space, numbers, std::move(layers));
+                new (self) DistanceTable(space, numbers, std::move(layers));
             },
             nb::keep_alive<1, 2>());
 }
@@ -143,7 +144,7 @@ void bind_planning(nb::module_ m) {
     nb::class_<Task>(m, "Task")
         .def("__init__",
              [](Task* self, nb::handle ground, nb::handle budget) { new (self) Task(read_task(ground, budget)); })
-        .def("only",
+        .def("restricted_to",
              [](Task task, const std::vector<Label>& labels) {
                  std::vector<char> kept(task.operators.size());
                  for (const Label op : labels) kept.at(op) = 1;
@@ -161,8 +162,8 @@ void bind_planning(nb::module_ m) {
         .def("__init__", init_with_budget<PlanningSpace, std::shared_ptr<Task>>())
         .def_prop_ro("task",
                      [](const PlanningSpace& space) { return std::const_pointer_cast<Task>(space.shared_task()); })
-        .def("reduce", &PlanningSpace::reduce)
-        .def("restore", &PlanningSpace::restore)
+        .def("enable_stubborn_sets", &PlanningSpace::enable_stubborn_sets)
+        .def("disable_stubborn_sets", &PlanningSpace::disable_stubborn_sets)
         .def("facts", [](const PlanningSpace& space, StateId state) {
             if (state >= space.state_count()) throw nb::index_error();
             Facts facts;
@@ -174,7 +175,7 @@ void bind_planning(nb::module_ m) {
     bind_heuristic<LandmarkCut>(m, "LandmarkCut");
     nb::class_<Maximum, Heuristic>(m, "Maximum")
         .def(nb::init<std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>>());
-    bind_window(m);
+    bind_distance_table(m);
     bind_reductions(m);
     bind_determinised(m);
 }

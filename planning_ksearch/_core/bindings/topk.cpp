@@ -105,20 +105,20 @@ void bind_plan_sets(nb::module_& m) {
         nb::rv_policy::take_ownership);
     m.def("has_varying_costs",
           [](const StateSpace& space, const Actions& actions) { return actions.vary_in(space.costs()); });
-    m.def("has_free_labels",
+    m.def("has_zero_cost_labels",
           [](const StateSpace& space) { return std::ranges::find(space.costs(), 0) != space.costs().end(); });
 }
 
 void bind_diverse(nb::module_& m) {
-    nb::class_<Farthest>(m, "Farthest")
-        .def("__init__", init_with_budget<Farthest, AStar&, Cost, std::shared_ptr<Actions>>())
+    nb::class_<FarthestPlans>(m, "FarthestPlans")
+        .def("__init__", init_with_budget<FarthestPlans, AStar&, Cost, std::shared_ptr<Actions>>())
         .def("search",
-             [](Farthest& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
+             [](FarthestPlans& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
                 std::size_t count, bool loopless, nb::handle budget) {
                  return without_gil(
                      budget, [&] { return farthest.search({std::move(others), max_cost, width, count, loopless}); });
              })
-        .def("take_dropped", &Farthest::take_dropped);
+        .def("take_dropped", &FarthestPlans::take_dropped);
     nb::class_<GreedyPlans>(m, "GreedyPlans")
         .def(nb::init<Search, std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>, Cost>(), "astar"_a, "heuristic"_a,
              "expensive_heuristic"_a.none(), "max_cost"_a)

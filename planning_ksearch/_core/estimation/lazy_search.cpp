@@ -233,7 +233,7 @@ Array<Cost> LazySearch::goal_distances(Cost frontier) {
     return distances;
 }
 
-Route LazySearch::prospects(std::size_t layer, std::size_t calls) {
+Route LazySearch::promising_edges(std::size_t layer, std::size_t calls) {
     std::vector<std::pair<Cost, Arc>> found;
     std::vector<Arc> arcs;
     for (const StateId state : reached_) {

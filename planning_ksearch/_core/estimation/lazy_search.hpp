@@ -38,7 +38,7 @@ class LazySearch {
     void learn(bool backwards);
     // Returns the edges that need `layer` next, in the order of the cheapest plan seen through each. It must follow a
     // call of learn(true).
-    Route prospects(std::size_t layer, std::size_t calls);
+    Route promising_edges(std::size_t layer, std::size_t calls);
     // Returns the largest h that the state has been given, after evaluating the current heuristic if need be.
     Cost estimate_distance(StateId state);
 
@@ -102,9 +102,9 @@ class LazySearch {
 };
 
 // A heuristic that gives another search on the same states the goal distances that a lazy search has learned.
-class Learned final : public Heuristic {
+class LearnedHeuristic final : public Heuristic {
   public:
-    explicit Learned(std::shared_ptr<LazySearch> search) : search_(std::move(search)) {}
+    explicit LearnedHeuristic(std::shared_ptr<LazySearch> search) : search_(std::move(search)) {}
     Cost evaluate(StateId state) override { return search_->estimate_distance(state); }
     [[nodiscard]] bool consistent() const override { return false; }
 

@@ -57,7 +57,7 @@ PathBatch ConstrainedSpace::in_graph(const PathBatch& batch) const {
     return paths;
 }
 
-Cost Detours::evaluate(StateId state) {
+Cost ConstrainedHeuristic::evaluate(StateId state) {
     const StateId at = space_->vertex(state);
     Cost estimate = direct_->evaluate(at);
     for (const Via& via : vias_) {
@@ -67,7 +67,7 @@ Cost Detours::evaluate(StateId state) {
     return estimate;
 }
 
-bool Detours::consistent() const {
+bool ConstrainedHeuristic::consistent() const {
     return direct_->consistent() &&
            std::ranges::all_of(vias_, [](const Via& via) { return via.to_vertex->consistent(); });
 }

@@ -66,7 +66,7 @@ class ConstrainedSpace final : public StateSpace {
 
 // Lifts a graph's heuristic to a constrained space. While a constraint is unmet, a path must still visit its vertex, so
 // the cost by way of that vertex is a lower bound too.
-class Detours final : public Heuristic {
+class ConstrainedHeuristic final : public Heuristic {
   public:
     struct Via {
         Word constraint;
@@ -74,7 +74,8 @@ class Detours final : public Heuristic {
         Cost vertex_to_goal;  // a lower bound
     };
 
-    Detours(std::shared_ptr<const ConstrainedSpace> space, std::shared_ptr<Heuristic> direct, std::vector<Via> vias)
+    ConstrainedHeuristic(std::shared_ptr<const ConstrainedSpace> space, std::shared_ptr<Heuristic> direct,
+                         std::vector<Via> vias)
         : space_(std::move(space)), direct_(std::move(direct)), vias_(std::move(vias)) {}
 
     Cost evaluate(StateId state) override;

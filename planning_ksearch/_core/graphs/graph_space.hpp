@@ -1,7 +1,7 @@
 // The common base of the state spaces of graphs, maps and puzzles.
 //
 // A subclass provides the edges, while this class holds the source and the goals. Each goal is either one vertex or a
-// test on vertices. aim() sets them, and must be called before a search starts.
+// test on vertices. set_source_and_goals() sets them, and must be called before a search starts.
 #pragma once
 
 #include <functional>
@@ -16,7 +16,7 @@ class GraphSpace : public StateSpace {
     using GoalTest = std::function<bool(StateId, std::size_t)>;
 
     // `test` decides the goals whose target is kNone.
-    void aim(StateId source, std::vector<StateId> targets, GoalTest test) {
+    void set_source_and_goals(StateId source, std::vector<StateId> targets, GoalTest test) {
         const auto known = [&](StateId state) { return state == kNone ? bool{test} : state < state_count(); };
         if (source >= state_count() || !std::ranges::all_of(targets, known)) throw std::out_of_range("no such vertex");
         source_ = source;
@@ -38,7 +38,7 @@ class GraphSpace : public StateSpace {
 };
 
 // The heuristic for a goal that is known to be unreachable. It makes every state a dead end.
-class Hopeless final : public Heuristic {
+class UnreachableGoal final : public Heuristic {
   public:
     Cost evaluate(StateId /*state*/) override { return kInfinity; }
     [[nodiscard]] bool consistent() const override { return true; }

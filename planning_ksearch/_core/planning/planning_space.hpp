@@ -29,12 +29,13 @@ class PlanningSpace : public StateSpace {
     [[nodiscard]] bool has_monitors() const override { return task_->monitors > 0; }
     StateId original_state(StateId state) override;
 
-    // reduce() makes the space follow only the operators of stubborn sets for this goal, and restore() undoes that.
-    void reduce(std::size_t goal, std::vector<int> ranks) {
+    // enable_stubborn_sets() makes the space follow only the operators of stubborn sets for this goal, and
+    // disable_stubborn_sets() undoes that.
+    void enable_stubborn_sets(std::size_t goal, std::vector<int> ranks) {
         stubborn_sets_ = std::make_unique<StubbornSets>(*task_, layout(), goal);
         stubborn_sets_->set_ranks(std::move(ranks));
     }
-    void restore() { stubborn_sets_.reset(); }
+    void disable_stubborn_sets() { stubborn_sets_.reset(); }
 
     [[nodiscard]] const Task& task() const { return *task_; }
     [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }

@@ -2,13 +2,13 @@
 
 namespace ksearch {
 
-Farthest::Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions)
+FarthestPlans::FarthestPlans(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions)
     : graph_(astar, max_cost), actions_(std::move(actions)), blocked_(graph_.nodes.size()) {
     // Without a limit on the branching steps, nearly free actions would allow plans of any length.
     for (auto at = graph_.start; at != PlanGraph::kSink; at = graph_.towards_goal(at)) max_branching_steps_ += 3;
 }
 
-PathBatch Farthest::search(const Query& query) {
+PathBatch FarthestPlans::search(const Query& query) {
     tabulate(query);
     prefixes_.clear();
     plans_.clear();
@@ -28,7 +28,7 @@ PathBatch Farthest::search(const Query& query) {
     return batch;
 }
 
-void Farthest::tabulate(const Query& query) {
+void FarthestPlans::tabulate(const Query& query) {
     others_ = query.others.size();
     row_of_ = {};
     counts_.clear();
@@ -46,7 +46,7 @@ void Farthest::tabulate(const Query& query) {
     }
 }
 
-void Farthest::expand(std::uint32_t id, const Query& query) {
+void FarthestPlans::expand(std::uint32_t id, const Query& query) {
     const Prefix prefix = prefixes_[id];
     const auto for_each_earlier = [&](auto visit) {
         for (std::uint32_t at = id; at != kNone; at = prefixes_[at].parent) visit(prefixes_[at]);
@@ -83,7 +83,7 @@ void Farthest::expand(std::uint32_t id, const Query& query) {
     spend(static_cast<Work>(100 + 6 * steps_ + arcs_.size() * (150 + 3 * others_)));
 }
 
-void Farthest::choose_arcs(const Prefix& prefix, const Query& query) {
+void FarthestPlans::choose_arcs(const Prefix& prefix, const Query& query) {
     const PlanGraph::Node& node = graph_.nodes[prefix.node];
     arcs_.clear();
     for (std::uint32_t id = node.first_arc; id != kNone; id = graph_.arcs[id].next) {
@@ -100,7 +100,7 @@ void Farthest::choose_arcs(const Prefix& prefix, const Query& query) {
 }
 
 // Whether the shortest path from the node to the sink reaches a blocked node at no cost.
-bool Farthest::leads_into_cycle(std::uint32_t node) const {
+bool FarthestPlans::leads_into_cycle(std::uint32_t node) const {
     const Cost to_goal = graph_.nodes[node].to_goal;
     for (; node != PlanGraph::kSink && graph_.nodes[node].to_goal == to_goal; node = graph_.towards_goal(node)) {
         if (blocked_[node] == stamp_) return true;
@@ -110,7 +110,7 @@ bool Farthest::leads_into_cycle(std::uint32_t node) const {
 }
 
 // Makes the best candidates the next beam.
-void Farthest::select(const Query& query) {
+void FarthestPlans::select(const Query& query) {
     constexpr std::size_t kSlackGroups = 6;
     const Cost optimum = graph_.nodes[graph_.start].to_goal;
     const Cost slack_per_group = (query.max_cost - optimum) / static_cast<Cost>(kSlackGroups) + 1;
@@ -134,7 +134,7 @@ void Farthest::select(const Query& query) {
     spend(500);
 }
 
-std::uint32_t Farthest::shared(const Candidate& candidate, std::size_t other) const {
+std::uint32_t FarthestPlans::shared(const Candidate& candidate, std::size_t other) const {
     const Prefix& prefix = candidate.prefix;
     const bool shares_step = prefix.row != kNone && candidate.earlier < counts_[prefix.row * others_ + other];
     return shared_[(prefix.parent - beam_) * others_ + other] + (shares_step ? 1 : 0);
@@ -142,7 +142,7 @@ std::uint32_t Farthest::shared(const Candidate& candidate, std::size_t other) co
 
 // A plan's score is its greatest similarity to another plan. A prefix may still come close to any of the other plans,
 // so all of them contribute to its score.
-double Farthest::similarity_score(const Candidate& candidate, const Query& query) const {
+double FarthestPlans::similarity_score(const Candidate& candidate, const Query& query) const {
     const bool is_plan = candidate.prefix.node == PlanGraph::kSink;
     double greatest = 0;
     double powers = 0;
@@ -157,7 +157,7 @@ double Farthest::similarity_score(const Candidate& candidate, const Query& query
     return is_plan ? greatest + 1e-9 * powers : powers;
 }
 
-void Farthest::write(std::uint32_t id, PathBatch& batch) const {
+void FarthestPlans::write(std::uint32_t id, PathBatch& batch) const {
     for (std::uint32_t at = id; at != 0; at = prefixes_[at].parent) {
         batch.steps().push_back({graph_.nodes[prefixes_[at].node].state, prefixes_[at].label});
     }

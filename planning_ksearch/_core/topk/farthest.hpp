@@ -16,7 +16,7 @@
 
 namespace ksearch {
 
-class Farthest {
+class FarthestPlans {
   public:
     struct Query {
         std::vector<std::vector<Action>> others;
@@ -26,7 +26,7 @@ class Farthest {
         bool loopless;      // as the search sees states, which may have monitors or be merged
     };
 
-    Farthest(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions);
+    FarthestPlans(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions);
 
     // Returns plans with different multisets of actions, the farthest first. Each call breaks ties in another way.
     PathBatch search(const Query& query);

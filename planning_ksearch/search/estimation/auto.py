@@ -95,7 +95,7 @@ class Auto(Generic[Result]):
             search.set_upper(progress.upper)
             self._learn_distances(layer, work, int(reach), through_goals=False)
             calls += idle
-            routes.append(search.prospects(layer, calls, progress.budget))
+            routes.append(search.promising_edges(layer, calls, progress.budget))
         progress.ask(routes, layer, calls)
         progress.update(route)
 

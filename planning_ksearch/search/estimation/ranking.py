@@ -49,7 +49,7 @@ class _Snapshot(Instance[tuple[int, "Route"]]):
         return list(zip(batch.costs(), self.space.routes(batch), strict=True))
 
     def heuristic(self, choice: HeuristicChoice, goal: int = 0) -> _core.Heuristic:
-        return _core.estimation.Learned(self._search)
+        return _core.estimation.LearnedHeuristic(self._search)
 
 
 class Ranking(Generic[Result]):
@@ -165,7 +165,7 @@ class Ranking(Generic[Result]):
         iteration = self._progress.describe(route)
         if iteration.plan in self._last_plans:
             return []
-        if self._k is None and self._estimates.has_free_cycle(route):
+        if self._k is None and self._estimates.has_zero_cost_cycle(route):
             raise OptionError(
                 f"infinitely many plans have the tightest bound {iteration.cost_interval[0]}, because a cycle of "
                 f"actions costs nothing; add {self._request.spell('k')} to take some of them"

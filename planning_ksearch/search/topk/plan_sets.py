@@ -114,5 +114,5 @@ class PlanSet:
 
     def _ties_can_dominate(self) -> bool:
         if self._minimal is Minimal.MULTISETS:
-            return self._actions.have_variants or _core.topk.has_free_labels(self._instance.space)
+            return self._actions.have_variants or _core.topk.has_zero_cost_labels(self._instance.space)
         return self._minimal is Minimal.SETS

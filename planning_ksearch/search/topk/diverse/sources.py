@@ -34,8 +34,8 @@ class ExploredPlans:
         self._astar, self._max_cost, self._budget = astar, max_cost, plans.instance.run.budget
 
     @cached_property
-    def beam(self) -> _core.topk.Farthest:
-        return _core.topk.Farthest(self._astar, self._max_cost, self.plans.actions, self._budget)
+    def beam(self) -> _core.topk.FarthestPlans:
+        return _core.topk.FarthestPlans(self._astar, self._max_cost, self.plans.actions, self._budget)
 
     def farthest(self, others: Sequence[Candidate], optimal: bool, width: int) -> list[Candidate]:
         """Plans that are far from the `others`. If there are no others, the plans are chosen at random."""

@@ -11,13 +11,13 @@
 
 namespace ksearch {
 
-class Window final : public Heuristic {
+class DistanceTable final : public Heuristic {
   public:
     // A distance, and the node for the states that have it.
     using Layer = std::pair<Cost, std::uint32_t>;
 
     // symbolic/messages.py defines `nodes`.
-    Window(const PlanningSpace& space, std::span<const std::uint32_t> nodes, std::vector<Layer> layers)
+    DistanceTable(const PlanningSpace& space, std::span<const std::uint32_t> nodes, std::vector<Layer> layers)
         : space_(space), layers_(std::move(layers)) {
         nodes_.resize(kFirstInner);
         for (std::size_t i = 4 * kFirstInner; i < nodes.size(); i += 4) {
