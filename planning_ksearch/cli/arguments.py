@@ -5,8 +5,7 @@ from __future__ import annotations
 import argparse
 import functools
 from collections.abc import Callable, Collection
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from planning_ksearch.cli.session import Session
 from planning_ksearch.errors import OptionError
@@ -18,6 +17,15 @@ if TYPE_CHECKING:
     from planning_ksearch.tasks.task import Task
 
 OptionsType = TypeVar("OptionsType", bound=Options)
+
+
+class _File(NamedTuple):
+    """A name that `load` never takes for PDDL text. A pathlib.Path would do, but importing that slows every start."""
+
+    name: str
+
+    def __fspath__(self) -> str:
+        return self.name
 
 
 def spell(option: str) -> str:
@@ -86,7 +94,7 @@ def given(kind: type[OptionsType], args: argparse.Namespace, **more: Any) -> Opt
 def load_task(args: argparse.Namespace, session: Session) -> Task:
     from planning_ksearch.tasks.task import load
 
-    task = load(Path(args.domain), None if args.problem is None else Path(args.problem), **session.limits())
+    task = load(_File(args.domain), None if args.problem is None else _File(args.problem), **session.limits())
     session.loaded(task._lifted.unit_cost)
     return task
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-from pathlib import Path
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl.syntax import Source, without_comments
@@ -17,8 +16,10 @@ def defined_in(source: Source) -> set[str]:
     return {kind.lower() for kind in _DEFINITION.findall(without_comments(source.text))}
 
 
-def find_domain(problem_path: str | os.PathLike[str]) -> Path:
+def find_domain(problem_path: str | os.PathLike[str]) -> os.PathLike[str]:
     """The domain file beside a problem, by the naming schemes of the IPC. A problem's own domain file comes first."""
+    from pathlib import Path
+
     problem = Path(problem_path)
     try:
         if not problem.exists():

@@ -9,10 +9,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
-_SYSTEM = Path("/")
+# Paths are plain text here, because importing pathlib would slow every start of the command.
+_SYSTEM = ""
 
 
 class _MemoryFiles(NamedTuple):
@@ -56,7 +56,7 @@ def resident_bytes(pid: int | None = None) -> int:
 def available_bytes() -> int:
     """What can still be taken before the kernel starts to swap or to kill."""
     try:
-        available = _statistics(_SYSTEM / "proc/meminfo")["MemAvailable"] << 10
+        available = _statistics(f"{_SYSTEM}/proc/meminfo")["MemAvailable"] << 10
     except (OSError, KeyError):
         import psutil
 
@@ -65,16 +65,16 @@ def available_bytes() -> int:
         for files in _MEMORY_FILES:
             for limit in files.limits:
                 with suppress(OSError, ValueError):  # no such version, or no limit
-                    left = int((group / limit).read_text()) - int((group / files.used).read_text())
+                    left = int(_read(f"{group}/{limit}")) - int(_read(f"{group}/{files.used}"))
                     if left < available:
                         available = min(available, left + _clean_cache_bytes(group, files))
     return max(0, available)
 
 
-def _clean_cache_bytes(group: Path, files: _MemoryFiles) -> int:
+def _clean_cache_bytes(group: str, files: _MemoryFiles) -> int:
     """The cached files that the kernel can drop at once, without writing them first."""
     try:
-        sizes = _statistics(group / "memory.stat")
+        sizes = _statistics(f"{group}/memory.stat")
     except OSError:
         return 0
     cache, unwritten = (sum(sizes.get(name, 0) for name in names) for names in (files.cache, files.unwritten))
@@ -91,7 +91,7 @@ def reservable_bytes() -> float:
     for kind, name in (resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData"):
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             with suppress(OSError, KeyError):
-                limit -= _statistics(_SYSTEM / "proc/self/status")[name] << 10
+                limit -= _statistics(f"{_SYSTEM}/proc/self/status")[name] << 10
             left = min(left, max(0, limit))
     return left
 
@@ -101,29 +101,34 @@ def available_cores() -> int:
     for group in _control_groups("cpu"):
         for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
             with suppress(OSError, ValueError):
-                quota, period = map(int, " ".join((group / name).read_text() for name in names).split())
+                quota, period = map(int, " ".join(_read(f"{group}/{name}") for name in names).split())
                 cores = min(cores, math.ceil(quota / period)) if quota > 0 else cores
     return cores
 
 
 @cache
-def _control_groups(controller: str) -> list[Path]:
+def _control_groups(controller: str) -> list[str]:
     """The folders of the groups that we belong to, and of those above them."""
     try:
-        return [folder for folder in _candidates(controller) if folder.is_dir()]
+        return [folder for folder in _candidates(controller) if os.path.isdir(folder)]
     except OSError:
         return []
 
 
-def _candidates(controller: str) -> Iterator[Path]:
-    for line in (_SYSTEM / "proc/self/cgroup").read_text().splitlines():
+def _candidates(controller: str) -> Iterator[str]:
+    for line in _read(f"{_SYSTEM}/proc/self/cgroup").splitlines():
         _, controllers, name = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
-            group = Path(name.lstrip("/"))
-            yield from (_SYSTEM / "sys/fs/cgroup" / controllers / folder for folder in (group, *group.parents))
+            parts = [f"{_SYSTEM}/sys/fs/cgroup", controllers, *filter(None, name.split("/"))]
+            yield from ("/".join(parts[:end]) for end in range(len(parts), 1, -1))
 
 
-def _statistics(file: Path) -> dict[str, int]:
+def _read(file: str) -> str:
+    with open(file, errors="replace") as stream:
+        return stream.read()
+
+
+def _statistics(file: str) -> dict[str, int]:
     """The numbers in a file with lines such as `name 12` or `Name: 12 kB`."""
-    lines = (line.split() for line in file.read_text(errors="replace").splitlines())
+    lines = (line.split() for line in _read(file).splitlines())
     return {words[0].rstrip(":"): int(words[1]) for words in lines if len(words) > 1 and words[1].isdecimal()}

@@ -5,13 +5,10 @@ in the core's units, of roughly a nanosecond each. Every `Run` carries a `Tuning
 with `tuned`, so that small tasks reach the techniques that only hard tasks would.
 """
 
-from __future__ import annotations
-
 import enum
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -25,9 +22,8 @@ class Technique(enum.Flag):
     SYMBOLIC = enum.auto()
 
 
-# Generating comparisons and representations for these classes would slow every start of the command.
-@dataclass(frozen=True, eq=False, repr=False)
-class SchedulerTuning:
+# These are named tuples, because creating as many frozen dataclasses would add 5% to a short run of the command.
+class SchedulerTuning(NamedTuple):
     """When the scheduler builds heuristics, restarts, and gives work to the symbolic search."""
 
     techniques: Technique = ~Technique(0)
@@ -82,8 +78,7 @@ class SchedulerTuning:
     growth_between_pauses: float = 0.1
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class HeuristicTuning:
+class HeuristicTuning(NamedTuple):
     """How pattern databases and stubborn sets are chosen."""
 
     # Samples of earlier rounds are kept too, up to this number in all, so that a round does not undo the one before.
@@ -130,8 +125,7 @@ class HeuristicTuning:
     stubborn_samples: int = 40
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class SymbolicTuning:
+class SymbolicTuning(NamedTuple):
     """How the symbolic search takes turns and builds its diagrams."""
 
     # A search that only waits for the symbolic one lets other searches have a turn after this much work.
@@ -148,8 +142,7 @@ class Allowance(NamedTuple):
     least: int
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class TopKTuning:
+class TopKTuning(NamedTuple):
     """How a search for plans reports, restarts and chooses diverse plans."""
 
     # A search that a limit stops inside the core reports no bound, so it notes its bound after this much work.
@@ -162,13 +155,12 @@ class TopKTuning:
     duplicates_tolerated: int = 64
     # After its first plan, `diverse` explores, searches greedily beyond the explored graph, and swaps plans.
     # These shares keep the three phases together to about one and a half times the work of that plan.
-    diverse_exploring: Allowance = Allowance(0.7, 400_000_000)  # noqa: RUF009
-    diverse_greedy_search: Allowance = Allowance(0.5, 300_000_000)  # noqa: RUF009
-    diverse_swapping: Allowance = Allowance(0.2, 150_000_000)  # noqa: RUF009
+    diverse_exploring: Allowance = Allowance(0.7, 400_000_000)
+    diverse_greedy_search: Allowance = Allowance(0.5, 300_000_000)
+    diverse_swapping: Allowance = Allowance(0.2, 150_000_000)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class GoalsTuning:
+class GoalsTuning(NamedTuple):
     """How the work is divided among many goals, and between a shared search and separate ones."""
 
     # Goals take turns, so that a hard one holds up no other. Turns grow, so that restarts cost a constant factor.
@@ -210,8 +202,7 @@ class GoalsTuning:
     blind_work_factor: int = 200
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class EstimationTuning:
+class EstimationTuning(NamedTuple):
     """When a search under estimators calls them, and how long it waits for them."""
 
     # The seconds of search that saving a call is worth, for an estimator without a price. The last layer is taken to
@@ -252,8 +243,7 @@ class EstimationTuning:
     grace_at_signal: float = 1.0
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Tuning:
+class Tuning(NamedTuple):
     """All constants, by component."""
 
     scheduler: SchedulerTuning = SchedulerTuning()
@@ -275,7 +265,7 @@ def current_tuning() -> Tuning:
 def tuned(**changes: Mapping[str, Any]) -> Iterator[None]:
     """Give other constants to the requests that start inside the block, as in `tuned(goals={"head_start": 0})`."""
     old = _current.get()
-    token = _current.set(replace(old, **{name: replace(getattr(old, name), **new) for name, new in changes.items()}))
+    token = _current.set(old._replace(**{name: getattr(old, name)._replace(**new) for name, new in changes.items()}))
     try:
         yield
     finally:

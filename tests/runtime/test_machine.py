@@ -49,7 +49,7 @@ def test_a_container_has_less_than_its_machine(tmp_path, monkeypatch, files, mem
     for name, text in (MEMINFO | files).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    monkeypatch.setattr(machine, "_SYSTEM", tmp_path)
+    monkeypatch.setattr(machine, "_SYSTEM", str(tmp_path))
     monkeypatch.setattr(machine, "_control_groups", machine._control_groups.__wrapped__)
     monkeypatch.setattr(machine.os, "sched_getaffinity", lambda _: range(4), raising=False)
     assert (machine.available_bytes(), machine.available_cores()) == (memory, cores)
