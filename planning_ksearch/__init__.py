@@ -6,78 +6,43 @@ The names in `__all__` are the public interface. Everything else may change.
 # Nothing is imported here, not even `typing`: the command can only handle Ctrl-C once this file has run.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from planning_ksearch.engines.registration import register
-    from planning_ksearch.errors import (
-        EstimatorError,
-        InputError,
-        KSearchError,
-        KSearchWarning,
-        LimitReached,
-        OptionError,
-        UnsupportedError,
-    )
-    from planning_ksearch.estimators.layers import Estimator
-    from planning_ksearch.graphs.graph import Graph
-    from planning_ksearch.model.path import Path
-    from planning_ksearch.model.plan import Action, Plan
-    from planning_ksearch.output.plan_graph import to_dot
-    from planning_ksearch.output.summary import summarize
-    from planning_ksearch.pddl.validation import Verdict
-    from planning_ksearch.search.estimation.progress import Iteration
-    from planning_ksearch.search.estimation.request import estimate
-    from planning_ksearch.search.goals.aggregation import Aggregation
-    from planning_ksearch.search.goals.records import GoalAnswer
-    from planning_ksearch.search.goals.request import one_to_many
-    from planning_ksearch.search.recognition.answers import Recognition
-    from planning_ksearch.search.recognition.request import Recognizer, recognize
-    from planning_ksearch.search.results import Results, Statistics
-    from planning_ksearch.search.state_space import StateSpace, state_space
-    from planning_ksearch.search.topk.counting import count
-    from planning_ksearch.search.topk.diverse.request import diverse
-    from planning_ksearch.search.topk.request import top_k
-    from planning_ksearch.search.topk.sampling import sample
-    from planning_ksearch.tasks.task import Task, load
-    from planning_ksearch.tasks.validation import validate
+    from planning_ksearch.engines.registration import register as register
+    from planning_ksearch.errors import EstimatorError as EstimatorError
+    from planning_ksearch.errors import InputError as InputError
+    from planning_ksearch.errors import KSearchError as KSearchError
+    from planning_ksearch.errors import KSearchWarning as KSearchWarning
+    from planning_ksearch.errors import LimitReached as LimitReached
+    from planning_ksearch.errors import OptionError as OptionError
+    from planning_ksearch.errors import UnsupportedError as UnsupportedError
+    from planning_ksearch.estimators.layers import Estimator as Estimator
+    from planning_ksearch.graphs.graph import Graph as Graph
+    from planning_ksearch.model.path import Path as Path
+    from planning_ksearch.model.plan import Action as Action
+    from planning_ksearch.model.plan import Plan as Plan
+    from planning_ksearch.output.plan_graph import to_dot as to_dot
+    from planning_ksearch.output.summary import summarize as summarize
+    from planning_ksearch.pddl.validation import Verdict as Verdict
+    from planning_ksearch.search.estimation.progress import Iteration as Iteration
+    from planning_ksearch.search.estimation.request import estimate as estimate
+    from planning_ksearch.search.goals.aggregation import Aggregation as Aggregation
+    from planning_ksearch.search.goals.records import GoalAnswer as GoalAnswer
+    from planning_ksearch.search.goals.request import one_to_many as one_to_many
+    from planning_ksearch.search.recognition.answers import Recognition as Recognition
+    from planning_ksearch.search.recognition.request import Recognizer as Recognizer
+    from planning_ksearch.search.recognition.request import recognize as recognize
+    from planning_ksearch.search.results import Results as Results
+    from planning_ksearch.search.results import Statistics as Statistics
+    from planning_ksearch.search.state_space import StateSpace as StateSpace
+    from planning_ksearch.search.state_space import state_space as state_space
+    from planning_ksearch.search.topk.counting import count as count
+    from planning_ksearch.search.topk.diverse.request import diverse as diverse
+    from planning_ksearch.search.topk.request import top_k as top_k
+    from planning_ksearch.search.topk.sampling import sample as sample
+    from planning_ksearch.tasks.task import Task as Task
+    from planning_ksearch.tasks.task import load as load
+    from planning_ksearch.tasks.validation import validate as validate
 
 __version__ = "0.2.0"
-
-__all__ = [
-    "Action",
-    "Aggregation",
-    "Estimator",
-    "EstimatorError",
-    "GoalAnswer",
-    "Graph",
-    "InputError",
-    "Iteration",
-    "KSearchError",
-    "KSearchWarning",
-    "LimitReached",
-    "OptionError",
-    "Path",
-    "Plan",
-    "Recognition",
-    "Recognizer",
-    "Results",
-    "StateSpace",
-    "Statistics",
-    "Task",
-    "UnsupportedError",
-    "Verdict",
-    "count",
-    "diverse",
-    "estimate",
-    "load",
-    "one_to_many",
-    "recognize",
-    "register",
-    "sample",
-    "state_space",
-    "summarize",
-    "to_dot",
-    "top_k",
-    "validate",
-]
 
 # Names are imported on first use, so that a short run pays only for what it needs.
 _MODULES = {
@@ -85,10 +50,10 @@ _MODULES = {
     "model.plan": ("Action", "Plan"),
     "tasks.task": ("Task", "load"),
     "errors": (
-        "EstimatorError",
-        "InputError",
         "KSearchError",
         "KSearchWarning",
+        "EstimatorError",
+        "InputError",
         "LimitReached",
         "OptionError",
         "UnsupportedError",
@@ -114,6 +79,7 @@ _MODULES = {
     "output.summary": ("summarize",),
     "search.topk.request": ("top_k",),
 }
+__all__ = sorted(name for names in _MODULES.values() for name in names)
 
 
 def __getattr__(name: str) -> object:

@@ -89,7 +89,7 @@ def _candidates(schema: Schema, parameter: Variable, lifted: LiftedTask) -> set[
     objects, condition = set(lifted.members(parameter.types)), schema.precondition
     if set(parameter.types) - {"object"}:
         return objects
-    changing = {effect.literal.predicate for other in lifted.schemas for effect in other.effects}.union(lifted.strata)
+    changing = lifted.changing_predicates()
     for part in condition.parts if isinstance(condition, Junction) and condition.conjunctive else [condition]:
         if isinstance(part, Literal) and part[1:] == ((parameter,), True) and part.predicate not in changing:
             objects &= {row[0] for row in lifted.initial[part.predicate]}
