@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from planning_ksearch.search.results import Statistics as Statistics
     from planning_ksearch.search.state_space import StateSpace as StateSpace
     from planning_ksearch.search.state_space import state_space as state_space
+    from planning_ksearch.search.topk.anytime import anytime as anytime
     from planning_ksearch.search.topk.counting import count as count
     from planning_ksearch.search.topk.diverse.request import diverse as diverse
     from planning_ksearch.search.topk.request import top_k as top_k
@@ -62,6 +63,7 @@ _MODULES = {
     "pddl.validation": ("Verdict",),
     "graphs.graph": ("Graph",),
     "model.path": ("Path",),
+    "search.topk.anytime": ("anytime",),
     "search.topk.counting": ("count",),
     "search.topk.diverse.request": ("diverse",),
     "search.topk.sampling": ("sample",),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.model.plan import plan_text
-from planning_ksearch.model.wording import counted, format_cost
+from planning_ksearch.model.wording import counted, factor_text, format_cost
 from planning_ksearch.output.json import Encoded, encode, finite, plan_json
 
 if TYPE_CHECKING:
@@ -76,8 +76,7 @@ class Output:
         if lower != math.inf:
             found.append(_bounds(lower, best.upper_bound if best else math.inf))
         if best and best.suboptimality != math.inf and self._listed is None:
-            factor = math.ceil(best.suboptimality * 1000) / 1000
-            found.append(f"{_interval(best)}, at most {factor:g} times the optimum")
+            found.append(f"{_interval(best)}, {factor_text(best.suboptimality)}")
         found.append(" + ".join(f"{calls:,}" for calls in details["calls"] or [0]) + " calls")
         if cached := sum(details["cached"]):
             found.append(counted(cached, "cached estimate"))

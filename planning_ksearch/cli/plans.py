@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.cli.session import Session
-from planning_ksearch.model.plan import plan_text
-from planning_ksearch.model.wording import counted
+from planning_ksearch.model.plan import Plan, plan_text
+from planning_ksearch.model.wording import counted, format_cost
 from planning_ksearch.output import graphviz
 from planning_ksearch.output.json import Encoded, plan_json
 from planning_ksearch.output.recorder import Recorder
@@ -17,12 +18,18 @@ from planning_ksearch.output.summary import usage_text
 
 if TYPE_CHECKING:
     from planning_ksearch.output.plan_files import PlanFiles
+    from planning_ksearch.runtime.run import Run
     from planning_ksearch.search.results import Results, Statistics
 
 
 def summary_json(occurrences: Mapping[str, int], total: int) -> dict[str, object]:
     shared = [action for action, plans in occurrences.items() if plans == total]
     return {"shared": shared, "others": {action: plans for action, plans in occurrences.items() if plans < total}}
+
+
+def _save_provisional(run: Run, files: PlanFiles) -> None:
+    sys.stdout.flush()
+    files.write_provisional(run.unproved)
 
 
 class Overview:
@@ -51,14 +58,21 @@ class Overview:
 class Delivery(Overview):
     noun = "plan"
 
-    def __init__(self, args: argparse.Namespace, session: Session) -> None:
+    def __init__(self, args: argparse.Namespace, session: Session, plot: str | None = None) -> None:
+        """`plot` names a picture of the bounds over time."""
         super().__init__(session, bool(args.summary), args.dot, session.plan_files())
-        self._summary = args.summary
+        self._summary, self._plot = args.summary, plot
+        if plot is not None:
+            from planning_ksearch.output import plots
+
+            plots.check("--plot", plot)
 
     def deliver(self, results: Results[Any]) -> int:
         """Hand out every plan, and return the exit code."""
         session = self._session
         with session.progress(results, lambda: counted(self.recorder.count, self.noun)):
+            if results._run.is_approximate and self.recorder.files is not None:
+                results._before_resuming = partial(_save_provisional, results._run, self.recorder.files)
             if session.json is not None:
                 session.json.add_each(f"{self.noun}s", map(self.json, self._record(results)))
             else:
@@ -67,7 +81,26 @@ class Delivery(Overview):
                         self.skip(plan)
                     else:
                         sys.stdout.write(f"{self.heading(plan, self.recorder.count)}{self.text(plan)}\n")
-        return self.finish(results, self.conclude(results))
+        found = self.conclude(results)
+        if unproved := results.unproved:
+            found += f" and {len(unproved):,} unproved"
+            self._show_unproved(unproved)
+        if self._plot is not None and results._run.history:
+            from planning_ksearch.output import bounds_plot
+
+            session.paint = bounds_plot.painter_over_time(
+                results._run.history, sum(results.statistics.seconds.values())
+            )
+        return self.finish(results, found)
+
+    def _show_unproved(self, plans: Sequence[Plan]) -> None:
+        """As comments, so that no program takes them for proved plans."""
+        if self._session.json is not None:
+            self._session.json.add_each("unproved", map(self.json, plans))
+        elif not self._summary:
+            for number, plan in enumerate(plans, 1):
+                steps = "".join(f";   ({action})\n" for action in plan.actions)
+                sys.stdout.write(f"; unproved plan {number}, which costs {format_cost(plan.cost)}:\n{steps}\n")
 
     def json(self, plan: Any) -> Encoded:
         return plan_json(plan)

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any, Self
 
 from planning_ksearch.model.wording import counted, format_cost
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.machine import resident_bytes
 from planning_ksearch.search.results import Results
 
@@ -25,7 +26,7 @@ def describe(results: Results[Any], found: str, seconds: float) -> str:
     bound = goals.lower_bound if goals else run.lower_bound
     calls = statistics.details.get("calls")
     parts = (
-        f"cost >= {format_cost(Fraction(math.floor(bound * 1000), 1000))}" if 0 < bound < math.inf else "",
+        _bounds(bound, run.upper_bound),
         goals and f"{goals.answered:,} of {counted(goals.asked, 'goal')}",
         found,
         calls and f"{' + '.join(f'{number:,}' for number in calls)} calls",
@@ -33,6 +34,16 @@ def describe(results: Results[Any], found: str, seconds: float) -> str:
     )
     doing = ", ".join(filter(None, parts)) if statistics.states or any(calls or ()) else "preparing"
     return f"{seconds:.0f} s, {resident_bytes() >> 20:,} MB: {doing}"
+
+
+def _bounds(lower: Number, upper: Number) -> str:
+    """Once a proved plan is out, `lower` is about the plans after it, and `upper` says nothing more."""
+    if lower == math.inf:
+        return ""
+    least = format_cost(Fraction(math.floor(lower * 1000), 1000))
+    if lower < upper < math.inf:
+        return f"{least} <= cost <= {format_cost(Fraction(math.ceil(upper * 1000), 1000))}"
+    return f"cost >= {least}" if lower else ""
 
 
 class ProgressLine:

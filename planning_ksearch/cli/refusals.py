@@ -9,14 +9,16 @@ from typing import Any
 _BOUNDS = ("-k", "--quality", "--max-cost")
 _PLAN_EQUIVALENCES = ("--unordered", "--order-of", "--minimal", "--minimal-sets")
 _PLAN_SETS = ("--loopless", *_PLAN_EQUIVALENCES)
+_APPROXIMATIONS = ("--quick", "--suboptimality", "--anytime")
 _OUTPUTS = ("--summary", "--dot")
 
 _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     "count": {
+        _APPROXIMATIONS: "a count is either exact or of no use",
         ("-k",): "it counts all plans within the cost bound",
         (*_OUTPUTS, "--plan-file"): "it lists no plans; --by-action shows which actions they share",
     },
-    "sample": {("-k",): "the number of plans to draw is -n"},
+    "sample": {("-k",): "the number of plans to draw is -n", _APPROXIMATIONS: "a uniform draw needs all plans"},
     "diverse": {_PLAN_EQUIVALENCES: "it compares multisets of actions, and chooses among all plans within the bound"},
     "estimate": {_PLAN_SETS: "it ranks all plans by their estimates, and has no plan sets"},
     "recognize": {(*_BOUNDS, *_PLAN_SETS, *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"},

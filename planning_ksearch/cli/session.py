@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.model.wording import bound_text
+from planning_ksearch.model.wording import bound_text, factor_text
 from planning_ksearch.output.graphviz import is_picture
 from planning_ksearch.output.json import JsonObject, finite
 from planning_ksearch.output.pictures import seconds_to_search
@@ -55,6 +55,7 @@ _RESULT_FIELDS: dict[str, dict[str, object]] = {
 _OPTION_FIELDS: dict[str, dict[str, object]] = {"by_action": {"by_action": None}, "online": {"updates": []}}
 # `estimate` and `recognize` report bounds of their own.
 _WITH_LOWER_BOUND = ("topk", "count", "sample", "diverse", "goals", "paths")
+_WITH_QUICK = ("topk", "diverse", "goals", "recognize", "estimate")
 
 
 class Session:
@@ -175,30 +176,45 @@ class Session:
     def finish(self, status: str, statistics: Statistics | None = None, found: str = "") -> int:
         """Report how the search ended, and return the exit code. `found` is text such as `3 plans`."""
         if self._files is not None:
-            self._files.remove_stale()
+            self._files.finish()
         if (limit := self.draw()) and EXIT_CODES.get(status) == 0:
             status = limit
         if reason := status == "unsolvable" and self._results is not None and self._results.reason:
             sys.stdout.flush()
             print(f"ksearch: {reason}", file=sys.stderr)
-        bound = self._lower_bound(status)
+        bound, factor = self._lower_bound(status), None if self._results is None else self._results.suboptimality
         if self.json is not None:
             if reason:
                 self.json.add("reason", reason)
             if bound is not None:
                 self.json.add("lower_bound", finite(bound))
+                if self._is_approximate:
+                    self.json.add("suboptimality", factor and float(factor))
             self.close_json(status, statistics)
         else:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
             proved = bound_text(bound) if bound else ""
+            if factor is not None:
+                proved = "proved to be the best" if factor == 1 else f"{factor_text(factor)}, since {proved}"
             elapsed = f"{time.monotonic() - self.started:.2f} s"
             parts = found, _STATUS_EXPLANATIONS.get(status), proved, effort, elapsed
-            print(f"{status}: {', '.join(filter(None, parts))}", file=sys.stderr)
+            print(f"{status}: {', '.join(filter(None, parts))}{self._advice(status)}", file=sys.stderr)
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
 
+    @property
+    def _is_approximate(self) -> bool:
+        return any(getattr(self._args, name, None) for name in ("quick", "suboptimality", "anytime"))
+
+    def _advice(self, status: str) -> str:
+        if status not in ("timeout", "memout") or self._is_approximate or self._args.command not in _WITH_QUICK:
+            return ""
+        minimal = getattr(self._args, "minimal", None) or getattr(self._args, "minimal_sets", None)
+        return "" if minimal else "; --quick finds good plans without proving them the best"
+
     def _lower_bound(self, status: str) -> Number | None:
-        if self._args.command not in _WITH_LOWER_BOUND or status not in ("timeout", "memout", "interrupted"):
+        at_limit = status in ("timeout", "memout", "interrupted")
+        if self._args.command not in _WITH_LOWER_BOUND or not (at_limit or self._is_approximate):
             return None
         # The search may not have begun, or the limit came while its answer was being drawn.
         return 0 if self._results is None else self._results._run.lower_bound
@@ -225,6 +241,8 @@ class Session:
         fields = _RESULT_FIELDS.get(self._args.command, {})
         if self._args.command == "paths" and "paths" not in self.json and "goals" not in self.json:
             fields = {"paths": [], "goals": []}  # how many targets there are is not known yet
+        if self._args.command == "topk" and status in ("timeout", "memout", "interrupted") and not self._is_approximate:
+            fields = fields | {"unproved": []}
         for option, more in _OPTION_FIELDS.items():
             if getattr(self._args, option, None):
                 fields = fields | more

@@ -13,8 +13,11 @@ from planning_ksearch.search.topk.request import TopKRequest
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_task_and_options(parser, TopKRequest)
     arguments.add_options(parser, Outputs)
+    parser.add_argument(
+        "--plot", metavar="FILE", help="draw the bounds on the best cost over time, as .png, .svg or .pdf"
+    )
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    request, delivery = arguments.given(TopKRequest, args).ending(), plans.Delivery(args, session)
+    request, delivery = arguments.given(TopKRequest, args).ending(), plans.Delivery(args, session, args.plot)
     return delivery.deliver(arguments.answer(request, args, session))

@@ -61,6 +61,8 @@ class Instance(ABC, Generic[Result]):
     ambiguous = False
     # Whether paths are long and seldom tie, as on roads.
     long_paths = False
+    # Whether greedy searches can find plans beside the exact search.
+    has_plan_finder = False
 
     @abstractmethod
     def results(self, batch: _core.PathBatch) -> list[Result]: ...

@@ -24,5 +24,10 @@ def bound_text(lower_bound: int | float | Fraction) -> str:
     return f"any plan not found costs at least {format_cost(lower_bound)}"
 
 
+def factor_text(suboptimality: int | float | Fraction) -> str:
+    """It rounds up, so that what it says is true."""
+    return f"at most {math.ceil(suboptimality * 1000) / 1000:g} times the optimum"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,4 +1,4 @@
-"""A plot of the bounds on l* closing in, and what they cost."""
+"""Plots of a lower and an upper bound closing in: on l* by iteration, and on the best cost over time."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.model.wording import format_cost
 from planning_ksearch.output import plots
+from planning_ksearch.runtime.checks import Number
 
 if TYPE_CHECKING:
     from planning_ksearch.search.estimation.progress import Iteration
@@ -22,22 +23,44 @@ def painter(iterations: Sequence[Iteration[Any]], details: Mapping[str, Any]) ->
     last = iterations[-1]
     result = f"l* = {format_cost(last.lower_bound)}" if last.optimal else f"l* ≥ {format_cost(last.lower_bound)}"
     calls = " + ".join(f"{calls:,}" for calls in details["calls"])
-    return functools.partial(_paint, lower, upper, f"{details['algorithm']}: {result} after {calls} calls")
+    title = f"{details['algorithm']}: {result} after {calls} calls"
+    return functools.partial(_paint, range(1, len(lower) + 1), lower, upper, title, over_time=False)
 
 
-def _paint(lower: list[float], upper: list[float], title: str) -> Any:
+def painter_over_time(history: Sequence[tuple[float, Number, Number]], end: float) -> Callable[[], Any]:
+    """`history` has the seconds and the two bounds at each change. The last bounds hold until the second `end`."""
+    last, least, most = history[-1]
+    rows = [*history, (max(end, last), least, most)]
+    seconds, lower, upper = (
+        [math.nan if x == math.inf else float(x) for x in each] for each in zip(*rows, strict=True)
+    )
+    if least == math.inf:
+        title = "There is no plan"
+    elif most == math.inf:
+        title = f"The best plan costs at least {format_cost(least)}"
+    else:
+        title = f"The best plan costs {' to '.join(map(format_cost, dict.fromkeys((least, most))))}"
+    return functools.partial(_paint, seconds, lower, upper, title, over_time=True)
+
+
+def _paint(places: Sequence[float], lower: list[float], upper: list[float], title: str, over_time: bool) -> Any:
     from matplotlib.ticker import MaxNLocator
 
-    numbers = range(1, len(lower) + 1)
     figure = plots.figure(7, 4, dpi=150)
     axes = figure.subplots()
-    few = len(lower) <= _MOST_MARKERS
-    axes.fill_between(numbers, lower, upper, color="0.92", linewidth=0)
-    axes.plot(numbers, upper, marker="v" if few else "", color="#d55e00", label="upper bound (the best plan so far)")
-    axes.plot(numbers, lower, marker="^" if few else "", color="#0072b2", label="lower bound")
+    marked, style = len(lower) <= _MOST_MARKERS and not over_time, "steps-post" if over_time else "default"
+    axes.fill_between(places, lower, upper, color="0.92", linewidth=0, step="post" if over_time else None)
+    for values, marker, color, label in (
+        (upper, "v", "#d55e00", "upper bound (the best plan so far)"),
+        (lower, "^", "#0072b2", "lower bound"),
+    ):
+        axes.plot(places, values, marker=marker * marked, color=color, label=label, drawstyle=style)
     axes.set_title(title, loc="left")
-    axes.set(xlabel="iteration", ylabel="bounds on l*", xlim=(0.5, len(lower) + 0.5))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    if over_time:
+        axes.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
+    else:
+        axes.set(xlabel="iteration", ylabel="bounds on l*", xlim=(0.5, len(lower) + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(frameon=False, loc="outside lower center", ncols=2)
     return figure

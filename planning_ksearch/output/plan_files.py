@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable, Sequence
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files import kinds
@@ -26,6 +27,7 @@ class PlanFiles:
         self.unit_cost = False
         self._name = name
         self._written = 0
+        self._provisional: dict[int, Plan] = {}  # by the number of its file
         folder, stem = os.path.split(name)
         ending = r"\.[1-9]\d*" * numbers
         claim_series(name, ending, option)
@@ -40,11 +42,34 @@ class PlanFiles:
                 raise OptionError(f"{option} {name} would replace {path}, which is not a plan; choose another name")
 
     def write(self, plan: Plan, suffix: str | None = None) -> None:
-        self.remove_stale()
         self._written += 1
+        if suffix is not None or self._provisional.pop(self._written, None) != plan:
+            self._write(plan, suffix or str(self._written))
+
+    def write_provisional(self, plans: Sequence[Plan]) -> None:
+        """Write the plans that would come next if the run ended now, so that they survive if it is killed."""
+        numbered = dict(enumerate(plans, self._written + 1))
+        for number, plan in numbered.items():
+            if self._provisional.get(number) != plan:
+                self._write(plan, str(number))
+                self._provisional[number] = plan
+        if plans:
+            self._remove_provisional(self._provisional.keys() - numbered.keys())
+
+    def finish(self) -> None:
+        self.remove_stale()
+        self._remove_provisional(list(self._provisional))
+
+    def _remove_provisional(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            os.unlink(f"{self._name}.{number}")
+            del self._provisional[number]
+
+    def _write(self, plan: Plan, suffix: str) -> None:
+        self.remove_stale()
         self.unit_cost &= plan.cost == len(plan.actions)  # estimators replace the task's costs
         text = f"{plan_text(plan).rstrip()} ({'unit' if self.unit_cost else 'general'} cost)\n"
-        write_whole(f"{self._name}.{suffix or self._written}", text)
+        write_whole(f"{self._name}.{suffix}", text)
 
     def remove_stale(self) -> None:
         while self._stale:

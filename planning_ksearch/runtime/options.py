@@ -46,7 +46,8 @@ class Options:
 
     def __init_subclass__(cls) -> None:
         own = {name: value for name, value in vars(cls).items() if isinstance(value, Option)}
-        cls.declared = own | {name: option for name, option in cls.declared.items() if name not in own}
+        inherited = {name: option for base in cls.__bases__ for name, option in getattr(base, "declared", {}).items()}
+        cls.declared = own | {name: option for name, option in inherited.items() if name not in own}
 
     def __init__(self, given: Mapping[str, Any], spell: Callable[[str], str] = str) -> None:
         """Names in `given` that are no options are passed over, so a function can hand in its `locals()`."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import copy
+import math
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
@@ -43,25 +44,44 @@ class Run:
         self.diagnosis: Callable[[int | None], str | None] = lambda goal: None
         # No plan that is still to be handed out costs less.
         self.lower_bound: Number = 0
+        # Whether the answer may hold plans that are not proved, and if so how good it is.
+        self.is_approximate = False
+        self.suboptimality: Number | None = None
+        # The cost of the best plan found, and the best plans that would follow those handed out if the run ended now.
+        self.upper_bound: Number = math.inf
+        self.unproved: Sequence[Any] = ()
+        # The two bounds at each change, after the seconds since the start.
+        self.history: list[tuple[float, Number, Number]] = []
+        self._started = time.perf_counter()
         # For a request with many goals. The progress line calls it from another thread.
         self.goals: Callable[[], GoalsSoFar] | None = None
         self._seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
         self._phase: tuple[str | None, float] = (None, 0.0)
         self._root: Run | None = None
         self._branches: list[Run] = []
-        self._totals = (0, 0, 0)
+        self._totals = self._beside = (0, 0, 0)
         self._search: Counted | None = None
 
     def branch(self) -> Run:
         """A run for one of several searches. It shares the budget, the cores and the clock, and adds to the totals."""
         branch = copy.copy(self)
         branch.details, branch._root = {}, self._root or weakref.proxy(self)
-        branch._branches, branch._totals, branch._search = [], (0, 0, 0), None
+        branch._branches, branch._search = [], None
+        branch._totals = branch._beside = (0, 0, 0)
         self._branches.append(branch)
         return branch
 
     def prove(self, cost: Number) -> None:
         self.lower_bound = max(self.lower_bound, cost)
+
+    def note_bounds(self, upper_bound: Number) -> None:
+        """Set the upper bound, and add both bounds to the history if one has changed."""
+        seconds, bounds = time.perf_counter() - self._started, (min(self.lower_bound, upper_bound), upper_bound)
+        if self.is_approximate and upper_bound < self.upper_bound == math.inf:
+            self.details["first_plan_seconds"] = round(seconds, 6)
+        self.upper_bound = upper_bound
+        if not self.history or self.history[-1][1:] != bounds:
+            self.history.append((seconds, *bounds))
 
     def on_close(self, stop: Callable[[], object]) -> None:
         """`stop` ends a helper thread or process of this run."""
@@ -99,9 +119,13 @@ class Run:
         for branch in self._branches:
             branch.track(None)
 
+    def count_also(self, statistics: _core.Statistics) -> None:
+        """Add the totals so far of a search that runs beside the tracked one. They replace those given before."""
+        self._beside = statistics.expanded, statistics.generated, statistics.states
+
     def totals(self) -> tuple[int, int, int]:
         """States expanded, generated and stored."""
-        parts = [self._own_totals(), *(branch.totals() for branch in self._branches)]
+        parts = [self._own_totals(), self._beside, *(branch.totals() for branch in self._branches)]
         expanded, generated, states = map(sum, zip(*parts, strict=True))
         return expanded, generated, states
 

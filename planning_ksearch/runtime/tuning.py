@@ -78,6 +78,50 @@ class SchedulerTuning(NamedTuple):
     growth_between_pauses: float = 0.1
 
 
+class SharingTuning(NamedTuple):
+    """How the exact search and the plan finder share the work. A share is work for each unit of the other side's."""
+
+    # A turn of the finder is this share of its work so far, within these bounds.
+    turn_growth: float = 0.2
+    shortest_turn: int = 10_000_000
+    longest_turn: int = 100_000_000
+    # The exact search solves a tiny task with this much work, sooner than the finder would be loaded.
+    exact_opening: int = 1_000_000
+    # The finder then runs alone this long, since it needs no more for most tasks.
+    finder_head_start: int = 400_000_000
+    # The exact search's share while there is no plan, while there are too few, and after that. Where plans are few,
+    # only the exact search can prove that there are no more.
+    exact_share_without_plans: float = 0.4
+    exact_share_for_more_plans: float = 1.0
+    exact_share_with_plans: float = 0.2
+    # With a factor to prove, the bound is usually further from the optimum than the plans are.
+    exact_share_for_bound: float = 2.0
+    # The estimate for a first lower bound may take this share of the first plan's work, and at least so much.
+    estimate_share: float = 0.2
+    least_estimate_work: int = 10_000_000
+    # The first widening of the finder's graph, which is enough for thousands of plans on most tasks.
+    first_widening: int = 1_000_000
+    # The work of handling one plan in Python, which the core does not count.
+    work_per_listed_plan: int = 5_000
+    # The finder starts again this often after running out of memory.
+    most_finder_memouts: int = 8
+    # If all plans within a bound are asked for, so many unproved ones are kept.
+    unproved_without_k: int = 100
+
+    # In an exact run, the finder only provides a fallback for a limit. It starts after this much work, or after this
+    # share of the time limit, so that runs which finish soon pay nothing.
+    fallback_start: int = 2_000_000_000
+    fallback_start_share: float = 0.2
+    # Its share is small, since a task at the edge of the limit should still be solved.
+    fallback_share: float = 0.08
+    # It stops this long after it has enough plans, or after this much work in all, and gives back its memory.
+    fallback_improvement: int = 150_000_000
+    most_fallback_work: int = 10_000_000_000
+    # If the exact search runs out of memory first, the finder gets this much more work.
+    fallback_after_memout: int = 2_000_000_000
+    most_fallback_plans: int = 1_000
+
+
 class HeuristicTuning(NamedTuple):
     """How pattern databases and stubborn sets are chosen."""
 
@@ -247,6 +291,7 @@ class Tuning(NamedTuple):
     """All constants, by component."""
 
     scheduler: SchedulerTuning = SchedulerTuning()
+    sharing: SharingTuning = SharingTuning()
     heuristics: HeuristicTuning = HeuristicTuning()
     symbolic: SymbolicTuning = SymbolicTuning()
     top_k: TopKTuning = TopKTuning()

@@ -14,6 +14,7 @@ It shares work, cores and memory between the explicit search, its heuristics and
    larger pattern databases, and the next time with LM-cut as well, even if that is slower. Last, the symbolic search
    gets all the memory.
 
+`scheduling/sharing.py` says how all of this shares the work with the greedy search for unproved plans.
 Every decision rests on counted work and sampled states, never on the clock, so each run gives the same plans.
 """
 

@@ -77,6 +77,12 @@ class CostBound:
             bound = min(bound, math.floor(self.quality * optimum))
         return bound
 
+    def select(self, plans: list[Any]) -> list[Any]:
+        """Those of these plans, cheapest first, that are within `quality` times the cost of the first."""
+        if self.quality is None or not plans:
+            return plans
+        return [plan for plan in plans if plan.cost <= self.quality * plans[0].cost]
+
     def exceeds_core(self, instance: Instance[Any], optimum: int) -> bool:
         """Whether it admits costs that the core cannot hold, which `units` cuts off."""
         return (self.max_cost is None or self.max_cost * instance.cost_scale >= _core.INFINITY) and (

@@ -82,8 +82,25 @@ class Results(Iterator[Item], Generic[Item]):
 
     @property
     def lower_bound(self) -> Number | None:
-        """After a limit or a signal, no plan that is still missing costs less than this. Otherwise it is None."""
-        return self._run.lower_bound if self.status in LIMITS else None
+        """No plan that is still missing costs less than this.
+
+        It is None unless a limit or a signal has ended the search, or `quick`, `suboptimality` or `anytime` was given.
+        """
+        return self._run.lower_bound if self.status in LIMITS or self._run.is_approximate else None
+
+    @property
+    def suboptimality(self) -> Number | None:
+        """With `quick`, `suboptimality` or `anytime`, the highest cost of a plan divided by `lower_bound`.
+
+        The i-th plan costs at most this many times as much as the i-th best. It is at least 1. It is None without those
+        options, without a plan, and if the lower bound is 0 while a plan costs more.
+        """
+        return self._run.suboptimality
+
+    @property
+    def unproved(self) -> tuple[Any, ...]:
+        """After a limit or a signal, the best plans that were found but not returned, cheapest first."""
+        return tuple(self._run.unproved) if self.status in LIMITS else ()
 
     def __repr__(self) -> str:
         hint = "; iterate over it, or pass it to list()" * (self.status == "running")

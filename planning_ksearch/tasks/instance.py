@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from planning_ksearch import _core, pddl
 from planning_ksearch.grounding.goal_relevance import GoalRelevance
@@ -26,9 +26,16 @@ from planning_ksearch.scheduling.symbolic_only import SymbolicScheduler
 from planning_ksearch.symbolic.search import SymbolicSearch
 from planning_ksearch.tasks.step_patterns import read_pattern
 
+if TYPE_CHECKING:
+    from planning_ksearch.runtime.limits import Budget
+    from planning_ksearch.satisficing.finder import PlanFinder
+
+_LANDMARK_SHARE = 0.25
+
 
 class TaskInstance(Estimable[Plan]):
     space: _core.planning.PlanningSpace
+    has_plan_finder = True
     _spread: int | None = None  # set if searches run on sets of states
 
     def __init__(self, run: Run, ground: GroundTask, lifted: pddl.LiftedTask) -> None:
@@ -75,6 +82,26 @@ class TaskInstance(Estimable[Plan]):
         names = self.names
         costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]
         return [Plan(cost, batch.names(i, names)) for i, cost in enumerate(costs)]
+
+    def plan(self, units: int, labels: Sequence[int]) -> Plan:
+        cost: Any = self.cost(units)
+        return Plan(cost, tuple(map(self.names.__getitem__, labels)))
+
+    def plan_finder(self, goal: int, max_cost: int, budget: Budget) -> PlanFinder:
+        from planning_ksearch.satisficing.finder import PlanFinder
+
+        return PlanFinder(self.ground, self.space.task, goal, max_cost, budget, self.run.tuning)
+
+    def estimate_optimum(self, goal: int, steps: int, work: int) -> int:
+        """A lower bound in units, for about this much work. A plan with this many `steps` is known."""
+        start, budget = [self.space.initial_state()], self.run.budget
+        hmax = _core.planning.HMax(self.space, goal, None, budget)
+        before = _core.spent()
+        [estimate] = hmax.evaluate(start, budget)
+        # LM-cut finds about one landmark for each step, and updates a part of h-max for each.
+        if (_core.spent() - before) * steps * _LANDMARK_SHARE <= work:
+            [estimate] = _core.planning.LandmarkCut(self.space, goal, None, budget).evaluate(start, budget)
+        return estimate
 
     def labels(self, pattern: Any) -> list[int]:
         matches = read_pattern(pattern, self.lifted).matches

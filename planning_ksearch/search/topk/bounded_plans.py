@@ -18,7 +18,7 @@ from planning_ksearch.search.request import CostBound
 from planning_ksearch.search.topk.exploration import Exploration
 from planning_ksearch.search.topk.plan_sets import PlanSet, PlanSetRequest
 from planning_ksearch.search.topk.request import TopKRequest
-from planning_ksearch.search.topk.search import TopK, next_batch_size
+from planning_ksearch.search.topk.search import TopK, list_paths
 
 
 class BoundedPlansRequest(PlanSetRequest):
@@ -131,17 +131,6 @@ class BoundedPlans(Generic[Result]):
             except StopIteration as end:
                 self.status = end.value if self.status == "solved" else self.status
                 return
-
-
-def list_paths(
-    search: _core.topk.PathSearch, max_cost: int, pause_at: int, budget: Budget
-) -> Iterator[_core.PathBatch]:
-    """The paths within the bound that the search proves before its A* has worked for `pause_at`."""
-    search.set_max_cost(max_cost)
-    size = 1
-    while len(batch := search.advance(size, pause_at, budget)):
-        size = next_batch_size(size, batch)
-        yield batch
 
 
 def cost_of(plan: Any) -> Number:

@@ -7,12 +7,14 @@ from typing import Self
 from planning_ksearch.errors import OptionError
 from planning_ksearch.runtime.checks import function, optional, positive_integer, word
 from planning_ksearch.runtime.options import Option
+from planning_ksearch.scheduling.sharing import Mode
+from planning_ksearch.search.approximation import Approximation
 from planning_ksearch.search.topk.plan_sets import PlanSetRequest
 
 ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein", "symbolic")
 
 
-class TopKOptions(PlanSetRequest):
+class TopKOptions(PlanSetRequest, Approximation):
     k = Option(
         None, optional(positive_integer), "how many plans (default: 1, or all within a bound)", metavar="N", parse=int
     )
@@ -23,6 +25,12 @@ class TopKOptions(PlanSetRequest):
 
     def check(self) -> None:
         super().check()
+        Approximation.check(self)
+        if self.mode is not Mode.EXACT and (self.minimal or self.minimal_sets):
+            raise OptionError(
+                f"{self.spell(self.mode.value)} cannot go with {self.spell(self.merging_options[0])}: only an exact "
+                "search can tell that no other plan is contained in a plan"
+            )
         if self.plan_set_options and self.algorithm in ("bela", "ma", "eppstein"):
             raise OptionError(
                 f"{self.spell(self.plan_set_options[0])} is built on kstar, and cannot use {self.algorithm}"
@@ -40,4 +48,5 @@ class TopKOptions(PlanSetRequest):
 
     def ending(self) -> Self:
         """For front ends that cannot leave a stream open: one plan, unless k or a cost bound asks for more."""
-        return self if self.k is not None or self.bound else self.but(k=1)
+        takes_all = self.bound and self.mode in (Mode.EXACT, Mode.ANYTIME)
+        return self if self.k is not None or takes_all else self.but(k=1)

@@ -2,25 +2,44 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.scheduling.sharing import Mode
+from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk.combined import CombinedSearch
 from planning_ksearch.search.topk.options import TopKOptions
-from planning_ksearch.search.topk.search import TopK
 
 
 class TopKRequest(TopKOptions):
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         def batches() -> Batches[Any]:
-            search = TopK(self.prepare(problem, run), self)
-            search.record.on_bound = run.prove
-            return (yield from search.batches())
+            return (yield from self.search(problem, run).batches())
 
+        run.is_approximate = self.mode is not Mode.EXACT
         return Results(run, batches())
+
+    def search(self, problem: Problem[Any], run: Run) -> CombinedSearch[Any]:
+        """A search that keeps the run's bounds and unproved plans up to date."""
+        request = self.ending() if run.is_approximate else self
+        search = CombinedSearch(self.prepare(problem, run), request, time_limit=run.budget.left()["time_limit"])
+        search.record.on_bound, search.on_turn = run.prove, partial(_report, run=run)
+        return search
+
+
+def _report(search: CombinedSearch[Any], run: Run) -> None:
+    run.unproved = search.unproved
+    run.note_bounds(search.lowest_cost)
+    if run.is_approximate and search.lowest_cost < math.inf:
+        if run.lower_bound == math.inf:  # no plan is missing, and JSON has no infinity
+            run.lower_bound = search.highest_cost
+        run.suboptimality = suboptimality(search.highest_cost, run.lower_bound)
 
 
 def top_k(
@@ -29,6 +48,9 @@ def top_k(
     *,
     quality: Number | None = TopKRequest.quality,
     max_cost: Number | None = TopKRequest.max_cost,
+    quick: bool = TopKRequest.quick,
+    suboptimality: Number | None = TopKRequest.suboptimality,
+    anytime: bool = TopKRequest.anytime,
     loopless: bool = TopKRequest.loopless,
     unordered: bool = TopKRequest.unordered,
     order_of: Iterable[Any] = TopKRequest.order_of,
@@ -54,6 +76,10 @@ def top_k(
         k: The largest number of plans to return.
         quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
         max_cost: Take only the plans that cost at most this much.
+        quick: End as soon as there are `k` plans, by default one, even if they are not the best. The results'
+            `lower_bound` and `suboptimality` then say how good they are. `quality` refers to the cheapest plan found.
+        suboptimality: Like `quick`, but go on until the plans are proved to cost at most this many times the best.
+        anytime: Like `quick`, but go on until the plans are proved to be the best. At a limit you get the best found.
         loopless: Take only the plans that visit no state twice.
         unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
         order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
@@ -62,7 +88,7 @@ def top_k(
         filter: A function that takes a plan and says whether to keep it. Only the plans that it keeps count towards
             `k`.
         algorithm: `auto`, `bela` (BELA*), `kstar` (K*) or `ma` (mA*). A task also allows `symbolic`, and a graph that
-            is stored whole allows `eppstein`.
+            is explicit allows `eppstein`.
         heuristic: The name of a heuristic, or a function that maps a state to a lower bound on its cost to the goal.
             For a task the names are `auto`, `blind`, `hmax`, `lmcut` and `scp`. Each kind of graph has its own.
         using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
@@ -74,7 +100,7 @@ def top_k(
 
     Returns:
         An iterator over `Plan`s, or over `Path`s for a graph. Reaching a limit is no error: the iterator ends, and its
-        `status` names the limit.
+        `status` names the limit. Its `unproved` then has the best other plans that were found.
 
     Raises:
         OptionError: If an option is wrong, or cannot go with another. An unknown heuristic, or a pattern that can match

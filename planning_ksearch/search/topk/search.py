@@ -10,6 +10,7 @@ from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.model.scheduler import NEVER, Outcome, Scheduler, Supports
+from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.record import GoalRecord
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.duplicates import Duplicates
@@ -24,6 +25,17 @@ _MOST_STEPS_IN_A_BATCH = 200_000
 
 def next_batch_size(size: int, batch: _core.PathBatch) -> int:
     return min(2 * size, _LARGEST_BATCH, 1 + _MOST_STEPS_IN_A_BATCH // (1 + len(batch.labels(len(batch) - 1))))
+
+
+def list_paths(
+    search: _core.topk.PathSearch, max_cost: int, pause_at: int, budget: Budget, most: int = NEVER
+) -> Iterator[_core.PathBatch]:
+    """Up to `most` paths within the bound that the search proves before its A* has worked for `pause_at`."""
+    search.set_max_cost(max_cost)
+    size = 1
+    while most > 0 and len(batch := search.advance(min(size, most), pause_at, budget)):
+        size, most = next_batch_size(size, batch), most - len(batch)
+        yield batch
 
 
 def refuse_infinite(
@@ -47,13 +59,15 @@ class TopK(RestartingSearch[Result]):
         self.instance = instance.reversed() if request.algorithm == "eppstein" else instance
         self.request = request
         self._goal, self._tuning = goal, instance.run.tuning.top_k
-        self._plan_set = PlanSet(self.instance, request)
-        self.record = GoalRecord[Result](self._plan_set.identity, self._tuning.most_plans_before_restart)
+        self.plan_set = PlanSet(self.instance, request)
+        self.record = GoalRecord[Result](self.plan_set.identity, self._tuning.most_plans_before_restart)
         # After this much work without a plan, `batches` yields an empty batch, so that searches can take turns.
         self.work_per_turn = NEVER
         # If other searches hold memory, they should give it up before this one spends time to save some.
         self.others_hold_memory = False
-        self._status = "running"
+        # The labels of the first plan, once it is found, unless several paths may print as that plan.
+        self.optimal_labels: Sequence[int] | None = None
+        self._status, self._pruned_from = "running", _core.INFINITY
         self._optimum: int | None = None
         self._path_to_follow: Sequence[int] = ()  # the states of an optimal plan, which the next attempt starts from
         self._duplicates = Duplicates[Result](request, self._tuning.duplicates_tolerated)
@@ -62,6 +76,13 @@ class TopK(RestartingSearch[Result]):
         yield from self.attempts()
         return self._status
 
+    def prune_from(self, cost: int) -> None:
+        """Enough plans of at most this cost are known, so only cheaper ones are wanted from now on."""
+        self._pruned_from = min(self._pruned_from, cost)
+
+    def _max_cost(self) -> int:
+        return min(self.request.bound.units(self.instance, self._optimum), self._pruned_from - 1)
+
     def _new_scheduler(self) -> Scheduler:
         request = self.request
         if request.algorithm == "symbolic":
@@ -69,7 +90,7 @@ class TopK(RestartingSearch[Result]):
         else:
             heuristic = "blind" if request.algorithm == "eppstein" else request.heuristic
             scheduler = self.instance.scheduler(heuristic, self._supports(), self._goal)
-        scheduler.max_cost = request.bound.units(self.instance, self._optimum)
+        scheduler.max_cost = self._max_cost()
         return scheduler
 
     def _supports(self) -> Supports:
@@ -78,7 +99,7 @@ class TopK(RestartingSearch[Result]):
             return Supports.INCONSISTENT_HEURISTICS
         if request.algorithm == "bela":
             return Supports.PAUSES | Supports.HORIZON
-        supports = self._plan_set.supports | Supports.HORIZON
+        supports = self.plan_set.supports | Supports.HORIZON
         few = request.k is not None and request.k <= self._tuning.most_plans_before_restart
         if few and request.algorithm == "auto" and not request.plan_set_options and request.filter is None:
             supports |= Supports.PARTIAL_ORDER_REDUCTION
@@ -94,6 +115,11 @@ class TopK(RestartingSearch[Result]):
         size = 1  # it grows, so that a user who takes few plans pays for few
         while record.delivered != request.k and not search.finished:
             self.instance.run.budget.check()
+            if self._pruned_from < _core.INFINITY:
+                scheduler.max_cost = self._max_cost()
+                search.set_max_cost(scheduler.max_cost)
+                if astar is not None:
+                    astar.prune_above(scheduler.max_cost)
             wanted = size if request.k is None else min(size, request.k - record.delivered + record.repeats_to_come)
             outcome = Outcome.CONTINUE
             if len(batch := self._advance(search, scheduler, wanted)):
@@ -111,6 +137,8 @@ class TopK(RestartingSearch[Result]):
                 self._prove(scheduler.lower_bound)
                 yield ()
             return Outcome.RESTART
+        if record.delivered != request.k:
+            self._prove(scheduler.max_cost + 1)
         if record.delivered == request.k or min(search.lower_bound, horizon) < _core.INFINITY:
             self._status = "solved"
         elif self._optimum is None:
@@ -130,7 +158,7 @@ class TopK(RestartingSearch[Result]):
             astar = start_astar(setup, self._goal, run.budget)
             if path and self._optimum is not None:
                 astar.follow(self._optimum, path, run.budget)
-            search = _core.topk.bela(astar) if algorithm == "bela" else self._plan_set.search(astar, 0)
+            search = _core.topk.bela(astar) if algorithm == "bela" else self.plan_set.search(astar, 0)
         run.track(search)
         if astar is not None and algorithm == "eppstein":
             # On a complete shortest-path tree, K*'s path graph is that of lazy Eppstein.
@@ -148,7 +176,7 @@ class TopK(RestartingSearch[Result]):
         if algorithm != "auto":
             return algorithm
         # A heuristic that improves may become inconsistent.
-        needs_kstar = self._plan_set.needs_kstar or not (consistent and scheduler.is_final)
+        needs_kstar = self.plan_set.needs_kstar or not (consistent and scheduler.is_final)
         # Where paths seldom tie, BELA* labels a whole path for each one.
         return "kstar" if needs_kstar or self.instance.long_paths else "bela"
 
@@ -169,10 +197,10 @@ class TopK(RestartingSearch[Result]):
         if self._optimum is None:
             if not request.plan_set_options:
                 outcome = scheduler.at_first_plan()  # the space may have lacked the plans that tie with this one
-            self._optimum = costs[0]
-            scheduler.max_cost = request.bound.units(self.instance, self._optimum)
+            self._optimum, self.optimal_labels = costs[0], None if self.instance.ambiguous else batch.labels(0)
+            scheduler.max_cost = self._max_cost()
             search.set_max_cost(scheduler.max_cost)
-        refuse_infinite(self.instance, request, self._plan_set, scheduler.setup.space, batch)
+        refuse_infinite(self.instance, request, self.plan_set, scheduler.setup.space, batch)
         record.add_proved(costs, self.instance.results(batch))
         if self.instance.ambiguous or request.filter is not None:
             yield from self._hand_out_singly()

@@ -9,10 +9,10 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.model.problem import Instance
 from planning_ksearch.model.scheduler import Setup
-from planning_ksearch.search.topk.bounded_plans import list_paths
 from planning_ksearch.search.topk.diverse.choice import Candidate, as_bag
 from planning_ksearch.search.topk.plan_sets import PlanSet, edges_or_actions
 from planning_ksearch.search.topk.request import TopKRequest
+from planning_ksearch.search.topk.search import list_paths
 
 _PROPOSALS = 6
 

@@ -1,0 +1,96 @@
+"""How the work for one goal is shared between the exact search and the plan finder, which proves nothing but is fast.
+
+The two take turns. If a second core is spare, they take each turn at the same time, with the same results. The exact
+search's own share is then divided further, as `scheduling/auto.py` describes.
+
+- With `quick`, the exact search first gets a few milliseconds, which solves a tiny task. The finder then runs alone for
+  a moment, which is enough for most tasks. After that the exact search gets a share, since it solves some tasks on
+  which greedy search is lost.
+- With `anytime` it is the same, and after the first plan most work goes into cheaper ones.
+- With `suboptimality`, the bound matters as much as the plans once there are some, so the exact search gets more.
+- Without these options, the exact search runs alone for about two seconds. The finder then gets a small share until it
+  has plans to show if a limit is reached.
+
+Whenever one of the two has nothing left to do, the other gets all the work.
+"""
+
+from __future__ import annotations
+
+import enum
+import math
+from typing import NamedTuple
+
+from planning_ksearch.runtime.tuning import SharingTuning
+
+_WORK_PER_SECOND = 10**9
+
+
+class Mode(enum.Enum):
+    """When a search may end. The values are the names of the options."""
+
+    EXACT = "exact"
+    QUICK = "quick"
+    SUBOPTIMALITY = "suboptimality"
+    ANYTIME = "anytime"
+
+
+class Turn(NamedTuple):
+    """The work that each side may do next. Neither can stop in the middle of a step, so it may do more."""
+
+    exact: int
+    finder: int
+
+
+class WorkSharing:
+    def __init__(self, mode: Mode, tuning: SharingTuning, time_limit: float | None = None) -> None:
+        """The `time_limit` matters only in the exact mode, where the finder has no effect on a run that finishes."""
+        self._mode, self._tuning = mode, tuning
+        self.finder_work = 0
+        # The work that the exact search may do before the finder's next turn. It is negative after a long step.
+        self._exact_credit: float = tuning.exact_opening
+        self._finder_stops_at = tuning.most_fallback_work if mode is Mode.EXACT else math.inf
+        if mode is Mode.EXACT:
+            seconds = math.inf if time_limit is None else tuning.fallback_start_share * time_limit
+            self._exact_credit = min(tuning.fallback_start, seconds * _WORK_PER_SECOND)
+
+    @property
+    def finder_is_done(self) -> bool:
+        return self.finder_work >= self._finder_stops_at
+
+    def next_turn(self, exact_can_run: bool, finder_can_run: bool) -> Turn:
+        tuning = self._tuning
+        # Turns grow with the work so far, so that an answer is noticed soon and a long run seldom changes sides.
+        finder = min(max(int(tuning.turn_growth * self.finder_work), tuning.shortest_turn), tuning.longest_turn)
+        if not exact_can_run:
+            return Turn(0, finder)
+        if not finder_can_run:
+            return Turn(tuning.longest_turn, 0)
+        exact = max(0, int(self._exact_credit))
+        if exact and (self._mode is Mode.EXACT or not self.finder_work):
+            return Turn(min(exact, tuning.longest_turn), 0)
+        return Turn(exact, finder)
+
+    def count_exact(self, work: int) -> None:
+        self._exact_credit -= work
+
+    def count_finder(self, work: int, has_plan: bool, has_enough_plans: bool) -> None:
+        """`has_enough_plans` says that there are as many as were asked for."""
+        tuning = self._tuning
+        self.finder_work += work
+        if self._mode is Mode.EXACT:
+            share = 1 / tuning.fallback_share
+            if has_enough_plans:
+                self._finder_stops_at = min(self._finder_stops_at, self.finder_work + tuning.fallback_improvement)
+        elif self._mode is Mode.SUBOPTIMALITY and has_enough_plans:
+            share = tuning.exact_share_for_bound
+        elif self.finder_work <= tuning.finder_head_start:
+            share = 0
+        elif has_plan and not has_enough_plans:
+            share = tuning.exact_share_for_more_plans
+        else:
+            share = tuning.exact_share_with_plans if has_plan else tuning.exact_share_without_plans
+        self._exact_credit += share * work
+
+    def exact_ran_out_of_memory(self) -> None:
+        if self._mode is Mode.EXACT:
+            self._finder_stops_at = min(self._finder_stops_at, self.finder_work + self._tuning.fallback_after_memout)
