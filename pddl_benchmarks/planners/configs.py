@@ -24,7 +24,8 @@ VALUES |= dict.fromkeys(("--goals", "--estimators", "--l-est", "--l-prune", "--r
 VALUES |= {"--beta": float, "--discard-cost": float}
 PEERS_ONLY = ("--symmetries", "--recognize")
 REPEATED = ("--using", "--avoiding", "--order-of")
-SWITCHES = ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent", "--minimal", "--minimal-sets")
+SWITCHES: tuple[str, ...] = ("--quick", "--anytime")
+SWITCHES += ("--loopless", "--unordered", "--keep-all-actions", "--state-dependent", "--minimal", "--minimal-sets")
 METHOD = ("--algorithm", "--heuristic", "--aggregate", "--update", "--threads")
 RESERVED = ("--time-limit", "--memory-limit", "--plan-file", "--dot", "--plot", "--help", "-h")
 
@@ -49,13 +50,19 @@ def _parser(program: str) -> _Parser:
             parser.add_argument(flag, type=VALUES[flag])
         else:
             parser.add_argument(flag, action="append" if flag in REPEATED else "store_true")
+    if peer and peer.implies:
+        parser.set_defaults(**{_attribute(peer.implies): True})
     if peer and peer.heuristics:
         parser.add_argument("--heuristic", choices=peer.heuristics, default=peer.heuristics[0])
     return parser
 
 
 def options(args: Sequence[str]) -> argparse.Namespace:
-    """What a command line asks for. `command` is the ksearch command that it amounts to, `rest` its other flags."""
+    """What a command line asks for.
+
+    `command` is the ksearch command that it amounts to, and `rest` has its other flags. `exact` says whether a run that
+    meets no limit proves its answer the best.
+    """
     program, peer = args[0], PEERS.get(args[0])
     parsed, rest = _parser(program).parse_known_args(args[1:])
     if peer and rest:
@@ -66,6 +73,9 @@ def options(args: Sequence[str]) -> argparse.Namespace:
     parsed.command = program if peer is None else "goals" if parsed.goals else peer.command
     parsed.command = "recognize" if parsed.recognize else parsed.command
     parsed.rest = rest
+    parsed.exact = not (parsed.quick or parsed.suboptimality or (peer and parsed.anytime))
+    if peer and peer.command == "diverse" and parsed.k is None:
+        raise OptionError(f"{program} needs -k")
     if program == "paths" and "--count" in rest:
         parsed.command = "count"
     if parsed.command in ("topk", "goals", "paths") and (parsed.k, parsed.quality, parsed.max_cost) == (None,) * 3:

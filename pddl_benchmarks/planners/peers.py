@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -59,12 +59,14 @@ def _with_plans(outcome: Outcome, plans: list[Plan], options: Namespace) -> Outc
     return outcome
 
 
+def _read_plan(file: Path) -> Plan:
+    *steps, cost = file.read_text("utf-8", "replace").splitlines()
+    return Plan(int(cost.split()[3]), "\n".join(step.strip("() ") for step in steps))
+
+
 def _plan_files(outcome: Outcome, folder: Path, name: str) -> list[Plan]:
-    plans = []
-    for file in sorted([*folder.glob(name), *folder.glob(f"{name}.*")]) if outcome.status in ANSWERED else ():
-        *steps, cost = file.read_text("utf-8", "replace").splitlines()
-        plans.append(Plan(int(cost.split()[3]), "\n".join(step.strip("() ") for step in steps)))
-    return plans
+    files = sorted([*folder.glob(name), *folder.glob(f"{name}.*")]) if outcome.status in ANSWERED else []
+    return [_read_plan(file) for file in files]
 
 
 def _kstar_planner(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
@@ -99,6 +101,46 @@ def _astar(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
     name, search = f"plan{scratch.commands}", f"astar({options.heuristic}())"
     outcome = _outcome(scratch.python(_downward_driver(), "--plan-file", name, *files, "--search", search))
     return _with_plans(outcome, _plan_files(outcome, scratch.folder, name), options)
+
+
+def _lama_first(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+    outcome = _outcome(scratch.python(_downward_driver(), "--plan-file", "plan", "--alias", "lama-first", *files))
+    return _with_plans(outcome, _plan_files(outcome, scratch.folder, "plan"), options)
+
+
+def _lama(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+    """LAMA writes a file for each cheaper plan, so its plans outlast a kill, and their dates say when they came."""
+    (start := scratch.folder / "start").touch()
+    outcome = _outcome(scratch.python(_downward_driver(), "--plan-file", "plan", "--alias", "lama", *files))
+    # A kill may have cut the last file short.
+    whole = [file for file in scratch.folder.glob("plan.*") if file.read_bytes().endswith(b" cost)\n")]
+    if not whole:
+        return _with_plans(outcome, [], options)
+    first_plan = min(file.stat().st_mtime for file in whole) - start.stat().st_mtime
+    outcome.fields["statistics"]["first_plan_seconds"] = round(first_plan, 4)
+    outcome.fields["plans"] = [min(map(_read_plan, whole))]
+    outcome.status = "solved" if outcome.status in ANSWERED else outcome.status
+    return outcome
+
+
+def forbid_iterative(planner: str, bound: Sequence[str], files: list[str], scratch: Scratch) -> Outcome:
+    """Run one of ForbidIterative's planners with the settings of its own Python functions."""
+    build = _installed("forbiditerative", "forbiditerative/builds/release/bin")
+    words = ["--build", build, "--planner", planner, "--domain", files[0], "--problem", files[1], *bound]
+    words += ["--symmetries", "--use-local-folder", "--clean-local-folder", "--suppress-planners-output"]
+    ended = scratch.python("-m", "forbiditerative.plan", *words, "--plans-as-json", "--results-file", "plans.json")
+    if ended.limit:
+        return Outcome(ended.limit)
+    if not (file := scratch.folder / "plans.json").exists():
+        return Outcome("crash", message=ended.output_tail())
+    if not (fields := read_json(file))["plans"]:  # it answers alike for an unsolvable task and for one it cannot read
+        return Outcome("crash", message=f"it ended without a plan. {ended.output_tail()}".strip())
+    return Outcome("solved", fields)
+
+
+def _diverse_agile(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
+    outcome = forbid_iterative("diverse", ("--number-of-plans", str(options.k)), files, scratch)
+    return _with_plans(outcome, outcome.fields.get("plans", []), options)
 
 
 def _recognize_with_two_runs_per_goal(options: Namespace, files: list[str], scratch: Scratch) -> Outcome:
@@ -145,6 +187,7 @@ class Peer:
     flags: tuple[str, ...]
     heuristics: tuple[str, ...] = ()  # the first is the default
     command: str = "topk"  # the ksearch command that answers the same question
+    implies: str | None = None  # the option that this command needs for that
 
 
 PEERS = {
@@ -158,5 +201,8 @@ PEERS = {
     "fast-downward": Peer(
         "up-fast-downward", _fast_downward, ("--goals", "--recognize"), ("lmcut", "ipdb", "hmax", "blind")
     ),
+    "lama": Peer("up-fast-downward", _lama, (), implies="--anytime"),
+    "lama-first": Peer("up-fast-downward", _lama_first, (), implies="--quick"),
+    "forbid-iterative": Peer("forbiditerative", _diverse_agile, ("-k",), command="diverse", implies="--quick"),
     "translator": Peer("up-fast-downward", _translator, (), command="inspect"),
 }

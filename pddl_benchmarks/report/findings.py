@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from pddl_benchmarks.planners.outcome import ANSWERED
-from pddl_benchmarks.report.results import Results, Table, task_name
+from pddl_benchmarks.report.bounds import contradicted_bounds
+from pddl_benchmarks.report.results import Results, Table, is_proved, task_name
 from pddl_benchmarks.sweeps.store import Row
 
 
@@ -27,13 +28,15 @@ def _disagreement(what: str, answers: list[tuple[Row, Any]]) -> Iterator[list[st
 
 def _cross_check(results: Results) -> Iterator[list[str]]:
     by_task = defaultdict(list)
-    for row in results.made:
+    for row in filter(is_proved, results.made):
         by_task[row["domain"], row["problem"], row["task"]].append(row)
     for rows in by_task.values():
         by_question = defaultdict(list)
         for row in rows:
             if row["status"] in ANSWERED and row["answer"] is not None:
-                by_question[row["inputs"], repr(row["question"])].append((row, row["answer"]))
+                # An anytime run that ends has the answer of a plain run.
+                question = {name: value for name, value in row["question"].items() if name != "anytime"}
+                by_question[row["inputs"], repr(question)].append((row, row["answer"]))
         differences = [line for answers in by_question.values() for line in _disagreement("costs differ", answers)]
         # Whatever k is, and even when a limit struck later, the first plan of a top-k run is optimal.
         optima = [
@@ -54,6 +57,7 @@ def _end_of_message(message: str) -> str:
 def findings(results: Results) -> list[Table]:
     wrong = [[task_name(row), row["config"], fault] for row in results.made for fault in row["faults"]]
     wrong += _cross_check(results)
+    wrong += contradicted_bounds(results)
     failed = [
         [task_name(row), row["config"], f"{row['status']} (exit {row['exit_code']}): {_end_of_message(row['message'])}"]
         for row in results.made

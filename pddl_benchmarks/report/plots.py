@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 
-from pddl_benchmarks.report.results import Results
+from pddl_benchmarks.report.results import Results, is_anytime
+from pddl_benchmarks.report.scores import has_plan, seconds_to_answer
 from pddl_benchmarks.report.tables import Curves
 from pddl_benchmarks.tasks.discovery import printable
 from planning_ksearch.model.wording import counted
@@ -94,11 +95,12 @@ def _lines(title: str, x: Axis, y: Axis, series: dict[str, list[Point]]) -> str:
     return _figure(title, x, y, marks, " ".join(legend))
 
 
-def _cactus(results: Results) -> str:
-    times = {config: sorted(row["wall_seconds"] for row in runs.values()) for config, runs in results.solved.items()}
+def _cactus(title: str, times: dict[str, list[float]]) -> str:
+    if not any(times.values()):
+        return ""
     x = Axis.logarithmic("seconds", (time for column in times.values() for time in column))
     series: dict[str, list[Point]] = {c: [(time, n) for n, time in enumerate(column, 1)] for c, column in times.items()}
-    return _lines("Tasks solved within a time", x, Axis.count("tasks", max(map(len, times.values()))), series)
+    return _lines(title, x, Axis.count("tasks", max(map(len, times.values()))), series)
 
 
 def _scatter(results: Results, config: str, baseline: str) -> str:
@@ -136,5 +138,9 @@ def _against_k(curves: Curves) -> str:
 
 
 def plots(results: Results, pairs: list[tuple[str, str]], curves: list[Curves]) -> list[str]:
-    figures = [_cactus(results)] if any(results.solved.values()) else []
+    solved = {config: sorted(row["wall_seconds"] for row in runs.values()) for config, runs in results.solved.items()}
+    figures = [_cactus("Tasks solved within a time", solved)]
+    if any(map(is_anytime, results.made)):
+        first = {c: sorted(map(seconds_to_answer, filter(has_plan, runs.values()))) for c, runs in results.runs.items()}
+        figures.append(_cactus("Tasks with a plan within a time", first))
     return [*figures, *map(_against_k, curves), *(_scatter(results, *pair) for pair in pairs[:MOST_SCATTERS])]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 from pddl_benchmarks.planners.outcome import ANSWERED
 from pddl_benchmarks.planners.peers import PEERS
+from pddl_benchmarks.sweeps.checks import PLAN_COMMANDS
 from pddl_benchmarks.sweeps.store import Row
 
 TaskName = tuple[str, str]
@@ -39,6 +41,32 @@ def search_seconds(row: Row) -> float | None:
 def is_solved(row: Row) -> bool:
     """Whether the run answered its question, and the checks found no fault in the answer."""
     return row["status"] in ANSWERED and not row["faults"]
+
+
+def is_proved(row: Row) -> bool:
+    """Whether the run claims that its plans are the best."""
+    return bool(row.get("proved", "suboptimality" not in row["question"]))
+
+
+def is_anytime(row: Row) -> bool:
+    return "anytime" in row.get("question", ())
+
+
+def found_plans(row: Row) -> list[dict[str, Any]]:
+    """For each goal, what `checks` kept of the run's plans. A run with a fault has none that can be trusted."""
+    if row["status"] == "pending" or row["faults"] or row["question"]["command"] not in PLAN_COMMANDS:
+        return []
+    if "found" in row:
+        return list(row["found"])
+    # Earlier releases kept only the costs.
+    cheapest = [] if row["cost"] is None else [[row["cost"], 1]]
+    return [{"costs": costs} for costs in (row["answer"] if row["question"]["command"] == "goals" else [cheapest])]
+
+
+def plans_asked_for(row: Row) -> Hashable:
+    """Runs that agree on this have the same valid plans: their task, goals and constraints are the same."""
+    constraints = (repr(row["question"].get(name)) for name in ("using", "avoiding"))
+    return row["domain"], row["problem"], row["task"], row["inputs"], *constraints
 
 
 class Results:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import combinations
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from pddl_benchmarks.report.results import Results, Table, TaskName, search_seconds, statistic, task_name
+from pddl_benchmarks.report.results import Results, Table, TaskName, is_proved, search_seconds, statistic, task_name
+from pddl_benchmarks.report.scores import QualityScore, agile_score, has_plan
 from pddl_benchmarks.sweeps.store import Row
 from pddl_benchmarks.tasks.discovery import natural_key
 from planning_ksearch.errors import OptionError
@@ -18,15 +18,10 @@ MIB = 1 << 20
 SHORTEST_SEARCH = 0.01  # seconds; a rate taken over less is mostly noise
 
 
-def time_score(row: Row) -> float:
-    """The IPC's agile score: 1 within a second, falling with the logarithm of the time to 0 at the limit."""
-    return 1 if row["wall_seconds"] <= 1 else 1 - math.log(row["wall_seconds"]) / math.log(row["time_limit"])
-
-
 def by_domain(results: Results, title: str, value: Callable[[Row], float], digits: int) -> Table:
-    sums: dict[str, dict[str, float]] = {config: defaultdict(float) for config in results.solved}
+    sums: dict[str, dict[str, float]] = {config: defaultdict(float) for config in results.runs}
     tried = {config: {domain for domain, _ in runs} for config, runs in results.runs.items()}
-    for config, runs in results.solved.items():
+    for config, runs in results.runs.items():
         for (domain, _), row in runs.items():
             sums[config][domain] += value(row)
     rows = [
@@ -39,19 +34,26 @@ def by_domain(results: Results, title: str, value: Callable[[Row], float], digit
     return Table(title, ["domain", "tasks", *sums], rows)
 
 
-def summary(results: Results) -> Table:
-    rows = []
+def _mean_spread(rows: Iterable[Row]) -> str:
+    spreads = [row["spread"] for row in rows if row.get("spread") is not None]
+    return f"{fmean(spreads):.2f}" if spreads else ""
+
+
+def summary(results: Results, quality: QualityScore) -> Table:
+    header, rows = ["configuration", "runs", "solved", "timeout", "memout", "failed", "agile score"], []
+    with_plans, with_spread = any(map(has_plan, results.made)), bool(_mean_spread(results.made))
+    header += ["with a plan", "quality score"] * with_plans + ["mean spread"] * with_spread
     for config, runs in results.runs.items():
         statuses, solved = Counter(row["status"] for row in runs.values()), results.solved[config].values()
         other = len(runs) - len(solved) - statuses["timeout"] - statuses["memout"]
         counts = len(runs), len(solved), statuses["timeout"], statuses["memout"], other
-        rows.append([config, *map(str, counts), f"{sum(map(time_score, solved)):.2f}"])
+        rows.append([config, *map(str, counts), f"{sum(map(agile_score, runs.values())):.2f}"])
+        rows[-1] += [str(sum(map(has_plan, runs.values()))), f"{sum(map(quality, runs.values())):.2f}"] * with_plans
+        rows[-1] += [_mean_spread(solved)] * with_spread
     note = ""
     if len(peers := [config for config in results.runs if results.is_peer(config)]) > 1:
         note = f"Tasks solved by at least one peer: {len({task for peer in peers for task in results.solved[peer]})}."
-    return Table(
-        "Summary", ["configuration", "runs", "solved", "timeout", "memout", "failed", "time score"], rows, note
-    )
+    return Table("Summary", header, rows, note)
 
 
 def pairs_to_compare(results: Results, baselines: list[str]) -> list[tuple[str, str]]:
@@ -100,17 +102,26 @@ def comparisons(results: Results, pairs: list[tuple[str, str]], min_seconds: flo
         "expansions a second": _seconds_per_expansion,
     }
     layers = {f"last-layer {name}": _last_layer(name) for name in ("applications", "calls")}
+    of_plans: dict[str, Callable[[Row], float | None]] = {
+        "plan cost": lambda row: row["cost"],
+        "spread": lambda row: 1 / row["spread"] if row.get("spread") else None,
+    }
     rows = []
     for config, baseline in pairs:
         both = [pair for pair in results.both_solved(config, baseline) if pair[1]["wall_seconds"] >= min_seconds]
         first_cells = [config, baseline, f"{len(results.solved[config])} : {len(results.solved[baseline])}"]
         estimates = bool(both) and both[0][0]["command"][0] == "estimate"
-        for name, measure in (measures | layers if estimates else measures).items():
+        unproved = not all(is_proved(row) for pair in both for row in pair)
+        chosen = measures | (layers if estimates else {}) | of_plans
+        for name, measure in chosen.items():
+            if name == "plan cost" and not unproved:
+                continue
             ratios = [
                 (theirs / ours, row["domain"], row["problem"])
                 for row, other in both
                 if (ours := measure(row)) and (theirs := measure(other))
                 if measure is not _seconds_per_expansion or (search_seconds(other) or 0) >= SHORTEST_SEARCH
+                if name != "spread" or row["plans"] == other["plans"]  # fewer plans are easier to spread
             ]
             if ratios:
                 mean, (worst, *task) = geometric_mean([ratio[0] for ratio in ratios]), min(ratios)
@@ -121,7 +132,7 @@ def comparisons(results: Results, pairs: list[tuple[str, str]], min_seconds: flo
     header = ["configuration", "baseline", "solved", "measure", "tasks", "better by", "worst", "worst on"]
     note = "Geometric means over the tasks that both solve"
     note += f" and that take the baseline at least {min_seconds:g} s." if min_seconds else "."
-    note += " 2x is half the time, half the memory or twice the rate."
+    note += " 2x is half the time, memory or cost, or twice the rate or spread."
     return [Table("Comparisons", header, rows, note, labels=4)] if rows else []
 
 
@@ -188,5 +199,6 @@ def every_run(results: Results) -> Table:
         times = cell(row["wall_seconds"], 2), cell(search_seconds(row), 2)
         sizes = row["peak_bytes"] / MIB, statistic(row, "expanded"), statistic(row, "states"), row["plans"]
         rows.append([task_name(row), row["config"], row["status"], *times, *map(cell, sizes), cell(row["actions"])])
-    numbers = ["seconds", "search", "MiB", "expanded", "states", "plans", "actions"]
+        rows[-1] += ["" if row["cost"] is None else str(row["cost"]), cell(row.get("spread"), 2)]
+    numbers = ["seconds", "search", "MiB", "expanded", "states", "plans", "actions", "cost", "spread"]
     return Table("Runs", ["task", "configuration", "status", *numbers], rows, labels=3)

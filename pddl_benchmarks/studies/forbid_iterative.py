@@ -9,12 +9,13 @@ from functools import partial
 from importlib import metadata
 from statistics import geometric_mean, mean
 
-from pddl_benchmarks.planners.outcome import Outcome, Plan, read_json
-from pddl_benchmarks.planners.process import Limits, Scratch
+from pddl_benchmarks.planners.peers import forbid_iterative
+from pddl_benchmarks.planners.process import Limits
 from pddl_benchmarks.studies._tasks import add_tasks, chosen_tasks, measure, ours, print_header, print_row
+from pddl_benchmarks.sweeps.checks import spread
 from pddl_benchmarks.tasks.discovery import Task
 from planning_ksearch.errors import OptionError
-from planning_ksearch.search.topk.diverse.choice import as_bag, jaccard
+from planning_ksearch.search.topk.diverse.choice import as_bag
 
 _PEER_PLANNERS = {"--minimal": "submultisets_topq", "--minimal-sets": "subsets_topq"}
 # Shorter runs measure little but start-up.
@@ -40,17 +41,6 @@ def run(args: argparse.Namespace) -> int:
     return 0 if agree else 1
 
 
-def _peer(planner: str, bound: Sequence[str], files: list[str], scratch: Scratch) -> Outcome:
-    """Run ForbidIterative with the settings of its own Python functions. It is GPL, so it gets its own process."""
-    build = metadata.distribution("forbiditerative").locate_file("forbiditerative/builds/release/bin")
-    words = ["--build", str(build), "--planner", planner, "--domain", files[0], "--problem", files[1], *bound]
-    words += ["--symmetries", "--use-local-folder", "--clean-local-folder", "--suppress-planners-output"]
-    ended = scratch.python("-m", "forbiditerative.plan", *words, "--plans-as-json", "--results-file", "plans.json")
-    if ended.limit or not (file := scratch.folder / "plans.json").exists():
-        return Outcome(ended.limit or "crash")
-    return Outcome("solved", read_json(file))
-
-
 def _compare_minimal(tasks: list[Task], limits: Limits, quality: str) -> bool:
     """Returns whether we have every plan that the peer's answers call for."""
     print(f"CPU seconds for all minimal plans of quality {quality}.\n")
@@ -59,7 +49,7 @@ def _compare_minimal(tasks: list[Task], limits: Limits, quality: str) -> bool:
     differing = []
     for task, (flag, planner) in itertools.product(tasks, _PEER_PLANNERS.items()):
         own = ours(task, limits, "topk", "--quality", quality, flag)
-        peer = measure(partial(_peer, planner, ("--quality-bound", quality)), task, limits)
+        peer = measure(partial(forbid_iterative, planner, ("--quality-bound", quality)), task, limits)
         print_row(task.name, flag, len(own.plans), own, peer, len(peer.plans) if peer.answered else "-")
         if own.answered and peer.cpu_seconds >= _LEAST_SECONDS:
             speedups[flag].append(peer.cpu_seconds / own.cpu_seconds)
@@ -90,22 +80,17 @@ def _compare_diverse(tasks: list[Task], limits: Limits, quality: float) -> None:
         first = ours(task, limits, "topk", "-k", str(_K), "--unordered", *bound).plans
         if min(len(own), len(first)) < 2:
             continue
-        against_first.append((_spread(own), _spread(first)))
-        peer = measure(partial(_peer, "diverse", ("--number-of-plans", str(2 * _K))), task, limits).plans
+        against_first.append((spread(own), spread(first)))
+        peer = measure(partial(forbid_iterative, "diverse", ("--number-of-plans", str(2 * _K))), task, limits).plans
         within = [plan for plan in peer if plan.cost <= quality * own[0].cost + 1e-9][:_K]
         cells = ["-", "-"]
         if len(within) > 1:
             as_many = ours(task, limits, "diverse", "-k", str(len(within)), *bound).plans
-            against_peer.append((_spread(as_many), _spread(within)))
+            against_peer.append((spread(as_many), spread(within)))
             cells = _decimals(against_peer[-1])
         print_row(task.name, *_decimals(against_first[-1]), len(within), *cells)
     means = [_decimals([*map(mean, zip(*pairs, strict=True))]) or "--" for pairs in (against_first, against_peer)]
     print_row("mean", *means[0], "", *means[1])
-
-
-def _spread(plans: list[Plan]) -> float:
-    bags = [as_bag(plan.steps.splitlines()) for plan in plans]
-    return min(itertools.starmap(jaccard, itertools.combinations(bags, 2)), default=0)
 
 
 def _decimals(values: Sequence[float]) -> list[str]:

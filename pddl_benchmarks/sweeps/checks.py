@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import math
+import zlib
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise, starmap
 from pathlib import Path
 from typing import Any
 
-from pddl_benchmarks.planners.outcome import Outcome, Plan
+from pddl_benchmarks.planners.outcome import ANSWERED, Outcome, Plan
 from planning_ksearch import pddl
 from planning_ksearch.errors import InputError
 from planning_ksearch.pddl import validation
+from planning_ksearch.search.topk.diverse.choice import as_bag, jaccard
+
+# Plans are not stored. This many of the cheapest leave a checksum, by which two runs' plans of one cost are told apart.
+CHECKSUMS = 20
+# The commands whose plans have the task's own costs.
+PLAN_COMMANDS = ("topk", "diverse", "sample", "goals")
 
 # Jobs come task by task, so a worker reads a task once for all its configurations.
 _read = lru_cache(maxsize=1)(pddl.read)
@@ -31,9 +39,16 @@ def _asks_for_best_plans(options: Namespace) -> bool:
     return options.command in ("topk", "goals", "paths")
 
 
-def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterator[str]:
-    if not _asks_for_best_plans(options):
+def spread(plans: list[Plan]) -> float:
+    """The smallest Jaccard distance between the multisets of actions of two plans."""
+    bags = [as_bag(plan.steps.splitlines()) for plan in plans]
+    return min(starmap(jaccard, combinations(bags, 2)), default=0)
+
+
+def _faults_of_set(part: dict[str, Any], options: Namespace) -> Iterator[str]:
+    if not _asks_for_best_plans(options) and options.command != "diverse":
         return  # a sample may repeat a plan, in any order
+    plans, count, solved = _all_plans(part), len(_answer_plans(part)), part["status"] == "solved"
     if any(before.cost > after.cost for before, after in pairwise(plans)):
         yield "plans are not in order of cost"
     multisets = (options.unordered and not options.order_of) or options.minimal or options.minimal_sets
@@ -41,9 +56,33 @@ def _faults_of_set(plans: list[Plan], status: str, options: Namespace) -> Iterat
     # Parallel edges give different paths the same vertices.
     if options.command != "paths" and (duplicates := len(plans) - len(set(keys))):
         yield f"{duplicates} of {len(plans)} plans are duplicates"
-    complete = status == "solved" and options.quality is None and options.max_cost is None
-    if options.k is not None and (len(plans) > options.k or (complete and len(plans) < options.k)):
-        yield f"{len(plans)} plans for k = {options.k}"
+    complete = solved and options.quality is None and options.max_cost is None and options.command != "diverse"
+    if options.k is not None and (count > options.k or (complete and count < options.k)):
+        yield f"{count} plans for k = {options.k}"
+    if solved and plans and options.suboptimality and options.command != "estimate":
+        factor, bound = options.suboptimality, part.get("lower_bound")
+        if bound is not None and plans[-1].cost > float(Fraction(factor)) * bound * (1 + 1e-12):
+            yield f"a plan costs {plans[-1].cost}, which is more than {factor} times the lower bound {bound}"
+
+
+def _answer_plans(part: dict[str, Any]) -> list[Plan]:
+    plans: list[Plan] = part.get("plans", part.get("paths", []))
+    return plans
+
+
+def _all_plans(part: dict[str, Any]) -> list[Plan]:
+    """The answer's plans, and then the unproved ones that an exact run adds at a limit."""
+    return [*_answer_plans(part), *(part.get("unproved") or ())]
+
+
+def _found(part: dict[str, Any], options: Namespace) -> dict[str, Any]:
+    """What a report needs to know of one goal's plans, to score them and to test other runs' lower bounds."""
+    plans = _all_plans(part)
+    plans = sorted(set(plans)) if options.command == "sample" else plans
+    in_order = not (options.unordered or options.minimal or options.minimal_sets)
+    checksums = [zlib.crc32(" ".join(steps.lower().split()).encode()) for _, steps in plans[:CHECKSUMS] if in_order]
+    found = {"costs": _histogram(plans), "checksums": checksums}
+    return found | {"status": part["status"], "lower_bound": part.get("lower_bound")}
 
 
 def _evenly_spaced(count: int, wanted: int | None) -> list[int]:
@@ -92,25 +131,28 @@ def _answer(options: Namespace, fields: dict[str, Any], groups: list[list[Plan]]
 def check(outcome: Outcome, options: Namespace, files: tuple[Path, ...], replays: int | None) -> dict[str, Any]:
     """Check the order and distinctness of all plans. Replaying is slower, so `replays` limits it."""
     fields = outcome.fields
+    proved = options.exact and (outcome.status in ANSWERED or not options.anytime)
     if options.command == "recognize":
         costs = [[goal["cost_with"], goal["cost_without"]] for goal in fields.get("goals", ())]
-        return {"plans": 0, "cost": None, "answer": costs, "replayed": 0, "faults": []}
+        answer = costs if proved else None
+        return {"plans": 0, "cost": None, "proved": proved, "answer": answer, "replayed": 0, "faults": []}
     parts = fields.get("goals", [{"status": outcome.status, **fields}])
-    groups: list[list[Plan]] = [part.get("plans", part.get("paths", [])) for part in parts]
-    faults = [
-        f for part, plans in zip(parts, groups, strict=True) for f in _faults_of_set(plans, part["status"], options)
-    ]
+    groups, with_unproved = list(map(_answer_plans, parts)), list(map(_all_plans, parts))
+    faults = [fault for part in parts for fault in _faults_of_set(part, options)]
     replayed = 0
-    if any(groups) and replays != 0 and options.command != "paths":
+    if any(with_unproved) and replays != 0 and options.command != "paths":
         try:
-            replayed, wrong = _replay(groups, options, files, replays)
+            replayed, wrong = _replay(with_unproved, options, files, replays)
         except InputError as error:
             wrong = [f"the plans cannot be validated: {error.cause}"]
         faults += wrong
     return {
         "plans": sum(map(len, groups)),
         "cost": min((plan.cost for plan in groups[0]), default=None) if len(groups) == 1 else None,
-        "answer": None if options.suboptimality else _answer(options, fields, groups),
+        "proved": proved,
+        "answer": _answer(options, fields, groups) if proved else None,
+        "found": [_found(part, options) for part in parts if options.command in PLAN_COMMANDS],
+        "spread": spread(groups[0]) if options.command == "diverse" and len(groups[0]) > 1 else None,
         "replayed": replayed,
         "faults": faults[:5],
     }

@@ -17,7 +17,7 @@ from pddl_benchmarks.sweeps.jobs import Job, version
 from pddl_benchmarks.tasks.archives import domain_and_share, location
 from planning_ksearch.errors import InputError
 
-GRACE_SECONDS = 2  # for ksearch to stop at its own limit and deliver its statistics
+GRACE_SECONDS = 2  # for ksearch to stop at its own limit and deliver its plans and statistics
 ITERATION = ("lower_bound", "upper_bound", "pruned", "evaluated")
 # A search passes its memory limit by a little before it notices and makes room, and must not be killed for that.
 MEMORY_SHARE = 0.98
@@ -40,7 +40,10 @@ def run_ksearch(
     else:
         ended = scratch.python(*launch, *command, grace=GRACE_SECONDS)
     if ended.limit:
-        return Outcome(ended.limit)
+        try:  # it may have been killed after its answer, while it gave back its memory
+            return Outcome(ended.limit, read_json(ended.out))
+        except ValueError:
+            return Outcome(ended.limit)
     if ended.exit_code in (130, 143):
         raise InterruptedError("ksearch was stopped from outside")
     if 0 <= ended.exit_code < 30 and ended.exit_code not in (1, 2):
@@ -109,7 +112,7 @@ def run_job(job: Job) -> dict[str, Any]:
         "time_limit": job.limits.seconds,
         "memory_limit": job.limits.memory,
         **checked,
-        **{name: outcome.fields.get(name) for name in ("lower_bound", "actions", "atoms")},
+        **{name: outcome.fields.get(name) for name in ("lower_bound", "suboptimality", "actions", "atoms")},
         "statistics": outcome.fields.get("statistics", {}),
         "iterations": [{name: step.get(name) for name in ITERATION} for step in outcome.fields.get("iterations", ())],
         "version": planner,

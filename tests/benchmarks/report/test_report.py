@@ -3,39 +3,10 @@ import json
 import re
 from html import unescape
 from html.parser import HTMLParser
-from types import SimpleNamespace
 
 import pytest
 
-from pddl_benchmarks.planners import configs
-from pddl_benchmarks.sweeps.store import open_store
-
-
-def run(config, problem="p1", seconds=1.0, command=None, **changes):
-    args = (command or config).split()
-    row = {"domain": "d", "problem": problem, "config": config, "template": args, "command": args, "task": problem}
-    row |= {"question": configs.question(configs.options(args)), "inputs": "", "status": "solved", "exit_code": 0}
-    row |= {"wall_seconds": seconds, "cpu_seconds": seconds, "peak_bytes": 1 << 24, "message": "", "faults": []}
-    row |= {"time_limit": 100, "memory_limit": 1 << 30, "plans": 1, "cost": 5, "answer": [[5, 1]], "replayed": 1}
-    row |= {"statistics": {"expanded": 100, "seconds": {"search": seconds}}, "actions": None}
-    return row | {"version": "1", "host": "h"} | changes
-
-
-@pytest.fixture
-def report(tmp_path, bench):
-    """The text report on these rows, with each run of spaces made one."""
-
-    def make(rows, *flags):
-        (file := tmp_path / "r.db").unlink(missing_ok=True)
-        with open_store(file, create=True) as store:
-            store.expect(SimpleNamespace(key=str(key), **row) for key, row in enumerate(rows))
-            for key, row in enumerate(rows):
-                store.add(str(key), row)
-        code, out, err = bench("report", file, *flags)
-        return re.sub(" +", " ", out if code == 0 else err)
-
-    return make
-
+from tests.benchmarks.report.rows import run
 
 RACE = [run("topk", "p1", 1), run("topk", "p2", 2), run("topk", "p3", 10)]
 RACE += [run("symk", "p1", 2), run("symk", "p2", 16), run("symk", "p3", 100, status="timeout", cost=None)]
@@ -49,7 +20,7 @@ def test_ratios_are_geometric_means_over_tasks_that_both_solve(report):
     assert "no configuration 'x'" in report(RACE, "--baseline", "x")
 
 
-def test_coverage_and_time_score(report):
+def test_coverage_and_agile_score(report):
     text = report(RACE)
     assert "total 3 3 2" in text and "topk 3 3 0 0 0 2.35" in text  # 1 + (1 - log 2 / log 100) + 1/2
 

@@ -162,6 +162,21 @@ def test_the_peers_agree_with_us(tmp_path, bench, couriers, made):
     assert goals["replayed"] == 2 and kstar["statistics"]["expanded"] > 0 and astar["statistics"]["seconds"]["search"]
 
 
+def test_the_satisficing_peers_give_valid_plans(tmp_path, bench, couriers, made):
+    for package in ("forbiditerative", "up_fast_downward"):
+        if find_spec(package) is None:
+            pytest.skip(f"{package} is not installed")
+    configs = [word for command in ("lama", "lama-first", "forbid-iterative -k 2") for word in ("--config", command)]
+    code, out, _ = bench("run", couriers(1), *configs, "--out", tmp_path / "r.db", "--jobs", 2)
+    lama, first, diverse = rows = made(tmp_path / "r.db")
+    assert code == 0 and out.startswith("Runs: 3")
+    assert [(row["status"], row["replayed"], row["proved"]) for row in rows] == [
+        ("solved", n, False) for n in (1, 1, 2)
+    ]
+    assert lama["cost"] <= first["cost"] and 0 < diverse["spread"] <= 1
+    assert 0 < lama["statistics"]["first_plan_seconds"] < lama["time_limit"]
+
+
 def test_two_sweeps_on_one_file_make_each_run_once(tmp_path, couriers, spawn):
     out = tmp_path / "r.db"
     command = "-m", "pddl_benchmarks", "run", couriers(1), "--config", "inspect", "--out", out
