@@ -31,6 +31,8 @@ set_target_properties(_core PROPERTIES UNITY_BUILD ${KSEARCH_UNITY} UNITY_BUILD_
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP loops)
 file(GLOB bindings ${core}/bindings/*.cpp)
 set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+file(GLOB satisficing ${core}/satisficing/*.cpp ${core}/bindings/satisficing.cpp)
+set_source_files_properties(${satisficing} PROPERTIES UNITY_GROUP satisficing)
 
 if(MSVC)
   target_compile_options(_core PRIVATE /utf-8)

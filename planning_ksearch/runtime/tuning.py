@@ -149,6 +149,47 @@ class Allowance(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class ImprovementTuning:
+    """How the work on cheaper plans is shared, and how the graph around the known plans grows."""
+
+    # A method runs this long before the next is chosen. That is long enough to make the time in Python negligible.
+    turn: int = 5_000_000
+    # The methods' shares of the work. A shortest path in the graph gains least, and fills memory fastest.
+    local_search_share: int = 4
+    weighted_search_share: int = 4
+    graph_share: int = 1
+    # A method's share is this many times larger while it has found a best plan in the later half of its work.
+    success_factor: int = 4
+
+    # LAMA's weights. A search that finds a plan is followed by one with the next weight.
+    weights: tuple[int, ...] = (5, 3, 2, 1)
+    # A search is given up after this much work, or this multiple of the first plan's work. The next one has another
+    # seed and half as much work again, so one of them runs to its end at last.
+    least_search_work: int = 200_000_000
+    search_work_factor: int = 4
+    # One round of the local search may take this much, so that a bad choice of variables costs little.
+    round_work: int = 30_000_000
+    # A plan that is dearer than the best may lead to a better one. The local search works on it until it has gained
+    # nothing for this share of the work that it has spent on the best plans, or for one turn.
+    candidate_patience: float = 0.05
+    # Beyond this size, the graph grows only when more plans are asked for.
+    graph_bytes: int = 128 << 20
+
+    # A new graph gets the plans in which a step comes up to this many steps earlier. They are cheap to find, cost the
+    # same, and multiply.
+    reordering_distance: int = 3
+
+    # To the search for a different plan, an action that all known plans take looks like this many more steps. The
+    # penalty rises when a search ends with a known plan, and falls when it is given up.
+    penalty: int = 4
+    highest_penalty: int = 64
+    # Such a search is given up sooner than one for a cheaper plan, because the user is waiting for several.
+    least_different_work: int = 30_000_000
+    # The work of starting one in Python, which the core does not count.
+    work_per_search: int = 50_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class TopKTuning:
     """How a search for plans reports, restarts and chooses diverse plans."""
 
@@ -259,6 +300,7 @@ class Tuning:
     scheduler: SchedulerTuning = SchedulerTuning()
     heuristics: HeuristicTuning = HeuristicTuning()
     symbolic: SymbolicTuning = SymbolicTuning()
+    improvement: ImprovementTuning = ImprovementTuning()
     top_k: TopKTuning = TopKTuning()
     goals: GoalsTuning = GoalsTuning()
     estimation: EstimationTuning = EstimationTuning()

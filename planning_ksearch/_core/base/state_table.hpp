@@ -53,6 +53,15 @@ class StateTable {
         prefetch(pool_.data() + id * bytes_ + (words_ * sizeof(Word) - 1));
     }
 
+    // Returns kNone if the state has not been inserted.
+    [[nodiscard]] StateId find(const Word* state) const {
+        const std::uint32_t key = hash(state);
+        for (std::size_t i = probe(home_slot(key), key); slots_[i] != kEmpty; i = probe(next_slot(i), key)) {
+            if (equal(state, id_in(slots_[i]))) return id_in(slots_[i]);
+        }
+        return kNone;
+    }
+
     StateId insert(const Word* state) { return insert(state, hash(state)); }
     StateId insert(const Word* state, std::uint32_t hash) {
         if (size_ >= limit_) [[unlikely]] {

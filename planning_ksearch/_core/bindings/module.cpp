@@ -9,6 +9,7 @@ NB_MODULE(_core, m) {
     ksearch::bind_goals(m.def_submodule("goals"));
     ksearch::bind_graphs(m.def_submodule("graphs"));
     ksearch::bind_planning(m.def_submodule("planning"));
+    ksearch::bind_neighbourhood(m.def_submodule("neighbourhood"));
     ksearch::bind_abstractions(m.def_submodule("abstractions"));
     ksearch::bind_topk(m.def_submodule("topk"));
 }

@@ -44,6 +44,7 @@ void bind_astar(nb::module_& m) {
             "max_cost"_a, "pause_at"_a, "budget"_a, "to_first_goal"_a = false)
         .def("follow", with_budget(&AStar::follow))
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "expensive_heuristic"_a.none() = nb::none())
+        .def("prune_above", &AStar::prune_above)
         .def("sample", &AStar::sample)
         .def_prop_ro("space", &AStar::space)
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })

@@ -71,6 +71,12 @@ bool AStar::needs_expensive_estimate(const Node& n, Cost g) const {
 void AStar::expand_next() {
     const Work before = spent();
     arrivals_.clear();
+    if (bound_ == highest_bound_ && open_.bound() > bound_) [[unlikely]] {
+        // Nothing within the cost limit is left. The work still counts, so that a caller who waits reaches its pause.
+        spend(40);
+        work_ += spent() - before;
+        return;
+    }
     const StateId state = open_.pop();
     if (const StateId next = open_.peek(); next != kNone) {
         nodes_.prefetch(index(next));
@@ -81,7 +87,7 @@ void AStar::expand_next() {
     } else {
         spend(40);
     }
-    bound_ = open_.bound();
+    bound_ = std::min(open_.bound(), highest_bound_);
     work_ += spent() - before;
 }
 
@@ -90,7 +96,7 @@ void AStar::follow(Cost optimum, const std::vector<StateId>& path) {
     open_.start_at(optimum);
     expand(start_);
     for (const StateId state : path) expand(state);
-    bound_ = open_.bound();
+    bound_ = std::min(open_.bound(), highest_bound_);
 }
 
 void AStar::expand_reopened() {
@@ -115,6 +121,10 @@ void AStar::expand(StateId state) {
     for (std::size_t i = 0; i < goals_.size(); ++i) {
         if (space_->is_goal(state, goals_[i])) reach_sink(state, sink(i), expanded_before);
     }
+    if (cost_limit_ != kInfinity) {
+        relax_within_limit(state, n, expanded_before);
+        return;
+    }
     const std::span<const Cost> costs = space_->costs();
     for (const Step& step : successors_) {
         const Cost cost = costs[step.label];
@@ -124,6 +134,35 @@ void AStar::expand(StateId state) {
         if (check_consistency_ && n.h > cost + successor.h) throw InconsistentHeuristic(state, step.state);
         if (relax(state, step, successor, add(n.g, cost), expanded_before)) enqueue(step.state, successor);
     }
+}
+
+// A state that is expanded again with a lower g may need edges that were left out before. An edge that is recorded is
+// always relaxed, since g must stay the shortest distance in the explored graph.
+void AStar::relax_within_limit(StateId state, const Node& n, bool expanded_before) {
+    const std::span<const Cost> costs = space_->costs();
+    for (const Step& step : successors_) {
+        const Cost cost = costs[step.label];
+        Node successor = node(step.state);
+        const bool is_new = successor.flags.version == 0;
+        if (is_new) estimate_successor(state, step, n.g + cost, successor);
+        if (successor.h == kInfinity && !successor.flags.expanded) continue;
+        if (check_consistency_ && n.h > cost + successor.h) throw InconsistentHeuristic(state, step.state);
+        const bool known_edge = expanded_before && has_edge(state, step.label, successor);
+        if (known_edge || n.g + cost + successor.h <= cost_limit_) {
+            if (relax(state, step, successor, add(n.g, cost), known_edge)) enqueue(step.state, successor);
+            continue;
+        }
+        if (is_new) store(step.state, successor);  // keeps its estimate
+        highest_bound_ = std::min(highest_bound_, std::max(cost_limit_ + 1, bound_));
+    }
+}
+
+bool AStar::has_edge(StateId source, Label label, const Node& target) const {
+    for (EdgeId id = target.incoming; id != kNone; id = edges_[id].next) {
+        if (edges_[id].source == source && edges_[id].label == label) return true;
+        spend(10);
+    }
+    return false;
 }
 
 void AStar::reach_sink(StateId state, StateId sink, bool expanded_before) {

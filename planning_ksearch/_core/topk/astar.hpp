@@ -38,6 +38,9 @@ class AStar {
     // Replaces the heuristic. Open states keep their place until they reach the front, and are then estimated again.
     // `expensive_heuristic` may be null. It is evaluated only for states that `heuristic` leaves within the bound.
     void set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> expensive_heuristic);
+    // From now on, leaves out each edge through which all paths cost more than this. The limit can only fall. Once an
+    // edge has been left out, bound() stops at cost + 1, so the caller must not ask for paths dearer than `cost`.
+    void prune_above(Cost cost) { cost_limit_ = std::min(cost_limit_, cost); }
 
     [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }
     [[nodiscard]] const Heuristic& heuristic() const { return *heuristic_; }
@@ -81,6 +84,8 @@ class AStar {
     bool should_expand(StateId state);
     [[nodiscard]] bool needs_expensive_estimate(const Node& n, Cost g) const;
     void expand(StateId state);
+    void relax_within_limit(StateId state, const Node& n, bool expanded_before);
+    [[nodiscard]] bool has_edge(StateId source, Label label, const Node& target) const;
     void estimate_successor(StateId state, Step step, Cost g, Node& successor);
     bool relax(StateId source, Step step, Node& target, Cost g, bool known_edge);
     void reach_sink(StateId state, StateId sink, bool expanded_before);
@@ -96,6 +101,8 @@ class AStar {
     OpenList open_;
     Heap<Ranked> reopened_;
     Cost bound_ = 0;
+    Cost cost_limit_ = kInfinity;
+    Cost highest_bound_ = kInfinity;  // paths of this cost may have been pruned
     unsigned version_ = 1;
     bool check_consistency_;
     std::uint64_t revision_ = 0;
