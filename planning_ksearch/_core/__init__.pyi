@@ -37,6 +37,7 @@ class Statistics:
     expanded: int
     generated: int
     states: int
+    def __add__(self, other: Statistics, /) -> Statistics: ...
 
 class StateSpace:
     goal_count: int

@@ -13,7 +13,7 @@ from planning_ksearch.runtime.tuning import Tuning
 from planning_ksearch.satisficing.different_plans import DifferentPlans
 from planning_ksearch.satisficing.greedy import GreedySearches
 from planning_ksearch.satisficing.improvement import Improvement
-from planning_ksearch.satisficing.known_plans import KnownPlans, total_statistics
+from planning_ksearch.satisficing.known_plans import KnownPlans
 
 
 class PlanFinder:
@@ -33,8 +33,8 @@ class PlanFinder:
         self._greedy = [self._new_greedy()]
         self._improvement: Improvement | None = None
         self._different: DifferentPlans | None = None
-        self._first_searches = self._first_work = 0
-        self._first_search_runs = False
+        self._first_work = self._releases = 0
+        self._greedy[0].start(max_cost=max_cost)
 
     @property
     def best_cost(self) -> int:
@@ -57,8 +57,8 @@ class PlanFinder:
 
     @property
     def statistics(self) -> _core.Statistics:
-        parts = [self._known, *self._greedy, self._improvement]
-        return total_statistics(*(part.statistics for part in parts if part is not None))
+        parts = (*self._greedy, self._improvement)
+        return sum((part.statistics for part in parts if part is not None), self._known.statistics)
 
     def improve(self, work: int) -> None:
         """Spend about `work` on a first plan, or else on a cheaper one. Returns as soon as `best_cost` falls."""
@@ -110,25 +110,22 @@ class PlanFinder:
 
     def release(self) -> None:
         """Free the searches and the graph, but keep the plans. The finder can go on afterwards."""
-        self._first_search_runs = False
+        if self.best_plan is None:
+            # The same search would fill the memory again.
+            self._releases += 1
+            self._greedy[0].start(max_cost=self._known.max_cost, seed=self._releases)
         for part in (self._known, *self._greedy, self._improvement, self._different):
             if part is not None:
                 part.release()
 
     def _find_first_plan(self, work: int) -> None:
         known, greedy, start = self._known, self._greedy[0], _core.spent()
-        if not self._first_search_runs:
-            greedy.start(max_cost=known.max_cost, seed=self._first_searches)
-            self._first_searches += 1
-        self._first_search_runs = False  # in case a limit interrupts it
         plan = greedy.advance(work)
         self._first_work += _core.spent() - start
         if plan is not None:
             known.add(known.shorten(plan))
         elif greedy.exhausted:
             known.prove(known.max_cost + 1)
-        else:
-            self._first_search_runs = True
 
     def _unused_greedy(self) -> GreedySearches:
         if self._improvement is None and self._different is None:

@@ -9,7 +9,7 @@ from planning_ksearch import _core
 from planning_ksearch._core import neighbourhood
 from planning_ksearch.runtime.tuning import ImprovementTuning
 from planning_ksearch.satisficing.greedy import GreedySearches
-from planning_ksearch.satisficing.known_plans import KnownPlans, total_statistics
+from planning_ksearch.satisficing.known_plans import KnownPlans
 
 
 @dataclass
@@ -29,7 +29,7 @@ class _Descent:
         self._known, self._seed = known, seed
         self.plan, self.cost = plan, known.cost(plan)
         self.work = self.work_at_success = 0
-        self.statistics = total_statistics()
+        self.statistics = _core.Statistics()
         self._search: neighbourhood.LocalSearch | None = None
 
     def advance(self, work: int, round_work: int) -> None:
@@ -57,7 +57,7 @@ class Improvement:
         self._seed = 0
         self._best: _Descent | None = None
         self._candidate: _Descent | None = None
-        self._finished_statistics = total_statistics()
+        self._finished_statistics = _core.Statistics()
 
         self._bounded_searches = 0
         self._work_by_kind = {True: 0, False: 0}  # of the searches that are bounded by the best plan, and the others
@@ -69,7 +69,7 @@ class Improvement:
     @property
     def statistics(self) -> _core.Statistics:
         running = (descent.statistics for descent in (self._best, self._candidate) if descent is not None)
-        return total_statistics(self._finished_statistics, *running)
+        return sum(running, self._finished_statistics)
 
     def take_turn(self, work: int) -> None:
         method = min(self._methods, key=lambda method: method.weighted_work)
@@ -94,7 +94,7 @@ class Improvement:
 
     def _finish(self, descent: _Descent | None) -> None:
         if descent is not None:
-            self._finished_statistics = total_statistics(self._finished_statistics, descent.statistics)
+            self._finished_statistics += descent.statistics
             self._known.add(descent.plan)
 
     def _search_locally(self, work: int) -> None:

@@ -12,12 +12,6 @@ from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.tuning import ImprovementTuning
 
 
-def total_statistics(*parts: _core.Statistics) -> _core.Statistics:
-    return _core.Statistics(
-        sum(part.expanded for part in parts), sum(part.generated for part in parts), sum(part.states for part in parts)
-    )
-
-
 class KnownPlans:
     """The core's objects are built when they are first needed, because a request for one plan needs few of them."""
 
@@ -42,13 +36,13 @@ class KnownPlans:
         self._plans_in_graph = self._plans_reordered = 0
         self._best_cost_at_new_graph = _core.INFINITY
         self._widened = False
-        self._dropped_statistics = total_statistics()
+        self._dropped_statistics = _core.Statistics()
 
     @property
     def statistics(self) -> _core.Statistics:
         if self._graph is None:
             return self._dropped_statistics
-        return total_statistics(self._dropped_statistics, self._graph.statistics)
+        return self._dropped_statistics + self._graph.statistics
 
     def cost(self, plan: Sequence[int]) -> int:
         return sum(self._operators[label].cost for label in plan)

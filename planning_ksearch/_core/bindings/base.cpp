@@ -103,7 +103,10 @@ void bind_base(nb::module_& m) {
     nb::class_<Statistics>(m, "Statistics")
         .def_ro("expanded", &Statistics::expanded)
         .def_ro("generated", &Statistics::generated)
-        .def_ro("states", &Statistics::states);
+        .def_ro("states", &Statistics::states)
+        .def("__add__", [](const Statistics& a, const Statistics& b) {
+            return Statistics{a.expanded + b.expanded, a.generated + b.generated, a.states + b.states};
+        });
     bind_state_space(m);
     nb::class_<Heuristic>(m, "Heuristic")
         .def_prop_ro("consistent", &Heuristic::consistent)
