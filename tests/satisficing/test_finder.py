@@ -11,8 +11,8 @@ import planning_ksearch as ks
 from planning_ksearch import _core
 from planning_ksearch._core import neighbourhood
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.model.problem import Constraints
-from planning_ksearch.model.scheduler import NEVER
+from planning_ksearch.model.step_patterns import Constraints
+from planning_ksearch.model.scheduler import NEVER, Setup
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.runtime.tuning import current_tuning, tuned
@@ -184,7 +184,7 @@ def test_widening_ends_with_all_plans(seed):
     paths = case.paths(finder.graph(), 10**6, bound, _core.topk.loopless)
     assert sorted({(cost, case.names(labels)) for cost, labels in paths}) == expected
     if not case.instance.ambiguous and expected:
-        whole = ks.model.scheduler.Setup(case.instance.space, _core.ZeroHeuristic())
+        whole = Setup(case.instance.space, _core.ZeroHeuristic())
         costs = [[cost for cost, _ in case.paths(setup, 50, bound)] for setup in (finder.graph(), whole)]
         assert costs[0] == costs[1]
         assert finder.lower_bound == finder.best_cost == case.optimum
