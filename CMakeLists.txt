@@ -26,11 +26,13 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${core}/*.cpp)
 nanobind_add_module(_core STABLE_ABI NOMINSIZE NOSTRIP NB_SUPPRESS_WARNINGS ${sources})
 target_include_directories(_core PRIVATE ${core})
 
-# Two translation units compile faster than sixty, since much of the time goes into the standard headers.
+# Three translation units compile faster than sixty, since much of the time goes into the standard headers.
 set_target_properties(_core PROPERTIES UNITY_BUILD ${KSEARCH_UNITY} UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP loops)
 file(GLOB bindings ${core}/bindings/*.cpp)
 set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP bindings)
+file(GLOB satisficing ${core}/satisficing/*.cpp ${core}/bindings/satisficing.cpp)
+set_source_files_properties(${satisficing} PROPERTIES UNITY_GROUP satisficing)
 
 if(MSVC)
   target_compile_options(_core PRIVATE /utf-8)

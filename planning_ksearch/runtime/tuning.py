@@ -168,6 +168,23 @@ class TopKTuning:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class GreedyTuning:
+    """How the greedy searches for one plan take turns."""
+
+    # A turn is long enough to fill the processor's cache, and short enough not to delay an easy task.
+    turn_work: int = 10_000_000
+    # As in LAMA, preferred operators get this many extra turns whenever an estimate reaches a new low.
+    boost: int = 1000
+    # Under a cost bound, weighted A* with this weight runs beside the greedy searches, which ignore costs.
+    bounded_weight: int = 3
+    # h² waits until the searches have cost about as much as it will, which grows with facts * (facts + operators).
+    work_before_h2: int = 20_000_000
+    work_before_h2_per_pair: int = 10
+    # A queue forgets which pairs of facts it has seen when they fill this much memory.
+    novelty_bytes: int = 128 << 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class GoalsTuning:
     """How the work is divided among many goals, and between a shared search and separate ones."""
 
@@ -260,6 +277,7 @@ class Tuning:
     heuristics: HeuristicTuning = HeuristicTuning()
     symbolic: SymbolicTuning = SymbolicTuning()
     top_k: TopKTuning = TopKTuning()
+    greedy: GreedyTuning = GreedyTuning()
     goals: GoalsTuning = GoalsTuning()
     estimation: EstimationTuning = EstimationTuning()
 

@@ -101,6 +101,7 @@ void bind_base(nb::module_& m) {
     const nb::exception<CostOverflow> overflow(m, "CostOverflow", PyExc_OverflowError);
 
     nb::class_<Statistics>(m, "Statistics")
+        .def(nb::init<>())
         .def_ro("expanded", &Statistics::expanded)
         .def_ro("generated", &Statistics::generated)
         .def_ro("states", &Statistics::states);

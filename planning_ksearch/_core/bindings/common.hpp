@@ -79,6 +79,7 @@ void bind_goals(nb::module_ m);
 void bind_graphs(nb::module_ m);
 void bind_abstractions(nb::module_ m);
 void bind_planning(nb::module_ m);
+void bind_satisficing(nb::module_ m);
 void bind_topk(nb::module_ m);
 
 }  // namespace ksearch

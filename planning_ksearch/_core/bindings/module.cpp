@@ -11,4 +11,5 @@ NB_MODULE(_core, m) {
     ksearch::bind_planning(m.def_submodule("planning"));
     ksearch::bind_abstractions(m.def_submodule("abstractions"));
     ksearch::bind_topk(m.def_submodule("topk"));
+    ksearch::bind_satisficing(m.def_submodule("satisficing"));
 }

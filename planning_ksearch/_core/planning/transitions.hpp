@@ -34,6 +34,7 @@ class Transitions {
     // The derived words of this state may be incomplete.
     [[nodiscard]] const Word* current() const { return current_.data(); }
     std::span<const Label> applicable() { return generator_.applicable(current_.data()); }
+    bool holds(Fact fact) { return axioms_.holds(layout_[fact]); }
     void apply(Label op, Word* successor) {
         for (std::size_t i = 0; i < layout_.state_words(); ++i) successor[i] = current_[i];
         for (const Masked& effect : effects_[op]) effect.write(successor);

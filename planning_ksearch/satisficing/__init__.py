@@ -1,0 +1,1 @@
+"""Finding plans quickly, without a proof that they are the cheapest."""
