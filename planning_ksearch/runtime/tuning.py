@@ -186,6 +186,46 @@ class Allowance(NamedTuple):
     least: int
 
 
+class ImprovementTuning(NamedTuple):
+    """How the work on cheaper plans is shared, and how the graph around the known plans grows."""
+
+    # A method runs this long before the next is chosen. That is long enough to make the time in Python negligible.
+    turn: int = 5_000_000
+    # The methods' shares of the work. A shortest path in the graph gains least, and fills memory fastest.
+    local_search_share: int = 4
+    weighted_search_share: int = 4
+    graph_share: int = 1
+    # A method's share is this many times larger while it has found a best plan in the later half of its work.
+    success_factor: int = 4
+
+    # LAMA's weights. A search that finds a plan is followed by one with the next weight.
+    weights: tuple[int, ...] = (5, 3, 2, 1)
+    # A search is given up after this much work, or this multiple of the first plan's work. The next one has another
+    # seed and half as much work again, so one of them runs to its end at last.
+    least_search_work: int = 200_000_000
+    search_work_factor: int = 4
+    # One round of the local search may take this much, so that a bad choice of variables costs little.
+    round_work: int = 30_000_000
+    # A plan that is dearer than the best may lead to a better one. The local search works on it until it has gained
+    # nothing for this share of the work that it has spent on the best plans, or for one turn.
+    candidate_patience: float = 0.05
+    # Beyond this size, the graph grows only when more plans are asked for.
+    graph_bytes: int = 128 << 20
+
+    # A new graph gets the plans in which a step comes up to this many steps earlier. They are cheap to find, cost the
+    # same, and multiply.
+    reordering_distance: int = 3
+
+    # To the search for a different plan, an action that all known plans take looks like this many more steps. The
+    # penalty rises when a search ends with a known plan, and falls when it is given up.
+    penalty: int = 4
+    highest_penalty: int = 64
+    # Such a search is given up sooner than one for a cheaper plan, because the user is waiting for several.
+    least_different_work: int = 30_000_000
+    # The work of starting one in Python, which the core does not count.
+    work_per_search: int = 50_000
+
+
 class TopKTuning(NamedTuple):
     """How a search for plans reports, restarts and chooses diverse plans."""
 
@@ -202,6 +242,22 @@ class TopKTuning(NamedTuple):
     diverse_exploring: Allowance = Allowance(0.7, 400_000_000)
     diverse_greedy_search: Allowance = Allowance(0.5, 300_000_000)
     diverse_swapping: Allowance = Allowance(0.2, 150_000_000)
+
+
+class GreedyTuning(NamedTuple):
+    """How the greedy searches for one plan take turns."""
+
+    # A turn is long enough to fill the processor's cache, and short enough not to delay an easy task.
+    turn_work: int = 10_000_000
+    # As in LAMA, preferred operators get this many extra turns whenever an estimate reaches a new low.
+    boost: int = 1000
+    # Under a cost bound, weighted A* with this weight runs beside the greedy searches, which ignore costs.
+    bounded_weight: int = 3
+    # h² waits until the searches have cost about as much as it will, which grows with facts * (facts + operators).
+    work_before_h2: int = 20_000_000
+    work_before_h2_per_pair: int = 10
+    # A queue forgets which pairs of facts it has seen when they fill this much memory.
+    novelty_bytes: int = 128 << 20
 
 
 class GoalsTuning(NamedTuple):
@@ -294,7 +350,9 @@ class Tuning(NamedTuple):
     sharing: SharingTuning = SharingTuning()
     heuristics: HeuristicTuning = HeuristicTuning()
     symbolic: SymbolicTuning = SymbolicTuning()
+    improvement: ImprovementTuning = ImprovementTuning()
     top_k: TopKTuning = TopKTuning()
+    greedy: GreedyTuning = GreedyTuning()
     goals: GoalsTuning = GoalsTuning()
     estimation: EstimationTuning = EstimationTuning()
 
