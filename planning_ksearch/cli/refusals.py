@@ -20,7 +20,10 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     },
     "sample": {("-k",): "the number of plans to draw is -n", _APPROXIMATIONS: "a uniform draw needs all plans"},
     "diverse": {_PLAN_EQUIVALENCES: "it compares multisets of actions, and chooses among all plans within the bound"},
-    "estimate": {_PLAN_SETS: "it ranks all plans by their estimates, and has no plan sets"},
+    "estimate": {
+        _PLAN_SETS: "it ranks all plans by their estimates, and has no plan sets",
+        ("--anytime",): "it is always anytime, and gives the best plan so far at a limit",
+    },
     "recognize": {(*_BOUNDS, *_PLAN_SETS, *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"},
     "paths": {
         ("--plan-file",): "a path is no PDDL plan; use --json",

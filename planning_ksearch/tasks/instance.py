@@ -92,15 +92,15 @@ class TaskInstance(Estimable[Plan]):
 
         return PlanFinder(self.ground, self.space.task, goal, max_cost, budget, self.run.tuning)
 
-    def estimate_optimum(self, goal: int, steps: int, work: int) -> int:
-        """A lower bound in units, for about this much work. A plan with this many `steps` is known."""
+    def estimate_optimum(self, goal: int, steps: int, work: int, costs: Sequence[int] | None = None) -> int:
+        """A lower bound in units or under `costs`, for about this much work. A plan with so many `steps` is known."""
         start, budget = [self.space.initial_state()], self.run.budget
-        hmax = _core.planning.HMax(self.space, goal, None, budget)
+        hmax = _core.planning.HMax(self.space, goal, costs, budget)
         before = _core.spent()
         [estimate] = hmax.evaluate(start, budget)
         # LM-cut finds about one landmark for each step, and updates a part of h-max for each.
         if (_core.spent() - before) * steps * _LANDMARK_SHARE <= work:
-            [estimate] = _core.planning.LandmarkCut(self.space, goal, None, budget).evaluate(start, budget)
+            [estimate] = _core.planning.LandmarkCut(self.space, goal, costs, budget).evaluate(start, budget)
         return estimate
 
     def labels(self, pattern: Any) -> list[int]:
