@@ -36,6 +36,13 @@ class Auto(Generic[Result]):
             return self._replan()
         return self._look_ahead_then_search()
 
+    def until_first_plan(self) -> Iterator[Iteration[Result]]:
+        """The iterations until some plan has been through all layers."""
+        for iteration in self.iterations():
+            yield iteration
+            if self.progress.upper < INFINITY:
+                return
+
     def _replan(self) -> Iterator[Iteration[Result]]:
         """For state-independent layers: estimate the best plan's actions by one more layer, and plan again.
 

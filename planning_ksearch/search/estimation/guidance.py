@@ -89,7 +89,7 @@ class Guidance:
         self.ask_about_all(depth)
         costs = progress.estimates.label_lower_bounds() or [0] * progress.instance.shared_labels
         changed, self._costs = costs != self._costs, costs
-        unit, scaled = _scaled_down(costs)
+        unit, scaled = scaled_down(costs)
         if (scheduler := self._scheduler) is None or not any(costs):
             before = _core.spent()
             if changed:
@@ -108,7 +108,7 @@ class Guidance:
         self._due = scheduler.pause_at
 
 
-def _scaled_down(costs: list[int]) -> tuple[int, list[int]]:
+def scaled_down(costs: list[int]) -> tuple[int, list[int]]:
     """A unit and the costs in it, rounded down. An action that cannot be used gets the highest cost."""
     finite = {cost for cost in costs if cost < INFINITY}
     largest, unit = max(finite, default=0), math.gcd(*finite) or 1

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
+from planning_ksearch._core import INFINITY
 from planning_ksearch.errors import EstimatorError, LimitReached, OptionError
 from planning_ksearch.estimators.calling.call_limit import CallLimit
 from planning_ksearch.estimators.calling.caller import Caller
@@ -38,11 +39,16 @@ from planning_ksearch.runtime.checks import (
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.estimation.auto import Auto
 from planning_ksearch.search.estimation.beauty import a_beauty, beauty
 from planning_ksearch.search.estimation.progress import Iteration, Progress
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.results import Batches, Results
+
+if TYPE_CHECKING:
+    from planning_ksearch.search.estimation.quick import QuickEstimation
+    from planning_ksearch.tasks.instance import TaskInstance
 
 ALGORITHMS = ("auto", "a-beauty", "beauty", "ei-ucs")
 # The options that only one algorithm takes.
@@ -52,6 +58,7 @@ _OPTION_ALGORITHMS = {
     "l_est": "beauty",
     "l_prune": "beauty",
     "heuristic": "auto",
+    "quick": "auto",
     "k": "auto",
     "quality": "auto",
     "max_cost": "auto",
@@ -80,6 +87,7 @@ class EstimateRequest(BoundedRequest):
     k = Option(
         None, optional(positive_integer), "the N plans with the smallest tightest bounds", metavar="N", parse=int
     )
+    quick = Option(False, flag, "take the first plan that is found, and ask the estimators only about its steps")
     suboptimality = Option(
         None, at_least(1), "stop at a plan that is proved to cost at most B times the true optimum", metavar="B"
     )
@@ -110,19 +118,26 @@ class EstimateRequest(BoundedRequest):
     @property
     def ranks(self) -> bool:
         """Whether the answer is a list of the best plans, and not the bounds closing in on one."""
-        return bool(self.bound) or (self.k is not None and self.suboptimality is None)
+        return bool(self.bound) or (self.k is not None and self.suboptimality is None and not self.quick)
 
     def check(self) -> None:
         for name, owner in _OPTION_ALGORITHMS.items():
             default = self.declared[name].default
             if self.given.get(name, default) != default and self.algorithm != owner:
                 raise OptionError(f"{self.spell(name)} is an option of the algorithm {owner}, not of {self.algorithm}")
-        if self.suboptimality is not None and (self.k not in (None, 1) or self.bound):
+        if self.quick and self.suboptimality is not None:
+            raise OptionError(
+                f"{self.spell('quick')} cannot go with {self.spell('suboptimality')}: each says when the search ends, "
+                "so choose one"
+            )
+        if (self.quick or self.suboptimality is not None) and (self.k not in (None, 1) or self.bound):
+            name = self.spell("quick" if self.quick else "suboptimality")
             others = f"{self.spell('k')}, {self.spell('quality')} or {self.spell('max_cost')}"
-            raise OptionError(f"{self.spell('suboptimality')} asks for one plan, and cannot go with {others}")
+            raise OptionError(f"{name} asks for one plan, and cannot go with {others}")
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
         run.details.update(algorithm=self.algorithm, lower_bound=0, applications=[], calls=[], cached=[])
+        run.is_approximate = self.quick
         preset = isinstance(self.estimators, str) and self.estimators == "paper"
         supervisor = Supervisor(run.budget, run.tuning.estimation, None if preset else self.worker)
         try:
@@ -171,6 +186,10 @@ class EstimateRequest(BoundedRequest):
             caller = Caller(layers, call_limit, supervisor)
             scale = math.lcm(self.resolution.denominator, instance.cost_scale)
             oracle = Oracle(instance, layers, scale, caller, store, monitored=bool(self.using))
+            if self.quick and instance.has_plan_finder:
+                quick = self._quick_estimation(cast("TaskInstance", instance), oracle)
+                yield from _keeping_the_best(supervisor.stream(quick.iterations()), quick, run)
+                return quick.status
             progress = Progress(instance, oracle, self.algorithm != "auto", self.suboptimality, supervisor.tuning)
             stack.callback(progress.publish)
             if self.ranks:
@@ -179,10 +198,22 @@ class EstimateRequest(BoundedRequest):
                 ranking = Ranking(Auto(progress, heuristic), self, self.k)
                 status: str = yield from supervisor.stream(ranking.batches())
                 return status
-            yield from _keeping_the_best(supervisor.stream(self._iterations(progress)), progress)
-            return progress.status
+            yield from _keeping_the_best(supervisor.stream(self._iterations(progress)), progress, run)
+            return "solved" if self.quick and progress.upper < INFINITY else progress.status
+
+    def _quick_estimation(self, instance: TaskInstance, oracle: Oracle) -> QuickEstimation:
+        from planning_ksearch.search.estimation.quick import QuickEstimation
+
+        if self.heuristic != "auto":
+            raise OptionError(
+                f"{self.spell('quick')} cannot go with {self.spell('heuristic')} on a task: its greedy search has "
+                "heuristics of its own"
+            )
+        return QuickEstimation(instance, oracle)
 
     def _iterations(self, progress: Progress[Result]) -> Iterator[Iteration[Result]]:
+        if self.quick:
+            return Auto(progress, self.heuristic).until_first_plan()
         if self.algorithm == "auto":
             return Auto(progress, self.heuristic).iterations()
         if self.algorithm == "a-beauty":
@@ -197,6 +228,7 @@ def estimate(
     *,
     quality: Number | None = EstimateRequest.quality,
     max_cost: Number | None = EstimateRequest.max_cost,
+    quick: bool = EstimateRequest.quick,
     suboptimality: Number | None = EstimateRequest.suboptimality,
     workers: int | None = EstimateRequest.workers,
     seed: int | None = EstimateRequest.seed,
@@ -230,13 +262,16 @@ def estimate(
         k: Find this many of the best plans.
         quality: Find the plans whose tightest lower bound is at most this many times l*.
         max_cost: Find the plans whose tightest lower bound is at most this.
+        quick: Find a plan greedily, and ask the estimators only about its steps. The lower bound on l* may be weak. On
+            a graph, stop at the first path that has been through all layers. It cannot go with `suboptimality`, a cost
+            bound or a `k` above 1, and on a task it cannot go with `heuristic`.
         suboptimality: Stop at a plan that is proved to cost at most this many times the true optimum. It cannot go with
             a cost bound or with a `k` above 1.
         workers: How many calls may run at once. By default a layer makes one at a time, or as many as its own
             `concurrency` allows.
         seed: The seed of the paper's synthetic layers.
         algorithm: `auto`, or one of the paper's `a-beauty`, `beauty` and `ei-ucs`. Only `auto` takes `k`, `quality`,
-            `max_cost` and `heuristic`.
+            `max_cost`, `quick` and `heuristic`.
         max_iterations: For `a-beauty`, the number of the last iteration, which finds an optimal plan.
         threshold: For `a-beauty`, make the next iteration the last once the upper bound is at most this many times the
             lower bound.
@@ -289,15 +324,22 @@ def _no_answers(status: str) -> Batches[Any]:
 
 
 def _keeping_the_best(
-    iterations: Iterator[Iteration[Result]], progress: Progress[Result]
-) -> Iterator[list[Iteration[Result]]]:
+    iterations: Iterator[Iteration[Any]], progress: Progress[Any] | QuickEstimation, run: Run
+) -> Iterator[list[Iteration[Any]]]:
     """What was found since the last iteration is handed out even if a limit or an error ends the search."""
+
+    def batch(found: Iterable[Iteration[Any]]) -> list[Iteration[Any]]:
+        found = list(found)
+        if run.is_approximate and found and (most := found[-1].cost_interval[1]) < math.inf:
+            run.suboptimality = suboptimality(most, found[-1].lower_bound)
+        return found
+
     try:
         for iteration in iterations:
-            yield [iteration]
+            yield batch([iteration])
     except (LimitReached, MemoryError, EstimatorError) as stop:
-        yield list(progress.report_if_changed())
+        yield batch(progress.report_if_changed())
         if isinstance(stop, EstimatorError):
             stop.best = progress.last
         raise
-    yield list(progress.report_if_changed())
+    yield batch(progress.report_if_changed())
