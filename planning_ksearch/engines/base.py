@@ -163,7 +163,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
                 for each plan.
 
         Yields:
-            An `INTERMEDIATE` result for each plan as soon as it is proved, and then one final result.
+            An `INTERMEDIATE` result for each plan as soon as it is known, and then one final result.
 
         Raises:
             OptionError: If the timeout or the heuristic is wrong, if a pattern can match no action, or if an output
@@ -257,9 +257,9 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
                 raise  # the fault is in a goal's text or in a config, and not in the problem
             yield call.unsupported(str(error))
         except LimitReached as limit:
-            yield call.final(limit.status, None, None)
+            yield call.cut_short(limit.status)
         except MemoryError:
-            yield call.final("memout", None, None)
+            yield call.cut_short("memout")
 
     def _recorder(self) -> Recorder:
         if self._own.dot is not None:

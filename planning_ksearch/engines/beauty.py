@@ -56,6 +56,8 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
     NAME, REQUEST, PARAMETERS = "ksearch-beauty", EstimateRequest, _Parameters
 
     def __init__(self, **params: Any) -> None:
+        if params.pop("anytime", False):
+            raise OptionError("ksearch-beauty cannot take anytime: as an anytime planner, it is always anytime")
         super().__init__(**params)
         if params.get("estimators") is None:
             raise OptionError("ksearch-beauty needs the parameter estimators: functions, a config's path or 'paper'")
@@ -107,7 +109,8 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         ending = iterations.status
         if ending == "unsolvable":
             # An infinite estimate rules out an action that the problem itself allows.
-            with top_k(task, 1, using=request.using, avoiding=request.avoiding, **call.limits()) as plans:
+            constraints: dict[str, Any] = {"using": request.using, "avoiding": request.avoiding}
+            with top_k(task, 1, quick=request.quick, **constraints, **call.limits()) as plans:
                 ending = plans.status if next(plans, None) is None else "ruled out"
         yield call.final(ending, None, iterations.statistics)
 

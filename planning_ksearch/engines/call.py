@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
+import math
 import time
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
@@ -13,7 +14,7 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
 
 from planning_ksearch import up_import
-from planning_ksearch.errors import warnings_to
+from planning_ksearch.errors import LimitReached, UnsupportedError, warnings_to
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
@@ -23,6 +24,7 @@ from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import LIMITS, Item, Results, Statistics
 from planning_ksearch.tasks.task import Task
@@ -75,8 +77,13 @@ class Call:
         self.trusted = admissible or not callable(heuristic)
         # Constraints, or goals in place of the problem's own, make what the search proves a fact about another problem.
         self.changes_the_problem = bool(request.using or request.avoiding)
+        # Whether the plans need not be proved to be the best, so that every result says how good they are.
+        self.is_approximate = False
         self.rank = 0
         self._lower_bound: Number = 0
+        self._unproved: Sequence[Plan] = ()
+        self._latest: tuple[Plan | None, Statistics | None, Mapping[str, Any]] = (None, None, {})
+        self._grace: Budget | None = None
         self._messages: list[LogMessage] = []
         self._started, self._recorder = started, recorder
         streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
@@ -87,7 +94,7 @@ class Call:
     def logging_warnings(self, results: Iterator[PlanGenerationResult]) -> Iterator[PlanGenerationResult]:
         """The same results. What is warned about while they are made becomes their log messages."""
         while True:
-            with warnings_to(self._warn):
+            with warnings_to(self.warn):
                 result = next(results, None)
             if result is None:
                 return
@@ -115,13 +122,17 @@ class Call:
 
     @contextmanager
     def tracking_lower_bound(self, results: Results[Item]) -> Iterator[Results[Item]]:
-        """The results, whose lower bound goes into the final one if a limit is met."""
-        with results:
-            yield results
-        self._lower_bound = results._run.lower_bound
+        """The results, whose lower bound and unproved plans go into the final one if a limit is met."""
+        try:
+            with results:
+                yield results
+        finally:
+            self._lower_bound, self._unproved = results._run.lower_bound, results.unproved
 
     def intermediate(self, plan: Plan, statistics: Statistics, **metrics: object) -> PlanGenerationResult:
-        self.conversion.check_bounds(plan.actions)
+        """Raises UnsupportedError, and changes nothing, if the plan takes a fluent beyond a bound of its type."""
+        self._check_bounds(plan)
+        self._latest = plan, statistics, metrics
         self.rank += 1
         self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
         self._recorder.add(plan)
@@ -138,7 +149,9 @@ class Call:
         if (summary := self._recorder.summary()) is not None:
             metrics["summary"] = summary
         conclusive = self.trusted and not self.changes_the_problem
-        if ending in _LIMITS:
+        # A MEMOUT cannot carry a plan, and a oneshot planner has no other result for the one that it has found.
+        keeps_plan = ending == "memout" and self.is_approximate and self.oneshot and plan is not None
+        if ending in _LIMITS and not keeps_plan:
             status = _LIMITS[ending]
         elif plan is None:
             proved = ending == "unsolvable" and conclusive
@@ -147,6 +160,10 @@ class Call:
             proved = optimal and conclusive and bool(self.problem.quality_metrics)
             status = Status.SOLVED_OPTIMALLY if proved else Status.SOLVED_SATISFICING
         metrics = {"status": ending} | metrics
+        if self.is_approximate:
+            metrics = {"lower_bound": self._lower_bound, "suboptimality": math.inf} | metrics
+        elif ending in LIMITS and (costs := self._unproved_costs()):
+            metrics |= {"unproved": len(costs), "unproved_cost": min(costs)}
         if ending in LIMITS:
             # `ksearch-beauty` has the bound of its last iteration here, and the search may have come further.
             metrics["lower_bound"] = self._lower_bound
@@ -158,10 +175,33 @@ class Call:
         self._log(f"{status.name} after {self._elapsed():.3f} s")
         return self._result(status, None if status is Status.MEMOUT else plan, statistics, metrics)
 
+    def cut_short(self, ending: str) -> PlanGenerationResult:
+        """The final result if a limit is reached outside the search. It repeats the latest plan."""
+        plan, statistics, metrics = self._latest
+        return self.final(ending, plan, statistics, **metrics)
+
     def unsupported(self, reason: str) -> PlanGenerationResult:
         self._log(f"UNSUPPORTED_PROBLEM: {reason}", self._errors)
         self._messages.insert(0, LogMessage(LogLevel.ERROR, reason))
         return self._result(Status.UNSUPPORTED_PROBLEM, None, None, {})
+
+    def _check_bounds(self, plan: Plan) -> None:
+        """Unproved plans arrive after the limit, so the checks get one period of grace."""
+        if self._grace is None:
+            with suppress(LimitReached):
+                return self.conversion.check_bounds(plan.actions, self.budget)
+            self._grace = self.budget.with_grace()
+        return self.conversion.check_bounds(plan.actions, self._grace)
+
+    def _unproved_costs(self) -> list[Number]:
+        """Only the plans count that are known to keep the bounds of numeric types."""
+        costs: list[Number] = []
+        with suppress(LimitReached, MemoryError):
+            for plan in self._unproved:
+                with suppress(UnsupportedError):
+                    self._check_bounds(plan)
+                    costs.append(plan.cost)
+        return costs
 
     def _result(
         self, status: Status, plan: Plan | None, statistics: Statistics | None, more: Mapping[str, object]
@@ -176,7 +216,7 @@ class Call:
         texts = {key: _text(value) for key, value in metrics.items()}
         return PlanGenerationResult(status, steps, self.engine, texts, list(self._messages) or None)
 
-    def _warn(self, message: str) -> None:
+    def warn(self, message: str) -> None:
         if (entry := LogMessage(LogLevel.WARNING, message)) not in self._messages:
             self._messages.append(entry)
             self._log(f"warning: {message}", self._errors)
@@ -188,6 +228,15 @@ class Call:
         if (stream := stream or self._output) is not None:
             encoding = getattr(stream, "encoding", None) or "utf-8"
             stream.write(f"{self.engine}: {line}\n".encode(encoding, "backslashreplace").decode(encoding))
+
+
+def quality_metrics(plan: Plan | None, results: Results[Any]) -> dict[str, object]:
+    """The lower bound at this moment, and the factor that it proves for the plan. An exact search has neither."""
+    if not results._run.is_approximate:
+        return {}
+    bound = results._run.lower_bound
+    factor = None if plan is None else suboptimality(plan.cost, bound)
+    return {"lower_bound": bound, "suboptimality": math.inf if factor is None else float(factor)}
 
 
 def _text(value: object) -> str:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 _GENERAL = {"ksearch": "KSearch", "ksearch-opt": "KSearchOpt"}
-# These answer other questions than the problem's own, so they must never be selected automatically.
-_SPECIAL = {"ksearch-goals": "KSearchGoals", "ksearch-beauty": "KSearchBeauty"}
+# These are never selected automatically. The last two answer other questions than the problem's own, and the first
+# would take the place of an anytime planner that a program adds after ours.
+_SPECIAL = {"ksearch-anytime": "KSearchAnytime", "ksearch-goals": "KSearchGoals", "ksearch-beauty": "KSearchBeauty"}
 
 
 def register(env: Any = None) -> None:
-    """Add the engines `ksearch`, `ksearch-opt`, `ksearch-goals` and `ksearch-beauty` to unified-planning.
+    """Add our engines to unified-planning.
 
-    Calling it again changes nothing. It raises no errors of its own.
+    They are `ksearch`, `ksearch-opt`, `ksearch-anytime`, `ksearch-goals` and `ksearch-beauty`. Calling it again changes
+    nothing. It raises no errors of its own.
 
     Args:
         env: The `Environment` that gets the engines. By default it is the global one.

@@ -11,11 +11,12 @@ from typing import Any, cast
 from unified_planning.engines import AnytimeGuarantee, PlanGenerationResult
 
 from planning_ksearch.engines.base import Parameters, Planner, spell
-from planning_ksearch.engines.call import Call
+from planning_ksearch.engines.call import Call, quality_metrics
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.checks import Number, at_least, flag, function, integer, optional
 from planning_ksearch.runtime.options import Option
+from planning_ksearch.scheduling.sharing import Mode
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Results
 from planning_ksearch.search.topk.counting import CountRequest, Counts
@@ -25,6 +26,7 @@ from planning_ksearch.search.topk.sampling import SampleRequest
 from planning_ksearch.tasks.task import Task
 
 _QUESTIONS: dict[str, type[Request]] = {"count": CountRequest, "sample": SampleRequest, "diverse": DiverseRequest}
+_NEED_EXACT_SEARCH = {"count": "a count is either exact or of no use", "sample": "a uniform draw needs all plans"}
 
 
 class _Parameters(Parameters):
@@ -48,7 +50,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         **params: The keyword arguments of `top_k`, with `number_of_plans` in place of `k`. That number defaults to 1,
             or to all plans if `quality` or `max_cost` is given. `plan_cost_bound` is an exclusive bound on the cost, as
             in SymK. The flags `count`, `sample` and `diverse` ask what the functions of those names do, and they take
-            `by_action`, `seed` and `distance` respectively.
+            `by_action`, `seed` and `distance` respectively. With `quick`, `suboptimality` or `anytime`, the plans need
+            not be the best, and the metrics `lower_bound` and `suboptimality` say how good they are.
 
     Raises:
         OptionError: If a parameter is unknown or wrong, or cannot go with another.
@@ -83,6 +86,14 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         request, own = self._request, self._own
         if own.sample and own.diverse:
             raise OptionError("sample cannot go with diverse: each is a way to choose the plans")
+        if request.mode is not Mode.EXACT:
+            for question, reason in _NEED_EXACT_SEARCH.items():
+                if getattr(own, question):
+                    raise OptionError(f"{question} cannot go with {request.mode.value}: {reason}")
+            if request.k is None and request.ending().k is not None:
+                raise OptionError(
+                    f"{request.mode.value} needs a number_of_plans, since only a proof can find all plans"
+                )
         for question, kind in _QUESTIONS.items():
             for name in sorted(TopKRequest.declared.keys() - kind.declared.keys() - {"k"}):
                 if getattr(own, question) and getattr(request, name) != getattr(TopKRequest, name):
@@ -98,6 +109,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
 
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         request = self._request
+        call.is_approximate = request.mode is not Mode.EXACT
         if request.loopless and callable(call.heuristic) and not request.keep_all_actions:
             raise OptionError(
                 "loopless with your own heuristic needs keep_all_actions=True: the heuristic sees whole states, "
@@ -107,21 +119,22 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         if self._own.plan_cost_bound == 0:
             yield call.final("solved", None, None, False, **({"counts": {}} if self._own.count else {}))
             return
-        optimum: Number | None = None
+        # The lowest cost of any plan that the search has shown, whether the filter has kept it or not.
+        lowest: Number = math.inf
+        most_expensive: Plan | None = None
         last: Plan | None = None
 
         def accept(plan: Plan) -> object:
-            nonlocal optimum
-            optimum = plan.cost if optimum is None else optimum
+            nonlocal lowest
+            lowest = min(lowest, plan.cost)
             return request.filter is None or request.filter(call.conversion.plan(plan.actions))
 
         with call.tracking_lower_bound(self._plans(call, task, accept if request.filter else None)) as plans:
             for last in plans:
-                # Only a sample within a wider bound may pass over all optimal plans.
-                if optimum is None and not (self._own.sample and request.bound and request.bound.quality != 1):
-                    optimum = last.cost
-                yield call.intermediate(last, plans.statistics)
-        ending, metrics = plans.status, dict[str, object]()
+                lowest = min(lowest, last.cost)
+                most_expensive = last if most_expensive is None or last.cost > most_expensive.cost else most_expensive
+                yield call.intermediate(last, plans.statistics, **quality_metrics(last, plans))
+        ending, metrics = plans.status, quality_metrics(most_expensive, plans)
         if isinstance(plans, DiversePlans) and plans.spread is not None:
             metrics["spread"] = plans.spread
         if self._own.count and ending in ("solved", "exhausted", "unsolvable"):
@@ -132,7 +145,14 @@ class KSearch(Planner[TopKRequest, _Parameters]):
             metrics["counts"] = {str(row.cost): "infinite" if row.count == math.inf else row.count for row in counts}
             metrics |= {} if counts.by_action is None else {"by_action": counts.by_action}
             ending = ending if counts.status in ("solved", "unsolvable") else counts.status
-        yield call.final(ending, last, plans.statistics, last is not None and last.cost == optimum, **metrics)
+        optimal = last is not None and last.cost == lowest and self._has_shown_optimum(lowest, plans)
+        yield call.final(ending, last, plans.statistics, optimal, **metrics)
+
+    def _has_shown_optimum(self, lowest_cost: Number, plans: Results[Plan]) -> bool:
+        if self._request.mode is not Mode.EXACT:
+            return lowest_cost <= (plans.lower_bound or 0)
+        # Only a sample within a wider bound may pass over all optimal plans.
+        return not (self._own.sample and self._request.bound and self._request.bound.quality != 1)
 
     def _plans(self, call: Call, task: Task, accept: Callable[[Plan], object] | None) -> Results[Plan]:
         request = self._request_for(call).but(k=1 if call.oneshot else self._request.k, filter=accept)
@@ -157,7 +177,7 @@ class KSearchOpt(KSearch):
     """The engine `ksearch-opt`, which returns optimal plans only.
 
     Args:
-        **params: The parameters of `KSearch`, except that `quality` can only be 1.
+        **params: The parameters of `KSearch`, except `quick`, `suboptimality` and `anytime`. `quality` can only be 1.
 
     Raises:
         OptionError: If a parameter is unknown or wrong, or cannot go with another.
@@ -197,4 +217,8 @@ class KSearchOpt(KSearch):
         super().__init__(**params)
         if self._request.quality not in (None, 1):
             raise OptionError("ksearch-opt lists optimal plans only; use ksearch for a quality above 1")
+        if (mode := self._request.mode) is not Mode.EXACT:
+            raise OptionError(
+                f"ksearch-opt lists only plans that are proved to be optimal; use ksearch for {mode.value}"
+            )
         self._request = self._request.but(quality=1)

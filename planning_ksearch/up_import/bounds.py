@@ -44,19 +44,19 @@ def unsupported_bound(name: str) -> UnsupportedError:
 class BoundsCheck:
     """The search ignores the bounds. So its plans are the best ones of the problem as long as each keeps them."""
 
-    def __init__(self, problem: Any, name: str, budget: Budget) -> None:
+    def __init__(self, problem: Any, name: str) -> None:
         from unified_planning.engines import UPSequentialSimulator
 
-        self._name, self._budget = name, budget
+        self._name = name
         self._simulator = UPSequentialSimulator(problem, error_on_failed_checks=False)
 
-    def check(self, plan: Any) -> None:
+    def check(self, plan: Any, budget: Budget) -> None:
         """Raises UnsupportedError if the plan breaks a bound."""
         from unified_planning.exceptions import UPException
 
         try:
             state = self._simulator.get_initial_state()
-            for step in self._budget.watch(plan.actions):
+            for step in budget.watch(plan.actions):
                 state = self._simulator.apply_unsafe(state, step)
         except UPException:
             raise unsupported_bound(self._name) from None

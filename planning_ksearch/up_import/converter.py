@@ -58,7 +58,7 @@ def convert(problem: Any, budget: Budget, goals: Sequence[Any] = (), *, plans_ar
                 rounded = decimal(value, translator.cost_places)
                 values[row] = rounded.numerator if rounded.denominator == 1 else rounded
     actions = {word(action.name): action for action in problem.actions}
-    bounds = None if at_risk is None else BoundsCheck(problem, at_risk, budget)
+    bounds = None if at_risk is None else BoundsCheck(problem, at_risk)
     return Conversion(problem, lifted, candidates, translator.names, actions, bounds)
 
 
@@ -141,10 +141,10 @@ class Conversion:
     def plan(self, actions: Iterable[str]) -> SequentialPlan:
         return SequentialPlan(list(map(self.step, actions)), self.problem.environment)
 
-    def check_bounds(self, actions: Iterable[str]) -> None:
+    def check_bounds(self, actions: Iterable[str], budget: Budget) -> None:
         """Raises UnsupportedError if the plan takes a fluent beyond a bound of its type."""
         if self._bounds is not None:
-            self._bounds.check(self.plan(actions))
+            self._bounds.check(self.plan(actions), budget)
 
     def states(self, changing: Iterable[str]) -> Callable[[Container[str]], UPState]:
         """A function from the true ones among the `changing` atoms to a full state. All others are as at the start."""
