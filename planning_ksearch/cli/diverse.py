@@ -1,4 +1,4 @@
-"""Print k plans within a cost bound (default: quality 1.2) that differ as much as possible. The first is optimal."""
+"""Print k plans that differ as much as possible, within a cost bound (default: quality 1.2, or none with --quick)."""
 
 from __future__ import annotations
 

@@ -185,6 +185,9 @@ class Allowance(NamedTuple):
     share: float
     least: int
 
+    def given(self, first_plan_work: int) -> int:
+        return max(int(self.share * first_plan_work), self.least)
+
 
 class TopKTuning(NamedTuple):
     """How a search for plans reports, restarts and chooses diverse plans."""
@@ -202,6 +205,15 @@ class TopKTuning(NamedTuple):
     diverse_exploring: Allowance = Allowance(0.7, 400_000_000)
     diverse_greedy_search: Allowance = Allowance(0.5, 300_000_000)
     diverse_swapping: Allowance = Allowance(0.2, 150_000_000)
+    # Without an optimal plan, `diverse` gives up looking for different plans after this much work without a new one.
+    # It then widens the finder's graph if it has too few, and swaps plans.
+    quick_diverse_patience: Allowance = Allowance(4, 50_000_000)
+    quick_diverse_swapping: Allowance = Allowance(0.2, 15_000_000)
+    # More than k plans give a better choice, so it takes this many times k if it finds them within this much work.
+    spare_plans_factor: int = 3
+    spare_plans_work: int = 20_000_000
+    # While the cost bound narrows, it does all that again after this many times as much other work.
+    work_between_diverse_rounds: int = 3
 
 
 class GoalsTuning(NamedTuple):

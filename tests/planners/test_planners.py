@@ -57,3 +57,13 @@ def test_zero_means_no_limit(tmp_path):
     )
     (problem := tmp_path / "p.pddl").write_text("(define (problem p) (:domain d) (:objects x y z) (:init) (:goal (b)))")
     assert len(planners.plan_topk(domain, problem, 0)["plans"]) == 3
+
+
+def test_diverse_plans_are_the_quick_ones():
+    result = planners.plan_diverse_agl(*FILES, 4, timeout=0)
+    expected = [list(plan.actions) for plan in ks.diverse(ks.load(*FILES), 4, quick=True)]
+    assert [plan["actions"] for plan in result["plans"]] == expected
+    assert (result["planner_output"], result["planner_error"]) == ("solved: 4 plans", "")
+    assert planners.plan_diverse_agl(*FILES, 4, 1e-9)["timeout_triggered"]
+    with pytest.raises(ks.OptionError, match="number_of_plans_bound"):
+        planners.plan_diverse_agl(*FILES, 0)

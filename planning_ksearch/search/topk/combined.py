@@ -26,6 +26,7 @@ from planning_ksearch.search.topk.options import TopKOptions
 from planning_ksearch.search.topk.search import TopK
 
 if TYPE_CHECKING:
+    from planning_ksearch.satisficing.finder import PlanFinder
     from planning_ksearch.search.topk.candidates import Candidates
     from planning_ksearch.tasks.instance import TaskInstance
 
@@ -81,6 +82,10 @@ class CombinedSearch(Generic[Result]):
         if status == "memout":
             raise LimitReached(status)
         return status
+
+    def plan_finder(self) -> PlanFinder:
+        """The finder, for a question that has more work for it. It may be used only between two turns."""
+        return self._started_candidates().finder
 
     def _final_status(self) -> str | None:
         """How the search ends, if it does so now."""

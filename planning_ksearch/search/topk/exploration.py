@@ -15,12 +15,21 @@ IsEnough = Callable[[_core.topk.AStar, Scheduler], bool]
 
 
 class Exploration(RestartingSearch[Any]):
-    """Once an optimal plan is known, `is_enough` is asked every few milliseconds whether to stop short of the bound."""
+    """Once an optimal plan is known, `is_enough` is asked every few milliseconds whether to stop short of the bound.
+
+    Before that, `while_unsolved` is called as often.
+    """
 
     def __init__(
-        self, instance: Instance[Any], request: BoundedRequest, supports: Supports, is_enough: IsEnough | None = None
+        self,
+        instance: Instance[Any],
+        request: BoundedRequest,
+        supports: Supports,
+        is_enough: IsEnough | None = None,
+        while_unsolved: Callable[[], object] = lambda: None,
     ) -> None:
         self.instance, self._request, self._supports, self._is_enough = instance, request, supports, is_enough
+        self._while_unsolved = while_unsolved
         self._explored: tuple[_core.topk.AStar, int] | None = None
 
     def run(self) -> tuple[_core.topk.AStar, int] | None:
@@ -42,6 +51,8 @@ class Exploration(RestartingSearch[Any]):
             # A state on a plan is never beyond the horizon, so no later search finds a cheaper first plan.
             if solved := astar.optimum < _core.INFINITY:
                 scheduler.max_cost = min(scheduler.max_cost, self._request.bound.units(instance, astar.optimum))
+            else:
+                self._while_unsolved()
             proved = max(min(astar.optimum, astar.bound, horizon + 1), scheduler.lower_bound)
             run.prove(instance.cost_or_infinity(proved))
             reach = min(scheduler.max_cost, horizon)

@@ -7,11 +7,15 @@ import random
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
+# The work of comparing two plans in Python, which the core does not count.
+COMPARISON_WORK = 2_000
+# A search has stalled after this many swaps for each plan without an improvement.
+SWAPS_UNTIL_STALL = 3
 # A plan that was swapped out stays out for this many swaps.
 _TABU_TENURE = 3
 # This share of the swaps takes out a random plan. Always taking one of the closest pair would go round in circles.
@@ -38,6 +42,20 @@ def jaccard(a: frozenset[Hashable], b: frozenset[Hashable]) -> float:
     return (either - both) / either if either else 0.0
 
 
+def jaccard_between(a: Candidate, b: Candidate) -> float:
+    return jaccard(a.bag, b.bag)
+
+
+class Selection(NamedTuple):
+    """Chosen plans as the user gets them, cheapest first. They have a spread if there are at least two."""
+
+    plans: list[Any]
+    spread: Number | None = None
+
+    def cheapest(self) -> Selection:
+        return Selection(self.plans[:1])
+
+
 # It takes the plans that stay and whether the new one must be optimal, and returns plans that may be far from them.
 Propose = Callable[[Sequence[Candidate], bool], Iterable[Candidate]]
 
@@ -60,6 +78,10 @@ class Choice:
     @property
     def is_full(self) -> bool:
         return len(self.best) == self.k
+
+    def selection(self) -> Selection:
+        plans = [plan.result for plan in sorted(self.best, key=lambda plan: plan.cost)]
+        return Selection(plans, self.score[1] if len(plans) > 1 else None)
 
     def start_again(self) -> None:
         self._plans.clear()

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import weakref
-from collections.abc import Callable, Iterable
-from fractions import Fraction
-from typing import Any, cast
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, cast
 
 from planning_ksearch.errors import LimitReached, OptionError
-from planning_ksearch.model.problem import HeuristicChoice, Problem, Result
-from planning_ksearch.runtime.checks import Number, function, optional, positive_integer
-from planning_ksearch.runtime.options import Option
+from planning_ksearch.model.problem import HeuristicChoice, Instance, Problem, Result
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
-from planning_ksearch.search.request import BoundedRequest, CostBound
+from planning_ksearch.scheduling.sharing import Mode
+from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.topk.diverse.choice import Selection
+from planning_ksearch.search.topk.diverse.fallback import Fallback
+from planning_ksearch.search.topk.diverse.options import DiverseOptions
 from planning_ksearch.search.topk.diverse.search import DiverseSearch
-from planning_ksearch.search.topk.plan_sets import PlanSetRequest
+
+if TYPE_CHECKING:
+    from planning_ksearch.tasks.instance import TaskInstance
 
 
 class DiversePlans(Results[Result]):
@@ -24,40 +30,73 @@ class DiversePlans(Results[Result]):
     spread: Number | None = None
 
 
-class DiverseRequest(BoundedRequest):
-    k = Option(..., positive_integer, "how many plans", metavar="N", parse=int)
-    loopless = PlanSetRequest.declared["loopless"]
-    distance = Option(None, optional(function))
-
-    def check(self) -> None:
-        if self.loopless and self.using:
-            raise OptionError(
-                f"diverse cannot take {self.spell('loopless')} with {self.spell('using')}: its first plan is an "
-                "optimal one, and all of those may need a loop to meet the constraint"
-            )
-
-    @property
-    def bound(self) -> CostBound:
-        return super().bound or CostBound(Fraction(6, 5))
-
+class DiverseRequest(DiverseOptions):
     def _answer(self, problem: Problem[Any], run: Run) -> DiversePlans[Any]:
         def batches() -> Batches[Any]:
-            search = DiverseSearch(self.prepare(problem, run), self.k, self.loopless, self.distance)
-            try:
-                status = search.search(self)
-            except LimitReached as limit:
-                status = limit.status
-            except MemoryError:
-                status = "memout"
-            plans, answer.spread = search.best()
-            del search
+            instance = self.prepare(problem, run)
+            if run.is_approximate and instance.has_plan_finder:
+                status, chosen = yield from self._search_approximately(cast("TaskInstance", instance))
+            else:
+                status, chosen = self._search_exactly(instance)
             run.track(None)
-            yield plans
+            if run.is_approximate:
+                _report(run, chosen.plans)
+                run.unproved = ()
+            answer.spread = chosen.spread
+            yield chosen.plans
             return status
 
+        run.is_approximate = self.mode is not Mode.EXACT
         results = DiversePlans[Any](run, batches())
         answer = weakref.proxy(results)  # dropping the results must free the search at once
         return results
+
+    def _search_exactly(self, instance: Instance[Any]) -> tuple[str, Selection]:
+        if not self.bound:
+            raise OptionError(
+                f"on a graph, {self.spell('quick')} needs {self.spell('quality')} or {self.spell('max_cost')}: diverse "
+                "paths are chosen among all paths within a cost bound"
+            )
+        search = DiverseSearch(instance, self.k, self.loopless, self.distance)
+        fallback = Fallback(cast("TaskInstance", instance), self) if instance.has_plan_finder else None
+        try:
+            return search.search(self, fallback), search.best()
+        except (LimitReached, MemoryError) as limit:
+            status, chosen = _status(limit), search.best()
+        del search
+        instance.run.track(None)
+        if fallback is not None and not chosen.plans:
+            if status == "memout":
+                fallback.go_on_after_memout()
+            instance.run.unproved = fallback.plans()
+        return status, chosen
+
+    def _search_approximately(self, instance: TaskInstance) -> Generator[tuple[()], None, tuple[str, Selection]]:
+        from planning_ksearch.search.topk.diverse.approximate import ApproximateDiverseSearch
+
+        search = ApproximateDiverseSearch(instance, self)
+        with closing(search.steps()) as steps:
+            while True:
+                try:
+                    next(steps)
+                except StopIteration as end:
+                    return end.value, search.best()
+                except (LimitReached, MemoryError) as limit:
+                    return _status(limit), search.best()
+                _report(instance.run, search.best().plans)
+                yield ()
+
+
+def _status(limit: LimitReached | MemoryError) -> str:
+    return limit.status if isinstance(limit, LimitReached) else "memout"
+
+
+def _report(run: Run, plans: Sequence[Any]) -> None:
+    """The run's lower bound is one on the optimal cost, so each plan is measured against that."""
+    run.unproved = plans
+    run.note_bounds(plans[0].cost if plans else math.inf)
+    if plans:
+        run.suboptimality = suboptimality(plans[-1].cost, run.lower_bound)
 
 
 def diverse(
@@ -66,6 +105,9 @@ def diverse(
     *,
     quality: Number | None = DiverseRequest.quality,
     max_cost: Number | None = DiverseRequest.max_cost,
+    quick: bool = DiverseRequest.quick,
+    suboptimality: Number | None = DiverseRequest.suboptimality,
+    anytime: bool = DiverseRequest.anytime,
     loopless: bool = DiverseRequest.loopless,
     distance: Callable[[Result, Result], Number] | None = DiverseRequest.distance,
     heuristic: HeuristicChoice = DiverseRequest.heuristic,
@@ -80,13 +122,17 @@ def diverse(
 
     The distance between two plans is 1 minus the share of their actions that they have in common, counted as multisets.
     Plans at distance 0 count as one plan. The spread is the smallest distance between two of the chosen plans, and the
-    search tries to make it large. Without `quality` and `max_cost`, the quality is 1.2.
+    search tries to make it large. The quality is 1.2 unless you give another bound or `quick`.
 
     Args:
         task: A task from `load`, or a `Graph`.
         k: How many plans to choose.
         quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
         max_cost: Take only the plans that cost at most this much.
+        quick: Do not wait for an optimal plan. There is no cost bound unless you give one, as you must on a graph, and
+            `quality` refers to the cheapest plan found.
+        suboptimality: Like `quick`, but every plan is proved to cost at most this many times the optimum.
+        anytime: Choose plans as soon as with `quick`, and improve them until the first is proved to be optimal.
         loopless: Take only the plans that visit no state twice. It cannot go with `using`.
         distance: Your own symmetric function of two plans, which replaces the distance above. The choice is then made
             among about 1,000 varied plans, or among all plans if there are no more. If the function obeys the triangle
@@ -101,9 +147,11 @@ def diverse(
         threads: How many cores to use, which never changes the answer. By default up to two are used.
 
     Returns:
-        An iterator over the plans, cheapest first, of which the first is optimal. Its attribute `spread` is set when
-        the first plan is taken, and is None if there is only one. If fewer than `k` plans exist, the `status` is
-        `exhausted`. At a limit, the iterator gives the best choice so far.
+        An iterator over the plans, cheapest first. Its attribute `spread` is set when the first plan is taken, and is
+        None if there is only one. If fewer than `k` plans exist, the `status` is `exhausted`. At a limit, the iterator
+        gives the best choice so far. The first plan is optimal unless you gave `quick`, `suboptimality` or `anytime`.
+        With those, `lower_bound` bounds the optimal cost, and `suboptimality` is the last plan's cost divided by it.
+        Without them, `unproved` has the plans that were found if a limit came before an optimal one.
 
     Raises:
         OptionError: If an option is wrong, or cannot go with another. An unknown heuristic, or a pattern that can match

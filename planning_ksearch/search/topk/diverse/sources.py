@@ -30,16 +30,16 @@ class ExploredPlans:
     """The plans within the bound that an A* has seen so far. It must have an optimal one."""
 
     def __init__(self, plans: PlanSets, astar: _core.topk.AStar, max_cost: int) -> None:
-        self.plans, self.optimum = plans, astar.optimum
-        self._astar, self._max_cost, self._budget = astar, max_cost, plans.instance.run.budget
+        self.plans, self.optimum, self.max_cost = plans, astar.optimum, max_cost
+        self._astar, self._budget = astar, plans.instance.run.budget
 
     @cached_property
     def beam(self) -> _core.topk.FarthestPlans:
-        return _core.topk.FarthestPlans(self._astar, self._max_cost, self.plans.actions, self._budget)
+        return _core.topk.FarthestPlans(self._astar, self.max_cost, self.plans.actions, self._budget)
 
     def farthest(self, others: Sequence[Candidate], optimal: bool, width: int) -> list[Candidate]:
         """Plans that are far from the `others`. If there are no others, the plans are chosen at random."""
-        taken, bound = [plan.actions for plan in others], self.optimum if optimal else self._max_cost
+        taken, bound = [plan.actions for plan in others], self.optimum if optimal else self.max_cost
         # A beam that may loop tends to use up the cost bound on loops, so a loopless beam looks for other routes.
         kinds = [self.plans.loopless] if self.plans.loopless or bound == self.optimum else [True, False]
         batches = (self.beam.search(taken, bound, width, _PROPOSALS, loopless, self._budget) for loopless in kinds)
@@ -47,12 +47,12 @@ class ExploredPlans:
 
     def listed(self, plan_set: PlanSet) -> Iterator[Candidate]:
         """The plans of the set that are proved without further search, cheapest first."""
-        for batch in list_paths(plan_set.search(self._astar, 0), self._max_cost, 0, self._budget):
+        for batch in list_paths(plan_set.search(self._astar, 0), self.max_cost, 0, self._budget):
             yield from self._candidates(batch)
 
     def greedy_plans(self, setup: Setup, allowance: int) -> Iterator[Candidate]:
         """Plans from beyond the explored graph, until this much work is done."""
-        greedy = _core.topk.GreedyPlans(self._astar, setup.heuristic, setup.expensive_heuristic, self._max_cost)
+        greedy = _core.topk.GreedyPlans(self._astar, setup.heuristic, setup.expensive_heuristic, self.max_cost)
         until = _core.spent() + allowance
         while len(batch := greedy.find_next(until - _core.spent(), self._budget)):
             yield from self._candidates(batch)

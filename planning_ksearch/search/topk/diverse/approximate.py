@@ -1,0 +1,226 @@
+"""Diverse plans for a task before its optimal cost is known.
+
+A `CombinedSearch` for the k cheapest multisets of actions finds the first plan, improves it and proves the lower bound.
+It also settles whether k plans exist. But its plans are alike, and may have needless steps, so they are only a reserve.
+Between its turns come rounds in which its plan finder looks for different plans, and the choice is made among those.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from contextlib import closing, suppress
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from planning_ksearch import _core
+from planning_ksearch.errors import LimitReached
+from planning_ksearch.model.plan import Plan
+from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.limits import CatchMemout
+from planning_ksearch.search.topk.combined import CombinedSearch
+from planning_ksearch.search.topk.diverse.choice import Candidate, Selection, as_bag
+from planning_ksearch.search.topk.diverse.options import DiverseOptions
+from planning_ksearch.search.topk.diverse.pool import PlanPool
+from planning_ksearch.search.topk.diverse.search import DiverseSearch
+from planning_ksearch.search.topk.diverse.users_distance import POOL_SIZE, UsersChoice
+from planning_ksearch.search.topk.options import TopKOptions
+
+if TYPE_CHECKING:
+    from planning_ksearch.tasks.instance import TaskInstance
+
+# Yields whenever the choice may have changed, and returns the status.
+Steps = Generator[tuple[()], None, str]
+
+
+class _CheapestMultisets(TopKOptions):
+    def is_good_enough(self, highest_cost: Number, lower_bound: Number) -> bool:
+        """The search must be able to go on, since a cheaper plan from elsewhere may tighten its cost bound."""
+        return highest_cost <= lower_bound
+
+
+class ApproximateDiverseSearch:
+    def __init__(self, instance: TaskInstance, request: DiverseOptions) -> None:
+        self._instance, self._request, self._tuning = instance, request, instance.run.tuning.top_k
+        cheapest = _CheapestMultisets(request.given | {"quality": request.bound.quality, "unordered": True})
+        self._combined = CombinedSearch[Plan](instance, cheapest)
+        self._delivered: list[Plan] = []
+        self._action_ids = dict(zip(instance.names, instance.action_ids, strict=True))
+        self._candidates: dict[Plan, Candidate] = {}  # for the plans of the reserve
+        self._pool: PlanPool | None = None
+        self._exact: DiverseSearch | None = None
+        self._users_choice: UsersChoice | None = None
+        # What the latest choice was made from, and the bound of the latest round.
+        self._chosen_from: object = None
+        self._bound_of_round = -1
+        self._started = _core.spent()
+        self._first_plan_work = self._next_round = 0
+
+    def steps(self) -> Steps:
+        """The run's lower bound is up to date at each step. `best` may be asked at any time."""
+        request = self._request
+        try:
+            status = yield from self._search()
+        except (LimitReached, MemoryError):
+            self._choose_at_limit()
+            raise
+        if self._pool is None:
+            return status
+        if request.anytime:
+            if request.distance is not None:
+                self._choose_by_distance()
+            self._pool.finder.release()
+            self._exact = DiverseSearch(self._instance, request.k, request.loopless, request.distance)
+            return self._exact.search(request)
+        if request.distance is None:
+            return "solved" if self._pool.choice.is_full else "exhausted"
+        if not (choice := self._choose_by_distance(with_orders=True)).is_full:
+            choice.warn_of_too_few()
+        return "solved"
+
+    def best(self) -> Selection:
+        if self._users_choice is not None and self._users_choice.best:
+            own = self._users_choice.selection()
+        elif self._pool is not None and self._pool.choice.best:
+            own = self._pool.choice.selection()
+            own = own if self._request.distance is None else own.cheapest()
+        else:  # a limit has left no time for a choice
+            own = Selection([*self._delivered, *self._combined.unproved]).cheapest()
+        if self._exact is None:
+            return own
+        return max(self._exact.best(), own, key=lambda chosen: (len(chosen.plans), chosen.spread or 0))
+
+    def _search(self) -> Steps:
+        with closing(self._combined.batches()) as batches:
+            while True:
+                try:
+                    plans = list(next(batches))
+                except StopIteration as end:
+                    yield from self._after_turn(is_last=True)
+                    return str(end.value)
+                # Plans come in the middle of a turn, while the finder may be at work on another thread.
+                self._delivered += plans
+                if not plans and (yield from self._after_turn(is_last=False)):
+                    return "solved"
+
+    def _after_turn(self, is_last: bool) -> Generator[tuple[()], None, bool]:
+        """Bring the choice up to date, and return whether the search has done its part."""
+        if self._start_pool() is not None:
+            self._choose()
+        self._instance.run.prove(self._lower_bound())
+        yield ()
+        if self._pool is None:
+            return False
+        is_done = is_last or self._is_done()
+        is_due = _core.spent() >= self._next_round or (is_done and not self._request.anytime)
+        if is_due and self._max_cost() != self._bound_of_round:
+            self._take_round(self._pool)
+            self._instance.run.prove(self._lower_bound())
+            yield ()
+        return self._is_done()
+
+    def _start_pool(self) -> PlanPool | None:
+        if self._pool is None and self._combined.lowest_cost < math.inf:
+            self._first_plan_work = _core.spent() - self._started
+            self._pool = PlanPool(self._instance, self._combined.plan_finder(), self._request.k, self._request.loopless)
+        return self._pool
+
+    def _is_done(self) -> bool:
+        if self._pool is None or not self._pool.choice.is_full:
+            return False
+        costs = [plan.result.cost for plan in self._pool.choice.best]
+        return self._request.is_good_enough((min if self._request.anytime else max)(costs), self._lower_bound())
+
+    def _take_round(self, pool: PlanPool) -> None:
+        """Look for different plans, and then choose among them and the plans that join their parts."""
+        start, k = _core.spent(), self._request.k
+        with CatchMemout() as memout:
+            self._add_different_plans(pool)
+            work = self._tuning.quick_diverse_swapping.given(self._first_plan_work)
+            if k > 1 and pool.finder.best_plan is not None:
+                if len(pool.within(self._max_cost())) < k:
+                    pool.finder.widen(work)
+                explored = pool.explore(self._max_cost())
+                pool.choose(self._max_cost(), self._reserve(), explored, work)
+        if memout.happened:
+            pool.finder.release()
+        self._choose()
+        self._instance.run.count_also(pool.finder.statistics)
+        self._bound_of_round = self._max_cost()
+        self._next_round = _core.spent() + self._tuning.work_between_diverse_rounds * (_core.spent() - start)
+
+    def _add_different_plans(self, pool: PlanPool) -> None:
+        k, tuning = self._request.k, self._tuning
+        patience = tuning.quick_diverse_patience.given(self._first_plan_work)
+        start = last_success = _core.spent()
+        count = len(pool.within(self._max_cost()))
+        while k > 1 and (left := last_success + patience - _core.spent()) > 0:
+            if count >= k:  # more plans give a better choice, but they must come cheaply
+                left = min(left, start + tuning.spare_plans_work - _core.spent())
+                if left <= 0 or count >= tuning.spare_plans_factor * k:
+                    break
+            pool.finder.add_different_plan(left)
+            pool.update()
+            if count < (count := len(pool.within(self._max_cost()))):
+                last_success = _core.spent()
+
+    def _choose(self) -> None:
+        assert self._pool is not None
+        self._pool.update()
+        max_cost = self._max_cost()
+        reserve = [plan for plan in self._reserve() if plan.cost <= max_cost]
+        chosen_from = self._pool.within(max_cost), reserve
+        if chosen_from != self._chosen_from:
+            self._pool.choose(max_cost, reserve)
+            self._chosen_from = chosen_from
+
+    def _choose_at_limit(self) -> None:
+        with suppress(LimitReached, MemoryError):
+            if (pool := self._start_pool()) is not None:
+                pool.budget = pool.budget.with_grace()
+                self._choose()
+                if self._request.distance is not None:
+                    self._choose_by_distance()
+        self._instance.run.prove(self._lower_bound())
+
+    def _choose_by_distance(self, with_orders: bool = False) -> UsersChoice:
+        """The user's distance may depend on the order of the steps, so `with_orders` adds plans that differ in that."""
+        assert self._pool is not None and self._request.distance is not None
+        pool, max_cost = self._pool, self._max_cost()
+        plans = [*pool.choice.best, *pool.within(max_cost)[:POOL_SIZE], *self._reserve()]
+        if with_orders and pool.finder.best_plan is not None:
+            pool.finder.widen(self._tuning.quick_diverse_swapping.least)
+            plans += pool.sequences(pool.explore(max_cost), POOL_SIZE // 4)
+            max_cost = self._max_cost()
+        plans = [plan for plan in plans if plan.cost <= max_cost]
+        self._users_choice = UsersChoice(self._request.distance, plans, self._request.k, pool.budget)
+        self._users_choice.choose(min(plan.cost for plan in plans))
+        return self._users_choice
+
+    def _reserve(self) -> list[Candidate]:
+        plans = [*self._delivered, *self._combined.unproved]
+        self._candidates = {plan: self._candidates.get(plan) or self._candidate(plan) for plan in plans}
+        return list(self._candidates.values())
+
+    def _candidate(self, plan: Plan) -> Candidate:
+        actions = [self._action_ids[name] for name in plan.actions]
+        return Candidate(plan, self._instance.units(Fraction(plan.cost)), actions, as_bag(actions))
+
+    def _lowest_cost(self) -> int:
+        cost = self._combined.lowest_cost
+        units = _core.INFINITY if cost == math.inf else self._instance.units(Fraction(cost))
+        return units if self._pool is None else min(units, self._pool.lowest_cost)
+
+    def _lower_bound(self) -> Number:
+        """The combined search's bound holds for the plans that it has not delivered."""
+        return min(self._combined.record.lower_bound, self._instance.cost_or_infinity(self._lowest_cost()))
+
+    def _max_cost(self) -> int:
+        """The cost bound as far as it is known. It narrows to the proved factor once k plans are within that."""
+        request = self._request
+        max_cost = request.bound.units(self._instance, self._lowest_cost())
+        if request.suboptimality is None or self._pool is None:
+            return max_cost
+        proved = min(max_cost, self._instance.units(request.suboptimality * Fraction(self._lower_bound())))
+        bags = {plan.bag for plan in [*self._pool.within(proved), *self._reserve()] if plan.cost <= proved}
+        return proved if len(bags) >= request.k else max_cost
