@@ -24,7 +24,7 @@ from planning_ksearch.search.topk.diverse.options import DiverseOptions
 from planning_ksearch.search.topk.diverse.pool import PlanPool
 from planning_ksearch.search.topk.diverse.search import DiverseSearch
 from planning_ksearch.search.topk.diverse.users_distance import POOL_SIZE, UsersChoice
-from planning_ksearch.search.topk.options import TopKOptions
+from planning_ksearch.search.topk.request import TopKRequest
 
 if TYPE_CHECKING:
     from planning_ksearch.tasks.instance import TaskInstance
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 Steps = Generator[tuple[()], None, str]
 
 
-class _CheapestMultisets(TopKOptions):
+class _CheapestMultisets(TopKRequest):
     def is_good_enough(self, highest_cost: Number, lower_bound: Number) -> bool:
         """The search must be able to go on, since a cheaper plan from elsewhere may tighten its cost bound."""
         return highest_cost <= lower_bound

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,8 @@ class Fallback:
         self._sharing = WorkSharing(Mode.EXACT, run.tuning.sharing, run.budget.left()["time_limit"])
         self._pool: PlanPool | None = None
         self._counted_until, self._is_stopped = _core.spent(), False
+        self._count = 0  # of the plans within the bound
+        self._gives_up_at = math.inf  # in the finder's work, unless that count changes
 
     def take_turn(self) -> None:
         """Count the work since the last call as the exact search's, and run the finder if its turn has come."""
@@ -58,20 +61,27 @@ class Fallback:
         return not self._is_stopped and not self._sharing.finder_is_done
 
     def _run(self, work: int) -> None:
-        instance, request, start = self._instance, self._request, _core.spent()
-        max_cost, count, is_done = request.bound.units(instance, None), 0, True
-        with CatchMemout():
-            if self._pool is None:
-                from planning_ksearch.search.topk.diverse.pool import PlanPool  # which a short run never needs
-
-                finder = instance.plan_finder(0, max_cost, instance.run.budget)
-                self._pool = PlanPool(instance, finder, request.k, request.loopless)
-            pool = self._pool
-            pool.finder.add_different_plan(work)
-            pool.update()
-            count = len(pool.within(request.bound.units(instance, pool.lowest_cost)))
-            is_done = pool.finder.lower_bound > max_cost or count >= request.k
-            instance.run.note_bounds(instance.cost_or_infinity(pool.lowest_cost))
-        self._sharing.count_finder(max(1, _core.spent() - start), count > 0, count >= request.k)
-        if is_done or not self._can_run:
+        start = _core.spent()
+        with CatchMemout() as memout:
+            self._find_plan(work)
+        count, finder_work = self._count, self._sharing.finder_work
+        self._sharing.count_finder(max(1, _core.spent() - start), count > 0, count >= self._request.k)
+        if memout.happened or count >= self._request.k or finder_work >= self._gives_up_at or not self._can_run:
             self.stop()
+
+    def _find_plan(self, work: int) -> None:
+        instance, request, run = self._instance, self._request, self._instance.run
+        max_cost = request.bound.units(instance, None)
+        if self._pool is None:
+            from planning_ksearch.search.topk.diverse.pool import PlanPool  # which a short run never needs
+
+            self._pool = PlanPool(instance, instance.plan_finder(0, max_cost, run.budget), request.k, request.loopless)
+        pool, work_before = self._pool, self._sharing.finder_work
+        pool.finder.add_different_plan(work)
+        pool.update()
+        if pool.finder.lower_bound > max_cost:
+            self._gives_up_at = 0
+        elif (count := len(pool.within(request.bound.units(instance, pool.lowest_cost)))) != self._count:
+            self._count = count
+            self._gives_up_at = work_before + work + run.tuning.top_k.quick_diverse_patience.given(work_before)
+            run.note_bounds(instance.cost(pool.lowest_cost))

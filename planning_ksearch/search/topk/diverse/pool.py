@@ -34,6 +34,11 @@ _PAIRS_FOR_A_PLAN = 1_000
 _WORK_PER_STEP = 1_000
 
 
+def _new(plans: Sequence[Candidate], chosen: Sequence[Candidate]) -> list[Candidate]:
+    bags = {plan.bag for plan in chosen}
+    return [plan for plan in plans if plan.bag not in bags]
+
+
 class PlanPool:
     """It has one plan for each multiset of actions. `choice` has the best choice so far, even after a limit."""
 
@@ -81,8 +86,8 @@ class PlanPool:
     ) -> None:
         """Choose a cheapest known plan and others within the bound, and spend up to `work` on swapping them.
 
-        Plans of the `reserve` may have needless steps, so they are taken only where the pool falls short. With
-        `explored`, the choice also has the plans that join parts of the known ones.
+        Plans of the `reserve` may have needless steps, so the first are taken only where the pool falls short.
+        With `explored`, the choice also has the plans that join parts of the known ones.
         """
         plans, reserve = self.within(max_cost), [plan for plan in reserve if plan.cost <= max_cost]
         if (cheapest := min([*plans, *reserve], key=lambda plan: plan.cost, default=None)) is None:
@@ -102,7 +107,7 @@ class PlanPool:
             if choice.fill(propose, cheapest.cost):
                 self._swap(choice, propose, cheapest.cost, work)
             else:
-                choice.fill(lambda others, _: self._sample(reserve, others), cheapest.cost)
+                choice.fill(lambda others, _: _new(reserve, others)[:1], cheapest.cost)
         finally:
             self._keep_better(choice, cheapest.cost, max_cost)
 
@@ -123,8 +128,7 @@ class PlanPool:
             self.choice = new
 
     def _sample(self, plans: Sequence[Candidate], chosen: Sequence[Candidate]) -> list[Candidate]:
-        bags, size = {plan.bag for plan in chosen}, 1 + _PAIRS_FOR_A_PLAN // self._k
-        others = [plan for plan in plans if plan.bag not in bags]
+        others, size = _new(plans, chosen), 1 + _PAIRS_FOR_A_PLAN // self._k
         return others if len(others) <= size else self._random.sample(others, size)
 
     def _farthest(self, explored: ExploredPlans, others: Sequence[Candidate]) -> list[Candidate]:
