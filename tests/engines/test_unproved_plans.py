@@ -153,6 +153,16 @@ def test_a_limit_at_any_moment_keeps_the_best_plan_and_claims_nothing():
     assert seen["anytime"] and seen["exact"] and seen["improving"]
 
 
+@pytest.mark.parametrize("mode", MODES, ids=str)
+def test_diverse_plans(courier, mode):
+    planner = KSearch(diverse=True, number_of_plans=3, **mode)
+    *plans, final = planner.get_solutions(courier)
+    results = [*plans, final, planner.solve(courier)]
+    assert len({str(result.plan) for result in plans}) == 3 and Fraction(final.metrics["spread"]) > 0
+    check(courier, results, 13)
+    check_bounds(results, 13)
+
+
 def test_selection_and_guarantees(courier):
     with up.AnytimePlanner(name="ksearch-anytime") as planner:
         assert [each for each in AnytimeGuarantee if planner.ensures(each)] == [AnytimeGuarantee.INCREASING_QUALITY]
