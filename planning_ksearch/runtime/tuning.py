@@ -346,7 +346,7 @@ class EstimationTuning(NamedTuple):
     # The most plans that are listed ahead so that their edges can fill a round of calls. Each is sorted every round.
     plans_listed_ahead: int = 256
 
-    # With `quick`, a search that avoids an action in all states, although it is ruled out only in some, may be in vain.
+    # With `quick`, a search that keeps part of a failed plan, or avoids an action in every state, may be in vain.
     # It gets this many times the work of the longest search so far, and at least so much.
     detour_work_factor: int = 4
     least_detour_work: int = 50_000_000

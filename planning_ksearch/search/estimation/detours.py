@@ -3,6 +3,9 @@
 A step is ruled out either in all states or in one. In the second case its operator gets a further precondition, which
 is false in exactly that state. That alone is complete, but a road that is closed in one state is usually closed in
 millions, and each would cost a call and a search. So we first try to do without such operators altogether.
+
+A new plan passes through new states, whose steps may be ruled out in turn, so a long plan would seldom get through. We
+therefore try to keep the old plan up to the step that failed, before we search from the start again.
 """
 
 from __future__ import annotations
@@ -36,22 +39,37 @@ class Detours:
         if state is None:
             self._unusable.add(label)
         else:
-            facts = self._instance.space.facts(state)[: len(self._instance.ground.initial)]
-            self._unusable_in[label].append(tuple(facts))
+            self._unusable_in[label].append(self._facts(state))
             self._suspects.add(label)
 
-    def next_plan(self) -> list[int] | None:
-        """The labels of a plan, or None if it is proved that there is none."""
-        ground, task, tuning = self._instance.ground, self._instance.space.task, self._run.tuning.estimation
-        usable = [label for label in task.usable if label not in self._unusable]
+    def next_plan(self, prefix: Sequence[int], state: int) -> list[int] | None:
+        """The labels of a plan, or None if it is proved that there is none.
+
+        `prefix` is the part of the last plan that is not ruled out, and it leads to `state`.
+        """
+        ground = self._instance.ground
         if self._unusable_in:
             ground = _with_forbidden_states(ground, self._unusable_in)
+        if prefix and self._suspects:
+            rest = self._plan_for(replace(ground, initial=list(self._facts(state))), may_give_up=True)
+            if rest is not None:
+                return [*prefix, *rest]
+        return self._plan_for(ground, may_give_up=False)
+
+    def _facts(self, state: int) -> Condition:
+        """Without those of the derived variables."""
+        return tuple(self._instance.space.facts(state)[: len(self._instance.ground.initial)])
+
+    def _plan_for(self, ground: GroundTask, may_give_up: bool) -> list[int] | None:
+        task, tuning = self._instance.space.task, self._run.tuning.estimation
+        usable = [label for label in task.usable if label not in self._unusable]
+        if ground is not self._instance.ground:
             task = _core.planning.Task(ground, self._run.budget)
         trial_work = max(tuning.least_detour_work, tuning.detour_work_factor * self.longest_search)
         for avoided in self._sets_to_avoid():
             labels = [label for label in usable if label not in avoided]
-            restricted = task.restricted_to(labels) if len(labels) < len(task.usable) else task
-            if (plan := self._search(ground, restricted, trial_work if avoided else NEVER)) is not None:
+            restricted = task.restricted_to(labels) if len(labels) < len(ground.operators) else task
+            if (plan := self._search(ground, restricted, trial_work if avoided or may_give_up else NEVER)) is not None:
                 self._avoided, self._suspects = avoided, set()
                 return plan
         return None

@@ -48,12 +48,15 @@ class QuickEstimation:
         return "unsolvable" if self._plan is None else "solved"
 
     def iterations(self) -> Iterator[Iteration[Plan]]:
-        while (labels := self._detours.next_plan()) is not None:
+        prefix, state = list[int](), self._instance.space.initial_state()
+        while (labels := self._detours.next_plan(prefix, state)) is not None:
             self._plan = plan = list(self._steps(labels))
             if all(self._apply(layer, plan) for layer in range(len(self._known))):
                 self._prove(self._lower_bound(len(plan)))
                 yield from self.report_if_changed()
                 return
+            failed = next(index for index, step in enumerate(plan) if self._bounds(step)[0] >= INFINITY)
+            prefix, state = labels[:failed], plan[failed].source
         self._prove(INFINITY)
 
     def report_if_changed(self) -> Iterator[Iteration[Plan]]:

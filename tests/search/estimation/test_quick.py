@@ -106,6 +106,14 @@ def test_a_road_that_is_closed_in_every_state_is_not_tried_in_every_state():
     assert (best.plan.cost, len(refusals)) == (16, 8)
 
 
+def test_a_long_plan_is_mended_where_it_fails():
+    def minutes(action, state):
+        return math.inf if Random(f"{action} {state!r}").random() < 0.1 else 1
+
+    results = ks.estimate(ks.load(*switches(60)), [minutes], quick=True, max_calls=150)
+    assert (len(list(results)), results.status) == (1, "solved")
+
+
 def test_constraints_hold():
     task = tokens.task(LINE | {"short": (0, 4), "shorter": (0, 4), "aside": (1, 4)}, [4])
     (best,) = ks.estimate(task, [lambda action: 1], quick=True, using=["move * e0 * *"], avoiding=["move * aside * *"])
