@@ -99,6 +99,9 @@ class SharingTuning(NamedTuple):
     # The estimate for a first lower bound may take this share of the first plan's work, and at least so much.
     estimate_share: float = 0.2
     least_estimate_work: int = 10_000_000
+    # A first plan is improved this long before anyone sees it. That often saves a quarter of its cost, and the start of
+    # the process takes twenty times as long.
+    first_polish: int = 5_000_000
     # The first widening of the finder's graph, which is enough for thousands of plans on most tasks.
     first_widening: int = 1_000_000
     # The work of handling one plan in Python, which the core does not count.

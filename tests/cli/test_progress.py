@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.search.topk.tasks import switches
+from tests.search.topk.tasks import COURIER, switches
 
 ALL_ON = "(forall (?s) (on ?s))"
 
@@ -51,6 +51,13 @@ def endless(tmp_path, monkeypatch):
 def test_plans_and_their_bound():
     _, last, _ = watch(["topk", "p.pddl", "-k", "2", "--heuristic", "blind"], r"MB: cost >= \d+, 1 plan, [\d,]+ states")
     assert re.match(r"interrupted: 1 plan, stopped by a signal, any plan not found costs at least \d+, ", last)
+
+
+def test_both_bounds_close_in():
+    town = COURIER.parents[1] / "examples/delivery/town.pddl"
+    _, last, out = watch(["topk", str(town), "--anytime"], r"MB: \d+ <= cost <= \d+, ")
+    assert re.match(r"interrupted: 1 plan, stopped by a signal, at most [\d.]+ times the optimum, since ", last)
+    assert out.startswith("; plan 1\n(")
 
 
 def test_goals():

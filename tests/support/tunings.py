@@ -3,7 +3,13 @@
 ALWAYS_STUBBORN = {"stubborn_trial_below": 1.0, "stubborn_without_trial_below": 1.0}
 # The exact search and the plan finder take turns of a few states each.
 SHORT_TURNS = {"shortest_turn": 1000, "longest_turn": 5000, "first_widening": 500, "exact_opening": 0}
-SHORT_TURNS |= {"finder_head_start": 0, "least_estimate_work": 0, "fallback_start": 0, "fallback_share": 5}
+SHORT_TURNS |= {
+    "finder_head_start": 0,
+    "first_polish": 0,
+    "least_estimate_work": 0,
+    "fallback_start": 0,
+    "fallback_share": 5,
+}
 # The plan finder answers before the exact search has begun, if it can.
 FINDER_FIRST = SHORT_TURNS | {"finder_head_start": 3_000_000}
 

@@ -64,10 +64,12 @@ class Candidates:
                 self._widening_work += amount
             elif self._can_improve:
                 finder.improve(amount)
-            # A first plan is wanted at once. Later ones wait for the turn's end, since each brings a new listing.
-            while cost < _core.INFINITY and self.has_enough and self._can_improve:
-                if (left := start + amount - _core.spent()) <= 0:
-                    break
+            # A first plan is wanted soon. Later ones wait for the turn's end, since each brings a new listing.
+            if cost > finder.best_cost and cost == _core.INFINITY:
+                amount = _core.spent() - start + self._tuning.first_polish
+            elif not self.has_enough:
+                amount = 0
+            while self._can_improve and (left := start + amount - _core.spent()) > 0:
                 finder.improve(left)
         if memout.happened:
             self._memouts += 1
