@@ -245,10 +245,12 @@ class TopKTuning(NamedTuple):
     diverse_exploring: Allowance = Allowance(0.7, 400_000_000)
     diverse_greedy_search: Allowance = Allowance(0.5, 300_000_000)
     diverse_swapping: Allowance = Allowance(0.2, 150_000_000)
-    # Without an optimal plan, `diverse` gives up looking for different plans after this much work without a new one.
-    # It then widens the finder's graph if it has too few, and swaps plans.
-    quick_diverse_patience: Allowance = Allowance(4, 50_000_000)
+    # Without an optimal plan, `diverse` searches this long for different plans. On a hard task each would take as long
+    # as the first plan, so the rest come from the finder's graph. That is widened as long as plans are then swapped.
+    quick_diverse_searching: Allowance = Allowance(0.3, 50_000_000)
     quick_diverse_swapping: Allowance = Allowance(0.2, 15_000_000)
+    # If it still has too few plans, it searches again, and gives up after this much work without a new one.
+    quick_diverse_patience: Allowance = Allowance(3, 50_000_000)
     # More than k plans give a better choice, so it takes this many times k if it finds them within this much work.
     spare_plans_factor: int = 3
     spare_plans_work: int = 20_000_000

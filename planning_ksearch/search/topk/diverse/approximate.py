@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import CatchMemout
 from planning_ksearch.search.topk.combined import CombinedSearch
@@ -132,37 +133,48 @@ class ApproximateDiverseSearch:
         return self._request.is_good_enough((min if self._request.anytime else max)(costs), self._lower_bound())
 
     def _take_round(self, pool: PlanPool) -> None:
-        """Look for different plans, and then choose among them and the plans that join their parts."""
-        start, k = _core.spent(), self._request.k
+        """Searches from the initial state give the most different plans, and the graph gives plans for less work."""
+        start, k, tuning = _core.spent(), self._request.k, self._tuning
+        patience = tuning.quick_diverse_patience.given(self._first_plan_work)
         with CatchMemout() as memout:
-            self._add_different_plans(pool)
-            work = self._tuning.quick_diverse_swapping.given(self._first_plan_work)
-            if k > 1 and pool.finder.best_plan is not None:
-                if len(pool.within(self._max_cost())) < k:
-                    pool.finder.widen(work)
-                explored = pool.explore(self._max_cost())
-                pool.choose(self._max_cost(), self._reserve(), explored, work)
+            work = tuning.quick_diverse_searching.given(self._first_plan_work)
+            fruitless_work = self._add_different_plans(pool, patience, work)
+            self._choose_in_graph(pool)
+            if (count := self._count(pool)) < k and fruitless_work < patience:
+                self._add_different_plans(pool, patience, NEVER)
+                if self._count(pool) > count:
+                    self._choose_in_graph(pool)
         if memout.happened:
             pool.finder.release()
         self._choose()
         self._instance.run.count_also(pool.finder.statistics)
         self._bound_of_round = self._max_cost()
-        self._next_round = _core.spent() + self._tuning.work_between_diverse_rounds * (_core.spent() - start)
+        self._next_round = _core.spent() + tuning.work_between_diverse_rounds * (_core.spent() - start)
 
-    def _add_different_plans(self, pool: PlanPool) -> None:
-        k, tuning = self._request.k, self._tuning
-        patience = tuning.quick_diverse_patience.given(self._first_plan_work)
+    def _add_different_plans(self, pool: PlanPool, patience: int, work: int) -> int:
+        """Stop after `work`, or after `patience` without a new plan. Returns the work since the last new plan."""
+        k, tuning, count = self._request.k, self._tuning, self._count(pool)
         start = last_success = _core.spent()
-        count = len(pool.within(self._max_cost()))
-        while k > 1 and (left := last_success + patience - _core.spent()) > 0:
-            if count >= k:  # more plans give a better choice, but they must come cheaply
-                left = min(left, start + tuning.spare_plans_work - _core.spent())
-                if left <= 0 or count >= tuning.spare_plans_factor * k:
-                    break
-            pool.finder.add_different_plan(left)
+        while k > 1 and count < tuning.spare_plans_factor * k:
+            end = min(last_success + patience, start + (work if count < k else min(work, tuning.spare_plans_work)))
+            if _core.spent() >= end:
+                break
+            pool.finder.add_different_plan(end - _core.spent())
             pool.update()
-            if count < (count := len(pool.within(self._max_cost()))):
+            if count < (count := self._count(pool)):
                 last_success = _core.spent()
+        return _core.spent() - last_success
+
+    def _choose_in_graph(self, pool: PlanPool) -> None:
+        if self._request.k > 1 and pool.finder.best_plan is not None:
+            work = self._tuning.quick_diverse_swapping.given(self._first_plan_work)
+            if self._count(pool) < self._request.k:
+                pool.finder.widen(work)
+            explored = pool.explore(self._max_cost())
+            pool.choose(self._max_cost(), self._reserve(), explored, work)
+
+    def _count(self, pool: PlanPool) -> int:
+        return len(pool.within(self._max_cost()))
 
     def _choose(self) -> None:
         assert self._pool is not None
