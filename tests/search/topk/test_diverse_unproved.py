@@ -11,6 +11,7 @@ import planning_ksearch as ks
 from planning_ksearch import cli
 from planning_ksearch.runtime.tuning import Allowance, tuned
 from tests.search.test_interruptions import EFFORT, interrupted_runs
+from tests.search.topk import test_overlapping_names as overlapping
 from tests.search.topk.tasks import COURIER, roads, route, switches
 from tests.search.topk.test_diverse import spread
 from tests.search.topk.test_random_tasks import seeded
@@ -155,6 +156,26 @@ def test_needless_steps_are_added_only_if_there_are_too_few_other_plans():
     task = roads("s t 1, s x 1, x s 1, s a 20, a t 20, s b 30, b t 30", "s", "t")
     assert list(map(route, ks.diverse(task, 3, quick=True))) == ["s t", "s a t", "s b t"]
     assert list(map(route, ks.diverse(task, 4, quick=True))) == ["s t", "s x s t", "s a t", "s b t"]
+
+
+@pytest.mark.usefixtures("short_rounds")
+@pytest.mark.parametrize("mode", MODES, ids=str)
+@pytest.mark.parametrize("goal", ["s", "t"])
+def test_a_free_cycle_gives_any_number_of_plans(mode, goal):
+    with tuned(sharing=FINDER_FIRST):
+        results = ks.diverse(roads("s a 0, a s 0, a t 1", "s", goal), 4, keep_all_actions=True, **mode)
+        assert (len({bag(plan.actions) for plan in results}), results.status) == (4, "solved")
+
+
+@pytest.mark.usefixtures("short_rounds")
+@seeded(10)
+def test_paths_that_print_alike_count_once(seed):
+    edges, goals = overlapping.random_automaton(seed)
+    expected, task = overlapping.brute_force(edges, goals), overlapping.automaton(edges, goals)
+    with turns(seed):
+        plans = list(ks.diverse(task, 6, max_cost=overlapping.BOUND, quick=True, **overlapping.ALL))
+    bags = {bag(plan.actions) for plan in plans}
+    assert len(plans) == len(bags) == min(6, len({bag(plan.actions) for plan in expected})) and set(plans) <= expected
 
 
 def test_a_task_that_exact_search_cannot_finish():
