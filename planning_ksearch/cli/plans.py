@@ -27,6 +27,13 @@ def summary_json(occurrences: Mapping[str, int], total: int) -> dict[str, object
     return {"shared": shared, "others": {action: plans for action, plans in occurrences.items() if plans < total}}
 
 
+def unproved_texts(plans: Sequence[Plan]) -> Iterator[str]:
+    """As comments, so that no program takes them for proved plans."""
+    for number, plan in enumerate(plans, 1):
+        steps = "".join(f";   ({action})\n" for action in plan.actions)
+        yield f"; unproved plan {number}, which costs {format_cost(plan.cost)}:\n{steps}\n"
+
+
 def _save_provisional(run: Run, files: PlanFiles) -> None:
     sys.stdout.flush()
     files.write_provisional(run.unproved)
@@ -94,13 +101,10 @@ class Delivery(Overview):
         return self.finish(results, found)
 
     def _show_unproved(self, plans: Sequence[Plan]) -> None:
-        """As comments, so that no program takes them for proved plans."""
         if self._session.json is not None:
             self._session.json.add_each("unproved", map(self.json, plans))
         elif not self._summary:
-            for number, plan in enumerate(plans, 1):
-                steps = "".join(f";   ({action})\n" for action in plan.actions)
-                sys.stdout.write(f"; unproved plan {number}, which costs {format_cost(plan.cost)}:\n{steps}\n")
+            sys.stdout.writelines(unproved_texts(plans))
 
     def json(self, plan: Any) -> Encoded:
         return plan_json(plan)

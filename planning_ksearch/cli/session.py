@@ -195,7 +195,9 @@ class Session:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
             proved = bound_text(bound) if bound else ""
-            if factor is not None:
+            if factor is not None and factor > 1 and self._results is not None and self._results._run.goals:
+                proved = f"each {factor_text(factor)}"  # the lowest bound may be another goal's
+            elif factor is not None:
                 proved = "proved to be the best" if factor == 1 else f"{factor_text(factor)}, since {proved}"
             elapsed = f"{time.monotonic() - self.started:.2f} s"
             parts = found, _STATUS_EXPLANATIONS.get(status), proved, effort, elapsed

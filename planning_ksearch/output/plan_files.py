@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.files import kinds
@@ -28,6 +29,7 @@ class PlanFiles:
         self._name = name
         self._written = 0
         self._provisional: dict[int, Plan] = {}  # by the number of its file
+        self._by_goal: dict[int, Sequence[Plan]] = {}
         folder, stem = os.path.split(name)
         ending = r"\.[1-9]\d*" * numbers
         claim_series(name, ending, option)
@@ -55,6 +57,17 @@ class PlanFiles:
                 self._provisional[number] = plan
         if plans:
             self._remove_provisional(self._provisional.keys() - numbered.keys())
+
+    def write_for_goal(self, goal: int, plans: Sequence[Plan]) -> None:
+        """Make the files `NAME.GOAL.1`, `NAME.GOAL.2`, ... hold these plans, in place of those written before."""
+        self.remove_stale()
+        earlier = self._by_goal.get(goal, ())
+        for number, (plan, old) in enumerate(zip_longest(plans, earlier), 1):
+            if plan is None:
+                os.unlink(f"{self._name}.{goal}.{number}")
+            elif plan != old:
+                self._write(plan, f"{goal}.{number}")
+        self._by_goal[goal] = tuple(plans)
 
     def finish(self) -> None:
         self.remove_stale()

@@ -55,6 +55,8 @@ class Run:
         self._started = time.perf_counter()
         # For a request with many goals. The progress line calls it from another thread.
         self.goals: Callable[[], GoalsSoFar] | None = None
+        # If set, it gets a goal's index and its best plans whenever an approximate search has found better ones.
+        self.on_better_plans: Callable[[int, Sequence[Any]], object] | None = None
         self._seconds = dict.fromkeys(("read", "ground", "heuristic", "search"), 0.0)
         self._phase: tuple[str | None, float] = (None, 0.0)
         self._root: Run | None = None

@@ -275,6 +275,11 @@ class GoalsTuning(NamedTuple):
     most_waiting_states: int = 2_000_000
     # A separate search returns after this much work, so that the shared search and other answers are not held up.
     longest_step: int = 200_000_000
+    # A turn for finding cheaper plans is this share of a turn for finding first ones.
+    improvement_share: float = 0.1
+    # These replace the values of `SharingTuning`. Many goals are easy to prove, which frees their turns for the others.
+    shortest_finder_turn: int = 2_000_000
+    exact_share_with_plans: float = 0.8
     # After an answer, a shared search goes on this long before it restarts without the actions that only answered
     # goals needed. It restarts only if at most this share of the actions remains.
     work_before_dropping_actions: int = 30_000_000
@@ -303,6 +308,10 @@ class GoalsTuning(NamedTuple):
     # With n observations, LM-cut and h² take work in proportion to n² at least, while a blind search takes it in
     # proportion to n. So the blind search goes first, for this much work times n².
     blind_work_factor: int = 200
+    # A plan without the observations often does not exist, and that can be very hard to prove. A quick recognition
+    # looks for one with this many times the work that the goal's plan with them took, and at least with so much.
+    patience_factor: int = 3
+    least_patience: int = 100_000_000
 
 
 class EstimationTuning(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 from planning_ksearch.errors import OptionError
@@ -43,3 +44,8 @@ def suboptimality(highest_cost: Number, lower_bound: Number) -> Number | None:
     if highest_cost <= lower_bound:
         return 1
     return None if lower_bound == 0 else Fraction(highest_cost) / Fraction(lower_bound)
+
+
+def worst(factors: Sequence[Number | None]) -> Number | None:
+    """The suboptimality of several answers together."""
+    return None if None in factors else max(filter(None, factors), default=None)

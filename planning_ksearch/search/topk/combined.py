@@ -96,6 +96,10 @@ class CombinedSearch(Generic[Result]):
         return None if self._exact_status is None or self._finder_can_run else "memout"
 
     @property
+    def exact_is_out_of_memory(self) -> bool:
+        return self._exact_status == "memout"
+
+    @property
     def _is_full(self) -> bool:
         return self.record.delivered + len(self.unproved) == self.request.k
 
