@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import planning_ksearch as ks
 from planning_ksearch.cli import arguments
-from planning_ksearch.cli.plans import Overview, summary_json
+from planning_ksearch.cli.plans import Overview, summary_json, unproved_texts
 from planning_ksearch.cli.session import Session
 from planning_ksearch.model.plan import plan_text
-from planning_ksearch.model.wording import bound_text, counted
+from planning_ksearch.model.wording import counted
 from planning_ksearch.output.json import finite, plan_json
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.output.summary import summarize, usage_text
+from planning_ksearch.search.goals.records import proof_text
 from planning_ksearch.search.goals.request import GoalsRequest
+from planning_ksearch.search.results import LIMITS
 
 Result = TypeVar("Result", bound=Any)
 
@@ -32,13 +34,13 @@ def run(args: argparse.Namespace, session: Session) -> int:
     overview = Overview(session, False, args.dot)
     results = arguments.answer(request, args, session)
 
-    def save(answer: ks.GoalAnswer[ks.Plan]) -> None:
+    def save(goal: int, plans: Sequence[ks.Plan]) -> None:
         if files is not None:
-            files.remove_stale()
-            for number, plan in enumerate(answer.plans, 1):
-                files.write(plan, f"{answer.index + 1}.{number}")
+            files.write_for_goal(goal + 1, plans)
 
-    return deliver(results, session, overview, plan_json, plan_text, summary=bool(args.summary), on_answer=save)
+    if files is not None:
+        results._run.on_better_plans = save
+    return deliver(results, session, overview, plan_json, plan_text, summary=bool(args.summary), save=save)
 
 
 def deliver(
@@ -49,15 +51,16 @@ def deliver(
     to_text: Callable[[Result], str],
     *,
     summary: bool,
-    on_answer: Callable[[ks.GoalAnswer[Result]], object] = lambda answer: None,
+    save: Callable[[int, Sequence[Result]], object] = lambda goal, plans: None,
 ) -> int:
     """Print every answer and return the exit code. Each goal has its own `summary`, and all share the overview."""
-    has_plan: list[bool] = []
+    has_plan, has_unproved, is_approximate = list[bool](), list[bool](), results._run.is_approximate
 
     def answers() -> Iterator[ks.GoalAnswer[Result]]:
         for answer in results:
             has_plan.append(bool(answer.plans))
-            on_answer(answer)
+            has_unproved.append(bool(answer.unproved and not answer.plans))
+            save(answer.index, answer.plans)
             for plan in answer.plans:
                 overview.recorder.add(plan)
             yield answer
@@ -66,6 +69,10 @@ def deliver(
         row = {"goal": answer.goal, "status": answer.status, "plans": list(map(to_json, answer.plans))}
         row |= {"reason": answer.reason} if answer.reason else {}
         row |= {} if answer.lower_bound is None else {"lower_bound": finite(answer.lower_bound)}
+        if is_approximate:
+            row["suboptimality"] = answer.suboptimality and float(answer.suboptimality)
+        elif answer.status in LIMITS:
+            row["unproved"] = list(map(to_json, answer.unproved))
         return row | {"summary": summary_json(summarize(answer.plans), len(answer.plans))} if summary else row
 
     with session.progress(results, lambda: counted(overview.recorder.count, "plan")):
@@ -75,11 +82,13 @@ def deliver(
             for answer in answers():
                 sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {answer.goal}\n")
                 sys.stdout.write(f"; {answer.reason}\n" if answer.reason else "")
-                sys.stdout.write(f"; {bound_text(answer.lower_bound)}\n" if answer.lower_bound else "")
+                sys.stdout.write(f"; {proof}\n" if (proof := proof_text(answer)) else "")
                 texts = list(map(to_text, answer.plans))
                 texts = [usage_text(summarize(answer.plans), len(texts))] if summary and texts else texts
-                sys.stdout.write("".join(f"{text}\n" for text in texts) or "\n")
-    return overview.finish(results, f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached")
+                unproved = "" if summary else "".join(unproved_texts(answer.unproved))
+                sys.stdout.write("".join(f"{text}\n" for text in texts) + unproved or "\n")
+    found = f"{sum(has_plan):,} of {counted(len(has_plan), 'goal')} reached"
+    return overview.finish(results, found + f" and {sum(has_unproved):,} more without proof" * any(has_unproved))
 
 
 def _in_order(answers: Iterable[ks.GoalAnswer[Result]]) -> Iterator[ks.GoalAnswer[Result]]:

@@ -181,6 +181,8 @@ def _run_scenarios(args: argparse.Namespace, session: Session) -> int:
             effort.append(results.statistics)
             ends = {"source": graph._kind.text(scenario.source), "target": graph._kind.text(scenario.target)}
             bound = {} if results.lower_bound is None else {"lower_bound": finite(results.lower_bound)}
+            if results._run.is_approximate:
+                bound["suboptimality"] = results.suboptimality
             yield {**ends, "optimal": scenario.length, "status": results.status, "paths": paths, **bound}
             if results.status not in _ANSWERED:
                 return

@@ -13,6 +13,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.heuristics.planning import NAMES
 from planning_ksearch.output import recognition
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.scheduling.sharing import Mode
 from planning_ksearch.search.recognition.answers import Recognition
 from planning_ksearch.search.recognition.hypotheses import verdict
 from planning_ksearch.search.recognition.request import RecognitionRequest
@@ -43,6 +44,8 @@ def run(args: argparse.Namespace, session: Session) -> int:
         plots.check("--plot", args.plot)
     task = _load(args, session)
     results = request.but(**session.limits()).answer(task)
+    if files is not None and request.mode is not Mode.EXACT and not request.online:
+        results._run.on_better_plans = lambda goal, plans: files.write(plans[0], str(goal + 1))
     history = _collect_results(results, session, show=bool(args.online), keep_all=args.plot is not None)
     result = history[-1]
     if session.json is not None:

@@ -17,6 +17,7 @@ from planning_ksearch.model.plan import Plan
 from planning_ksearch.pddl.formulas import operands
 from planning_ksearch.pddl.goals import parse_goal
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.up_import.expressions import flatten
 from planning_ksearch.up_import.goals import goal_expression
@@ -80,16 +81,20 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
                 rows[answer.index] = {"goal": answer.goal, "status": answer.status, "costs": costs}
                 rows[answer.index] |= {"reason": answer.reason} if answer.reason else {}
                 rows[answer.index] |= {} if answer.lower_bound is None else {"lower_bound": str(answer.lower_bound)}
+                rows[answer.index] |= _factor(answer.suboptimality)
+                rows[answer.index] |= {"unproved": [str(x.cost) for x in answer.unproved]} if answer.unproved else {}
                 for rank, plan in enumerate(answer.plans, 1):
                     last = _Found(plan, {"goal": answer.goal, "goal_index": answer.index, "rank": rank})
                     best = last if best is None or plan.cost < best.plan.cost else best
                     yield call.intermediate(plan, answers.statistics, **last.metrics)
         shown, table = best if call.oneshot else last, [rows[index] for index in sorted(rows)]
+        metrics, bound = {"goals": table} | _factor(answers.suboptimality), answers.lower_bound
+        metrics |= {} if bound is None else {"lower_bound": bound}
         if shown is None or best is None:
-            yield call.final(answers.status, None, answers.statistics, goals=table)
+            yield call.final(answers.status, None, answers.statistics, False, **metrics)
         else:
-            optimal = shown.plan.cost == best.plan.cost
-            yield call.final(answers.status, shown.plan, answers.statistics, optimal, goals=table, **shown.metrics)
+            optimal = shown.plan.cost == best.plan.cost and (bound is None or best.plan.cost <= bound)
+            yield call.final(answers.status, shown.plan, answers.statistics, optimal, **metrics, **shown.metrics)
 
     def _load(self, call: Call) -> tuple[ConvertedTask, Any, dict[str, FNode]]:
         """The task, the goals as `one_to_many` takes them, and the user's expressions by their text."""
@@ -108,6 +113,10 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
         covered = set(own) <= set(given) or any(_is_part_of_goal(goal, lifted) for goal in call.budget.watch(goals))
         call.changes_the_problem |= not covered
         return task, goals, {goal.text: n for n, goal in converted.items()}
+
+
+def _factor(suboptimality: Number | None) -> dict[str, object]:
+    return {} if suboptimality is None else {"suboptimality": str(float(suboptimality))}
 
 
 def _disjuncts(problem: Any) -> list[Any]:

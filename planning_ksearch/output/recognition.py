@@ -20,10 +20,12 @@ def report(result: Recognition) -> str:
     rows += [_row(index, goal, result.true_goal) for index, goal in order]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join([*map(str.rjust, row[:-1], widths), row[-1]]) for row in rows]
-    if result.status not in ("solved", "unsolvable"):
-        certain = sorted({goal.rank for goal in result.goals if goal.rank is not None})
+    if not result.proved:
+        lines += ["", "A value marked ~ is not proved, and follows from the plans that were found."]
+    if result.status not in ("solved", "unsolvable") or not result.proved:
+        certain = sorted({goal.bounds.rank[0] for goal in result.goals if len(set(goal.bounds.rank)) == 1})
         ranks = f"Certain ranks: {', '.join(map(str, certain))}." if certain else "No rank is certain."
-        lines += ["", f"A range holds all values that are still possible. {ranks}"]
+        lines += [""] * result.proved + [f"A range holds all values that are still possible. {ranks}"]
     first, goal = order[0]
     if first in result.best and goal.plan is not None:
         lines += ["", f"; goal {first + 1} explains the observations by this plan"]
@@ -44,26 +46,38 @@ def update_json(result: Recognition) -> dict[str, object]:
         "observed": len(result.observations),
         "probabilities": [goal.probability for goal in result.goals],
         "best": result.best,
-    }
+    } | _proof_json(result)
 
 
 def goals_json(result: Recognition) -> Iterator[dict[str, object]]:
-    return (_goal_json(goal, result.status not in ("solved", "unsolvable")) for goal in result.goals)
+    is_approximate = result.lower_bound is not None
+    has_bounds = is_approximate or result.status not in ("solved", "unsolvable")
+    return (_goal_json(goal, has_bounds) | (_quality_json(goal) if is_approximate else {}) for goal in result.goals)
 
 
 def other_fields(result: Recognition) -> dict[str, object]:
-    return {"best": result.best, "true_goal": result.true_goal, "observations": result.observations}
+    fields = {"best": result.best, "true_goal": result.true_goal, "observations": result.observations}
+    return fields | _proof_json(result)
 
 
-def _goal_json(goal: Hypothesis, limited: bool) -> dict[str, object]:
+def _proof_json(result: Recognition) -> dict[str, object]:
+    return {} if result.lower_bound is None else {"lower_bound": finite(result.lower_bound)} | _quality_json(result)
+
+
+def _quality_json(subject: Recognition | Hypothesis) -> dict[str, object]:
+    return {"suboptimality": subject.suboptimality and float(subject.suboptimality), "proved": subject.proved}
+
+
+def _goal_json(goal: Hypothesis, has_bounds: bool) -> dict[str, object]:
     row = {name: getattr(goal, name) for name in ("goal", "cost_with", "cost_without", "probability", "rank")}
     row |= {"plan": goal.plan and plan_json(goal.plan), "discarded": goal.discarded}
     bounds = {name: list(map(finite, ends)) for name, ends in goal.bounds._asdict().items()}
-    return row | {"bounds": bounds} if limited else row
+    return row | {"bounds": bounds} if has_bounds else row
 
 
 def _row(index: int, goal: Hypothesis, true_goal: int | None) -> tuple[str, ...]:
     rank, probability, *rest = cells(index, goal, true_goal)
-    low, high = (round(_BAR_WIDTH * end) for end in goal.bounds.probability)
+    ends = goal.bounds.probability if goal.probability is None else (goal.probability,) * 2
+    low, high = (round(_BAR_WIDTH * end) for end in ends)
     full, shaded = "█░" if "utf" in (sys.stdout.encoding or "").lower() else "#."
     return rank, probability, (full * low + shaded * (high - low)).ljust(_BAR_WIDTH), *rest

@@ -10,17 +10,19 @@ from planning_ksearch.output import plots
 
 if TYPE_CHECKING:
     from planning_ksearch.search.recognition.answers import Recognition
+    from planning_ksearch.search.recognition.hypotheses import Hypothesis
 
 # The goals that come nearest to the top get these colours and a name. The others are grey.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _MOST_NAMED_STEPS = 30
 
-Curve = list[tuple[float, float]]
+# After each observation: the probability that the line shows, and the least and the most that it can be.
+Curve = list[tuple[float, float, float]]
 
 
 def painter(history: Sequence[Recognition]) -> Callable[[], Any]:
     last = history[-1]
-    curves = [[result.goals[goal].bounds.probability for result in history] for goal in range(len(last.goals))]
+    curves = [[_point(result.goals[goal]) for result in history] for goal in range(len(last.goals))]
     order = sorted(
         range(len(curves)), key=lambda goal: (goal != last.true_goal, goal not in last.best, -max(curves[goal])[0])
     )
@@ -31,15 +33,20 @@ def painter(history: Sequence[Recognition]) -> Callable[[], Any]:
     return functools.partial(_paint, steps, last.observations, names, [curves[goal] for goal in order])
 
 
+def _point(goal: Hypothesis) -> tuple[float, float, float]:
+    low, high = goal.bounds.probability
+    return low if goal.probability is None else goal.probability, low, high
+
+
 def _paint(steps: list[int], observations: Sequence[str], names: list[str], curves: list[Curve]) -> Any:
     figure = plots.figure(8, 5.5, dpi=150)
     axes, few = figure.subplots(), len(observations) <= _MOST_NAMED_STEPS
     for curve in curves[len(_COLOURS) :]:
-        axes.plot(steps, [low for low, _ in curve], color="0.8", linewidth=0.8)
+        axes.plot(steps, [point[0] for point in curve], color="0.8", linewidth=0.8)
     for name, curve, colour in zip(names, curves, _COLOURS, strict=False):
-        low, high = zip(*curve, strict=True)
-        axes.plot(steps, low, color=colour, marker="o" if few else "", markersize=4, label=name, clip_on=False)
-        axes.fill_between(steps, low, high, color=colour, alpha=0.15, linewidth=0)  # the range, if a limit was reached
+        line, low, high = zip(*curve, strict=True)
+        axes.plot(steps, line, color=colour, marker="o" if few else "", markersize=4, label=name, clip_on=False)
+        axes.fill_between(steps, low, high, color=colour, alpha=0.15, linewidth=0)  # the range, if it is not exact
     if few:
         labels = ["start", *(_shortened(observation, 32) for observation in observations)]
         axes.set_xticks(range(len(labels)), labels, rotation=35, ha="right", rotation_mode="anchor", size=8)

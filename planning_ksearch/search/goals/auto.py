@@ -5,6 +5,8 @@ state once but estimates it for every goal, so it is the shared search only whil
 Otherwise that is k-Dijkstra. How far the goals' searches overlap cannot be known beforehand, so it is observed.
 Puzzles are out of k-Dijkstra's reach and their goals overlap little, so there the separate searches share g-values.
 
+If the plans need not be proved, the shared search is always k-Dijkstra, so that no heuristic delays the first plan.
+
 All decisions rest on counted work, never on the clock, so that every run gives the same plans.
 """
 
@@ -20,8 +22,8 @@ from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.model.scheduler import NEVER, Scheduler, Supports
 from planning_ksearch.runtime.limits import CatchMemout
 from planning_ksearch.search.goals.aggregation import Rule
+from planning_ksearch.search.goals.approximate import ApproximateSearches, separate_searches
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
-from planning_ksearch.search.goals.kxastar import KxAStar
 from planning_ksearch.search.goals.records import GoalRecords, Steps
 
 # Work that the core does not count: calling a heuristic that reports none, generating a state with one successor, and
@@ -33,7 +35,8 @@ class Auto(Generic[Result]):
     def __init__(self, instance: Instance[Result], records: GoalRecords[Result]) -> None:
         self.instance = instance
         self.records, self._tuning = records, instance.run.tuning.goals
-        self.separate = KxAStar(instance, records)
+        self.separate = separate_searches(instance, records)
+        self._is_approximate = isinstance(self.separate, ApproximateSearches)
         self.separate.has_shared_search = lambda: self.shared is not None
         self.separate.drop_shared_search = self._drop_shared
         self.shared: KAStar[Result] | None = None
@@ -47,7 +50,7 @@ class Auto(Generic[Result]):
         self.answered_by = records.answered_by
 
     def steps(self, blind_work: int = 0) -> Steps:
-        if self._has_no_heuristics():
+        if not self._is_approximate and self._has_no_heuristics():
             self.instance.run.details["algorithm"] = "dijkstra"
             yield from KAStar.start(self.instance, self.records, None).steps()
             return
@@ -56,7 +59,9 @@ class Auto(Generic[Result]):
             with CatchMemout() as memout:
                 if blind_work > self._tuning.head_start:
                     yield from self._search_blindly(blind_work)
-                if self.records.active:
+                if self._is_approximate:
+                    self._probe()
+                elif self.records.active:
                     self._choose_shared_search()
             if memout.happened:
                 self._drop_shared()

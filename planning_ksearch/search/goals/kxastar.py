@@ -2,34 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Generic
+from collections.abc import Callable, Iterator
+from typing import Any, Generic
 
 from planning_ksearch import _core
 from planning_ksearch.model.problem import Instance, Result
 from planning_ksearch.runtime.limits import CatchMemout
 from planning_ksearch.search.goals.records import GoalRecords, Steps
+from planning_ksearch.search.results import Batches
+from planning_ksearch.search.topk.options import TopKOptions
 from planning_ksearch.search.topk.search import TopK
 
 
-class _Search(Generic[Result]):
+def for_one_goal(instance: Instance[Result], records: GoalRecords[Result], goal: int) -> Instance[Result]:
+    return instance.branch().for_goals([goal]) if records.cheapest_only else instance.branch()
+
+
+class SeparateSearch(Generic[Result]):
+    """The exact search for one goal, which puts what it finds into the records."""
+
     def __init__(self, instance: Instance[Result], records: GoalRecords[Result], goal: int, algorithm: str) -> None:
-        instance = instance.branch().for_goals([goal]) if records.cheapest_only else instance.branch()
-        self.run = instance.run
-        self.topk = TopK(instance, records.wanted.but(heuristic=records.choice(goal), algorithm=algorithm), goal)
+        instance = for_one_goal(instance, records, goal)
+        self.run, self._records, self._goal = instance.run, records, goal
+        self.topk, self.batches = self._start(
+            instance, records.wanted.but(heuristic=records.choice(goal), algorithm=algorithm)
+        )
         self.topk.record.on_bound = lambda cost: records.prove(goal, cost)
-        self.batches = self.topk.batches()
         self.plans: list[Result] = []
         self.work = 0
         self._setup_work: int | None = None
+
+    def _start(self, instance: Instance[Result], request: TopKOptions) -> tuple[TopK[Result], Batches[Result]]:
+        topk = TopK(instance, request, self._goal)
+        return topk, topk.batches()
 
     @property
     def searched(self) -> int:
         """The work since the heuristic was first built."""
         return self.work - (self._setup_work or 0)
 
-    def step(self, allowance: int) -> bool:
-        """Returns whether the search has ended."""
+    def step(self, allowance: int) -> None:
         before = _core.spent()
         work = min(allowance - self.searched, self.run.tuning.goals.longest_step)
         self.topk.work_per_turn = 0 if self._setup_work is None else work
@@ -38,10 +50,12 @@ class _Search(Generic[Result]):
         if self._setup_work is None:
             self._setup_work = self.work
         self.plans += batch or ()
-        return batch is None or len(self.plans) == self.topk.request.k
+        self._records.add_plans(self._goal, self.plans, batch is None or len(self.plans) == self.topk.request.k)
 
 
 class KxAStar(Generic[Result]):
+    _search_type: type[SeparateSearch[Any]] = SeparateSearch
+
     def __init__(self, instance: Instance[Result], records: GoalRecords[Result], algorithm: str = "auto") -> None:
         self.instance = instance
         self.records = records
@@ -55,22 +69,29 @@ class KxAStar(Generic[Result]):
         # Whether the caller runs a shared search beside these, and how to free its memory.
         self.has_shared_search: Callable[[], bool] = lambda: False
         self.drop_shared_search: Callable[[], object] = lambda: None
-        self._searches: dict[int, _Search[Result]] = {}
+        self._searches: dict[int, SeparateSearch[Result]] = {}
         self._most_work = 0  # the most work that an answer took
 
     def steps(self) -> Steps:
         try:
-            for goal, allowance in self.records.turns(self._tuning):
+            for goal, allowance in self._turns():
                 for other in [other for other in self._searches if other not in self.records.active]:
                     self._drop(other)
-                # Goals tend to be similarly hard, so each gets more work than any answered one needed.
-                yield from self._turn(goal, max(allowance, 2 * self._most_work))
+                yield from self._turn(goal, allowance)
         finally:
             for goal in list(self._searches):
                 self._drop(goal)
 
+    def _turns(self) -> Iterator[tuple[int, int]]:
+        for goal, allowance in self.records.turns(self._tuning):
+            # Goals tend to be similarly hard, so each gets more work than any answered one needed.
+            yield goal, max(allowance, 2 * self._most_work)
+
+    def _turn_goes_on(self, goal: int, allowance: int) -> bool:
+        return goal not in self._searches or self._searches[goal].searched < allowance
+
     def _turn(self, goal: int, allowance: int) -> Steps:
-        while goal in self.records.active and (goal not in self._searches or self._searches[goal].searched < allowance):
+        while goal in self.records.active and self._turn_goes_on(goal, allowance):
             with CatchMemout() as memout:
                 self._step(goal, allowance)
             if memout.happened:
@@ -85,14 +106,13 @@ class KxAStar(Generic[Result]):
     def _step(self, goal: int, allowance: int) -> None:
         self.instance.run.budget.check()
         if goal not in self._searches:
-            self._searches[goal] = _Search(self.instance, self.records, goal, self._algorithm)
+            self._searches[goal] = self._search_type(self.instance, self.records, goal, self._algorithm)
         search = self._searches[goal]
         search.topk.others_hold_memory = self.has_shared_search() or len(self._searches) > 1
-        finished = search.step(allowance)
+        search.step(allowance)
         self.total_effort += max(0, search.work - self.effort.get(goal, 0))
         self.effort[goal] = max(self.effort.get(goal, 0), search.work)
-        self.records.add_plans(goal, search.plans, finished)
-        if finished:
+        if goal not in self.records.active:
             self.answered.append(goal)
             self._most_work = max(self._most_work, search.work)
             if search.plans:

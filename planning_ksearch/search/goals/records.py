@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from planning_ksearch.model import html
 from planning_ksearch.model.problem import HeuristicChoice, Result
 from planning_ksearch.model.scheduler import NEVER
-from planning_ksearch.model.wording import bound_text
+from planning_ksearch.model.wording import bound_text, factor_text
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import GoalsSoFar
 from planning_ksearch.runtime.tuning import GoalsTuning
+from planning_ksearch.scheduling.sharing import Mode
+from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.record import GoalRecord
 from planning_ksearch.search.topk.request import TopKRequest
 
@@ -32,9 +35,14 @@ class GoalAnswer(Generic[Result]):
         goal: The goal as it was given.
         status: `solved`, `exhausted` if fewer than k plans exist, or `unsolvable`. After a limit it is `timeout`,
             `memout` or `interrupted`.
-        plans: The best plans, cheapest first. After a limit, those that were proved before it.
+        plans: The best plans, cheapest first. After a limit, those that were proved before it. With `quick`,
+            `suboptimality` or `anytime`, the best plans that were found.
         reason: Why the goal is unsolvable, if that is known.
-        lower_bound: After a limit, no plan that is missing costs less than this. Otherwise it is None.
+        lower_bound: No plan that is missing costs less than this. It is None unless a limit was reached or one of those
+            three options was given.
+        suboptimality: With one of those options, each plan costs at most this many times as much as the best plan of
+            its rank. It is None without them, without a plan, and if the lower bound is 0 while a plan costs more.
+        unproved: After a limit without those options, the best other plans that were found, cheapest first.
     """
 
     index: int
@@ -43,14 +51,26 @@ class GoalAnswer(Generic[Result]):
     plans: tuple[Result, ...]
     reason: str | None = field(default=None, compare=False)
     lower_bound: Number | None = field(default=None, compare=False)
+    suboptimality: Number | None = field(default=None, compare=False)
+    unproved: tuple[Result, ...] = field(default=(), compare=False)
 
     def _repr_html_(self) -> str:
-        notes = [f"{self.goal}: {self.status}", self.reason, self.lower_bound and bound_text(self.lower_bound)]
+        notes = [f"{self.goal}: {self.status}", self.reason, proof_text(self)]
         if len(self.plans) > _MOST_PLANS_SHOWN:
             notes.append(f"the first {_MOST_PLANS_SHOWN} of {len(self.plans):,} plans")
         plans = "".join(plan._repr_html_() for plan in self.plans[:_MOST_PLANS_SHOWN])  # type: ignore[attr-defined]
         row = f'<div style="display:flex;flex-wrap:wrap;gap:0 2em;align-items:start">{plans}</div>'
         return f"<p>{html.escape('; '.join(str(note) for note in notes if note))}</p>{row}"
+
+
+def proof_text(answer: GoalAnswer[Any]) -> str:
+    """What is proved about the plans, where that is not implied by the status."""
+    bound = "" if answer.lower_bound in (None, 0, math.inf) else bound_text(answer.lower_bound or 0)
+    if answer.suboptimality is None:
+        return bound
+    if answer.suboptimality > 1:
+        return f"{factor_text(answer.suboptimality)}, since {bound}"
+    return "proved to be the best"
 
 
 def any_cheapest_will_do(wanted: TopKRequest) -> bool:
@@ -76,6 +96,16 @@ class GoalRecords(Generic[Result]):
         self._ready: list[GoalAnswer[Result]] = []
         self._limit: str | None = None
         self._any_solved = False
+        self.is_approximate = wanted.mode is not Mode.EXACT
+        # By goal, the best plans that the plan finders have offered. Some may have been proved since.
+        self._offered: dict[int, list[Any]] = {}
+        # Plans with the same identity count as one. Whoever offers plans sets it.
+        self.identity: Callable[[Any], Hashable] = lambda plan: plan
+        self._improved: dict[int, None] = {}
+        # After each turn of an approximate search, this gets the goal and the work so far, and may end that search.
+        self.may_stop: Callable[[int, int], bool] = lambda goal, work: False
+        # This is a last chance to offer plans for a goal whose search has run out of memory.
+        self.on_memout: Callable[[int], object] = lambda goal: None
 
     def choice(self, goal: int) -> HeuristicChoice:
         """The user's heuristic, for one goal."""
@@ -91,9 +121,36 @@ class GoalRecords(Generic[Result]):
             return
         # Only some searches would notice that nothing lies beyond the bound, and the status must not depend on which.
         if len(plans) == self.wanted.k or self.wanted.max_cost is not None or (plans and self.wanted.bound):
-            self._answer(goal, "solved")
+            self._answer_exactly(goal, "solved", plans)
         else:
-            self._answer(goal, "exhausted" if plans else "unsolvable")
+            self._answer_exactly(goal, "exhausted" if plans else "unsolvable", plans)
+
+    def offer(self, goal: int, plans: Sequence[Any]) -> None:
+        """Keep the best of these unproved plans and the earlier ones."""
+        earlier, best = self._offered.get(goal, []), dict[Hashable, Any]()
+        for plan in sorted([*earlier, *plans], key=lambda plan: plan.cost):
+            best.setdefault(self.identity(plan), plan)
+        kept = list(best.values())[: self.wanted.k or max(len(earlier), len(plans))]
+        if kept != earlier:
+            self._offered[goal], self._improved[goal] = kept, None
+
+    def best_plans(self, goal: int) -> Sequence[Any]:
+        """The proved plans, followed by the best others. The goal's lower bound holds for the proved ones alone."""
+        proved = self._records[goal].plans if goal in self._records else ()
+        if goal not in self._offered:
+            return proved
+        known = set(map(self.identity, proved))
+        others = (plan for plan in self._offered[goal] if self.identity(plan) not in known)
+        return self.wanted.bound.select([*proved, *others][: self.wanted.k])
+
+    def take_improved(self) -> list[tuple[int, Sequence[Result]]]:
+        """The active goals that were offered better plans since the last call, each with its best plans."""
+        goals, self._improved = self._improved, {}
+        return [(goal, self.best_plans(goal)) for goal in goals if goal in self.active]
+
+    def accept(self, goal: int, plans: Sequence[Result], lower_bound: Number) -> None:
+        """Answer with plans that need not be the best."""
+        self._answer(goal, "solved", plans, lower_bound)
 
     def prove(self, goal: int | None, cost: Number) -> None:
         """All cheaper plans of that goal are recorded, or with None, those of every active goal."""
@@ -111,15 +168,33 @@ class GoalRecords(Generic[Result]):
         return GoalsSoFar(asked - len(active), asked, min(map(self.lower_bound, active), default=0))
 
     def rule_out(self, goal: int) -> None:
-        self._answer(goal, "unsolvable")
+        self._answer_exactly(goal, "unsolvable", ())
 
     def give_up(self, goal: int, limit: str) -> None:
         self._limit = limit
-        self._answer(goal, limit, self.lower_bound(goal))
+        if limit == "memout":
+            self.on_memout(goal)
+        plans = self.best_plans(goal)
+        shown = len(plans) if self.is_approximate else len(self._records[goal].plans)
+        self._answer(goal, limit, plans[:shown], self.lower_bound(goal), plans[shown:])
 
-    def _answer(self, goal: int, status: str, lower_bound: Number | None = None) -> None:
-        plans = tuple(self._records.pop(goal).plans) if goal in self._records else ()
-        self._ready.append(GoalAnswer(goal, self._labels[goal], status, plans, lower_bound=lower_bound))
+    def _answer_exactly(self, goal: int, status: str, plans: Sequence[Any]) -> None:
+        bound: Number | None = None
+        if self.is_approximate:
+            bound = plans[-1].cost if plans else math.inf if status == "unsolvable" else self.wanted.max_cost
+        self._answer(goal, status, plans, bound)
+
+    def _answer(
+        self, goal: int, status: str, plans: Sequence[Any], bound: Number | None, unproved: Sequence[Any] = ()
+    ) -> None:
+        factor = None
+        if self.is_approximate and plans and bound is not None:
+            bound = min(bound, plans[-1].cost)
+            factor = suboptimality(plans[-1].cost, bound)
+        self._records.pop(goal, None)
+        self._offered.pop(goal, None)
+        label = self._labels[goal]
+        self._ready.append(GoalAnswer(goal, label, status, tuple(plans), None, bound, factor, tuple(unproved)))
         self._any_solved = self._any_solved or status != "unsolvable"
         del self.active[goal]
 

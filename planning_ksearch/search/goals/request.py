@@ -14,20 +14,23 @@ from planning_ksearch.model.problem import Instance, Problem, Result
 from planning_ksearch.runtime.checks import Number, anything, optional, positive_integer, word
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.scheduling.sharing import Mode
+from planning_ksearch.search.approximation import Approximation, worst
 from planning_ksearch.search.goals.aggregation import NAMES, Aggregation, Rule
+from planning_ksearch.search.goals.approximate import separate_searches
 from planning_ksearch.search.goals.auto import Auto
+from planning_ksearch.search.goals.fallback import Fallback
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
-from planning_ksearch.search.goals.kxastar import KxAStar
 from planning_ksearch.search.goals.records import GoalAnswer, GoalRecords, Steps, any_cheapest_will_do
 from planning_ksearch.search.goals.repeats import warn_of_repeats
-from planning_ksearch.search.results import Batches, Results
+from planning_ksearch.search.results import LIMITS, Batches, Results
 from planning_ksearch.search.topk.plan_sets import PlanSetRequest
 from planning_ksearch.search.topk.request import TopKRequest
 
 ALGORITHMS = ("auto", "ka", "kxa", "kxa-shared", "dijkstra", "symbolic")
 
 
-class GoalsRequest(PlanSetRequest):
+class GoalsRequest(PlanSetRequest, Approximation):
     goals = Option(..., anything, "one PDDL formula a line, or a hyps.dat", metavar="FILE", parse=Path)
     k = Option(
         None,
@@ -55,7 +58,8 @@ class GoalsRequest(PlanSetRequest):
 
     def check(self) -> None:
         super().check()
-        shared = {name: value for name, value in self.given.items() if name in PlanSetRequest.declared}
+        names = PlanSetRequest.declared | Approximation.declared
+        shared = {name: value for name, value in self.given.items() if name in names}
         self.for_each = TopKRequest(shared | {"k": self.k}, self.spell).ending()
         if self.algorithm in ("dijkstra", "symbolic") and self.heuristic not in ("auto", "blind"):
             raise OptionError(f"{self.algorithm} uses no heuristic")
@@ -72,6 +76,7 @@ class GoalsRequest(PlanSetRequest):
                 )
 
     def _answer(self, problem: Problem[Any], run: Run) -> Results[Any]:
+        run.is_approximate = self.mode is not Mode.EXACT
         try:
             with run.phase("read"):
                 # Lenient, so that even a limit of 0 leaves every goal of a short list with its status.
@@ -89,10 +94,22 @@ class GoalsRequest(PlanSetRequest):
 
         def steps() -> Steps:
             instance = self.prepare(problem, run, [goal for _, goal in pairs])
+            search = search_goals(instance, records, algorithm, self.rule)
+            if instance.has_plan_finder and run.is_approximate:
+                self._refuse_shared_search()
+            elif instance.has_plan_finder and not (self.minimal or self.minimal_sets):
+                search = Fallback(instance, records).beside(search)
             with instance.explaining_inconsistency():
-                yield from search_goals(instance, records, algorithm, self.rule)
+                yield from search
 
         return Results(run, _answers(run, records, steps()))
+
+    def _refuse_shared_search(self) -> None:
+        if self.rule or self.algorithm in ("dijkstra", "kxa-shared"):
+            raise OptionError(
+                f"{self.spell(self.mode.value)} cannot go with the algorithm {'ka' if self.rule else self.algorithm}, "
+                "which has no plan for a goal until it has proved one the best; use auto, kxa or symbolic"
+            )
 
 
 class _Default(int):
@@ -109,6 +126,9 @@ def one_to_many(
     *,
     quality: Number | None = GoalsRequest.quality,
     max_cost: Number | None = GoalsRequest.max_cost,
+    quick: bool = GoalsRequest.quick,
+    suboptimality: Number | None = GoalsRequest.suboptimality,
+    anytime: bool = GoalsRequest.anytime,
     loopless: bool = GoalsRequest.loopless,
     unordered: bool = GoalsRequest.unordered,
     order_of: Iterable[Any] = GoalsRequest.order_of,
@@ -137,6 +157,10 @@ def one_to_many(
             bound if there is one.
         quality: Take only the plans that cost at most this many times the optimum. It must be at least 1.
         max_cost: Take only the plans that cost at most this much.
+        quick: Answer a goal as soon as it has `k` plans, by default one, even if they are not the best. The answer's
+            `lower_bound` and `suboptimality` then say how good they are, and those of the results are the worst of all.
+        suboptimality: Like `quick`, but go on until the plans are proved to cost at most this many times the best.
+        anytime: Like `quick`, but go on until the plans are proved to be the best. At a limit you get the best found.
         loopless: Take only the plans that visit no state twice.
         unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
         order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
@@ -163,8 +187,8 @@ def one_to_many(
 
     Raises:
         OptionError: If there are no goals, if an option is wrong or cannot go with another, or if the aggregation could
-            lead to a suboptimal plan. An unknown heuristic or vertex, or a pattern that can match no action, is
-            reported when the first result is taken.
+            lead to a suboptimal plan. An unknown heuristic or vertex, a pattern that can match no action, or an
+            algorithm that cannot leave a task's plans unproved, is reported when the first result is taken.
         InputError: If a goal or the file of goals is malformed. While iterating, also if a cost is negative or the
             costs are too large to add up.
 
@@ -211,7 +235,7 @@ def search_goals(
     if algorithm == "auto":
         yield from Auto(instance, records).steps(blind_work)
     elif algorithm in ("kxa", "symbolic"):
-        yield from KxAStar(instance, records, "auto" if algorithm == "kxa" else algorithm).steps()
+        yield from separate_searches(instance, records, "auto" if algorithm == "kxa" else algorithm).steps()
     elif algorithm == "kxa-shared" or (rule is not None and rule.name == "projection"):
         yield from in_turns(instance, records, rule)
     else:
@@ -229,11 +253,21 @@ def _answers(run: Run, records: GoalRecords[Result], steps: Steps) -> Batches[Go
         open_bounds.extend(x.lower_bound for x in answers if x.lower_bound is not None)
         run.lower_bound = min(open_bounds, default=0)
         open_bounds[:] = [run.lower_bound] if open_bounds else []
+        if run.is_approximate:
+            # A goal that is proved to have no plan has no factor, and needs none.
+            factors.extend(x.suboptimality for x in answers if x.plans or x.status in LIMITS)
+            run.suboptimality = worst(factors)
+            factors[:] = [run.suboptimality] if factors else []
+            if records.active:
+                run.lower_bound, run.suboptimality = 0, None  # they speak of all goals, and some are still open
         return [replace(x, reason=run.reason(x.index)) if x.status == "unsolvable" else x for x in answers]
 
-    limit, open_bounds = "", list[Number]()
+    limit, open_bounds, factors = "", list[Number](), list[Number | None]()
     try:
         for _ in steps:
+            if run.is_approximate and run.on_better_plans is not None:
+                for goal, plans in records.take_improved():
+                    run.on_better_plans(goal, plans)
             if ready := take():
                 yield ready
     except LimitReached as reached:

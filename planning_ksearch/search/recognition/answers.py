@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from planning_ksearch.model import html
 from planning_ksearch.model.wording import counted
+from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.recognition.hypotheses import Hypothesis, cells, ranked, verdict
 from planning_ksearch.search.results import Statistics
 
@@ -19,6 +20,10 @@ class Recognition:
     if there is no such plan. A value is also None if a limit came before it was known, and the goal's `bounds` then
     give its range. The goal's `plan` explains all observations except those whose indices are in `discarded`.
 
+    With `quick`, `suboptimality` or `anytime`, the values and `best` follow from the plans that were found, and only
+    the `bounds` are certain. A cost is then also None if no plan was found. Each goal has its own `proved` and
+    `suboptimality`.
+
     Attributes:
         status: `solved`, `unsolvable` if no goal can explain the observations, or the status of a limit.
         goals: What is known about each goal, in the order in which they were given.
@@ -27,6 +32,10 @@ class Recognition:
         observations: The observed actions as text.
         statistics: The effort of the search.
         reason: Why the status is `unsolvable`, or else None.
+        proved: Whether all the values that are given are exact. Only those three options can make it false.
+        lower_bound: With one of those options, no cost of any goal is below this. Otherwise it is None.
+        suboptimality: With one of those options, every cost is at most this many times the true one. It is None without
+            them, and if no factor is proved.
     """
 
     status: str
@@ -36,6 +45,9 @@ class Recognition:
     observations: tuple[str, ...]
     statistics: Statistics
     reason: str | None = None
+    proved: bool = True
+    lower_bound: Number | None = None
+    suboptimality: Number | None = None
 
     def __iter__(self) -> Iterator[Hypothesis]:
         return iter(self.goals)

@@ -13,6 +13,7 @@ from fractions import Fraction
 
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.runtime.checks import Number
+from planning_ksearch.search.approximation import Approximation
 from planning_ksearch.search.recognition.matching import Matcher
 
 
@@ -31,6 +32,8 @@ class Cost:
     lower: Number = 0
     upper: Number = math.inf
     plan: Plan | None = None
+    # Whether a search that need not be exact has done all that was asked of it.
+    accepted: bool = False
 
     @property
     def known(self) -> bool:
@@ -57,6 +60,7 @@ class Evidence:
             self._earlier_plans = tuple(dict.fromkeys(plan for plan in plans if plan is not None))
         explaining.upper = other.upper = math.inf
         explaining.plan = other.plan = None
+        explaining.accepted = other.accepted = False
         other.lower, self.discarded = cheapest.lower, ()
 
     def review_plans(self, matcher: Matcher) -> None:
@@ -79,6 +83,21 @@ class Evidence:
     def add_bound(self, kind: CostKind, lower: Number) -> None:
         for cost in self.costs.values() if kind is CostKind.ANY else [self.costs[kind]]:
             cost.lower = max(cost.lower, lower)
+        cheapest, explaining, other = self.costs.values()
+        cheapest.lower = max(cheapest.lower, min(explaining.lower, other.lower))
+
+    def is_settled(self, kind: CostKind, wanted: Approximation) -> bool:
+        """Whether this cost needs no more search."""
+        cost = self.costs[kind]
+        if cost.known or cost.accepted:
+            return True
+        # Any plan explains the observations if it discards enough of them, so such a plan says little.
+        if cost.plan is None or (wanted.quick and kind is CostKind.WITH and self.discarded):
+            return False
+        return wanted.is_good_enough(cost.upper, cost.lower)
+
+    def is_answered(self, wanted: Approximation) -> bool:
+        return self.is_settled(CostKind.WITH, wanted) and self.is_settled(CostKind.WITHOUT, wanted)
 
     def _improve_upper_bound(self, kind: CostKind, upper: Number, plan: Plan) -> bool:
         cost = self.costs[kind]

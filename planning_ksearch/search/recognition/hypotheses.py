@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.wording import counted, format_cost
 from planning_ksearch.runtime.checks import Number
+from planning_ksearch.search.approximation import suboptimality, worst
 from planning_ksearch.search.recognition.evidence import Cost, CostKind, Evidence
 from planning_ksearch.search.recognition.posterior import Posterior
 
@@ -31,6 +32,10 @@ class Hypothesis:
     search before it was known. `bounds` then gives its range.
 
     `plan` explains all the observations except those whose indices are in `discarded`.
+
+    With `quick`, `suboptimality` or `anytime`, the values follow from the plans that were found, and a cost is also
+    None if no plan was found. `proved` says whether all the values that are given are exact. Both costs are at most
+    `suboptimality` times the true ones. That factor is None if none is proved, and without those options.
     """
 
     goal: Any
@@ -41,6 +46,8 @@ class Hypothesis:
     plan: Plan | None
     discarded: tuple[int, ...]
     bounds: Bounds
+    proved: bool = True
+    suboptimality: Number | None = None
 
     @classmethod
     def of(cls, goal: Any, evidence: Evidence, posterior: Posterior) -> Hypothesis:
@@ -51,10 +58,25 @@ class Hypothesis:
         probability, rank = low if low == high else None, first if first == last else None
         return cls(goal, explaining, other, probability, rank, costs[0].plan, evidence.discarded, bounds)
 
+    @classmethod
+    def as_found(cls, goal: Any, evidence: Evidence, posterior: Posterior, found: Posterior | None) -> Hypothesis:
+        """`found` follows from the costs of the plans found. It is None if they give no goal a probability."""
+        known = cls.of(goal, evidence, posterior)
+        costs = known.bounds.cost_with, known.bounds.cost_without
+        explaining, other = (upper if upper < math.inf else None for _, upper in costs)
+        factors = [None if lower < upper == math.inf else suboptimality(upper, lower) for lower, upper in costs]
+        proved = all(low == high for low, high in known.bounds)
+        known = replace(known, cost_with=explaining, cost_without=other, proved=proved, suboptimality=worst(factors))
+        return known if found is None else replace(known, probability=found.probability[0], rank=found.rank[0])
+
 
 def ranked(goals: Sequence[Hypothesis]) -> list[tuple[int, Hypothesis]]:
     """Each goal after its index, likeliest first."""
-    return sorted(enumerate(goals), key=lambda goal: (goal[1].bounds.rank, -goal[1].bounds.probability[1]))
+
+    def place(goal: Hypothesis) -> tuple[tuple[int, int], float]:
+        return goal.bounds.rank if goal.rank is None else (goal.rank, goal.rank), -goal.bounds.probability[1]
+
+    return sorted(enumerate(goals), key=lambda goal: place(goal[1]))
 
 
 def verdict(goals: Sequence[Hypothesis], best: Sequence[int]) -> str:
@@ -63,9 +85,12 @@ def verdict(goals: Sequence[Hypothesis], best: Sequence[int]) -> str:
         return f"no goal {'with a prior above 0 ' * explained}can explain the observations"
     named = f"goal{'s' * (len(best) > 1)} {', '.join(str(goal + 1) for goal in best[:_MAX_GOALS_NAMED])}"
     named = counted(len(best), "goal") if len(best) > _MAX_GOALS_NAMED else named
-    certain = all(goals[goal].rank == 1 for goal in best)
-    verb = "may be" if not certain else "is" if len(best) == 1 else "are"
-    return f"{named} of {len(goals):,} {verb} the likeliest"
+    named += f" of {len(goals):,}"
+    if all(goals[goal].bounds.rank == (1, 1) for goal in best):
+        return f"{named} {'is' if len(best) == 1 else 'are'} the likeliest"
+    if all(goals[goal].rank == 1 for goal in best):
+        return f"{named} seem{'s' * (len(best) == 1)} the likeliest (not proved)"
+    return f"{named} may be the likeliest"
 
 
 def cells(index: int, goal: Hypothesis, true_goal: int | None) -> tuple[str, ...]:
@@ -74,17 +99,24 @@ def cells(index: int, goal: Hypothesis, true_goal: int | None) -> tuple[str, ...
     if goal.discarded:
         notes.append(f"discards {', '.join(str(i + 1) for i in goal.discarded)}")
     name = f"{index + 1}: {goal.goal}{''.join(f'  <- {note}' for note in notes)}"
-    return _range(bounds.rank, str), probability_text(goal), _cost(*bounds.cost_with), _cost(*bounds.cost_without), name
+    costs = _cost(goal.cost_with, *bounds.cost_with), _cost(goal.cost_without, *bounds.cost_without)
+    return _value(goal.rank, bounds.rank, str), probability_text(goal), *costs, name
 
 
 def probability_text(goal: Hypothesis) -> str:
-    return _range(goal.bounds.probability, "{:.3f}".format)
+    return _value(goal.probability, goal.bounds.probability, "{:.3f}".format)
 
 
-def _cost(lower: Number, upper: Number) -> str:
+def _cost(cost: Number | None, lower: Number, upper: Number) -> str:
     if upper == math.inf:
         return "none" if lower == math.inf else f">={format_cost(lower)}"
-    return _range((lower, upper), format_cost)
+    return _value(cost, (lower, upper), format_cost)
+
+
+def _value(value: Any, ends: tuple[Any, Any], text: Callable[[Any], str]) -> str:
+    """A value that is not proved is marked, and followed by its range."""
+    possible = _range(ends, text)
+    return possible if value is None or possible == text(value) else f"~{text(value)} ({possible})"
 
 
 def _range(ends: tuple[Any, Any], text: Callable[[Any], str]) -> str:

@@ -13,7 +13,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from planning_ksearch.runtime.checks import Number
-from planning_ksearch.search.recognition.evidence import CostKind, Evidence
+from planning_ksearch.search.recognition.evidence import Cost, CostKind, Evidence
 
 _LARGEST_EXPONENT = 10**300
 # If the logarithms of two weights differ by less than this, the difference is a rounding error.
@@ -28,11 +28,16 @@ class Posterior(NamedTuple):
     possible: bool  # whether the probability may be above 0
 
 
-def posteriors(evidence: Sequence[Evidence], priors: Sequence[Fraction], beta: Fraction) -> list[Posterior]:
+def posteriors(
+    evidence: Sequence[Evidence], priors: Sequence[Fraction], beta: Fraction, as_found: bool = False
+) -> list[Posterior]:
+    """With `as_found`, the plans that were found are taken to be the cheapest, so each range is a single value."""
     least, most = [], []
     for each, prior in zip(evidence, priors, strict=True):
         explaining, other = each.costs[CostKind.WITH], each.costs[CostKind.WITHOUT]
         weight = math.log(prior.numerator) - math.log(prior.denominator) if prior else -math.inf
+        if as_found:
+            explaining, other = Cost(explaining.upper, explaining.upper), Cost(other.upper, other.upper)
         least.append(weight + _log_likelihood(explaining.upper, min(other.lower, other.upper), beta))
         most.append(weight + _log_likelihood(min(explaining.lower, explaining.upper), other.upper, beta))
     sorted_least, sorted_most, count = sorted(least), sorted(most), len(least)

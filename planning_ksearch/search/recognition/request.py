@@ -6,7 +6,9 @@ import functools
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from fractions import Fraction
+from itertools import repeat
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -18,15 +20,18 @@ from planning_ksearch.runtime.checks import Number, anything, at_least, exact, f
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import GoalsSoFar, Run
+from planning_ksearch.scheduling.sharing import Mode
+from planning_ksearch.search.approximation import Approximation, worst
 from planning_ksearch.search.recognition.answers import Recognition
-from planning_ksearch.search.recognition.evidence import CostKind, Evidence
+from planning_ksearch.search.recognition.evidence import Evidence
 from planning_ksearch.search.recognition.hypotheses import Hypothesis
 from planning_ksearch.search.recognition.inputs import read_inputs
 from planning_ksearch.search.recognition.matching import Matcher
-from planning_ksearch.search.recognition.posterior import posteriors
+from planning_ksearch.search.recognition.posterior import Posterior, posteriors
 from planning_ksearch.search.recognition.searches import Searches
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Batches, Results, Statistics
+from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.tasks.observations import read_observation
 from planning_ksearch.tasks.step_patterns import Resolver
 
@@ -49,7 +54,7 @@ def _discard_cost(what: str, value: object) -> Fraction | None:
     return cost
 
 
-class RecognitionRequest(Request):
+class RecognitionRequest(Request, Approximation):
     goals = Option(None, anything, "one PDDL formula a line, or a hyps.dat", metavar="FILE", parse=Path)
     observations = Option(None, anything, "the observed actions in order, as in an obs.dat", metavar="FILE", parse=Path)
     true_goal = Option(None, anything, "the goal to mark as true, as in a real_hyp.dat", metavar="FILE", parse=Path)
@@ -95,8 +100,8 @@ def _limit_passed(budget: Budget) -> str | None:
     return None
 
 
-def _is_answered(evidence: Evidence) -> bool:
-    return evidence.costs[CostKind.WITH].known and evidence.costs[CostKind.WITHOUT].known
+def _likeliest(ranked: Sequence[Posterior]) -> tuple[int, ...]:
+    return tuple(goal for goal, posterior in enumerate(ranked) if posterior.possible and posterior.rank[0] == 1)
 
 
 class RecognitionState:
@@ -132,19 +137,34 @@ class RecognitionState:
     def answer(self, run: Run) -> Recognition:
         with closing(run):
             limit = self._search(run)
-        ranked = posteriors(self._evidence, self.inputs.priors, self._request.beta)
-        goals = tuple(map(Hypothesis.of, self.inputs.labels, self._evidence, ranked))
-        best = tuple(goal for goal, posterior in enumerate(ranked) if posterior.possible and posterior.rank[0] == 1)
+        request, labels, evidence = self._request, self.inputs.labels, self._evidence
+        ranked = posteriors(evidence, self.inputs.priors, request.beta)
+        best = _likeliest(ranked)
+        if request.mode is Mode.EXACT:
+            goals = tuple(map(Hypothesis.of, labels, evidence, ranked))
+        else:
+            found = posteriors(evidence, self.inputs.priors, request.beta, as_found=True)
+            seem_best = _likeliest(found)
+            goals = tuple(map(Hypothesis.as_found, labels, evidence, ranked, found if seem_best else repeat(None)))
+            best = seem_best or best
         status = "solved" if best else "unsolvable"
-        if not all(map(_is_answered, self._evidence)):
+        if not all(each.is_answered(request) for each in evidence):
             status = limit or "memout"  # a search gives up a single goal only for lack of memory
         statistics = Statistics(*run.totals(), run.seconds(), dict(run.details))
         reason = self._reason(goals) if status == "unsolvable" else None
-        return Recognition(status, goals, best, self.inputs.true_goal, tuple(self._texts), statistics, reason)
+        result = Recognition(status, goals, best, self.inputs.true_goal, tuple(self._texts), statistics, reason)
+        if request.mode is Mode.EXACT:
+            return result
+        return replace(
+            result,
+            proved=all(goal.proved for goal in goals),
+            lower_bound=min(min(goal.bounds.cost_with[0], goal.bounds.cost_without[0]) for goal in goals),
+            suboptimality=worst([goal.suboptimality for goal in goals]),
+        )
 
     def so_far(self) -> Callable[[], GoalsSoFar]:
-        evidence = self._evidence  # the run must not keep the searches alive
-        return lambda: GoalsSoFar(sum(map(_is_answered, evidence)), len(evidence))
+        evidence, request = self._evidence, self._request  # the run must not keep the searches alive
+        return lambda: GoalsSoFar(sum(each.is_answered(request) for each in evidence), len(evidence))
 
     def _reason(self, goals: Sequence[Hypothesis]) -> str:
         assert self._grounding is not None
@@ -196,7 +216,8 @@ class RecognitionState:
             observed=() if open_ended else list(inputs.observations),
         )
         self._grounding = run, instance.ground
-        return Searches(instance, inputs.labels, self._evidence, request.heuristic, request.discard_cost)
+        shared = {name: getattr(request, name) for name in ("heuristic", *Approximation.declared)}
+        return Searches(instance, inputs.labels, self._evidence, TopKRequest(shared | {"k": 1}), request.discard_cost)
 
 
 @overload
@@ -213,6 +234,9 @@ def recognize(  # type: ignore[misc]
     beta: Number = RecognitionRequest.beta,
     discard_cost: Number | None = RecognitionRequest.discard_cost,
     online: bool = RecognitionRequest.online,
+    quick: bool = RecognitionRequest.quick,
+    suboptimality: Number | None = RecognitionRequest.suboptimality,
+    anytime: bool = RecognitionRequest.anytime,
     heuristic: str | Callable[[Any, Any], float | None] = RecognitionRequest.heuristic,
     using: Iterable[Any] = RecognitionRequest.using,
     avoiding: Iterable[Any] = RecognitionRequest.avoiding,
@@ -239,6 +263,10 @@ def recognize(  # type: ignore[misc]
         beta: How strongly the agent prefers cheap plans. It must be at least 0.
         discard_cost: Let a plan leave out an observation at this price. By default a plan must explain them all.
         online: Return a result before the first observation, and another after each.
+        quick: Use the first plans that are found, even if they are not the cheapest. The probabilities then follow from
+            their costs, and each goal's `bounds` give the ranges that are proved.
+        suboptimality: Like `quick`, but go on until each cost is proved to be at most this many times the true one.
+        anytime: Like `quick`, but go on until the result is exact. At a limit it follows from the best plans found.
         heuristic: A name as for `top_k`, or a function that maps a state and a goal to a lower bound on the cost
             between them.
         using: Take only the plans that have a step for each of these patterns, such as `"drive * depot"`.
