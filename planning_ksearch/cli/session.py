@@ -211,8 +211,11 @@ class Session:
     def _advice(self, status: str) -> str:
         if status not in ("timeout", "memout") or self._is_approximate or self._args.command not in _WITH_QUICK:
             return ""
-        minimal = getattr(self._args, "minimal", None) or getattr(self._args, "minimal_sets", None)
-        return "" if minimal else "; --quick finds good plans without proving them the best"
+        refusing = ["minimal", "minimal_sets"]
+        if self._args.command == "estimate":
+            refusing = ["k", "quality", "max_cost", "algorithm", "heuristic"]
+        refused = any(getattr(self._args, name, None) not in (None, "auto") for name in refusing)
+        return "" if refused else "; --quick finds good plans without proving them the best"
 
     def _lower_bound(self, status: str) -> Number | None:
         at_limit = status in ("timeout", "memout", "interrupted")

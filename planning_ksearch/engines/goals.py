@@ -18,6 +18,7 @@ from planning_ksearch.pddl.formulas import operands
 from planning_ksearch.pddl.goals import parse_goal
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.runtime.checks import Number
+from planning_ksearch.scheduling.sharing import Mode
 from planning_ksearch.search.goals.request import GoalsRequest
 from planning_ksearch.up_import.expressions import flatten
 from planning_ksearch.up_import.goals import goal_expression
@@ -72,6 +73,7 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
 
         k = 1 if call.oneshot else self._request.k
         request = self._request.but(goals=goals, k=k, heuristic=heuristic, **call.limits())
+        call.is_approximate = request.mode is not Mode.EXACT
         rows: dict[int, dict[str, object]] = {}
         last: _Found | None = None
         best: _Found | None = None

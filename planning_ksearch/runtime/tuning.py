@@ -89,6 +89,8 @@ class SharingTuning(NamedTuple):
     exact_opening: int = 1_000_000
     # The finder then runs alone this long, since it needs no more for most tasks.
     finder_head_start: int = 400_000_000
+    # Once it has a plan, it runs alone only this long, since the exact search soon finishes an easy task.
+    finder_head_start_with_plan: int = 30_000_000
     # The exact search's share while there is no plan, while there are too few, and after that. Where plans are few,
     # only the exact search can prove that there are no more.
     exact_share_without_plans: float = 0.4

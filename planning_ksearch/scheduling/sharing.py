@@ -18,11 +18,10 @@ from __future__ import annotations
 
 import enum
 import math
+import time
 from typing import NamedTuple
 
 from planning_ksearch.runtime.tuning import SharingTuning
-
-_WORK_PER_SECOND = 10**9
 
 
 class Mode(enum.Enum):
@@ -49,9 +48,11 @@ class WorkSharing:
         # The work that the exact search may do before the finder's next turn. It is negative after a long step.
         self._exact_credit: float = tuning.exact_opening
         self._finder_stops_at = tuning.most_fallback_work if mode is Mode.EXACT else math.inf
+        self._first_turn_by = math.inf  # a time on the clock
         if mode is Mode.EXACT:
-            seconds = math.inf if time_limit is None else tuning.fallback_start_share * time_limit
-            self._exact_credit = min(tuning.fallback_start, seconds * _WORK_PER_SECOND)
+            self._exact_credit = tuning.fallback_start
+            if time_limit is not None:
+                self._first_turn_by = time.monotonic() + tuning.fallback_start_share * time_limit
 
     @property
     def finder_is_done(self) -> bool:
@@ -65,6 +66,8 @@ class WorkSharing:
             return Turn(0, finder)
         if not finder_can_run:
             return Turn(tuning.longest_turn, 0)
+        if not self.finder_work and time.monotonic() >= self._first_turn_by:
+            self._exact_credit = 0
         exact = max(0, int(self._exact_credit))
         if exact and (self._mode is Mode.EXACT or not self.finder_work):
             return Turn(min(exact, tuning.longest_turn), 0)
@@ -83,7 +86,7 @@ class WorkSharing:
                 self._finder_stops_at = min(self._finder_stops_at, self.finder_work + tuning.fallback_improvement)
         elif self._mode is Mode.SUBOPTIMALITY and has_enough_plans:
             share = tuning.exact_share_for_bound
-        elif self.finder_work <= tuning.finder_head_start:
+        elif self.finder_work <= (tuning.finder_head_start_with_plan if has_plan else tuning.finder_head_start):
             share = 0
         elif has_plan and not has_enough_plans:
             share = tuning.exact_share_for_more_plans

@@ -22,6 +22,8 @@ COMMANDS = {
     "paths": "edges.csv --source s --target t",
 }
 VALUES = {"N": "2", "Q": "1.5", "C": "9", "FILE": "out.dot", "NAME": "plan", "TIME": "1m", "SIZE": "64G"}
+VALUES |= {"B": "1.5"}
+APPROXIMATIONS = {"--quick", "--suboptimality", "--anytime"}
 PATTERNS = {"--using": ("drive s a", "s a"), "--avoiding": ("drive a t", "a t"), "--order-of": ("drive * b", "b")}
 
 
@@ -49,6 +51,8 @@ def ksearch(tmp_path, monkeypatch, capsys):
 
     def run(command, *options):
         words = f"{command} {COMMANDS[command]} {' '.join(options)} --json".split()
+        if command == "estimate" and APPROXIMATIONS.intersection(words):
+            words[4:6] = []  # these are for one plan, so they go without -k
         for i, word in enumerate(words):
             words[i] = PATTERNS[words[i - 1]][command == "paths"] if word == "P" else VALUES.get(word, word)
         return cli.run(words), json.loads(capsys.readouterr().out)
@@ -74,6 +78,9 @@ def test_pairs_work_but_for_the_exceptions(ksearch, command):
         flags = {option.split()[0] for option in pair}
         clash = len(flags & {"--unordered", "--minimal", "--minimal-sets"}) == 2
         clash |= command == "diverse" and flags == {"--loopless", "--using"}
+        if flags & APPROXIMATIONS:
+            clash |= flags <= APPROXIMATIONS or bool(flags & {"--minimal", "--minimal-sets"})
+            clash |= command == "estimate" and bool(flags & {"-k", "--quality", "--max-cost", "--summary", "--dot"})
         code, result = ksearch(command, *pair)
         assert code == (2 if clash else 0), (pair, result)
 

@@ -43,7 +43,7 @@ def test_the_fields_are_there_even_if_the_search_never_began(capsys):
 
 
 def test_a_plain_run_shows_unproved_plans_only_as_comments(capsys):
-    code, out, err = run(capsys, "-k", "2", "--time-limit", "2", "--plan-file", "plan")
+    code, out, err = run(capsys, "-k", "2", "--time-limit", "3", "--plan-file", "plan")
     assert code == 23 and not list(Path().iterdir())
     assert all(line.startswith(";") for line in out.splitlines() if line)
     assert len(re.findall(r"^; unproved plan \d, which costs \d+:", out, re.M)) == 2
@@ -51,7 +51,7 @@ def test_a_plain_run_shows_unproved_plans_only_as_comments(capsys):
 
 
 def test_a_plain_run_has_unproved_plans_in_a_field_of_their_own(capsys):
-    answer = json.loads(run(capsys, "--time-limit", "2", "--json")[1])
+    answer = json.loads(run(capsys, "--time-limit", "3", "--json")[1])
     [plan] = answer["unproved"]
     assert answer["plans"] == [] and "suboptimality" not in answer and answer["lower_bound"] < plan["cost"]
     assert ks.validate(ks.load(TOWN), plan["actions"]).cost == plan["cost"]

@@ -5,13 +5,14 @@ ALWAYS_STUBBORN = {"stubborn_trial_below": 1.0, "stubborn_without_trial_below": 
 SHORT_TURNS = {"shortest_turn": 1000, "longest_turn": 5000, "first_widening": 500, "exact_opening": 0}
 SHORT_TURNS |= {
     "finder_head_start": 0,
+    "finder_head_start_with_plan": 0,
     "first_polish": 0,
     "least_estimate_work": 0,
     "fallback_start": 0,
     "fallback_share": 5,
 }
 # The plan finder answers before the exact search has begun, if it can.
-FINDER_FIRST = SHORT_TURNS | {"finder_head_start": 3_000_000}
+FINDER_FIRST = SHORT_TURNS | {"finder_head_start": 3_000_000, "finder_head_start_with_plan": 3_000_000}
 
 
 def opening(work):

@@ -22,6 +22,7 @@ def _for_one_of_many(tuning: Tuning, records: GoalRecords[Result]) -> Tuning:
     """The finder's head start is brief for one goal, but it adds up if each of many easy goals must wait for it."""
     sharing = tuning.sharing._replace(
         finder_head_start=tuning.sharing.finder_head_start // len(records.active) if records.wanted.quick else 0,
+        finder_head_start_with_plan=0,
         shortest_turn=min(tuning.sharing.shortest_turn, tuning.goals.shortest_finder_turn),
         exact_share_with_plans=tuning.goals.exact_share_with_plans,
     )

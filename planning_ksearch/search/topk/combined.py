@@ -138,7 +138,9 @@ class CombinedSearch(Generic[Result]):
     def _run_exact(self, turn: Turn) -> Generator[Iterable[Result], None, None]:
         left = turn.exact
         while left > 0 and self._exact_status is None:
-            before, self.exact.work_per_turn, batch = _core.spent(), left, list[Any]()
+            # It counts this work anew after each of its scheduler's pauses, so a long stretch might never end.
+            self.exact.work_per_turn = min(left, self._tuning.shortest_turn)
+            before, batch = _core.spent(), list[Any]()
             with CatchMemout() as memout:
                 try:
                     batch = list(next(self._exact_batches))
