@@ -50,6 +50,7 @@ nav:
       - tutorial.md
   - Questions:
       - top-k.md
+      - quick.md
       - hard-tasks.md
       - choosing.md
       - constraints.md
