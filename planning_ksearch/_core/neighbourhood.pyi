@@ -20,9 +20,12 @@ class LocalSearch:
         elimination: ActionElimination,
         plan: Sequence[int],
         seed: int,
+        costs: Sequence[int],
+        max_cost: int,
         budget: Budget,
         /,
-    ) -> None: ...
+    ) -> None:
+        """It lowers the `costs`, or the task's own if they are empty. `max_cost` bounds the task's own."""
     def improve(self, work: int, work_per_round: int, budget: Budget, /) -> bool:
         """Whether `plan` has become cheaper. If a limit interrupts this, the search must not be used again."""
 

@@ -179,13 +179,14 @@ class ImprovementTuning:
     # same, and multiply.
     reordering_distance: int = 3
 
-    # To the search for a different plan, an action that all known plans take looks like this many more steps. The
-    # penalty rises when a search ends with a known plan, and falls when it is given up.
+    # To the searches for a different plan, an action that all known plans take looks like this many more steps.
     penalty: int = 4
-    highest_penalty: int = 64
-    # Such a search is given up sooner than one for a cheaper plan, because the user is waiting for several.
-    least_different_work: int = 30_000_000
-    # The work of starting one in Python, which the core does not count.
+    # Each of the two searches gets this much work for one plan, or this share of the first plan's work. So ten plans
+    # take little longer than one. While they end with known plans, the work and the penalty grow up to the last factor.
+    least_different_work: int = 3_000_000
+    different_work_share: float = 0.08
+    most_different_effort: int = 16
+    # The work of preparing them in Python, which the core does not count.
     work_per_search: int = 50_000
 
 

@@ -1,8 +1,8 @@
-"""Greedy searches for plans that share few actions with the known ones."""
+"""Finds plans that share few actions with the known ones."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from planning_ksearch import _core
 from planning_ksearch.grounding.task import GroundTask
@@ -10,56 +10,90 @@ from planning_ksearch.runtime.tuning import ImprovementTuning
 from planning_ksearch.satisficing.greedy import GreedySearches
 from planning_ksearch.satisficing.known_plans import KnownPlans
 
+# To the local search, a step of average cost counts this much, so that the costs keep their order as small integers.
+_AVERAGE_STEP = 8
+_DEAREST_STEP = 1 << 20
+
 
 class DifferentPlans:
-    """The heuristic avoids an action the more, the more of the known plans take it."""
+    """Two searches avoid an action the more, the more of the known plans take it.
+
+    A greedy search gives the most different plans, but may be slow, so it is spread over several attempts. The local
+    search then moves its plan, or else a known one, away from the others. That is quick even on a hard task.
+    """
 
     def __init__(
         self, ground: GroundTask, known: KnownPlans, greedy: GreedySearches, first_work: int, tuning: ImprovementTuning
     ) -> None:
-        self._actions = [operator.action for operator in ground.operators]
+        assert known.best_plan is not None
         self._known, self._greedy, self._tuning = known, greedy, tuning
-        self._search_work = max(tuning.least_different_work, tuning.search_work_factor * first_work)
-        self._work_left = 0  # for the present search
-        self._seed = 0
-        self._penalty = tuning.penalty
+        self._actions = [operator.action for operator in ground.operators]
+        self._labels = defaultdict[int, list[int]](list)
+        for label, action in enumerate(self._actions):
+            self._labels[action].append(label)
+        scale, total = _AVERAGE_STEP * len(known.best_plan), max(1, known.best_cost)
+        self._costs = [1 + min(operator.cost * scale // total, _DEAREST_STEP) for operator in ground.operators]
+        self._attempt_work = max(tuning.least_different_work, int(tuning.different_work_share * first_work))
+        self._search_work = tuning.search_work_factor * max(first_work, self._attempt_work)
+        self._work_left = 0  # for the present greedy search
+        self._attempts = self._failures = 0
+        self.statistics = _core.Statistics()  # of the local searches
 
     def add_one(self, work: int) -> bool:
-        known, end = self._known, _core.spent() + work
-        while known.lower_bound <= known.max_cost:
-            if self._work_left <= 0:
-                self._start_search()
-            start = _core.spent()
-            plan = self._greedy.advance(max(1, min(end - start, self._work_left)))
-            self._work_left -= _core.spent() - start
-            if plan is not None:
-                self._work_left = 0
-                if self._add_if_new(known.shorten(plan)):
-                    return True
-                self._penalty = min(2 * self._penalty + 1, self._tuning.highest_penalty)
-            elif self._greedy.exhausted:
-                known.prove(known.max_cost + 1)
-            elif self._work_left <= 0:
-                # The penalties may be what misleads the search.
-                self._penalty //= 2
-                self._search_work += self._search_work // 2
+        end = _core.spent() + work
+        while not self._attempt():
+            self._failures += 1
             if _core.spent() >= end:
-                break
-        return False
+                return False
+        self._failures //= 2
+        return True
 
     def release(self) -> None:
         self._work_left = 0
 
-    def _start_search(self) -> None:
+    def _attempt(self) -> bool:
+        known, tuning = self._known, self._tuning
+        self._attempts += 1
+        _core.spend(tuning.work_per_search + 30 * len(self._actions) + 100 * sum(map(len, known.plans)))
+        # Each failure suggests that the plans which are left are harder to find, and differ less.
+        effort = min(1 + self._failures, tuning.most_different_effort)
+        penalties = self._penalties(tuning.penalty * effort)
+        found = self._search_greedily(penalties, effort * self._attempt_work)
+        start = known.plans[self._attempts % len(known.plans)] if found is None else found
+        moved = self._search_locally(known.shorten(start), penalties, effort * self._attempt_work)
+        return self._add_if_new(moved) or (found is not None and self._add_if_new(known.shorten(found)))
+
+    def _penalties(self, highest: int) -> dict[int, int]:
+        """By label. An action that all plans take gets the highest, and one that any plan takes gets some."""
         plans = self._known.plans
-        uses = Counter(action for plan in plans for action in set(self._multiset(plan)))
-        # An action that all plans take gets the whole penalty, and one that any plan takes gets some.
-        by_action = {action: -(-self._penalty * count // len(plans)) for action, count in uses.items()}
-        penalties = [by_action.get(action, 0) for action in self._actions]
-        self._seed += 1
-        self._greedy.start(max_cost=self._known.max_cost, seed=self._seed, penalties=penalties)
-        self._work_left = self._search_work
-        _core.spend(self._tuning.work_per_search + 50 * len(penalties))
+        uses = Counter(action for plan in plans for action in {self._actions[label] for label in plan})
+        return {
+            label: -(-highest * count // len(plans)) for action, count in uses.items() for label in self._labels[action]
+        }
+
+    def _search_greedily(self, penalties: dict[int, int], work: int) -> list[int] | None:
+        if self._work_left <= 0:
+            by_label = [0] * len(self._actions)
+            for label, penalty in penalties.items():
+                by_label[label] = penalty
+            self._greedy.start(max_cost=self._known.max_cost, seed=self._attempts, penalties=by_label)
+            self._work_left = self._search_work
+        plan = self._greedy.advance(work)
+        self._work_left = self._work_left - work if plan is None else 0
+        if plan is None and self._work_left <= 0:
+            self._search_work += self._search_work // 2
+        return plan
+
+    def _search_locally(self, plan: list[int], penalties: dict[int, int], work: int) -> list[int]:
+        costs = self._costs.copy()
+        for label, penalty in penalties.items():
+            costs[label] += _AVERAGE_STEP * penalty
+        search = self._known.local_search(plan, self._attempts, costs)
+        end = _core.spent() + work
+        while _core.spent() < end and search.improve(end - _core.spent(), work // 4, self._known.budget):
+            pass
+        self.statistics += search.statistics
+        return search.plan
 
     def _add_if_new(self, plan: list[int]) -> bool:
         multiset = self._multiset(plan)

@@ -57,7 +57,7 @@ class PlanFinder:
 
     @property
     def statistics(self) -> _core.Statistics:
-        parts = (*self._greedy, self._improvement)
+        parts = (*self._greedy, self._improvement, self._different)
         return sum((part.statistics for part in parts if part is not None), self._known.statistics)
 
     def improve(self, work: int) -> None:

@@ -69,8 +69,9 @@ class KnownPlans:
         self.offer(shorter)
         return shorter
 
-    def local_search(self, plan: list[int], seed: int) -> neighbourhood.LocalSearch:
-        return neighbourhood.LocalSearch(self._goal_transitions(), self._action_elimination(), plan, seed, self.budget)
+    def local_search(self, plan: list[int], seed: int, costs: Sequence[int] = ()) -> neighbourhood.LocalSearch:
+        transitions, elimination = self._goal_transitions(), self._action_elimination()
+        return neighbourhood.LocalSearch(transitions, elimination, plan, seed, costs, self.max_cost, self.budget)
 
     def search_graph(self, work: int) -> bool:
         """Grow the graph in the hope of a cheaper plan. Returns False if it is too large for that."""

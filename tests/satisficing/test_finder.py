@@ -122,7 +122,7 @@ def test_the_local_search_keeps_a_valid_plan_that_never_gets_dearer(seed):
     plan, budget = case.random_plan(), case.budget
     transitions = neighbourhood.GoalTransitions(case.task, 0, budget)
     search = neighbourhood.LocalSearch(
-        transitions, neighbourhood.ActionElimination(case.task, 0, budget), plan, seed, budget
+        transitions, neighbourhood.ActionElimination(case.task, 0, budget), plan, seed, (), NO_BOUND, budget
     )
     for _ in range(20):
         improved = search.improve(1, case.rng.choice([0, 10**4, 10**9]), budget)

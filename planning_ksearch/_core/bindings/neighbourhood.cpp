@@ -14,8 +14,8 @@ void bind_neighbourhood(nb::module_ m) {
     nb::class_<GoalTransitions>(m, "GoalTransitions")
         .def("__init__", init_with_budget<GoalTransitions, SharedTask, std::size_t>());
     nb::class_<LocalSearch>(m, "LocalSearch")
-        .def("__init__",
-             init_with_budget<LocalSearch, SharedTransitions, std::shared_ptr<ActionElimination>, Plan, Word>())
+        .def("__init__", init_with_budget<LocalSearch, SharedTransitions, std::shared_ptr<ActionElimination>, Plan,
+                                          Word, std::vector<Cost>, Cost>())
         .def("improve", with_budget(&LocalSearch::improve))
         .def_prop_ro("plan", &LocalSearch::plan)
         .def_prop_ro("statistics", &LocalSearch::statistics, nb::rv_policy::copy);

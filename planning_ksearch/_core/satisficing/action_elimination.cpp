@@ -4,9 +4,9 @@
 
 namespace ksearch {
 
-Cost plan_cost(const Task& task, std::span<const Label> plan) {
+Cost plan_cost(const std::vector<Cost>& costs, std::span<const Label> plan) {
     Cost cost = 0;
-    for (const Label label : plan) cost = add(cost, task.costs.at(label));
+    for (const Label label : plan) cost = add(cost, costs.at(label));
     return cost;
 }
 

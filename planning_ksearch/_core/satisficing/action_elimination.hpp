@@ -13,7 +13,7 @@ namespace ksearch {
 
 using Plan = std::vector<Label>;
 
-Cost plan_cost(const Task& task, std::span<const Label> plan);
+Cost plan_cost(const std::vector<Cost>& costs, std::span<const Label> plan);
 
 class ActionElimination {
   public:

@@ -3,10 +3,12 @@
 namespace ksearch {
 
 LocalSearch::LocalSearch(std::shared_ptr<GoalTransitions> transitions, std::shared_ptr<ActionElimination> elimination,
-                         Plan plan, Word seed)
+                         Plan plan, Word seed, std::vector<Cost> costs, Cost max_cost)
     : transitions_(std::move(transitions)),
       elimination_(std::move(elimination)),
       task_(*transitions_->task()),
+      costs_(std::move(costs)),
+      max_cost_(max_cost),
       words_(transitions_->layout().state_words()),
       random_(mix(seed)),
       projections_(words_),
@@ -14,12 +16,15 @@ LocalSearch::LocalSearch(std::shared_ptr<GoalTransitions> transitions, std::shar
       table_(words_),
       successor_(words_),
       projected_(words_) {
+    if (costs_.empty()) costs_ = task_.costs;
+    if (costs_.size() != task_.costs.size()) throw std::invalid_argument("there must be one cost for each operator");
+    spend(5 * static_cast<Work>(costs_.size()));
     adopt(std::move(plan));
 }
 
 void LocalSearch::adopt(Plan plan) {
     plan_ = std::move(plan);
-    cost_ = plan_cost(task_, plan_);
+    cost_ = plan_cost(costs_, plan_);
     states_.clear();
     states_.append(transitions_->initial_state());
     paid_.assign(1, 0);
@@ -29,7 +34,7 @@ void LocalSearch::adopt(Plan plan) {
     for (std::size_t step = 0; step < plan_.size(); ++step) {
         Word* after = states_.extend(words_);
         transitions_->at(plan_state(step)).apply(plan_[step], after);
-        paid_.push_back(paid_.back() + task_.costs[plan_[step]]);
+        paid_.push_back(paid_.back() + costs_[plan_[step]]);
         const Operator& op = task_.operators[plan_[step]];
         variables.clear();
         for (const Fact fact : op.possible_effects()) {
@@ -121,7 +126,7 @@ void LocalSearch::build_layers(std::size_t first_step) {
     for (auto i = static_cast<std::uint32_t>(layers_.size()); i-- > 0;) {
         Layer& layer = layers_[i];
         layer.next_alike = std::exchange(upcoming_[layer.projection], i);
-        if (i + 1 < layers_.size()) layer.rest = layers_[i + 1].rest + task_.costs[plan_[layer.last_state]];
+        if (i + 1 < layers_.size()) layer.rest = layers_[i + 1].rest + costs_[plan_[layer.last_state]];
     }
     plan_state_count_ = table_.size();
     visits_.clear();
@@ -180,7 +185,7 @@ void LocalSearch::expand(StateId state, const Beam& beam) {
             destination = {same_for_all ? stamp_ : 0, layer_of(successor_.data(), from.layer)};
             if (destination.layer == kNone) continue;
         }
-        const Cost g = from.g + task_.costs[label];
+        const Cost g = from.g + costs_[label];
         // The plan's own states must stay, even if they are reached in an earlier layer than their own.
         if (g + layers_[destination.layer].rest <= cost_ || (state < plan_state_count_ && g <= cost_)) {
             reach(successor_.data(), {g, state, label, destination.layer}, beam);
@@ -230,7 +235,10 @@ bool LocalSearch::improve(Work work, Work work_per_round) {
     const Cost old_cost = cost_;
     while (cost_ == old_cost && cost_ > 0 && spent() - start < work) {
         ++failures_;
-        if (const Plan plan = search(choose_round(), work_per_round); plan != plan_) adopt(elimination_->shorten(plan));
+        Plan plan = search(choose_round(), work_per_round);
+        if (plan == plan_) continue;
+        plan = elimination_->shorten(plan);
+        if (plan_cost(task_.costs, plan) <= max_cost_) adopt(std::move(plan));
     }
     if (cost_ == old_cost) return false;
     failures_ /= 2;

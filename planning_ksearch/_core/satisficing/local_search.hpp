@@ -19,9 +19,10 @@ namespace ksearch {
 
 class LocalSearch {
   public:
-    // `plan` must be valid.
+    // `plan` must be valid. If `costs` are given, one for each operator, they are lowered in place of the task's. The
+    // plan's real cost never comes to exceed `max_cost`.
     LocalSearch(std::shared_ptr<GoalTransitions> transitions, std::shared_ptr<ActionElimination> elimination, Plan plan,
-                Word seed);
+                Word seed, std::vector<Cost> costs, Cost max_cost);
 
     // Runs rounds until the plan is cheaper, which it then returns true for, or until about `work` is spent. A round
     // narrows its beam to the plan's own states once it has taken `work_per_round`.
@@ -73,6 +74,8 @@ class LocalSearch {
     std::shared_ptr<GoalTransitions> transitions_;
     std::shared_ptr<ActionElimination> elimination_;
     const Task& task_;
+    std::vector<Cost> costs_;
+    Cost max_cost_;
     std::size_t words_;
     Word random_;
     std::size_t failures_ = 0;  // rounds since the plan last became cheaper

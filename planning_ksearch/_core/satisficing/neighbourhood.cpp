@@ -49,7 +49,7 @@ StateId Neighbourhood::add_arc(StateId source, Label label) {
 }
 
 void Neighbourhood::add_plan(const Plan& plan) {
-    const Cost cost = plan_cost(task_, plan);
+    const Cost cost = plan_cost(task_.costs, plan);
     std::vector<StateId> states{0};
     for (const Label label : plan) states.push_back(add_arc(states.back(), label));
     for (const StateId state : states) {
@@ -109,7 +109,7 @@ void Neighbourhood::expand(StateId state) {
     vertices_[state].expanded = true;
     ++statistics_.expanded;
     statistics_.generated += labels.size();
-    spend(40 + static_cast<Work>(labels.size() * (50 + 8 * words_)));
+    spend(40 + static_cast<Work>(labels.size() * (80 + 14 * words_)));
 }
 
 // Returns false at the end of a round.
@@ -141,7 +141,7 @@ void Neighbourhood::visit(StateId state) {
             queue_.push_back(arcs_[i].target);
             target.visit = visit_;
         }
-        work += 8;
+        work += 12;
     }
     spend(work);
 }
@@ -171,7 +171,7 @@ void Neighbourhood::find_distances() {
         if (g > vertices_[state].g) continue;
         settled_.push_back(state);
         Work work = 80;
-        for (std::uint32_t i = vertices_[state].first_arc; i != kNone; i = arcs_[i].next, work += 8) {
+        for (std::uint32_t i = vertices_[state].first_arc; i != kNone; i = arcs_[i].next, work += 12) {
             Vertex& target = vertices_[arcs_[i].target];
             const Cost new_g = cost_after(g, arcs_[i].label);
             // Beyond max_cost, even the states that are expanded are not followed.
@@ -216,7 +216,7 @@ Array<Cost> Neighbourhood::goal_distances() const {
     Heap<Ranked> open;
     for (const StateId state : settled_) {
         Work work = 20;
-        for (std::uint32_t i = vertices_[state].first_arc; i != kNone; i = arcs_[i].next, work += 8) {
+        for (std::uint32_t i = vertices_[state].first_arc; i != kNone; i = arcs_[i].next, work += 12) {
             const StateId target = arcs_[i].target;
             if (!vertices_[target].is_goal && vertices_[target].first_arc == kNone) continue;
             first_reversed[target] = reversed.add({state, arcs_[i].label, first_reversed[target]});
