@@ -85,7 +85,8 @@ class PlanFinder:
     def add_different_plan(self, work: int) -> bool:
         """Spend about `work` on a plan that shares few actions with the known ones. Returns whether one was added.
 
-        No known plan has the same multiset of actions as the new one, which has no needless steps.
+        No known plan has the same multiset of actions as the new one, which has no needless steps. It cannot tell when
+        no such plan is left, so the caller must give up at some point.
         """
         if self.best_plan is None:
             self.improve(work)

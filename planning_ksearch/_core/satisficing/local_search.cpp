@@ -67,13 +67,13 @@ void LocalSearch::free_variable(Variable variable) {
 }
 
 // Returns a step that has a variable in common with this one. Near steps are likelier than far ones.
-std::size_t LocalSearch::related_step(std::size_t step) {
+std::size_t LocalSearch::related_step(std::size_t step, std::size_t reach) {
     const std::span<const Variable> variables = involved_[step];
     if (variables.empty()) return step;
     const std::span<const std::uint32_t> users = users_[variables[random_below(variables.size())]];
     const auto here = static_cast<std::size_t>(std::ranges::lower_bound(users, step) - users.begin());
-    const std::size_t distance = random_scale(users.size());
-    return users[(random_below(2) == 0 ? here + distance : here + users.size() - distance) % users.size()];
+    const std::size_t distance = random_scale(std::min(users.size(), reach));
+    return users[random_below(2) == 0 ? std::min(here + distance, users.size() - 1) : here - std::min(here, distance)];
 }
 
 // No one size of round suits all tasks, so the sizes are drawn at random. Their range grows while the rounds fail.
@@ -81,12 +81,15 @@ LocalSearch::Beam LocalSearch::choose_round() {
     free_.clear();
     fixed_mask_.assign(words_, ~Word{0});
     const std::size_t length = plan_.size();
+    // Rounds on the whole plan are drawn so seldom that they take about as much work in all as those on windows.
+    constexpr std::size_t kWindow = 128;
+    const bool whole = random_below(length) < kWindow;
     std::vector<std::size_t> steps{random_below(length)};
     const std::size_t count = random_scale(15);
     const bool consecutive = random_below(4) == 0;
     while (steps.size() < count) {
         steps.push_back(consecutive ? std::min(steps.back() + 1, length - 1)
-                                    : related_step(steps[random_below(steps.size())]));
+                                    : related_step(steps[random_below(steps.size())], whole ? length : kWindow / 4));
     }
     for (const std::size_t step : steps) {
         for (const Variable variable : changed_[step]) free_variable(variable);
@@ -100,10 +103,10 @@ LocalSearch::Beam LocalSearch::choose_round() {
         }
     }
     const auto [first, last] = std::ranges::minmax(steps);
-    const std::size_t margin = random_scale(2 * length);
+    const std::size_t margin = random_scale(whole ? 2 * length : kWindow);
     const Cost mean_cost = std::max<Cost>(1, cost_ / static_cast<Cost>(length));
-    return {first - std::min(first, margin), last + margin, 4 * random_scale(16 + failures_),
-            mean_cost * static_cast<Cost>(random_below(3))};
+    return {first - std::min(first, margin), last + margin, whole ? length : std::min(length, last + margin + 1),
+            4 * random_scale(16 + failures_), mean_cost * static_cast<Cost>(random_below(3))};
 }
 
 const Word* LocalSearch::project(const Word* state) {
@@ -111,11 +114,11 @@ const Word* LocalSearch::project(const Word* state) {
     return projected_.data();
 }
 
-void LocalSearch::build_layers(std::size_t first_step) {
+void LocalSearch::build_layers(const Beam& beam) {
     projections_ = StateTable(words_);
     table_ = StateTable(words_);
     layers_.clear();
-    for (std::size_t position = first_step; position <= plan_.size(); ++position) {
+    for (std::size_t position = beam.first_step; position <= beam.end; ++position) {
         table_.insert(plan_state(position));
         const StateId projection = projections_.insert(project(plan_state(position)));
         if (layers_.empty() || layers_.back().projection != projection) layers_.push_back({projection, 0, kNone, 0});
@@ -187,7 +190,7 @@ void LocalSearch::expand(StateId state, const Beam& beam) {
         }
         const Cost g = from.g + costs_[label];
         // The plan's own states must stay, even if they are reached in an earlier layer than their own.
-        if (g + layers_[destination.layer].rest <= cost_ || (state < plan_state_count_ && g <= cost_)) {
+        if (g + (state < plan_state_count_ ? 0 : layers_[destination.layer].rest) <= paid_[beam.end]) {
             reach(successor_.data(), {g, state, label, destination.layer}, beam);
         }
     }
@@ -196,9 +199,10 @@ void LocalSearch::expand(StateId state, const Beam& beam) {
 Plan LocalSearch::search(const Beam& beam, Work work) {
     constexpr std::size_t kWidthAfterLastStep = 4;
     const Work start = spent();
-    build_layers(beam.first_step);
+    build_layers(beam);
     open_.clear();
     reach(plan_state(beam.first_step), {paid_[beam.first_step]}, beam);
+    const StateId target = beam.end < plan_.size() ? table_.find(plan_state(beam.end)) : kNone;
     StateId goal = kNone;
     std::uint32_t layer = kNone;
     std::size_t room = 0;
@@ -216,14 +220,14 @@ Plan LocalSearch::search(const Beam& beam, Work work) {
             if (room == 0 || spent() - start > work) continue;
             --room;
         }
-        if ((goal == kNone || visit.g < visits_[goal].g) && transitions_->is_goal(table_[entry.state])) {
-            goal = entry.state;
-        }
+        const bool arrived = target == kNone ? transitions_->is_goal(table_[entry.state]) : entry.state == target;
+        if (arrived && (goal == kNone || visit.g < visits_[goal].g)) goal = entry.state;
         expand(entry.state, beam);
     }
     statistics_.states += table_.size();
-    if (goal == kNone || visits_[goal].g > cost_) return plan_;
-    Plan plan;
+    // Taking up a plan is work on its whole length, which another way through a window is worth only if it is cheaper.
+    if (goal == kNone || (target != kNone && visits_[goal].g == paid_[beam.end])) return plan_;
+    Plan plan(plan_.rbegin(), plan_.rend() - static_cast<std::ptrdiff_t>(beam.end));
     for (StateId at = goal; visits_[at].parent != kNone; at = visits_[at].parent) plan.push_back(visits_[at].label);
     plan.insert(plan.end(), plan_.rend() - static_cast<std::ptrdiff_t>(beam.first_step), plan_.rend());
     std::ranges::reverse(plan);

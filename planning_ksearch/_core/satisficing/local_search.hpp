@@ -6,6 +6,8 @@
 // a layer. A beam search goes through the layers in order, and always keeps the plan's own states, so it never ends
 // with a dearer plan. It breaks ties at random, and the next round starts from its plan even if that costs the same.
 //
+// On a long plan, most rounds keep to a window of it, and must end in the plan's own state there.
+//
 // Only real states and transitions are used, so conditional effects, axioms and monitors need no special care. The
 // random choices depend on the seed alone.
 #pragma once
@@ -53,6 +55,7 @@ class LocalSearch {
     struct Beam {
         std::size_t first_step;  // the search starts at the state before this step
         std::size_t last_step;   // and is narrow after this one
+        std::size_t end;         // it ends at a goal if this is the plan's length, and else at the plan's state here
         std::size_t width;
         Cost difference_cost;  // counts against a state for each free variable in which it differs from the plan
     };
@@ -62,10 +65,10 @@ class LocalSearch {
     [[nodiscard]] const Word* plan_state(std::size_t position) const { return &states_[position * words_]; }
     void adopt(Plan plan);
     void free_variable(Variable variable);
-    std::size_t related_step(std::size_t step);
+    std::size_t related_step(std::size_t step, std::size_t reach);
     Beam choose_round();
     const Word* project(const Word* state);
-    void build_layers(std::size_t first_step);
+    void build_layers(const Beam& beam);
     std::uint32_t layer_of(const Word* state, std::uint32_t from);
     void reach(const Word* state, const Visit& visit, const Beam& beam);
     void expand(StateId state, const Beam& beam);
