@@ -23,7 +23,7 @@ class _Method:
 
 
 class _Descent:
-    """A local search from one plan, which is started again if a limit has interrupted it."""
+    """A local search from one plan, which starts again from its last plan if a limit has interrupted it."""
 
     def __init__(self, known: KnownPlans, plan: list[int], seed: int) -> None:
         self._known, self._seed = known, seed

@@ -35,6 +35,7 @@ class KnownPlans:
         self._graph: neighbourhood.Neighbourhood | None = None
         self._plans_in_graph = self._plans_reordered = 0
         self._best_cost_at_new_graph = _core.INFINITY
+        self._graph_bytes = tuning.graph_bytes
         self._widened = False
         self._dropped_statistics = _core.Statistics()
 
@@ -75,12 +76,12 @@ class KnownPlans:
 
     def search_graph(self, work: int) -> bool:
         """Grow the graph in the hope of a cheaper plan. Returns False if it is too large for that."""
-        if self._graph is not None and self._graph.bytes > self._tuning.graph_bytes:
+        if self._graph is not None and self._graph.bytes > self._graph_bytes:
             if self._widened or self.best_cost == self._best_cost_at_new_graph:
                 return False
             self._drop_graph()  # most of it lies around plans that are no longer the best
         graph = self._updated_graph()
-        if graph.grow(work, self.budget) or graph.bytes > self._tuning.graph_bytes:
+        if graph.grow(work, self.budget) or graph.bytes > self._graph_bytes:
             self._read(graph)
         return True
 
@@ -105,6 +106,7 @@ class KnownPlans:
 
     def release(self) -> None:
         self._drop_graph()
+        self._graph_bytes //= 2  # so that it does not fill the memory again
         self._widened = False
 
     def _drop_graph(self) -> None:

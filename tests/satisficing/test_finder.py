@@ -11,8 +11,8 @@ import planning_ksearch as ks
 from planning_ksearch import _core
 from planning_ksearch._core import neighbourhood
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.model.step_patterns import Constraints
 from planning_ksearch.model.scheduler import NEVER, Setup
+from planning_ksearch.model.step_patterns import Constraints
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.runtime.tuning import current_tuning, tuned
@@ -272,8 +272,7 @@ def test_a_pruned_search_lists_the_same_plans_up_to_its_cost(algorithm, seed):
         astar = _core.topk.AStar(space, heuristic, [0], budget)
         return astar, _core.topk.bela(astar) if algorithm == "bela" else getattr(_core.topk, algorithm)(astar, 0)
 
-    whole, search = start()
-    expected = case.listed(search, 300, limit)
+    expected = case.listed(start()[1], 300, limit)
     pruned, search = start()
     pruned.prune_above(limit + rng.randint(0, 2))
     early = case.listed(search, rng.randint(0, 2), limit)
