@@ -1,8 +1,13 @@
-"""Finding one plan quickly. Several lazy best-first searches take turns, since each is fast on other tasks."""
+"""Finding one plan quickly.
+
+Several lazy best-first searches take turns, because a task that is hard for one is often easy for another. Turns and
+restarts come at fixed amounts of each search's own work, so the result does not depend on how the caller slices it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from planning_ksearch import _core
@@ -16,7 +21,9 @@ from planning_ksearch.runtime.tuning import Tuning
 class _Strategy(NamedTuple):
     queues: tuple[Ordering, ...]
     preferred_queues: tuple[Ordering, ...] = ()
+    boosted: bool = False
     lookahead: bool = False
+    restarts: bool = False
     weight: int = 0
 
 
@@ -28,13 +35,39 @@ class _Query(NamedTuple):
 
 
 _ESTIMATES = (Ordering.relaxed_plan, Ordering.landmarks)
+_NOVEL_ESTIMATES = (Ordering.relaxed_plan, Ordering.novel_landmarks)
 _GREEDY = (
-    _Strategy((Ordering.relaxed_plan, Ordering.novel_landmarks), _ESTIMATES, lookahead=True),
+    # This one is for long plans, and for tasks in which an early mistake is fatal.
+    _Strategy(_NOVEL_ESTIMATES, _ESTIMATES, boosted=True, lookahead=True, restarts=True),
+    # Width search computes few relaxed plans, so it visits many times more states.
     _Strategy((Ordering.width,)),
-    _Strategy((Ordering.relaxed_plan, Ordering.novel_landmarks), _ESTIMATES),
+    # These are the queues of Nolan (Corrêa and Seipp, 2025).
+    _Strategy(_NOVEL_ESTIMATES, _ESTIMATES, boosted=True),
+    # This one is for tasks in which the estimates and the preferred operators mislead.
+    _Strategy((*_NOVEL_ESTIMATES, Ordering.types), _ESTIMATES),
 )
 # The core multiplies estimates by the weight. A larger one would give the same order, and could overflow.
 _MAX_WEIGHT = 1 << 30
+
+
+@dataclass(eq=False, repr=False)
+class _Competitor:
+    """One of the strategies that take turns, with its latest search."""
+
+    strategy: _Strategy
+    # Its work in earlier attempts, less its head start.
+    earlier_work: int = 0
+    attempt: int = 1
+    search: satisficing.LazyBestFirst | None = None
+
+    def work(self) -> int:
+        return self.earlier_work + (self.search.work if self.search else 0)
+
+
+def _luby(position: int) -> int:
+    """The sequence 1, 1, 2, 1, 1, 2, 4, ..., whose restarts waste at most a logarithmic factor."""
+    half = 1 << (position.bit_length() - 1)
+    return half if position == 2 * half - 1 else _luby(position - half + 1)
 
 
 class GreedySearches:
@@ -50,9 +83,12 @@ class GreedySearches:
         if ground.h2_affordable:
             size = len(ground.atoms) * (len(ground.atoms) + len(ground.operators))
             self._work_until_h2 = self._tuning.work_before_h2 + self._tuning.work_before_h2_per_pair * size
+        self._head_start = self._tuning.head_start + self._tuning.head_start_per_operator * len(ground.operators)
+        self._patience = self._tuning.patience + self._tuning.patience_per_operator * len(ground.operators)
         self._query = _Query()
-        self._searches: list[satisficing.LazyBestFirst] = []
-        self._turn: tuple[satisficing.LazyBestFirst, int] | None = None
+        self._competitors: list[_Competitor] = []
+        # Whose turn it is, and the work at which its turn ends.
+        self._turn: tuple[_Competitor, int] | None = None
         self._earlier = _core.Statistics()
         self._plan: list[int] | None = None
         self.exhausted = False
@@ -61,8 +97,9 @@ class GreedySearches:
     def statistics(self) -> _core.Statistics:
         """The counts of all searches so far."""
         total = self._earlier
-        for search in self._searches:
-            total = search.statistics(total)
+        for competitor in self._competitors:
+            if competitor.search is not None:
+                total = competitor.search.statistics(total)
         return total
 
     def start(
@@ -100,57 +137,69 @@ class GreedySearches:
     def release(self) -> None:
         """Free the present search's memory. If it is advanced again, it starts from the beginning."""
         self._earlier = self.statistics
-        self._searches, self._turn = [], None
+        self._competitors, self._turn = [], None
 
     def _search(self, work: int) -> None:
-        """Go on with the present turn. Turns end at fixed amounts of work, however the caller slices it."""
-        search, turn_end = self._turn = self._turn or self._next_turn()
+        """Go on with the present turn, or begin the next."""
+        competitor, turn_end = self._turn = self._turn or self._next_turn()
+        search = competitor.search = competitor.search or self._new_search(competitor)
         before = search.work
-        status = search.advance_to(min(turn_end, before + work), self._budget)
+        status = search.advance_to(before + min(work, turn_end - competitor.work()), self._budget)
         if self._work_until_h2 is not None:
             self._work_until_h2 -= search.work - before
-        if status is Status.searching:
-            if search.work >= turn_end:
-                self._turn = None
-        elif status is Status.gave_up:
-            self._earlier = search.statistics(self._earlier)
-            self._searches.remove(search)
-            self._turn = None
-            if not self._searches:
-                raise _core.CostOverflow("a path costs 2^61 units or more")
-        else:
+        if status in (Status.solved, Status.no_plan):
             self._plan = search.plan() if status is Status.solved else None
             self.exhausted = status is Status.no_plan
             self.release()
+        elif status is Status.gave_up:
+            self._earlier, self._turn = search.statistics(self._earlier), None
+            self._competitors.remove(competitor)
+            if not self._competitors:
+                raise _core.CostOverflow("a path costs 2^61 units or more")
+        elif competitor.work() >= turn_end:
+            self._turn = None
+            if competitor.strategy.restarts and search.stalled_work > self._patience * _luby(competitor.attempt):
+                self._earlier = search.statistics(self._earlier)
+                competitor.earlier_work, competitor.search = competitor.work(), None
+                competitor.attempt += 1
 
-    def _next_turn(self) -> tuple[satisficing.LazyBestFirst, int]:
+    def _next_turn(self) -> tuple[_Competitor, int]:
         if self._work_until_h2 is not None and self._work_until_h2 <= 0:
             self._work_until_h2 = None
-            h2 = planning.H2(self._task, self._goal, self._budget)
+            self._prune_with_h2()
+        if not self._competitors:
+            self._competitors = [_Competitor(strategy) for strategy in self._strategies()]
+            self._competitors[0].earlier_work = -self._head_start
+        competitor = min(self._competitors, key=_Competitor.work)
+        return competitor, competitor.work() + self._tuning.turn_work
+
+    def _prune_with_h2(self) -> None:
+        """Start again without the operators that are in no plan, if there are any."""
+        h2 = planning.H2(self._task, self._goal, self._budget)
+        if len(h2.task.usable) < len(self._task.usable):
             self.release()
             self._guidance = satisficing.Guidance(h2.task, self._goal, h2, self._budget)
-        if not self._searches:
-            self._searches = [self._new_search(strategy) for strategy in self._strategies()]
-        search = min(self._searches, key=lambda search: search.work)
-        return search, search.work + self._tuning.turn_work
 
     def _strategies(self) -> list[_Strategy]:
-        weight = self._query.weight
-        weighted = _Strategy(_ESTIMATES, _ESTIMATES, weight=min(weight or self._tuning.bounded_weight, _MAX_WEIGHT))
-        if weight is not None:
+        weight = min(self._query.weight or self._tuning.bounded_weight, _MAX_WEIGHT)
+        weighted = _Strategy(_ESTIMATES, _ESTIMATES, boosted=True, weight=weight)
+        if self._query.weight is not None:
             return [weighted]
         # Only weighted A* is sure to find a plan within a bound.
         return [*_GREEDY, weighted] if self._query.max_cost < _core.INFINITY - 1 else list(_GREEDY)
 
-    def _new_search(self, strategy: _Strategy) -> satisficing.LazyBestFirst:
+    def _new_search(self, competitor: _Competitor) -> satisficing.LazyBestFirst:
         if self._guidance is None:
             self._guidance = satisficing.Guidance(self._task, self._goal, None, self._budget)
-        query = self._query
+        strategy, query = competitor.strategy, self._query
         settings = satisficing.SearchSettings(
-            **strategy._asdict(),
-            boost=self._tuning.boost,
+            queues=strategy.queues,
+            preferred_queues=strategy.preferred_queues,
+            boost=self._tuning.boost if strategy.boosted else 0,
+            lookahead=strategy.lookahead,
+            weight=strategy.weight,
             max_cost=query.max_cost,
-            seed=query.seed % 2**64,
+            seed=(query.seed + (competitor.attempt - 1) * 2**32) % 2**64,
             penalties=query.penalties,
             novelty_bytes=self._tuning.novelty_bytes,
         )

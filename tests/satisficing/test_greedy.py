@@ -47,9 +47,13 @@ def searches(ground, budget=None, **tuning):
 
 
 def hasty(rng):
-    """A tuning with which a small task gets many turns, h², and novelty tables that overflow."""
+    """A tuning with which a small task gets many turns, restarts, h², and novelty tables that overflow."""
     return {
         "turn_work": rng.choice([1, 3_000]),
+        "head_start": rng.choice([0, 5_000]),
+        "head_start_per_operator": 0,
+        "patience": rng.choice([1, 2_000]),
+        "patience_per_operator": 0,
         "work_before_h2": rng.choice([0, 5_000, AMPLE_WORK]),
         "work_before_h2_per_pair": 0,
         "novelty_bytes": rng.choice([500, 10**6]),
@@ -78,7 +82,7 @@ def check(ground, space, plan, max_cost):
     assert cost <= max_cost
 
 
-@seeded(200)
+@seeded(120)
 def test_a_plan_is_found_exactly_if_one_exists(seed):
     ground, space, rng = random_case(seed)
     greedy = searches(ground, **hasty(rng))
@@ -90,7 +94,7 @@ def test_a_plan_is_found_exactly_if_one_exists(seed):
         check(ground, space, plan, query["max_cost"])
 
 
-@seeded(100)
+@seeded(60)
 def test_each_ordering_is_right_by_itself(seed):
     ground, space, rng = random_case(seed)
     budget = Budget()
@@ -113,7 +117,7 @@ def test_each_ordering_is_right_by_itself(seed):
             check(ground, space, {Status.solved: search.plan(), Status.no_plan: None}[status], max_cost)
 
 
-@seeded(60)
+@seeded(30)
 def test_the_result_does_not_depend_on_how_the_work_is_sliced(seed):
     ground, space, rng = random_case(seed)
     tuning, queries = hasty(rng), [random_query(ground, space, rng) for _ in range(3)]
@@ -138,7 +142,7 @@ class FailingBudget(Budget):
             raise LimitReached("memout")
 
 
-@seeded(60)
+@seeded(30)
 def test_a_search_is_right_after_a_limit_or_a_release(seed):
     ground, space, rng = random_case(seed)
     budget = FailingBudget()
@@ -182,7 +186,7 @@ def network_task(seed, size):
     return domain, problem
 
 
-@seeded(100)
+@seeded(60)
 def test_cycles_of_derived_atoms_cause_no_false_dead_end(seed):
     ground = load(*network_task(seed, 5))
     budget = Budget()

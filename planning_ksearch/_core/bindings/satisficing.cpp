@@ -8,14 +8,14 @@ void bind_search_settings(nb::module_& m) {
     nb::enum_<Ordering>(m, "Ordering")
         .value("relaxed_plan", Ordering::kRelaxedPlan)
         .value("landmarks", Ordering::kLandmarks)
-        .value("novel_relaxed_plan", Ordering::kNovelRelaxedPlan)
         .value("novel_landmarks", Ordering::kNovelLandmarks)
-        .value("width", Ordering::kWidth);
+        .value("width", Ordering::kWidth)
+        .value("types", Ordering::kTypes);
     nb::class_<SearchSettings>(m, "SearchSettings")
         .def(nb::init<std::vector<Ordering>, std::vector<Ordering>, std::int64_t, bool, Cost, Cost, Word,
-                      std::vector<Cost>, std::size_t, unsigned>(),
+                      std::vector<Cost>, std::size_t>(),
              "queues"_a, "preferred_queues"_a, "boost"_a, "lookahead"_a, "weight"_a, "max_cost"_a, "seed"_a,
-             "penalties"_a, "novelty_bytes"_a, "x"_a = 0);
+             "penalties"_a, "novelty_bytes"_a);
 }
 
 void bind_lazy_best_first(nb::module_& m) {
@@ -33,7 +33,8 @@ void bind_lazy_best_first(nb::module_& m) {
         .def("advance_to", with_budget(&LazyBestFirst::advance_to))
         .def("plan", &LazyBestFirst::plan)
         .def("statistics", &LazyBestFirst::statistics)
-        .def_prop_ro("work", &LazyBestFirst::work);
+        .def_prop_ro("work", &LazyBestFirst::work)
+        .def_prop_ro("stalled_work", &LazyBestFirst::stalled_work);
 }
 
 }  // namespace

@@ -5,9 +5,10 @@
 namespace ksearch {
 namespace {
 
-bool by_relaxed_plan(Ordering ordering) {
-    return ordering == Ordering::kRelaxedPlan || ordering == Ordering::kNovelRelaxedPlan;
-}
+// Types that share one of these slots count as one.
+constexpr std::size_t kTypeSlots = 1U << 14U;
+
+bool by_relaxed_plan(Ordering ordering) { return ordering == Ordering::kRelaxedPlan || ordering == Ordering::kTypes; }
 
 // What the heuristics count for each operator, and what one unit of that costs.
 struct OperatorWeights {
@@ -55,7 +56,7 @@ LazyBestFirst::LazyBestFirst(std::shared_ptr<Guidance> guidance, SearchSettings 
       always_plans_(std::ranges::any_of(settings_.queues, by_relaxed_plan)),
       lookahead_(*guidance_),
       table_(transitions_.layout().state_words(), transitions_.layout().last_bits()),
-      random_(settings_.seed),
+      random_(mix(settings_.seed)),
       packed_(transitions_.pack(task_.initial)),
       reached_(guidance_->landmarks.words()) {
     if (settings_.queues.empty()) throw std::invalid_argument("a search needs a queue for all operators");
@@ -65,12 +66,13 @@ LazyBestFirst::LazyBestFirst(std::shared_ptr<Guidance> guidance, SearchSettings 
     OperatorWeights weighed = weigh_operators(task_, settings_);
     cost_unit_ = weighed.unit;
     landmark_weights_ = guidance_->landmarks.weights(guidance_->relaxed, weighed.weights);
-    relaxed_plan_.emplace(guidance_->relaxed, std::move(weighed.weights));
+    relaxed_plan_.emplace(guidance_->relaxed, std::move(weighed.weights), settings_.weight == 0 ? settings_.seed : 0);
     for (const bool preferred : {true, false}) {
         for (const Ordering ordering : preferred ? settings_.preferred_queues : settings_.queues) {
-            Queue& queue = queues_.emplace_back(Queue{ordering, preferred, 0, {}, nullptr});
+            Queue& queue = queues_.emplace_back(Queue{ordering, preferred, 0, {}, nullptr, {}});
             if (ordering == Ordering::kWidth) tracks_progress_ = true;
-            if (ordering == Ordering::kRelaxedPlan || ordering == Ordering::kLandmarks) continue;
+            if (ordering == Ordering::kTypes) queue.last_round.resize(kTypeSlots);
+            if (ordering != Ordering::kNovelLandmarks && ordering != Ordering::kWidth) continue;
             queue.novelty = std::make_unique<Novelty>(task_, guidance_->relaxed, settings_.novelty_bytes);
         }
     }
@@ -162,9 +164,13 @@ Label LazyBestFirst::take_operator(Queue& queue, NodeId& parent) {
             spend(kHeapWork);
             return kNone;
         }
+    } else if (queue.ordering == Ordering::kTypes) {
+        queue.round = queue.entries.pop().key;
+        queue.entries.push(typed_entry(queue, parent));
+        spend(2 * kHeapWork);
+        std::swap(operators_[untried.next], operators_[untried.next + mix(++random_) % (untried.end - untried.next)]);
     }
-    const Label op = operators_[untried.next++];
-    return op;
+    return operators_[untried.next++];
 }
 
 // Stores the listed operators in the order in which they will be taken.
@@ -241,7 +247,6 @@ bool LazyBestFirst::evaluate(Node& node, NodeId parent) {
         for (const RelaxedPlan::Subgoal& subgoal : relaxed_plan_->subgoals()) {
             if (subgoal.ready && guidance_->is_applicable(subgoal.op)) listed_.push_back(subgoal.op);
         }
-        if (settings_.x & 1) std::ranges::sort(listed_);
         node.preferred = store_operators();
     }
     return true;
@@ -269,27 +274,37 @@ void LazyBestFirst::enqueue(NodeId id) {
     const bool lowest = node.relaxed_plan < lowest_relaxed_plan_ || node.landmarks < lowest_landmarks_;
     lowest_relaxed_plan_ = std::min(lowest_relaxed_plan_, node.relaxed_plan);
     lowest_landmarks_ = std::min(lowest_landmarks_, node.landmarks);
+    if (lowest) work_at_progress_ = work_;
     for (Queue& queue : queues_) {
         if (queue.preferred && lowest) queue.turns -= settings_.boost;
         if (queue.preferred && node.preferred.next == node.preferred.end) continue;
         spend(30);
         if (settings_.weight > 0) {
             queue.entries.push(weighted_entry(queue, id));
-            continue;
+        } else {
+            queue.entries.push(queue.ordering == Ordering::kTypes ? typed_entry(queue, id) : greedy_entry(queue, id));
         }
-        const Estimate estimate = by_relaxed_plan(queue.ordering) ? node.relaxed_plan : node.landmarks;
-        const Estimate other = by_relaxed_plan(queue.ordering) ? node.landmarks : node.relaxed_plan;
-        Word partition = estimate;
-        if (queue.ordering == Ordering::kWidth) {
-            for (const Word part : progress_[node.state].achieved) partition += Word(std::popcount(part)) << 32U;
-        }
-        Cost novelty = queue.novelty ? queue.novelty->evaluate(facts_, partition) : 0;
-        if ((settings_.x & 8) && novelty == 1) novelty = 2;
-        Estimate tie = 0;
-        if (settings_.x & 2) tie = other;
-        if ((settings_.x & 4) && queue.novelty) tie = static_cast<Estimate>(node.g);
-        queue.entries.push({novelty * (kMaxEstimate + 1) + estimate, tie, id});
     }
+}
+
+// The node must be the one that is being visited.
+LazyBestFirst::Entry LazyBestFirst::greedy_entry(Queue& queue, NodeId id) {
+    const Node& node = nodes_[id];
+    const Estimate estimate = by_relaxed_plan(queue.ordering) ? node.relaxed_plan : node.landmarks;
+    Word partition = estimate;
+    if (queue.ordering == Ordering::kWidth) {
+        for (const Word part : progress_[node.state].achieved)
+            partition += static_cast<Word>(std::popcount(part)) << 32U;
+    }
+    const Cost novelty = queue.novelty ? queue.novelty->evaluate(facts_, partition) : 0;
+    return {novelty, estimate, id};
+}
+
+// The node gets the next round in which its type has no turn yet.
+LazyBestFirst::Entry LazyBestFirst::typed_entry(Queue& queue, NodeId id) {
+    Cost& round = queue.last_round[mix(mix(nodes_[id].g) + nodes_[id].relaxed_plan) % kTypeSlots];
+    round = std::max(round, queue.round) + 1;
+    return {round, static_cast<Estimate>(mix(++random_)), id};
 }
 
 // The key includes the cost of the node's next operator, once that is known.
@@ -304,9 +319,6 @@ LazyBestFirst::Entry LazyBestFirst::weighted_entry(const Queue& queue, NodeId id
 // Follows the relaxed plan of the newest node, and goes on from where that ends while the estimates fall.
 void LazyBestFirst::look_ahead() {
     if (!settings_.lookahead) return;
-    if ((settings_.x & 16) && nodes_.back().parent != kNone &&
-        nodes_.back().relaxed_plan >= nodes_[nodes_.back().parent].relaxed_plan)
-        return;
     while (has_relaxed_plan_) {
         const auto from = static_cast<NodeId>(nodes_.size() - 1);
         const std::vector<Label>& steps =

@@ -12,6 +12,8 @@
 // search must be dropped.
 #pragma once
 
+#include <array>
+
 #include "base/state_space.hpp"
 #include "base/state_table.hpp"
 #include "satisficing/lookahead.hpp"
@@ -22,12 +24,14 @@ namespace ksearch {
 enum class Ordering : std::uint8_t {
     kRelaxedPlan,
     kLandmarks,
-    // The novelty among the states with the same estimate, and then that estimate.
-    kNovelRelaxedPlan,
+    // The novelty among the states with the same landmark count, and then that count.
     kNovelLandmarks,
     // Best-first width search (Lipovetzky and Geffner, 2017). It is like kNovelLandmarks, but states are also told
     // apart by how much of a relaxed plan they have achieved. That plan is renewed only when the count falls.
     kWidth,
+    // Type-based exploration (Xie and others, 2014). The nodes with the same g and FF estimate are a type, and all
+    // types take turns, however bad they look.
+    kTypes,
 };
 
 struct SearchSettings {
@@ -35,12 +39,11 @@ struct SearchSettings {
     std::vector<Ordering> preferred_queues;
     std::int64_t boost = 0;
     bool lookahead = false;
-    Cost weight = 0;  // 0 for a greedy search
+    Cost weight = 0;  // 0 for a greedy search; weighted A* uses only the estimate of each ordering
     Cost max_cost = kInfinity - 1;
-    Word seed = 0;
+    Word seed = 0;  // unless it is 0, it shuffles operators, and in a greedy search also varies the relaxed plans
     std::vector<Cost> penalties;  // by operator, in typical steps; or empty
     std::size_t novelty_bytes = 0;
-    unsigned x = 0;
 };
 
 class LazyBestFirst {
@@ -52,6 +55,8 @@ class LazyBestFirst {
     // Searches until it ends, or until work() is at least `total_work`.
     Status advance_to(Work total_work);
     [[nodiscard]] Work work() const { return work_; }
+    // The work since an estimate last reached a new low.
+    [[nodiscard]] Work stalled_work() const { return work_ - work_at_progress_; }
     [[nodiscard]] std::vector<Label> plan() const;
     // Adds this search's counts to others.
     [[nodiscard]] Statistics statistics(Statistics others) const;
@@ -86,6 +91,8 @@ class LazyBestFirst {
         std::int64_t turns = 0;
         Heap<Entry> entries;
         std::unique_ptr<Novelty> novelty;
+        Array<Cost> last_round;  // by the hash of a type, the last round in which it has a turn
+        Cost round = 0;
     };
     // The facts of a relaxed plan that a path has achieved since that plan was made, as a small set of their hashes.
     struct Progress {
@@ -104,6 +111,8 @@ class LazyBestFirst {
     Progress progress_after(NodeId parent, bool renewed);
     void enqueue(NodeId id);
     [[nodiscard]] Entry weighted_entry(const Queue& queue, NodeId id) const;
+    Entry greedy_entry(Queue& queue, NodeId id);
+    Entry typed_entry(Queue& queue, NodeId id);
     void look_ahead();
 
     std::shared_ptr<Guidance> guidance_;
@@ -132,6 +141,7 @@ class LazyBestFirst {
     Estimate lowest_landmarks_ = kDeadEnd;
     Word random_;
     Work work_ = 0;
+    Work work_at_progress_ = 0;
     Statistics statistics_;
 
     // These describe the state that is being visited.

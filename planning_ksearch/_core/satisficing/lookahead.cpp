@@ -57,7 +57,7 @@ Label Lookahead::planned_step() {
             candidates_.push_back(subgoal.op);
         }
     }
-    spend(static_cast<Work>(8 * pending_.size() + 30 * candidates_.size()));
+    spend(static_cast<Work>(12 * pending_.size() + 30 * candidates_.size()));
     if (candidates_.empty()) return kNone;
     for (const Label op : candidates_) {
         for (const Fact fact : task_.operators[op].precondition) ++readers_[task_.variable_of[fact]];

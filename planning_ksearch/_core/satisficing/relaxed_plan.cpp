@@ -2,7 +2,7 @@
 
 namespace ksearch {
 
-RelaxedPlan::RelaxedPlan(const RelaxedTask& relaxed, std::vector<Estimate> weights)
+RelaxedPlan::RelaxedPlan(const RelaxedTask& relaxed, std::vector<Estimate> weights, Word seed)
     : relaxed_(relaxed),
       weights_(std::move(weights)),
       counters_(relaxed.bodies.size()),
@@ -16,9 +16,9 @@ RelaxedPlan::RelaxedPlan(const RelaxedTask& relaxed, std::vector<Estimate> weigh
     constexpr Estimate kAssumptionWeight = 1U << 16U;
     for (Rule rule = 0; rule < relaxed.bodies.size(); ++rule) {
         const Label op = relaxed.operator_of[rule];
-        const Word weight = op == RelaxedTask::kFree      ? 0
-                            : op == RelaxedTask::kAssumed ? kAssumptionWeight
-                                                          : weights_[op];
+        Word weight = op == RelaxedTask::kFree ? 0 : op == RelaxedTask::kAssumed ? kAssumptionWeight : weights_[op];
+        // The noise is less than a step, so it mostly decides between supporters that are about as good.
+        if (seed != 0 && RelaxedTask::is_operator(op)) weight = 3 * weight + mix(mix(seed) + op) % 3;
         fresh_counters_.push_back(weight << 32U | relaxed.bodies[rule].size());
         const std::span<const Fact> head = relaxed.heads[rule];
         heads_.push_back({head[0], head.size() > 1 ? static_cast<std::uint32_t>(rests_.size()) : kNone});
@@ -84,7 +84,10 @@ bool RelaxedPlan::explore(const Facts& start) {
         const auto [value, fact] = distant_.pop();
         if (values_[fact] == value) propagate(fact, values_[fact]);
     }
-    spend(work_ + 14 * Work{queued_count_});
+    // An exploration of many rules misses the processor's cache, which makes it up to three times slower.
+    constexpr Work kRulesInCache = 50'000;
+    const Work slowdown = kRulesInCache + std::min<Work>(std::ssize(heads_), 2 * kRulesInCache);
+    spend((work_ + 14 * Work{queued_count_}) * slowdown / kRulesInCache);
     return goal != kDeadEnd;
 }
 
@@ -102,7 +105,7 @@ Estimate RelaxedPlan::extract() {
         const Label op = relaxed_.operator_of[rule];
         if (op == RelaxedTask::kAssumed) ++total;
         if (!RelaxedTask::is_operator(op)) continue;
-        subgoals_.push_back({values_[fact], fact, op, values_[fact] == weights_[op]});
+        subgoals_.push_back({values_[fact], fact, op, values_[fact] == fresh_counters_[rule] >> 32U});
         if (std::exchange(is_counted_[op], 1) == 0) total += weights_[op];
     }
     for (const Fact fact : needed_) is_needed_[fact] = 0;

@@ -26,8 +26,8 @@ class RelaxedPlan {
         bool ready;  // all that the operator needs for this holds in the state
     };
 
-    // `weights` has a positive number for each operator.
-    RelaxedPlan(const RelaxedTask& relaxed, std::vector<Estimate> weights);
+    // `weights` has a positive number for each operator. A `seed` other than 0 adds noise to the choice of supporters.
+    RelaxedPlan(const RelaxedTask& relaxed, std::vector<Estimate> weights, Word seed = 0);
 
     // Finds a relaxed plan from the starting facts of a state, and returns its weight or kDeadEnd.
     Estimate evaluate(const Facts& start) { return explore(start) ? extract() : kDeadEnd; }
