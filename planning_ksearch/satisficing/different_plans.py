@@ -59,9 +59,12 @@ class DifferentPlans:
         effort = min(1 + self._failures, tuning.most_different_effort)
         penalties = self._penalties(tuning.penalty * effort)
         found = self._search_greedily(penalties, effort * self._attempt_work)
-        start = known.plans[self._attempts % len(known.plans)] if found is None else found
-        moved = self._search_locally(known.shorten(start), penalties, effort * self._attempt_work)
-        return self._add_if_new(moved) or (found is not None and self._add_if_new(known.shorten(found)))
+        start = known.shorten(known.plans[self._attempts % len(known.plans)] if found is None else found)
+        # A new best plan joins the known plans in any case, so it is taken as it is.
+        if start == known.best_plan and self._add_if_new(start):
+            return True
+        moved = self._search_locally(start, penalties, effort * self._attempt_work)
+        return self._add_if_new(moved) or self._add_if_new(start)
 
     def _penalties(self, highest: int) -> dict[int, int]:
         """By label. An action that all plans take gets the highest, and one that any plan takes gets some."""

@@ -198,7 +198,7 @@ def test_different_plans_have_different_actions_and_are_not_padded(seed):
     max_cost = case.rng.choice([NO_BOUND, case.optimum + 3])
     finder = case.finder(max_cost)
     added = sum(finder.add_different_plan(200_000) for _ in range(6))
-    assert len({tuple(sorted(case.names(plan))) for plan in finder.plans}) == len(finder.plans) >= added > 0
+    assert len({tuple(sorted(case.names(plan))) for plan in finder.plans}) == len(finder.plans) == added > 0
     for plan in finder.plans:
         assert case.is_plan(plan)
         assert case.cost(plan) <= max_cost
