@@ -224,13 +224,14 @@ class ImprovementTuning(NamedTuple):
     # same, and multiply.
     reordering_distance: int = 3
 
-    # To the search for a different plan, an action that all known plans take looks like this many more steps. The
-    # penalty rises when a search ends with a known plan, and falls when it is given up.
+    # To the searches for a different plan, an action that all known plans take looks like this many more steps.
     penalty: int = 4
-    highest_penalty: int = 64
-    # Such a search is given up sooner than one for a cheaper plan, because the user is waiting for several.
-    least_different_work: int = 30_000_000
-    # The work of starting one in Python, which the core does not count.
+    # Each of the two searches gets this much work for one plan, or this share of the first plan's work. So ten plans
+    # take little longer than one. While they end with known plans, the work and the penalty grow up to the last factor.
+    least_different_work: int = 3_000_000
+    different_work_share: float = 0.08
+    most_different_effort: int = 16
+    # The work of preparing them in Python, which the core does not count.
     work_per_search: int = 50_000
 
 
@@ -268,15 +269,22 @@ class GreedyTuning(NamedTuple):
 
     # A turn is long enough to fill the processor's cache, and short enough not to delay an easy task.
     turn_work: int = 10_000_000
+    # The search with lookahead solves most easy tasks at once, so it runs alone for a small part of grounding's time.
+    head_start: int = 20_000_000
+    head_start_per_operator: int = 2_000
+    # It restarts with other ties after this much work without progress, times the next number of Luby's sequence.
+    # An early mistake can leave a search among dead ends for good, and another try often avoids that mistake.
+    patience: int = 10_000_000
+    patience_per_operator: int = 1_000
     # As in LAMA, preferred operators get this many extra turns whenever an estimate reaches a new low.
     boost: int = 1000
     # Under a cost bound, weighted A* with this weight runs beside the greedy searches, which ignore costs.
     bounded_weight: int = 3
     # h² waits until the searches have cost about as much as it will, which grows with facts * (facts + operators).
     work_before_h2: int = 20_000_000
-    work_before_h2_per_pair: int = 10
+    work_before_h2_per_pair: int = 4
     # A queue forgets which pairs of facts it has seen when they fill this much memory.
-    novelty_bytes: int = 128 << 20
+    novelty_bytes: int = 64 << 20
 
 
 class GoalsTuning(NamedTuple):
