@@ -106,6 +106,8 @@ class SharingTuning(NamedTuple):
     first_polish: int = 5_000_000
     # The first widening of the finder's graph, which is enough for thousands of plans on most tasks.
     first_widening: int = 1_000_000
+    # A limit loses the listing that it interrupts, so the first has at most this many paths. Each further one doubles.
+    first_listing: int = 10_000
     # The work of handling one plan in Python, which the core does not count.
     work_per_listed_plan: int = 5_000
     # The finder starts again this often after running out of memory.

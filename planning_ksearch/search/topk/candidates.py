@@ -32,7 +32,7 @@ class Candidates:
         self.last_work = self._memouts = 0
         self._widening_work, self._can_widen = 0, True
         self._listed_cost = _core.INFINITY  # the finder's best cost at the last listing
-        self._paths_to_list = wanted
+        self._paths_to_list = min(wanted, self._tuning.first_listing)
         self._accepted: dict[Plan, bool] = {}  # by the user's filter
 
     @property
@@ -103,7 +103,7 @@ class Candidates:
         self._memouts += memout.happened
         self._keep([*found.values(), *self.plans])
         if len(found) < self._wanted and listed == self._paths_to_list:
-            # Duplicates or the filter have used up the paths, and the graph may have more.
+            # The listing was cut off before it had enough plans, and the graph may have more.
             self._paths_to_list, self._can_widen = 2 * self._paths_to_list, True
         self._listed_cost = finder.best_cost
         self.last_work += _core.spent() - before + listed * self._tuning.work_per_listed_plan
@@ -130,4 +130,4 @@ class Candidates:
         best: dict[Hashable, Plan] = {}
         for plan in sorted(plans, key=lambda plan: plan.cost):
             best.setdefault(self._plan_set.identity(plan), plan)
-        self.plans = self._request.bound.select(list(islice(best.values(), self._wanted)))
+        self.plans = self._request.bound.select(list(best.values())[: self._wanted])

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import assume
 
 import planning_ksearch as ks
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.tuning import tuned
 from tests.search.test_interruptions import EFFORT, interrupted_runs
 from tests.search.topk import test_overlapping_names as overlapping
@@ -159,6 +160,22 @@ def test_a_filter_holds_for_unproved_plans():
     with tuned(sharing=FINDER_FIRST):
         plans = list(ks.top_k(task, 5, quick=True, filter=lambda plan: plan.actions[0] != "pick-up books depot"))
     assert len(set(plans)) == 5 and all(plan.actions[0] != "pick-up books depot" for plan in plans)
+
+
+def test_an_enormous_k_gives_all_plans_or_those_found_before_the_limit():
+    with tuned(sharing=FINDER_FIRST | {"first_listing": 4}):
+        results = ks.top_k(roads("s a 1, a t 1, s t 3", "s", "t"), 10**30, quick=True)
+        assert ([plan.cost for plan in results], results.status) == ([2, 3], "exhausted")
+        shown = []
+
+        def run_out_of_time(plan):
+            shown.append(plan)
+            if len(shown) > 20:
+                raise LimitReached("timeout")
+            return True
+
+        results = ks.top_k(ks.load(*switches(30)), 10**30, quick=True, heuristic="blind", filter=run_out_of_time)
+        assert len(set(results)) >= 8 and results.status == "timeout"
 
 
 def test_a_task_that_exact_search_cannot_finish():

@@ -95,7 +95,7 @@ class DiverseSearch:
         if _core.spent() < self._explore_until:
             return False
         greedy_plans = explored.greedy_plans(scheduler.setup, self._allowance(self._tuning.diverse_greedy_search))
-        self._greedy_plans += islice(greedy_plans, _GREEDY_PLANS_PER_PLAN * self._k)
+        self._greedy_plans += islice(greedy_plans, min(_GREEDY_PLANS_PER_PLAN * self._k, sys.maxsize))
         self._choose(explored)
         self._explore_until = 2 * _core.spent() - self._started
         self._whole_graph = not self._choice.is_full
