@@ -8,6 +8,7 @@ The finder's plans prune the exact search in turn: it need not look for plans th
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from contextlib import closing
 from fractions import Fraction
@@ -195,9 +196,9 @@ class CombinedSearch(Generic[Result]):
         missing = max(0, self._wanted - self.record.delivered)
         others = [plan for plan in self._candidates.plans if identity(plan) not in known] if known else None
         others = (self._candidates.plans if others is None else others)[:missing]
-        self.unproved = self.request.bound.select([*self._delivered[:1], *others])[len(self._delivered[:1]) :]
-        if self.unproved:
-            self.lowest_cost = min(self.lowest_cost, self.unproved[0].cost)
+        within = bisect_right(others, self._instance.cost(self.exact.cost_bound), key=lambda plan: plan.cost)
+        self.unproved = others[:within]
+        self.lowest_cost = first[0].cost if (first := self._delivered[:1] or self.unproved[:1]) else math.inf
         if last := self.unproved[-1:] or self._delivered[-1:] * bool(missing):
             self.highest_cost = last[0].cost
 

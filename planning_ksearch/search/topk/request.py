@@ -34,7 +34,7 @@ class TopKRequest(TopKOptions):
 
 
 def _report(search: CombinedSearch[Any], run: Run) -> None:
-    run.unproved = search.unproved
+    run.unproved, run.suboptimality = search.unproved, None
     run.note_bounds(search.lowest_cost)
     if run.is_approximate and search.lowest_cost < math.inf:
         if run.lower_bound == math.inf:  # no plan is missing, and JSON has no infinity

@@ -80,8 +80,13 @@ class TopK(RestartingSearch[Result]):
         """Enough plans of at most this cost are known, so only cheaper ones are wanted from now on."""
         self._pruned_from = min(self._pruned_from, cost)
 
+    @property
+    def cost_bound(self) -> int:
+        """The request's bound in units. A quality counts from the first path on, even if the filter has rejected it."""
+        return self.request.bound.units(self.instance, self._optimum)
+
     def _max_cost(self) -> int:
-        return min(self.request.bound.units(self.instance, self._optimum), self._pruned_from - 1)
+        return min(self.cost_bound, self._pruned_from - 1)
 
     def _new_scheduler(self) -> Scheduler:
         request = self.request

@@ -162,6 +162,14 @@ def test_a_filter_holds_for_unproved_plans():
     assert len(set(plans)) == 5 and all(plan.actions[0] != "pick-up books depot" for plan in plans)
 
 
+def test_a_quality_counts_from_the_optimum_even_if_the_filter_rejects_it():
+    task = roads("s t 9, s a 1, a b 1, b c 1, c t 1", "s", "t")
+    options = {"quality": 1.5, "loopless": True, "filter": lambda plan: plan.cost > 4}
+    with tuned(sharing=FINDER_FIRST):
+        results = ks.top_k(task, 2, anytime=True, **options)
+        assert (list(results), results.status, results.suboptimality) == ([], "solved", None)
+
+
 def test_an_enormous_k_gives_all_plans_or_those_found_before_the_limit():
     with tuned(sharing=FINDER_FIRST | {"first_listing": 4}):
         results = ks.top_k(roads("s a 1, a t 1, s t 3", "s", "t"), 10**30, quick=True)
