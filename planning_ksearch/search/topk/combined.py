@@ -48,7 +48,7 @@ class CombinedSearch(Generic[Result]):
         # The costs of the first and the last plan of the answer so far.
         self.lowest_cost: Number = math.inf
         self.highest_cost: Number = 0
-        # It is called after each turn, when all of the above is up to date.
+        # It is called after each turn and before each batch of plans, when all of the above is up to date.
         self.on_turn: Callable[[CombinedSearch[Result]], object] = lambda search: None
         self._instance, self._goal, self._tuning = instance, goal, instance.run.tuning.sharing
         self._mode, self._sharing = request.mode, WorkSharing(request.mode, self._tuning, time_limit)
@@ -159,6 +159,7 @@ class CombinedSearch(Generic[Result]):
                 if self._has_finder:
                     self._delivered += batch[: max(0, self._wanted - len(self._delivered))]
                 self._update_unproved()
+                self.on_turn(self)
                 yield batch
 
     def _started_candidates(self) -> Candidates:

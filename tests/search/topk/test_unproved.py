@@ -155,6 +155,13 @@ def test_nothing_is_claimed_without_proof(mode, sharing):
             assert ([plan.cost for plan in results], results.status) == (costs, status)
 
 
+def test_the_factor_is_known_as_soon_as_a_proved_plan_is_returned():
+    task = roads("s a 1, a t 1, s t 3", "s", "t")
+    for results in (ks.top_k(task, 2, quick=True), ks.anytime(task)):
+        with results:
+            assert (next(results).cost, results.lower_bound, results.suboptimality) == (2, 2, 1)
+
+
 def test_a_filter_holds_for_unproved_plans():
     task = ks.load(COURIER / "p01.pddl")
     with tuned(sharing=FINDER_FIRST):
