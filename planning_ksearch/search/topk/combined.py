@@ -91,7 +91,7 @@ class CombinedSearch(Generic[Result]):
     def _final_status(self) -> str | None:
         """How the search ends, if it does so now."""
         if self._exact_status not in (None, "memout"):
-            return "solved" if self._is_full else self._exact_status
+            return "solved" if self._mode is not Mode.EXACT and self._is_full else self._exact_status
         if self._mode is not Mode.EXACT and (candidates := self._candidates) is not None:
             if candidates.finder.lower_bound >= _core.INFINITY:
                 return "unsolvable"

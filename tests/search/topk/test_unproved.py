@@ -162,6 +162,14 @@ def test_the_factor_is_known_as_soon_as_a_proved_plan_is_returned():
             assert (next(results).cost, results.lower_bound, results.suboptimality) == (2, 2, 1)
 
 
+def test_the_status_of_an_exact_run_does_not_depend_on_its_fallback():
+    """The heuristic hides a plan from the exact search, but not from the finder."""
+    task = roads("s a 1, a t 1, s t 3, " + ", ".join(f"s d{i} 1, d{i} e{i} 1, e{i} a 9" for i in range(30)), "s", "t")
+    with tuned(sharing=SHORT_TURNS):
+        results = ks.top_k(task, 2, heuristic=lambda state: math.inf if "at a" in state else 0)
+        assert ([plan.cost for plan in results], results.status) == ([3], "exhausted")
+
+
 def test_a_filter_holds_for_unproved_plans():
     task = ks.load(COURIER / "p01.pddl")
     with tuned(sharing=FINDER_FIRST):
