@@ -194,7 +194,7 @@ class Session:
         else:
             sys.stdout.flush()
             effort = f"{statistics.expanded:,} states expanded" if statistics else ""
-            proved = bound_text(bound) if bound else ""
+            proved = bound_text(bound) if bound and status != "unsolvable" else ""
             if factor is not None and factor > 1 and self._results is not None and self._results._run.goals:
                 proved = f"each {factor_text(factor)}"  # the lowest bound may be another goal's
             elif factor is not None:

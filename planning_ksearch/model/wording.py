@@ -26,7 +26,7 @@ def bound_text(lower_bound: int | float | Fraction) -> str:
 
 def factor_text(suboptimality: int | float | Fraction) -> str:
     """It rounds up, so that what it says is true."""
-    return f"at most {math.ceil(suboptimality * 1000) / 1000:g} times the optimum"
+    return f"at most {format_cost(Fraction(math.ceil(suboptimality * 1000), 1000))} times the optimum"
 
 
 def counted(number: int, noun: str) -> str:

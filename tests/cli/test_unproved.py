@@ -6,12 +6,14 @@ import signal
 import subprocess
 import sys
 import time
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
 import planning_ksearch as ks
 from planning_ksearch import cli
+from planning_ksearch.model.wording import factor_text
 from tests.search.topk.tasks import COURIER
 
 TOWN = str(COURIER.parents[1] / "examples/delivery/town.pddl")
@@ -25,6 +27,12 @@ def in_a_folder(tmp_path, monkeypatch):
 def run(capsys, *arguments):
     code = cli.run(["topk", TOWN, *arguments])
     return code, *capsys.readouterr()
+
+
+def test_the_closing_line_rounds_a_large_factor_up_and_names_no_bound_without_a_plan(capsys):
+    assert factor_text(Fraction(1234561, 1000)) == "at most 1234.561 times the optimum"
+    _, _, errors = run(capsys, "--quick", "--avoiding", "drive * * *")
+    assert errors.splitlines()[-1].startswith("unsolvable: 0 plans") and "no other plan" not in errors
 
 
 def test_quick_plans_come_with_their_bound(capsys):
