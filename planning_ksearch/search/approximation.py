@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.runtime.checks import Number, exact, flag
@@ -44,6 +45,14 @@ def suboptimality(highest_cost: Number, lower_bound: Number) -> Number | None:
     if highest_cost <= lower_bound:
         return 1
     return None if lower_bound == 0 else Fraction(highest_cost) / Fraction(lower_bound)
+
+
+def cheapest_distinct(plans: Iterable[Any], identity: Callable[[Any], Hashable]) -> list[Any]:
+    """One plan for each identity, cheapest first. Where the order of steps changes the cost, a cheapest order stays."""
+    best: dict[Hashable, Any] = {}
+    for plan in sorted(plans, key=lambda plan: plan.cost):
+        best.setdefault(identity(plan), plan)
+    return list(best.values())
 
 
 def worst(factors: Sequence[Number | None]) -> Number | None:

@@ -16,7 +16,7 @@ from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import GoalsSoFar
 from planning_ksearch.runtime.tuning import GoalsTuning
 from planning_ksearch.scheduling.sharing import Mode
-from planning_ksearch.search.approximation import suboptimality
+from planning_ksearch.search.approximation import cheapest_distinct, suboptimality
 from planning_ksearch.search.record import GoalRecord
 from planning_ksearch.search.topk.request import TopKRequest
 
@@ -127,10 +127,8 @@ class GoalRecords(Generic[Result]):
 
     def offer(self, goal: int, plans: Sequence[Any]) -> None:
         """Keep the best of these unproved plans and the earlier ones."""
-        earlier, best = self._offered.get(goal, []), dict[Hashable, Any]()
-        for plan in sorted([*earlier, *plans], key=lambda plan: plan.cost):
-            best.setdefault(self.identity(plan), plan)
-        kept = list(best.values())[: self.wanted.k or max(len(earlier), len(plans))]
+        earlier = self._offered.get(goal, [])
+        kept = cheapest_distinct([*earlier, *plans], self.identity)[: self.wanted.k or max(len(earlier), len(plans))]
         if kept != earlier:
             self._offered[goal], self._improved[goal] = kept, None
 

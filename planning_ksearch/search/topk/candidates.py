@@ -10,6 +10,7 @@ from planning_ksearch import _core
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.limits import CatchMemout
+from planning_ksearch.search.approximation import cheapest_distinct
 from planning_ksearch.search.topk.options import TopKOptions
 from planning_ksearch.search.topk.plan_sets import PlanSet
 from planning_ksearch.search.topk.restarts import start_astar
@@ -126,8 +127,5 @@ class Candidates:
         return self._accepted[plan]
 
     def _keep(self, plans: list[Plan]) -> None:
-        """Make `plans` the best of these. Where the order of steps changes the cost, the cheapest order stays."""
-        best: dict[Hashable, Plan] = {}
-        for plan in sorted(plans, key=lambda plan: plan.cost):
-            best.setdefault(self._plan_set.identity(plan), plan)
-        self.plans = self._request.bound.select(list(best.values())[: self._wanted])
+        """Make `plans` the best of these."""
+        self.plans = self._request.bound.select(cheapest_distinct(plans, self._plan_set.identity)[: self._wanted])
