@@ -10,6 +10,7 @@ from planning_ksearch import _core
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.limits import CatchMemout
+from planning_ksearch.search.approximation import cheapest_distinct
 from planning_ksearch.search.topk.options import TopKOptions
 from planning_ksearch.search.topk.plan_sets import PlanSet
 from planning_ksearch.search.topk.restarts import start_astar
@@ -32,7 +33,7 @@ class Candidates:
         self.last_work = self._memouts = 0
         self._widening_work, self._can_widen = 0, True
         self._listed_cost = _core.INFINITY  # the finder's best cost at the last listing
-        self._paths_to_list = wanted
+        self._paths_to_list = min(wanted, self._tuning.first_listing)
         self._accepted: dict[Plan, bool] = {}  # by the user's filter
 
     @property
@@ -103,7 +104,7 @@ class Candidates:
         self._memouts += memout.happened
         self._keep([*found.values(), *self.plans])
         if len(found) < self._wanted and listed == self._paths_to_list:
-            # Duplicates or the filter have used up the paths, and the graph may have more.
+            # The listing was cut off before it had enough plans, and the graph may have more.
             self._paths_to_list, self._can_widen = 2 * self._paths_to_list, True
         self._listed_cost = finder.best_cost
         self.last_work += _core.spent() - before + listed * self._tuning.work_per_listed_plan
@@ -126,8 +127,5 @@ class Candidates:
         return self._accepted[plan]
 
     def _keep(self, plans: list[Plan]) -> None:
-        """Make `plans` the best of these. Where the order of steps changes the cost, the cheapest order stays."""
-        best: dict[Hashable, Plan] = {}
-        for plan in sorted(plans, key=lambda plan: plan.cost):
-            best.setdefault(self._plan_set.identity(plan), plan)
-        self.plans = self._request.bound.select(list(islice(best.values(), self._wanted)))
+        """Make `plans` the best of these."""
+        self.plans = self._request.bound.select(cheapest_distinct(plans, self._plan_set.identity)[: self._wanted])

@@ -8,6 +8,7 @@ The finder's plans prune the exact search in turn: it need not look for plans th
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from contextlib import closing
 from fractions import Fraction
@@ -47,7 +48,7 @@ class CombinedSearch(Generic[Result]):
         # The costs of the first and the last plan of the answer so far.
         self.lowest_cost: Number = math.inf
         self.highest_cost: Number = 0
-        # It is called after each turn, when all of the above is up to date.
+        # It is called after each turn and before each batch of plans, when all of the above is up to date.
         self.on_turn: Callable[[CombinedSearch[Result]], object] = lambda search: None
         self._instance, self._goal, self._tuning = instance, goal, instance.run.tuning.sharing
         self._mode, self._sharing = request.mode, WorkSharing(request.mode, self._tuning, time_limit)
@@ -90,7 +91,7 @@ class CombinedSearch(Generic[Result]):
     def _final_status(self) -> str | None:
         """How the search ends, if it does so now."""
         if self._exact_status not in (None, "memout"):
-            return "solved" if self._is_full else self._exact_status
+            return "solved" if self._mode is not Mode.EXACT and self._is_full else self._exact_status
         if self._mode is not Mode.EXACT and (candidates := self._candidates) is not None:
             if candidates.finder.lower_bound >= _core.INFINITY:
                 return "unsolvable"
@@ -158,6 +159,7 @@ class CombinedSearch(Generic[Result]):
                 if self._has_finder:
                     self._delivered += batch[: max(0, self._wanted - len(self._delivered))]
                 self._update_unproved()
+                self.on_turn(self)
                 yield batch
 
     def _started_candidates(self) -> Candidates:
@@ -195,9 +197,9 @@ class CombinedSearch(Generic[Result]):
         missing = max(0, self._wanted - self.record.delivered)
         others = [plan for plan in self._candidates.plans if identity(plan) not in known] if known else None
         others = (self._candidates.plans if others is None else others)[:missing]
-        self.unproved = self.request.bound.select([*self._delivered[:1], *others])[len(self._delivered[:1]) :]
-        if self.unproved:
-            self.lowest_cost = min(self.lowest_cost, self.unproved[0].cost)
+        within = bisect_right(others, self._instance.cost(self.exact.cost_bound), key=lambda plan: plan.cost)
+        self.unproved = others[:within]
+        self.lowest_cost = first[0].cost if (first := self._delivered[:1] or self.unproved[:1]) else math.inf
         if last := self.unproved[-1:] or self._delivered[-1:] * bool(missing):
             self.highest_cost = last[0].cost
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import assume
 
 import planning_ksearch as ks
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.runtime.tuning import tuned
 from tests.search.test_interruptions import EFFORT, interrupted_runs
 from tests.search.topk import test_overlapping_names as overlapping
@@ -154,11 +155,50 @@ def test_nothing_is_claimed_without_proof(mode, sharing):
             assert ([plan.cost for plan in results], results.status) == (costs, status)
 
 
+def test_the_factor_is_known_as_soon_as_a_proved_plan_is_returned():
+    task = roads("s a 1, a t 1, s t 3", "s", "t")
+    for results in (ks.top_k(task, 2, quick=True), ks.anytime(task)):
+        with results:
+            assert (next(results).cost, results.lower_bound, results.suboptimality) == (2, 2, 1)
+
+
+def test_the_status_of_an_exact_run_does_not_depend_on_its_fallback():
+    """The heuristic hides a plan from the exact search, but not from the finder."""
+    task = roads("s a 1, a t 1, s t 3, " + ", ".join(f"s d{i} 1, d{i} e{i} 1, e{i} a 9" for i in range(30)), "s", "t")
+    with tuned(sharing=SHORT_TURNS):
+        results = ks.top_k(task, 2, heuristic=lambda state: math.inf if "at a" in state else 0)
+        assert ([plan.cost for plan in results], results.status) == ([3], "exhausted")
+
+
 def test_a_filter_holds_for_unproved_plans():
     task = ks.load(COURIER / "p01.pddl")
     with tuned(sharing=FINDER_FIRST):
         plans = list(ks.top_k(task, 5, quick=True, filter=lambda plan: plan.actions[0] != "pick-up books depot"))
     assert len(set(plans)) == 5 and all(plan.actions[0] != "pick-up books depot" for plan in plans)
+
+
+def test_a_quality_counts_from_the_optimum_even_if_the_filter_rejects_it():
+    task = roads("s t 9, s a 1, a b 1, b c 1, c t 1", "s", "t")
+    options = {"quality": 1.5, "loopless": True, "filter": lambda plan: plan.cost > 4}
+    with tuned(sharing=FINDER_FIRST):
+        results = ks.top_k(task, 2, anytime=True, **options)
+        assert (list(results), results.status, results.suboptimality) == ([], "solved", None)
+
+
+def test_an_enormous_k_gives_all_plans_or_those_found_before_the_limit():
+    with tuned(sharing=FINDER_FIRST | {"first_listing": 4}):
+        results = ks.top_k(roads("s a 1, a t 1, s t 3", "s", "t"), 10**30, quick=True)
+        assert ([plan.cost for plan in results], results.status) == ([2, 3], "exhausted")
+        shown = []
+
+        def run_out_of_time(plan):
+            shown.append(plan)
+            if len(shown) > 20:
+                raise LimitReached("timeout")
+            return True
+
+        results = ks.top_k(ks.load(*switches(30)), 10**30, quick=True, heuristic="blind", filter=run_out_of_time)
+        assert len(set(results)) >= 8 and results.status == "timeout"
 
 
 def test_a_task_that_exact_search_cannot_finish():
