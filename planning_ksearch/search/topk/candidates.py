@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +31,7 @@ class Candidates:
         self.finder = instance.plan_finder(goal, request.bound.units(instance, None), self.budget)
         # Distinct members of the plan set, cheapest first. There are at most `wanted`.
         self.plans: list[Plan] = []
-        self.last_work = self._memouts = 0
+        self.last_work = self._failures = 0
         self._widening_work, self._can_widen = 0, True
         self._listed_cost = _core.INFINITY  # the finder's best cost at the last listing
         self._paths_to_list = min(wanted, self._tuning.first_listing)
@@ -42,7 +43,7 @@ class Candidates:
 
     @property
     def can_work(self) -> bool:
-        return self._memouts <= self._tuning.most_finder_memouts and (self._needs_widening or self._can_improve)
+        return self._failures <= self._tuning.most_finder_memouts and (self._needs_widening or self._can_improve)
 
     @property
     def _needs_widening(self) -> bool:
@@ -57,7 +58,7 @@ class Candidates:
     def work(self, amount: int) -> None:
         """Look for a first plan, then for more if there are too few, and then for cheaper ones."""
         finder, start, cost = self.finder, _core.spent(), self.finder.best_cost
-        with CatchMemout() as memout:
+        with self._surviving_failures():
             if self._needs_widening:
                 # A little is usually enough, and each further time doubles the work so far.
                 amount = min(amount, max(self._widening_work, self._tuning.first_widening))
@@ -72,9 +73,6 @@ class Candidates:
                 amount = 0
             while self._can_improve and (left := start + amount - _core.spent()) > 0:
                 finder.improve(left)
-        if memout.happened:
-            self._memouts += 1
-            finder.release()
         self.last_work = max(1, _core.spent() - start)
 
     def keep_best_plan(self) -> bool:
@@ -94,20 +92,31 @@ class Candidates:
             return
         found: dict[Hashable, Plan] = {}
         before, listed = _core.spent(), 0
-        with CatchMemout() as memout:
+        with self._surviving_failures():
             for plan in islice(self._list(), self._paths_to_list):
                 listed += 1
                 if self._is_accepted(plan):
                     found.setdefault(self._plan_set.identity(plan), plan)
                 if len(found) == self._wanted:
                     break
-        self._memouts += memout.happened
         self._keep([*found.values(), *self.plans])
         if len(found) < self._wanted and listed == self._paths_to_list:
             # The listing was cut off before it had enough plans, and the graph may have more.
             self._paths_to_list, self._can_widen = 2 * self._paths_to_list, True
         self._listed_cost = finder.best_cost
         self.last_work += _core.spent() - before + listed * self._tuning.work_per_listed_plan
+
+    @contextmanager
+    def _surviving_failures(self) -> Iterator[None]:
+        """The exact search may need less memory than the finder, and may never meet the paths whose costs overflow."""
+        with CatchMemout() as memout:
+            try:
+                yield
+            except _core.CostOverflow:
+                self._failures = NEVER  # which ends the finder's work
+        if memout.happened:
+            self._failures += 1
+            self.finder.release()
 
     def _list(self) -> Iterator[Any]:
         """The plans in the finder's graph, cheapest first."""

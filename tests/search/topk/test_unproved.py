@@ -170,6 +170,16 @@ def test_the_status_of_an_exact_run_does_not_depend_on_its_fallback():
         assert ([plan.cost for plan in results], results.status) == ([3], "exhausted")
 
 
+def test_costs_that_overflow_for_the_finder_alone_spoil_no_exact_answer():
+    """The way with the fewest steps costs 2^61 or more, and the cheapest is a little longer."""
+    costly = [f"a{i} a{i + 1} {2**55}" for i in range(70)]
+    cheap = [f"b{i} b{i + 1} 1" for i in range(80)]
+    task = roads(", ".join([*costly, *cheap, "s a0 1", "s b0 1", "a70 t 1", "b80 t 1"]), "s", "t")
+    for options in ({}, {"quick": True}):
+        with tuned(sharing=FINDER_FIRST):
+            assert [plan.cost for plan in ks.top_k(task, 1, **options)] == [82]
+
+
 def test_a_filter_holds_for_unproved_plans():
     task = ks.load(COURIER / "p01.pddl")
     with tuned(sharing=FINDER_FIRST):

@@ -50,7 +50,7 @@ class Fallback:
         """A choice among the plans found, cheapest first."""
         if (pool := self._pool) is None:
             return []
-        with suppress(LimitReached, MemoryError):
+        with suppress(LimitReached, MemoryError, _core.CostOverflow):
             pool.budget = pool.budget.with_grace()
             pool.update()
             pool.choose(self._request.bound.units(self._instance, pool.lowest_cost))
@@ -62,11 +62,13 @@ class Fallback:
 
     def _run(self, work: int) -> None:
         start = _core.spent()
-        with CatchMemout() as memout:
+        failed = True
+        with CatchMemout(), suppress(_core.CostOverflow):
             self._find_plan(work)
+            failed = False
         count, finder_work = self._count, self._sharing.finder_work
         self._sharing.count_finder(max(1, _core.spent() - start), count > 0, count >= self._request.k)
-        if memout.happened or count >= self._request.k or finder_work >= self._gives_up_at or not self._can_run:
+        if failed or count >= self._request.k or finder_work >= self._gives_up_at or not self._can_run:
             self.stop()
 
     def _find_plan(self, work: int) -> None:
