@@ -4,6 +4,7 @@ from planning_ksearch._core import abstractions as abstractions
 from planning_ksearch._core import estimation as estimation
 from planning_ksearch._core import goals as goals
 from planning_ksearch._core import graphs as graphs
+from planning_ksearch._core import grounding as grounding
 from planning_ksearch._core import planning as planning
 from planning_ksearch._core import topk as topk
 from planning_ksearch.runtime.limits import Budget

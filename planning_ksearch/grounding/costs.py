@@ -7,8 +7,9 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from planning_ksearch.errors import InputError
-from planning_ksearch.grounding.conditions import ConditionCompiler
-from planning_ksearch.grounding.propositional import Action, Conjunction, MissingCost, Propositional, all_of
+from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
+from planning_ksearch.grounding.enumeration import Row
+from planning_ksearch.grounding.propositional import Conjunction, MissingCost, Propositional, all_of
 from planning_ksearch.pddl.formulas import (
     TRUE,
     Expression,
@@ -24,18 +25,23 @@ from planning_ksearch.pddl.lifted import Schema
 # Scaled costs stay below this, which leaves room for their sums in 64 bits.
 MAX_COST = 2**56
 
+# The number of a cost. If the cost depends on the state, there is a condition for each total instead, and these
+# conditions exclude each other. Without any case, the cost is undefined.
+Cost = int | list[tuple[Conjunction, int]]
 
-def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callable[[Action], bool]:
-    """Return the schema's cost if that is constant, and otherwise a function.
 
-    The function sets an action's cost under the current binding, and returns whether that cost is defined.
+def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[[Row, int, Conjunction, bool], Cost]:
+    """Return the number of the schema's cost if that is constant, and otherwise a function.
+
+    The function takes an action's binding, label and precondition, and whether its plain effects change anything.
     """
+    task = compiler.task
     if not compiler.lifted.metric:
-        return 1
+        return task.cost_number(1)
     plain = [i.amount for i in schema.increases if i.condition == TRUE and not i.variables]
     constants = [amount for amount in plain if isinstance(amount, int | Fraction)]
     if len(constants) == len(schema.increases):
-        return sum(constants)
+        return task.cost_number(sum(constants))
     bound = set(schema.variables)
     varying = [
         (
@@ -53,32 +59,38 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> Number | Callab
         return values.get(term.function, {}).get(tuple(map(name_of, term.arguments)))
 
     plain_effects = all(effect.condition == TRUE and not effect.variables for effect in schema.effects)
+    read = {term for amount in plain for function in function_terms(amount) for term in function.arguments}
+    key = key_getter([place for place, variable in enumerate(schema.variables) if variable in read])
+    known: dict[Key, int] = {}
 
-    def record_missing_cost(action: Action, expression: Expression, when: Conjunction | None) -> None:
+    def record_missing_cost(label: int, expression: Expression, condition: Conjunction | None, changes: bool) -> None:
         """Remember the action for a warning, unless it changes nothing, as a move from a place to itself does."""
-        if (action.effects or not plain_effects) and (condition := all_of([action.precondition, when])) is not None:
+        if (changes or not plain_effects) and condition is not None:
             gap = next((term for term in function_terms(expression) if value_of(term) is None), expression)
-            compiler.task.missing_costs.append(MissingCost(action.label, condition, show_number(gap, compiler.binding)))
+            task.missing_costs.append(MissingCost(task.labels[label], condition, show_number(gap, compiler.binding)))
 
-    def set_cost(action: Action) -> bool:
+    def cost(row: Row, label: int, precondition: Conjunction, changes: bool) -> Cost:
+        if (number := known.get(key(row))) is not None:
+            return number
+        compiler.binding.update(zip(schema.variables, row, strict=True))
+        fixed: Number = 0
         for expression in plain:
             if (amount := evaluate(expression, value_of)) is None:
-                record_missing_cost(action, expression, ())
-                return False
-            action.cost += amount
+                record_missing_cost(label, expression, precondition, changes)
+                return []
+            fixed += amount
         if not varying:
-            return True
-        totals: dict[Number, Conjunction] = {action.cost: ()}
+            return known.setdefault(key(row), task.cost_number(fixed))
+        totals: dict[Number, Conjunction] = {fixed: ()}
         for expression, bindings, holds, fails in varying:
             for _ in bindings():
                 if (amount := evaluate(expression, value_of)) != 0:
                     if amount is None:
-                        record_missing_cost(action, expression, holds())
-                    totals = _add_when(totals, amount, holds(), fails(), compiler.task)
-        action.cases = tuple((condition, total) for total, condition in sorted(totals.items()))
-        return bool(totals)
+                        record_missing_cost(label, expression, all_of([precondition, holds()]), changes)
+                    totals = _add_when(totals, amount, holds(), fails(), task)
+        return [(condition, task.cost_number(total)) for total, condition in sorted(totals.items())]
 
-    return set_cost
+    return cost
 
 
 def _add_when(
@@ -101,32 +113,20 @@ def _add_when(
     return {total: either for total, options in ways.items() if (either := task.any_of(options)) is not None}
 
 
-def split_by_cost(task: Propositional) -> None:
-    """Replace each action whose cost depends on the state by one action for each of its costs."""
-    split = []
-    for action in task.watch(task.actions, 4096):
-        if not action.cases:
-            split.append(action)
-        for condition, total in task.watch(action.cases) if action.cases else ():
-            if (precondition := all_of([action.precondition, condition])) is not None:
-                split.append(Action(action.label, precondition, (), (), total, origin=action))
-                split[-1].set_effects(action.effects, action.conditional)
-    task.actions = split
-
-
 def cost_scale(task: Propositional) -> int:
     """The smallest factor that makes every cost whole."""
-    examples = {action.cost: action for action in task.watch(task.actions, 4096)}
+    costs = list(task.costs)
+    examples = {costs[cost]: task.labels[label] for cost, label in task.watch(task.actions.cost_examples(), 4096)}
     if not examples:
         return 1
     if min(examples) < 0:
-        raise InputError(f"the cost of ({examples[min(examples)].label}) is negative")
+        raise InputError(f"the cost of ({examples[min(examples)]}) is negative")
     scale, largest = 1, max(examples)
     for cost in examples:
         scale = math.lcm(scale, cost.denominator)
         if max(largest, 1) * scale >= MAX_COST:
             raise InputError(
-                f"the cost of ({examples[largest].label}) overflows: as a multiple of the unit that all costs share,"
+                f"the cost of ({examples[largest]}) overflows: as a multiple of the unit that all costs share,"
                 " it must stay below 2^56; use smaller costs or fewer decimal places"
             )
     return scale

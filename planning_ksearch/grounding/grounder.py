@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.grounding.costs import split_by_cost
 from planning_ksearch.grounding.encoding import encode
 from planning_ksearch.grounding.exploration import remove_constants, remove_unreachable
 from planning_ksearch.grounding.instantiation import instantiate
@@ -55,13 +54,13 @@ def ground(
             return _simplify_and_encode(task, lifted, formulas)
         except LimitReached as limit:
             if limit.status != "memout":
-                release_later(task.actions)
+                release_later(task.labels)
             raise
 
 
 def _simplify_and_encode(task: Propositional, lifted: LiftedTask, goals: Sequence[Formula]) -> GroundTask:
     remove_constants(task)
-    split_by_cost(task)
+    task.actions.split_by_cost(task.budget)
     invariants = find_invariants(task)
     mutexes = Mutexes(task, invariants)
     if mutexes.simplify_task():

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import repeat
-from operator import neg
+from operator import itemgetter, neg
+from typing import TypeVar
 
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
 from planning_ksearch.grounding.costs import compile_cost
 from planning_ksearch.grounding.enumeration import Row
-from planning_ksearch.grounding.propositional import ALWAYS, NEVER, Action, Propositional, When
+from planning_ksearch.grounding.propositional import ALWAYS, NEVER, Propositional, When, named_tuples
 from planning_ksearch.grounding.reachability import Reachable
 from planning_ksearch.grounding.task import GroundAction
 from planning_ksearch.pddl.formulas import (
@@ -17,12 +18,16 @@ from planning_ksearch.pddl.formulas import (
     TRUE,
     Formula,
     Literal,
+    Term,
     Variable,
     conjunction,
     disjunction,
+    free_variables,
     operands,
 )
 from planning_ksearch.pddl.lifted import Effect, LiftedTask, Rule, Schema
+
+T = TypeVar("T")
 
 
 def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formula], task: Propositional) -> None:
@@ -33,7 +38,7 @@ def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formul
         _instantiate_rule(rule, reachable.atoms[rule.predicate], compiler)
     for schema, rows in sorted(zip(lifted.schemas, reachable.bindings, strict=True), key=lambda pair: pair[0].name):
         if rows:
-            task.actions += _actions(schema, rows, compiler)
+            _instantiate_schema(schema, rows, compiler)
     task.goals = [compiler.compile(goal, set())() for goal in goals]
 
 
@@ -69,89 +74,90 @@ def _instantiate_rule(rule: Rule, rows: list[Row], compiler: ConditionCompiler) 
             task.rules[head] += [found for body in bodies if (found := body()) is not None]
 
 
-def _actions(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> Iterator[Action]:
-    """Instantiate a schema. Plain literals are looked up for many bindings at once, and the rest for one at a time."""
-    parameters, bound, arity = schema.variables, set(schema.variables), len(schema.parameters)
-    parts = operands(schema.precondition)
+def _instantiate_schema(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> None:
+    """Plain literals are looked up for many bindings at once. The core asks for the rest one binding at a time."""
+    task, parts = compiler.task, operands(schema.precondition)
     required = [part for part in parts if isinstance(part, Literal)]
-    compound = [part for part in parts if not isinstance(part, Literal)]
-    rest = compiler.compile(conjunction(compound), bound) if compound else None
+    condition = None
+    if compound := [part for part in parts if not isinstance(part, Literal)]:
+        rest = conjunction(compound)
+        condition = _by_row(compiler.compile(rest, set(schema.variables)), free_variables(rest), schema, compiler)
     plain = [effect.literal for effect in schema.effects if _is_plain(effect)]
-    conditional = _compile_effects([effect for effect in schema.effects if not _is_plain(effect)], bound, compiler)
+    conditional = _compile_effects([effect for effect in schema.effects if not _is_plain(effect)], schema, compiler)
     cost = compile_cost(schema, compiler)
-    negations = rest is not None or not all(literal.positive for literal in required)
-    needs_binding = rest is not None or conditional is not None or callable(cost)
-    for chunk in compiler.task.chunks(rows, 1 + 8192 // (1 + len(parts) + len(schema.effects) + 100 * needs_binding)):
-        columns = dict(zip(parameters, zip(*chunk, strict=True), strict=True))
-        conditions = _look_up(required, columns, len(chunk), compiler)
-        adds = _look_up([literal for literal in plain if literal.positive], columns, len(chunk), compiler)
-        deletes = _look_up([literal for literal in plain if not literal.positive], columns, len(chunk), compiler)
-        for row, literals, added, deleted in zip(chunk, conditions, adds, deletes, strict=True):
-            precondition = {ALWAYS, *literals}
-            if NEVER in precondition:
-                continue
-            if needs_binding:
-                compiler.binding.update(zip(parameters, row, strict=True))
-            if rest is not None:
-                if (more := rest()) is None:
-                    continue
-                precondition.update(more)
-            if negations and not precondition.isdisjoint(map(neg, precondition)):
-                continue
-            effects = set(deleted).difference(map(neg, added)).union(added)
-            useful = tuple(sorted(effects - precondition))
-            precondition.remove(ALWAYS)
-            action = Action(GroundAction(schema.name, row[:arity]), tuple(precondition), useful, (), 0)
-            if not callable(cost):
-                action.cost = cost
-            elif not cost(action):
-                continue
-            if conditional is not None:
-                action.set_effects(effects - {ALWAYS}, conditional())
-            yield action
+    calls_back = condition is not None or conditional is not None or callable(cost)
+    arguments = itemgetter(slice(len(schema.parameters)))
+    for chunk in task.chunks(rows, 1 + 8192 // (1 + len(parts) + len(schema.effects) + 100 * calls_back)):
+        columns = dict(zip(schema.variables, zip(*chunk, strict=True), strict=True))
+        preconditions = [_look_up(literal, columns, len(chunk), compiler) for literal in required]
+        effects = [_look_up(literal, columns, len(chunk), compiler) for literal in plain]
+        first_label = len(task.labels)
+        task.labels += named_tuples(GroundAction, zip(repeat(schema.name), map(arguments, chunk)))
+        task.actions.instantiate(list(chunk), first_label, preconditions, effects, condition, cost, conditional)
 
 
 def _is_plain(effect: Effect) -> bool:
     return not effect.variables and effect.condition == TRUE
 
 
-def _look_up(
-    literals: list[Literal], columns: dict[Variable, Row], count: int, compiler: ConditionCompiler
-) -> Iterable[tuple[int, ...]]:
-    """The ground literals for each of `count` bindings."""
-    found: list[Iterable[int]] = []
-    for predicate, arguments, positive in literals:
-        parts = [repeat(term, count) if isinstance(term, str) else columns[term] for term in arguments]
-        keys = parts[0] if len(parts) == 1 else zip(*parts, strict=True) if parts else repeat((), count)
-        atoms = map(compiler.tables[predicate].get, keys, repeat(NEVER))
-        found.append(atoms if positive else map(neg, atoms))
-    return zip(*found, strict=True) if found else repeat((), count)
+def _look_up(literal: Literal, columns: dict[Variable, Row], count: int, compiler: ConditionCompiler) -> list[int]:
+    """The ground literal for each of `count` bindings."""
+    parts = [repeat(term, count) if isinstance(term, str) else columns[term] for term in literal.arguments]
+    keys = parts[0] if len(parts) == 1 else zip(*parts, strict=True) if parts else repeat((), count)
+    atoms = map(compiler.tables[literal.predicate].get, keys, repeat(NEVER))
+    return list(atoms if literal.positive else map(neg, atoms))
+
+
+def _by_row(
+    instantiate: Callable[[], T], read: Sequence[Term], schema: Schema, compiler: ConditionCompiler
+) -> Callable[[Row], T]:
+    """Instantiate a part of a schema only once for all bindings that agree on the variables that it reads."""
+    variables, binding = schema.variables, compiler.binding
+    places = [place for place, variable in enumerate(variables) if variable in read]
+    key, repeats = key_getter(places), len(places) < len(variables)
+    known: dict[Key, T] = {}
+
+    def by_row(row: Row) -> T:
+        if (objects := key(row)) in known:
+            return known[objects]
+        binding.update(zip(variables, row, strict=True))
+        return known.setdefault(objects, instantiate()) if repeats else instantiate()
+
+    return by_row
 
 
 def _compile_effects(
-    effects: Sequence[Effect], bound: set[Variable], compiler: ConditionCompiler
-) -> Callable[[], list[When]] | None:
+    effects: Sequence[Effect], schema: Schema, compiler: ConditionCompiler
+) -> Callable[[Row], list[When]] | None:
     if not effects:
         return None
     grouped: dict[tuple[tuple[Variable, ...], Formula], list[Literal]] = {}
     for literal, condition, variables in effects:
         grouped.setdefault((variables, condition), []).append(literal)
-    compiled = []
-    for (variables, condition), literals in grouped.items():
-        touched = disjunction(Literal(literal.predicate, literal.arguments) for literal in literals)
-        bindings = compiler.bindings(variables, conjunction([condition, touched]), bound)
-        targets = [(compiler.tables[p].get, key_getter(terms), 1 if add else -1) for p, terms, add in literals]
-        compiled.append((bindings, compiler.compile(condition, bound | set(variables)), targets))
-    binding = compiler.binding
+    groups = [_compile_group(*scope, literals, schema, compiler) for scope, literals in grouped.items()]
+    return lambda row: [effect for group in groups for effect in group(row)]
+
+
+def _compile_group(
+    variables: tuple[Variable, ...],
+    formula: Formula,
+    literals: list[Literal],
+    schema: Schema,
+    compiler: ConditionCompiler,
+) -> Callable[[Row], list[When]]:
+    """Compile the effects that share their variables and their condition."""
+    guard = conjunction([formula, disjunction(Literal(literal.predicate, literal.arguments) for literal in literals)])
+    bindings = compiler.bindings(variables, guard, set(schema.variables))
+    condition, binding = compiler.compile(formula, {*schema.variables, *variables}), compiler.binding
+    targets = [(compiler.tables[p].get, key_getter(terms), 1 if add else -1) for p, terms, add in literals]
 
     def instantiate() -> list[When]:
         found = []
-        for bindings, condition, targets in compiled:
-            for _ in bindings():
-                if (when := condition()) is not None:
-                    for lookup, key, sign in targets:
-                        if (atom := lookup(key(binding), NEVER)) > ALWAYS:
-                            found.append((when, sign * atom))
+        for _ in bindings():
+            if (when := condition()) is not None:
+                for lookup, key, sign in targets:
+                    if (atom := lookup(key(binding), NEVER)) > ALWAYS:
+                        found.append((when, sign * atom))
         return found
 
-    return instantiate
+    return _by_row(instantiate, free_variables(guard), schema, compiler)

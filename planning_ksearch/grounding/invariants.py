@@ -6,13 +6,12 @@ that needs no reasoning about equal parameters, ignores unreachable actions, and
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, combinations, islice, product
-from typing import NamedTuple
 
+from planning_ksearch import _core
 from planning_ksearch.grounding.conditions import Key, key_getter
-from planning_ksearch.grounding.propositional import Action, Conjunction, Propositional
+from planning_ksearch.grounding.propositional import Propositional
 
 # A predicate, and the argument position of each of the invariant's parameters. The other arguments are counted.
 Part = tuple[str, tuple[int, ...]]
@@ -26,14 +25,8 @@ _CANDIDATES_PER_SEED = 300
 # Every candidate with fewer parts than this is remembered, because many seeds lead to it.
 _SHORT_CANDIDATE = 6
 _EFFORT_DIVISOR_FOR_WIDE_CANDIDATES = 6
-
-
-class _Change(NamedTuple):
-    """Actions that add the same atoms, and that require and delete the same atoms."""
-
-    adds: tuple[int, ...]
-    consumed: tuple[int, ...]
-    actions: list[Action]
+# The number of the one group of an invariant that has no parameters.
+_ONLY_GROUP = 1
 
 
 def find_invariants(task: Propositional) -> list[list[Group]]:
@@ -50,33 +43,20 @@ class _Synthesis:
         for atom in task.watch(sorted(task.fluents), 4096):
             self.predicate[atom], self.arguments[atom] = task.atoms[atom] or ("", ())
             self.atoms.setdefault(self.predicate[atom], []).append(atom)
-        changes: dict[tuple[tuple[int, ...], tuple[int, ...]], list[Action]] = {}
-        self.conditions: dict[Action, dict[int, list[Conjunction]]] = {}  # of each conditional literal
-        for action in task.watch(task.actions, 64):
-            effects, precondition = action.effects, action.precondition
-            adds = [literal for literal in effects if literal > 0]
-            if action.conditional:
-                conditions = self.conditions[action] = {}
-                for condition, literal in action.conditional:
-                    conditions.setdefault(literal, []).append(condition)
-                adds += [literal for literal in conditions if literal > 0]
-            consumed = [-literal for literal in effects if literal < 0 and -literal in precondition]
-            changes.setdefault((tuple(adds), tuple(consumed)), []).append(action)
-        self.adders: dict[str, list[_Change]] = {name: [] for name in self.atoms}
-        for key, actions in task.watch(list(changes.items())):
-            change = _Change(*key, actions)
-            for name in set(map(self.predicate.__getitem__, change.adds)):
-                self.adders[name].append(change)
-        for adders in self.adders.values():
-            # Most candidates fail on all actions of some schema, so a sample at the front finds the failure sooner.
-            adders[:0] = adders[100::101]
+        self.balance = _core.grounding.BalanceCheck(
+            task.actions, list(self.atoms.values()), list(task.initial), task.budget
+        )
         self.effort = 0
         self.found: list[Candidate] = []
         self.seen: set[Candidate] = set()
         self.covered: set[str] = set()
         # The wide candidates wait here. This is None once it is their turn.
         self.postponed: list[Candidate] | None = []
-        self._group_keys_by_part: dict[Part, tuple[dict[int, Key], list[Key]]] = {}
+        # The core knows predicates, parts and groups by their numbers. A group's key is its values of the parameters.
+        self._predicate_numbers = {name: number for number, name in enumerate(self.atoms)}
+        self._part_numbers: dict[Part, int] = {}
+        self._group_numbers: dict[Key, int] = {(): _ONLY_GROUP}
+        self._group_keys: list[Key] = [None, ()]
 
     def run(self) -> list[list[Group]]:
         size = len(self.task.actions) + len(self.task.fluents)
@@ -106,20 +86,28 @@ class _Synthesis:
                 self.seen.add(candidate)
                 tries -= 1
                 stack += reversed(self._check(candidate))
+                self.effort -= self.balance.take_effort()
 
-    def _group_keys(self, part: Part) -> tuple[dict[int, Key], list[Key]]:
-        """The key of the group of each of the part's atoms, and the keys of those atoms that hold initially."""
-        if part not in self._group_keys_by_part:
-            key = key_getter(part[1])
-            keys = {atom: key(self.arguments[atom]) for atom in self.task.watch(self.atoms[part[0]], 4096)}
-            self._group_keys_by_part[part] = keys, [keys[atom] for atom in keys if atom in self.task.initial]
-        return self._group_keys_by_part[part]
+    def _part_number(self, part: Part) -> int:
+        if part not in self._part_numbers:
+            name, positions = part
+            keys = list(
+                map(key_getter(positions), map(self.arguments.__getitem__, self.task.watch(self.atoms[name], 4096)))
+            )
+            for key in self.task.watch(list(dict.fromkeys(keys)), 4096):
+                if key not in self._group_numbers:
+                    self._group_numbers[key] = len(self._group_keys)
+                    self._group_keys.append(key)
+            groups = list(map(self._group_numbers.__getitem__, keys))
+            self._part_numbers[part] = self.balance.define_part(self._predicate_numbers[name], groups)
+        return self._part_numbers[part]
 
     def _groups(self, candidate: Candidate) -> list[Group]:
         groups: dict[Key, list[int]] = {}
-        for part in candidate:
-            for atom, key in self.task.watch(list(self._group_keys(part)[0].items()), 4096):
-                groups.setdefault(key, []).append(atom)
+        for name, positions in candidate:
+            key = key_getter(positions)
+            for atom in self.task.watch(self.atoms[name], 4096):
+                groups.setdefault(key(self.arguments[atom]), []).append(atom)
         initial = self.task.initial
         return sorted(tuple(g) for g in groups.values() if len(g) > 1 and len(initial.intersection(g)) < 2)
 
@@ -128,84 +116,31 @@ class _Synthesis:
 
         A group with two atoms in the initial state is ignored. Every other group must never have two true atoms.
         """
-        group: dict[int, Key] = {}
-        at_start: Counter[Key] = Counter()
-        parts: list[Part] = []
-        names: set[str] = set()
-
-        def extend(part: Part) -> None:
-            keys, initial = self._group_keys(part)
-            group.update(keys)
-            if initial:
-                at_start.update(initial)
-            parts.append(part)
-            names.add(part[0])
-            self.effort -= 1 + len(keys) // 32
-
-        for part in candidate:
-            extend(part)
-        if all(at_start.get(key, 0) > 1 for key in group.values()):
+        self.task.budget.check()
+        parts, names = list(candidate), {name for name, _ in candidate}
+        if not self.balance.start(list(map(self._part_number, parts))):
             return []
-        # `parts` grows where there is just one way to go on. An action that has passed can then fail only by adding
-        # an atom of the new part, and so it is checked again with that part.
-        for name, _ in parts:
-            for adds, consumed, actions in self.task.watch(self.adders[name]):
-                self.effort -= 1
-                keys = [group[atom] for atom in adds if atom in group]
-                if len(keys) == 1 and keys[0] in map(group.get, consumed):
-                    continue
-                if len(keys) == len(set(keys).intersection(map(group.get, consumed))):
-                    continue
-                for action in self.task.watch(actions) if len(actions) > 16 else actions:
-                    while threat := self._threat(action, adds, group, at_start):
-                        options = self._balancing_parts(*threat, names)
-                        if self.postponed is not None:
-                            wide = [option for option in options if self._counted_arguments(option) > 1]
-                            self.postponed += [_canonical([*parts, option]) for option in wide]
-                            options = [option for option in options if option not in wide]
-                        if len(options) != 1 or len(parts) < _SHORT_CANDIDATE:
-                            return [_canonical([*parts, option]) for option in options]
-                        extend(options[0])
-                        if at_start.get((), 0) > 1:
-                            return []
+        while threat := self.balance.next_threat(self.task.budget):
+            group, consumed = threat
+            options = self._balancing_parts(self._group_keys[group], consumed, names)
+            if self.postponed is not None:
+                wide = [option for option in options if self._counted_arguments(option) > 1]
+                self.postponed += [_canonical([*parts, option]) for option in wide]
+                options = [option for option in options if option not in wide]
+            if len(options) != 1 or len(parts) < _SHORT_CANDIDATE:
+                return [_canonical([*parts, option]) for option in options]
+            # There is just one way to go on, so the check continues with the larger candidate.
+            parts.append(options[0])
+            names.add(options[0][0])
+            self.balance.extend(self._part_number(options[0]))
+            if self.balance.is_ignored(_ONLY_GROUP):
+                return []
         self.found.append(_canonical(parts))
         self.covered |= names
         return []
 
     def _counted_arguments(self, part: Part) -> int:
         return len(self.arguments[self.atoms[part[0]][0]]) - len(part[1])
-
-    def _threat(
-        self, action: Action, adds: tuple[int, ...], group: dict[int, Key], at_start: Counter[Key]
-    ) -> tuple[Key, list[int]] | None:
-        """A group in which the action may make a second atom true, and the atoms that it consumes in doing so."""
-        effects, conditions = action.effects, self.conditions.get(action, {})
-        earlier: dict[Key, list[tuple[Conjunction, int]]] = {}
-        self.effort -= 2 + len(adds) // 16
-        for atom in adds:
-            if atom not in group or at_start.get(key := group[atom], 0) > 1:
-                continue
-            for condition in conditions.get(atom, [()]):
-                known = {*action.precondition, *condition}
-                held = [other for other in known if other in group and group[other] == key]
-                if len(held) > 1:  # By induction, no reachable state has two atoms of one group.
-                    continue
-                consumed = [
-                    other
-                    for other in known
-                    if other > 0 and (-other in effects or any(map(known.issuperset, conditions.get(-other, ()))))
-                ]
-                rivals = earlier.setdefault(key, [])
-                self.effort -= 4 + len(rivals) // 2
-                if len(rivals) > 16:
-                    self.task.budget.check()
-                if not held or (held[0] != atom and held[0] not in consumed):
-                    return key, consumed
-                for when, rival in rivals:
-                    if rival != atom and not any(-x in known or (x != held[0] and group.get(x) == key) for x in when):
-                        return key, consumed
-                rivals.append((condition, atom))
-        return None
 
     def _balancing_parts(self, key: Key, consumed: list[int], names: set[str]) -> list[Part]:
         """The parts that put a consumed atom into the threatened group."""

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, repeat
 from operator import neg
 from typing import Any, NamedTuple, TypeVar
 
+from planning_ksearch import _core
 from planning_ksearch.grounding.task import GroundAction
 from planning_ksearch.pddl.formulas import Number
 from planning_ksearch.runtime.limits import Budget
@@ -16,52 +16,11 @@ from planning_ksearch.runtime.limits import Budget
 ALWAYS, NEVER = 1, -1
 
 Conjunction = tuple[int, ...]  # of distinct literals; None stands for false
-When = tuple[Conjunction, int]  # a conditional effect
+When = tuple[Conjunction, int]  # a conditional effect, with the literal that it makes true
+# The labels, costs, preconditions, effects and conditional effects of some actions.
+ActionColumns = tuple[list[int], list[int], list[Conjunction], list[Conjunction], list[tuple[When, ...]]]
 
 T = TypeVar("T")
-
-
-@dataclass(slots=True, eq=False)
-class Action:
-    """A ground action. An effect is the literal that it makes true. `effects` is sorted, so deletes come first.
-
-    If the cost depends on the state, `cases` has a condition for each total cost, and `cost` is unused. These
-    conditions exclude each other. Such an action is later split into several, which have it as their `origin`.
-    """
-
-    label: GroundAction
-    precondition: Conjunction
-    effects: Conjunction
-    conditional: tuple[When, ...]
-    cost: Number
-    origin: Action | None = None
-    cases: tuple[tuple[Conjunction, Number], ...] = ()
-
-    def set_effects(self, effects: Iterable[int], conditional: Iterable[When]) -> None:
-        """Keep the effects that can change a state."""
-        required, certain = set(self.precondition), set(effects)
-        conditions: dict[int, list[frozenset[int]]] = {}
-        for condition, literal in conditional:
-            rest = frozenset(condition) - required
-            if not rest:
-                certain.add(literal)
-            elif required.isdisjoint(map(neg, rest)):
-                conditions.setdefault(literal, []).append(rest)
-        certain -= {-literal for literal in certain if literal > 0}
-        kept: set[When] = set()
-        for literal, options in conditions.items():
-            if literal < 0 and certain.isdisjoint((literal, -literal)) and literal not in required:
-                adds = conditions.get(-literal, ())
-                useful = [c for c in options if literal not in c and not any(add <= c for add in adds)]
-                kept.update((tuple(sorted(c)), literal) for c in useful)
-        # Adding what is true already does matter if it undoes a delete.
-        deleted = (certain - required).union(literal for _, literal in kept)
-        for literal, options in conditions.items():
-            if literal > 0 and literal not in certain:
-                useful = [c for c in options if -literal in deleted or not (literal in c or literal in required)]
-                kept.update((tuple(sorted(c)), literal) for c in useful)
-        self.effects = tuple(sorted(certain - required))
-        self.conditional = tuple(sorted(kept))
 
 
 class MissingCost(NamedTuple):
@@ -79,7 +38,10 @@ class Propositional:
         self.atoms: list[tuple[str, tuple[str, ...]] | None] = [None, None]
         self.fluents: set[int] = set()  # the atoms that make up a state
         self.initial: set[int] = set()
-        self.actions: list[Action] = []
+        # The core holds the actions, and knows their labels and costs by their numbers.
+        self.actions = _core.grounding.Actions()
+        self.labels: list[GroundAction] = []
+        self.costs: dict[Number, int] = {}
         self.rules: dict[int, list[Conjunction]] = {}  # the bodies of derived and auxiliary atoms
         self.layers: dict[int, int] = {}
         self.goals: list[Conjunction | None] = []
@@ -97,6 +59,19 @@ class Propositional:
         for start in range(0, len(items), step):
             self.budget.check()
             yield items[start : start + step]
+
+    def cost_number(self, cost: Number) -> int:
+        return self.costs.setdefault(cost, len(self.costs))
+
+    def rule_pairs(self) -> list[tuple[int, Conjunction]]:
+        """Each body with its head."""
+        return [(head, body) for head in self.watch(list(self.rules)) for body in self.rules[head]]
+
+    def action_columns(self) -> Iterator[ActionColumns]:
+        """Copy the actions out of the core, a few at a time."""
+        exporter = _core.grounding.Exporter()
+        for chunk in self.chunks(range(len(self.actions)), 256):
+            yield exporter.columns(self.actions, chunk[0], chunk[-1] + 1)
 
     def any_of(self, disjuncts: Iterable[Conjunction]) -> Conjunction | None:
         """Express a disjunction as the literals that all disjuncts share, and an auxiliary atom for the rest."""
@@ -119,6 +94,11 @@ class Propositional:
             read = {literal for body in bodies for literal in body if abs(literal) in self.layers}
             self.layers[atom] = max((self.layers[abs(literal)] + (literal < 0) for literal in read), default=0)
         return (*common, atom)
+
+
+def named_tuples(kind: type[T], rows: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+    """Make a `kind` of each row. This is several times faster than calling the class, which runs Python code."""
+    return map(tuple.__new__, repeat(kind), rows)  # type: ignore[arg-type]
 
 
 def all_of(parts: Iterable[Conjunction | None]) -> Conjunction | None:

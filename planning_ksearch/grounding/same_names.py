@@ -3,10 +3,21 @@
 from __future__ import annotations
 
 from itertools import combinations
+from typing import NamedTuple
 
+from planning_ksearch import _core
 from planning_ksearch.grounding.mutexes import Mutexes
-from planning_ksearch.grounding.propositional import Action, Propositional
+from planning_ksearch.grounding.propositional import Conjunction, Propositional, When
 from planning_ksearch.grounding.task import GroundAction
+
+
+class _Variant(NamedTuple):
+    # The cases of one action's cost share the number of their label, and never apply in the same state.
+    label_number: int
+    precondition: Conjunction
+
+
+_Outcome = tuple[int, Conjunction, tuple[When, ...]]  # a cost, effects and conditional effects
 
 
 def merge_same_named_actions(task: Propositional, mutexes: Mutexes) -> bool:
@@ -14,26 +25,27 @@ def merge_same_named_actions(task: Propositional, mutexes: Mutexes) -> bool:
 
     Returns whether two of the remaining actions with the same name and arguments might apply in one state.
     """
-    namesakes: dict[GroundAction, dict[object, list[Action]]] = {}
-    for action in task.watch(task.actions):
-        alike = namesakes.setdefault(action.label, {})
-        alike.setdefault((action.cost, action.effects, action.conditional), []).append(action)
+    namesakes: dict[GroundAction, dict[_Outcome, list[_Variant]]] = {}
+    for columns in task.action_columns():
+        for number, cost, precondition, effects, conditional in zip(*columns, strict=True):
+            alike = namesakes.setdefault(task.labels[number], {})
+            alike.setdefault((cost, effects, conditional), []).append(_Variant(number, precondition))
     ambiguous = False
-    task.actions = []
-    for label, alike in task.watch(list(namesakes.items()), 16):
+    task.actions = _core.grounding.Actions()
+    for alike in task.watch(list(namesakes.values()), 16):
         ambiguous = ambiguous or any(
             _may_overlap(first, second, mutexes) for first, second in combinations(alike.values(), 2)
         )
-        for first, *others in alike.values():
-            precondition = task.any_of(action.precondition for action in (first, *others)) or ()
-            task.actions.append(Action(label, precondition, first.effects, first.conditional, first.cost))
+        for (cost, effects, conditional), variants in alike.items():
+            precondition = task.any_of(variant.precondition for variant in variants) or ()
+            task.actions.add(variants[0].label_number, cost, precondition, effects, conditional)
     return ambiguous
 
 
-def _may_overlap(firsts: list[Action], seconds: list[Action], mutexes: Mutexes) -> bool:
+def _may_overlap(firsts: list[_Variant], seconds: list[_Variant], mutexes: Mutexes) -> bool:
     mutexes.task.budget.check()
     return any(
-        (a.origin is None or a.origin is not b.origin) and not mutexes.exclusive(a.precondition, b.precondition)
+        a.label_number != b.label_number and not mutexes.exclusive(a.precondition, b.precondition)
         for a in firsts
         for b in seconds
     )

@@ -41,9 +41,5 @@ def _binary_atoms(task: Propositional) -> set[int]:
     literals = {literal for goal in task.goals for literal in goal or ()}
     for bodies in task.watch(list(task.rules.values())):
         literals.update(*bodies)
-    for action in task.watch(task.actions):
-        precondition = action.precondition
-        literals.update(precondition, [x for x in action.effects if x < 0 and -x not in precondition])
-        for condition, _ in action.conditional:
-            literals.update(condition)
+    literals.update(task.actions.read_literals(task.budget), task.actions.unguarded_deletes(task.budget))
     return {-literal for literal in literals if literal < 0}

@@ -8,6 +8,7 @@ NB_MODULE(_core, m) {
     ksearch::bind_estimation(m.def_submodule("estimation"));
     ksearch::bind_goals(m.def_submodule("goals"));
     ksearch::bind_graphs(m.def_submodule("graphs"));
+    ksearch::bind_grounding(m.def_submodule("grounding"));
     ksearch::bind_planning(m.def_submodule("planning"));
     ksearch::bind_abstractions(m.def_submodule("abstractions"));
     ksearch::bind_topk(m.def_submodule("topk"));

@@ -1,0 +1,166 @@
+#include <nanobind/stl/pair.h>
+
+#include "bindings/common.hpp"
+#include "grounding/balance.hpp"
+#include "grounding/encoding.hpp"
+#include "grounding/mutex_groups.hpp"
+#include "grounding/pruning.hpp"
+
+namespace ksearch::grounding {
+namespace {
+
+// For each lifted literal, its ground literal under each binding.
+using Columns = std::vector<Literals>;
+
+Literals literals_in_row(const Columns& columns, std::size_t row) {
+    Literals literals;
+    literals.reserve(columns.size());
+    for (const Literals& column : columns) {
+        if (column.at(row) != kAlways) literals.push_back(column[row]);
+    }
+    return literals;
+}
+
+template <class Items, class Convert>
+nb::object tuple_of(const Items& items, Convert convert) {
+    nb::object tuple = nb::steal(PyTuple_New(static_cast<Py_ssize_t>(items.size())));
+    if (!tuple.is_valid()) throw nb::python_error();
+    Py_ssize_t index = 0;
+    for (const auto& item : items) PyTuple_SetItem(tuple.ptr(), index++, convert(item).release().ptr());
+    return tuple;
+}
+
+// The stub says what the arguments are. The GIL is held, because the three functions are called for each row.
+void instantiate(Actions& actions, const nb::list& rows, std::uint32_t first_label, const Columns& required,
+                 const Columns& effects, nb::handle condition, nb::handle cost, nb::handle conditional) {
+    for (std::uint32_t i = 0; i < rows.size(); ++i) {
+        Action action{first_label + i, 0, literals_in_row(required, i), {}, {}, {}};
+        sort_distinct(action.precondition);
+        if (has(action.precondition, kNever)) continue;
+        const nb::object row = rows[i];
+        if (!condition.is_none()) {
+            const nb::object more = call_python(condition, row);
+            if (more.is_none()) continue;
+            action.precondition = united(action.precondition, nb::cast<Literals>(more));
+        }
+        if (contradicts(action.precondition, action.precondition)) continue;
+        Literals certain = literals_in_row(effects, i);
+        let_adds_win(certain);
+        action.effects = certain;
+        subtract(action.effects, action.precondition);
+        nb::object found = nb::borrow(cost);
+        if (!nb::isinstance<nb::int_>(cost)) {
+            const nb::object precondition = tuple_of(action.precondition, [](Literal x) { return nb::int_(x); });
+            found = call_python(cost, row, action.label, precondition, !action.effects.empty());
+        }
+        if (nb::isinstance<nb::int_>(found)) {
+            action.cost = nb::cast<std::uint32_t>(found);
+        } else {
+            action.cases = nb::cast<std::vector<CostCase>>(found);
+            if (action.cases.empty()) continue;
+            for (CostCase& cost_case : action.cases) sort_distinct(cost_case.first);
+        }
+        if (!conditional.is_none()) {
+            action.set_effects(std::move(certain), nb::cast<std::vector<When>>(call_python(conditional, row)));
+        }
+        actions.add(std::move(action));
+    }
+}
+
+// Equal numbers share one Python object, which saves most of the memory that operators take.
+class Exporter {
+  public:
+    nb::object number(Literal literal) {
+        nb::object& shared = numbers_[literal];
+        if (!shared.is_valid()) shared = nb::int_(literal);
+        return shared;
+    }
+    nb::object numbers(const Literals& literals) {
+        return tuple_of(literals, [this](Literal literal) { return number(literal); });
+    }
+    nb::tuple columns(const Actions& actions, std::size_t start, std::size_t stop) {
+        const auto pair = [this](const When& when) { return nb::make_tuple(numbers(when.first), number(when.second)); };
+        nb::list labels, costs, preconditions, effects, conditional;  // NOLINT(readability-isolate-declaration)
+        for (std::size_t i = start; i < stop; ++i) {
+            const Action& action = actions.list.at(i);
+            labels.append(action.label);
+            costs.append(action.cost);
+            preconditions.append(numbers(action.precondition));
+            effects.append(numbers(action.effects));
+            conditional.append(tuple_of(action.conditional, pair));
+        }
+        return nb::make_tuple(labels, costs, preconditions, effects, conditional);
+    }
+
+  private:
+    ByLiteral<nb::object> numbers_;
+};
+
+// For each cost in use, the label of the last action that has it.
+std::vector<std::pair<std::uint32_t, std::uint32_t>> cost_examples(const Actions& actions) {
+    std::vector<std::pair<std::uint32_t, std::uint32_t>> examples;
+    std::vector<bool> seen;
+    for (auto action = actions.list.rbegin(); action != actions.list.rend(); ++action) {
+        if (action->cost >= seen.size()) seen.resize(action->cost + 1);
+        if (!seen[action->cost]) examples.emplace_back(action->cost, action->label);
+        seen[action->cost] = true;
+    }
+    return examples;
+}
+
+// Like with_budget(), for a function that takes the actions first.
+template <class Result, class Self, class... Arguments>
+auto over_actions(Result (*function)(Self&, Arguments...)) {
+    return [function](Self& actions, const Arguments&... arguments, nb::handle budget) {
+        return without_gil(budget, [&] { return function(actions, arguments...); });
+    };
+}
+
+void bind_actions(nb::module_& m) {
+    nb::class_<Actions>(m, "Actions")
+        .def(nb::init<>())
+        .def("__len__", [](const Actions& actions) { return actions.list.size(); })
+        .def("add",
+             [](Actions& actions, std::uint32_t label, std::uint32_t cost, Literals precondition, Conjunction effects,
+                std::vector<When> conditional) {
+                 sort_distinct(precondition);
+                 actions.add({label, cost, std::move(precondition), std::move(effects), std::move(conditional), {}});
+             })
+        .def("instantiate", &instantiate, "rows"_a, "first_label"_a, "required"_a, "effects"_a, "condition"_a.none(),
+             "cost"_a, "conditional"_a.none())
+        .def("cost_examples", &cost_examples)
+        .def("reachable_literals", over_actions(&reachable_literals))
+        .def("replace_literals", over_actions(&replace_literals))
+        .def("keep_relevant", over_actions(&keep_relevant))
+        .def("keep_effects_on", over_actions(&keep_effects_on))
+        .def("split_by_cost", over_actions(&split_by_cost))
+        .def("read_literals", over_actions(&read_literals))
+        .def("unguarded_deletes", over_actions(&unguarded_deletes))
+        .def("drop_overwritten_deletes", over_actions(&drop_overwritten_deletes))
+        .def("replace_by_facts", over_actions(&replace_by_facts));
+    nb::class_<Exporter>(m, "Exporter").def(nb::init<>()).def("columns", &Exporter::columns);
+}
+
+void bind_invariants(nb::module_& m) {
+    nb::class_<MutexGroups>(m, "MutexGroups")
+        .def("__init__", init_with_budget<MutexGroups, std::vector<Literals>>())
+        .def("simplify", &MutexGroups::simplify)
+        .def("simplify_actions", with_budget(&MutexGroups::simplify_actions));
+    nb::class_<BalanceCheck>(m, "BalanceCheck")
+        .def("__init__", init_with_budget<BalanceCheck, const Actions*, std::vector<Literals>, Literals>(),
+             nb::keep_alive<1, 2>())
+        .def("define_part", &BalanceCheck::define_part)
+        .def("start", &BalanceCheck::start)
+        .def("extend", &BalanceCheck::extend)
+        .def("is_ignored", &BalanceCheck::is_ignored)
+        .def("next_threat", with_budget(&BalanceCheck::next_threat))
+        .def("take_effort", &BalanceCheck::take_effort);
+}
+
+}  // namespace
+}  // namespace ksearch::grounding
+
+void ksearch::bind_grounding(nb::module_ m) {
+    grounding::bind_actions(m);
+    grounding::bind_invariants(m);
+}

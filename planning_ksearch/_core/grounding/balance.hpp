@@ -1,0 +1,70 @@
+// Checks a candidate invariant against the ground actions, for grounding/invariants.py.
+//
+// A candidate consists of parts, and a part puts each atom of one predicate into a group. A group with two atoms in the
+// initial state is ignored. An action threatens any other group in which it may make a second atom true. The check
+// stops at the first threat, and can go on from there once the candidate has another part. The actions that have passed
+// can then fail only by adding an atom of the new part, and so they are checked again with that part.
+#pragma once
+
+#include "grounding/actions.hpp"
+
+namespace ksearch::grounding {
+
+class BalanceCheck {
+  public:
+    // Groups are numbered from 1, and 0 stands for none.
+    using Group = std::uint32_t;
+    // A group, and the atoms that the action consumes when it adds to that group.
+    using Threat = std::pair<Group, Literals>;
+
+    // `atoms` has the atoms of each predicate. The actions must not change while this lives.
+    BalanceCheck(const Actions* actions, std::vector<Literals> atoms, const Literals& initial);
+
+    // Returns the new part's number. `groups` has the group of each of the predicate's atoms.
+    std::size_t define_part(std::size_t predicate, std::vector<Group> groups);
+    // Begins the check of another candidate. Returns false if all of its groups are ignored.
+    bool start(const std::vector<std::size_t>& parts);
+    void extend(std::size_t part);
+    [[nodiscard]] bool is_ignored(Group group) const { return group < at_start_.size() && at_start_[group] > 1; }
+    std::optional<Threat> next_threat();
+    // Returns the effort since the last call. It depends on the input alone.
+    std::size_t take_effort() { return std::exchange(effort_, 0); }
+
+  private:
+    struct Part {
+        std::size_t predicate;
+        std::vector<Group> groups;
+    };
+    // Actions that add the same atoms, and that require and delete the same atoms.
+    struct Change {
+        Literals adds, consumed;
+        std::vector<const Action*> actions;
+    };
+    // An atom that the action adds under a condition.
+    struct Add {
+        Literal atom;
+        const Conjunction* condition;
+    };
+
+    void collect_changes(const Actions& actions);
+    [[nodiscard]] bool is_balanced(const Change& change) const;
+    std::optional<Threat> threat(const Action& action, const Literals& adds);
+    bool threatens(const Action& action, Add add);
+
+    std::vector<Literals> atoms_;
+    LiteralSet initial_;
+    std::vector<Change> changes_;
+    std::vector<std::vector<const Change*>> adders_;  // by predicate
+    std::vector<Part> parts_;
+    std::size_t effort_ = 0;
+
+    std::vector<std::size_t> candidate_;
+    ByLiteral<Group> group_;
+    std::vector<std::uint32_t> at_start_;  // by group, the number of its initial atoms
+    // The check has come to this part of the candidate, this change among its adders, and this action of the change.
+    std::size_t part_ = 0, change_ = 0, action_ = 0;
+    bool within_change_ = false;
+    std::vector<Add> earlier_adds_;  // of the action that is being checked
+};
+
+}  // namespace ksearch::grounding
