@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from planning_ksearch.runtime.limits import Budget
 
@@ -7,6 +7,9 @@ _Conjunction = tuple[int, ...]
 _When = tuple[_Conjunction, int]
 _Row = tuple[str, ...]
 _Rules = Sequence[tuple[int, _Conjunction]]
+
+def read_model(texts: Iterable[str], objects: tuple[str, ...], budget: Budget, /) -> dict[str, list[_Row]]:
+    """The sorted arguments of each predicate's atoms, which clingo has printed. `o<i>` stands for `objects[i]`."""
 
 class Actions:
     def __init__(self) -> None: ...

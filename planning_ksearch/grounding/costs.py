@@ -58,7 +58,7 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[
     def value_of(term: FunctionTerm) -> Number | None:
         return values.get(term.function, {}).get(tuple(map(name_of, term.arguments)))
 
-    plain_effects = all(effect.condition == TRUE and not effect.variables for effect in schema.effects)
+    plain_effects = all(effect.is_plain for effect in schema.effects)
     read = {term for amount in plain for function in function_terms(amount) for term in function.arguments}
     key = key_getter([place for place, variable in enumerate(schema.variables) if variable in read])
     known: dict[Key, int] = {}

@@ -7,8 +7,9 @@ ones.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
+from operator import itemgetter
 
 from planning_ksearch.pddl.formulas import TRUE, Formula, Junction, Literal, Term, Variable, operands
 from planning_ksearch.pddl.lifted import LiftedTask
@@ -21,6 +22,8 @@ Row = tuple[str, ...]
 STARTING_COST = 90_000
 COST_PER_LITERAL = 40
 _COST_PER_BINDING = 12
+# The core instantiates a task without compound conditions on its own, and is this many times faster at it.
+_SPEEDUP_FOR_PLAIN_TASKS = 6
 
 
 class TooLarge(Exception):
@@ -35,18 +38,21 @@ class Enumeration:
         self.work_left = STARTING_COST + COST_PER_LITERAL * sum(
             len(operands(schema.precondition)) + len(schema.effects) for schema in lifted.schemas
         )
+        if _is_plain(lifted):
+            self.work_left *= _SPEEDUP_FOR_PLAIN_TASKS
         added = {e.literal.predicate for schema in lifted.schemas for e in schema.effects if e.literal.positive}
         self.never_added = lifted.predicates.keys() - added - lifted.strata.keys()
         self.atoms = {name: set(lifted.initial[name]) for name in sorted(changing)}
-        self.bindings = [
+        unsorted = [
             self._extend((), [()], s.variables, s.precondition, _COST_PER_BINDING + len(s.effects))
             for s in lifted.schemas
         ]
+        self.bindings = [sorted(rows) for rows in budget.watch(unsorted)]
         for schema, rows in zip(lifted.schemas, self.bindings, strict=True):
             for literal, condition, variables in schema.effects if rows else ():
                 inner = rows
                 if variables or condition != TRUE:
-                    inner = self._extend(schema.variables, rows, variables, condition, 4)
+                    inner = list(self._extend(schema.variables, rows, variables, condition, 4))
                 if literal.positive:
                     self._add(literal, schema.variables + variables, inner)
         for predicate, parameters, body in lifted.rules:
@@ -54,13 +60,18 @@ class Enumeration:
 
     def _add(self, literal: Literal, variables: Sequence[Variable], rows: list[Row]) -> None:
         place = {variable: index for index, variable in enumerate(variables)}
-        columns = [[t] * len(rows) if isinstance(t, str) else [r[place[t]] for r in rows] for t in literal.arguments]
+        columns = [
+            [t] * len(rows) if isinstance(t, str) else map(itemgetter(place[t]), rows) for t in literal.arguments
+        ]
         self.atoms[literal.predicate].update(zip(*columns, strict=True) if columns else [()] * bool(rows))
 
     def _extend(
         self, outer: tuple[Variable, ...], rows: list[Row], variables: tuple[Variable, ...], formula: Formula, cost: int
-    ) -> list[Row]:
-        """Join the rows with the formula's atoms that no action adds, and then with the other variables' types."""
+    ) -> Iterator[Row]:
+        """Join the rows with the formula's atoms that no action adds, and then with the other variables' types.
+
+        The last step is lazy, so that it is spared if a later schema turns out too large.
+        """
         self.budget.check()
         limit = self.work_left // (cost := cost + self._work(formula))
         place: dict[Term, int] = {v: index for index, v in enumerate(outer) if v not in variables}
@@ -84,7 +95,10 @@ class Enumeration:
         self._spend(cost * len(rows) * math.prod(map(len, domains)))
         place.update({variable: width + i for i, variable in enumerate(free)})
         order = [*range(len(outer)), *[place[variable] for variable in variables]]
-        return sorted(tuple(map((row + more).__getitem__, order)) for row in rows for more in product(*domains))
+        extended = (row + more for row in rows for more in product(*domains))
+        if len(order) < 2:
+            return (tuple([row[i] for i in order]) for row in extended)
+        return map(itemgetter(*order), extended)
 
     def _spend(self, work: int) -> None:
         self.work_left -= work
@@ -121,3 +135,13 @@ class Enumeration:
             return sum(map(self._work, formula.parts))
         widest = max((len(self.lifted.members(variable.types)) for variable in formula.variables), default=0)
         return widest + self._work(formula.body)
+
+
+def _is_plain(lifted: LiftedTask) -> bool:
+    conditions = [lifted.goal, *[schema.precondition for schema in lifted.schemas]]
+    return (
+        not lifted.rules
+        and all(isinstance(part, Literal) for condition in conditions for part in operands(condition))
+        and all(effect.is_plain for schema in lifted.schemas for effect in schema.effects)
+        and all(cost.condition == TRUE for schema in lifted.schemas for cost in schema.increases)
+    )

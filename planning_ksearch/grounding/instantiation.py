@@ -10,12 +10,11 @@ from typing import TypeVar
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
 from planning_ksearch.grounding.costs import compile_cost
 from planning_ksearch.grounding.enumeration import Row
-from planning_ksearch.grounding.propositional import ALWAYS, NEVER, Propositional, When, named_tuples
+from planning_ksearch.grounding.propositional import ALWAYS, NEVER, Conjunction, Propositional, When, named_tuples
 from planning_ksearch.grounding.reachability import Reachable
 from planning_ksearch.grounding.task import GroundAction
 from planning_ksearch.pddl.formulas import (
     EQUALS,
-    TRUE,
     Formula,
     Literal,
     Term,
@@ -27,7 +26,7 @@ from planning_ksearch.pddl.formulas import (
 )
 from planning_ksearch.pddl.lifted import Effect, LiftedTask, Rule, Schema
 
-T = TypeVar("T")
+Part = TypeVar("Part", Conjunction | None, list[When])
 
 
 def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formula], task: Propositional) -> None:
@@ -82,8 +81,8 @@ def _instantiate_schema(schema: Schema, rows: list[Row], compiler: ConditionComp
     if compound := [part for part in parts if not isinstance(part, Literal)]:
         rest = conjunction(compound)
         condition = _by_row(compiler.compile(rest, set(schema.variables)), free_variables(rest), schema, compiler)
-    plain = [effect.literal for effect in schema.effects if _is_plain(effect)]
-    conditional = _compile_effects([effect for effect in schema.effects if not _is_plain(effect)], schema, compiler)
+    plain = [effect.literal for effect in schema.effects if effect.is_plain]
+    conditional = _compile_effects([effect for effect in schema.effects if not effect.is_plain], schema, compiler)
     cost = compile_cost(schema, compiler)
     calls_back = condition is not None or conditional is not None or callable(cost)
     arguments = itemgetter(slice(len(schema.parameters)))
@@ -96,10 +95,6 @@ def _instantiate_schema(schema: Schema, rows: list[Row], compiler: ConditionComp
         task.actions.instantiate(list(chunk), first_label, preconditions, effects, condition, cost, conditional)
 
 
-def _is_plain(effect: Effect) -> bool:
-    return not effect.variables and effect.condition == TRUE
-
-
 def _look_up(literal: Literal, columns: dict[Variable, Row], count: int, compiler: ConditionCompiler) -> list[int]:
     """The ground literal for each of `count` bindings."""
     parts = [repeat(term, count) if isinstance(term, str) else columns[term] for term in literal.arguments]
@@ -109,17 +104,21 @@ def _look_up(literal: Literal, columns: dict[Variable, Row], count: int, compile
 
 
 def _by_row(
-    instantiate: Callable[[], T], read: Sequence[Term], schema: Schema, compiler: ConditionCompiler
-) -> Callable[[Row], T]:
+    instantiate: Callable[[], Part], read: Sequence[Term], schema: Schema, compiler: ConditionCompiler
+) -> Callable[[Row], Part]:
     """Instantiate a part of a schema only once for all bindings that agree on the variables that it reads."""
     variables, binding = schema.variables, compiler.binding
     places = [place for place, variable in enumerate(variables) if variable in read]
     key, repeats = key_getter(places), len(places) < len(variables)
-    known: dict[Key, T] = {}
+    known: dict[Key, Part] = {}
 
-    def by_row(row: Row) -> T:
+    def by_row(row: Row) -> Part:
         if (objects := key(row)) in known:
-            return known[objects]
+            found = known[objects]
+            # Even a part that is known takes the core a while if it is large.
+            if found and len(found) > 256:
+                compiler.task.budget.check()
+            return found
         binding.update(zip(variables, row, strict=True))
         return known.setdefault(objects, instantiate()) if repeats else instantiate()
 

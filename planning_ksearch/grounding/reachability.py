@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from planning_ksearch import _core
 from planning_ksearch.grounding.enumeration import Enumeration, Row, TooLarge
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.runtime.limits import Budget
@@ -30,16 +31,6 @@ def _by_logic_program(lifted: LiftedTask, changing: set[str], budget: Budget) ->
     from planning_ksearch.grounding.solver import solve
 
     relaxation = Relaxation(lifted, changing, budget)
-    found = Reachable({name: [] for name in sorted(changing)}, [[] for _ in lifted.schemas])
-    original = {generated: name for name, generated in relaxation.object_names.items()}
-    for line in solve(relaxation.program, relaxation.size_bound, budget):
-        budget.check()
-        symbol, count, arguments = line.split(" ")
-        index = int(symbol.partition("_")[2][1:])
-        rows = found.bindings[index] if symbol.startswith("action") else found.atoms[relaxation.predicates[index]]
-        if arguments:
-            names = list(map(original.__getitem__, arguments.split(",")))
-            rows += zip(*[iter(names)] * (len(names) // int(count)), strict=True)
-        else:
-            rows.append(())
-    return found
+    model = _core.grounding.read_model(solve(relaxation.program, relaxation.size_bound, budget), lifted.objects, budget)
+    atoms = {name: model.get(f"atom_p{i}", []) for i, name in enumerate(relaxation.predicates) if name in changing}
+    return Reachable(atoms, [model.get(f"action_a{i}", []) for i in range(len(lifted.schemas))])

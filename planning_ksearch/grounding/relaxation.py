@@ -34,13 +34,14 @@ _MAX_UNBOUND = 1000
 
 
 class Relaxation:
-    """`program` shows `action_a<i>` for schema i, and `atom_p<i>` for the fluent or derived `predicates[i]`."""
+    """`program` shows `action_a<i>` for schema i, and `atom_p<i>` for the fluent or derived `predicates[i]`.
+
+    The task's object i is `o<i>`.
+    """
 
     def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
         self.lifted, self.changing, self.budget = lifted, changing, budget
-        # The numbers are padded with zeros, so that the generated names sort as the user's names do.
-        width = len(str(len(lifted.objects)))
-        self.object_names = {name: f"o{index:0{width}}" for index, name in enumerate(lifted.objects)}
+        self._object_names = {name: f"o{index}" for index, name in enumerate(lifted.objects)}
         self.predicates = sorted(lifted.predicates)
         self.size_bound = 0.0  # on the number of ground rules
         self._predicate_names = {name: f"p{index}" for index, name in enumerate(self.predicates)}
@@ -84,7 +85,7 @@ class Relaxation:
 
     def _facts(self, predicate: str, rows: Iterable[tuple[str, ...]]) -> Iterable[str]:
         """Write the facts as text ourselves, because going through a tarski Model is far slower."""
-        rename = self.object_names.__getitem__
+        rename = self._object_names.__getitem__
         for count, row in enumerate(rows):
             if not count & 4095:
                 self.budget.check()
@@ -120,7 +121,7 @@ class Relaxation:
             while isinstance(case, Quantified) and not case.universal and not set(case.variables) & set(variables):
                 variables, case = variables + case.variables, case.body
             bound = _bound_variables(case)
-            unbound = math.prod(len(self.lifted.members(v.types)) for v in variables if v not in bound)
+            unbound = math.prod(len(self.lifted.members(v.types)) for v in _independent(variables, bound, case))
             if isinstance(case, Quantified) or unbound > _MAX_UNBOUND or all(map(self._ignored, operands(case))):
                 return None
             cases.append((variables, case))
@@ -150,7 +151,7 @@ class Relaxation:
         if term not in self._terms:
             language = self._language
             if isinstance(term, str):
-                self._terms[term] = language.constant(self.object_names[term], language.Object)
+                self._terms[term] = language.constant(self._object_names[term], language.Object)
             else:
                 self._terms[term] = language.variable(f"V{len(self._terms)}", language.Object)
         return self._terms[term]
@@ -171,6 +172,24 @@ class Relaxation:
                 bound *= max(count, 1)
                 sizes = {variable: size for variable, size in sizes.items() if variable not in covered}
         return bound * math.prod(max(float(size), 1.0) for size in sizes.values())
+
+
+def _independent(variables: Iterable[Variable], bound: set[Term], formula: Formula) -> list[Variable]:
+    """The variables that are not bound, without those that an equality ties to an object or to another variable."""
+    equalities = [
+        set(part.arguments)
+        for part in operands(formula)
+        if isinstance(part, Literal) and part.positive and part.predicate == EQUALS
+    ]
+    known = bound | {term for terms in equalities for term in terms if isinstance(term, str)}
+    independent = []
+    for variable in variables:
+        while tied := [terms for terms in equalities if len(terms - known) == 1 < len(terms)]:
+            known.update(*tied)
+        if variable not in known:
+            independent.append(variable)
+            known.add(variable)
+    return independent
 
 
 def _bound_variables(formula: Formula) -> set[Term]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -13,14 +14,15 @@ RULES = {
     "list": ["OPEN items CLOSE"],
     "items": ["items list", "items FLAT", "items WORDS", ""],
 }
-# In order of priority. The parser pays by the token, so an innermost list, and a run of words, is one token each.
-# The bounds keep one step of the lexer short.
+# In order of priority. The parser pays by the token, so a run of innermost lists, and a run of words, is one token
+# each. The bounds keep one step of the lexer short.
 TERMINALS = {
-    "FLAT": r"\([^()]{0,4096}\)\s*",
+    "FLAT": r"(?:\([^()]{0,4096}\)\s*){1,32}",
     "OPEN": r"\(\s*",
     "CLOSE": r"\)\s*",
     "WORDS": r"[^()]{1,4096}[^\s()]*",
 }
+_INNERMOST_LIST = re.compile(r"\(([^()]*)\)")
 
 
 class Node(list["Node | str"]):
@@ -48,9 +50,10 @@ class _Actions:
         if isinstance(item, Node):
             node.append(item)
         elif item.type == "FLAT":
-            flat = Node(item[1 : item.rindex(")")].replace("?", " ?").split())
-            flat.start = item.start_pos
-            node.append(flat)
+            for match in _INNERMOST_LIST.finditer(item):
+                flat = Node(match[1].replace("?", " ?").split())
+                flat.start = item.start_pos + match.start()
+                node.append(flat)
         else:
             node += item.replace("?", " ?").split()
         return node

@@ -45,12 +45,20 @@ class InitialState:
                     raise document.unsupported("timed initial literals", node)
                 elif head in names.derived:
                     raise document.error(f"'{head}' is derived, so the initial state may not list it", node)
+                elif self._is_spelt_as_declared(node):
+                    task.initial[head].add(tuple(node[1:]))  # type: ignore[arg-type]
                 else:
                     fact = problem.atom(node, {})
                     self.builder.add_fact(fact.predicate, map(str, fact.arguments))
         for node, fact in denied:
             if fact.arguments in task.initial[fact.predicate]:
                 raise document.error("the initial state has this atom both true and false", node)
+
+    def _is_spelt_as_declared(self, fact: Node) -> bool:
+        """Nearly every fact is, and then needs none of the slower checks that explain a fault."""
+        names = self.names
+        has_arity = names.predicates.get(fact.head) == len(fact) - 1
+        return has_arity and Node not in map(type, fact) and names.objects.issuperset(fact[1:])
 
     def _value(self, node: Node) -> None:
         document = self.problem.document

@@ -43,6 +43,10 @@ class Effect(NamedTuple):
     condition: Formula = TRUE
     variables: tuple[Variable, ...] = ()
 
+    @property
+    def is_plain(self) -> bool:
+        return not self.variables and self.condition == TRUE
+
 
 class Increase(NamedTuple):
     """For all `variables`, when `condition` holds, the action costs `amount` more."""

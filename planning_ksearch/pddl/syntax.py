@@ -75,7 +75,7 @@ class Document:
                 depth -= 1
                 if depth < 0:
                     break
-            if not count & 63:
+            if not count & 15:
                 self.budget.check()
         if depth:
             raise self.error_at(*(find_missing if depth > 0 else find_surplus)(self.code, self.budget))

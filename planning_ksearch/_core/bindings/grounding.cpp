@@ -1,9 +1,13 @@
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+
+#include <span>
 
 #include "bindings/common.hpp"
 #include "grounding/balance.hpp"
 #include "grounding/encoding.hpp"
 #include "grounding/mutex_groups.hpp"
+#include "grounding/printed_atoms.hpp"
 #include "grounding/pruning.hpp"
 
 namespace ksearch::grounding {
@@ -28,6 +32,29 @@ nb::object tuple_of(const Items& items, Convert convert) {
     Py_ssize_t index = 0;
     for (const auto& item : items) PyTuple_SetItem(tuple.ptr(), index++, convert(item).release().ptr());
     return tuple;
+}
+
+nb::dict read_model(const nb::iterable& texts, const nb::tuple& objects, nb::handle budget) {
+    Relations relations;
+    for (const nb::handle text : texts) {
+        call_python(budget.attr("check"));
+        read_printed_atoms(nb::cast<std::string>(text), relations);
+    }
+    without_gil(budget, [&] {
+        for (auto& entry : relations) sort_rows(entry.second);
+    });
+    const auto object_name = [&](std::uint32_t number) { return nb::object(objects[number]); };
+    nb::dict model;
+    for (const auto& [name, relation] : relations) {
+        nb::list rows;
+        for (std::size_t i = 0; i < relation.size; ++i) {
+            if (i % 4096 == 0) call_python(budget.attr("check"));
+            const auto row = std::span(relation.objects).subspan(i * relation.arity(), relation.arity());
+            rows.append(tuple_of(row, object_name));
+        }
+        model[name.c_str()] = rows;
+    }
+    return model;
 }
 
 // The stub says what the arguments are. The GIL is held, because the three functions are called for each row.
@@ -161,6 +188,7 @@ void bind_invariants(nb::module_& m) {
 }  // namespace ksearch::grounding
 
 void ksearch::bind_grounding(nb::module_ m) {
+    m.def("read_model", &grounding::read_model);
     grounding::bind_actions(m);
     grounding::bind_invariants(m);
 }

@@ -6,6 +6,7 @@
 // can then fail only by adding an atom of the new part, and so they are checked again with that part.
 #pragma once
 
+#include "base/lists.hpp"
 #include "grounding/actions.hpp"
 
 namespace ksearch::grounding {
@@ -35,26 +36,33 @@ class BalanceCheck {
         std::size_t predicate;
         std::vector<Group> groups;
     };
-    // Actions that add the same atoms, and that require and delete the same atoms.
-    struct Change {
-        Literals adds, consumed;
-        std::vector<const Action*> actions;
-    };
+    // A change stands for the actions that add the same atoms, and that require and delete the same atoms.
+    using Change = std::uint32_t;
+    using ActionIndex = std::uint32_t;
+    static constexpr ActionIndex kNoAction = ~ActionIndex{0};
     // An atom that the action adds under a condition.
     struct Add {
         Literal atom;
         const Conjunction* condition;
     };
 
-    void collect_changes(const Actions& actions);
-    [[nodiscard]] bool is_balanced(const Change& change) const;
-    std::optional<Threat> threat(const Action& action, const Literals& adds);
-    bool threatens(const Action& action, Add add);
+    void collect_changes();
+    [[nodiscard]] bool is_balanced(Change change) const;
+    std::optional<Threat> threat(ActionIndex action, std::span<const Literal> adds);
+    bool threatens(ActionIndex action, Add add);
+    // The action's conditional effects that make the literal true.
+    [[nodiscard]] std::span<const When* const> effects_with(ActionIndex action, Literal literal) const;
+    // Whether the action is sure to delete the atom where its precondition and the condition hold.
+    [[nodiscard]] bool surely_deletes(ActionIndex action, const Conjunction& condition, Literal atom) const;
 
+    const std::vector<Action>& actions_;
+    Lists<const When*> conditional_;  // by action, sorted by the literal that they make true
     std::vector<Literals> atoms_;
     LiteralSet initial_;
-    std::vector<Change> changes_;
-    std::vector<std::vector<const Change*>> adders_;  // by predicate
+    Lists<Literal> adds_, consumed_;           // by change
+    std::vector<ActionIndex> first_action_;    // by change
+    std::vector<ActionIndex> next_action_;     // by action, the next one with the same change
+    std::vector<std::vector<Change>> adders_;  // by predicate
     std::vector<Part> parts_;
     std::size_t effort_ = 0;
 
@@ -62,9 +70,9 @@ class BalanceCheck {
     ByLiteral<Group> group_;
     std::vector<std::uint32_t> at_start_;  // by group, the number of its initial atoms
     // The check has come to this part of the candidate, this change among its adders, and this action of the change.
-    std::size_t part_ = 0, change_ = 0, action_ = 0;
-    bool within_change_ = false;
-    std::vector<Add> earlier_adds_;  // of the action that is being checked
+    std::size_t part_ = 0, change_ = 0;
+    ActionIndex action_ = kNoAction;
+    std::vector<std::vector<Add>> earlier_adds_;  // by group, those of the action that is being checked
 };
 
 }  // namespace ksearch::grounding
