@@ -91,9 +91,8 @@ class _Synthesis:
     def _part_number(self, part: Part) -> int:
         if part not in self._part_numbers:
             name, positions = part
-            keys = list(
-                map(key_getter(positions), map(self.arguments.__getitem__, self.task.watch(self.atoms[name], 4096)))
-            )
+            key_of = key_getter(positions)
+            keys = [key_of(self.arguments[atom]) for atom in self.task.watch(self.atoms[name], 4096)]
             for key in self.task.watch(list(dict.fromkeys(keys)), 4096):
                 if key not in self._group_numbers:
                     self._group_numbers[key] = len(self._group_keys)

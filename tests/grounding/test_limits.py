@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from planning_ksearch import grounding, pddl
+from planning_ksearch import _core, grounding, pddl
 from planning_ksearch.errors import KSearchError, LimitReached
 from planning_ksearch.runtime.limits import Budget
 from tests.grounding.ground_space import ground, load
@@ -95,6 +95,21 @@ def test_a_limit_may_come_at_any_check():
         with pytest.raises(LimitReached):
             run(Countdown(checks))
         assert gc.isenabled()
+
+
+def test_a_limit_may_come_within_the_cores_passes():
+    task = load(*carry())
+    in_python, everywhere = Countdown(10**6), Countdown(10**6)
+    expected = grounding.ground(task, in_python)
+    _core.check_every(500)
+    try:
+        assert grounding.ground(task, everywhere) == expected
+        assert everywhere.left < in_python.left - 20
+        for checks in range(0, 10**6 - everywhere.left - 20, 3):
+            with pytest.raises(LimitReached):
+                grounding.ground(task, Countdown(checks))
+    finally:
+        _core.check_every(0)
 
 
 def test_a_killed_child_proves_nothing_where_exit_codes_are_lost():

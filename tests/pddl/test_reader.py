@@ -173,3 +173,13 @@ def test_no_domain_beside_the_problem(tmp_path):
     (tmp_path / "p01.pddl").touch()
     with pytest.raises(InputError, match="no domain file"):
         pddl.find_domain(tmp_path / "p01.pddl")
+
+
+@pytest.mark.parametrize("good_facts", [0, 1, 31, 32, 70])
+def test_an_error_points_to_its_fact_in_a_long_run_of_facts(good_facts):
+    domain = pddl.Source("domain", "(define (domain d) (:predicates (p ?x)))")
+    facts = "(p a)\n" * good_facts
+    text = f"(define (problem p) (:domain d) (:objects a) (:init\n{facts}(p a) (p b) (p a)) (:goal (p a)))"
+    with pytest.raises(InputError, match="unknown object 'b'") as raised:
+        pddl.read(domain, pddl.Source("problem", text))
+    assert (raised.value.line, raised.value.column) == (good_facts + 2, 10)
