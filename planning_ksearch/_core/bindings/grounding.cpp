@@ -90,7 +90,7 @@ void instantiate(Actions& actions, const nb::list& rows, std::uint32_t first_lab
         if (!conditional.is_none()) {
             action.set_effects(std::move(certain), nb::cast<std::vector<When>>(call_python(conditional, row)));
         }
-        actions.add(std::move(action));
+        actions.list.push_back(std::move(action));
     }
 }
 
@@ -107,7 +107,11 @@ class Exporter {
     }
     nb::tuple columns(const Actions& actions, std::size_t start, std::size_t stop) {
         const auto pair = [this](const When& when) { return nb::make_tuple(numbers(when.first), number(when.second)); };
-        nb::list labels, costs, preconditions, effects, conditional;  // NOLINT(readability-isolate-declaration)
+        nb::list labels;
+        nb::list costs;
+        nb::list preconditions;
+        nb::list effects;
+        nb::list conditional;
         for (std::size_t i = start; i < stop; ++i) {
             const Action& action = actions.list.at(i);
             labels.append(action.label);
@@ -151,7 +155,8 @@ void bind_actions(nb::module_& m) {
              [](Actions& actions, std::uint32_t label, std::uint32_t cost, Literals precondition, Conjunction effects,
                 std::vector<When> conditional) {
                  sort_distinct(precondition);
-                 actions.add({label, cost, std::move(precondition), std::move(effects), std::move(conditional), {}});
+                 actions.list.push_back(
+                     {label, cost, std::move(precondition), std::move(effects), std::move(conditional), {}});
              })
         .def("instantiate", &instantiate, "rows"_a, "first_label"_a, "required"_a, "effects"_a, "condition"_a.none(),
              "cost"_a, "conditional"_a.none())

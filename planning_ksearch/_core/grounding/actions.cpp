@@ -62,17 +62,12 @@ void Action::set_effects(Literals certain, std::vector<When> uncertain) {
     sort_distinct(conditional);
 }
 
-void Actions::add(Action action) {
-    if (list.size() == list.capacity()) announce_allocation(list.size() * sizeof(Action));
-    list.push_back(std::move(action));
-}
-
 void split_by_cost(Actions& actions) {
     if (std::ranges::all_of(actions.list, [](const Action& action) { return action.cases.empty(); })) return;
     for (Action& action : std::exchange(actions.list, {})) {
         action.spend_visit();
         if (action.cases.empty()) {
-            actions.add(std::move(action));
+            actions.list.push_back(std::move(action));
             continue;
         }
         for (const auto& [condition, cost] : action.cases) {
@@ -80,7 +75,7 @@ void split_by_cost(Actions& actions) {
             if (contradicts(action.precondition, condition)) continue;
             Action part{action.label, cost, united(action.precondition, condition), {}, {}, {}};
             part.set_effects(action.effects, action.conditional);
-            actions.add(std::move(part));
+            actions.list.push_back(std::move(part));
         }
     }
 }

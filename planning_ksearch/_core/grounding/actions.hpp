@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <deque>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -64,9 +65,9 @@ struct Actions {
         }
         list.resize(kept);
     }
-    void add(Action action);
 
-    std::vector<Action> list;
+    // A vector would stall the checks of the limits each time that it moves millions of actions.
+    std::deque<Action> list;
 };
 
 // A value for each literal. It grows with the literals that are written, and the others have the value T{}.

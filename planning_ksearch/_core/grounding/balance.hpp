@@ -55,7 +55,7 @@ class BalanceCheck {
     // Whether the action is sure to delete the atom where its precondition and the condition hold.
     [[nodiscard]] bool surely_deletes(ActionIndex action, const Conjunction& condition, Literal atom) const;
 
-    const std::vector<Action>& actions_;
+    const std::deque<Action>& actions_;
     Lists<const When*> conditional_;  // by action, sorted by the literal that they make true
     std::vector<Literals> atoms_;
     LiteralSet initial_;

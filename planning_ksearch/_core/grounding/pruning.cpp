@@ -126,7 +126,7 @@ class Relevance {
     [[nodiscard]] const Literals& atoms() const { return atoms_.list(); }
 
   private:
-    const std::vector<Action>& actions_;
+    const std::deque<Action>& actions_;
     std::vector<bool> kept_;
     ByLiteral<std::vector<std::uint32_t>> writers_;
     ByLiteral<std::vector<const Literals*>> conditions_;
