@@ -218,7 +218,7 @@ class Obstacles:
             if isinstance(part, Literal) and part.predicate in self._changing:
                 return show(part, binding), _ground_literal(part, binding)
         elif isinstance(part, Literal) and part.positive:
-            for key in self._compiler.tables[part.predicate]:
+            for key in self._task.watch(sorted(self._compiler.tables[part.predicate])):
                 inner = _unify(part.arguments, (key,) if isinstance(key, str) else key, binding)
                 if (
                     inner is not None

@@ -9,6 +9,7 @@ from unified_planning.io import PDDLReader
 import planning_ksearch as ks
 from planning_ksearch import cli
 from planning_ksearch.engines import KSearch, KSearchGoals
+from tests.grounding.ground_space import ground
 from tests.pddl import hops
 from tests.support.adl import random_task
 
@@ -127,3 +128,12 @@ def test_engines():
     assert (result.metrics["reason"], err.getvalue()) == (REASON, f"ksearch: warning: {warning}\n")
     assert REASON in out.getvalue()
     assert json.loads(KSearchGoals().solve(problem).metrics["goals"])[0]["reason"] == REASON
+
+
+def test_of_several_mistyped_facts_the_first_by_name_is_blamed():
+    domain = """(define (domain d) (:types ball box) (:predicates (near ?x) (held))
+      (:action grab :parameters (?x - ball) :precondition (near ?x) :effect (held)))"""
+    boxes = [f"box{i}" for i in range(50)]
+    problem = f"""(define (problem p) (:domain d) (:objects red - ball {" ".join(boxes)} - box)
+      (:init {" ".join(f"(near {box})" for box in boxes)}) (:goal (held)))"""
+    assert "needs (near box0), but 'box0' is not of type ball" in ground(domain, problem).obstacles[0]
