@@ -172,21 +172,25 @@ class GreedyTuning:
     """How the greedy searches for one plan take turns."""
 
     # A turn is long enough to fill the processor's cache, and short enough not to delay an easy task.
-    turn_work: int = 10_000_000
-    # The search with lookahead solves most easy tasks at once, so it runs alone for a small part of grounding's time.
+    turn_work: int = 4_000_000
+    # The first search solves most easy tasks at once, so it runs alone for a small part of grounding's time.
     head_start: int = 20_000_000
     head_start_per_operator: int = 2_000
-    # It restarts with other ties after this much work without progress, times the next number of Luby's sequence.
+    # The search with lookahead restarts after this much work without progress, times a number of Luby's sequence.
     # An early mistake can leave a search among dead ends for good, and another try often avoids that mistake.
-    patience: int = 10_000_000
-    patience_per_operator: int = 1_000
+    # It waits at least as long as its progress took, so that a restart throws away little.
+    patience: int = 3_000_000
+    patience_per_operator: int = 500
     # As in LAMA, preferred operators get this many extra turns whenever an estimate reaches a new low.
     boost: int = 1000
     # Under a cost bound, weighted A* with this weight runs beside the greedy searches, which ignore costs.
     bounded_weight: int = 3
+    # From this weight on, a greedy search runs beside a bounded weighted A*. Lookahead can give plans that cost several
+    # times too much, and on a large task only a greedy search may be fast enough to find a cheaper one.
+    nearly_greedy_weight: int = 5
     # h² waits until the searches have cost about as much as it will, which grows with facts * (facts + operators).
     work_before_h2: int = 20_000_000
-    work_before_h2_per_pair: int = 4
+    work_before_h2_per_pair: int = 6
     # A queue forgets which pairs of facts it has seen when they fill this much memory.
     novelty_bytes: int = 64 << 20
 

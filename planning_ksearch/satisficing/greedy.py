@@ -36,13 +36,14 @@ class _Query(NamedTuple):
 
 _ESTIMATES = (Ordering.relaxed_plan, Ordering.landmarks)
 _NOVEL_ESTIMATES = (Ordering.relaxed_plan, Ordering.novel_landmarks)
+# These are the queues of Nolan (Corrêa and Seipp, 2025).
+_NOLAN = _Strategy(_NOVEL_ESTIMATES, _ESTIMATES, boosted=True)
 _GREEDY = (
     # This one is for long plans, and for tasks in which an early mistake is fatal.
     _Strategy(_NOVEL_ESTIMATES, _ESTIMATES, boosted=True, lookahead=True, restarts=True),
     # Width search computes few relaxed plans, so it visits many times more states.
     _Strategy((Ordering.width,)),
-    # These are the queues of Nolan (Corrêa and Seipp, 2025).
-    _Strategy(_NOVEL_ESTIMATES, _ESTIMATES, boosted=True),
+    _NOLAN,
     # This one is for tasks in which the estimates and the preferred operators mislead.
     _Strategy((*_NOVEL_ESTIMATES, Ordering.types), _ESTIMATES),
 )
@@ -55,7 +56,7 @@ class _Competitor:
     """One of the strategies that take turns, with its latest search."""
 
     strategy: _Strategy
-    # Its work in earlier attempts, less its head start.
+    # Its work in earlier attempts, less its head start and its free turns.
     earlier_work: int = 0
     attempt: int = 1
     search: satisficing.LazyBestFirst | None = None
@@ -143,10 +144,7 @@ class GreedySearches:
         """Go on with the present turn, or begin the next."""
         competitor, turn_end = self._turn = self._turn or self._next_turn()
         search = competitor.search = competitor.search or self._new_search(competitor)
-        before = search.work
-        status = search.advance_to(before + min(work, turn_end - competitor.work()), self._budget)
-        if self._work_until_h2 is not None:
-            self._work_until_h2 -= search.work - before
+        status = search.advance_to(search.work + min(work, turn_end - competitor.work()), self._budget)
         if status in (Status.solved, Status.no_plan):
             self._plan = search.plan() if status is Status.solved else None
             self.exhausted = status is Status.no_plan
@@ -157,11 +155,20 @@ class GreedySearches:
             if not self._competitors:
                 raise _core.CostOverflow("a path costs 2^61 units or more")
         elif competitor.work() >= turn_end:
-            self._turn = None
-            if competitor.strategy.restarts and search.stalled_work > self._patience * _luby(competitor.attempt):
-                self._earlier = search.statistics(self._earlier)
-                competitor.earlier_work, competitor.search = competitor.work(), None
-                competitor.attempt += 1
+            self._end_turn(competitor, search, competitor.work() - turn_end + self._tuning.turn_work)
+
+    def _end_turn(self, competitor: _Competitor, search: satisficing.LazyBestFirst, work: int) -> None:
+        self._turn = None
+        patience = max(self._patience * _luby(competitor.attempt), search.work // 2)
+        if competitor.strategy.restarts and search.stalled_work > patience:
+            self._earlier = search.statistics(self._earlier)
+            competitor.earlier_work, competitor.search = competitor.work(), None
+            competitor.attempt += 1
+        elif competitor.strategy.lookahead and competitor.attempt == 1 and search.stalled_work < work:
+            # While the first attempt makes progress its turns are free, so a long and easy plan waits for nobody.
+            competitor.earlier_work -= work
+        elif self._work_until_h2 is not None:
+            self._work_until_h2 -= work
 
     def _next_turn(self) -> tuple[_Competitor, int]:
         if self._work_until_h2 is not None and self._work_until_h2 <= 0:
@@ -183,10 +190,11 @@ class GreedySearches:
     def _strategies(self) -> list[_Strategy]:
         weight = min(self._query.weight or self._tuning.bounded_weight, _MAX_WEIGHT)
         weighted = _Strategy(_ESTIMATES, _ESTIMATES, boosted=True, weight=weight)
-        if self._query.weight is not None:
-            return [weighted]
-        # Only weighted A* is sure to find a plan within a bound.
-        return [*_GREEDY, weighted] if self._query.max_cost < _core.INFINITY - 1 else list(_GREEDY)
+        bounded = self._query.max_cost < _core.INFINITY - 1
+        if self._query.weight is None:
+            # Only weighted A* is sure to find a plan within a bound.
+            return [*_GREEDY, weighted] if bounded else list(_GREEDY)
+        return [weighted, _NOLAN] if bounded and weight >= self._tuning.nearly_greedy_weight else [weighted]
 
     def _new_search(self, competitor: _Competitor) -> satisficing.LazyBestFirst:
         if self._guidance is None:

@@ -66,7 +66,8 @@ LazyBestFirst::LazyBestFirst(std::shared_ptr<Guidance> guidance, SearchSettings 
     OperatorWeights weighed = weigh_operators(task_, settings_);
     cost_unit_ = weighed.unit;
     landmark_weights_ = guidance_->landmarks.weights(guidance_->relaxed, weighed.weights);
-    relaxed_plan_.emplace(guidance_->relaxed, std::move(weighed.weights), settings_.weight == 0 ? settings_.seed : 0);
+    relaxed_plan_ = std::make_unique<RelaxedPlan>(guidance_->relaxed, std::move(weighed.weights),
+                                                  settings_.weight == 0 ? settings_.seed : 0);
     for (const bool preferred : {true, false}) {
         for (const Ordering ordering : preferred ? settings_.preferred_queues : settings_.queues) {
             Queue& queue = queues_.emplace_back(Queue{ordering, preferred, 0, {}, nullptr, {}});
@@ -82,8 +83,10 @@ LazyBestFirst::LazyBestFirst(std::shared_ptr<Guidance> guidance, SearchSettings 
 LazyBestFirst::Status LazyBestFirst::advance_to(Work total_work) {
     while (status_ == Status::kSearching && work_ < total_work) {
         const Work before = spent();
+        const std::pair lowest(lowest_relaxed_plan_, lowest_landmarks_);
         step();
         work_ += spent() - before;
+        if (lowest != std::pair(lowest_relaxed_plan_, lowest_landmarks_)) work_at_progress_ = work_;
     }
     return status_;
 }
@@ -176,11 +179,15 @@ Label LazyBestFirst::take_operator(Queue& queue, NodeId& parent) {
 // Stores the listed operators in the order in which they will be taken.
 LazyBestFirst::Untried LazyBestFirst::store_operators() {
     if (operators_.size() + listed_.size() >= kMaxId) throw std::bad_alloc();
-    if (settings_.seed != 0) {
+    if (settings_.weight > 0) {
+        const Word ties = mix(++random_);
+        std::ranges::sort(listed_, {}, [&](Label op) {
+            return std::pair(task_.costs[op], settings_.seed == 0 ? op : mix(ties + op));
+        });
+        spend(20 * std::ssize(listed_));
+    } else if (settings_.seed != 0) {
         for (std::size_t i = listed_.size(); i > 1; --i) std::swap(listed_[i - 1], listed_[mix(++random_) % i]);
     }
-    const auto cost = [&](Label op) { return task_.costs[op]; };
-    if (settings_.weight > 0 && !std::ranges::is_sorted(listed_, {}, cost)) std::ranges::stable_sort(listed_, {}, cost);
     const auto first = static_cast<std::uint32_t>(operators_.size());
     operators_.append(listed_);
     spend(20 + 8 * std::ssize(listed_));
@@ -274,7 +281,6 @@ void LazyBestFirst::enqueue(NodeId id) {
     const bool lowest = node.relaxed_plan < lowest_relaxed_plan_ || node.landmarks < lowest_landmarks_;
     lowest_relaxed_plan_ = std::min(lowest_relaxed_plan_, node.relaxed_plan);
     lowest_landmarks_ = std::min(lowest_landmarks_, node.landmarks);
-    if (lowest) work_at_progress_ = work_;
     for (Queue& queue : queues_) {
         if (queue.preferred && lowest) queue.turns -= settings_.boost;
         if (queue.preferred && node.preferred.next == node.preferred.end) continue;

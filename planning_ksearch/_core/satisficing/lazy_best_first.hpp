@@ -123,7 +123,7 @@ class LazyBestFirst {
     bool tracks_progress_ = false;
     Cost cost_unit_ = 1;  // what one unit of an estimate costs
     std::vector<Estimate> landmark_weights_;
-    std::optional<RelaxedPlan> relaxed_plan_;
+    std::unique_ptr<RelaxedPlan> relaxed_plan_;
     Lookahead lookahead_;
     std::vector<Queue> queues_;
 

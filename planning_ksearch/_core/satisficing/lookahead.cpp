@@ -14,7 +14,8 @@ const std::vector<Label>& Lookahead::walk(const std::vector<RelaxedPlan::Subgoal
     Transitions& transitions = guidance_.transitions;
     steps_.clear();
     pending_ = subgoals;
-    std::ranges::stable_sort(pending_, {}, &RelaxedPlan::Subgoal::value);
+    std::ranges::sort(pending_, {},
+                      [](const RelaxedPlan::Subgoal& subgoal) { return std::pair(subgoal.value, subgoal.fact); });
     spend(100 + 20 * static_cast<Work>(pending_.size()));
     while (!guidance_.is_goal()) {
         Label op = planned_step();
