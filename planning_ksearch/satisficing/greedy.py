@@ -115,7 +115,7 @@ class GreedySearches:
 
         Without a `weight` it takes the fastest way to any plan, and with one it is weighted A* on the real costs. A
         `seed` other than 0 shuffles ties. `penalties` make the heuristics count each operator as that many more steps.
-        They change no cost or bound.
+        They change no cost or bound. Under a bound, a high weight shares the work with a greedy search.
         """
         self.release()
         self._query = _Query(weight, min(max_cost, _core.INFINITY - 1), seed, tuple(penalties or ()))
