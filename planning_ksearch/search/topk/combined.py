@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, cast
@@ -180,7 +180,7 @@ class CombinedSearch(Generic[Result]):
         if finder.best_plan is not None and not self._has_estimated:
             self._has_estimated = True
             work = max(self._tuning.least_estimate_work, int(self._tuning.estimate_share * self._sharing.finder_work))
-            with CatchMemout():
+            with CatchMemout(), suppress(_core.CostOverflow):
                 self.record.prove(instance.cost(instance.estimate_optimum(self._goal, len(finder.best_plan), work)))
 
     def _update(self) -> None:
