@@ -76,6 +76,11 @@ class GroundTask:
     warnings: tuple[str, ...] = ()
 
     @property
+    def h2_size(self) -> int:
+        """The pairs that h² looks at, to which its work is roughly proportional. It is 0 if h² is not run."""
+        return len(self.atoms) * (len(self.atoms) + len(self.operators)) if self.h2_affordable else 0
+
+    @property
     def h2_affordable(self) -> bool:
         """h² keeps a bit for each pair of facts, and visits each operator with each fact."""
         return len(self.atoms) ** 2 <= 200_000_000 and len(self.atoms) * len(self.operators) <= 400_000_000

@@ -91,6 +91,8 @@ class SharingTuning(NamedTuple):
     finder_head_start: int = 400_000_000
     # Once it has a plan, it runs alone only this long, since the exact search soon finishes an easy task.
     finder_head_start_with_plan: int = 30_000_000
+    # On a large task it runs alone for about as long as the exact search's h² will take.
+    head_start_per_h2_pair: int = 6
     # The exact search's share while there is no plan, while there are too few, and after that. Where plans are few,
     # only the exact search can prove that there are no more.
     exact_share_without_plans: float = 0.4
@@ -216,7 +218,7 @@ class ImprovementTuning(NamedTuple):
     search_work_factor: int = 4
     # One round of the local search may take this much, so that a bad choice of variables costs little.
     round_work: int = 30_000_000
-    # A plan that is dearer than the best may lead to a better one. The local search works on it until it has gained
+    # A plan that is costlier than the best may lead to a better one. The local search works on it until it has gained
     # nothing for this share of the work that it has spent on the best plans, or for one turn.
     candidate_patience: float = 0.05
     # Beyond this size, the graph grows only when more plans are asked for.

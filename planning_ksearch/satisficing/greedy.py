@@ -82,8 +82,7 @@ class GreedySearches:
         self._guidance: satisficing.Guidance | None = None
         self._work_until_h2: int | None = None
         if ground.h2_affordable:
-            size = len(ground.atoms) * (len(ground.atoms) + len(ground.operators))
-            self._work_until_h2 = self._tuning.work_before_h2 + self._tuning.work_before_h2_per_pair * size
+            self._work_until_h2 = self._tuning.work_before_h2 + self._tuning.work_before_h2_per_pair * ground.h2_size
         self._head_start = self._tuning.head_start + self._tuning.head_start_per_operator * len(ground.operators)
         self._patience = self._tuning.patience + self._tuning.patience_per_operator * len(ground.operators)
         self._query = _Query()

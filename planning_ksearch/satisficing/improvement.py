@@ -106,7 +106,7 @@ class Improvement:
         self._best.advance(work, self._tuning.round_work)
 
     def _search_again(self, work: int) -> None:
-        """Search from the initial state, and then improve the plan found, even if it starts dearer than the best."""
+        """Search from the initial state, and then improve the plan found, even if it starts costlier than the best."""
         if self._candidate is not None:
             self._improve_candidate(self._candidate, work)
             return

@@ -41,9 +41,11 @@ class Turn(NamedTuple):
 
 
 class WorkSharing:
-    def __init__(self, mode: Mode, tuning: SharingTuning, time_limit: float | None = None) -> None:
+    def __init__(self, mode: Mode, tuning: SharingTuning, time_limit: float | None = None, h2_size: int = 0) -> None:
         """The `time_limit` matters only in the exact mode, where the finder has no effect on a run that finishes."""
         self._mode, self._tuning = mode, tuning
+        # The exact search soon computes h² in one step, which must not hold up a finder that needs less than that.
+        self._analysis_work = tuning.head_start_per_h2_pair * h2_size
         self.finder_work = 0
         # The work that the exact search may do before the finder's next turn. It is negative after a long step.
         self._exact_credit: float = tuning.exact_opening
@@ -80,13 +82,14 @@ class WorkSharing:
         """`has_enough_plans` says that there are as many as were asked for."""
         tuning = self._tuning
         self.finder_work += work
+        head_start = tuning.finder_head_start_with_plan if has_plan else tuning.finder_head_start
         if self._mode is Mode.EXACT:
             share = 1 / tuning.fallback_share
             if has_enough_plans:
                 self._finder_stops_at = min(self._finder_stops_at, self.finder_work + tuning.fallback_improvement)
         elif self._mode is Mode.SUBOPTIMALITY and has_enough_plans:
             share = tuning.exact_share_for_bound
-        elif self.finder_work <= (tuning.finder_head_start_with_plan if has_plan else tuning.finder_head_start):
+        elif self.finder_work <= max(head_start, self._analysis_work):
             share = 0
         elif has_plan and not has_enough_plans:
             share = tuning.exact_share_for_more_plans

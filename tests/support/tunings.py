@@ -6,6 +6,7 @@ SHORT_TURNS = {"shortest_turn": 1000, "longest_turn": 5000, "first_widening": 50
 SHORT_TURNS |= {
     "finder_head_start": 0,
     "finder_head_start_with_plan": 0,
+    "head_start_per_h2_pair": 0,
     "first_polish": 0,
     "least_estimate_work": 0,
     "fallback_start": 0,

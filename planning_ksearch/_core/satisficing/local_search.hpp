@@ -4,7 +4,7 @@
 // in the same order, though they may skip some. So a round can give one parcel another route while all else stays as it
 // is, however far apart the parcel's steps lie. Each stretch of the plan in which the other variables do not change is
 // a layer. A beam search goes through the layers in order, and always keeps the plan's own states, so it never ends
-// with a dearer plan. It breaks ties at random, and the next round starts from its plan even if that costs the same.
+// with a costlier plan. It breaks ties at random, and the next round starts from its plan even if that costs the same.
 //
 // On a long plan, most rounds keep to a window of it, and must end in the plan's own state there.
 //

@@ -39,7 +39,7 @@ class AStar {
     // `expensive_heuristic` may be null. It is evaluated only for states that `heuristic` leaves within the bound.
     void set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> expensive_heuristic);
     // From now on, leaves out each edge through which all paths cost more than this. The limit can only fall. Once an
-    // edge has been left out, bound() stops at cost + 1, so the caller must not ask for paths dearer than `cost`.
+    // edge has been left out, bound() stops at cost + 1, so the caller must not ask for paths costlier than `cost`.
     void prune_above(Cost cost) { cost_limit_ = std::min(cost_limit_, cost); }
 
     [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }

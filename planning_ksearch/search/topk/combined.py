@@ -51,7 +51,8 @@ class CombinedSearch(Generic[Result]):
         # It is called after each turn and before each batch of plans, when all of the above is up to date.
         self.on_turn: Callable[[CombinedSearch[Result]], object] = lambda search: None
         self._instance, self._goal, self._tuning = instance, goal, instance.run.tuning.sharing
-        self._mode, self._sharing = request.mode, WorkSharing(request.mode, self._tuning, time_limit)
+        h2_size = cast("TaskInstance", instance).ground.h2_size if instance.has_plan_finder else 0
+        self._mode, self._sharing = request.mode, WorkSharing(request.mode, self._tuning, time_limit, h2_size)
         self._exact_batches = self.exact.batches()
         self._exact_status: str | None = None
         self._wanted = request.k or self._tuning.unproved_without_k

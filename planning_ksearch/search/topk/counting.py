@@ -48,7 +48,7 @@ class CountRequest(BoundedPlansRequest):
                 yield [row]
                 run.lower_bound = max(run.lower_bound, row.cost)
             if cut_short:
-                bounded.refuse_infinite("dearer plans cannot be told from their reorderings")
+                bounded.refuse_infinite("costlier plans cannot be told from their reorderings")
             if self.by_action and bounded.status in ("solved", "unsolvable"):
                 labels = run.budget.watch(range(len(bounded.instance.action_ids)))
                 uses.update({action_name(bounded.instance, 0, label, 0): 0 for label in labels})
