@@ -14,6 +14,7 @@ def write(path, text):
     return path
 
 
+@pytest.mark.process
 @pytest.mark.parametrize(
     ("frame", "piece"),
     [

@@ -77,7 +77,7 @@ void bind_base(nb::module_& m);
 void bind_estimation(nb::module_ m);
 void bind_goals(nb::module_ m);
 void bind_graphs(nb::module_ m);
-void bind_neighbourhood(nb::module_ m);
+void bind_neighbourhood(const nb::module_& m);
 void bind_grounding(nb::module_ m);
 void bind_abstractions(nb::module_ m);
 void bind_planning(nb::module_ m);

@@ -5,7 +5,7 @@
 
 namespace ksearch {
 
-void bind_neighbourhood(nb::module_ m) {
+void bind_neighbourhood(const nb::module_& m) {
     using SharedTask = std::shared_ptr<const Task>;
     using SharedTransitions = std::shared_ptr<GoalTransitions>;
     nb::class_<ActionElimination>(m, "ActionElimination")

@@ -1,4 +1,7 @@
 // Rewrites the actions for finite-domain variables, for grounding/encoding.py.
+//
+// A variable stands for atoms of which at most one holds, so adding one of them already removes the others. The
+// rewritten actions lead to the same states as the original ones.
 #pragma once
 
 #include "grounding/actions.hpp"

@@ -1,4 +1,7 @@
 // Decides conditions and deletes by groups of atoms of which at most one holds.
+//
+// Assuming an atom makes the other atoms of its groups false. Each simplification therefore keeps the meaning of a
+// condition in every reachable state, though not in states that break a group.
 #pragma once
 
 #include "grounding/actions.hpp"
