@@ -108,7 +108,7 @@ def test_a_plan_that_breaks_a_bound_is_passed_over():
     assert KSearchAnytime().solve(routes([(50, -1)])).status is Status.UNSUPPORTED_PROBLEM
 
 
-@pytest.mark.parametrize("planner", [KSearchAnytime(), KSearch(quick=True), KSearch(suboptimality=20)], ids=str)
+@pytest.mark.parametrize("planner", [KSearchAnytime(), KSearch(quick=True), KSearch(suboptimality=20)])
 def test_an_unproved_plan_is_not_called_optimal(planner):
     result = planner.solve(routes([(50, 0)], [(1, 0)] * 5))
     assert (result.status, cost(result)) == (Status.SOLVED_SATISFICING, 50)

@@ -49,7 +49,8 @@ void Action::set_effects(Literals certain, std::vector<When> uncertain) {
         const bool holds_already = has(condition, literal) || has(precondition, literal);
         if (literal < 0) {
             if (holds_already || has(certain, -literal)) continue;
-            const auto adds = std::ranges::equal_range(options, -literal, {}, &When::second);
+            const std::span adds(std::ranges::lower_bound(options, -literal, {}, &When::second),
+                                 std::ranges::upper_bound(options, -literal, {}, &When::second));
             spend(static_cast<Work>(10 * adds.size()));
             if (std::ranges::any_of(adds, [&](const When& add) { return implies(condition, add.first); })) continue;
             deleted.push_back(literal);

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <deque>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 

@@ -151,7 +151,8 @@ std::optional<BalanceCheck::Threat> BalanceCheck::next_threat() {
 }
 
 std::span<const When* const> BalanceCheck::effects_with(ActionIndex action, Literal literal) const {
-    const auto found = std::ranges::equal_range(conditional_[action], literal, {}, literal_of);
+    const std::span found(std::ranges::lower_bound(conditional_[action], literal, {}, literal_of),
+                          std::ranges::upper_bound(conditional_[action], literal, {}, literal_of));
     return {found.begin(), found.end()};
 }
 

@@ -34,7 +34,8 @@ class DeleteReducer {
             const std::size_t written = variable(effect.second);
             if (variables_[written].size() > 1) {
                 Conjunction& known = effect.first = united(effect.first, {-effect.second});
-                const auto rivals = std::ranges::equal_range(adds, written, {}, variable_of_effect);
+                const std::span rivals(std::ranges::lower_bound(adds, written, {}, variable_of_effect),
+                                       std::ranges::upper_bound(adds, written, {}, variable_of_effect));
                 spend(static_cast<Work>(100 + 10 * rivals.size()));
                 const auto fires = [&](const When& add) { return implies(known, add.first); };
                 if (last_[written] > 0 || std::ranges::any_of(rivals, fires)) continue;
