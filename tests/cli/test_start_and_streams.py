@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -66,7 +67,9 @@ def test_ctrl_c_during_imports(command, module, status):
 @pytest.mark.process
 def test_the_entry_points_import_nothing_before_they_run():
     script = "import sys; before = set(sys.modules); import planning_ksearch.cli, pddl_benchmarks.cli; "
-    loaded = subprocess.check_output([sys.executable, "-c", script + "print(*set(sys.modules) - before)"], text=True)
+    # Without `site`, since the import hook of an editable install loads modules of its own.
+    command = [sys.executable, "-S", "-c", script + "print(*set(sys.modules) - before)"]
+    loaded = subprocess.check_output(command, text=True, cwd=Path(__file__).parents[2])
     assert {name.removesuffix(".cli") for name in loaded.split()} == {"planning_ksearch", "pddl_benchmarks"}
 
 

@@ -140,7 +140,11 @@ def test_a_filter_that_rejects_the_optimum(mode):
 
 def test_a_limit_at_any_moment_keeps_the_best_plan_and_claims_nothing():
     problem, seen = routes([(50, 0)], [(1, 0)] * 5, [(9, -1)] * 2), Counter()
-    for name, planner in (("anytime", KSearchAnytime()), ("exact", KSearch()), ("improving", KSearch(anytime=True))):
+    # The first plan may be proved optimal at once, so only a second one leaves a moment with an unfinished answer.
+    improving = KSearch(anytime=True, number_of_plans=2)
+    for name, planner in (("anytime", KSearchAnytime()), ("exact", KSearch()), ("improving", improving)):
+        if planner is improving:
+            problem = routes([(50, 0)], [(1, 0)] * 5)  # without the second-best plan, which breaks a bound
         with tuned(sharing=SHORT_TURNS):
             checks = run(lambda: planner.get_solutions(problem))[2]  # noqa: B023
             for at in range(checks - 1, max(0, checks - 40), -1):
