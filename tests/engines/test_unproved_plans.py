@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from unified_planning import shortcuts as up
@@ -146,14 +147,17 @@ def test_a_limit_at_any_moment_keeps_the_best_plan_and_claims_nothing():
         if planner is improving:
             problem = routes([(50, 0)], [(1, 0)] * 5)  # without the second-best plan, which breaks a bound
         with tuned(sharing=SHORT_TURNS):
-            checks = run(lambda: planner.get_solutions(problem))[2]  # noqa: B023
-            for at in range(checks - 1, max(0, checks - 40), -1):
-                *plans, final = run(lambda: planner.get_solutions(problem), at, "timeout")[0]  # noqa: B023
+            ask, stopped = partial(planner.get_solutions, problem), 0
+            # The number of checks varies between runs, so go back from the end until enough runs were really cut short.
+            for at in reversed(range(run(ask, work_between_checks=10**9)[2])):
+                *plans, final = run(ask, at, "timeout", 10**9)[0]
                 assert final.plan == (plans[-1].plan if plans else None)
                 assert name != "exact" or [*map(cost, plans)] in ([], [5])
                 assert final.status is not Status.SOLVED_OPTIMALLY or cost(final) == 5
                 assert Fraction(final.metrics.get("unproved_cost", 5)) in (5, 50)
                 seen[name] += final.status is Status.TIMEOUT and bool(final.plan or final.metrics.get("unproved"))
+                if (stopped := stopped + (final.status is Status.TIMEOUT)) == 30:
+                    break
     assert seen["anytime"] and seen["exact"] and seen["improving"]
 
 
