@@ -1,12 +1,8 @@
-"""Plan finders beside an exact search for many goals, so that a goal that meets a limit has unproved plans.
-
-They work between two steps of the search, and share nothing with it. So they change none of its decisions.
-"""
+"""Plans to show for those of many goals that meet a limit before the exact search has answered them."""
 
 from __future__ import annotations
 
 import weakref
-from collections.abc import Generator
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any, cast
 
@@ -14,7 +10,7 @@ from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.model.problem import Instance
 from planning_ksearch.runtime.limits import CatchMemout
-from planning_ksearch.scheduling.sharing import Mode, WorkSharing
+from planning_ksearch.scheduling.fallback import Fallback, FinderTurns
 from planning_ksearch.search.goals.kxastar import for_one_goal
 from planning_ksearch.search.goals.records import GoalRecords, Steps
 from planning_ksearch.search.topk.plan_sets import PlanSet
@@ -22,11 +18,8 @@ from planning_ksearch.search.topk.plan_sets import PlanSet
 if TYPE_CHECKING:
     from planning_ksearch.tasks.instance import TaskInstance
 
-# Finders that yield the work of each of their turns.
-_Turns = Generator[int, None, None]
 
-
-class Fallback:
+class UnprovedPlans:
     """Only one finder exists at a time, so it takes little memory."""
 
     def __init__(self, instance: Instance[Any], records: GoalRecords[Any]) -> None:
@@ -38,17 +31,10 @@ class Fallback:
         self._work_left_for_memouts = self._tuning.fallback_after_memout
 
     def beside(self, steps: Steps) -> Steps:
-        sharing = WorkSharing(Mode.EXACT, self._tuning, self._instance.run.budget.left()["time_limit"])
-        with closing(steps), closing(self._rounds()) as turns:
-            before = _core.spent()
+        with closing(steps), closing(Fallback(self._instance.run, self._rounds())) as fallback:
             for _ in steps:
-                sharing.count_exact(_core.spent() - before)
                 yield
-                while sharing.next_turn(True, True).finder and (work := next(turns, 0)):
-                    sharing.count_finder(work, has_plan=False, has_enough_plans=False)
-                    if sharing.finder_is_done:
-                        turns.close()
-                before = _core.spent()
+                fallback.take_turns()
 
     def _after_memout(self, goal: int) -> None:
         """The exact search has freed its memory, and the finder may need much less."""
@@ -57,7 +43,7 @@ class Fallback:
                 spent = sum(self._find(goal, self._work_left_for_memouts // len(self._records.active) + 1))
                 self._work_left_for_memouts -= max(spent, self._tuning.first_widening)
 
-    def _rounds(self) -> _Turns:
+    def _rounds(self) -> FinderTurns:
         tuning = self._instance.run.tuning.goals
         allowance = tuning.first_turn_work
         while goals := [goal for goal in self._records.active if goal not in self._finished]:
@@ -66,7 +52,7 @@ class Fallback:
                     yield from self._find(goal, allowance)
             allowance *= tuning.turn_growth
 
-    def _find(self, goal: int, allowance: int) -> _Turns:
+    def _find(self, goal: int, allowance: int) -> FinderTurns:
         from planning_ksearch.search.topk.candidates import Candidates  # which a short run never needs
 
         records, tuning, work = self._records, self._tuning, 0

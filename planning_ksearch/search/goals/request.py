@@ -19,7 +19,7 @@ from planning_ksearch.search.approximation import Approximation, worst
 from planning_ksearch.search.goals.aggregation import NAMES, Aggregation, Rule
 from planning_ksearch.search.goals.approximate import separate_searches
 from planning_ksearch.search.goals.auto import Auto
-from planning_ksearch.search.goals.fallback import Fallback
+from planning_ksearch.search.goals.fallback import UnprovedPlans
 from planning_ksearch.search.goals.kastar import KAStar, in_turns
 from planning_ksearch.search.goals.records import GoalAnswer, GoalRecords, Steps, any_cheapest_will_do
 from planning_ksearch.search.goals.repeats import warn_of_repeats
@@ -98,7 +98,7 @@ class GoalsRequest(PlanSetRequest, Approximation):
             if instance.has_plan_finder and run.is_approximate:
                 self._refuse_shared_search()
             elif instance.has_plan_finder and not (self.minimal or self.minimal_sets):
-                search = Fallback(instance, records).beside(search)
+                search = UnprovedPlans(instance, records).beside(search)
             with instance.explaining_inconsistency():
                 yield from search
 

@@ -12,11 +12,12 @@ from planning_ksearch.errors import LimitReached, OptionError
 from planning_ksearch.model.problem import HeuristicChoice, Instance, Problem, Result
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.run import Run
+from planning_ksearch.scheduling.fallback import Fallback
 from planning_ksearch.scheduling.sharing import Mode
 from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.results import Batches, Results
 from planning_ksearch.search.topk.diverse.choice import Selection
-from planning_ksearch.search.topk.diverse.fallback import Fallback
+from planning_ksearch.search.topk.diverse.fallback import UnprovedPlans
 from planning_ksearch.search.topk.diverse.options import DiverseOptions
 from planning_ksearch.search.topk.diverse.search import DiverseSearch
 
@@ -58,7 +59,8 @@ class DiverseRequest(DiverseOptions):
                 "paths are chosen among all paths within a cost bound"
             )
         search = DiverseSearch(instance, self.k, self.loopless, self.distance)
-        fallback = Fallback(cast("TaskInstance", instance), self) if instance.has_plan_finder else None
+        unproved = UnprovedPlans(cast("TaskInstance", instance), self)
+        fallback = Fallback(instance.run, unproved.turns()) if instance.has_plan_finder else None
         try:
             return search.search(self, fallback), search.best()
         except (LimitReached, MemoryError) as limit:
@@ -68,7 +70,7 @@ class DiverseRequest(DiverseOptions):
         if fallback is not None and not chosen.plans:
             if status == "memout":
                 fallback.go_on_after_memout()
-            instance.run.unproved = fallback.plans()
+            instance.run.unproved = unproved.choose()
         return status, chosen
 
     def _search_approximately(self, instance: TaskInstance) -> Generator[tuple[()], None, tuple[str, Selection]]:

@@ -12,6 +12,7 @@ from planning_ksearch import _core
 from planning_ksearch.model.problem import Instance
 from planning_ksearch.model.scheduler import Scheduler, Supports
 from planning_ksearch.runtime.tuning import Allowance
+from planning_ksearch.scheduling.fallback import Fallback
 from planning_ksearch.search.request import BoundedRequest
 from planning_ksearch.search.topk.diverse.choice import (
     COMPARISON_WORK,
@@ -21,7 +22,6 @@ from planning_ksearch.search.topk.diverse.choice import (
     Selection,
     jaccard_between,
 )
-from planning_ksearch.search.topk.diverse.fallback import Fallback
 from planning_ksearch.search.topk.diverse.sources import ExploredPlans, PlanSets
 from planning_ksearch.search.topk.diverse.users_distance import POOL_SIZE, Distance, UsersChoice
 from planning_ksearch.search.topk.exploration import Exploration
@@ -60,12 +60,12 @@ class DiverseSearch:
         def while_unsolved() -> None:
             if fallback is not None:
                 before = _core.spent()
-                fallback.take_turn()
+                fallback.take_turns()
                 self._started += _core.spent() - before
 
         def is_enough(astar: _core.topk.AStar, scheduler: Scheduler) -> bool:
             if fallback is not None:
-                fallback.stop()
+                fallback.close()
             return self._explored_enough(astar, scheduler)
 
         supports = self._plans.multisets.supports
