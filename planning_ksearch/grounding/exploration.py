@@ -21,6 +21,12 @@ def remove_constants(task: Propositional) -> None:
             break
 
 
+def substitute(task: Propositional, certain: set[int]) -> None:
+    """Simplify the task by literals that always hold."""
+    if certain:
+        _Rewriter(task, certain).rewrite()
+
+
 def _certain_literals(task: Propositional, assumed: set[int]) -> set[int]:
     """The literals whose negation is out of reach even if literals, once true, stay true.
 

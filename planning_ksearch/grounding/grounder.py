@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from planning_ksearch.errors import LimitReached
@@ -34,6 +34,7 @@ def ground(
     keep_all_actions: bool = False,
     keep_all_atoms: bool = False,
     asked_for: Sequence[ActionPattern] = (),
+    on_instantiated: Callable[[Propositional], object] = lambda task: None,
 ) -> GroundTask:
     """Ground the task for its own goal, or for all of `goals` at once. Raises LimitReached when the budget ends.
 
@@ -47,18 +48,19 @@ def ground(
             splitter = Splitter(lifted, budget)
             split = splitter.task()
             instantiate(split, reachable(split, budget), map(splitter.formula, formulas), task)
+            on_instantiated(task)
             # Irrelevant actions go first, so that the set of plans does not depend on what later steps can prove.
             if not keep_all_actions:
                 remove_unreachable(task)
                 remove_irrelevant(task, keep_all_atoms, asked_for)
-            return _simplify_and_encode(task, lifted, formulas)
+            return simplify_and_encode(task, lifted, formulas)
         except LimitReached as limit:
             if limit.status != "memout":
                 release_later(task.labels)
             raise
 
 
-def _simplify_and_encode(task: Propositional, lifted: LiftedTask, goals: Sequence[Formula]) -> GroundTask:
+def simplify_and_encode(task: Propositional, lifted: LiftedTask, goals: Sequence[Formula]) -> GroundTask:
     remove_constants(task)
     task.actions.split_by_cost(task.budget)
     invariants = find_invariants(task)

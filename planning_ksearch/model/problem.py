@@ -63,6 +63,8 @@ class Instance(ABC, Generic[Result]):
     long_paths = False
     # Whether greedy searches can find plans beside the exact search.
     has_plan_finder = False
+    # The steps of a plan that the user has given. Each plan finder starts from it if it reaches that finder's goal.
+    known_plan: Sequence[str] | None = None
 
     @abstractmethod
     def results(self, batch: _core.PathBatch) -> list[Result]: ...

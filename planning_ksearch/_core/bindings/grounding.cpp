@@ -4,6 +4,7 @@
 #include <span>
 
 #include "bindings/common.hpp"
+#include "grounding/action_packing.hpp"
 #include "grounding/balance.hpp"
 #include "grounding/encoding.hpp"
 #include "grounding/mutex_groups.hpp"
@@ -173,6 +174,18 @@ void bind_actions(nb::module_& m) {
     nb::class_<Exporter>(m, "Exporter").def(nb::init<>()).def("columns", &Exporter::columns);
 }
 
+void bind_packing(nb::module_& m) {
+    m.def("pack", [](const Actions& actions, nb::handle budget) {
+        const Literals packed = without_gil(budget, [&] { return pack(actions); });
+        return nb::bytes(packed.data(), packed.size() * sizeof(Literal));
+    });
+    m.def("unpack", [](Actions& actions, const nb::bytes& packed, nb::handle budget) {
+        const std::span numbers(static_cast<const Literal*>(packed.data()), packed.size() / sizeof(Literal));
+        without_gil(budget, [&] { unpack(actions, numbers); });
+    });
+    m.def("labels_of", &labels_of);
+}
+
 void bind_invariants(nb::module_& m) {
     nb::class_<MutexGroups>(m, "MutexGroups")
         .def("__init__", init_with_budget<MutexGroups, std::vector<Literals>>())
@@ -196,4 +209,5 @@ void ksearch::bind_grounding(nb::module_ m) {
     m.def("read_model", &grounding::read_model);
     grounding::bind_actions(m);
     grounding::bind_invariants(m);
+    grounding::bind_packing(m);
 }

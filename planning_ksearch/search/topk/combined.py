@@ -70,6 +70,9 @@ class CombinedSearch(Generic[Result]):
     def batches(self) -> Batches[Result]:
         with closing(self._exact_batches):
             try:
+                if self._has_finder and self._instance.known_plan is not None:
+                    self._take_known_plan()
+                    yield ()
                 while (status := self._final_status()) is None:
                     yield from self._take_turn()
                     self._update()
@@ -115,6 +118,14 @@ class CombinedSearch(Generic[Result]):
         if not self._has_finder or self._sharing.finder_is_done or self.record.delivered >= self._wanted:
             return False
         return self._candidates is None or self._candidates.can_work
+
+    def _take_known_plan(self) -> None:
+        """The finder has the user's plan from its start, so it need not wait for its first turn."""
+        candidates = self._started_candidates()
+        candidates.update()
+        if self._mode is not Mode.EXACT:
+            self._raise_lower_bound(candidates)
+        self._update()
 
     def _take_turn(self) -> Generator[Iterable[Result], None, None]:
         turn = self._sharing.next_turn(self._exact_status is None, self._finder_can_run)
