@@ -95,6 +95,7 @@ def load_task(args: argparse.Namespace, session: Session) -> Task:
     from planning_ksearch.tasks.task import load
 
     task = load(_File(args.domain), None if args.problem is None else _File(args.problem), **session.limits())
+    task._groundings.keeps_instantiation = False
     session.loaded(task._lifted.unit_cost)
     return task
 

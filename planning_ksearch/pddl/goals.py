@@ -34,15 +34,20 @@ def parse_goal(text: str, lifted: LiftedTask, name: str = "<goal>") -> Goal:
     return _goal(document, _formulas(document, lifted))
 
 
-def _formulas(document: Document, lifted: LiftedTask) -> list[tuple[int, int, Formula]]:
-    """Each top-level formula with its span."""
-    if not document.root:
-        raise InputError("there is no goal: the text is empty", document.name, 1)
+def vocabulary(lifted: LiftedTask) -> Vocabulary:
+    """The names that a text about a finished task may use."""
     names = Vocabulary()
     names.types.update(lifted.types)
     names.objects.update(lifted.objects)
     names.predicates = lifted.predicates
     names.functions |= {name: len(next(iter(rows))) for name, rows in lifted.values.items()}
+    return names
+
+
+def _formulas(document: Document, lifted: LiftedTask) -> list[tuple[int, int, Formula]]:
+    """Each top-level formula with its span."""
+    if not document.root:
+        raise InputError("there is no goal: the text is empty", document.name, 1)
 
     def compare(comparison: Comparison) -> Formula:
         """List the objects for which the comparison holds, because the shared task must not get a new predicate."""
@@ -52,7 +57,7 @@ def _formulas(document: Document, lifted: LiftedTask) -> list[tuple[int, int, Fo
         variables, rows = comparison.variables, comparison.rows(lifted, document.budget)
         return disjunction(conjunction(Literal(EQUALS, x) for x in zip(variables, row, strict=True)) for row in rows)
 
-    reader = ExpressionReader(document, names, compare)
+    reader = ExpressionReader(document, vocabulary(lifted), compare)
     found = []
     for index in range(len(document.root)):
         document.budget.check()

@@ -83,6 +83,7 @@ class InitialState:
             if isinstance(cost, FunctionTerm) and cost.function in self._negative:
                 cause = f"'{cost.function}' is an action's cost, so it must not be negative"
                 raise self.problem.document.error(cause, self._negative[cost.function], 2)
+        task.signatures = dict(signatures)
         if faults := mistyped_facts(task, signatures):
             nodes = (node for section in self._lists for node in section if isinstance(node, Node))
             facts = ((node, tuple(map(str, node))) for node in self.problem.document.budget.watch(nodes))

@@ -12,7 +12,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from planning_ksearch.errors import InputError
@@ -91,6 +92,9 @@ class LiftedTask:
         self.types: dict[str, set[str]] = {}  # the objects of each type, its subtypes included
         self.objects: tuple[str, ...] = ()  # sorted
         self.predicates: dict[str, int] = {}  # arities
+        self.signatures: dict[str, Sequence[tuple[str, ...]]] = {}  # the declared types of the predicates' arguments
+        self.object_fluents: set[str] = set()  # the predicates whose last argument has one value in every state
+        self.built_in: set[str] = set()  # the predicates whose initial atoms were written into the actions' conditions
         self.initial: dict[str, set[tuple[str, ...]]] = {}  # has every predicate
         self.values: dict[str, dict[tuple[str, ...], Number]] = {}  # of the functions
         self.accumulated: set[str] = set()  # the functions that actions add to
@@ -117,6 +121,12 @@ class LiftedTask:
     def changing_predicates(self) -> set[str]:
         """The predicates that an effect changes or a rule derives."""
         return {effect.literal.predicate for schema in self.schemas for effect in schema.effects}.union(self.strata)
+
+    def starting_from(self, initial: dict[str, set[tuple[str, ...]]]) -> LiftedTask:
+        """A task in which these predicates have other initial atoms. It shares all else, since tasks never change."""
+        task = copy.copy(self)
+        task.initial, task.warnings = self.initial | initial, []
+        return task
 
     def goal_formula(self, goal: Goal | None = None) -> Formula:
         """The task's own goal, or `goal` in its place, or in the place of a template's placeholder."""

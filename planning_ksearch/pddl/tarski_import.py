@@ -35,6 +35,7 @@ def from_tarski(problem: Any, budget: Budget | None = None) -> LiftedTask:
     for predicate in language.predicates:
         if not predicate.builtin:
             builder.add_predicate(predicate.name, predicate.arity)
+            builder.task.signatures[predicate.name] = [(sort.name,) for sort in predicate.sort]
     for atom in problem.init.as_atoms():
         if isinstance(atom, tuple):
             builder.set_value(atom[0].symbol.name, map(str, _terms(atom[0], {})), _number(atom[1]))

@@ -5,20 +5,21 @@ from __future__ import annotations
 import copy
 import os
 import time
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Self
 
-from planning_ksearch import grounding, pddl
+from planning_ksearch import pddl
 from planning_ksearch.errors import LimitReached, OptionError, warn
 from planning_ksearch.grounding.monitors import constrain
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.plan import Plan, State
 from planning_ksearch.model.problem import Problem
 from planning_ksearch.model.step_patterns import UNCONSTRAINED, ActionPattern, Constraints
 from planning_ksearch.pddl.formulas import canonical
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.tasks.diagnosis import Diagnosis
+from planning_ksearch.tasks.groundings import Groundings
 from planning_ksearch.tasks.instance import TaskInstance
 from planning_ksearch.tasks.step_patterns import read_pattern
 
@@ -27,7 +28,7 @@ class Task(Problem[Plan]):
     """A planning task, as `load` returns it.
 
     The first search grounds the task, within the limits of that search. Any number of searches and threads may share
-    one task.
+    one task. It never changes: `after` and `changed` make new tasks.
     """
 
     # Whether states also hold the atoms that cannot matter to the goal.
@@ -36,7 +37,7 @@ class Task(Problem[Plan]):
     def __init__(self, lifted: pddl.LiftedTask, read_seconds: float = 0.0) -> None:
         self._lifted = lifted
         self._read_seconds = read_seconds
-        self._grounded: dict[bool, GroundTask] = {}
+        self._groundings = Groundings()
         self._warnings: list[str] = []
         self._warn(lifted.warnings)
 
@@ -44,6 +45,101 @@ class Task(Problem[Plan]):
     def warnings(self) -> tuple[str, ...]:
         """Oddities of the input that did not stop it from being read or, after a search, from being grounded."""
         return tuple(self._warnings)
+
+    def after(self, steps: object) -> Task:
+        """Make the task that starts where some steps end. It reuses this task's grounding where that still holds.
+
+        Args:
+            steps: A list of steps such as `"drive depot market"`, or a plan in any form that `validate` takes. The
+                steps need not reach the goal or help with it.
+
+        Returns:
+            A new task with the same goal. The costs of its plans do not include the steps.
+
+        Raises:
+            InputError: If a step is unknown or does not apply, or if the steps may end in several states.
+            OptionError: If `steps` is of the wrong kind.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> import planning_ksearch as ks
+            >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+            >>> next(ks.top_k(task.after(["pick-up books depot", "drive depot market"]))).cost
+            11
+        """
+        from planning_ksearch.tasks import progression
+
+        start = time.perf_counter()
+        lifted = progression.after(self._lifted, steps, self._groundings.instantiation)
+        return self._relative(lifted, self._groundings.after_steps(), start)
+
+    def changed(self, *, add: Iterable[str] = (), remove: Iterable[str] = (), goal: str | None = None) -> Task:
+        """Make a task with another initial state or goal. It reuses this task's grounding where that still holds.
+
+        Args:
+            add: Atoms that become true at the start, such as `"(road depot harbour)"`. The parentheses are optional.
+            remove: Atoms that become false at the start.
+            goal: A PDDL formula that replaces the goal.
+
+        Returns:
+            A new task, which has the plans that loading the changed problem would give.
+
+        Raises:
+            InputError: If an atom or the goal is malformed or has an unknown name, or if an atom is derived, or is both
+                added and removed.
+            OptionError: If an argument is of the wrong kind.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> import planning_ksearch as ks
+            >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+            >>> next(ks.top_k(task.changed(remove=["(road school harbour)"]))).cost
+            14
+            >>> next(ks.top_k(task.changed(goal="(at books market)"))).cost
+            4
+        """
+        from planning_ksearch.pddl.changes import with_atoms
+
+        if not isinstance(goal, str | None):
+            raise OptionError(f"the goal must be a PDDL formula as text, not {type(goal).__name__}")
+        start = time.perf_counter()
+        lifted = with_atoms(self._lifted, add, remove)
+        if goal is not None:
+            lifted.goal = lifted.goal_formula(pddl.parse_goal(goal, lifted))
+        return self._relative(lifted, self._groundings.after_change(), start)
+
+    def states(self, plan: object) -> list[State]:
+        """List the atoms that hold before the first step of a plan, and after each step.
+
+        Args:
+            plan: A plan in any form that `validate` takes. It need not reach the goal.
+
+        Returns:
+            One more state than there are steps. A state is a set of atoms such as `"at fish market"`, including those
+            that are derived and those that never change. If actions with one name differ in their outcome, the states
+            are those of a cheapest way to the goal.
+
+        Raises:
+            InputError: If a step is unknown or does not apply.
+            OptionError: If `plan` is of the wrong kind.
+
+        Examples:
+            >>> from importlib.resources import files
+            >>> import planning_ksearch as ks
+            >>> task = ks.load(files("pddl_benchmarks") / "domains/courier/p01.pddl")
+            >>> before, after = task.states(["drive depot market"])
+            >>> sorted(before - after), sorted(after - before)
+            (['van-at depot'], ['van-at market'])
+        """
+        from planning_ksearch.tasks import progression
+
+        return progression.states(self._lifted, plan, self._groundings.instantiation)
+
+    def _relative(self, lifted: pddl.LiftedTask, groundings: Groundings, start: float) -> Task:
+        task = Task(lifted, time.perf_counter() - start)
+        # The user has seen this task's warnings, and need not see them again.
+        task._groundings, task._warnings = groundings, list(dict.fromkeys([*self._warnings, *task._warnings]))
+        return task
 
     def _warn(self, warnings: Sequence[str]) -> None:
         for warning in warnings:
@@ -56,7 +152,7 @@ class Task(Problem[Plan]):
 
     def _with_all_atoms(self) -> Self:
         twin = copy.copy(self)
-        twin._keep_all_atoms, twin._grounded = True, {}
+        twin._keep_all_atoms, twin._groundings = True, Groundings()
         return twin
 
     def _ground(
@@ -67,21 +163,11 @@ class Task(Problem[Plan]):
         asked_for: Sequence[ActionPattern] = (),
     ) -> GroundTask:
         run.charge("read", self._read_seconds)
-        usual = goals is None and (keep_all_actions or not asked_for)
-        if usual and keep_all_actions in self._grounded:
-            return self._grounded[keep_all_actions]
         with run.phase("ground"):
-            ground = grounding.ground(
-                self._lifted,
-                run.budget,
-                goals=goals,
-                keep_all_actions=keep_all_actions,
-                keep_all_atoms=self._keep_all_atoms,
-                asked_for=asked_for,
+            ground = self._groundings.ground(
+                self._lifted, run.budget, goals, keep_all_actions, self._keep_all_atoms, asked_for
             )
         self._warn(ground.warnings)
-        if usual:
-            self._grounded[keep_all_actions] = ground
         return ground
 
     def _prepare(

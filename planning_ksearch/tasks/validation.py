@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable
-from typing import Any, Literal, overload
+from typing import Literal, overload
 
 from planning_ksearch import pddl
 from planning_ksearch.errors import OptionError
-from planning_ksearch.model.plan import Plan
 from planning_ksearch.pddl import validation
-from planning_ksearch.pddl.plans import Step, WrittenPlan, read_plans, words
+from planning_ksearch.pddl.plans import WrittenPlan
 from planning_ksearch.pddl.validation import Verdict
 from planning_ksearch.tasks.task import Task
+from planning_ksearch.tasks.written_plans import written_plans
 
 
 @overload
@@ -49,7 +47,7 @@ def validate(task: Task, plan: object, *, goal: str | None = None, each: bool = 
         raise OptionError(f"expected a task from load(), not {type(task).__name__}")
     if not isinstance(goal, str | None):
         raise OptionError(f"the goal must be a PDDL formula as text, not {type(goal).__name__}")
-    plans = _written(plan)
+    plans = written_plans(plan)
     if len(plans) > 1 and not each:
         raise OptionError(f"there are {len(plans)} plans; pass each=True to get a verdict for each")
     verdicts = [replay(task, written._replace(goal=goal or written.goal)) for written in plans]
@@ -60,27 +58,3 @@ def replay(task: Task, plan: WrittenPlan, file: str = "") -> Verdict:
     name = f"<goal in {file}>" if file else "<goal>"
     goal = None if plan.goal is None else pddl.parse_goal(plan.goal, task._lifted, name)
     return validation.validate(task._lifted, plan.steps, goal, plan.together)
-
-
-def _written(plan: Any) -> list[WrittenPlan]:
-    if isinstance(plan, str) and ("\n" in plan or "(" in plan or not plan) and not os.path.exists(plan):
-        return read_plans(pddl.Source("<plan>", plan))
-    if isinstance(plan, str | os.PathLike):
-        return read_plans(pddl.Source.from_file(plan))
-    steps = getattr(plan, "actions", plan)
-    if not isinstance(steps, Iterable) or isinstance(steps, bytes | set | dict):
-        raise OptionError(f"expected a plan, a list of steps, or a plan file's path or text, not {type(plan).__name__}")
-    return [WrittenPlan(list(map(_step, steps)))]
-
-
-def _step(step: Any) -> Step:
-    if isinstance(step, str):
-        return words(step)
-    if isinstance(step, list | tuple) and all(isinstance(word, str) for word in step):
-        return tuple(step)
-    if hasattr(step, "actual_parameters"):
-        from planning_ksearch.up_import.names import spelt, word
-
-        return (word(step.action.name), *map(spelt, step.actual_parameters))
-    hint = "; validate one plan at a time" if isinstance(step, Plan) else ""
-    raise OptionError(f"expected a step such as 'move a b', not {type(step).__name__}{hint}")

@@ -37,6 +37,8 @@ class UndefinedValues:
         self._problem, self._translator, self._budget = problem, translator, budget
         self._known_rows: dict[Any, set[Row] | None] = {}
         self._tables: dict[Any, str] = {}
+        # The fluents that never change, and whose initial values have shaped a condition.
+        self.substituted: set[Any] = set()
         self.metric_expressions = [m.expression for m in problem.quality_metrics if hasattr(m, "expression")]
         # The validator gives no verdict if the metric has no value at the start. As in PDDL, we then count from 0.
         for expression in self.metric_expressions:
@@ -83,6 +85,8 @@ class UndefinedValues:
         terms = self._terms_with_missing_values(node)
         if not terms or action is None or not action.parameters:
             return self.evaluates(node, scope)
+        read = {part.fluent() for part in self._subexpressions(node) if part.is_fluent_exp()}
+        self.substituted |= read & self._problem.get_static_fluents()
         mentioned = {part.parameter() for part in self._subexpressions(node) if part.is_parameter_exp()}
         parameters = [parameter for parameter in action.parameters if parameter in mentioned]
         # A division by zero stops the simplifier too, so only a node without a division can pass at a glance.
@@ -141,6 +145,7 @@ class UndefinedValues:
             for part in flatten(node, Kind.AND)
             if part.is_fluent_exp() and part.fluent() in self._static_and_false_by_default
         ]
+        self.substituted.update(part.fluent() for part, _ in required)
         for row in self._translator.names.rows([scope[parameter] for parameter in parameters]):
             binding = dict(zip(parameters, row, strict=True))
             if all((key := _constant_row(atom, binding)) is None or key in facts for atom, facts in required):
