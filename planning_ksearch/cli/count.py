@@ -27,10 +27,11 @@ def run(args: argparse.Namespace, session: Session) -> int:
 
 
 def deliver(results: Results[Count], session: Session) -> int:
-    total = 0
+    total, is_empty = 0, True
 
     def cells(row: Count) -> tuple[Number, int | str]:
-        nonlocal total
+        nonlocal total, is_empty
+        is_empty = False
         total += row.count if isinstance(row.count, int) else 0
         return row.cost, row.count if isinstance(row.count, int) else "infinite"
 
@@ -45,7 +46,7 @@ def deliver(results: Results[Count], session: Session) -> int:
             session.json.add("by_action", results.by_action)
         else:
             sys.stdout.write("\n" + usage_text(results.by_action, total))
-    return session.finish(results.status, results.statistics)
+    return session.finish(results.status, results.statistics, is_empty=is_empty)
 
 
 def _print_table(rows: Iterator[tuple[str, str]]) -> None:

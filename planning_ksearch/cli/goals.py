@@ -12,7 +12,7 @@ from planning_ksearch.cli import arguments
 from planning_ksearch.cli.plans import Overview, summary_json, unproved_texts
 from planning_ksearch.cli.session import Session
 from planning_ksearch.model.plan import plan_text
-from planning_ksearch.model.wording import counted
+from planning_ksearch.model.wording import counted, format_cost
 from planning_ksearch.output.json import finite, plan_json
 from planning_ksearch.output.recorder import Outputs
 from planning_ksearch.output.summary import summarize, usage_text
@@ -83,6 +83,8 @@ def deliver(
                 sys.stdout.write(f"; goal {answer.index + 1} {answer.status}: {answer.goal}\n")
                 sys.stdout.write(f"; {answer.reason}\n" if answer.reason else "")
                 sys.stdout.write(f"; {proof}\n" if (proof := proof_text(answer)) else "")
+                if answer.status == "solved" and not answer.plans and session.max_cost is not None:
+                    sys.stdout.write(f"; nothing that costs at most {format_cost(session.max_cost)} reaches it\n")
                 texts = list(map(to_text, answer.plans))
                 texts = [usage_text(summarize(answer.plans), len(texts))] if summary and texts else texts
                 unproved = "" if summary else "".join(unproved_texts(answer.unproved))

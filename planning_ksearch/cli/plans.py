@@ -48,7 +48,9 @@ class Overview:
         self._session = session
         self.recorder = Recorder(files, dot, summary)
 
-    def finish(self, results: Results[Any], found: str, statistics: Statistics | None = None) -> int:
+    def finish(
+        self, results: Results[Any], found: str, statistics: Statistics | None = None, is_empty: bool = False
+    ) -> int:
         """Print the summary, write the graph, and return the exit code."""
         session, recorder, status = self._session, self.recorder, results.status
         if (occurrences := recorder.summary()) is not None:
@@ -59,7 +61,7 @@ class Overview:
         sys.stdout.flush()
         if limit := recorder.draw(session.limits(drawing=True)):
             status = limit if status in ("solved", "exhausted") else status
-        return session.finish(status, statistics or results.statistics, found)
+        return session.finish(status, statistics or results.statistics, found, is_empty)
 
 
 class Delivery(Overview):
@@ -98,7 +100,7 @@ class Delivery(Overview):
             session.paint = bounds_plot.painter_over_time(
                 results._run.history, sum(results.statistics.seconds.values())
             )
-        return self.finish(results, found)
+        return self.finish(results, found, is_empty=not self.recorder.count)
 
     def _show_unproved(self, plans: Sequence[Plan]) -> None:
         if self._session.json is not None:

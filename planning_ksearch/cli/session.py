@@ -14,14 +14,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.model.wording import bound_text, factor_text
+from planning_ksearch.model.wording import beyond_bound_text, bound_text, factor_text
 from planning_ksearch.output.graphviz import is_picture
 from planning_ksearch.output.json import JsonObject, finite
 from planning_ksearch.output.pictures import seconds_to_search
 from planning_ksearch.runtime import limits
+from planning_ksearch.runtime.checks import exact
 from planning_ksearch.runtime.machine import resident_bytes
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from planning_ksearch.estimators.calling.threads import Threads
     from planning_ksearch.output.plan_files import PlanFiles
     from planning_ksearch.runtime.checks import Number
@@ -173,8 +176,11 @@ class Session:
                 if self.json is not None:
                     self.json.stream = line.real_stdout
 
-    def finish(self, status: str, statistics: Statistics | None = None, found: str = "") -> int:
-        """Report how the search ended, and return the exit code. `found` is text such as `3 plans`."""
+    def finish(self, status: str, statistics: Statistics | None = None, found: str = "", is_empty: bool = False) -> int:
+        """Report how the search ended, and return the exit code. `found` is text such as `3 plans`.
+
+        `is_empty` says that the search, which was for one goal, has given no plan.
+        """
         if self._files is not None:
             self._files.finish()
         if (limit := self.draw()) and EXIT_CODES.get(status) == 0:
@@ -199,10 +205,18 @@ class Session:
                 proved = f"each {factor_text(factor)}"  # the lowest bound may be another goal's
             elif factor is not None:
                 proved = "proved to be the best" if factor == 1 else f"{factor_text(factor)}, since {proved}"
+            explanation = _STATUS_EXPLANATIONS.get(status)
+            if is_empty and EXIT_CODES.get(status) == 0 and self._results is not None and self.max_cost is not None:
+                noun = "path" if self._args.command == "paths" else "plan"
+                explanation, proved = None, beyond_bound_text(self._results._run.lower_bound, self.max_cost, noun)
             elapsed = f"{time.monotonic() - self.started:.2f} s"
-            parts = found, _STATUS_EXPLANATIONS.get(status), proved, effort, elapsed
+            parts = found, explanation, proved, effort, elapsed
             print(f"{status}: {', '.join(filter(None, parts))}{self._advice(status)}", file=sys.stderr)
         return 128 + self._signal if status == "interrupted" else EXIT_CODES[status]
+
+    @property
+    def max_cost(self) -> Fraction | None:
+        return exact("--max-cost", getattr(self._args, "max_cost", None), 0)
 
     @property
     def _is_approximate(self) -> bool:

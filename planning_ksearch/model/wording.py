@@ -24,6 +24,13 @@ def bound_text(lower_bound: int | float | Fraction) -> str:
     return f"any plan not found costs at least {format_cost(lower_bound)}"
 
 
+def beyond_bound_text(lower_bound: int | float | Fraction, max_cost: int | Fraction, noun: str = "plan") -> str:
+    """For a search that has found nothing within `max_cost`. It does not know whether there is a plan at all."""
+    if max_cost < lower_bound < math.inf:
+        return f"the best {noun}, if there is one, costs at least {format_cost(lower_bound)}"
+    return f"the best {noun}, if there is one, costs more than {format_cost(max_cost)}"
+
+
 def factor_text(suboptimality: int | float | Fraction) -> str:
     """It rounds up, so that what it says is true."""
     return f"at most {format_cost(Fraction(math.ceil(suboptimality * 1000), 1000))} times the optimum"
