@@ -1,8 +1,8 @@
 """Many plans merged into one graph, in Graphviz's language.
 
-The plans form a prefix tree, in which nodes with the same continuations are merged. Each edge has a detour, which is
-the cost that taking it adds to the cheapest plan through its source. So the cost of a plan is the cost of the best plan
-plus the detours of its edges.
+The plans form a prefix tree, in which nodes with the same continuations are merged. The cost of a plan is the cost of
+the best plan plus the detours of its edges. A choice that raises the cost of the cheapest way on is often only another
+order of the best plan's steps, so its detour is moved ahead to the first step that the best plan does not have.
 """
 
 from __future__ import annotations
@@ -53,7 +53,7 @@ def to_dot(plans: Answers) -> str:
     """Merge plans into one Graphviz graph, in which they share their common beginnings and endings.
 
     The paths from the start to a double circle are exactly the plans, and the best plan is blue. Where plans part, each
-    edge says how many plans take it and how much that choice adds to the cost.
+    edge says how many plans take it. What a plan costs more than the best is marked where its detour begins.
 
     Args:
         plans: Plans or paths, or the results of `one_to_many` or `estimate`. The iterable must come to an end.
@@ -98,11 +98,10 @@ class PlanGraph:
                 ends[node] = min(ends.get(node, math.inf), self._count_plan(plan))
 
             # Children have higher numbers than their parents.
-            merged, least = [0] * len(children), list[Number]([0] * len(children))
+            merged, marked = [0] * len(children), self._marked_costs(children, ends)
             for node in self._checked(reversed(range(len(children)))):
-                steps = children[node].items()
-                cost = least[node] = min((ends.get(node, math.inf), *(least[child] for _, child in steps)))
-                outgoing = [(action, _detour(least[child], cost), merged[child]) for action, child in steps]
+                steps, cost = children[node].items(), marked[node]
+                outgoing = [(action, _detour(marked[child], cost), merged[child]) for action, child in steps]
                 stop = _detour(ends[node], cost) if node in ends else None
                 merged[node] = classes.setdefault((stop, frozenset(outgoing)), len(classes))
                 for step, (_, child) in zip(outgoing, steps, strict=True):
@@ -116,6 +115,23 @@ class PlanGraph:
         finally:
             release_later(children, classes)
 
+    def _marked_costs(self, children: list[dict[str, int]], ends: dict[int, Number]) -> list[Number]:
+        """For each node of the prefix tree, the best plan's cost plus the detours on the way there."""
+        usual = set(self._best.actions if self._best else ())
+        least = list[Number]([0] * len(children))
+        # Whether every way on from the node has a step that the best plan does not have.
+        deviates = [False] * len(children)
+        for node in self._checked(reversed(range(len(children)))):
+            steps = children[node].items()
+            least[node] = min((ends.get(node, math.inf), *(least[child] for _, child in steps)))
+            deviates[node] = node not in ends and all(step not in usual or deviates[child] for step, child in steps)
+        marked = least[:]
+        for node in self._checked(range(len(children))):
+            for step, child in children[node].items():
+                if step in usual and deviates[child]:
+                    marked[child] = marked[node]
+        return marked
+
     def text(self, total: int | None = None) -> str:
         """The caption says so if these plans are only the first of a `total`."""
         choices = Counter(edge.source for edge in self._checked(self.edges))
@@ -126,8 +142,9 @@ class PlanGraph:
             lines.append(f"n{node} [shape=doublecircle{stopping}];")
         for edge, plans in self._checked(reversed(self.edges.items())):
             label = edge.action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
-            if choices[edge.source] > 1:
-                label += f"\\l  in {counted(plans, 'plan')}" + f", cost +{format_cost(edge.detour)}" * bool(edge.detour)
+            notes = [f"in {counted(plans, 'plan')}"] * (choices[edge.source] > 1)
+            notes += [f"cost +{format_cost(edge.detour)}"] * bool(edge.detour)
+            label += f"\\l  {', '.join(notes)}" * bool(notes)
             style = f", {_BEST}" if edge[:2] in self._best_plan_edges else ""
             # The spaces separate the text from the line. There are two, because an SVG drops the first.
             lines.append(f'n{edge.source} -> n{edge.target} [label="  {label}\\l"{style}];')

@@ -19,7 +19,7 @@ needs_graphviz = pytest.mark.skipif(shutil.which("dot") is None, reason="Graphvi
 def read(dot):
     """Each way through the graph: its actions, its detours together, and whether all of it is blue."""
     edges, ends = defaultdict(list), dict(re.findall(r'(n\d+) \[shape=doublecircle(?:, xlabel="\+(\d+)")?', dot))
-    pattern = r'(n\d+) -> (n\d+) \[label="  (\w+)(?:\\l  in \d+ plans?(?:, cost \+(\d+))?)?\\l"(, color)?'
+    pattern = r'(n\d+) -> (n\d+) \[label="  (\w+)(?:\\l  (?:in \d+ plans?)?(?:, )?(?:cost \+(\d+))?)?\\l"(, color)?'
     for source, *rest in re.findall(pattern, dot):
         edges[source].append(rest)
 
@@ -47,6 +47,15 @@ def test_a_choice_says_how_many_plans_take_it():
     dot = ks.to_dot([ks.Plan(2, ("a", "b")), ks.Plan(3, ("a", "c")), ks.Plan(7, ("d",))])
     assert " a\\l  in 2 plans\\l" in dot
     assert " c\\l  in 1 plan, cost +1\\l" in dot and " d\\l  in 1 plan, cost +5\\l" in dot
+
+
+def test_the_extra_cost_is_marked_on_the_detour_and_not_on_a_step_of_the_best_plan():
+    dot = ks.to_dot([ks.Plan(2, ("load", "fuel", "go")), ks.Plan(5, ("fuel", "load", "stray", "go"))])
+    assert " stray\\l  cost +3\\l" in dot and dot.count("+3") == 1
+
+
+def test_an_order_that_costs_more_is_marked_where_it_is_chosen():
+    assert " b\\l  in 1 plan, cost +3\\l" in ks.to_dot([ks.Plan(2, ("a", "b")), ks.Plan(5, ("b", "a"))])
 
 
 @needs_graphviz
