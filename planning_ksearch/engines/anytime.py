@@ -94,9 +94,8 @@ class KSearchAnytime(Planner[_Request, Parameters]):
         best: Plan | None = None
         # Set while the search's latest plan takes a fluent beyond a bound of its type.
         broken: UnsupportedError | None = None
-        with call.tracking_lower_bound(
-            self._request.but(heuristic=call.guidance(), **call.limits()).answer(task)
-        ) as plans:
+        request = self._request.but(heuristic=call.guidance(), known_plan=call.known_plan(), **call.limits())
+        with call.tracking_lower_bound(request.answer(task)) as plans:
             for plan in plans:
                 try:
                     result = call.intermediate(plan, plans.statistics, **quality_metrics(plan, plans))

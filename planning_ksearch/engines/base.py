@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from unified_planning.engines import Engine, OptimalityGuarantee, PlanGenerationResult
 from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerMixin
+from unified_planning.exceptions import UPUsageError
 from unified_planning.model import ProblemKind
 
 from planning_ksearch import up_import
@@ -47,12 +48,15 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
     NAME: ClassVar[str]
     REQUEST: type[Asked]
     PARAMETERS: type[Own]
+    USES_WARM_START: ClassVar[bool] = True
+    _kind_check_is_postponed = False
 
     def __init__(self, **params: Any) -> None:
         Engine.__init__(self)
         OneshotPlannerMixin.__init__(self)
         AnytimePlannerMixin.__init__(self)
         names = {spell(name): name for name in self.REQUEST.declared | self.PARAMETERS.declared}
+        del names["known_plan"]  # it comes with each call, as `warm_start_plan`
         if unknown := params.keys() - names:
             raise OptionError(f"{self.NAME} has no parameter {min(unknown)!r}; choose from {', '.join(sorted(names))}")
         given = {names[name]: value for name, value in params.items() if value is not ...}
@@ -127,9 +131,11 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
         Args:
             problem: A unified-planning `Problem`, which is left unchanged.
-            *args: unified-planning's further arguments, in its order: `heuristic`, `timeout` and `output_stream`.
+            *args: unified-planning's further arguments, in its order: `heuristic`, `timeout`, `output_stream` and
+                `warm_start_plan`.
             **kwargs: The same arguments by name. `heuristic` maps a `State` to a number or to None, `timeout` is the
-                time in seconds, and `output_stream` receives a line for each plan.
+                time in seconds, `output_stream` receives a line for each plan, and `warm_start_plan` is the first
+                known plan.
 
         Returns:
             The result. A limit, an unsolvable problem and an unsupported one are all reported by its `status`.
@@ -158,9 +164,9 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
 
         Args:
             problem: A unified-planning `Problem`, which is left unchanged.
-            *args: unified-planning's further arguments, in its order: `timeout` and `output_stream`.
-            **kwargs: The same arguments by name. `timeout` is the time in seconds, and `output_stream` receives a line
-                for each plan.
+            *args: unified-planning's further arguments, in its order: `timeout`, `output_stream` and `warm_start_plan`.
+            **kwargs: The same arguments by name. `timeout` is the time in seconds, `output_stream` receives a line for
+                each plan, and `warm_start_plan` is the first known plan.
 
         Yields:
             An `INTERMEDIATE` result for each plan as soon as it is known, and then one final result.
@@ -187,12 +193,20 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
         )
 
     def _without_kind_check(self, problem: Any) -> Self:
-        """This planner, without the mixins' check of the kind where that would refuse a problem that we solve."""
-        if self.skip_checks or not up_import.is_classical_despite_numbers(problem):
+        """This planner, without the mixins' check of the kind where that might refuse a problem that we solve."""
+        if self.skip_checks or not up_import.may_be_classical_despite_numbers(problem):
             return self
         unchecked = copy.copy(self)
-        unchecked.skip_checks = True
+        unchecked.skip_checks = unchecked._kind_check_is_postponed = True
         return unchecked
+
+    def _check_kind(self, problem: Any) -> None:
+        """What the mixins would have done, now that the problem has failed to convert."""
+        if self._kind_check_is_postponed and not self.supports(problem.kind):
+            message = f"We cannot establish whether {self.name} can solve this problem!"
+            if self.error_on_failed_checks:
+                raise UPUsageError(message)
+            warnings.warn(message, stacklevel=2)
 
     def _solve(
         self, problem: Any, heuristic: Any = None, timeout: float | None = None, output_stream: Output = None
@@ -246,6 +260,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
             admissible=self._own.admissible,
             output_stream=output,
             recorder=recorder,
+            warm_start_plan=arguments.pop("warm_start_plan", None) if self.USES_WARM_START else None,
         )
         for name, value in arguments.items():
             if value is not None:
@@ -255,6 +270,8 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
         except InputError as error:
             if error.file is not None:
                 raise  # the fault is in a goal's text or in a config, and not in the problem
+            if not call.has_converted:
+                self._check_kind(problem)
             yield call.unsupported(str(error))
         except LimitReached as limit:
             yield call.cut_short(limit.status)

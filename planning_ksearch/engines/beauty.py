@@ -54,6 +54,7 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
     """
 
     NAME, REQUEST, PARAMETERS = "ksearch-beauty", EstimateRequest, _Parameters
+    USES_WARM_START = False  # a plan's cost under the estimators is not known
 
     def __init__(self, **params: Any) -> None:
         if params.pop("anytime", False):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import time
+import warnings
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, Any
@@ -14,7 +15,8 @@ from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
 
 from planning_ksearch import up_import
-from planning_ksearch.errors import LimitReached, UnsupportedError, warnings_to
+from planning_ksearch.engines.warm_start import checked_steps
+from planning_ksearch.errors import InputError, KSearchWarning, LimitReached, UnsupportedError, warnings_to
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
@@ -40,6 +42,7 @@ class ConvertedTask(Task):
     def __init__(self, conversion: up_import.Conversion, read_seconds: float, keep_all_atoms: bool) -> None:
         super().__init__(conversion.lifted, read_seconds)
         self._conversion, self._keep_all_atoms = conversion, keep_all_atoms
+        self._groundings.keeps_instantiation = False
         self._atoms: Sequence[str | None] = ()
         self._states: Callable[[Container[str]], UPState] | None = None
 
@@ -70,6 +73,7 @@ class Call:
         admissible: bool,
         output_stream: Output,
         recorder: Recorder,
+        warm_start_plan: Any,
     ) -> None:
         self.engine, self.problem, self.oneshot = engine, problem, oneshot
         self.heuristic = heuristic
@@ -79,13 +83,14 @@ class Call:
         self.changes_the_problem = bool(request.using or request.avoiding)
         # Whether the plans need not be proved to be the best, so that every result says how good they are.
         self.is_approximate = False
+        self.has_converted = False
         self.rank = 0
         self._lower_bound: Number = 0
         self._unproved: Sequence[Plan] = ()
         self._latest: tuple[Plan | None, Statistics | None, Mapping[str, Any]] = (None, None, {})
         self._grace: Budget | None = None
         self._messages: list[LogMessage] = []
-        self._started, self._recorder = started, recorder
+        self._started, self._recorder, self._warm_start_plan = started, recorder, warm_start_plan
         streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
         self._output, self._errors = streams
         left = [max(0.0, limit - self._elapsed()) for limit in (timeout, request.time_limit) if limit is not None]
@@ -102,7 +107,10 @@ class Call:
 
     def load(self, goals: Sequence[Any] = (), counting: bool = False) -> ConvertedTask:
         """Plans that are only counted cannot be checked one by one."""
-        self.conversion = up_import.convert(self.problem, self.budget, goals, plans_are_checked=not counting)
+        self.conversion = up_import.convert(self.problem, self.budget, goals, plans_are_checked=True)
+        self.has_converted = True
+        if counting:
+            self.conversion.refuse_bounds()
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
         if self._recorder.files is not None:
             self._recorder.files.unit_cost = self.conversion.lifted.unit_cost
@@ -112,6 +120,18 @@ class Call:
         """The heuristic as the searches take it."""
         heuristic, task = self.heuristic, self._task
         return (lambda atoms: heuristic(task.state(atoms))) if callable(heuristic) else heuristic
+
+    def known_plan(self, goals: Any = None) -> list[str] | None:
+        """The steps of the warm start, if it reaches the problem's goal or else one of `goals`."""
+        if self._warm_start_plan is None:
+            return None
+        candidates = [None] if goals is None else [goal for _, goal in self._task._goals(goals, self.budget)]
+        try:
+            return checked_steps(self._warm_start_plan, self.conversion, candidates, self.budget)
+        except InputError as error:
+            self.warn(message := f"the warm_start_plan is not used: {error}")
+            warnings.warn(message, KSearchWarning, stacklevel=2)
+            return None
 
     def limits(self, plotting: bool = False) -> dict[str, Any]:
         """Those of a search, which leaves time for the pictures that follow it."""
@@ -170,8 +190,7 @@ class Call:
             self._log(bound_text(self._lower_bound))
         if ending == "unsolvable" and self.trusted and (reason := self._task.last_run.reason()):
             metrics["reason"] = reason
-            self._messages.append(LogMessage(LogLevel.INFO, reason))
-            self._log(reason)
+            self.inform(reason)
         self._log(f"{status.name} after {self._elapsed():.3f} s")
         return self._result(status, None if status is Status.MEMOUT else plan, statistics, metrics)
 
@@ -215,6 +234,10 @@ class Call:
         steps = None if plan is None else self.conversion.plan(plan.actions)
         texts = {key: _text(value) for key, value in metrics.items()}
         return PlanGenerationResult(status, steps, self.engine, texts, list(self._messages) or None)
+
+    def inform(self, message: str) -> None:
+        self._messages.append(LogMessage(LogLevel.INFO, message))
+        self._log(message)
 
     def warn(self, message: str) -> None:
         if (entry := LogMessage(LogLevel.WARNING, message)) not in self._messages:

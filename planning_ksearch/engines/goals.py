@@ -72,7 +72,8 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
                 return estimate(task.state(atoms), nodes.get(goal, goal))
 
         k = 1 if call.oneshot else self._request.k
-        request = self._request.but(goals=goals, k=k, heuristic=heuristic, **call.limits())
+        known_plan = call.known_plan(goals)
+        request = self._request.but(goals=goals, k=k, heuristic=heuristic, known_plan=known_plan, **call.limits())
         call.is_approximate = request.mode is not Mode.EXACT
         rows: dict[int, dict[str, object]] = {}
         last: _Found | None = None

@@ -14,6 +14,7 @@ from planning_ksearch.engines.base import Parameters, Planner, spell
 from planning_ksearch.engines.call import Call, quality_metrics
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
+from planning_ksearch.model.wording import beyond_bound_text
 from planning_ksearch.runtime.checks import Number, at_least, flag, function, integer, optional
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.scheduling.sharing import Mode
@@ -135,6 +136,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
                 most_expensive = last if most_expensive is None or last.cost > most_expensive.cost else most_expensive
                 yield call.intermediate(last, plans.statistics, **quality_metrics(last, plans))
         ending, metrics = plans.status, quality_metrics(most_expensive, plans)
+        if ending in ("solved", "exhausted") and lowest == math.inf and request.max_cost is not None and call.trusted:
+            call.inform(beyond_bound_text(plans._run.lower_bound, request.max_cost))
         if isinstance(plans, DiversePlans) and plans.spread is not None:
             metrics["spread"] = plans.spread
         if self._own.count and ending in ("solved", "exhausted", "unsolvable"):
@@ -155,7 +158,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         return not (self._own.sample and self._request.bound and self._request.bound.quality != 1)
 
     def _plans(self, call: Call, task: Task, accept: Callable[[Plan], object] | None) -> Results[Plan]:
-        request = self._request_for(call).but(k=1 if call.oneshot else self._request.k, filter=accept)
+        k = 1 if call.oneshot else self._request.k
+        request = self._request_for(call, known_plan=call.known_plan()).but(k=k, filter=accept)
         if self._own.sample:
             return SampleRequest(request.given | {"n": request.k, "seed": self._own.seed or 0}, spell).answer(task)
         if self._own.diverse:
@@ -169,8 +173,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         converted = functools.cache(call.conversion.plan)
         return lambda a, b: distance(converted(a.actions), converted(b.actions))
 
-    def _request_for(self, call: Call) -> TopKRequest:
-        return self._request.but(heuristic=call.guidance(), **call.limits())
+    def _request_for(self, call: Call, known_plan: list[str] | None = None) -> TopKRequest:
+        return self._request.but(heuristic=call.guidance(), known_plan=known_plan, **call.limits())
 
 
 class KSearchOpt(KSearch):

@@ -13,7 +13,7 @@ from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import Instance, Problem
 from planning_ksearch.model.step_patterns import Constraints, patterns
-from planning_ksearch.runtime.checks import at_least, flag, name_or_function, optional, positive_integer
+from planning_ksearch.runtime.checks import anything, at_least, flag, name_or_function, optional, positive_integer
 from planning_ksearch.runtime.limits import Limited
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.runtime.run import Run
@@ -32,6 +32,8 @@ class Request(Limited, ABC):
         metavar="N",
         parse=int,
     )
+    # The steps of a valid plan, which the plan finder starts from.
+    known_plan = Option(None, anything)
 
     def answer(self, problem: Problem[Any]) -> Results[Any]:
         """The limits count from this call."""
@@ -48,7 +50,9 @@ class Request(Limited, ABC):
     def prepare(self, problem: Problem[Any], run: Run, goals: Sequence[Any] | None = None) -> Instance[Any]:
         """The problem under the constraints. `goals` replace its own goal."""
         constraints = Constraints(self.using, self.avoiding)
-        return problem._prepare(run, goals=goals, keep_all_actions=self.keep_all_actions, constraints=constraints)
+        instance = problem._prepare(run, goals=goals, keep_all_actions=self.keep_all_actions, constraints=constraints)
+        instance.known_plan = self.known_plan
+        return instance
 
 
 class BoundedRequest(Request):

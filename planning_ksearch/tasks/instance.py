@@ -89,8 +89,14 @@ class TaskInstance(Estimable[Plan]):
 
     def plan_finder(self, goal: int, max_cost: int, budget: Budget) -> PlanFinder:
         from planning_ksearch.satisficing.finder import PlanFinder
+        from planning_ksearch.tasks.known_plan import labels_of
 
-        return PlanFinder(self.ground, self.space.task, goal, max_cost, budget, self.run.tuning)
+        finder = PlanFinder(self.ground, self.space.task, goal, max_cost, budget, self.run.tuning)
+        if self.known_plan is not None:
+            labels = labels_of(self.known_plan, self.space.task, self.names, goal, budget)
+            if labels is not None:
+                finder.add_plan(labels)
+        return finder
 
     def estimate_optimum(self, goal: int, steps: int, work: int, costs: Sequence[int] | None = None) -> int:
         """A lower bound in units or under `costs`, for about this much work. A plan with so many `steps` is known."""

@@ -47,7 +47,7 @@ class BoundsCheck:
     def __init__(self, problem: Any, name: str) -> None:
         from unified_planning.engines import UPSequentialSimulator
 
-        self._name = name
+        self.name = name
         self._simulator = UPSequentialSimulator(problem, error_on_failed_checks=False)
 
     def check(self, plan: Any, budget: Budget) -> None:
@@ -59,4 +59,4 @@ class BoundsCheck:
             for step in budget.watch(plan.actions):
                 state = self._simulator.apply_unsafe(state, step)
         except UPException:
-            raise unsupported_bound(self._name) from None
+            raise unsupported_bound(self.name) from None

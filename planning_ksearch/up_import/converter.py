@@ -6,7 +6,7 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from unified_planning.model import Problem, UPState
+from unified_planning.model import UPState
 from unified_planning.plans import ActionInstance, SequentialPlan
 
 from planning_ksearch.errors import InputError, UnsupportedError
@@ -16,7 +16,7 @@ from planning_ksearch.pddl.numbers import STEPS, Update
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.up_import.actions import schema
 from planning_ksearch.up_import.bounds import BoundsCheck, check_defaults, moving_towards_a_bound, unsupported_bound
-from planning_ksearch.up_import.expressions import Lookups, Translator, is_numeric
+from planning_ksearch.up_import.expressions import Lookups, Translator
 from planning_ksearch.up_import.kind import check_kind
 from planning_ksearch.up_import.names import Names, word
 from planning_ksearch.up_import.rounding import decimal
@@ -47,10 +47,9 @@ def convert(problem: Any, budget: Budget, goals: Sequence[Any] = (), *, plans_ar
     final_value = _final_value(problem, translator)
     _initial_state(problem, builder, translator, budget)
     lifted = builder.build(goal, metric=metric is not None)
+    lifted.built_in = {word(fluent.name) for fluent in undefined.substituted}
     translator.numbers.apply_to(lifted, final_value)
     at_risk = moving_towards_a_bound(problem, updates, lifted, budget)
-    if at_risk is not None and not plans_are_checked:
-        raise unsupported_bound(at_risk)
     # The comparisons are settled, so from here on the values serve as costs.
     for values in lifted.values.values():
         for row, value in budget.watch(values.items()):
@@ -59,19 +58,10 @@ def convert(problem: Any, budget: Budget, goals: Sequence[Any] = (), *, plans_ar
                 values[row] = rounded.numerator if rounded.denominator == 1 else rounded
     actions = {word(action.name): action for action in problem.actions}
     bounds = None if at_risk is None else BoundsCheck(problem, at_risk)
-    return Conversion(problem, lifted, candidates, translator.names, actions, bounds)
-
-
-def is_classical_despite_numbers(problem: Any) -> bool:
-    """Whether the problem's kind calls it numeric, although it converts."""
-    numeric = {f for f in getattr(problem, "fluents", ()) if is_numeric(f)}
-    if not numeric or not isinstance(problem, Problem) or numeric <= problem.get_unused_fluents():
-        return False
-    try:
-        convert(problem, Budget(), plans_are_checked=True)
-    except InputError:
-        return False
-    return True
+    conversion = Conversion(problem, lifted, candidates, translator.names, actions, bounds)
+    if not plans_are_checked:
+        conversion.refuse_bounds()
+    return conversion
 
 
 def _rounded(update: Update, translator: Translator) -> Update:
@@ -103,6 +93,11 @@ def _initial_state(problem: Any, builder: TaskBuilder, translator: Translator, b
             continue
         given, default = translator.initial_values(fluent), problem.fluents_defaults.get(fluent)
         parameters, _ = translator.declare(fluent.signature, {})
+        if symbolic:
+            builder.task.signatures[name] = [*(variable.types for variable in parameters), (names.type(fluent.type),)]
+            builder.task.object_fluents.add(name)
+        elif boolean:
+            builder.task.signatures[name] = [variable.types for variable in parameters]
         for row in given if default is None or default.is_false() else names.rows(parameters):
             budget.check()
             value = given.get(row, default)
@@ -145,6 +140,11 @@ class Conversion:
         """Raises UnsupportedError if the plan takes a fluent beyond a bound of its type."""
         if self._bounds is not None:
             self._bounds.check(self.plan(actions), budget)
+
+    def refuse_bounds(self) -> None:
+        """For a caller who cannot check each plan: raises UnsupportedError if some plan might break a bound."""
+        if self._bounds is not None:
+            raise unsupported_bound(self._bounds.name)
 
     def states(self, changing: Iterable[str]) -> Callable[[Container[str]], UPState]:
         """A function from the true ones among the `changing` atoms to a full state. All others are as at the start."""

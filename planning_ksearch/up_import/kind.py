@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from unified_planning.model import ProblemKind
+from unified_planning.model import Problem, ProblemKind
 
 from planning_ksearch.errors import UnsupportedError
+from planning_ksearch.up_import.expressions import is_numeric
 
 _FEATURES = (
     "ACTION_BASED",
@@ -55,6 +56,11 @@ _ACCEPTED_BUT_NOT_ADVERTISED = (
 
 def supported_kind() -> ProblemKind:
     return ProblemKind(_FEATURES, version=2)
+
+
+def may_be_classical_despite_numbers(problem: Any) -> bool:
+    """Whether the problem has numbers, so that only its conversion can tell if it is supported."""
+    return isinstance(problem, Problem) and any(map(is_numeric, problem.fluents))
 
 
 def check_kind(problem: Any) -> None:

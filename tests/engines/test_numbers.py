@@ -13,6 +13,7 @@ from unified_planning.plans import SequentialPlan
 
 import planning_ksearch as ks
 from planning_ksearch.engines import KSearch
+from planning_ksearch.pddl.lifted import TaskBuilder
 
 pytestmark = pytest.mark.filterwarnings("ignore:We cannot establish", "ignore:The Grounder used")
 
@@ -182,3 +183,35 @@ def test_a_negative_cost_is_refused_even_if_its_action_cannot_help_the_goal():
     problem.add_quality_metric(up.MinimizeExpressionOnFinalState(SPENT))
     result = KSearch().solve(problem)
     assert result.status is Status.UNSUPPORTED_PROBLEM and "(refund) is negative" in result.log_messages[0].message
+
+
+def counter():
+    """Its kind is numeric, but the number only adds up to the metric."""
+    problem, finish = up.Problem("counter"), up.InstantaneousAction("finish")
+    problem.add_fluent(DONE, default_initial_value=False)
+    problem.add_fluent(SPENT, default_initial_value=0)
+    finish.add_effect(DONE, True)
+    finish.add_increase_effect(SPENT, 2)
+    problem.add_action(finish)
+    problem.add_goal(DONE)
+    problem.add_quality_metric(up.MinimizeExpressionOnFinalState(SPENT()))
+    return problem
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_numeric_problem_is_converted_once_and_within_the_limits(monkeypatch):
+    problem, builders, start = counter(), [], TaskBuilder.__init__
+    monkeypatch.setattr(TaskBuilder, "__init__", lambda self, *names: builders.append(self) or start(self, *names))
+    assert KSearch().solve(problem, timeout=0).status is Status.TIMEOUT and not builders
+    assert KSearch().solve(problem).metrics["cost"] == "2" and len(builders) == 1
+    assert len(list(KSearch().get_solutions(problem))) == 2 and len(builders) == 2
+
+
+def test_a_truly_numeric_problem_still_fails_the_check_of_its_kind():
+    problem, planner = counter(), KSearch()
+    problem.add_goal(up.GE(SPENT, 4))
+    with pytest.raises(UPUsageError, match="We cannot establish whether ksearch can solve"):
+        planner.solve(problem)
+    planner.error_on_failed_checks = False
+    with pytest.warns(UserWarning, match="We cannot establish"):
+        assert planner.solve(problem).status is Status.UNSUPPORTED_PROBLEM

@@ -166,9 +166,14 @@ def test_bad_parameters_are_refused(courier, name, params, message):
 
 
 def test_an_ignored_argument_is_warned_of(courier):
-    plan = KSearch().solve(courier).plan
-    with pytest.warns(UserWarning, match="ignores the argument warm_start_plan"):
-        KSearch().solve(courier, warm_start_plan=plan)
+    with pytest.warns(UserWarning, match="ignores the argument colour"):
+        KSearch().solve(courier, colour="blue")
+
+
+def test_a_bound_below_the_optimum_says_what_is_known_of_it(courier):
+    result = KSearch(max_cost=12).solve(courier)
+    assert result.status.name == "UNSOLVABLE_INCOMPLETELY"
+    assert [entry.message for entry in result.log_messages] == ["the best plan, if there is one, costs at least 13"]
 
 
 def test_timeout_keeps_the_last_plan(courier):
