@@ -160,12 +160,9 @@ def _with_new_start(
     if stale and not stale.isdisjoint(_written_facts(operators)):
         return None
 
-    def holds(fact: int) -> bool:
-        name, *arguments = (earlier.atoms[fact] or "").split(" ")
-        return tuple(arguments) in lifted.initial.get(name, ())
-
+    true = {" ".join((name, *row)) for name in lifted.changing_predicates() for row in lifted.initial[name]}
     # Where no atom holds, the variable's first fact stands for "none of these".
-    initial = [next(filter(holds, facts), facts[0]) for facts in task.watch(variables, 64)]
+    initial = [next((x for x in facts if earlier.atoms[x] in true), facts[0]) for facts in task.watch(variables, 64)]
     return replace(earlier, initial=initial, operators=operators, warnings=())
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import grounding
 from planning_ksearch.grounding.propositional import Propositional
-from planning_ksearch.grounding.reuse import Instantiation, ground_again
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.step_patterns import ActionPattern
 from planning_ksearch.pddl.lifted import Goal, LiftedTask
 from planning_ksearch.runtime.limits import Budget
+
+if TYPE_CHECKING:
+    from planning_ksearch.grounding.reuse import Instantiation
 
 
 class Groundings:
@@ -52,9 +54,10 @@ class Groundings:
             "keep_all_atoms": keep_all_atoms,
             "asked_for": asked_for,
         }
-
         ground = None
         if self._inherited is not None:
+            from planning_ksearch.grounding.reuse import ground_again
+
             earlier = self._earlier if is_usual and not keep_all_atoms else None
             ground = ground_again(lifted, self._inherited, earlier, budget, **options)
         ground = ground or self._ground_afresh(lifted, budget, options)
@@ -67,6 +70,8 @@ class Groundings:
 
         def copy(task: Propositional) -> None:
             if self.keeps_instantiation and self.instantiation is self._inherited:
+                from planning_ksearch.grounding.reuse import Instantiation  # which no command needs
+
                 copies.append(Instantiation.of(lifted, task))
 
         ground = grounding.ground(lifted, budget, on_instantiated=copy, **options)
