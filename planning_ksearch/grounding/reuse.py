@@ -10,7 +10,7 @@ further action has become useful. Its ground task then serves too, without the o
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, chain, compress, count, groupby, pairwise
 from operator import attrgetter
@@ -66,20 +66,24 @@ class Instantiation:
                 changed[atom] = name
         return changed
 
-    def derive(self, state: State) -> State:
-        """The state with its derived atoms. Ground rules give them far sooner than the lifted ones do.
+    def derivation(self) -> Callable[[State], State]:
+        """A function that adds a state's derived atoms. Ground rules give them far sooner than the lifted ones do.
 
         The state must be reachable in a task for which the instantiation holds.
         """
         atoms, rules, layers = (self.other_fields[name] for name in ("atoms", "rules", "layers"))
-        true = {self._literal(atom[0], atom[1:]) for atom in state}
-        literals = [atom if atom in true else -atom for atom in self.other_fields["fluents"]]
-        for _, group in groupby(sorted(rules, key=layers.__getitem__), key=layers.__getitem__):
-            heads = list(group)
-            bodies = [(head, body) for head in heads for body in rules[head]]
-            true = set(_core.grounding.Actions().reachable_literals(bodies, literals, [], Budget()))
-            literals += [head if head in true else -head for head in heads]
-        return state.union((atoms[head][0], *atoms[head][1]) for head in true.intersection(rules) if atoms[head])
+        strata = [list(heads) for _, heads in groupby(sorted(rules, key=layers.__getitem__), key=layers.__getitem__)]
+        bodies = [[(head, body) for head in heads for body in rules[head]] for heads in strata]
+
+        def derive(state: State) -> State:
+            true = {self._literal(atom[0], atom[1:]) for atom in state}
+            literals = [atom if atom in true else -atom for atom in self.other_fields["fluents"]]
+            for heads, pairs in zip(strata, bodies, strict=True):
+                true = set(_core.grounding.Actions().reachable_literals(pairs, literals, [], Budget()))
+                literals += [head if head in true else -head for head in heads]
+            return state.union((atoms[head][0], *atoms[head][1]) for head in true.intersection(rules) if atoms[head])
+
+        return derive
 
     def _literal(self, predicate: str, row: tuple[str, ...]) -> int:
         table: dict[Key, int] = self.other_fields["tables"][predicate]

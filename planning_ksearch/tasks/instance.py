@@ -24,6 +24,7 @@ from planning_ksearch.runtime.tuning import Technique
 from planning_ksearch.scheduling.auto import AutoScheduler
 from planning_ksearch.scheduling.symbolic_only import SymbolicScheduler
 from planning_ksearch.symbolic.search import SymbolicSearch
+from planning_ksearch.tasks.operator_names import OperatorNames
 from planning_ksearch.tasks.step_patterns import read_pattern
 
 if TYPE_CHECKING:
@@ -44,14 +45,18 @@ class TaskInstance(Estimable[Plan]):
         self.ground = ground
         with run.phase("ground"):
             self.space = _core.planning.PlanningSpace(_core.planning.Task(ground, run.budget), run.budget)
-            names = [str(action) for action in ground.actions]
             self.action_ids = [operator.action for operator in ground.operators]
-            self.names = [names[action] for action in self.action_ids]
+        self._names = OperatorNames(ground)
         self._goal_relevance = GoalRelevance(ground)
         self._symbolic = SymbolicSearch(run, ground, self.space.task)
         self.cost_scale = ground.cost_scale
         self.ambiguous = ground.ambiguous
         self.shared_labels = len(ground.operators)
+
+    @property
+    def names(self) -> list[str]:
+        """By label."""
+        return self._names.all
 
     def branch(self) -> Self:
         # A space of its own, so that the states go when the search does.
@@ -79,13 +84,12 @@ class TaskInstance(Estimable[Plan]):
         return Merged(self, [(operator.action, operator.cost) for operator in self.ground.operators])
 
     def results(self, batch: _core.PathBatch) -> list[Plan]:
-        names = self.names
         costs: list[Any] = batch.costs() if self.cost_scale == 1 else [self.cost(units) for units in batch.costs()]
-        return [Plan(cost, batch.names(i, names)) for i, cost in enumerate(costs)]
+        return list(map(Plan, costs, self._names.of_batch(batch)))
 
     def plan(self, units: int, labels: Sequence[int]) -> Plan:
         cost: Any = self.cost(units)
-        return Plan(cost, tuple(map(self.names.__getitem__, labels)))
+        return Plan(cost, self._names.of_labels(labels))
 
     def plan_finder(self, goal: int, max_cost: int, budget: Budget) -> PlanFinder:
         from planning_ksearch.satisficing.finder import PlanFinder

@@ -35,11 +35,12 @@ class _Atoms(State):
 class _Replay(Validator):
     def __init__(self, lifted: LiftedTask, instantiation: Instantiation | None) -> None:
         super().__init__(lifted)
-        holds = lifted.rules and instantiation is not None and instantiation.changed_atoms(lifted) is not None
-        self._instantiation = instantiation if holds else None
+        self._derive_by_ground_rules = None
+        if lifted.rules and instantiation is not None and instantiation.changed_atoms(lifted) is not None:
+            self._derive_by_ground_rules = instantiation.derivation()
 
     def derive(self, state: evaluation.State) -> evaluation.State:
-        return super().derive(state) if self._instantiation is None else self._instantiation.derive(state)
+        return (self._derive_by_ground_rules or super().derive)(state)
 
     def layers(self, steps: Sequence[Step]) -> list[dict[evaluation.State, _Arrival]]:
         """The states that are possible at the start and after each step, each with the cheapest way to arrive there."""
