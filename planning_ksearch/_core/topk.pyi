@@ -2,6 +2,7 @@ import enum
 from collections.abc import Sequence
 
 from planning_ksearch._core import Heuristic, PathBatch, StateSpace, Statistics
+from planning_ksearch._core.planning import Task
 from planning_ksearch.runtime.limits import Budget
 
 class AStar:
@@ -29,8 +30,11 @@ class PathSearch:
 
 class Actions:
     have_variants: bool
-    def __init__(self, by_label_or_graph: Sequence[int] | StateSpace, /) -> None:
-        """Takes the action of each label. With an empty list each label is an action, and with a graph each edge is."""
+    def __init__(self, by_label_or_graph: Sequence[int] | StateSpace, are_compared: bool = False, /) -> None:
+        """Takes the action of each label. With an empty list each label is an action, and with a graph each edge is.
+
+        If the steps `are_compared`, a label's action may be `IGNORED`.
+        """
     def along(self, space: StateSpace, batch: PathBatch, path: int, /) -> list[int]: ...
 
 class Minimal(enum.Enum):
@@ -46,7 +50,15 @@ class Loops(enum.Enum):
 class FarthestPlans:
     def __init__(self, astar: AStar, max_cost: int, actions: Actions, budget: Budget, /) -> None: ...
     def search(
-        self, others: Sequence[Sequence[int]], max_cost: int, width: int, count: int, loopless: bool, budget: Budget, /
+        self,
+        others: Sequence[Sequence[int]],
+        max_cost: int,
+        width: int,
+        count: int,
+        loopless: bool,
+        ends_at_goal: bool,
+        budget: Budget,
+        /,
     ) -> PathBatch:
         """Up to `count` plans, those farthest from the actions of the `others` first."""
     def take_dropped(self) -> bool:
@@ -57,6 +69,13 @@ class GreedyPlans:
         self, astar: AStar, heuristic: Heuristic, expensive_heuristic: Heuristic | None, max_cost: int
     ) -> None: ...
     def find_next(self, allowance: int, budget: Budget, /) -> PathBatch: ...
+
+class Padding:
+    def __init__(self, task: Task, actions: Sequence[int], budget: Budget, /) -> None: ...
+    def is_padded(self, plan: Sequence[int], budget: Budget, /) -> bool:
+        """Any label of an action may stand for it."""
+    def shorten(self, plan: Sequence[int], loopless: bool, budget: Budget, /) -> list[int] | None:
+        """A part of the plan that is a plan and is not padded, if action elimination finds one."""
 
 class Counter:
     def __init__(self, astar: AStar, rankable: bool) -> None: ...
@@ -76,9 +95,22 @@ def loopless(astar: AStar, sink: int, /) -> PathSearch: ...
 def unordered(
     astar: AStar, sink: int, actions: Actions, ordered: Sequence[int], minimal: Minimal, loops: Loops, by_size: bool, /
 ) -> PathSearch: ...
+def unpadded(
+    astar: AStar, actions: Actions, padding: Padding | None, loops: Loops, by_order: bool, stop_at: int, /
+) -> PathSearch:
+    """One plan without padding for each multiset, until `spent()` reaches `stop_at`. Only `by_order` misses none.
+
+    Without `padding` any plan will do, and `by_order` must be false.
+    """
+
+def lacks_orders(space: StateSpace, /) -> bool:
+    """Whether the space leaves out some orders of independent steps."""
+
 def has_varying_costs(space: StateSpace, actions: Actions, /) -> bool:
     """Whether some action has labels with different costs."""
 
-def has_zero_cost_labels(space: StateSpace, /) -> bool: ...
+def has_zero_cost_labels(space: StateSpace, actions: Actions, /) -> bool:
+    """Whether a step that is not ignored costs nothing."""
+
 def mastar(space: StateSpace, heuristic: Heuristic, goal: int, m: int, budget: Budget, /) -> PathSearch: ...
-def first_with_zero_cost_cycle(space: StateSpace, batch: PathBatch, /) -> int | None: ...
+def first_with_zero_cost_cycle(space: StateSpace, batch: PathBatch, actions: Actions, /) -> int | None: ...

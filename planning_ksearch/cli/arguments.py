@@ -12,6 +12,7 @@ from planning_ksearch.errors import OptionError
 from planning_ksearch.runtime.options import Option, Options
 
 if TYPE_CHECKING:
+    from planning_ksearch.output.recorder import Recorder
     from planning_ksearch.search.request import Request
     from planning_ksearch.search.results import Results
     from planning_ksearch.tasks.task import Task
@@ -99,7 +100,13 @@ def load_task(args: argparse.Namespace, session: Session) -> Task:
     return task
 
 
-def answer(request: Request, args: argparse.Namespace, session: Session) -> Results[Any]:
-    """Load the task, and answer within what is then left of the limits."""
+def answer(
+    request: Request, args: argparse.Namespace, session: Session, recorder: Recorder | None = None
+) -> Results[Any]:
+    """Load the task, and answer within what is then left of the limits. The `recorder` learns what is compared."""
     task = load_task(args, session)
+    if recorder is not None and args.compare:
+        from planning_ksearch.tasks.step_patterns import read_comparison
+
+        recorder.comparison = read_comparison(args.compare, task._lifted)
     return request.but(**session.limits()).answer(task)

@@ -49,12 +49,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     instead("--count", action="store_true", help="count the paths of each cost instead of listing them")
     instead("--sample", type=int, metavar="N", help="draw N paths uniformly from all within the cost bound")
     instead("--diverse", action="store_true", help="k paths within the cost bound that differ as much as possible")
-    shared = [name for name in TopKRequest.declared if name != "keep_all_actions"]
+    shared = [name for name in TopKRequest.declared if name not in ("keep_all_actions", "compare")]
     algorithms = ("auto", *_ONE_TARGET, *_MANY_TARGETS, "symbolic")
     arguments.add_options(parser, TopKRequest, only=shared, algorithm=algorithms, heuristic=_HEURISTICS)
     arguments.add_options(parser, GoalsRequest, only=("aggregate", "update"))
     arguments.add_options(parser, CountRequest, only=("by_action",))
     arguments.add_options(parser, SampleRequest, only=("seed",))
+    arguments.add_options(parser, DiverseRequest, only=("allow_padding",))
     arguments.add_options(parser, Outputs, only=("summary", "dot"))
     parser.set_defaults(plan_file=None)
 
@@ -118,6 +119,8 @@ def _check(args: argparse.Namespace, scenarios: bool, many: bool) -> None:
         refuse("cannot go with --diverse, which chooses among all paths within the bound", *_beyond(DiverseRequest))
         if args.k is None:
             raise OptionError("--diverse needs -k, the number of paths")
+    else:
+        refuse("is for --diverse", "allow_padding")
 
 
 def _beyond(kind: type[Options]) -> list[str]:

@@ -21,17 +21,22 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     "sample": {("-k",): "the number of plans to draw is -n", _APPROXIMATIONS: "a uniform draw needs all plans"},
     "diverse": {_PLAN_EQUIVALENCES: "it compares multisets of actions, and chooses among all plans within the bound"},
     "estimate": {
-        _PLAN_SETS: "it ranks all plans by their estimates, and has no plan sets",
+        (*_PLAN_SETS, "--compare"): "it ranks all plans by their estimates, and has no plan sets",
         ("--anytime",): "it is always anytime, and gives the best plan so far at a limit",
     },
-    "recognize": {(*_BOUNDS, *_PLAN_SETS, *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"},
+    "goals": {("--compare",): "steps are compared for one goal at a time; use topk"},
+    "recognize": {
+        (*_BOUNDS, *_PLAN_SETS, "--compare", *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"
+    },
     "paths": {
+        ("--compare",): "an edge has no name or arguments that a pattern could match",
         ("--plan-file",): "a path is no PDDL plan; use --json",
         ("--keep-all-actions",): "no edge of a graph is ever left out",
     },
 }
 _REASONS_FOR_ALL_COMMANDS = {
-    ("--by-action",): "that is an option of count; --summary shows the same for plans that are listed"
+    ("--by-action",): "that is an option of count; --summary shows the same for plans that are listed",
+    ("--allow-padding",): "only diverse leaves out padded plans",
 }
 
 

@@ -17,4 +17,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace, session: Session) -> int:
     request, delivery = arguments.given(SampleRequest, args), plans.Delivery(args, session)
-    return delivery.deliver(arguments.answer(request, args, session))
+    return delivery.deliver(arguments.answer(request, args, session, delivery.recorder))

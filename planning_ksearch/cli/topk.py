@@ -19,5 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace, session: Session) -> int:
-    request, delivery = arguments.given(TopKRequest, args).ending(), plans.Delivery(args, session, args.plot)
-    return delivery.deliver(arguments.answer(request, args, session))
+    request = arguments.given(TopKRequest, args).ending()
+    request.refuse_unused_comparison(has_summary=bool(args.summary))
+    delivery = plans.Delivery(args, session, args.plot)
+    return delivery.deliver(arguments.answer(request, args, session, delivery.recorder))

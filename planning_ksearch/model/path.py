@@ -42,6 +42,7 @@ class Path:
 
     Attributes:
         cost: The sum of the weights of its edges.
+        padded: For a path from `diverse`, whether it has needless steps. Other searches do not check, and give None.
     """
 
     cost: Number
@@ -49,11 +50,14 @@ class Path:
     _routes: Routes
     _index: int
     _vertices: tuple[Any, ...] | None = None
+    padded: bool | None = None
 
     def _repr_html_(self) -> str:
         vertices = self.vertices
         shown = [*vertices[: html.MOST_ROWS - 1], "…", vertices[-1]] if len(vertices) > html.MOST_ROWS else vertices
-        caption = f"Cost {format_cost(self.cost)}, {counted(len(vertices) - 1, 'edge')}"
+        caption = f"Cost {format_cost(self.cost)}, {counted(len(vertices) - 1, 'edge')}" + ", padded" * bool(
+            self.padded
+        )
         return html.table(caption, (), [[" → ".join(map(str, shown))]], numbers=0)
 
     @property
@@ -93,7 +97,7 @@ class Path:
         return f"Path(cost={self.cost!r}, vertices={self.vertices!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Path, (self.cost, Listed([self.vertices], [self._keys()]), 0)
+        return Path, (self.cost, Listed([self.vertices], [self._keys()]), 0, None, self.padded)
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,9 +23,35 @@ class Plan:
     cost: int | Fraction
     actions: tuple[str, ...]
 
+    @property
+    def padded(self) -> bool | None:
+        """For a plan from `diverse`, whether it has needless steps. Other searches do not check, and give None."""
+        return None
+
     def _repr_html_(self) -> str:
         caption = f"Cost {format_cost(self.cost)}, {counted(len(self.actions), 'step')}"
-        return html.table(caption, (), enumerate(self.actions, 1), numbers=1)
+        return html.table(caption + ", padded" * bool(self.padded), (), enumerate(self.actions, 1), numbers=1)
+
+
+# A third field in `Plan` itself would slow the searches that make millions of them.
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class MarkedPlan(Plan):
+    """A plan that is known to be padded or not. It equals the plain plan."""
+
+    _padded: bool = False
+
+    @property
+    def padded(self) -> bool:
+        return self._padded
+
+    def __eq__(self, other: object) -> bool:
+        return (self.cost, self.actions) == (other.cost, other.actions) if isinstance(other, Plan) else NotImplemented
+
+    def __hash__(self) -> int:
+        return Plan.__hash__(self)
+
+    def __repr__(self) -> str:
+        return repr(Plan(self.cost, self.actions))
 
 
 def plan_text(plan: Plan) -> str:

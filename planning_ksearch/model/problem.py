@@ -13,7 +13,7 @@ from typing import Any, Generic, Self, TypeVar
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.scheduler import Scheduler, Setup, Supports
-from planning_ksearch.model.step_patterns import UNCONSTRAINED, Constraints
+from planning_ksearch.model.step_patterns import UNCONSTRAINED, Comparison, Constraints
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
@@ -57,6 +57,9 @@ class Instance(ABC, Generic[Result]):
     cost_scale: int = 1
     # By label, the action that unordered search counts. Empty if every label is an action of its own.
     action_ids: Sequence[int] = ()
+    # If only some steps are compared: how they read, and by label the number of the compared step, or IGNORED.
+    comparison: Comparison | None = None
+    compared_ids: Sequence[int] = ()
     # Whether two paths may be the same result.
     ambiguous = False
     # Whether paths are long and seldom tie, as on roads.
@@ -74,6 +77,12 @@ class Instance(ABC, Generic[Result]):
     def labels(self, pattern: Any) -> Sequence[int]:
         """The labels of the steps that match a user's pattern. Raises OptionError if it can match none."""
         raise OptionError("steps can be named only in planning tasks and explicit graphs")
+
+    def comparing(self, patterns: Sequence[Any]) -> Self:
+        """The instance in which only the steps that match a user's patterns tell plans apart."""
+        raise OptionError(
+            "only the steps of a planning task can be compared by patterns: an edge has no name or arguments"
+        )
 
     def scheduler(self, choice: HeuristicChoice, supports: Supports, goal: int = 0) -> Scheduler:
         """The state space and the heuristic for one search. They may improve as the search goes on."""

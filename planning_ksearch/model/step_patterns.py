@@ -1,4 +1,4 @@
-"""Patterns, by which users name actions, and the constraints that are made of them."""
+"""Patterns, by which users name actions, and the constraints and comparisons that are made of them."""
 
 from __future__ import annotations
 
@@ -6,6 +6,10 @@ from collections.abc import Iterable, Sequence, Set
 from typing import Any, NamedTuple
 
 ANY = "*"
+# It matches any argument too, and a comparison then ignores that argument.
+BLANK = "_"
+# In place of an action's number, it marks the steps that a comparison ignores. The core knows it as kNone.
+IGNORED = 2**32 - 1
 
 
 def patterns(what: str, value: Any) -> tuple[Any, ...]:
@@ -33,6 +37,9 @@ class ActionPattern(NamedTuple):
         return len(arguments) == len(self.arguments) and all(
             wanted in (ANY, given) for wanted, given in zip(self.arguments, arguments, strict=True)
         )
+
+    def without_blanks(self) -> ActionPattern:
+        return ActionPattern(self.name, tuple(ANY if word == BLANK else word for word in self.arguments))
 
     def __str__(self) -> str:
         return " ".join((self.name, *self.arguments))
@@ -65,6 +72,31 @@ class PatternIndex:
     def positions(self, name: str, arguments: Sequence[str]) -> list[int]:
         """Where the matching patterns stand in the list, in ascending order."""
         return sorted(position for pattern in self.matching(name, arguments) for position in self._positions[pattern])
+
+
+class Comparison:
+    """Says which steps and arguments matter. A step counts under the first pattern that it matches.
+
+    >>> Comparison([ActionPattern("drive", (BLANK, ANY))]).steps(["load tea", "drive van1 shop"])
+    ['drive _ shop']
+    """
+
+    def __init__(self, patterns: Sequence[ActionPattern]) -> None:
+        self._patterns = [(pattern, pattern.without_blanks()) for pattern in patterns]
+        self._known: dict[str, str | None] = {}
+
+    def step(self, action: str) -> str | None:
+        """The action without its ignored arguments, or None if it is not compared."""
+        if action not in self._known:
+            name, *arguments = action.split(" ")
+            pattern = next((pattern for pattern, plain in self._patterns if plain.matches(name, arguments)), None)
+            for place, wanted in enumerate(pattern.arguments if pattern else ()):
+                arguments[place] = BLANK if wanted == BLANK else arguments[place]
+            self._known[action] = None if pattern is None else " ".join((name, *arguments))
+        return self._known[action]
+
+    def steps(self, actions: Iterable[str]) -> list[str]:
+        return list(filter(None, map(self.step, actions)))
 
 
 class Constraints(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import itertools
 from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from planning_ksearch.errors import LimitReached, warn
@@ -19,6 +20,7 @@ from planning_ksearch.runtime.options import Option, Options
 
 if TYPE_CHECKING:
     from planning_ksearch.model.plan import Plan
+    from planning_ksearch.model.step_patterns import Comparison
 
 # Drawing this many steps is so quick that it is done even after a limit has been reached.
 _STEPS_ALWAYS_DRAWN = 20_000
@@ -42,17 +44,22 @@ class Recorder:
         self.drawn = 0
         self.files, self._dot, self._summary = files, dot, summary
         self.wants_picture = graphviz.is_picture(dot)
+        # If it is set, the summary has only the compared steps.
+        self.comparison: Comparison | None = None
         self._kept: list[Plan] = []
         self._occurrences = Counter[str]()
 
     def add(self, plan: Plan) -> None:
         self.count += 1
         if self._summary:
-            self._occurrences.update(set(plan.actions))
+            self._occurrences.update(set(self.compared_steps(plan)))
         if self._dot is not None and not (self.wants_picture and self.count > _STEPS_ALWAYS_DRAWN):
             self._kept.append(plan)
         if self.files is not None:
             self.files.write(plan)
+
+    def compared_steps(self, plan: Plan) -> Sequence[str]:
+        return plan.actions if self.comparison is None else self.comparison.steps(plan.actions)
 
     def summary(self) -> dict[str, int] | None:
         return commonest_first(self._occurrences) if self._summary else None

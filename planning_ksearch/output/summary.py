@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
+from planning_ksearch.errors import warn
 from planning_ksearch.model import html
+from planning_ksearch.model.step_patterns import ActionPattern, Comparison, patterns
 from planning_ksearch.model.wording import counted
 
 if TYPE_CHECKING:
@@ -40,17 +42,20 @@ def plans_of(answers: Iterable[Any]) -> Iterator[HasActions]:
             yield from answer.plans if hasattr(answer, "plans") else [answer.plan] * (answer.plan is not None)
 
 
-def summarize(plans: Answers) -> dict[str, int]:
+def summarize(plans: Answers, *, compare: Iterable[Any] = ()) -> dict[str, int]:
     """Count, for each action, how many of the plans use it.
 
     Args:
         plans: Plans or paths, or the results of `one_to_many` or `estimate`. The iterable must come to an end.
+        compare: Count only the steps that match one of these patterns. An argument `_`, as in `"drive _ * *"`, matches
+            anything and is then ignored. A pattern that matches no step of the plans gives a warning.
 
     Returns:
         A dictionary from each action to its number of plans, with the commonest action first.
 
     Raises:
         AttributeError: If an item is neither a plan nor an answer that holds plans.
+        OptionError: If a pattern is of the wrong kind.
 
     Examples:
         >>> import planning_ksearch as ks
@@ -58,12 +63,29 @@ def summarize(plans: Answers) -> dict[str, int]:
         {'pay': 2, 'ride': 1, 'walk': 1}
     """
     uses, total = Counter[str](), 0
-    for plan in plans_of(plans):
-        uses.update(set(plan.actions))
+    all_steps: Iterable[Sequence[str]] = (plan.actions for plan in plans_of(plans))
+    if given := patterns("compare", compare):
+        all_steps = list(all_steps)
+        all_steps = map(_comparison(given, set().union(*all_steps)).steps, all_steps)
+    for steps in all_steps:
+        uses.update(set(steps))
         total += 1
     summary = Summary(commonest_first(uses))
     summary.total = total
     return summary
+
+
+def _comparison(given: Sequence[Any], actions: set[str]) -> Comparison:
+    """Plans do not know their task, so the patterns are checked against their own steps."""
+    from planning_ksearch.pddl.syntax import spelling
+    from planning_ksearch.tasks.step_patterns import words_of
+
+    known, read = {word for action in actions for word in action.split(" ")}, []
+    for words in map(words_of, given):
+        read.append(ActionPattern(spelling(words[0], known), tuple(spelling(word, known) for word in words[1:])))
+        if actions and not Comparison(read[-1:]).steps(actions):
+            warn(f"no step of these plans matches {' '.join(words)!r}")
+    return Comparison(read)
 
 
 def commonest_first(counts: Mapping[str, int]) -> dict[str, int]:

@@ -219,6 +219,8 @@ def plan_diverse_agl(
 ) -> dict[str, Any]:
     """Find plans that differ from each other quickly, whatever they cost. No two have the same multiset of actions.
 
+    Plans with needless steps are added only if too few others are found. Each plan has the key `padded` to say so.
+
     Args:
         domain_file: The path of the PDDL domain.
         problem_file: The path of the PDDL problem.
@@ -270,7 +272,8 @@ def _answer(request: Request, domain_file: _File, problem_file: _File) -> dict[s
             results = request.but(**budget.left()).answer(task)
             for plan in results:
                 cost = plan.cost if isinstance(plan.cost, int) else float(plan.cost)
-                plans.append({"cost": cost, "actions": list(plan.actions)})
+                mark = {} if plan.padded is None else {"padded": plan.padded}
+                plans.append({"cost": cost, "actions": list(plan.actions), **mark})
         status = results.status
         output += filter(None, [results.reason])
     except LimitReached as limit:

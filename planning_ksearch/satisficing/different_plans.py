@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 
 from planning_ksearch import _core
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.model.step_patterns import IGNORED
 from planning_ksearch.runtime.tuning import ImprovementTuning
 from planning_ksearch.satisficing.greedy import GreedySearches
 from planning_ksearch.satisficing.known_plans import KnownPlans
@@ -27,7 +28,7 @@ class DifferentPlans:
     ) -> None:
         assert known.best_plan is not None
         self._known, self._greedy, self._tuning = known, greedy, tuning
-        self._actions = [operator.action for operator in ground.operators]
+        self._actions = ground.step_ids
         self._labels = defaultdict[int, list[int]](list)
         for label, action in enumerate(self._actions):
             self._labels[action].append(label)
@@ -69,7 +70,7 @@ class DifferentPlans:
     def _penalties(self, highest: int) -> dict[int, int]:
         """By label. An action that all plans take gets the highest, and one that any plan takes gets some."""
         plans = self._known.plans
-        uses = Counter(action for plan in plans for action in {self._actions[label] for label in plan})
+        uses = Counter(action for plan in plans for action in set(self._multiset(plan)))
         return {
             label: -(-highest * count // len(plans)) for action, count in uses.items() for label in self._labels[action]
         }
@@ -100,10 +101,10 @@ class DifferentPlans:
 
     def _add_if_new(self, plan: list[int]) -> bool:
         multiset = self._multiset(plan)
-        if any(len(other) == len(plan) and self._multiset(other) == multiset for other in self._known.plans):
+        if any(self._multiset(other) == multiset for other in self._known.plans):
             return False
         self._known.add(plan)
         return True
 
     def _multiset(self, plan: list[int]) -> list[int]:
-        return sorted(self._actions[label] for label in plan)
+        return sorted(self._actions[label] for label in plan if self._actions[label] != IGNORED)

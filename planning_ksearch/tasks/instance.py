@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
@@ -18,13 +19,14 @@ from planning_ksearch.model.plan import Action, Plan, State
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.model.python_heuristic import python_heuristic
 from planning_ksearch.model.scheduler import Scheduler, Supports
+from planning_ksearch.model.step_patterns import IGNORED
 from planning_ksearch.pddl.formulas import is_comparison
 from planning_ksearch.runtime.run import Run
 from planning_ksearch.runtime.tuning import Technique
 from planning_ksearch.scheduling.auto import AutoScheduler
 from planning_ksearch.scheduling.symbolic_only import SymbolicScheduler
 from planning_ksearch.symbolic.search import SymbolicSearch
-from planning_ksearch.tasks.step_patterns import read_pattern
+from planning_ksearch.tasks.step_patterns import read_comparison, read_pattern
 
 if TYPE_CHECKING:
     from planning_ksearch.runtime.limits import Budget
@@ -71,6 +73,15 @@ class TaskInstance(Estimable[Plan]):
     def determinised(self, max_cost: int) -> Self:
         twin = copy.copy(self)
         twin._spread = min(max_cost, _core.INFINITY - 1)
+        return twin
+
+    def comparing(self, patterns: Sequence[Any]) -> Self:
+        twin, numbers = copy.copy(self), dict[str, int]()
+        twin.comparison = read_comparison(patterns, self.lifted)
+        with self.run.phase("ground"):
+            steps = map(twin.comparison.step, self.run.budget.watch(self.names))
+            twin.compared_ids = [IGNORED if step is None else numbers.setdefault(step, len(numbers)) for step in steps]
+        twin.ground = replace(self.ground, compared=twin.compared_ids)
         return twin
 
     def merged(self) -> Estimable[Plan]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Action
-from planning_ksearch.model.step_patterns import ANY, ActionPattern
+from planning_ksearch.model.step_patterns import ANY, BLANK, ActionPattern, Comparison
 from planning_ksearch.pddl.formulas import Junction, Literal, Variable
 from planning_ksearch.pddl.lifted import LiftedTask, Schema
 from planning_ksearch.pddl.syntax import spelling, suggestion
@@ -25,9 +25,18 @@ class NoSuchAction(OptionError):
 
 def read_pattern(given: Any, lifted: LiftedTask) -> ActionPattern:
     """`given` is text, an `Action`, or an action or action instance of unified-planning."""
+    pattern = _read_with_blanks(given, lifted)
+    return pattern if BLANK in lifted.objects else pattern.without_blanks()
+
+
+def read_comparison(given: Sequence[Any], lifted: LiftedTask) -> Comparison:
+    return Comparison([_read_with_blanks(pattern, lifted) for pattern in given])
+
+
+def _read_with_blanks(given: Any, lifted: LiftedTask) -> ActionPattern:
     words = words_of(given)
     try:
-        return Resolver(lifted).resolve(words)
+        return Resolver(lifted).resolve(words, wildcards=(ANY, BLANK))
     except NoSuchAction as error:
         raise OptionError(f"no action can match {' '.join(words)!r}: {error}") from None
 
@@ -43,7 +52,7 @@ class Resolver:
             lambda schema, place: _candidates(lifted.schemas[schema], lifted.schemas[schema].parameters[place], lifted)
         )
 
-    def resolve(self, words: Sequence[str], *, whole: bool = False) -> ActionPattern:
+    def resolve(self, words: Sequence[str], *, whole: bool = False, wildcards: Sequence[str] = (ANY,)) -> ActionPattern:
         """The pattern in the task's own spelling. If it must be `whole`, a bare name does not stand for any arguments.
 
         Whether a matching action can ever be applied is for a search to say.
@@ -62,7 +71,7 @@ class Resolver:
             is_fact = lifted.predicates.get(name) == len(arguments)
             raise _fault(0, cause + " As written it is a fact about the predicate of that name." * is_fact)
         for place, argument in enumerate(arguments):
-            if argument == ANY:
+            if argument in wildcards:
                 continue
             allowed = [self._candidates(schema, place) for schema in fitting]
             fitting = [schema for schema, objects in zip(fitting, allowed, strict=True) if argument in objects]

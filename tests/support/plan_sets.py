@@ -1,5 +1,6 @@
 """The plan sets by their definitions, on lists of all plans."""
 
+import itertools
 import random
 from collections import Counter
 
@@ -33,12 +34,13 @@ class Case:
         assume(plans is not None)
         return plans
 
-    def infinite_costs(self):
-        """Those at which a plan can come to a state that lies on a free cycle."""
+    def infinite_costs(self, counts=lambda action: True):
+        """Those at which a plan can come to a state that lies on a free cycle, starting with a step that `counts`."""
         edges = self.space.edges
         cyclic = set()
         for node in edges:
-            reached, pending = set(), [node]
+            pending = [to for action, cost, to in edges[node] if not cost and counts(action)]
+            reached = set(pending)
             while pending:
                 pending += (fresh := {to for _, cost, to in edges[pending.pop()] if not cost} - reached)
                 reached |= fresh
@@ -89,3 +91,37 @@ def identity(chosen, cost, actions):
 def distance(a, b):
     a, b = Counter(a), Counter(b)
     return 1 - (a & b).total() / (a | b).total() if a or b else 0
+
+
+def compared(patterns, actions):
+    """The steps that match a pattern, each without the arguments that its first such pattern writes as `_`."""
+    if not patterns:
+        return list(actions)
+    steps = []
+    for action in actions:
+        for pattern in [pattern for pattern in patterns if matches(pattern.replace(" _", " *"), action)][:1]:
+            words = itertools.zip_longest(pattern.split(), action.split())
+            steps.append(" ".join("_" if wanted == "_" else word for wanted, word in words))
+    return steps
+
+
+def random_comparison(case):
+    patterns = random_patterns(case.own, case.rng, case.rng.choice([1, 1, 2]))
+    assume(patterns)
+    return [
+        " ".join([name, *(case.rng.choice([word, "*", "*", "_", "_"]) for word in words)])
+        for name, *words in map(str.split, patterns)
+    ]
+
+
+def is_padded(space, actions):
+    """Whether a plan is left after removing one step, and each later step that then no longer applies."""
+    for removed in range(len(actions)):
+        states = {space.start}
+        for place, step in enumerate(actions):
+            onwards = {state: {to for action, _, to in space.edges[state] if action == step} for state in states}
+            if place != removed:
+                states = set().union(*(targets or [state] * (place > removed) for state, targets in onwards.items()))
+        if states & space.goals:
+            return True
+    return False

@@ -1,6 +1,7 @@
 #include <nanobind/stl/pair.h>
 
 #include "bindings/common.hpp"
+#include "planning/planning_space.hpp"
 #include "topk/action_counter.hpp"
 #include "topk/bela.hpp"
 #include "topk/farthest.hpp"
@@ -9,6 +10,7 @@
 #include "topk/kstar.hpp"
 #include "topk/loopless.hpp"
 #include "topk/mastar.hpp"
+#include "topk/padding.hpp"
 #include "topk/unordered.hpp"
 
 namespace ksearch {
@@ -79,13 +81,16 @@ void bind_counter(nb::module_& m) {
 void bind_plan_sets(nb::module_& m) {
     nb::class_<Actions>(m, "Actions")
         .def(nb::init<std::vector<Action>>())
+        .def(nb::init<std::vector<Action>, bool>())
         .def(nb::init<Space>())
         .def_prop_ro("have_variants", &Actions::have_variants)
         .def("along", [](Actions& actions, StateSpace& space, const PathBatch& batch, std::size_t i) {
             std::vector<Action> taken;
             StateId at = space.initial_state();
-            for (const Step& step : path_at(batch, i))
-                taken.push_back(actions.of(std::exchange(at, step.state), step.label));
+            for (const Step& step : path_at(batch, i)) {
+                const Action action = actions.of(std::exchange(at, step.state), step.label);
+                if (action != kNone) taken.push_back(action);
+            }
             return taken;
         });
     nb::enum_<Minimal>(m, "Minimal")
@@ -101,13 +106,18 @@ void bind_plan_sets(nb::module_& m) {
         [](const Search& astar, std::size_t sink, std::shared_ptr<Actions> actions, std::vector<Label> ordered,
            Minimal minimal, Loops loops, bool by_size) {
             return interleave<Unordered>(
-                astar, sink, UnorderedRules{std::move(actions), std::move(ordered), minimal, loops, by_size});
+                astar, sink, UnorderedRules{std::move(actions), std::move(ordered), minimal, loops, by_size, nullptr});
         },
         nb::rv_policy::take_ownership);
     m.def("has_varying_costs",
           [](const StateSpace& space, const Actions& actions) { return actions.vary_in(space.costs()); });
-    m.def("has_zero_cost_labels",
-          [](const StateSpace& space) { return std::ranges::find(space.costs(), 0) != space.costs().end(); });
+    m.def("has_zero_cost_labels", [](const StateSpace& space, Actions& actions) {
+        for (Label label = 0; label < space.costs().size(); ++label) {
+            if (space.costs()[label] == 0 && (!actions.are_compared() || actions.of(kNone, label) != kNone))
+                return true;
+        }
+        return false;
+    });
 }
 
 void bind_diverse(nb::module_& m) {
@@ -115,15 +125,35 @@ void bind_diverse(nb::module_& m) {
         .def("__init__", init_with_budget<FarthestPlans, AStar&, Cost, std::shared_ptr<Actions>>())
         .def("search",
              [](FarthestPlans& farthest, std::vector<std::vector<Action>> others, Cost max_cost, std::size_t width,
-                std::size_t count, bool loopless, nb::handle budget) {
-                 return without_gil(
-                     budget, [&] { return farthest.search({std::move(others), max_cost, width, count, loopless}); });
+                std::size_t count, bool loopless, bool ends_at_goal, nb::handle budget) {
+                 return without_gil(budget, [&] {
+                     return farthest.search({std::move(others), max_cost, width, count, loopless, ends_at_goal});
+                 });
              })
         .def("take_dropped", &FarthestPlans::take_dropped);
     nb::class_<GreedyPlans>(m, "GreedyPlans")
         .def(nb::init<Search, std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>, Cost>(), "astar"_a, "heuristic"_a,
              "expensive_heuristic"_a.none(), "max_cost"_a)
         .def("find_next", with_budget(&GreedyPlans::find_next));
+    nb::class_<Padding>(m, "Padding")
+        .def("__init__", init_with_budget<Padding, std::shared_ptr<const Task>, std::vector<std::uint32_t>>())
+        .def("is_padded", with_budget(&Padding::is_padded))
+        .def("shorten", with_budget(&Padding::shorten));
+    m.def(
+        "unpadded",
+        [](const Search& astar, std::shared_ptr<Actions> actions, std::shared_ptr<Padding> padding, Loops loops,
+           bool by_order, Work stop_at) {
+            return interleave<Unordered>(
+                astar, 0,
+                UnorderedRules{
+                    std::move(actions), {}, Minimal::kNo, loops, false, std::move(padding), by_order, stop_at});
+        },
+        "astar"_a, "actions"_a, "padding"_a.none(), "loops"_a, "by_order"_a, "stop_at"_a,
+        nb::rv_policy::take_ownership);
+    m.def("lacks_orders", [](const StateSpace& space) {
+        const auto* planning = dynamic_cast<const PlanningSpace*>(&space);
+        return planning != nullptr && planning->has_stubborn_sets();
+    });
 }
 
 }  // namespace
@@ -146,12 +176,13 @@ void bind_topk(nb::module_ m) {
     m.def("kstar", &interleave<PathGraph>, kOwned);
     m.def("loopless", &interleave<Loopless>, kOwned);
     m.def("mastar", with_budget(&mastar), kOwned);
-    m.def("first_with_zero_cost_cycle", [](StateSpace& space, const PathBatch& batch) -> std::optional<std::size_t> {
-        for (std::size_t i = 0; i < batch.size(); ++i) {
-            if (has_zero_cost_cycle(space, batch.path(i))) return i;
-        }
-        return std::nullopt;
-    });
+    m.def("first_with_zero_cost_cycle",
+          [](StateSpace& space, const PathBatch& batch, Actions& actions) -> std::optional<std::size_t> {
+              for (std::size_t i = 0; i < batch.size(); ++i) {
+                  if (has_zero_cost_cycle(space, batch.path(i), actions)) return i;
+              }
+              return std::nullopt;
+          });
 }
 
 }  // namespace ksearch

@@ -36,6 +36,7 @@ class PlanningSpace : public StateSpace {
         stubborn_sets_->set_ranks(std::move(ranks));
     }
     void disable_stubborn_sets() { stubborn_sets_.reset(); }
+    [[nodiscard]] bool has_stubborn_sets() const { return stubborn_sets_ != nullptr; }
 
     [[nodiscard]] const Task& task() const { return *task_; }
     [[nodiscard]] const std::shared_ptr<const Task>& shared_task() const { return task_; }

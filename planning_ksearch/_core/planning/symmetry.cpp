@@ -94,11 +94,14 @@ bool SymmetryChecker::keeps_variables(const Facts& image) const {
 }
 
 bool SymmetryChecker::keeps_actions_together(const std::vector<Label>& preimages) const {
-    if (actions_.empty()) return true;
-    std::vector<std::uint32_t> renamed(std::ranges::max(actions_) + 1, kNone);
+    std::uint32_t count = 0;
+    for (const std::uint32_t action : actions_) count = action == kNone ? count : std::max(count, action + 1);
+    std::vector<std::uint32_t> renamed(count, kNone);
     for (Label op = 0; op < actions_.size(); ++op) {
         if (!task_->operators[op].usable) continue;
         const std::uint32_t action = actions_[preimages[op]];
+        if ((action == kNone) != (actions_[op] == kNone)) return false;
+        if (action == kNone) continue;
         const std::uint32_t known = std::exchange(renamed[actions_[op]], action);
         if (known != kNone && known != action) return false;
     }

@@ -24,7 +24,7 @@ struct Symmetry {
 // Checks proposed permutations of the facts against the task.
 class SymmetryChecker {
   public:
-    // `actions` has the action of each operator.
+    // `actions` has the action of each operator. The operators that have kNone may only be mapped to each other.
     SymmetryChecker(std::shared_ptr<const Task> task, std::size_t goal, std::vector<std::uint32_t> actions);
 
     std::optional<Symmetry> check(const Facts& image);

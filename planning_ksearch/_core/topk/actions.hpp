@@ -1,6 +1,7 @@
 // Says which edges count as the same action, and tells multisets of actions apart.
 //
-// In a task, several labels may be variants of one action. In a graph, each edge is an action of its own. A multiset of
+// In a task, several labels may be variants of one action. In a graph, each edge is an action of its own. If only some
+// steps are compared, those that read alike are one action, and the others have the action kNone. A multiset of
 // actions is represented by a fingerprint, which is the 128-bit sum of its members' hashes. The sum does not depend on
 // the order, so equal multisets always have equal fingerprints. Different ones are assumed never to collide.
 #pragma once
@@ -18,7 +19,8 @@ using Action = std::uint32_t;
 class Actions {
   public:
     // `by_label` has the action of each label. If it is empty, every label is an action of its own.
-    explicit Actions(std::vector<Action> by_label) : by_label_(std::move(by_label)) {
+    explicit Actions(std::vector<Action> by_label, bool are_compared = false)
+        : by_label_(std::move(by_label)), are_compared_(are_compared) {
         std::vector<Action> sorted = by_label_;
         std::ranges::sort(sorted);
         have_variants_ = std::ranges::adjacent_find(sorted) != sorted.end();
@@ -33,7 +35,9 @@ class Actions {
     }
     // Whether some action has several labels, and so perhaps several costs.
     [[nodiscard]] bool have_variants() const { return have_variants_; }
-    // Whether some action has labels with different costs.
+    // Whether some step is not compared, or is compared without some of its arguments.
+    [[nodiscard]] bool are_compared() const { return are_compared_; }
+    // Whether some action has labels with different costs. The steps must not be compared.
     [[nodiscard]] bool vary_in(std::span<const Cost> costs) const {
         std::vector<Cost> known(have_variants_ ? std::ranges::max(by_label_) + 1 : 0, kInfinity);
         for (Label label = 0; have_variants_ && label < by_label_.size(); ++label) {
@@ -45,6 +49,7 @@ class Actions {
 
   private:
     std::vector<Action> by_label_;
+    bool are_compared_ = false;
     bool have_variants_ = false;
     std::shared_ptr<StateSpace> graph_;
     StateTable edges_{1};
@@ -65,6 +70,9 @@ class Fingerprints {
     bool insert(Fingerprint print) {
         const std::size_t size = table_.size();
         return table_.insert(std::array{print.low, print.high}.data()) == size;
+    }
+    [[nodiscard]] bool contains(Fingerprint print) const {
+        return table_.find(std::array{print.low, print.high}.data()) != kNone;
     }
 
   private:

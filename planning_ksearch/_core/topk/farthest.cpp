@@ -12,7 +12,7 @@ PathBatch FarthestPlans::search(const Query& query) {
     tabulate(query);
     prefixes_.clear();
     plans_.clear();
-    prefixes_.push_back({kNone, graph_.start, kNone, kNone, 0, {}});
+    prefixes_.push_back({kNone, graph_.start, kNone, kNone, 0, {}, 0});
     shared_ = Array<std::uint32_t>(others_);
     for (beam_ = 0, steps_ = 0; beam_ < prefixes_.size(); ++steps_) {
         candidates_.clear();
@@ -66,10 +66,14 @@ void FarthestPlans::expand(std::uint32_t id, const Query& query) {
     auto real = labels_.begin();
     for (const std::uint32_t arc_id : arcs_) {
         const PlanGraph::Arc& arc = graph_.arcs[arc_id];
+        const Cost cost = prefix.cost + graph_.cost(arc);
+        const Cost tie_cost = actions_->are_compared() ? cost + graph_.nodes[arc.to].to_goal : 0;
         Candidate next{
-            0, mix(++tie_breakers_), {id, arc.to, arc.label, kNone, prefix.cost + graph_.cost(arc), prefix.actions}, 0};
-        if (arc.to != PlanGraph::kSink) {
-            const Action action = actions_->of(graph_.nodes[prefix.node].state, *real++);
+            0, tie_cost, mix(++tie_breakers_), {id, arc.to, arc.label, kNone, cost, prefix.actions, prefix.size}, 0};
+        const Action action =
+            arc.to == PlanGraph::kSink ? kNone : actions_->of(graph_.nodes[prefix.node].state, *real++);
+        if (action != kNone) {
+            ++next.prefix.size;
             next.prefix.actions = prefix.actions.with(action);
             next.prefix.row = row_of_.get(action);
             next.earlier = next.prefix.row == kNone ? 0 : taken_[next.prefix.row];
@@ -89,6 +93,10 @@ void FarthestPlans::choose_arcs(const Prefix& prefix, const Query& query) {
     for (std::uint32_t id = node.first_arc; id != kNone; id = graph_.arcs[id].next) {
         const PlanGraph::Arc& arc = graph_.arcs[id];
         const Cost cost = graph_.cost(arc);
+        if (query.ends_at_goal && arc.to == PlanGraph::kSink) {
+            arcs_.assign(1, id);
+            break;
+        }
         if (prefix.cost + cost + graph_.nodes[arc.to].to_goal > query.max_cost) continue;
         if (query.loopless ? blocked_[arc.to] == stamp_ : cost == 0 && leads_into_cycle(arc.to)) continue;
         if (steps_ < max_branching_steps_ || id == node.shortest_arc) arcs_.push_back(id);
@@ -148,7 +156,7 @@ double FarthestPlans::similarity_score(const Candidate& candidate, const Query& 
     double powers = 0;
     for (std::size_t other = 0; other < others_; ++other) {
         const std::uint32_t both = shared(candidate, other);
-        const std::size_t either = steps_ + (is_plan ? 0 : 1) + query.others[other].size() - both;
+        const std::size_t either = candidate.prefix.size + query.others[other].size() - both;
         const double similarity = either == 0 ? 1 : both / static_cast<double>(either);
         const double fourth = (similarity * similarity) * (similarity * similarity);
         greatest = std::max(greatest, similarity);

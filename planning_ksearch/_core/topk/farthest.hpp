@@ -7,7 +7,11 @@
 // The slack is the difference between the bound and the optimum. A prefix that has spent it on early detours looks
 // better than it is, so prefixes compete only with those that have about as much slack left. Going round a zero-cost
 // cycle would raise any distance for free, so no prefix takes a step that leads into one.
+//
+// If only some steps are compared, the others add nothing to the distance, so the cheaper prefix wins a tie.
 #pragma once
+
+#include <tuple>
 
 #include "base/id_map.hpp"
 #include "base/path_batch.hpp"
@@ -24,6 +28,7 @@ class FarthestPlans {
         std::size_t width;  // of the beam, for each group of prefixes with similar slack
         std::size_t count;  // of plans
         bool loopless;      // as the search sees states, which may have monitors or be merged
+        bool ends_at_goal;  // whether a plan must end in its first goal state
     };
 
     FarthestPlans(AStar& astar, Cost max_cost, std::shared_ptr<Actions> actions);
@@ -41,14 +46,17 @@ class FarthestPlans {
         std::uint32_t row;  // of its last action in counts_, or kNone if no other plan has that
         Cost cost;
         Fingerprint actions;
+        std::uint32_t size;  // of that multiset
     };
     struct Candidate {
         double similarity_score;
+        Cost tie_cost;
         Word tie_breaker;
         Prefix prefix;
         std::uint32_t earlier;  // how often the action was taken before
         bool operator<(const Candidate& other) const {
-            return std::pair(similarity_score, tie_breaker) < std::pair(other.similarity_score, other.tie_breaker);
+            return std::tie(similarity_score, tie_cost, tie_breaker) <
+                   std::tie(other.similarity_score, other.tie_cost, other.tie_breaker);
         }
     };
 

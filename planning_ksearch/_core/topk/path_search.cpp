@@ -1,5 +1,7 @@
 #include "topk/path_search.hpp"
 
+#include "topk/actions.hpp"
+
 namespace ksearch {
 
 PathBatch PathSearch::advance(std::size_t max_paths, Work pause_at) {
@@ -34,11 +36,14 @@ void PathSearch::fill(PathBatch& batch, std::size_t max_paths, Work pause_at) {
     }
 }
 
-bool has_zero_cost_cycle(StateSpace& space, std::span<const Step> path) {
+bool has_zero_cost_cycle(StateSpace& space, std::span<const Step> path, Actions& actions) {
     std::vector<StateId> run{space.initial_state()};
+    std::size_t counted = 0;  // the states of the run that lie before its latest compared step
     for (const Step& step : path) {
         if (space.costs()[step.label] != 0) run.clear();
-        if (std::ranges::find(run, step.state) != run.end()) return true;
+        if (run.empty() || !actions.are_compared() || actions.of(run.back(), step.label) != kNone) counted = run.size();
+        const auto before = std::span(run).first(counted);
+        if (std::ranges::find(before, step.state) != before.end()) return true;
         run.push_back(step.state);
     }
     return false;

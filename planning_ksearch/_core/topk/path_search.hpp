@@ -12,6 +12,8 @@
 
 namespace ksearch {
 
+class Actions;
+
 class PathSearch {
   public:
     explicit PathSearch(std::shared_ptr<StateSpace> space) : space_(std::move(space)) {}
@@ -45,7 +47,8 @@ class PathSearch {
     std::exception_ptr failure_;
 };
 
-// Whether the path returns to a state at no cost, so that infinitely many paths cost the same.
-bool has_zero_cost_cycle(StateSpace& space, std::span<const Step> path);
+// Whether the path returns to a state at no cost, so that infinitely many paths cost the same. If only some steps are
+// compared, the cycle must have one of them.
+bool has_zero_cost_cycle(StateSpace& space, std::span<const Step> path, Actions& actions);
 
 }  // namespace ksearch

@@ -1,5 +1,7 @@
 #include "topk/unordered.hpp"
 
+#include "topk/padding.hpp"
+
 namespace ksearch {
 namespace {
 
@@ -16,7 +18,7 @@ Unordered::Unordered(AStar& astar, StateId sink, UnorderedRules rules)
       sink_(sink),
       rules_(std::move(rules)),
       merges_states_(space_.merges_states()),
-      keeps_bags_(merges_states_ || rules_.minimal != Minimal::kNo) {}
+      keeps_bags_(merges_states_ || rules_.minimal != Minimal::kNo || rules_.padding) {}
 
 void Unordered::restart() {
     suffixes_.clear();
@@ -33,7 +35,7 @@ void Unordered::restart() {
 
 Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
     if (astar_.revision() == revision_) seen_below_ = astar_.bound();
-    while (lower_bound() <= limit) {
+    while (lower_bound() <= limit && spent() < rules_.stop_at) {
         if (next_suffix_ == kNone) {
             const Entry entry = open_.pop();
             if (rules_.loops == Loops::kForbidden && entry.cost > astar_.g(sink_) + slack_) {
@@ -50,7 +52,7 @@ Cost Unordered::next(Cost limit, Array<EdgeId>& edges) {
         if (complete && suffix.suffix_cost >= seen_below_ && may_tie(id)) break;
         next_suffix_ = kNone;
         if (!complete || rules_.loops != Loops::kForbidden) extend(id);
-        if (complete && handed_out_.insert(suffix.actions) && !is_dominated(id)) {
+        if (complete && !is_padded(id) && handed_out_.insert(suffix.actions) && !is_dominated(id)) {
             for (std::uint32_t s = id; s != 0; s = suffixes_[s].rest) edges.push_back(suffixes_[s].edge);
             std::reverse(edges.begin(), edges.end());
             return suffix.suffix_cost;
@@ -83,15 +85,16 @@ void Unordered::extend(std::uint32_t id) {
     if (later != kInfinity) enqueue(later, id);
 }
 
-// Returns the new suffix, or kNone if it has a loop, duplicates an earlier suffix or is dominated by one.
+// Returns the new suffix, or kNone if it is padded, has a loop, duplicates an earlier suffix or is dominated by one.
 std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
     const Edge edge = astar_.edge(id);
     const Suffix& old = suffixes_[rest];
     Suffix suffix{old.actions, old.suffix_cost + astar_.cost(edge), edge.source, id, rest, old.ordered_steps};
     bag_.clear();
-    if (edge.label != kNone) add_action(suffix, edge);
+    if (edge.label != kNone) rules_.padding ? add_step(suffix, edge) : add_action(suffix, edge);
     spend(150 + 5 * static_cast<Work>(bag_.size()));
-    if (has_loop(suffix) || !seen_.insert(duplicate_key(suffix))) return kNone;
+    if (has_loop(suffix) || !(rules_.padding ? is_new_and_needed(suffix) : seen_.insert(duplicate_key(suffix))))
+        return kNone;
     // A smaller suffix may run into a prefix that this one avoids.
     const bool comparable =
         rules_.minimal != Minimal::kNo && (rules_.loops != Loops::kForbidden || suffix.state == astar_.start());
@@ -103,18 +106,49 @@ std::uint32_t Unordered::prepend(EdgeId id, std::uint32_t rest) {
 }
 
 void Unordered::add_action(Suffix& suffix, const Edge& edge) {
-    const Action action = merges_states_ ? edge.label : rules_.actions->of(edge.source, edge.label);
+    const Action action = rules_.actions->of(edge.source, edge.label);
     if (keeps_bags_) bag_.assign(bags_[suffix.rest].begin(), bags_[suffix.rest].end());
     if (space_.undo_symmetries(edge.source, edge.label, bag_)) {
         std::ranges::sort(bag_);
-        suffix.actions = {};
-        for (const Action later : bag_) suffix.actions = suffix.actions.with(later);
+        suffix.actions = fingerprint_of_labels(edge.source);
     }
-    const auto place = std::ranges::lower_bound(bag_, action);
-    if (rules_.minimal == Minimal::kSets && place != bag_.end() && *place == action) return;
-    if (keeps_bags_) bag_.insert(place, action);
+    if (action == kNone) return;
+    const Action member = merges_states_ ? edge.label : action;  // only labels can be renamed
+    const auto place = std::ranges::lower_bound(bag_, member);
+    if (rules_.minimal == Minimal::kSets && place != bag_.end() && *place == member) return;
+    if (keeps_bags_) bag_.insert(place, member);
     const bool ordered = std::ranges::binary_search(rules_.ordered, edge.label);
     suffix.actions = suffix.actions.with(ordered ? ordered_key(action, suffix.ordered_steps++) : action);
+}
+
+void Unordered::add_step(Suffix& suffix, const Edge& edge) {
+    bag_.assign(bags_[suffix.rest].begin(), bags_[suffix.rest].end());
+    space_.undo_symmetries(edge.source, edge.label, bag_);
+    bag_.insert(bag_.begin(), edge.label);
+    suffix.actions = fingerprint_of_labels(edge.source);
+}
+
+// A suffix whose first step is needless must not stand in for its duplicates, so only a kept one marks its key.
+bool Unordered::is_new_and_needed(const Suffix& suffix) {
+    const Fingerprint key = duplicate_key(suffix);
+    if (seen_.contains(key)) return false;
+    if (!bag_.empty() && rules_.padding->reaches_goal(astar_, suffix.state, std::span(bag_).subspan(1))) return false;
+    return seen_.insert(key);
+}
+
+// The multiset of actions, if bag_ holds labels.
+Fingerprint Unordered::fingerprint_of_labels(StateId source) const {
+    Fingerprint actions;
+    for (const Label label : bag_) {
+        if (const Action action = rules_.actions->of(source, label); action != kNone) actions = actions.with(action);
+    }
+    return actions;
+}
+
+// A step may also be needless after another execution of the steps before it, which its suffix could not tell.
+bool Unordered::is_padded(std::uint32_t id) const {
+    if (!rules_.padding || !rules_.padding->has_variants()) return false;
+    return rules_.padding->is_padded({bags_[id].begin(), bags_[id].end()});
 }
 
 // Whether the suffix visits its first state again, in a kind of loop that the rules forbid.
@@ -133,6 +167,7 @@ bool Unordered::has_loop(const Suffix& suffix) const {
 
 Fingerprint Unordered::duplicate_key(const Suffix& suffix) const {
     Fingerprint key = suffix.actions.with(kFirstStateKey | suffix.state);
+    if (rules_.by_order) key = key.with(rules_.padding->order_key(bag_));
     if (rules_.loops != Loops::kForbidden) return key;
     // With monitors, a prefix may reach the same original state more cheaply than g says.
     const Cost prefix_cap = space_.has_monitors() ? kInfinity : astar_.g(sink_) + slack_ - suffix.suffix_cost;

@@ -10,6 +10,12 @@
 // smaller plan comes out first. Without it, each such plan gets a search of its own for a smaller one, which makes the
 // first plans come out sooner.
 //
+// If only some steps are compared, a multiset has only those. Suffixes that differ in other steps are then duplicates,
+// so neither their orders nor their cycles are ever listed.
+//
+// For plans without padding, a suffix is dropped if its first step is needless (see padding.hpp). Whether a later
+// extension is needless depends on the order of the suffix. So only a search `by_order` is sure to miss no multiset.
+//
 // Where symmetric states are merged, the actions of a suffix have the names that they have in its first state.
 //
 // If paths must also be loopless, two suffixes count as duplicates only if they also agree on those of their states
@@ -17,22 +23,30 @@
 // cap rises.
 #pragma once
 
+#include <limits>
+
 #include "topk/dominance.hpp"
 #include "topk/interleaved.hpp"
 
 namespace ksearch {
 
+class Padding;
+
 enum class Minimal : std::uint8_t { kNo, kMultisets, kSets };
 enum class Loops : std::uint8_t { kAllowed, kIfCostly, kForbidden };
 
-// Merging symmetric states is exact only if each action is one label, none is ordered, and loops are allowed. Where
-// plans of one cost can dominate each other, it also needs `by_size`.
+// Merging symmetric states is exact only if the symmetries permute the actions, none is ordered, and loops are allowed.
+// For minimal plans each action must be one label, and where plans of one cost can dominate each other, it also needs
+// `by_size`.
 struct UnorderedRules {
     std::shared_ptr<Actions> actions;
     std::vector<Label> ordered;  // sorted; the order of these steps tells plans apart
     Minimal minimal = Minimal::kNo;
     Loops loops = Loops::kAllowed;  // minimal plans for which they are forbidden need `by_size`
     bool by_size = false;
+    std::shared_ptr<Padding> padding;  // if it is set, padded plans are left out; no step may be ordered or dominated
+    bool by_order = false;
+    Work stop_at = std::numeric_limits<Work>::max();  // the search gives up once spent() has reached this
 };
 
 class Unordered final : public Enumerator {
@@ -67,6 +81,10 @@ class Unordered final : public Enumerator {
     void extend(std::uint32_t id);
     std::uint32_t prepend(EdgeId id, std::uint32_t rest);
     void add_action(Suffix& suffix, const Edge& edge);
+    void add_step(Suffix& suffix, const Edge& edge);
+    bool is_new_and_needed(const Suffix& suffix);
+    [[nodiscard]] Fingerprint fingerprint_of_labels(StateId source) const;
+    [[nodiscard]] bool is_padded(std::uint32_t id) const;
     [[nodiscard]] bool has_loop(const Suffix& suffix) const;
     [[nodiscard]] Fingerprint duplicate_key(const Suffix& suffix) const;
     [[nodiscard]] bool may_tie(std::uint32_t id) const;
@@ -83,7 +101,7 @@ class Unordered final : public Enumerator {
     std::uint64_t revision_ = 0;
     Cost seen_below_ = 0;  // every cheaper path is in the graph as it was read
     Array<Suffix> suffixes_;
-    Bags bags_;                // by suffix, if they are kept
+    Bags bags_;                // by suffix, if they are kept; against padding, all its labels in their order
     std::vector<Action> bag_;  // of the suffix being made
     Dominators dominators_;
     Fingerprints seen_;

@@ -16,12 +16,17 @@ from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.search.request import CostBound
 from planning_ksearch.search.topk.exploration import Exploration
-from planning_ksearch.search.topk.plan_sets import PlanSet, PlanSetRequest
+from planning_ksearch.search.topk.plan_sets import ComparingPlanSetRequest, PlanSet
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.search import TopK, list_paths
 
 
-class BoundedPlansRequest(PlanSetRequest):
+class BoundedPlansRequest(ComparingPlanSetRequest):
+    def check(self) -> None:
+        if self.compare and not self.merging_options:  # a comparison has no other meaning here
+            self.unordered = self.given["unordered"] = True
+        super().check()
+
     @property
     def bound(self) -> CostBound:
         return super().bound or CostBound(Fraction(1))
@@ -40,15 +45,17 @@ class BoundedPlans(Generic[Result]):
         self._request, self._budget = request, instance.run.budget
         # An optimal path has no loop, unless the loop costs nothing or is needed to meet a constraint.
         optimal_loopless = request.plan_set_options == ["loopless"] and request.bound.quality == 1 and not request.using
-        self._plan_set = PlanSet(instance, request.but(loopless=False) if optimal_loopless else request)
-        supports = self._plan_set.supports if symmetries else self._plan_set.supports & ~Supports.SYMMETRY_REDUCTION
+        self.plan_set = PlanSet(instance, request.but(loopless=False) if optimal_loopless else request)
+        supports = self.plan_set.supports if symmetries else self.plan_set.supports & ~Supports.SYMMETRY_REDUCTION
         # None if there is nothing to count.
         self.counter: _core.topk.Counter | None = None
         # The costs, in units, that infinitely many plans have.
         self.infinite: list[int] = []
         self.must_list = bool(request.plan_set_options)
-        if not self._plan_set.finite:
+        if not self.plan_set.finite:
             self._count_paths(instance, rankable, supports)
+        if request.compare and self.infinite:
+            self.infinite = self._first_infinite_comparison()
         if instance.ambiguous and not self.must_list:
             self._count_distinct(rankable, supports)
         if optimal_loopless:
@@ -81,6 +88,13 @@ class BoundedPlans(Generic[Result]):
             del self.astar
             self._count_paths(self.instance.determinised(finite[-1]), rankable, supports)
 
+    def _first_infinite_comparison(self) -> list[int]:
+        """The lowest cost that infinitely many multisets of compared steps have, if any. Other cycles do not count."""
+        for batch in list_paths(self.plan_set.search(self.astar, 0), self._rows[-1][0], NEVER, self._budget):
+            if (index := self.plan_set.first_of_infinitely_many(self.astar.space, batch)) is not None:
+                return [batch.costs()[index]]
+        return []
+
     def paths(self, budget: Budget) -> Iterator[tuple[int, int | float]]:
         """Each cost in units, with its number of paths."""
         for cost, words in budget.watch(self._rows if self.counter else ()):
@@ -88,18 +102,21 @@ class BoundedPlans(Generic[Result]):
 
     def plans(self) -> Iterator[Result]:
         """The plans, cheapest first. Those that have one of the `infinite` costs are left out."""
-        if self._request.loopless or self._plan_set.finite:
+        if self._request.loopless or self.plan_set.finite:
             return self._search()
-        finite = [cost for cost, count in self.paths(self._budget) if count != math.inf]
+        if self._request.compare:
+            finite = [cost for cost, _ in self.paths(self._budget) if not self.infinite or cost < self.infinite[0]]
+        else:
+            finite = [cost for cost, count in self.paths(self._budget) if count != math.inf]
         infinite_costs = set(map(self.instance.cost, self.infinite))
         return (plan for plan in (self._multisets(finite[-1]) if finite else ()) if cost_of(plan) not in infinite_costs)
 
     def end_at_first_infinite(self) -> bool:
         """Drop the costs whose counts cannot be known, and return whether there were any.
 
-        Where the order changes the cost, a costlier plan may be a reordering of one of infinitely many cheaper ones.
+        Where plans that count as one differ in cost, a costlier plan may count as one of infinitely many cheaper ones.
         """
-        if not self.infinite or not self._plan_set.order_changes_cost or self._rows[-1][0] == self.infinite[0]:
+        if not self.infinite or not self.plan_set.order_changes_cost or self._rows[-1][0] == self.infinite[0]:
             return False
         del self.infinite[1:]
         self._rows = [row for row in self._rows if row[0] <= self.infinite[0]]
@@ -114,7 +131,7 @@ class BoundedPlans(Generic[Result]):
             )
 
     def _multisets(self, max_cost: int) -> Iterator[Result]:
-        search = self._plan_set.search(self.astar, 0, free_cycles=False)
+        search = self.plan_set.search(self.astar, 0, free_cycles=False)
         for batch in list_paths(search, max_cost, NEVER, self._budget):
             yield from self.instance.results(batch)
 

@@ -48,10 +48,12 @@ class CountRequest(BoundedPlansRequest):
                 yield [row]
                 run.lower_bound = max(run.lower_bound, row.cost)
             if cut_short:
-                bounded.refuse_infinite("costlier plans cannot be told from their reorderings")
+                others = "these" if self.compare else "their reorderings"
+                bounded.refuse_infinite(f"costlier plans cannot be told from {others}")
             if self.by_action and bounded.status in ("solved", "unsolvable"):
                 labels = run.budget.watch(range(len(bounded.instance.action_ids)))
-                uses.update({action_name(bounded.instance, 0, label, 0): 0 for label in labels})
+                names = [action_name(bounded.instance, 0, label, 0) for label in labels]
+                uses.update(dict.fromkeys(bounded.plan_set.steps(names), 0))
                 answer.by_action = dict(sorted(uses.items(), key=lambda item: (-item[1], item[0])))
             return bounded.status
 
@@ -74,7 +76,7 @@ class CountRequest(BoundedPlansRequest):
                 for plan in plans:
                     number += 1
                     if self.by_action:
-                        uses.update(set(plan.actions))
+                        uses.update(set(bounded.plan_set.steps(plan.actions)))
                 yield Count(cost, number)
 
         return heapq.merge(
@@ -91,6 +93,7 @@ def count(
     loopless: bool = CountRequest.loopless,
     unordered: bool = CountRequest.unordered,
     order_of: Iterable[Any] = CountRequest.order_of,
+    compare: Iterable[Any] = CountRequest.compare,
     minimal: bool = CountRequest.minimal,
     minimal_sets: bool = CountRequest.minimal_sets,
     heuristic: HeuristicChoice = CountRequest.heuristic,
@@ -104,8 +107,8 @@ def count(
     """Count exactly how many plans there are of each cost within a bound.
 
     Without `quality` and `max_cost`, the optimal plans are counted. The plans are not listed one by one, so the counts
-    may be huge. Only `loopless`, `unordered`, `minimal`, `minimal_sets` and actions that share a name can make it
-    necessary to list them.
+    may be huge. Only `loopless`, `unordered`, `compare`, `minimal`, `minimal_sets` and actions that share a name can
+    make it necessary to list them.
 
     Args:
         task: A task from `load`, or a `Graph`.
@@ -115,6 +118,8 @@ def count(
         loopless: Take only the plans that visit no state twice.
         unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
         order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        compare: Like `unordered`, but compare only the steps that match one of these patterns. An argument `_`, as in
+            `"drive _ * *"`, matches anything and is then ignored.
         minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
         minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
         heuristic: The name of a heuristic, or a function that maps a state to a lower bound on its cost to the goal.

@@ -9,12 +9,12 @@ from planning_ksearch.runtime.checks import function, optional, positive_integer
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.scheduling.sharing import Mode
 from planning_ksearch.search.approximation import Approximation
-from planning_ksearch.search.topk.plan_sets import PlanSetRequest
+from planning_ksearch.search.topk.plan_sets import ComparingPlanSetRequest
 
 ALGORITHMS = ("auto", "bela", "kstar", "ma", "eppstein", "symbolic")
 
 
-class TopKOptions(PlanSetRequest, Approximation):
+class TopKOptions(ComparingPlanSetRequest, Approximation):
     k = Option(
         None, optional(positive_integer), "how many plans (default: 1, or all within a bound)", metavar="N", parse=int
     )
@@ -40,6 +40,13 @@ class TopKOptions(PlanSetRequest, Approximation):
         if self.filter is not None and self.merging_options:
             raise OptionError(
                 f"a filter cannot go with {self.merging_options[0]}: it would see only one ordering of each plan"
+            )
+
+    def refuse_unused_comparison(self, has_summary: bool) -> None:
+        """Only a front end knows whether there will be a summary."""
+        if self.compare and not self.unordered and not has_summary:
+            raise OptionError(
+                f"{self.spell('compare')} needs {self.spell('unordered')}: otherwise plans differ if any step does"
             )
 
     @property

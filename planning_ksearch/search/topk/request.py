@@ -54,6 +54,7 @@ def top_k(
     loopless: bool = TopKRequest.loopless,
     unordered: bool = TopKRequest.unordered,
     order_of: Iterable[Any] = TopKRequest.order_of,
+    compare: Iterable[Any] = TopKRequest.compare,
     minimal: bool = TopKRequest.minimal,
     minimal_sets: bool = TopKRequest.minimal_sets,
     filter: Callable[[Result], object] | None = TopKRequest.filter,
@@ -83,6 +84,8 @@ def top_k(
         loopless: Take only the plans that visit no state twice.
         unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
         order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        compare: With `unordered`, compare only the steps that match one of these patterns, and take a cheapest plan for
+            each multiset of them. An argument `_`, as in `"drive _ * *"`, matches anything and is then ignored.
         minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
         minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
         filter: A function that takes a plan and says whether to keep it. Only the plans that it keeps count towards
@@ -121,4 +124,6 @@ def top_k(
 
         Aljazzar and Leue, "K*: Heuristics-Guided, On-the-Fly k Shortest Paths Search".
     """
-    return TopKRequest(locals()).answer(task)
+    request = TopKRequest(locals())
+    request.refuse_unused_comparison(has_summary=False)
+    return request.answer(task)

@@ -97,6 +97,7 @@ def sample(
     loopless: bool = SampleRequest.loopless,
     unordered: bool = SampleRequest.unordered,
     order_of: Iterable[Any] = SampleRequest.order_of,
+    compare: Iterable[Any] = SampleRequest.compare,
     minimal: bool = SampleRequest.minimal,
     minimal_sets: bool = SampleRequest.minimal_sets,
     heuristic: HeuristicChoice = SampleRequest.heuristic,
@@ -120,6 +121,8 @@ def sample(
         loopless: Take only the plans that visit no state twice.
         unordered: Take one plan for each multiset of actions, so that reorderings count as one plan.
         order_of: With `unordered`, the order of the steps that match one of these patterns still counts.
+        compare: Like `unordered`, but compare only the steps that match one of these patterns. An argument `_`, as in
+            `"drive _ * *"`, matches anything and is then ignored.
         minimal: Like `unordered`, but also leave out a plan whose multiset contains that of a plan that costs no more.
         minimal_sets: Like `minimal`, but compare sets of actions, so that repeating an action makes no difference.
         heuristic: The name of a heuristic, or a function that maps a state to a lower bound on its cost to the goal.

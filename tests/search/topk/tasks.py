@@ -37,3 +37,22 @@ def switches(count, shortcut=False):
     problem = f"""(define (problem p) (:domain switches) (:objects {objects}) (:init {"(magic)" * shortcut})
       (:goal (forall (?s) (on ?s))))"""
     return domain, problem
+
+
+def haul(parcels, handling_cost=1):
+    """A van takes all parcels from the yard to the shop, by the north or by the south. Each drive costs 10."""
+    pay = f"(increase (total-cost) {handling_cost})"
+    domain = f"""(define (domain haul) (:types parcel place) (:functions (total-cost))
+      (:predicates (van ?l - place) (at ?p - parcel ?l - place) (held ?p - parcel) (road ?a ?b - place))
+      (:action drive :parameters (?a ?b - place) :precondition (and (van ?a) (road ?a ?b))
+        :effect (and (not (van ?a)) (van ?b) (increase (total-cost) 10)))
+      (:action load :parameters (?p - parcel ?l - place) :precondition (and (van ?l) (at ?p ?l))
+        :effect (and (not (at ?p ?l)) (held ?p) {pay}))
+      (:action unload :parameters (?p - parcel ?l - place) :precondition (and (van ?l) (held ?p))
+        :effect (and (at ?p ?l) (not (held ?p)) {pay})))"""
+    names = [f"p{i}" for i in range(parcels)]
+    problem = f"""(define (problem p) (:domain haul) (:objects {" ".join(names)} - parcel yard north south shop - place)
+      (:init (van yard) (road yard north) (road north shop) (road yard south) (road south shop)
+             {" ".join(f"(at {name} yard)" for name in names)})
+      (:goal (forall (?p - parcel) (at ?p shop))) (:metric minimize (total-cost)))"""
+    return domain, problem

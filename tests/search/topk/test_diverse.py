@@ -45,7 +45,7 @@ def check(case, share, loopless=False):
         bag(actions): (cost, actions) for cost, actions in case.plans("loops" if loopless else "free cycles")[::-1]
     }
     assume(len(multisets) < 120)
-    results = ks.diverse(case.task, k, loopless=loopless, **case.options)
+    results = ks.diverse(case.task, k, loopless=loopless, allow_padding=True, **case.options)
     plans = list(results)
     case.check_valid(plans, loopless)
     assert len({bag(plan.actions) for plan in plans}) == len(plans) == (k if infinite else min(k, len(multisets)))
@@ -142,7 +142,9 @@ def test_a_users_metric_reaches_half_of_the_best_spread():
         case = Case(seed, zero_costs=False)
         every = case.plans()
         assume(len(every) < 150)
-        results = ks.diverse(case.task, 3, distance=lambda a, b: places(a.actions, b.actions), **case.options)
+        results = ks.diverse(
+            case.task, 3, distance=lambda a, b: places(a.actions, b.actions), allow_padding=True, **case.options
+        )
         plans = list(results)
         case.check_valid(plans)
         assert (plans[0].cost, len(plans)) == (case.optimum, min(3, len({actions for _, actions in every})))

@@ -20,7 +20,7 @@ from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import CatchMemout
 from planning_ksearch.search.topk.combined import CombinedSearch
-from planning_ksearch.search.topk.diverse.choice import Candidate, Selection, as_bag
+from planning_ksearch.search.topk.diverse.choice import Candidate, Selection, count_padded
 from planning_ksearch.search.topk.diverse.options import DiverseOptions
 from planning_ksearch.search.topk.diverse.pool import PlanPool
 from planning_ksearch.search.topk.diverse.search import DiverseSearch
@@ -46,8 +46,7 @@ class ApproximateDiverseSearch:
         cheapest = _CheapestMultisets(request.given | {"quality": request.bound.quality, "unordered": True})
         self._combined = CombinedSearch[Plan](instance, cheapest)
         self._delivered: list[Plan] = []
-        self._action_ids = dict(zip(instance.names, instance.action_ids, strict=True))
-        self._candidates: dict[Plan, Candidate] = {}  # for the plans of the reserve
+        self._candidates: dict[Plan, list[Candidate]] = {}  # for the plans of the reserve
         self._pool: PlanPool | None = None
         self._exact: DiverseSearch | None = None
         self._users_choice: UsersChoice | None = None
@@ -71,8 +70,8 @@ class ApproximateDiverseSearch:
             if request.distance is not None:
                 self._choose_by_distance()
             self._pool.finder.release()
-            self._exact = DiverseSearch(self._instance, request.k, request.loopless, request.distance)
-            return self._exact.search(request)
+            self._exact = DiverseSearch(self._instance, request)
+            return self._exact.search()
         if request.distance is None:
             return "solved" if self._pool.choice.is_full else "exhausted"
         if not (choice := self._choose_by_distance(with_orders=True)).is_full:
@@ -86,10 +85,12 @@ class ApproximateDiverseSearch:
             own = self._pool.choice.selection()
             own = own if self._request.distance is None else own.cheapest()
         else:  # a limit has left no time for a choice
-            own = Selection([*self._delivered, *self._combined.unproved]).cheapest()
+            own = Selection.of([*self._delivered, *self._combined.unproved][:1])
         if self._exact is None:
             return own
-        return max(self._exact.best(), own, key=lambda chosen: (len(chosen.plans), chosen.spread or 0))
+        return max(
+            self._exact.best(), own, key=lambda one: (len(one.plans), -count_padded(one.candidates), one.spread or 0)
+        )
 
     def _search(self) -> Steps:
         with closing(self._combined.batches()) as batches:
@@ -123,7 +124,8 @@ class ApproximateDiverseSearch:
     def _start_pool(self) -> PlanPool | None:
         if self._pool is None and self._combined.lowest_cost < math.inf:
             self._first_plan_work = _core.spent() - self._started
-            self._pool = PlanPool(self._instance, self._combined.plan_finder(), self._request.k, self._request.loopless)
+            request, finder = self._request, self._combined.plan_finder()
+            self._pool = PlanPool(self._instance, finder, request.k, request.loopless, request.allow_padding)
         return self._pool
 
     def _is_done(self) -> bool:
@@ -144,6 +146,9 @@ class ApproximateDiverseSearch:
                 self._add_different_plans(pool, patience, NEVER)
                 if self._count(pool) > count:
                     self._choose_in_graph(pool)
+            if not self._request.allow_padding and self._lacks_unpadded(pool):
+                work = tuning.quick_diverse_swapping.given(self._first_plan_work)
+                pool.add_unpadded(self._max_cost(), work)
         if memout.happened:
             pool.finder.release()
         self._choose()
@@ -172,6 +177,10 @@ class ApproximateDiverseSearch:
                 pool.finder.widen(work)
             explored = pool.explore(self._max_cost())
             pool.choose(self._max_cost(), self._reserve(), explored, work)
+
+    def _lacks_unpadded(self, pool: PlanPool) -> bool:
+        chosen = pool.choice.best
+        return pool.finder.best_plan is not None and len(chosen) - count_padded(chosen) < self._request.k
 
     def _count(self, pool: PlanPool) -> int:
         return len(pool.within(self._max_cost()))
@@ -210,13 +219,11 @@ class ApproximateDiverseSearch:
         return self._users_choice
 
     def _reserve(self) -> list[Candidate]:
+        assert self._pool is not None
         plans = [*self._delivered, *self._combined.unproved]
-        self._candidates = {plan: self._candidates.get(plan) or self._candidate(plan) for plan in plans}
-        return list(self._candidates.values())
-
-    def _candidate(self, plan: Plan) -> Candidate:
-        actions = [self._action_ids[name] for name in plan.actions]
-        return Candidate(plan, self._instance.units(Fraction(plan.cost)), actions, as_bag(actions))
+        self._candidates = {plan: self._candidates.get(plan) or self._pool.for_reserve(plan) for plan in plans}
+        # The cost bound refers to the cheapest of these plans, so a part of one must not cost even less.
+        return [each for parts in self._candidates.values() for each in parts if each.result.cost >= plans[0].cost]
 
     def _lowest_cost(self) -> int:
         cost = self._combined.lowest_cost

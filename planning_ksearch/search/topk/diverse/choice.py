@@ -9,11 +9,14 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from planning_ksearch import _core
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 
 # The work of comparing two plans in Python, which the core does not count.
 COMPARISON_WORK = 2_000
+# The same for handling one step of a plan.
+WORK_PER_STEP = 1_000
 # A search has stalled after this many swaps for each plan without an improvement.
 SWAPS_UNTIL_STALL = 3
 # A plan that was swapped out stays out for this many swaps.
@@ -24,12 +27,16 @@ _RANDOM_SWAP_SHARE = 0.3
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Candidate:
-    """`bag` is the multiset of `actions`: each with the number of its occurrence. `cost` is in the core's units."""
+    """`actions` are the compared steps, and `bag` has each with the number of its occurrence. `cost` is in units."""
 
     result: Any
     cost: int
     actions: list[int]
     bag: frozenset[Hashable]
+    # None if that has not been checked, which makes the plan as welcome as one without padding.
+    padded: bool | None = None
+    # The batch in which the core found it, and its place there.
+    path: tuple[_core.PathBatch, int] | None = None
 
 
 def as_bag(actions: Iterable[Hashable]) -> frozenset[Hashable]:
@@ -47,13 +54,35 @@ def jaccard_between(a: Candidate, b: Candidate) -> float:
 
 
 class Selection(NamedTuple):
-    """Chosen plans as the user gets them, cheapest first. They have a spread if there are at least two."""
+    """Chosen plans, cheapest first. They have a spread if there are at least two."""
 
-    plans: list[Any]
+    candidates: list[Candidate]
     spread: Number | None = None
 
+    @classmethod
+    def of(cls, plans: Iterable[Any]) -> Selection:
+        """Plans of a task that will not be compared any more."""
+        return cls([Candidate(plan, 0, [], frozenset()) for plan in plans])
+
+    @property
+    def plans(self) -> list[Any]:
+        return [plan.result for plan in self.candidates]
+
     def cheapest(self) -> Selection:
-        return Selection(self.plans[:1])
+        return Selection(self.candidates[:1])
+
+
+def count_padded(plans: Iterable[Candidate]) -> int:
+    return sum(bool(plan.padded) for plan in plans)
+
+
+class Score(NamedTuple):
+    """A better choice has more plans, or else fewer padded ones, a larger spread, or fewer pairs at that distance."""
+
+    plans: int = 0
+    minus_padded: int = 0
+    spread: Number = 0
+    minus_closest_pairs: int = 0
 
 
 # It takes the plans that stay and whether the new one must be optimal, and returns plans that may be far from them.
@@ -65,8 +94,7 @@ class Choice:
 
     def __init__(self, k: int, distance: Callable[[Candidate, Candidate], Number], budget: Budget) -> None:
         self.k, self.best = k, list[Candidate]()
-        # A better choice has more plans, or else a larger spread, or else fewer pairs at that distance.
-        self.score: tuple[int, Number, int] = (0, 0, 0)
+        self.score = Score()
         self.comparisons = 0
         self._distance, self._budget = distance, budget
         self._random = random.Random(0)
@@ -80,15 +108,18 @@ class Choice:
         return len(self.best) == self.k
 
     def selection(self) -> Selection:
-        plans = [plan.result for plan in sorted(self.best, key=lambda plan: plan.cost)]
-        return Selection(plans, self.score[1] if len(plans) > 1 else None)
+        plans = sorted(self.best, key=lambda plan: plan.cost)
+        return Selection(plans, self.score.spread if len(plans) > 1 else None)
 
     def start_again(self) -> None:
         self._plans.clear()
         self._pairs.clear()
 
     def fill(self, propose: Propose, optimum: int, most: float = math.inf) -> bool:
-        """Add the farthest plan until there are k, or `most`. False if the proposals run out first."""
+        """Add the farthest plan until there are k, or `most`. False if the proposals run out first.
+
+        A padded plan is added only if no other is proposed that differs from all plans at hand.
+        """
         while len(self._plans) < min(self.k, most):
             if (plan := self._farthest(propose, optimum, ())) is None:
                 return False
@@ -96,7 +127,7 @@ class Choice:
         return True
 
     def swap(self, propose: Propose, optimum: int) -> bool:
-        """Replace one plan, even by a worse one. True if that makes a new `best`."""
+        """Replace one plan, even by a worse one, but add no padding. True if that makes a new `best`."""
         spread, before = min(self._pairs), self.score
         any_plan = self._random.random() < _RANDOM_SWAP_SHARE
         old = self._random.choice([plan for plan, row in self._plans.items() if any_plan or spread in row.values()])
@@ -106,7 +137,8 @@ class Choice:
             if not self._pairs[distance]:
                 del self._pairs[distance]
         self._tabu.append(old)
-        self._add(self._farthest(propose, optimum, self._tabu) or old)
+        new = self._farthest(propose, optimum, self._tabu)
+        self._add(old if new is None or (new.padded and not old.padded) else new)
         return self.score > before
 
     def _farthest(self, propose: Propose, optimum: int, tabu: Sequence[Candidate]) -> Candidate | None:
@@ -117,12 +149,15 @@ class Choice:
         for new in self._budget.watch(propose(plans, must_be_optimal)):
             if (must_be_optimal and new.cost > optimum) or new in self._plans:
                 continue
+            if farthest is not None and new.padded and not farthest.padded:
+                continue
+            to_beat = 0 if farthest is not None and farthest.padded and not new.padded else largest_distance
             nearest: Number = math.inf
             for plan in plans:
                 self.comparisons += 1
-                if (nearest := min(nearest, self._distance(plan, new))) <= largest_distance:
+                if (nearest := min(nearest, self._distance(plan, new))) <= to_beat:
                     break
-            if nearest > largest_distance and all(old is not new and self._distance(old, new) for old in tabu):
+            if nearest > to_beat and all(old is not new and self._distance(old, new) for old in tabu):
                 farthest, largest_distance = new, nearest
         return farthest
 
@@ -134,5 +169,5 @@ class Choice:
         self._plans[new] = distances
         self._pairs.update(distances.values())
         spread = min(self._pairs, default=0)
-        if (score := (len(self._plans), spread, -self._pairs[spread])) > self.score:
+        if (score := Score(len(self._plans), -count_padded(self._plans), spread, -self._pairs[spread])) > self.score:
             self.score, self.best = score, list(self._plans)

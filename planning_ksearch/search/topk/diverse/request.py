@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import weakref
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from planning_ksearch.errors import LimitReached, OptionError
@@ -16,9 +16,10 @@ from planning_ksearch.scheduling.fallback import Fallback
 from planning_ksearch.scheduling.sharing import Mode
 from planning_ksearch.search.approximation import suboptimality
 from planning_ksearch.search.results import Batches, Results
-from planning_ksearch.search.topk.diverse.choice import Selection
+from planning_ksearch.search.topk.diverse.choice import Candidate, Selection
 from planning_ksearch.search.topk.diverse.fallback import UnprovedPlans
 from planning_ksearch.search.topk.diverse.options import DiverseOptions
+from planning_ksearch.search.topk.diverse.padding import padding_of
 from planning_ksearch.search.topk.diverse.search import DiverseSearch
 
 if TYPE_CHECKING:
@@ -44,12 +45,23 @@ class DiverseRequest(DiverseOptions):
                 _report(run, chosen.plans)
                 run.unproved = ()
             answer.spread = chosen.spread
-            yield chosen.plans
+            run.unproved = self._marked(instance, Selection.of(run.unproved).candidates)
+            yield self._marked(instance, chosen.candidates)
             return status
 
         run.is_approximate = self.mode is not Mode.EXACT
         results = DiversePlans[Any](run, batches())
         answer = weakref.proxy(results)  # dropping the results must free the search at once
+        return results
+
+    def _marked(self, instance: Instance[Any], plans: Sequence[Candidate]) -> list[Any]:
+        """The plans as the user gets them. If a limit leaves no time to check one, its `padded` is None."""
+        padding, budget = padding_of(instance, bool(self.using)), instance.run.budget.with_grace()
+        results = [plan.result if plan.padded is None else padding.marked(plan.result, plan.padded) for plan in plans]
+        with suppress(LimitReached, MemoryError):
+            for i, plan in enumerate(plans):
+                if plan.padded is None:
+                    results[i] = padding.marked(plan.result, padding.is_padded(plan, budget))
         return results
 
     def _search_exactly(self, instance: Instance[Any]) -> tuple[str, Selection]:
@@ -58,11 +70,11 @@ class DiverseRequest(DiverseOptions):
                 f"on a graph, {self.spell('quick')} needs {self.spell('quality')} or {self.spell('max_cost')}: diverse "
                 "paths are chosen among all paths within a cost bound"
             )
-        search = DiverseSearch(instance, self.k, self.loopless, self.distance)
+        search = DiverseSearch(instance, self)
         unproved = UnprovedPlans(cast("TaskInstance", instance), self)
         fallback = Fallback(instance.run, unproved.turns()) if instance.has_plan_finder else None
         try:
-            return search.search(self, fallback), search.best()
+            return search.search(fallback), search.best()
         except (LimitReached, MemoryError) as limit:
             status, chosen = _status(limit), search.best()
         del search
@@ -111,6 +123,8 @@ def diverse(
     suboptimality: Number | None = DiverseRequest.suboptimality,
     anytime: bool = DiverseRequest.anytime,
     loopless: bool = DiverseRequest.loopless,
+    allow_padding: bool = DiverseRequest.allow_padding,
+    compare: Iterable[Any] = DiverseRequest.compare,
     distance: Callable[[Result, Result], Number] | None = DiverseRequest.distance,
     heuristic: HeuristicChoice = DiverseRequest.heuristic,
     using: Iterable[Any] = DiverseRequest.using,
@@ -126,6 +140,9 @@ def diverse(
     Plans at distance 0 count as one plan. The spread is the smallest distance between two of the chosen plans, and the
     search tries to make it large. The quality is 1.2 unless you give another bound or `quick`.
 
+    A plan is padded if a plan is left after removing one step, and each later step that then no longer applies. Padded
+    plans are added only if the search finds fewer than `k` others. Each plan's attribute `padded` says which it is.
+
     Args:
         task: A task from `load`, or a `Graph`.
         k: How many plans to choose.
@@ -136,6 +153,9 @@ def diverse(
         suboptimality: Like `quick`, but every plan is proved to cost at most this many times the optimum.
         anytime: Choose plans as soon as with `quick`, and improve them until the first is proved to be optimal.
         loopless: Take only the plans that visit no state twice. It cannot go with `using`.
+        allow_padding: Choose among all plans, so that they may differ by needless steps.
+        compare: Measure the distance only on the steps that match one of these patterns. An argument `_`, as in
+            `"drive _ * *"`, matches anything and is then ignored. It cannot go with `distance`.
         distance: Your own symmetric function of two plans, which replaces the distance above. The choice is then made
             among about 1,000 varied plans, or among all plans if there are no more. If the function obeys the triangle
             inequality, the spread is at least half of the best spread among those plans.
