@@ -85,7 +85,7 @@ class Call:
         self._latest: tuple[Plan | None, Statistics | None, Mapping[str, Any]] = (None, None, {})
         self._grace: Budget | None = None
         self._messages: list[LogMessage] = []
-        self._started, self._recorder = started, recorder
+        self._started, self.recorder = started, recorder
         streams = output_stream if isinstance(output_stream, tuple) else (output_stream, output_stream)
         self._output, self._errors = streams
         left = [max(0.0, limit - self._elapsed()) for limit in (timeout, request.time_limit) if limit is not None]
@@ -104,8 +104,8 @@ class Call:
         """Plans that are only counted cannot be checked one by one."""
         self.conversion = up_import.convert(self.problem, self.budget, goals, plans_are_checked=not counting)
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
-        if self._recorder.files is not None:
-            self._recorder.files.unit_cost = self.conversion.lifted.unit_cost
+        if self.recorder.files is not None:
+            self.recorder.files.unit_cost = self.conversion.lifted.unit_cost
         return self._task
 
     def guidance(self) -> HeuristicChoice:
@@ -116,7 +116,7 @@ class Call:
     def limits(self, plotting: bool = False) -> dict[str, Any]:
         """Those of a search, which leaves time for the pictures that follow it."""
         limits = self.budget.left()
-        if (plotting or self._recorder.wants_picture) and limits["time_limit"] is not None:
+        if (plotting or self.recorder.wants_picture) and limits["time_limit"] is not None:
             limits["time_limit"] = seconds_to_search(limits["time_limit"])
         return {**limits}
 
@@ -135,18 +135,18 @@ class Call:
         self._latest = plan, statistics, metrics
         self.rank += 1
         self._log(f"plan {self.rank}: cost {plan.cost}, length {len(plan.actions)}")
-        self._recorder.add(plan)
+        self.recorder.add(plan)
         return self._result(Status.INTERMEDIATE, plan, statistics, metrics)
 
     def final(
         self, ending: str, plan: Plan | None, statistics: Statistics | None, optimal: bool = False, **metrics: object
     ) -> PlanGenerationResult:
         """`ending` is the search's own status, and `optimal` says whether `plan` is a cheapest one."""
-        if limit := self._recorder.draw(self.budget.left()):
+        if limit := self.recorder.draw(self.budget.left()):
             ending = ending if ending in _LIMITS else limit
-        if limit or 0 < self._recorder.drawn < self._recorder.count:
-            metrics["plans_drawn"] = self._recorder.drawn
-        if (summary := self._recorder.summary()) is not None:
+        if limit or 0 < self.recorder.drawn < self.recorder.count:
+            metrics["plans_drawn"] = self.recorder.drawn
+        if (summary := self.recorder.summary()) is not None:
             metrics["summary"] = summary
         conclusive = self.trusted and not self.changes_the_problem
         # A MEMOUT cannot carry a plan, and a oneshot planner has no other result for the one that it has found.

@@ -23,10 +23,16 @@ from planning_ksearch.search.topk.counting import CountRequest, Counts
 from planning_ksearch.search.topk.diverse.request import DiversePlans, DiverseRequest
 from planning_ksearch.search.topk.request import TopKRequest
 from planning_ksearch.search.topk.sampling import SampleRequest
+from planning_ksearch.tasks.step_patterns import read_comparison
 from planning_ksearch.tasks.task import Task
 
 _QUESTIONS: dict[str, type[Request]] = {"count": CountRequest, "sample": SampleRequest, "diverse": DiverseRequest}
+_OPTIONS_OF_QUESTIONS = {"seed": "sample", "by_action": "count", "distance": "diverse", "allow_padding": "diverse"}
 _NEED_EXACT_SEARCH = {"count": "a count is either exact or of no use", "sample": "a uniform draw needs all plans"}
+
+
+def _mark(plan: Plan | None) -> dict[str, object]:
+    return {} if plan is None or plan.padded is None else {"padded": plan.padded}
 
 
 class _Parameters(Parameters):
@@ -37,6 +43,7 @@ class _Parameters(Parameters):
     seed = Option(None, optional(integer))
     diverse = Option(False, flag)
     distance = Option(None, optional(function))
+    allow_padding = Option(False, flag)
 
 
 class KSearch(Planner[TopKRequest, _Parameters]):
@@ -50,8 +57,9 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         **params: The keyword arguments of `top_k`, with `number_of_plans` in place of `k`. That number defaults to 1,
             or to all plans if `quality` or `max_cost` is given. `plan_cost_bound` is an exclusive bound on the cost, as
             in SymK. The flags `count`, `sample` and `diverse` ask what the functions of those names do, and they take
-            `by_action`, `seed` and `distance` respectively. With `quick`, `suboptimality` or `anytime`, the plans need
-            not be the best, and the metrics `lower_bound` and `suboptimality` say how good they are.
+            `by_action`, `seed`, and `distance` and `allow_padding`. Each diverse plan has the metric `padded`. With
+            `quick`, `suboptimality` or `anytime`, the plans need not be the best, and the metrics `lower_bound` and
+            `suboptimality` say how good they are.
 
     Raises:
         OptionError: If a parameter is unknown or wrong, or cannot go with another.
@@ -101,11 +109,13 @@ class KSearch(Planner[TopKRequest, _Parameters]):
                         "it has a search of its own" if name == "algorithm" else "it takes all plans within the bound"
                     )
                     raise OptionError(f"{question} cannot go with {name}: {reason}")
-        for name, question in (("seed", "sample"), ("by_action", "count"), ("distance", "diverse")):
+        for name, question in _OPTIONS_OF_QUESTIONS.items():
             if getattr(own, name) is not getattr(_Parameters, name) and not getattr(own, question):
                 raise OptionError(f"{name} is only used with {question}=True")
         if own.diverse:
-            DiverseRequest(request.given, spell)
+            DiverseRequest(request.given | {"distance": own.distance}, spell)
+        elif not (own.count or own.sample):
+            request.refuse_unused_comparison(own.summary)
 
     def _search(self, call: Call) -> Iterator[PlanGenerationResult]:
         request = self._request
@@ -116,6 +126,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
                 "and otherwise a loop is judged by the fluents that matter to the goal"
             )
         task = call.load(counting=self._own.count)
+        if request.compare:
+            call.recorder.comparison = read_comparison(request.compare, task._lifted)
         if self._own.plan_cost_bound == 0:
             yield call.final("solved", None, None, False, **({"counts": {}} if self._own.count else {}))
             return
@@ -133,8 +145,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
             for last in plans:
                 lowest = min(lowest, last.cost)
                 most_expensive = last if most_expensive is None or last.cost > most_expensive.cost else most_expensive
-                yield call.intermediate(last, plans.statistics, **quality_metrics(last, plans))
-        ending, metrics = plans.status, quality_metrics(most_expensive, plans)
+                yield call.intermediate(last, plans.statistics, **quality_metrics(last, plans), **_mark(last))
+        ending, metrics = plans.status, quality_metrics(most_expensive, plans) | _mark(last)
         if isinstance(plans, DiversePlans) and plans.spread is not None:
             metrics["spread"] = plans.spread
         if self._own.count and ending in ("solved", "exhausted", "unsolvable"):
@@ -159,7 +171,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
         if self._own.sample:
             return SampleRequest(request.given | {"n": request.k, "seed": self._own.seed or 0}, spell).answer(task)
         if self._own.diverse:
-            return DiverseRequest(request.given | {"distance": self._distance(call)}, spell).answer(task)
+            own = {"distance": self._distance(call), "allow_padding": self._own.allow_padding}
+            return DiverseRequest(request.given | own, spell).answer(task)
         return request.answer(task)
 
     def _distance(self, call: Call) -> Callable[[Plan, Plan], object] | None:

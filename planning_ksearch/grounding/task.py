@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -71,9 +72,16 @@ class GroundTask:
     ambiguous: bool
     # The number of variables at the end of a state that only track constraints, and are not the task's own.
     monitors: int = 0
+    # By operator, the number of the step that it is compared as, or IGNORED. Empty if whole actions are compared.
+    compared: Sequence[int] = ()
     # These tell the user why each goal that is None cannot be reached, and what was left out.
     obstacles: dict[int, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+    @property
+    def step_ids(self) -> Sequence[int]:
+        """By operator, a number that is equal for those which are the same step to the user."""
+        return self.compared or [operator.action for operator in self.operators]
 
     @property
     def h2_size(self) -> int:

@@ -12,6 +12,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from planning_ksearch import _core
 from planning_ksearch.grounding.task import GroundTask
+from planning_ksearch.model.step_patterns import IGNORED
 from planning_ksearch.runtime.limits import Budget
 
 # The search for automorphisms can take exponential time. After this much work it returns those that it has found.
@@ -32,7 +33,7 @@ def find_symmetries(
     proposals = _propose(_relations(ground, task.usable, goal, budget), budget)
     if not proposals:
         return []
-    checker = _core.planning.SymmetryChecker(task, goal, [operator.action for operator in ground.operators], budget)
+    checker = _core.planning.SymmetryChecker(task, goal, ground.step_ids, budget)
     facts = _FactMapper(ground, budget)
     symmetries, wrong = list[_core.planning.Symmetry](), 0
     only_a_reflection = False
@@ -80,7 +81,8 @@ def _relations(ground: GroundTask, usable: Iterable[int], goal: int, budget: Bud
         operator = ground.operators[label]
         name, objects = ground.actions[operator.action]
         shape = len(operator.precondition), len(operator.effects), len(operator.conditional)
-        relations[name, len(objects), operator.cost, shape].append(objects)
+        is_ignored = bool(ground.compared) and ground.compared[label] == IGNORED
+        relations[name, len(objects), operator.cost, shape, is_ignored].append(objects)
     return relations
 
 

@@ -255,6 +255,9 @@ class TopKTuning(NamedTuple):
     diverse_exploring: Allowance = Allowance(0.7, 400_000_000)
     diverse_greedy_search: Allowance = Allowance(0.5, 300_000_000)
     diverse_swapping: Allowance = Allowance(0.2, 150_000_000)
+    # Before it adds padded plans, it lists the others in place of swapping. Proving that none is left may take any
+    # amount of work, and this much keeps a run within about one and a half times one that allows padding.
+    diverse_listing: Allowance = Allowance(0.5, 300_000_000)
     # Without an optimal plan, `diverse` searches this long for different plans. On a hard task each would take as long
     # as the first plan, so the rest come from the finder's graph. That is widened as long as plans are then swapped.
     quick_diverse_searching: Allowance = Allowance(0.3, 50_000_000)

@@ -313,6 +313,20 @@ def test_the_plan_sets_and_counts_by_action(courier, courier_task):
         assert {name: n for name, n in json.loads(final.metrics["by_action"]).items() if n} == ks.summarize(plans)
 
 
+def test_compared_steps_and_padded_plans(courier, courier_task):
+    chosen = {"max_cost": 17, "compare": ["drive _ *"]}
+    results, final = stream(courier, number_of_plans=None, unordered=True, count=True, summary=True, **chosen)
+    plans = list(ks.top_k(courier_task, unordered=True, **chosen))
+    assert len(results) == len(plans) == sum(json.loads(final.metrics["counts"]).values())
+    assert json.loads(final.metrics["summary"]) == ks.summarize(plans, compare=chosen["compare"])
+    results, _ = stream(courier, diverse=True, number_of_plans=20, max_cost=15)
+    marks = [str(plan.padded) for plan in ks.diverse(courier_task, 20, max_cost=15)]
+    assert sorted(result.metrics["padded"] for result in results) == sorted(marks) and len(set(marks)) == 2
+    for params, message in (({"compare": ["drive"]}, "needs unordered"), ({"allow_padding": True}, "only used with")):
+        with pytest.raises(ks.OptionError, match=message):
+            stream(courier, **params)
+
+
 def test_diverse_plans(courier, courier_task):
     results, final = stream(courier, diverse=True, number_of_plans=3, quality=1.5, loopless=True)
     plans = ks.diverse(courier_task, 3, quality=1.5, loopless=True)
@@ -322,5 +336,7 @@ def test_diverse_plans(courier, courier_task):
     def steps_apart(a, b):
         return abs(len(a.actions) - len(b.actions))
 
-    results, final = stream(courier, diverse=True, number_of_plans=2, max_cost=17, distance=steps_apart)
+    results, final = stream(
+        courier, diverse=True, number_of_plans=2, max_cost=17, distance=steps_apart, allow_padding=True
+    )
     assert steps_apart(*(result.plan for result in results)) == int(final.metrics["spread"]) == 4

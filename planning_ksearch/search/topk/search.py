@@ -43,7 +43,7 @@ def refuse_infinite(
 ) -> None:
     if request.k is not None or not request.bound or plan_set.finite:
         return
-    index = _core.topk.first_with_zero_cost_cycle(space, batch)
+    index = plan_set.first_of_infinitely_many(space, batch)
     if index is not None:
         raise OptionError(
             f"infinitely many plans cost {instance.cost(batch.costs()[index])}, because a cycle of actions "

@@ -32,7 +32,7 @@ class UnprovedPlans:
         try:
             with CatchMemout(), suppress(_core.CostOverflow):
                 finder = instance.plan_finder(0, max_cost, run.budget)
-                self._pool = pool = PlanPool(instance, finder, request.k, request.loopless)
+                self._pool = pool = PlanPool(instance, finder, request.k, request.loopless, request.allow_padding)
                 while count < request.k and work < gives_up_at and finder.lower_bound <= max_cost:
                     start = _core.spent()
                     finder.add_different_plan(run.tuning.sharing.shortest_turn)
