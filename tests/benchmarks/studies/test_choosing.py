@@ -9,11 +9,12 @@ def table(text):
 
 def test_diverse_and_avoiding_are_compared_with_the_k_best(bench):
     code, out, _ = bench("study", "choosing", COURIER / "p01.pddl")
-    [(_, best, diverse, avoiding, _, whole)] = table(out)
+    [(_, best, diverse, avoiding, _, whole)] = table(out)[:1]
     assert (code, whole) == (0, "yes")
     assert diverse.endswith("(exhausted)")  # there is one optimal plan
     assert min(float(best), float(avoiding)) > 0
     assert out.count("times topk in the geometric mean of 1 tasks") == 2
+    assert "times --allow-padding in the geometric mean of 1 tasks" in out
 
 
 def test_forbid_iterative_has_the_same_minimal_plans(bench):
