@@ -11,6 +11,21 @@ _Rules = Sequence[tuple[int, _Conjunction]]
 def read_model(texts: Iterable[str], objects: tuple[str, ...], budget: Budget, /) -> dict[str, list[_Row]]:
     """The sorted arguments of each predicate's atoms, which clingo has printed. `o<i>` stands for `objects[i]`."""
 
+class Database:
+    def __init__(self) -> None: ...
+    def add(self, rows: Iterable[_Row], numbers: dict[str, int], budget: Budget, /) -> int:
+        """Store distinct rows by the `numbers` of their objects, and return the number of the new relation."""
+
+    def join(
+        self,
+        types: Sequence[int],
+        literals: Sequence[tuple[int, Sequence[int], bool]],
+        max_rows: int | None,
+        objects: tuple[str, ...],
+        budget: Budget,
+    ) -> list[_Row] | None:
+        """The sorted bindings, or None if they exceed `max_rows`. grounding/join.hpp says what the numbers mean."""
+
 class Actions:
     def __init__(self) -> None: ...
     def __len__(self) -> int: ...

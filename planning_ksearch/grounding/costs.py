@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
-from planning_ksearch.grounding.enumeration import Row
+from planning_ksearch.grounding.joins import Row
 from planning_ksearch.grounding.propositional import Conjunction, MissingCost, Propositional, all_of
 from planning_ksearch.pddl.formulas import (
     TRUE,

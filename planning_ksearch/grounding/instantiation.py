@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
 from planning_ksearch.grounding.costs import compile_cost
-from planning_ksearch.grounding.enumeration import Row
+from planning_ksearch.grounding.joins import Row
 from planning_ksearch.grounding.propositional import ALWAYS, NEVER, Conjunction, Propositional, When, named_tuples
 from planning_ksearch.grounding.reachability import Reachable
 from planning_ksearch.grounding.task import GroundAction

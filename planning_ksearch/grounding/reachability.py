@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from planning_ksearch import _core
-from planning_ksearch.grounding.enumeration import Enumeration, Row, TooLarge
+from planning_ksearch.grounding.enumeration import Enumeration
+from planning_ksearch.grounding.joins import Row, Tables, TooLarge
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.runtime.limits import Budget
 
@@ -27,10 +28,13 @@ def reachable(lifted: LiftedTask, budget: Budget) -> Reachable:
 
 
 def _by_logic_program(lifted: LiftedTask, changing: set[str], budget: Budget) -> Reachable:
+    """The program finds the atoms. The bindings are far more, and follow from the atoms by a join in the core."""
     from planning_ksearch.grounding.relaxation import Relaxation  # imports tarski
     from planning_ksearch.grounding.solver import solve
 
     relaxation = Relaxation(lifted, changing, budget)
     model = _core.grounding.read_model(solve(relaxation.program, relaxation.size_bound, budget), lifted.objects, budget)
-    atoms = {name: model.get(f"atom_p{i}", []) for i, name in enumerate(relaxation.predicates) if name in changing}
-    return Reachable(atoms, [model.get(f"action_a{i}", []) for i in range(len(lifted.schemas))])
+    derived = {name: model.get(f"atom_{name}", []) for name in relaxation.shown}
+    tables = Tables(lifted, {**relaxation.facts, **derived}, budget)
+    atoms = {name: derived[relaxation.predicate_names[name]] for name in sorted(changing)}
+    return Reachable(atoms, [tables.bindings(*body) for body in budget.watch(relaxation.preconditions)])

@@ -9,11 +9,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 from tarski import fstrips, syntax
 from tarski.reachability.asp import LogicProgram, ReachabilityLPCompiler
 
+from planning_ksearch.grounding.projection import Body, Projector
 from planning_ksearch.pddl.formulas import (
     EQUALS,
     Formula,
@@ -25,7 +27,7 @@ from planning_ksearch.pddl.formulas import (
     free_variables,
     operands,
 )
-from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.pddl.lifted import LiftedTask, Schema
 from planning_ksearch.runtime.limits import Budget
 
 # A disjunct is ground for all values of the variables that it does not mention. If there are more than this many, it
@@ -34,54 +36,75 @@ _MAX_UNBOUND = 1000
 
 
 class Relaxation:
-    """`program` shows `action_a<i>` for schema i, and `atom_p<i>` for the fluent or derived `predicates[i]`.
+    """`program` shows the atoms of each predicate in `shown`, with `atom_` before its name and `o<i>` for object i.
 
-    The task's object i is `o<i>`.
+    The schemas' reachable bindings are those that satisfy their `preconditions` in these atoms and the `facts`.
     """
 
     def __init__(self, lifted: LiftedTask, changing: set[str], budget: Budget) -> None:
         self.lifted, self.changing, self.budget = lifted, changing, budget
         self._object_names = {name: f"o{index}" for index, name in enumerate(lifted.objects)}
-        self.predicates = sorted(lifted.predicates)
+        names = self.predicate_names = {name: f"p{index}" for index, name in enumerate(sorted(lifted.predicates))}
+        self.facts = {generated: lifted.initial[name] for name, generated in names.items()}
+        self.shown = {names[name]: lifted.predicates[name] for name in sorted(changing)}  # with their arities
         self.size_bound = 0.0  # on the number of ground rules
-        self._predicate_names = {name: f"p{index}" for index, name in enumerate(self.predicates)}
+        self._projector = Projector(lifted, budget)
+        self._projector.sizes.update({name: len(rows) for name, rows in self.facts.items() if name not in self.shown})
         self._language = fstrips.language("relaxation")
         self._problem = fstrips.create_fstrips_problem(self._language)
         self._terms: dict[Term, Any] = {}
         self._types: dict[tuple[str, ...], str] = {}
         self._auxiliaries = 0
+        self.preconditions = list(map(self._schema, budget.watch(lifted.schemas)))
+        for predicate, parameters, body in lifted.rules:
+            self._pseudo_action(Literal(names[predicate], parameters), self._body(parameters, body))
         self.program = self._program()
 
     def _program(self) -> str:
-        lifted = self.lifted
-        for index, schema in enumerate(lifted.schemas):
-            self.budget.check()
-            body = self._body(schema.variables, schema.precondition)
-            instances = self._instances(schema.variables, schema.precondition)
-            self.size_bound += instances
-            effects = []
-            for literal, condition, variables in schema.effects:
-                if literal.positive:
-                    effects.append(fstrips.AddEffect(self._literal(literal), self._body(variables, condition)))
-                    self.size_bound += instances * self._instances(variables, condition)
-            self._problem.action(f"a{index}", list(map(self._term, schema.variables)), body, effects)
-        for predicate, parameters, body in lifted.rules:
-            self._pseudo_action(self._literal(Literal(predicate, parameters)), parameters, body)
         compiler = _Compiler(self._problem, LogicProgram(), include_variable_inequalities=True)
         for action in self._problem.actions.values():
             self.budget.check()
             compiler.process_action(action, self._language, compiler.lp)
-        lines = [*compiler.lp.rules, "#show."]
-        lines += [f"#show action_a{i}/{len(schema.variables)}." for i, schema in enumerate(lifted.schemas)]
-        for name, generated in self._predicate_names.items():
-            if name in self.changing:
-                lines.append(f"#show atom_{generated}/{lifted.predicates[name]}.")
-            if name in self.changing or self._language.has_predicate(generated):
-                lines += self._facts(generated, lifted.initial[name])
+        lines = [*compiler.lp.rules, "#show.", *[f"#show atom_{name}/{arity}." for name, arity in self.shown.items()]]
+        for name, rows in self.facts.items():
+            if name in self.shown or self._language.has_predicate(name):
+                lines += self._facts(name, rows)
         for types, generated in self._types.items():
-            lines += self._facts(generated, zip(lifted.members(types)))
+            lines += self._facts(generated, zip(self.lifted.members(types)))
         self.size_bound += 5 * len(lines)
         return "\n".join(lines)
+
+    def _schema(self, schema: Schema) -> Body:
+        """Add actions that reach the same atoms as the schema, and return its relaxed precondition."""
+        precondition = self._body(schema.variables, schema.precondition)
+        for name, arguments, _ in precondition.literals:
+            if name != EQUALS and name not in self.facts:
+                self.shown[name] = len(arguments)
+        # The effects that read the same parameters share an action.
+        adds: dict[tuple[Variable, ...], list[tuple[Literal, Body]]] = {}
+        for literal, condition, variables in schema.effects:
+            if literal.positive:
+                read = {*literal.arguments, *free_variables(condition)}
+                needed = tuple([variable for variable in schema.variables if variable in read])
+                adds.setdefault(needed, []).append((self._renamed(literal), self._body(variables, condition)))
+        if split := self._projector.split(precondition, list(adds)):
+            for head, body in split.rules:
+                self._pseudo_action(head, body)
+            for (needed, effects), body in zip(adds.items(), split.bodies, strict=True):
+                self._action(needed, body, effects)
+        elif adds:
+            needed = tuple(dict.fromkeys(chain.from_iterable(adds)))
+            self._action(needed, precondition, chain.from_iterable(adds.values()))
+        return precondition
+
+    def _action(self, parameters: Iterable[Variable], body: Body, adds: Iterable[tuple[Literal, Body]]) -> None:
+        instances, effects = self._projector.instances(body), []
+        self.size_bound += instances
+        for literal, condition in adds:
+            effects.append(fstrips.AddEffect(self._literal(literal), self._formula(condition)))
+            self.size_bound += instances * self._projector.instances(condition)
+        name = f"a{len(self._problem.actions)}"
+        self._problem.action(name, list(map(self._term, parameters)), self._formula(body), effects)
 
     def _facts(self, predicate: str, rows: Iterable[tuple[str, ...]]) -> Iterable[str]:
         """Write the facts as text ourselves, because going through a tarski Model is far slower."""
@@ -91,26 +114,27 @@ class Relaxation:
                 self.budget.check()
             yield f"atom_{predicate}({','.join(map(rename, row))})."
 
-    def _pseudo_action(self, head: Any, variables: tuple[Variable, ...], body: Formula) -> None:
+    def _pseudo_action(self, head: Literal, body: Body) -> None:
         self.budget.check()
-        self.size_bound += self._instances(variables, body)
-        effect = fstrips.AddEffect(head, self._body(variables, body))
+        self.size_bound += self._projector.instances(body)
+        effect = fstrips.AddEffect(self._literal(head), self._formula(body))
         self._problem.action(f"r{len(self._problem.actions)}", [], syntax.top, [effect])
 
-    def _body(self, variables: Iterable[Variable], formula: Formula) -> Any:
-        atoms = []
+    def _body(self, variables: tuple[Variable, ...], formula: Formula) -> Body:
+        literals = []
         for part in operands(formula):
             if isinstance(part, Literal):
-                if part.positive or part.predicate not in self.changing:
-                    atoms.append(self._literal(part))
+                if not self._ignored(part):
+                    literals.append(self._renamed(part))
             elif (auxiliary := self._auxiliary(part)) is not None:
-                atoms.append(auxiliary)
-        for variable in variables:
-            generated = self._types.setdefault(variable.types, f"t{len(self._types)}")
-            atoms.append(self._atom(generated, [variable]))
-        return syntax.land(*atoms, flat=True)
+                literals.append(auxiliary)
+        return Body(variables, tuple(literals))
 
-    def _auxiliary(self, formula: Junction | Quantified) -> Any:
+    def _renamed(self, literal: Literal) -> Literal:
+        name, arguments, positive = literal
+        return literal if name == EQUALS else Literal(self.predicate_names[name], arguments, positive)
+
+    def _auxiliary(self, formula: Junction | Quantified) -> Literal | None:
         """An atom that stands for a disjunction or an existential condition, or None if that is taken to be true."""
         if isinstance(formula, Quantified) and formula.universal:
             return None
@@ -126,19 +150,28 @@ class Relaxation:
                 return None
             cases.append((variables, case))
         self._auxiliaries += 1
-        head = self._atom(f"x{self._auxiliaries}", free)
-        for variables, case in cases:
-            self._pseudo_action(head, variables, case)
+        head = Literal(f"x{self._auxiliaries}", free)
+        bodies = [self._body(variables, case) for variables, case in cases]
+        self._projector.sizes[head.predicate] = sum(map(self._projector.instances, bodies))
+        for body in bodies:
+            self._pseudo_action(head, body)
         return head
 
     def _ignored(self, formula: Formula) -> bool:
         return isinstance(formula, Literal) and not formula.positive and formula.predicate in self.changing
 
+    def _formula(self, body: Body) -> Any:
+        atoms = list(map(self._literal, body.literals))
+        for variable in body.variables:
+            generated = self._types.setdefault(variable.types, f"t{len(self._types)}")
+            atoms.append(self._atom(generated, [variable]))
+        return syntax.land(*atoms, flat=True)
+
     def _literal(self, literal: Literal) -> Any:
         if literal.predicate == EQUALS:
             left, right = map(self._term, literal.arguments)
             return left == right if literal.positive else left != right
-        atom = self._atom(self._predicate_names[literal.predicate], literal.arguments)
+        atom = self._atom(literal.predicate, literal.arguments)
         return atom if literal.positive else syntax.neg(atom)
 
     def _atom(self, name: str, arguments: Iterable[Term]) -> Any:
@@ -155,23 +188,6 @@ class Relaxation:
             else:
                 self._terms[term] = language.variable(f"V{len(self._terms)}", language.Object)
         return self._terms[term]
-
-    def _instances(self, variables: tuple[Variable, ...], formula: Formula) -> float:
-        """An upper bound on the bindings that satisfy the formula, from the types and the static atoms."""
-        sizes = {variable: len(self.lifted.members(variable.types)) for variable in variables}
-        tables = []
-        for part in operands(formula) if variables else ():
-            if isinstance(part, Literal) and part.positive and part.predicate not in self.changing:
-                facts = self.lifted.initial.get(part.predicate)
-                if facts is not None:
-                    tables.append((len(facts), [term for term in part.arguments if term in sizes]))
-        bound = 1.0
-        for count, terms in sorted(tables, key=lambda table: table[0] ** (1 / max(len(table[1]), 1))):
-            covered = [term for term in dict.fromkeys(terms) if term in sizes]
-            if count < math.prod(sizes[v] for v in covered if isinstance(v, Variable)):
-                bound *= max(count, 1)
-                sizes = {variable: size for variable, size in sizes.items() if variable not in covered}
-        return bound * math.prod(max(float(size), 1.0) for size in sizes.values())
 
 
 def _independent(variables: Iterable[Variable], bound: set[Term], formula: Formula) -> list[Variable]:

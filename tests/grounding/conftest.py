@@ -1,6 +1,6 @@
 import pytest
 
-from planning_ksearch.grounding import enumeration, solver
+from planning_ksearch.grounding import enumeration, projection, solver
 
 
 @pytest.fixture
@@ -12,3 +12,9 @@ def logic_program(monkeypatch):
 @pytest.fixture
 def child_process(monkeypatch, logic_program):
     monkeypatch.setattr(solver, "SMALL_PROGRAM", -1)
+
+
+@pytest.fixture
+def split_schemas(monkeypatch, logic_program):
+    """Split every schema's precondition, whether that pays or not."""
+    monkeypatch.setattr(projection, "COST_PER_RULE", -(10**9))

@@ -47,11 +47,11 @@ def test_all_actions_give_the_interpreters_plans(seeds):
     assert solvable > len(seeds) / 3
 
 
-@pytest.mark.parametrize("seeds", [range(200, 250), range(250, 300)])
-def test_the_logic_program_gives_the_interpreters_plans(seeds, request):
+@pytest.mark.parametrize(("seeds", "fixture"), [(range(200, 250), "logic_program"), (range(250, 300), "split_schemas")])
+def test_the_logic_program_gives_the_interpreters_plans(seeds, fixture, request):
     tasks = {seed: random_task(seed) for seed in seeds}
     enumerated = {seed: grounding.ground(load(*texts)).actions for seed, texts in tasks.items()}
-    request.getfixturevalue("logic_program")
+    request.getfixturevalue(fixture)
     for seed, texts in tasks.items():
         assert_same_behaviour(Interpreter(*texts), GroundSpace(grounding.ground(load(*texts), keep_all_actions=True)))
         assert grounding.ground(load(*texts)).actions == enumerated[seed], seed

@@ -1,13 +1,14 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 
 #include <span>
 
 #include "bindings/common.hpp"
 #include "grounding/balance.hpp"
 #include "grounding/encoding.hpp"
+#include "grounding/join.hpp"
 #include "grounding/mutex_groups.hpp"
-#include "grounding/printed_atoms.hpp"
 #include "grounding/pruning.hpp"
 
 namespace ksearch::grounding {
@@ -34,8 +35,19 @@ nb::object tuple_of(const Items& items, Convert convert) {
     return tuple;
 }
 
+nb::list named_rows(const Relation& relation, const nb::tuple& objects, nb::handle budget) {
+    const auto object_name = [&](Object number) { return nb::object(objects[number]); };
+    const std::size_t arity = relation.arity();
+    nb::list rows;
+    for (std::size_t i = 0; i < relation.size; ++i) {
+        if (i % 4096 == 4095) call_python(budget.attr("check"));
+        rows.append(tuple_of(std::span(relation.objects.data() + i * arity, arity), object_name));
+    }
+    return rows;
+}
+
 nb::dict read_model(const nb::iterable& texts, const nb::tuple& objects, nb::handle budget) {
-    Relations relations;
+    NamedRelations relations;
     for (const nb::handle text : texts) {
         call_python(budget.attr("check"));
         read_printed_atoms(nb::cast<std::string>(text), relations);
@@ -43,18 +55,26 @@ nb::dict read_model(const nb::iterable& texts, const nb::tuple& objects, nb::han
     without_gil(budget, [&] {
         for (auto& entry : relations) sort_rows(entry.second);
     });
-    const auto object_name = [&](std::uint32_t number) { return nb::object(objects[number]); };
     nb::dict model;
-    for (const auto& [name, relation] : relations) {
-        nb::list rows;
-        for (std::size_t i = 0; i < relation.size; ++i) {
-            if (i % 4096 == 0) call_python(budget.attr("check"));
-            const auto row = std::span(relation.objects).subspan(i * relation.arity(), relation.arity());
-            rows.append(tuple_of(row, object_name));
-        }
-        model[name.c_str()] = rows;
-    }
+    for (const auto& [name, relation] : relations) model[name.c_str()] = named_rows(relation, objects, budget);
     return model;
+}
+
+std::size_t add_relation(Database& database, const nb::iterable& rows, const nb::dict& numbers, nb::handle budget) {
+    Relation relation;
+    for (const nb::handle row : rows) {
+        if (++relation.size % 4096 == 0) call_python(budget.attr("check"));
+        for (const nb::handle name : nb::cast<nb::tuple>(row))
+            relation.objects.push_back(nb::cast<Object>(numbers[name]));
+    }
+    return database.add(std::move(relation));
+}
+
+nb::object join(Database& database, const std::vector<std::size_t>& types, const std::vector<RelationLiteral>& literals,
+                std::optional<std::size_t> max_rows, const nb::tuple& objects, nb::handle budget) {
+    const std::optional<Relation> found = without_gil(budget, [&] { return database.join(types, literals, max_rows); });
+    if (!found) return nb::none();
+    return named_rows(*found, objects, budget);
 }
 
 // The stub says what the arguments are. The GIL is held, because the three functions are called for each row.
@@ -194,6 +214,10 @@ void bind_invariants(nb::module_& m) {
 
 void ksearch::bind_grounding(nb::module_ m) {
     m.def("read_model", &grounding::read_model);
+    nb::class_<grounding::Database>(m, "Database")
+        .def(nb::init<>())
+        .def("add", &grounding::add_relation)
+        .def("join", &grounding::join, "types"_a, "literals"_a, "max_rows"_a.none(), "objects"_a, "budget"_a);
     grounding::bind_actions(m);
     grounding::bind_invariants(m);
 }

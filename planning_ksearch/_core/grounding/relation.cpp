@@ -1,13 +1,12 @@
-#include "grounding/printed_atoms.hpp"
+#include "grounding/relation.hpp"
 
 #include <algorithm>
 #include <numeric>
-
-#include "base/budget.hpp"
+#include <vector>
 
 namespace ksearch::grounding {
 
-void read_printed_atoms(std::string_view text, Relations& relations) {
+void read_printed_atoms(std::string_view text, NamedRelations& relations) {
     constexpr std::string_view kPunctuation = "(),";
     std::size_t at = 0;
     while ((at = text.find_first_not_of(kPunctuation, at)) < text.size()) {
@@ -33,9 +32,8 @@ void read_printed_atoms(std::string_view text, Relations& relations) {
 void sort_rows(Relation& relation) {
     const std::size_t arity = relation.arity();
     if (arity == 0 || relation.size < 2) return;
-    std::vector<std::uint32_t>& rows = relation.objects;
-    announce_allocation(rows.size() * sizeof(std::uint32_t));
-    std::vector<std::uint32_t> sorted(rows.size());
+    Array<Object>& rows = relation.objects;
+    Array<Object> sorted(rows.size());
     const std::size_t objects = std::size_t{*std::ranges::max_element(rows)} + 1;
     for (std::size_t column = arity; column-- > 0;) {
         std::vector<std::size_t> places(objects + 1);
@@ -47,7 +45,7 @@ void sort_rows(Relation& relation) {
             std::copy_n(&rows[row], arity, &sorted[place]);
             place += arity;
         }
-        rows.swap(sorted);
+        std::swap(rows, sorted);
     }
 }
 
