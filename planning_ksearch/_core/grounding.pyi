@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from planning_ksearch.runtime.limits import Budget
 
@@ -6,6 +7,8 @@ _Literals = Sequence[int]
 _Conjunction = tuple[int, ...]
 _When = tuple[_Conjunction, int]
 _Row = tuple[str, ...]
+_PlainLiteral = tuple[dict[Any, int], Sequence[int], bool]
+_Cost = int | list[tuple[_Conjunction, int]]
 _Rules = Sequence[tuple[int, _Conjunction]]
 
 def read_model(texts: Iterable[str], objects: tuple[str, ...], budget: Budget, /) -> dict[str, list[_Row]]:
@@ -35,18 +38,22 @@ class Actions:
     def instantiate(
         self,
         rows: list[_Row],
+        constants: tuple[str, ...],
         first_label: int,
-        required: Sequence[_Literals],
-        effects: Sequence[_Literals],
-        condition: Callable[[_Row], _Conjunction | None] | None,
-        cost: int | Callable[[_Row, int, _Conjunction, bool], int | list[tuple[_Conjunction, int]]],
-        conditional: Callable[[_Row], list[_When]] | None,
+        required: Sequence[_PlainLiteral],
+        effects: Sequence[_PlainLiteral],
+        condition: tuple[Sequence[int], Callable[[_Row], _Conjunction]] | None,
+        conditional: Sequence[tuple[Sequence[int], Callable[[_Row], list[_When]]]],
+        cost: tuple[Sequence[int], Callable[[_Row, int, _Conjunction, bool], _Cost]],
+        budget: Budget,
     ) -> None:
-        """Add an action for each row whose precondition may hold and whose cost is defined.
+        """Add an action for each row whose precondition may hold and whose cost is defined. There must be a row.
 
-        `required` and `effects` have a list for each plain literal of the schema, with its instance for each row.
-        `condition` gives the rest of the precondition, and `conditional` the rest of the effects. `cost` also gets the
-        label, the precondition and whether a plain effect changes anything. It returns a cost, or the cost's cases.
+        A place is an index into a row that is followed by the `constants`. A plain literal has its predicate's table,
+        the places of its arguments and its sign. `condition` gives the rest of the precondition, and `conditional` the
+        rest of the effects. These functions come with the places that they read, and are called once for all rows that
+        agree there. So is `cost`, unless it returns cases. It also gets the label, the precondition and whether a
+        plain effect changes anything.
         """
 
     def cost_examples(self) -> list[tuple[int, int]]:
@@ -83,6 +90,8 @@ class BalanceCheck:
     def define_part(self, predicate: int, groups: Sequence[int], /) -> int: ...
     def start(self, parts: Sequence[int], /) -> bool: ...
     def extend(self, part: int, /) -> None: ...
+    def sole_sources(self, atoms: _Literals, budget: Budget, /) -> list[tuple[int, int]]: ...
+    def ignore(self, group: int, /) -> None: ...
     def is_ignored(self, group: int, /) -> bool: ...
     def next_threat(self, budget: Budget, /) -> tuple[int, list[int]] | None: ...
     def take_effort(self) -> int: ...

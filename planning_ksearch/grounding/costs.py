@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 from planning_ksearch.errors import InputError
-from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
+from planning_ksearch.grounding.conditions import ConditionCompiler
 from planning_ksearch.grounding.joins import Row
 from planning_ksearch.grounding.propositional import Conjunction, MissingCost, Propositional, all_of
 from planning_ksearch.pddl.formulas import (
@@ -28,20 +27,18 @@ MAX_COST = 2**56
 # The number of a cost. If the cost depends on the state, there is a condition for each total instead, and these
 # conditions exclude each other. Without any case, the cost is undefined.
 Cost = int | list[tuple[Conjunction, int]]
+CostFunction = Callable[[Row, int, Conjunction, bool], Cost]
 
 
-def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[[Row, int, Conjunction, bool], Cost]:
-    """Return the number of the schema's cost if that is constant, and otherwise a function.
+def compile_cost(schema: Schema, compiler: ConditionCompiler) -> tuple[list[int], CostFunction]:
+    """Return the places of the variables on which a fixed cost depends, and a function for the cost.
 
     The function takes an action's binding, label and precondition, and whether its plain effects change anything.
     """
     task = compiler.task
     if not compiler.lifted.metric:
-        return task.cost_number(1)
+        return [], lambda *_: task.cost_number(1)
     plain = [i.amount for i in schema.increases if i.condition == TRUE and not i.variables]
-    constants = [amount for amount in plain if isinstance(amount, int | Fraction)]
-    if len(constants) == len(schema.increases):
-        return task.cost_number(sum(constants))
     bound = set(schema.variables)
     varying = [
         (
@@ -60,8 +57,6 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[
 
     plain_effects = all(effect.is_plain for effect in schema.effects)
     read = {term for amount in plain for function in function_terms(amount) for term in function.arguments}
-    key = key_getter([place for place, variable in enumerate(schema.variables) if variable in read])
-    known: dict[Key, int] = {}
 
     def record_missing_cost(label: int, expression: Expression, condition: Conjunction | None, changes: bool) -> None:
         """Remember the action for a warning, unless it changes nothing, as a move from a place to itself does."""
@@ -70,8 +65,6 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[
             task.missing_costs.append(MissingCost(task.labels[label], condition, show_number(gap, compiler.binding)))
 
     def cost(row: Row, label: int, precondition: Conjunction, changes: bool) -> Cost:
-        if (number := known.get(key(row))) is not None:
-            return number
         compiler.binding.update(zip(schema.variables, row, strict=True))
         fixed: Number = 0
         for expression in plain:
@@ -80,7 +73,7 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[
                 return []
             fixed += amount
         if not varying:
-            return known.setdefault(key(row), task.cost_number(fixed))
+            return task.cost_number(fixed)
         totals: dict[Number, Conjunction] = {fixed: ()}
         for expression, bindings, holds, fails in varying:
             for _ in bindings():
@@ -90,7 +83,7 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> int | Callable[
                     totals = _add_when(totals, amount, holds(), fails(), task)
         return [(condition, task.cost_number(total)) for total, condition in sorted(totals.items())]
 
-    return cost
+    return [place for place, variable in enumerate(schema.variables) if variable in read], cost
 
 
 def _add_when(

@@ -57,10 +57,10 @@ def encode(task: Propositional, variables: list[Group], groups: list[Group], amb
 def _operators(task: Propositional, scale: int) -> tuple[list[Operator], list[GroundAction]]:
     scaled = [int(cost * scale) for cost in task.watch(list(task.costs), 4096)]
     operators: list[Operator] = []
-    actions: dict[GroundAction, int] = {}
+    actions: dict[int, int] = {}  # by label
     for labels, costs, preconditions, effects, pairs in task.action_columns():
         conditional = [some and tuple(named_tuples(ConditionalEffect, some)) for some in pairs]
-        indices = [actions.setdefault(label, len(actions)) for label in map(task.labels.__getitem__, labels)]
+        indices = [actions.setdefault(label, len(actions)) for label in labels]
         rows = zip(preconditions, effects, conditional, map(scaled.__getitem__, costs), indices, strict=True)
         operators += named_tuples(Operator, rows)
-    return operators, list(actions)
+    return operators, list(map(task.labels.__getitem__, actions))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import repeat
-from operator import itemgetter, neg
+from operator import itemgetter
 from typing import TypeVar
 
 from planning_ksearch.grounding.conditions import ConditionCompiler, Key, key_getter
@@ -24,9 +24,9 @@ from planning_ksearch.pddl.formulas import (
     free_variables,
     operands,
 )
-from planning_ksearch.pddl.lifted import Effect, LiftedTask, Rule, Schema
+from planning_ksearch.pddl.lifted import LiftedTask, Rule, Schema
 
-Part = TypeVar("Part", Conjunction | None, list[When])
+Part = TypeVar("Part", Conjunction, list[When])
 
 
 def instantiate(lifted: LiftedTask, reachable: Reachable, goals: Iterable[Formula], task: Propositional) -> None:
@@ -74,67 +74,53 @@ def _instantiate_rule(rule: Rule, rows: list[Row], compiler: ConditionCompiler) 
 
 
 def _instantiate_schema(schema: Schema, rows: list[Row], compiler: ConditionCompiler) -> None:
-    """Plain literals are looked up for many bindings at once. The core asks for the rest one binding at a time."""
+    """The core looks up the plain literals, and calls back for the other parts."""
     task, parts = compiler.task, operands(schema.precondition)
-    required = [part for part in parts if isinstance(part, Literal)]
-    condition = None
-    if compound := [part for part in parts if not isinstance(part, Literal)]:
-        rest = conjunction(compound)
-        condition = _by_row(compiler.compile(rest, set(schema.variables)), free_variables(rest), schema, compiler)
-    plain = [effect.literal for effect in schema.effects if effect.is_plain]
-    conditional = _compile_effects([effect for effect in schema.effects if not effect.is_plain], schema, compiler)
+    places: dict[Term, int] = {variable: place for place, variable in enumerate(schema.variables)}
+
+    def plain(literal: Literal) -> tuple[dict[Key, int], list[int], bool]:
+        arguments = [places.setdefault(term, len(places)) for term in literal.arguments]
+        return compiler.tables[literal.predicate], arguments, literal.positive
+
+    required = [plain(part) for part in parts if isinstance(part, Literal)]
+    effects = [plain(effect.literal) for effect in schema.effects if effect.is_plain]
+    constants = tuple([term for term in places if isinstance(term, str)])
+    condition = _compile_condition([part for part in parts if not isinstance(part, Literal)], schema, compiler)
+    grouped: dict[tuple[tuple[Variable, ...], Formula], list[Literal]] = {}
+    for effect in schema.effects:
+        if not effect.is_plain:
+            grouped.setdefault((effect.variables, effect.condition), []).append(effect.literal)
+    conditional = [_compile_group(*scope, literals, schema, compiler) for scope, literals in grouped.items()]
     cost = compile_cost(schema, compiler)
-    calls_back = condition is not None or conditional is not None or callable(cost)
-    arguments = itemgetter(slice(len(schema.parameters)))
-    for chunk in task.chunks(rows, 1 + 8192 // (1 + len(parts) + len(schema.effects) + 100 * calls_back)):
-        columns = dict(zip(schema.variables, zip(*chunk, strict=True), strict=True))
-        preconditions = [_look_up(literal, columns, len(chunk), compiler) for literal in required]
-        effects = [_look_up(literal, columns, len(chunk), compiler) for literal in plain]
-        first_label = len(task.labels)
-        task.labels += named_tuples(GroundAction, zip(repeat(schema.name), map(arguments, chunk)))
-        task.actions.instantiate(list(chunk), first_label, preconditions, effects, condition, cost, conditional)
-
-
-def _look_up(literal: Literal, columns: dict[Variable, Row], count: int, compiler: ConditionCompiler) -> list[int]:
-    """The ground literal for each of `count` bindings."""
-    parts = [repeat(term, count) if isinstance(term, str) else columns[term] for term in literal.arguments]
-    keys = parts[0] if len(parts) == 1 else zip(*parts, strict=True) if parts else repeat((), count)
-    atoms = map(compiler.tables[literal.predicate].get, keys, repeat(NEVER))
-    return list(atoms if literal.positive else map(neg, atoms))
+    first_label, arguments = len(task.labels), itemgetter(slice(len(schema.parameters)))
+    task.labels += named_tuples(GroundAction, zip(repeat(schema.name), map(arguments, task.watch(rows, 4096))))
+    task.actions.instantiate(rows, constants, first_label, required, effects, condition, conditional, cost, task.budget)
 
 
 def _by_row(
     instantiate: Callable[[], Part], read: Sequence[Term], schema: Schema, compiler: ConditionCompiler
-) -> Callable[[Row], Part]:
-    """Instantiate a part of a schema only once for all bindings that agree on the variables that it reads."""
-    variables, binding = schema.variables, compiler.binding
-    places = [place for place, variable in enumerate(variables) if variable in read]
-    key, repeats = key_getter(places), len(places) < len(variables)
-    known: dict[Key, Part] = {}
+) -> tuple[list[int], Callable[[Row], Part]]:
+    """The places of the variables that a part of the schema reads, and a function that instantiates the part."""
 
     def by_row(row: Row) -> Part:
-        if (objects := key(row)) in known:
-            found = known[objects]
-            # Even a part that is known takes the core a while if it is large.
-            if found and len(found) > 256:
-                compiler.task.budget.check()
-            return found
-        binding.update(zip(variables, row, strict=True))
-        return known.setdefault(objects, instantiate()) if repeats else instantiate()
+        compiler.binding.update(zip(schema.variables, row, strict=True))
+        return instantiate()
 
-    return by_row
+    return [place for place, variable in enumerate(schema.variables) if variable in read], by_row
 
 
-def _compile_effects(
-    effects: Sequence[Effect], schema: Schema, compiler: ConditionCompiler
-) -> Callable[[Row], list[When]] | None:
-    if not effects:
+def _compile_condition(
+    parts: Sequence[Formula], schema: Schema, compiler: ConditionCompiler
+) -> tuple[list[int], Callable[[Row], Conjunction]] | None:
+    if not parts:
         return None
-    grouped: dict[tuple[tuple[Variable, ...], Formula], list[Literal]] = {}
-    for literal, condition, variables in effects:
-        grouped.setdefault((variables, condition), []).append(literal)
-    groups = [_compile_group(*scope, literals, schema, compiler) for scope, literals in grouped.items()]
-    return lambda row: [effect for group in groups for effect in group(row)]
+    formula = conjunction(parts)
+    condition = compiler.compile(formula, set(schema.variables))
+
+    def instantiate() -> Conjunction:
+        return (NEVER,) if (literals := condition()) is None else literals
+
+    return _by_row(instantiate, free_variables(formula), schema, compiler)
 
 
 def _compile_group(
@@ -143,7 +129,7 @@ def _compile_group(
     literals: list[Literal],
     schema: Schema,
     compiler: ConditionCompiler,
-) -> Callable[[Row], list[When]]:
+) -> tuple[list[int], Callable[[Row], list[When]]]:
     """Compile the effects that share their variables and their condition."""
     guard = conjunction([formula, disjunction(Literal(literal.predicate, literal.arguments) for literal in literals)])
     bindings = compiler.bindings(variables, guard, set(schema.variables))

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import chain, combinations, islice, product
 
 from planning_ksearch import _core
+from planning_ksearch.grounding.circulations import find_circulations
 from planning_ksearch.grounding.conditions import Key, key_getter
 from planning_ksearch.grounding.propositional import Propositional
 
@@ -68,7 +69,10 @@ class _Synthesis:
         self.effort = effort // _EFFORT_DIVISOR_FOR_WIDE_CANDIDATES
         for seed in chain(self._seeds(2, 3, 4), wide):
             self._refine(seed, _CANDIDATES_PER_SEED // 10)
-        return [groups for candidate in sorted(self.found) if (groups := self._groups(candidate))]
+        invariants = [groups for candidate in sorted(self.found) if (groups := self._groups(candidate))]
+        if ungrouped := self.task.fluents.difference(*chain.from_iterable(invariants)):
+            invariants += find_circulations(self.task, self.balance, list(self.atoms.values()), ungrouped)
+        return invariants
 
     def _seeds(self, *counted: int) -> Iterator[Candidate]:
         for count, (name, atoms) in product(counted, self.atoms.items()):

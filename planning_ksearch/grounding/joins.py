@@ -25,7 +25,9 @@ class Tables:
         self._database = _core.grounding.Database()
         self._relations: dict[str | tuple[str, ...], int] = {}  # by predicate, and by the types of a variable
 
-    def bindings(self, variables: Sequence[Variable], literals: Iterable[Literal], most: int | None = None) -> list[Row]:
+    def bindings(
+        self, variables: Sequence[Variable], literals: Iterable[Literal], most: int | None = None
+    ) -> list[Row]:
         """The sorted bindings. Raises TooLarge if they take more work than `most` bindings usually do."""
         places = {variable: place for place, variable in enumerate(variables)}
 

@@ -21,7 +21,7 @@ _Outcome = tuple[int, Conjunction, tuple[When, ...]]  # a cost, effects and cond
 
 
 def merge_same_named_actions(task: Propositional, mutexes: Mutexes) -> bool:
-    """Merge the actions that have the same name, arguments, cost and effects.
+    """Merge the actions that have the same name, arguments, cost and effects. Namesakes then share one label.
 
     Returns whether two of the remaining actions with the same name and arguments might apply in one state.
     """
@@ -36,9 +36,10 @@ def merge_same_named_actions(task: Propositional, mutexes: Mutexes) -> bool:
         ambiguous = ambiguous or any(
             _may_overlap(first, second, mutexes) for first, second in combinations(alike.values(), 2)
         )
+        label = next(iter(alike.values()))[0].label_number
         for (cost, effects, conditional), variants in alike.items():
             precondition = task.any_of(variant.precondition for variant in variants) or ()
-            task.actions.add(variants[0].label_number, cost, precondition, effects, conditional)
+            task.actions.add(label, cost, precondition, effects, conditional)
     return ambiguous
 
 

@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "bindings/common.hpp"
+#include "bindings/instantiation.hpp"
 #include "grounding/balance.hpp"
 #include "grounding/encoding.hpp"
 #include "grounding/join.hpp"
@@ -13,27 +13,6 @@
 
 namespace ksearch::grounding {
 namespace {
-
-// For each lifted literal, its ground literal under each binding.
-using Columns = std::vector<Literals>;
-
-Literals literals_in_row(const Columns& columns, std::size_t row) {
-    Literals literals;
-    literals.reserve(columns.size());
-    for (const Literals& column : columns) {
-        if (column.at(row) != kAlways) literals.push_back(column[row]);
-    }
-    return literals;
-}
-
-template <class Items, class Convert>
-nb::object tuple_of(const Items& items, Convert convert) {
-    nb::object tuple = nb::steal(PyTuple_New(static_cast<Py_ssize_t>(items.size())));
-    if (!tuple.is_valid()) throw nb::python_error();
-    Py_ssize_t index = 0;
-    for (const auto& item : items) PyTuple_SetItem(tuple.ptr(), index++, convert(item).release().ptr());
-    return tuple;
-}
 
 nb::list named_rows(const Relation& relation, const nb::tuple& objects, nb::handle budget) {
     const auto object_name = [&](Object number) { return nb::object(objects[number]); };
@@ -75,43 +54,6 @@ nb::object join(Database& database, const std::vector<std::size_t>& types, const
     const std::optional<Relation> found = without_gil(budget, [&] { return database.join(types, literals, max_rows); });
     if (!found) return nb::none();
     return named_rows(*found, objects, budget);
-}
-
-// The stub says what the arguments are. The GIL is held, because the three functions are called for each row.
-void instantiate(Actions& actions, const nb::list& rows, std::uint32_t first_label, const Columns& required,
-                 const Columns& effects, nb::handle condition, nb::handle cost, nb::handle conditional) {
-    for (std::uint32_t i = 0; i < rows.size(); ++i) {
-        Action action{first_label + i, 0, literals_in_row(required, i), {}, {}, {}};
-        sort_distinct(action.precondition);
-        if (has(action.precondition, kNever)) continue;
-        const nb::object row = rows[i];
-        if (!condition.is_none()) {
-            const nb::object more = call_python(condition, row);
-            if (more.is_none()) continue;
-            action.precondition = united(action.precondition, nb::cast<Literals>(more));
-        }
-        if (contradicts(action.precondition, action.precondition)) continue;
-        Literals certain = literals_in_row(effects, i);
-        let_adds_win(certain);
-        action.effects = certain;
-        subtract(action.effects, action.precondition);
-        nb::object found = nb::borrow(cost);
-        if (!nb::isinstance<nb::int_>(cost)) {
-            const nb::object precondition = tuple_of(action.precondition, [](Literal x) { return nb::int_(x); });
-            found = call_python(cost, row, action.label, precondition, !action.effects.empty());
-        }
-        if (nb::isinstance<nb::int_>(found)) {
-            action.cost = nb::cast<std::uint32_t>(found);
-        } else {
-            action.cases = nb::cast<std::vector<CostCase>>(found);
-            if (action.cases.empty()) continue;
-            for (CostCase& cost_case : action.cases) sort_distinct(cost_case.first);
-        }
-        if (!conditional.is_none()) {
-            action.set_effects(std::move(certain), nb::cast<std::vector<When>>(call_python(conditional, row)));
-        }
-        actions.list.push_back(std::move(action));
-    }
 }
 
 // Equal numbers share one Python object, which saves most of the memory that operators take.
@@ -178,8 +120,8 @@ void bind_actions(nb::module_& m) {
                  actions.list.push_back(
                      {label, cost, std::move(precondition), std::move(effects), std::move(conditional), {}});
              })
-        .def("instantiate", &instantiate, "rows"_a, "first_label"_a, "required"_a, "effects"_a, "condition"_a.none(),
-             "cost"_a, "conditional"_a.none())
+        .def("instantiate", &instantiate, "rows"_a, "constants"_a, "first_label"_a, "required"_a, "effects"_a,
+             "condition"_a.none(), "conditional"_a, "cost"_a, "budget"_a)
         .def("cost_examples", &cost_examples)
         .def("reachable_literals", over_actions(&reachable_literals))
         .def("replace_literals", over_actions(&replace_literals))
@@ -204,6 +146,8 @@ void bind_invariants(nb::module_& m) {
         .def("define_part", &BalanceCheck::define_part)
         .def("start", &BalanceCheck::start)
         .def("extend", &BalanceCheck::extend)
+        .def("sole_sources", with_budget(&BalanceCheck::sole_sources))
+        .def("ignore", &BalanceCheck::ignore)
         .def("is_ignored", &BalanceCheck::is_ignored)
         .def("next_threat", with_budget(&BalanceCheck::next_threat))
         .def("take_effort", &BalanceCheck::take_effort);

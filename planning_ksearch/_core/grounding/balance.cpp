@@ -163,6 +163,36 @@ bool BalanceCheck::surely_deletes(ActionIndex action, const Conjunction& conditi
            std::ranges::any_of(deletes, [&](const When* effect) { return implies(condition, effect->first); });
 }
 
+Literals BalanceCheck::consumed_under(ActionIndex action, const Conjunction& condition) const {
+    Literals atoms = united(actions_[action].precondition, condition);
+    std::erase_if(atoms, [&](Literal x) { return x < 0 || !surely_deletes(action, condition, x); });
+    return atoms;
+}
+
+std::vector<std::pair<Literal, Literal>> BalanceCheck::sole_sources(const Literals& atoms) {
+    const LiteralSet wanted(atoms);
+    std::vector<std::pair<Literal, Literal>> pairs;
+    const auto record = [&](Literal atom, std::span<const Literal> sources) {
+        if (sources.size() == 1 && sources[0] != atom) pairs.emplace_back(atom, sources[0]);
+    };
+    for (Change change = 0; change < adds_.size(); ++change) {
+        spend(static_cast<Work>(20 + 10 * adds_[change].size()));
+        if (consumed_[change].size() != 1) continue;
+        for (const Literal atom : adds_[change]) {
+            if (wanted.contains(atom) && has(actions_[first_action_[change]].effects, atom))
+                record(atom, consumed_[change]);
+        }
+    }
+    for (ActionIndex action = 0; action < conditional_.size(); ++action) {
+        spend(5);
+        for (const When* effect : conditional_[action]) {
+            if (wanted.contains(effect->second)) record(effect->second, consumed_under(action, effect->first));
+        }
+    }
+    sort_distinct(pairs);
+    return pairs;
+}
+
 std::optional<BalanceCheck::Threat> BalanceCheck::threat(ActionIndex action, std::span<const Literal> adds) {
     const Conjunction always;
     std::vector<const Conjunction*> conditions;
@@ -176,10 +206,7 @@ std::optional<BalanceCheck::Threat> BalanceCheck::threat(ActionIndex action, std
         for (const When* effect : effects_with(action, atom)) conditions.push_back(&effect->first);
         if (conditions.empty()) conditions.push_back(&always);
         for (const Conjunction* condition : conditions) {
-            if (!threatens(action, {atom, condition})) continue;
-            Literals consumed = united(actions_[action].precondition, *condition);
-            std::erase_if(consumed, [&](Literal x) { return x < 0 || !surely_deletes(action, *condition, x); });
-            return Threat{group, std::move(consumed)};
+            if (threatens(action, {atom, condition})) return Threat{group, consumed_under(action, *condition)};
         }
     }
     return std::nullopt;

@@ -26,8 +26,13 @@ class BalanceCheck {
     // Begins the check of another candidate. Returns false if all of its groups are ignored.
     bool start(const std::vector<std::size_t>& parts);
     void extend(std::size_t part);
+    // Gives up one group of the candidate, so that the check can go on with the others.
+    void ignore(Group group) { at_start_.at(group) = 2; }
     [[nodiscard]] bool is_ignored(Group group) const { return group < at_start_.size() && at_start_[group] > 1; }
     std::optional<Threat> next_threat();
+    // The distinct pairs of one of the atoms and another, such that an effect adds the first and consumes only the
+    // second.
+    std::vector<std::pair<Literal, Literal>> sole_sources(const Literals& atoms);
     // Returns the effort since the last call. It depends on the input alone.
     std::size_t take_effort() { return std::exchange(effort_, 0); }
 
@@ -52,6 +57,8 @@ class BalanceCheck {
     bool threatens(ActionIndex action, Add add);
     // The action's conditional effects that make the literal true.
     [[nodiscard]] std::span<const When* const> effects_with(ActionIndex action, Literal literal) const;
+    // The atoms that the action requires and deletes where the condition holds.
+    [[nodiscard]] Literals consumed_under(ActionIndex action, const Conjunction& condition) const;
     // Whether the action is sure to delete the atom where its precondition and the condition hold.
     [[nodiscard]] bool surely_deletes(ActionIndex action, const Conjunction& condition, Literal atom) const;
 
