@@ -9,6 +9,15 @@ void clear_variable(const Task& task, Bits bits, Variable variable) {
     clear_bits(bits, task.first_fact[variable], task.first_fact[variable + 1]);
 }
 
+// The first fact in a range that is in the set, or else the end of the range.
+Fact first_bit(ConstBits bits, Fact first, Fact end) {
+    for (; first < end; first += 64 - first % 64) {
+        const Word rest = bits[first / 64] >> first % 64;
+        if (rest != 0) return std::min(end, first + static_cast<Fact>(std::countr_zero(rest)));
+    }
+    return end;
+}
+
 }  // namespace
 
 // One pass, which grows a set of pairs that is a subset of `possible`. The last row holds the single facts.
@@ -137,21 +146,22 @@ void H2::assume_mutex_groups() {
 bool H2::disambiguate(Facts& facts, Bits allowed) const {
     const Task& task = *task_;
     std::ranges::copy(forward_[facts_], allowed.begin());
-    for (const Fact fact : facts) intersect(allowed, forward_[fact]);
+    // The facts whose consequences are in `allowed` already.
+    std::vector<Word> used(allowed.size());
+    for (const Fact fact : facts) {
+        intersect(allowed, forward_[fact]);
+        set_bit(used, fact);
+    }
     for (bool narrowed = true; std::exchange(narrowed, false);) {
         Work work = 2 * static_cast<Work>(facts_);
         for (Variable v = 0; v < task.state_variable_count(); ++v) {
-            Fact last = kNone;
-            int left = 0;
-            for (Fact fact = task.first_fact[v]; fact < task.first_fact[v + 1] && left < 2; ++fact) {
-                if (!test_bit(allowed, fact)) continue;
-                last = fact;
-                ++left;
-            }
-            if (left == 0) return false;
-            if (left > 1 || std::ranges::find(facts, last) != facts.end()) continue;
-            const bool removed = intersect(allowed, forward_[last]);
-            if (removed || task.domain(v) > 2) facts.push_back(last);
+            const Fact end = task.first_fact[v + 1];
+            const Fact value = first_bit(allowed, task.first_fact[v], end);
+            if (value == end) return false;
+            if (test_bit(used, value) || first_bit(allowed, value + 1, end) != end) continue;
+            set_bit(used, value);
+            const bool removed = intersect(allowed, forward_[value]);
+            if (removed || task.domain(v) > 2) facts.push_back(value);
             narrowed = narrowed || removed;
             work += static_cast<Work>(allowed.size());
         }
