@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 
 from planning_ksearch.errors import InputError
 from planning_ksearch.grounding.conditions import ConditionCompiler
@@ -39,6 +40,9 @@ def compile_cost(schema: Schema, compiler: ConditionCompiler) -> tuple[list[int]
     if not compiler.lifted.metric:
         return [], lambda *_: task.cost_number(1)
     plain = [i.amount for i in schema.increases if i.condition == TRUE and not i.variables]
+    constants = [amount for amount in plain if isinstance(amount, int | Fraction)]
+    if len(constants) == len(schema.increases):
+        return [], lambda *_: task.cost_number(sum(constants))
     bound = set(schema.variables)
     varying = [
         (

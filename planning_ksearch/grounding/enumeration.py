@@ -1,7 +1,7 @@
 """Enumerating the bindings of a task so small that importing tarski and clingo would take longer.
 
-Only the types and the atoms that no action adds restrict the bindings. `exploration.py` later removes the unreachable
-ones.
+Only the types and the literals that no action can make true restrict the bindings. `exploration.py` later removes the
+unreachable ones.
 """
 
 from __future__ import annotations
@@ -65,12 +65,12 @@ class Enumeration:
         cost += self._work(formula)
         if self.work_left < cost:
             raise TooLarge
-        literals = [
+        literals = (
             part
             for part in (*context, *operands(formula))
             if isinstance(part, Literal) and part.predicate not in (self.added if part.positive else self.changing)
-        ]
-        rows = self.tables.bindings(variables, literals, self.work_left // cost)
+        )
+        rows = self.tables.bindings(variables, literals, self.work_left // cost) if variables else [()]
         self.work_left -= cost * len(rows)
         return rows
 

@@ -48,6 +48,7 @@ class Join {
             for (const std::int32_t argument : arguments) pattern.places.push_back(place_of(argument));
         }
         for (std::size_t i = 0; i < types.size(); ++i) pending_.push_back({types[i], {i}, true, true});
+        bound_by_.resize(values_.size());
         first_tests_ = take_tests();
         while (!pending_.empty()) add_stage();
     }
@@ -58,30 +59,29 @@ class Join {
         Relation found;
         if (!passes(first_tests_)) return found;
         std::size_t tries = 0;
-        // The next row to try in each stage that has begun.
-        std::vector<std::uint32_t> rows;
         do {
-            if (rows.size() < stages_.size()) {
-                rows.push_back(first_row(stages_[rows.size()].source));
+            if (begun_.size() < stages_.size()) {
+                const Stage& stage = stages_[begun_.size()];
+                begun_.push_back({first_row(stage.source), stage.reads});
             } else {
                 found.objects.append(std::span(values_).first(variable_count_));
                 ++found.size;
+                if (!begun_.empty()) begun_.back().blamed = ~StageSet{0};
             }
-            while (!rows.empty()) {
-                if (max_rows && (++tries / kTriesPerRow > *max_rows || found.size > *max_rows)) return std::nullopt;
-                if (rows.back() == kNone) {
-                    rows.pop_back();
-                    continue;
-                }
-                const Stage& stage = stages_[rows.size() - 1];
-                if (bind(stage, std::exchange(rows.back(), stage.source.index->next(rows.back())))) break;
+            while (!begun_.empty() && !try_next_row()) {
+                if (max_rows && ++tries / kTriesPerRow > *max_rows) return std::nullopt;
             }
-        } while (!rows.empty());
+            if (max_rows && found.size > *max_rows) return std::nullopt;
+        } while (!begun_.empty());
         sort_rows(found);
         return found;
     }
 
   private:
+    // Stages share a bit if there are more than 64 of them, which only shortens some jumps.
+    using StageSet = std::uint64_t;
+    static StageSet only(std::size_t stage) { return StageSet{1} << stage % 64; }
+
     // A literal whose arguments are places in `values_`.
     struct Pattern {
         std::size_t relation;
@@ -100,6 +100,12 @@ class Join {
         std::vector<std::size_t> places;
         bool repeats_a_variable;
         std::vector<Lookup> tests;
+        StageSet reads;  // the stages that bind the variables of its literals
+    };
+    struct Progress {
+        std::uint32_t next_row;
+        // Only other rows in these stages can change the outcome of the rows that were tried here.
+        StageSet blamed;
     };
 
     std::size_t place_of(std::int32_t argument) {
@@ -145,15 +151,22 @@ class Join {
 
     void add_stage() {
         const auto best = std::ranges::min_element(pending_, {}, [this](const Pattern& x) { return rank(x); });
-        Stage stage{lookup(*best), std::move(best->places), false, {}};
+        Stage stage{lookup(*best), std::move(best->places), false, {}, 0};
         pending_.erase(best);
         std::size_t newly_known = 0;
         for (const std::size_t place : stage.places) {
-            if (!known_[place]) ++newly_known;
-            known_[place] = true;
+            if (!known_[place]) {
+                ++newly_known;
+                known_[place] = true;
+                bound_by_[place] = only(stages_.size());
+            }
+            stage.reads |= bound_by_[place];
         }
         stage.repeats_a_variable = stage.source.key.size() + newly_known < stage.places.size();
         stage.tests = take_tests();
+        for (const Lookup& test : stage.tests) {
+            for (const std::size_t place : test.key) stage.reads |= bound_by_[place];
+        }
         stages_.push_back(std::move(stage));
     }
 
@@ -165,8 +178,22 @@ class Join {
         return std::ranges::all_of(tests, [this](const Lookup& x) { return (first_row(x) != kNone) == x.positive; });
     }
 
-    // Returns whether the row fits.
-    bool bind(const Stage& stage, std::uint32_t row) {
+    void jump_back() {
+        const StageSet blamed = begun_.back().blamed;
+        begun_.pop_back();
+        while (!begun_.empty() && (blamed & only(begun_.size() - 1)) == 0) begun_.pop_back();
+        if (!begun_.empty()) begun_.back().blamed |= blamed;
+    }
+
+    // Returns whether the last stage that has begun had another row, and that row fits.
+    bool try_next_row() {
+        const Stage& stage = stages_[begun_.size() - 1];
+        const std::uint32_t row = begun_.back().next_row;
+        if (row == kNone) {
+            jump_back();
+            return false;
+        }
+        begun_.back().next_row = stage.source.index->next(row);
         spend(static_cast<Work>(10 + 10 * stage.tests.size()));
         const std::span objects(stage.source.index->objects(row), stage.places.size());
         for (std::size_t i = 0; i < objects.size(); ++i) values_[stage.places[i]] = objects[i];
@@ -180,9 +207,11 @@ class Join {
     // The objects of the variables, followed by the literals' constants.
     std::vector<Object> values_;
     std::vector<bool> known_;
+    std::vector<StageSet> bound_by_;
     std::vector<Pattern> pending_;
     std::vector<Lookup> first_tests_;
     std::vector<Stage> stages_;
+    std::vector<Progress> begun_;
 };
 
 }  // namespace

@@ -3,6 +3,8 @@
 // The variables are bound by one atom after another, through a hash index on the arguments that are known by then.
 // Every other literal is tested as soon as all of its variables are bound. The order of the atoms is chosen greedily
 // from the sizes of the indexes. It changes only the work, because the bindings are sorted in the end.
+// A dead end jumps back to the last atom that has a part in it (Prosser, 1993), so a part of a precondition that never
+// holds is not tried again for each binding of an unrelated part.
 #pragma once
 
 #include <deque>
