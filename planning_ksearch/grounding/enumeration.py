@@ -70,7 +70,7 @@ class Enumeration:
             for part in (*context, *operands(formula))
             if isinstance(part, Literal) and part.predicate not in (self.added if part.positive else self.changing)
         )
-        rows = self.tables.bindings(variables, literals, self.work_left // cost) if variables else [()]
+        rows: list[Row] = self.tables.bindings(variables, literals, self.work_left // cost) if variables else [()]
         self.work_left -= cost * len(rows)
         return rows
 
