@@ -1,42 +1,33 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 
 #include <span>
 
-#include "bindings/common.hpp"
+#include "bindings/instantiation.hpp"
 #include "grounding/action_packing.hpp"
 #include "grounding/balance.hpp"
 #include "grounding/encoding.hpp"
+#include "grounding/join.hpp"
 #include "grounding/mutex_groups.hpp"
-#include "grounding/printed_atoms.hpp"
 #include "grounding/pruning.hpp"
 
 namespace ksearch::grounding {
 namespace {
 
-// For each lifted literal, its ground literal under each binding.
-using Columns = std::vector<Literals>;
-
-Literals literals_in_row(const Columns& columns, std::size_t row) {
-    Literals literals;
-    literals.reserve(columns.size());
-    for (const Literals& column : columns) {
-        if (column.at(row) != kAlways) literals.push_back(column[row]);
+nb::list named_rows(const Relation& relation, const nb::tuple& objects, nb::handle budget) {
+    const auto object_name = [&](Object number) { return nb::object(objects[number]); };
+    const std::size_t arity = relation.arity();
+    nb::list rows;
+    for (std::size_t i = 0; i < relation.size; ++i) {
+        if (i % 4096 == 4095) call_python(budget.attr("check"));
+        rows.append(tuple_of(std::span(relation.objects.data() + i * arity, arity), object_name));
     }
-    return literals;
-}
-
-template <class Items, class Convert>
-nb::object tuple_of(const Items& items, Convert convert) {
-    nb::object tuple = nb::steal(PyTuple_New(static_cast<Py_ssize_t>(items.size())));
-    if (!tuple.is_valid()) throw nb::python_error();
-    Py_ssize_t index = 0;
-    for (const auto& item : items) PyTuple_SetItem(tuple.ptr(), index++, convert(item).release().ptr());
-    return tuple;
+    return rows;
 }
 
 nb::dict read_model(const nb::iterable& texts, const nb::tuple& objects, nb::handle budget) {
-    Relations relations;
+    NamedRelations relations;
     for (const nb::handle text : texts) {
         call_python(budget.attr("check"));
         read_printed_atoms(nb::cast<std::string>(text), relations);
@@ -44,55 +35,26 @@ nb::dict read_model(const nb::iterable& texts, const nb::tuple& objects, nb::han
     without_gil(budget, [&] {
         for (auto& entry : relations) sort_rows(entry.second);
     });
-    const auto object_name = [&](std::uint32_t number) { return nb::object(objects[number]); };
     nb::dict model;
-    for (const auto& [name, relation] : relations) {
-        nb::list rows;
-        for (std::size_t i = 0; i < relation.size; ++i) {
-            if (i % 4096 == 0) call_python(budget.attr("check"));
-            const auto row = std::span(relation.objects).subspan(i * relation.arity(), relation.arity());
-            rows.append(tuple_of(row, object_name));
-        }
-        model[name.c_str()] = rows;
-    }
+    for (const auto& [name, relation] : relations) model[name.c_str()] = named_rows(relation, objects, budget);
     return model;
 }
 
-// The stub says what the arguments are. The GIL is held, because the three functions are called for each row.
-void instantiate(Actions& actions, const nb::list& rows, std::uint32_t first_label, const Columns& required,
-                 const Columns& effects, nb::handle condition, nb::handle cost, nb::handle conditional) {
-    for (std::uint32_t i = 0; i < rows.size(); ++i) {
-        Action action{first_label + i, 0, literals_in_row(required, i), {}, {}, {}};
-        sort_distinct(action.precondition);
-        if (has(action.precondition, kNever)) continue;
-        const nb::object row = rows[i];
-        if (!condition.is_none()) {
-            const nb::object more = call_python(condition, row);
-            if (more.is_none()) continue;
-            action.precondition = united(action.precondition, nb::cast<Literals>(more));
-        }
-        if (contradicts(action.precondition, action.precondition)) continue;
-        Literals certain = literals_in_row(effects, i);
-        let_adds_win(certain);
-        action.effects = certain;
-        subtract(action.effects, action.precondition);
-        nb::object found = nb::borrow(cost);
-        if (!nb::isinstance<nb::int_>(cost)) {
-            const nb::object precondition = tuple_of(action.precondition, [](Literal x) { return nb::int_(x); });
-            found = call_python(cost, row, action.label, precondition, !action.effects.empty());
-        }
-        if (nb::isinstance<nb::int_>(found)) {
-            action.cost = nb::cast<std::uint32_t>(found);
-        } else {
-            action.cases = nb::cast<std::vector<CostCase>>(found);
-            if (action.cases.empty()) continue;
-            for (CostCase& cost_case : action.cases) sort_distinct(cost_case.first);
-        }
-        if (!conditional.is_none()) {
-            action.set_effects(std::move(certain), nb::cast<std::vector<When>>(call_python(conditional, row)));
-        }
-        actions.list.push_back(std::move(action));
+std::size_t add_relation(Database& database, const nb::iterable& rows, const nb::dict& numbers, nb::handle budget) {
+    Relation relation;
+    for (const nb::handle row : rows) {
+        if (++relation.size % 4096 == 0) call_python(budget.attr("check"));
+        for (const nb::handle name : nb::cast<nb::tuple>(row))
+            relation.objects.push_back(nb::cast<Object>(numbers[name]));
     }
+    return database.add(std::move(relation));
+}
+
+nb::object join(Database& database, const std::vector<std::size_t>& types, const std::vector<RelationLiteral>& literals,
+                std::optional<std::size_t> max_rows, const nb::tuple& objects, nb::handle budget) {
+    const std::optional<Relation> found = without_gil(budget, [&] { return database.join(types, literals, max_rows); });
+    if (!found) return nb::none();
+    return named_rows(*found, objects, budget);
 }
 
 // Equal numbers share one Python object, which saves most of the memory that operators take.
@@ -159,8 +121,8 @@ void bind_actions(nb::module_& m) {
                  actions.list.push_back(
                      {label, cost, std::move(precondition), std::move(effects), std::move(conditional), {}});
              })
-        .def("instantiate", &instantiate, "rows"_a, "first_label"_a, "required"_a, "effects"_a, "condition"_a.none(),
-             "cost"_a, "conditional"_a.none())
+        .def("instantiate", &instantiate, "rows"_a, "constants"_a, "first_label"_a, "required"_a, "effects"_a,
+             "condition"_a.none(), "conditional"_a, "cost"_a, "budget"_a)
         .def("cost_examples", &cost_examples)
         .def("reachable_literals", over_actions(&reachable_literals))
         .def("replace_literals", over_actions(&replace_literals))
@@ -197,6 +159,8 @@ void bind_invariants(nb::module_& m) {
         .def("define_part", &BalanceCheck::define_part)
         .def("start", &BalanceCheck::start)
         .def("extend", &BalanceCheck::extend)
+        .def("sole_sources", with_budget(&BalanceCheck::sole_sources))
+        .def("ignore", &BalanceCheck::ignore)
         .def("is_ignored", &BalanceCheck::is_ignored)
         .def("next_threat", with_budget(&BalanceCheck::next_threat))
         .def("take_effort", &BalanceCheck::take_effort);
@@ -207,6 +171,10 @@ void bind_invariants(nb::module_& m) {
 
 void ksearch::bind_grounding(nb::module_ m) {
     m.def("read_model", &grounding::read_model);
+    nb::class_<grounding::Database>(m, "Database")
+        .def(nb::init<>())
+        .def("add", &grounding::add_relation)
+        .def("join", &grounding::join, "types"_a, "literals"_a, "max_rows"_a.none(), "objects"_a, "budget"_a);
     grounding::bind_actions(m);
     grounding::bind_invariants(m);
     grounding::bind_packing(m);
