@@ -346,6 +346,48 @@ class GoalsTuning(NamedTuple):
     least_patience: int = 100_000_000
 
 
+class GoalSetsTuning(NamedTuple):
+    """How the three searches for the goals that can be reached together share the work."""
+
+    # The shared search has a head start, so that small tasks end before any other search is set up.
+    # A cost bound leaves it fewer states and makes conflicts likely, so its head start is then many times as long.
+    head_start: int = 10_000_000
+    head_start_factor_with_bound: int = 15
+    # A turn is its work so far divided by this, within these bounds. It takes new targets only between turns.
+    turn_divisor: int = 4
+    shortest_turn: int = 1_000_000
+    longest_turn: int = 50_000_000
+    # It runs without heuristics for about as long as building them takes.
+    blind_work: int = 20_000_000
+    blind_work_per_operator_and_goal: int = 10_000
+    # Each goal's pattern databases are small, since every state is estimated for all goals.
+    pattern_work_per_operator: int = 8_000
+    # It compares each state with every target, so there must not be too many.
+    most_targets: int = 2_000
+    # Until a set is ruled out, the whole goal may well have a plan. The other two searches then get this much work for
+    # each unit of the search from above.
+    share_without_conflicts: float = 0.25
+    # After that the shared search gets this much for each unit of the search from below, since it saves hundreds of
+    # separate searches if it finishes.
+    shared_share: float = 5.0
+    # Once the others have worked this long it is less likely to finish, and its share is multiplied by the factor.
+    early_work: int = 4_000_000_000
+    late_shared_factor: float = 0.2
+    # The search from below leaves a set for later after this much work. The allowance grows each time that it does.
+    first_allowance: int = 100_000_000
+    allowance_growth: float = 1.5
+    # In the search for one set, the exact search's work for each unit of the plan finder's. Under a cost bound it is
+    # more, because the finder's plans often exceed the bound.
+    exact_share_with_bound: float = 3.0
+    exact_share_without_bound: float = 0.5
+    # Under a cost bound, a first estimate of about this much work rules out many sets without a search.
+    estimate_work: int = 20_000_000
+    # Work in Python, which the core does not count: handling one set, and setting up a search for it.
+    work_per_set: int = 20_000
+    work_per_search: int = 1_000_000
+    work_per_operator: int = 5_000
+
+
 class EstimationTuning(NamedTuple):
     """When a search under estimators calls them, and how long it waits for them."""
 
@@ -403,6 +445,7 @@ class Tuning(NamedTuple):
     top_k: TopKTuning = TopKTuning()
     greedy: GreedyTuning = GreedyTuning()
     goals: GoalsTuning = GoalsTuning()
+    goal_sets: GoalSetsTuning = GoalSetsTuning()
     estimation: EstimationTuning = EstimationTuning()
 
 
