@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Container, Iterable, Iterator, Set
 from functools import lru_cache
 
 from planning_ksearch.errors import LimitReached
@@ -34,15 +34,15 @@ Binding = dict[Variable, str]
 class Evaluator:
     """Evaluates formulas in states. The atoms of static predicates are kept here and not in the states."""
 
-    def __init__(self, task: LiftedTask) -> None:
-        self.task = task
+    def __init__(self, task: LiftedTask, budget: Budget | None = None) -> None:
+        self.task, self._budget = task, budget
         fluent = {effect.literal.predicate for schema in task.schemas for effect in schema.effects}
         self.initial = frozenset((name, *arguments) for name in fluent for arguments in task.initial[name])
         fluent.update(task.strata)
         self.static = {name: facts for name, facts in task.initial.items() if name not in fluent}
         self.indexes: dict[tuple[str, tuple[int, ...], int], dict[Atom, set[str]]] = {}
-        splitter = Splitter(task, Budget())
-        self._split, self.split_effect = lru_cache(4096)(splitter.formula), lru_cache(4096)(splitter.effect)
+        splitter = Splitter(task, budget or Budget())
+        self.split, self.split_effect = lru_cache(4096)(splitter.formula), lru_cache(4096)(splitter.effect)
 
     def amount(self, amount: Expression, binding: Binding) -> Number | None:
         def value_of(term: FunctionTerm) -> Number | None:
@@ -55,7 +55,11 @@ class Evaluator:
 
     def derive(self, state: State) -> State:
         """The state with its derived atoms."""
-        atoms = set(state)
+        return frozenset(self.derive_in_order(state))
+
+    def derive_in_order(self, state: State) -> dict[Atom, int]:
+        """The state's atoms with the rank 0, and the derived ones. Each of those follows from atoms of lower rank."""
+        atoms = dict.fromkeys(state, 0)
         for stratum in sorted(set(self.task.strata.values())):
             rules = [rule for rule in self.task.rules if self.task.strata[rule.predicate] == stratum]
             size = -1
@@ -63,8 +67,8 @@ class Evaluator:
                 size = len(atoms)
                 for rule in rules:
                     for binding in self.models(rule.parameters, rule.body, atoms, {}):
-                        atoms.add((rule.predicate, *objects(rule.parameters, binding)))
-        return frozenset(atoms)
+                        atoms.setdefault((rule.predicate, *objects(rule.parameters, binding)), len(atoms) + 1)
+        return atoms
 
     def reads(self, formula: Formula, binding: Binding) -> Iterator[Atom]:
         """The atoms that the formula mentions, with its quantifiers spelt out."""
@@ -73,13 +77,13 @@ class Evaluator:
         elif isinstance(formula, Junction):
             for part in formula.parts:
                 yield from self.reads(part, binding)
-        elif (split := self._split(formula)) != formula:
+        elif (split := self.split(formula)) != formula:
             yield from self.reads(split, binding)
         else:
             for inner in self.models(formula.variables, TRUE, frozenset(), binding):
                 yield from self.reads(formula.body, inner)
 
-    def holds(self, formula: Formula, state: Set[Atom], binding: Binding) -> bool:
+    def holds(self, formula: Formula, state: Container[Atom], binding: Binding) -> bool:
         if isinstance(formula, Literal):
             arguments = objects(formula.arguments, binding)
             if formula.predicate == EQUALS:
@@ -92,7 +96,7 @@ class Evaluator:
                 if self.holds(part, state, binding) != formula.conjunctive:
                     return not formula.conjunctive
             return formula.conjunctive
-        if (split := self._split(formula)) != formula:
+        if (split := self.split(formula)) != formula:
             return self.holds(split, state, binding)
         body = negation(formula.body) if formula.universal else formula.body
         for _ in self.models(formula.variables, body, state, binding):
@@ -100,12 +104,14 @@ class Evaluator:
         return formula.universal
 
     def models(
-        self, variables: tuple[Variable, ...], formula: Formula, state: Set[Atom], outer: Binding
+        self, variables: tuple[Variable, ...], formula: Formula, state: Container[Atom], outer: Binding
     ) -> Iterator[Binding]:
         """The extensions of `outer` under which the formula holds."""
         stack = [(0, {v: name for v, name in outer.items() if v not in variables} if variables else outer)]
         while stack:
-            if interrupted.is_set():
+            if self._budget is not None:
+                self._budget.check()
+            elif interrupted.is_set():
                 raise LimitReached("interrupted")
             count, binding = stack.pop()
             if count == len(variables):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary, proxy
 
 from planning_ksearch.errors import InputError
@@ -14,6 +14,7 @@ from planning_ksearch.pddl.formulas import Formula, Number, Quantified, show, sh
 from planning_ksearch.pddl.lifted import Goal, LiftedTask, Schema
 from planning_ksearch.pddl.plans import Step, words
 from planning_ksearch.pddl.syntax import spelling, suggestion
+from planning_ksearch.runtime.limits import Budget
 
 # Plans of one task share most of their transitions. The caches are emptied when they hold this many atoms.
 _CACHED_ATOMS = 2_000_000
@@ -52,7 +53,7 @@ class _Failure(NamedTuple):
     condition: str | None = None
 
 
-class _Application(NamedTuple):
+class Application(NamedTuple):
     """One way in which a step applies. Schemas with one name, and hidden variables, allow several."""
 
     schema: Schema
@@ -70,14 +71,16 @@ def validate(
     The steps in each range of `together` happen at the same time.
     """
     if lifted not in _validators:
-        _validators[lifted] = _Validator(proxy(lifted))
+        _validators[lifted] = Validator(proxy(lifted))
     split = [words(step) if isinstance(step, str) else tuple(step) for step in steps]
     return _validators[lifted].validate(split, lifted.goal_formula(goal), {group.start: group for group in together})
 
 
-class _Validator(Evaluator):
-    def __init__(self, task: LiftedTask) -> None:
-        super().__init__(task)
+class Validator(Evaluator):
+    """Replays plans of one task, and remembers the transitions that they share."""
+
+    def __init__(self, task: LiftedTask, budget: Budget | None = None) -> None:
+        super().__init__(task, budget)
         self.schemas: dict[str, list[Schema]] = {}
         for schema in task.schemas:
             self.schemas.setdefault(schema.name, []).append(schema)
@@ -118,11 +121,34 @@ class _Validator(Evaluator):
         condition = self.failing_part(goal, self._with_derived(next(iter(runs))), {})
         return Verdict(False, (), None, condition, f"the goal {condition} does not hold at the end")
 
+    def cheapest_run(self, steps: Sequence[Step], goal: Formula) -> list[Application]:
+        """The way in which each step of a valid plan applies on a cheapest run to the goal."""
+        # By state, the lowest cost of getting there, and the applications as nested pairs with the last one outermost.
+        runs: dict[State, tuple[Number, Any]] = {self.initial: (0, None)}
+        for step in steps:
+            earlier, runs = runs, {}
+            for state, (paid, before) in earlier.items():
+                applications = self._applications(state, step)
+                for each in () if isinstance(applications, _Failure) else applications:
+                    successor = (state - each.deletes) | each.adds
+                    if successor not in runs or paid + each.cost < runs[successor][0]:
+                        runs[successor] = paid + each.cost, (before, each)
+            self._limit_caches()
+        ends = [run for state, run in runs.items() if self.holds(goal, self._with_derived(state), {})]
+        (_, pair), backwards = min(ends, key=lambda run: run[0]), []
+        while pair is not None:
+            pair, application = pair
+            backwards.append(application)
+        return backwards[::-1]
+
+    def _limit_caches(self) -> None:
+        if self.cached > _CACHED_ATOMS:
+            self.transitions, self.derived_states, self.cached = {}, {}, 0
+
     def _transition(self, state: State, step: Step) -> list[tuple[State, Number]] | _Failure:
         applications = self._applications(state, step)
         self.cached += len(state) + 10
-        if self.cached > _CACHED_ATOMS:
-            self.transitions, self.derived_states, self.cached = {}, {}, 0
+        self._limit_caches()
         if isinstance(applications, _Failure):
             return self.transitions.setdefault((state, step), applications)
         successors = [((state - each.deletes) | each.adds, each.cost) for each in applications]
@@ -133,7 +159,7 @@ class _Validator(Evaluator):
 
         All the steps must apply, and none may change an atom that another reads or delete one that another adds.
         """
-        chosen: dict[int, _Application] = {}
+        chosen: dict[int, Application] = {}
         for index in group:
             applications = self._applications(state, steps[index])
             if isinstance(applications, _Failure):
@@ -147,12 +173,12 @@ class _Validator(Evaluator):
                 return j, _Failure(f"step {i + 1} ({' '.join(steps[i])}) changes {atom} at the same time", atom)
         return None
 
-    def _conditions(self, application: _Application) -> Iterator[Atom]:
+    def _conditions(self, application: Application) -> Iterator[Atom]:
         yield from self.reads(application.schema.precondition, application.binding)
         for effect in application.schema.effects:
             yield from self.reads(Quantified(True, effect.variables, effect.condition), application.binding)
 
-    def _applications(self, state: State, step: Step) -> list[_Application] | _Failure:
+    def _applications(self, state: State, step: Step) -> list[Application] | _Failure:
         name = spelling(step[0] if step else "", self.schemas)
         arguments = [spelling(word, self.objects) for word in step[1:]]
         if name not in self.schemas:
@@ -164,9 +190,9 @@ class _Validator(Evaluator):
         results = [result for schema in self.schemas[name] for result in self._match(schema, arguments, full)]
         failures = [result for result in results if isinstance(result, _Failure)]
         failures.sort(key=lambda failure: failure.condition is None)  # A false precondition is the better hint.
-        return [result for result in results if isinstance(result, _Application)] or failures[0]
+        return [result for result in results if isinstance(result, Application)] or failures[0]
 
-    def _match(self, schema: Schema, arguments: list[str], state: State) -> list[_Application | _Failure]:
+    def _match(self, schema: Schema, arguments: list[str], state: State) -> list[Application | _Failure]:
         if len(arguments) != len(schema.parameters):
             return [_Failure(f"'{schema.name}' takes {len(schema.parameters)} arguments but has {len(arguments)}")]
         binding = dict(zip(schema.parameters, arguments, strict=True))
@@ -181,7 +207,7 @@ class _Validator(Evaluator):
             condition = self.failing_part(schema.precondition, state, binding)
         return [_Failure(f"the precondition {condition} does not hold", condition)]
 
-    def _apply(self, schema: Schema, binding: Binding, state: State) -> _Application | _Failure:
+    def _apply(self, schema: Schema, binding: Binding, state: State) -> Application | _Failure:
         cost: Number = 0 if self.task.metric else 1
         for increase in schema.increases if self.task.metric else ():
             for inner in self.models(increase.variables, increase.condition, state, binding):
@@ -198,7 +224,7 @@ class _Validator(Evaluator):
             literal, when, variables = self.split_effect(effect) if effect.variables else effect
             for inner in self.models(variables, when, state, binding):
                 changes[literal.positive].add((literal.predicate, *objects(literal.arguments, inner)))
-        return _Application(schema, binding, changes[True], changes[False], cost)
+        return Application(schema, binding, changes[True], changes[False], cost)
 
     def _with_derived(self, state: State) -> State:
         if not self.task.rules:
@@ -209,4 +235,4 @@ class _Validator(Evaluator):
         return derived
 
 
-_validators: WeakKeyDictionary[LiftedTask, _Validator] = WeakKeyDictionary()
+_validators: WeakKeyDictionary[LiftedTask, Validator] = WeakKeyDictionary()
