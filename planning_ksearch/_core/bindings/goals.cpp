@@ -1,4 +1,5 @@
 #include "bindings/common.hpp"
+#include "goals/goal_sets.hpp"
 #include "goals/kastar.hpp"
 
 namespace ksearch {
@@ -46,6 +47,11 @@ void bind_goals(nb::module_ m) {
         .def("retire", &KAStar::retire)
         .def_prop_ro("bound", &KAStar::bound)
         .def_prop_ro("statistics", &KAStar::statistics, nb::rv_policy::copy);
+    nb::class_<GoalSetSearch>(m, "GoalSetSearch")
+        .def("__init__", init_with_budget<GoalSetSearch, std::shared_ptr<StateSpace>, Cost>())
+        .def("advance", with_budget(&GoalSetSearch::advance))
+        .def_prop_ro("finished", &GoalSetSearch::finished)
+        .def_prop_ro("statistics", &GoalSetSearch::statistics, nb::rv_policy::copy);
 }
 
 }  // namespace ksearch
