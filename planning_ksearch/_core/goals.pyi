@@ -39,5 +39,9 @@ class GoalSetSearch:
     finished: bool
     statistics: Statistics
     def __init__(self, space: StateSpace, max_cost: int, budget: Budget, /) -> None: ...
+    def set_heuristics(self, own: Sequence[Heuristic], shared: Sequence[Heuristic], /) -> None:
+        """For each goal, one under the costs that only it gets, and one under the costs that all goals share."""
+    def set_targets(self, targets: Sequence[Sequence[int]], /) -> None:
+        """Every set of goals that is still wanted contains one of these."""
     def advance(self, work: int, budget: Budget, /) -> PathBatch:
-        """A cheapest path to each new set of goals that no other set contains so far."""
+        """A path to each new set of goals that no other set contains so far."""

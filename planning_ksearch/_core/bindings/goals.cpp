@@ -49,6 +49,8 @@ void bind_goals(nb::module_ m) {
         .def_prop_ro("statistics", &KAStar::statistics, nb::rv_policy::copy);
     nb::class_<GoalSetSearch>(m, "GoalSetSearch")
         .def("__init__", init_with_budget<GoalSetSearch, std::shared_ptr<StateSpace>, Cost>())
+        .def("set_heuristics", &GoalSetSearch::set_heuristics)
+        .def("set_targets", &GoalSetSearch::set_targets)
         .def("advance", with_budget(&GoalSetSearch::advance))
         .def_prop_ro("finished", &GoalSetSearch::finished)
         .def_prop_ro("statistics", &GoalSetSearch::statistics, nb::rv_policy::copy);

@@ -2,7 +2,7 @@
 
 Three searches take turns, and each makes use of what the others have found. Any one of them can finish the job.
 
-- The shared search is k-Dijkstra for all sets at once. It is the fastest where few states lie within the cost bound.
+- The shared search is kA* for all sets at once. It is the fastest where the cost bound leaves many conflicts.
 - The search from above asks for a plan for each largest set that is not ruled out, and so at first for all goals. It
   is the fastest where conflicts are few.
 - The search from below asks for a plan for each smallest set that has none yet. If there is none, the set is a smallest
@@ -21,12 +21,13 @@ from itertools import accumulate, combinations, pairwise, product
 
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
-from planning_ksearch.model.bit_sets import bit_set, members
+from planning_ksearch.model.bit_sets import members
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.scheduler import NEVER
 from planning_ksearch.runtime.limits import CatchMemout
 from planning_ksearch.runtime.tuning import Tuning
 from planning_ksearch.search.goals.goal_sets import GoalSets
+from planning_ksearch.search.goals.shared_set_search import record_plan, shared_search
 from planning_ksearch.search.topk.combined import CombinedSearch
 from planning_ksearch.search.topk.options import TopKOptions
 from planning_ksearch.tasks.instance import TaskInstance
@@ -55,7 +56,7 @@ class GoalSetSearch:
         """`wanted` has the cost bound and the heuristic. The findings go into `sets`."""
         self._instance, self._wanted, self._sets = instance, wanted.but(k=1, quick=True), sets
         self._run, self._budget, self._tuning = instance.run, instance.run.budget, instance.run.tuning.goal_sets
-        self._count = len(instance.ground.goals) - 1
+        self._count, self._max_cost = len(instance.ground.goals) - 1, wanted.bound.units(instance, None)
         self._searches: dict[str, _Turns] = {}
         self._work = dict.fromkeys(("shared", "above", "below"), 0.0)
         # The sets that the search from above has ruled out since it last found a plan.
@@ -66,8 +67,10 @@ class GoalSetSearch:
     def run(self) -> None:
         """Search until the sets are complete. Raises LimitReached."""
         self._rule_out_contradictions()
-        self._searches = {"shared": self._shared(), "above": self._from_above(), "below": self._from_below()}
-        self._work["shared"] = -self._tuning.head_start
+        shared = shared_search(self._instance.branch(), self._max_cost, self._sets)
+        self._searches = {"shared": shared, "above": self._from_above(), "below": self._from_below()}
+        factor = self._tuning.head_start_factor_with_bound if self._wanted.bound else 1
+        self._work["shared"] = -factor * self._tuning.head_start / self._share("shared")
         try:
             while not self._sets.is_complete:
                 self._take_turn(min(self._searches, key=self._work.__getitem__))
@@ -101,10 +104,14 @@ class GoalSetSearch:
 
     def _share(self, name: str) -> float:
         tuning = self._tuning
-        if name == "shared":
-            return tuning.shared_share if self._work[name] < tuning.early_work else tuning.late_shared_share
-        # A set that fails from above is seldom a smallest conflict, so its search was mostly in vain.
-        return 1 / (1 + self._failures) if name == "above" else 1
+        if name == "above":
+            # A set that fails from above is seldom a smallest conflict, so its search was mostly in vain.
+            return 1 / (1 + self._failures)
+        share = tuning.shared_share if name == "shared" else 1
+        if not self._sets.is_ruled_out(self._sets.all_goals):
+            share = tuning.share_without_conflicts
+        is_late = name == "shared" and self._work[name] >= tuning.early_work
+        return share * tuning.late_shared_factor if is_late else share
 
     def _rule_out_contradictions(self) -> None:
         """Goals that grounding has refuted, and pairs of goals whose facts exclude each other."""
@@ -119,24 +126,6 @@ class GoalSetSearch:
             for rivals in combinations([needing[fact] for fact in group if fact in needing], 2):
                 for first, second in self._budget.watch(product(*rivals)):
                     self._sets.rule_out(1 << first | 1 << second)
-
-    def _shared(self) -> _Turns:
-        instance, tuning, work = self._instance.branch(), self._tuning, 0
-        search = _core.goals.GoalSetSearch(instance.space, self._wanted.bound.units(instance, None), self._budget)
-        instance.run.track(search)
-        try:
-            while not search.finished:
-                turn = min(max(tuning.shortest_turn, work // 4), tuning.longest_turn)
-                paths, work = search.advance(turn, self._budget), work + turn
-                for index, plan in enumerate(self._budget.watch(instance.results(paths))):
-                    *_, state = instance.space.initial_state(), *paths.states(index)
-                    self._add_plan(plan, instance.space, state)
-                if not search.finished:
-                    yield
-        finally:
-            instance.run.track(None)
-        for goals in self._sets.smallest_without_plan(self._budget):
-            self._sets.rule_out(goals)
 
     def _from_above(self) -> _Turns:
         sets = self._sets
@@ -167,6 +156,7 @@ class GoalSetSearch:
         yield from self._ask_briefly(goals)
         if (reached := self._sets.reached_with(goals)) is not None:
             for goal in members(self._sets.all_goals & ~reached):
+                yield
                 yield from self._ask_briefly(reached | 1 << goal)
                 reached = self._sets.reached_with(reached | 1 << goal) or reached
 
@@ -181,6 +171,12 @@ class GoalSetSearch:
         if not self._sets.is_open(goals):
             return
         instance = self._instance_for(goals)
+        # The number of goals stands in for the length of a plan.
+        if self._wanted.bound and (
+            instance.estimate_optimum(0, goals.bit_count(), self._tuning.estimate_work) > self._max_cost
+        ):
+            self._sets.rule_out(goals)
+            return
         search = CombinedSearch(instance, self._wanted)
         try:
             with closing(search.batches()) as batches:
@@ -216,9 +212,4 @@ class GoalSetSearch:
             runs = {(target, paid + cost) for (label, target, cost), paid in edges if names[label] == action}
         for state, paid in sorted(runs):
             if self._instance.cost(paid) == plan.cost:
-                self._add_plan(plan, space, state)
-
-    def _add_plan(self, plan: Plan, space: _core.StateSpace, last_state: int) -> None:
-        _core.spend(self._tuning.work_per_set)
-        if space.is_goal(last_state, self._count):
-            self._sets.add_plan(bit_set(goal for goal in range(self._count) if space.is_goal(last_state, goal)), plan)
+                record_plan(self._instance, self._sets, plan, state)
