@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator, Set
 from functools import lru_cache
+from typing import Any
 
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.pddl.formulas import (
@@ -22,13 +23,26 @@ from planning_ksearch.pddl.formulas import (
     negation,
     show,
 )
-from planning_ksearch.pddl.lifted import LiftedTask
+from planning_ksearch.pddl.lifted import LiftedTask, Rule
 from planning_ksearch.pddl.quantifiers import Splitter
 from planning_ksearch.runtime.limits import Budget, interrupted
 
 Atom = tuple[str, ...]  # a predicate, then its arguments
 State = frozenset[Atom]
 Binding = dict[Variable, str]
+
+
+class _Lookups:
+    """A state that notes which atoms of some predicates were looked for in vain."""
+
+    def __init__(self, atoms: Container[Atom], predicates: Set[str]) -> None:
+        self._atoms, self._predicates = atoms, predicates
+        self.missing: list[Atom] = []
+
+    def __contains__(self, atom: Any) -> bool:
+        if not (found := atom in self._atoms) and atom[0] in self._predicates:
+            self.missing.append(atom)
+        return found
 
 
 class Evaluator:
@@ -61,14 +75,37 @@ class Evaluator:
         """The state's atoms with the rank 0, and the derived ones. Each of those follows from atoms of lower rank."""
         atoms = dict.fromkeys(state, 0)
         for stratum in sorted(set(self.task.strata.values())):
-            rules = [rule for rule in self.task.rules if self.task.strata[rule.predicate] == stratum]
-            size = -1
-            while size != len(atoms):
-                size = len(atoms)
-                for rule in rules:
-                    for binding in self.models(rule.parameters, rule.body, atoms, {}):
-                        atoms.setdefault((rule.predicate, *objects(rule.parameters, binding)), len(atoms) + 1)
+            self._derive_stratum(
+                [rule for rule in self.task.rules if self.task.strata[rule.predicate] == stratum], atoms
+            )
         return atoms
+
+    def _derive_stratum(self, rules: list[Rule], atoms: dict[Atom, int]) -> None:
+        """A rule that fails for an atom is tried again only when an atom that it found missing has been derived."""
+        state = _Lookups(atoms, {rule.predicate for rule in rules})
+        # By missing atom, the rules' numbers and the atoms that they have failed to derive.
+        waiting: dict[Atom, dict[tuple[int, Atom], None]] = {}
+        again: dict[tuple[int, Atom], None] = {}
+
+        def attempt(number: int, binding: Binding) -> None:
+            rule = rules[number]
+            atom, state.missing = (rule.predicate, *objects(rule.parameters, binding)), []
+            if atom in atoms:
+                return
+            if self.holds(rule.body, state, binding):
+                atoms[atom] = len(atoms) + 1
+                again.update(waiting.pop(atom, {}))
+                return
+            for missing in state.missing:
+                waiting.setdefault(missing, {})[number, atom] = None
+
+        for number, rule in enumerate(rules):
+            for binding in self._bindings(rule.parameters, rule.body, {}):
+                attempt(number, binding)
+        while again:
+            self._check_limits()
+            (number, atom), _ = again.popitem()
+            attempt(number, dict(zip(rules[number].parameters, atom[1:], strict=True)))
 
     def reads(self, formula: Formula, binding: Binding) -> Iterator[Atom]:
         """The atoms that the formula mentions, with its quantifiers spelt out."""
@@ -107,16 +144,16 @@ class Evaluator:
         self, variables: tuple[Variable, ...], formula: Formula, state: Container[Atom], outer: Binding
     ) -> Iterator[Binding]:
         """The extensions of `outer` under which the formula holds."""
+        return (each for each in self._bindings(variables, formula, outer) if self.holds(formula, state, each))
+
+    def _bindings(self, variables: tuple[Variable, ...], formula: Formula, outer: Binding) -> Iterator[Binding]:
+        """The extensions of `outer` that `_candidates` does not rule out."""
         stack = [(0, {v: name for v, name in outer.items() if v not in variables} if variables else outer)]
         while stack:
-            if self._budget is not None:
-                self._budget.check()
-            elif interrupted.is_set():
-                raise LimitReached("interrupted")
+            self._check_limits()
             count, binding = stack.pop()
             if count == len(variables):
-                if self.holds(formula, state, binding):
-                    yield binding
+                yield binding
                 continue
             variable = variables[count]
             names = self._candidates(variable, formula, binding)
@@ -125,6 +162,12 @@ class Evaluator:
             else:
                 fitting = [name for name in sorted(names, reverse=True) if self.fits(name, variable)]
                 stack += [(count + 1, {**binding, variable: name}) for name in fitting]
+
+    def _check_limits(self) -> None:
+        if self._budget is not None:
+            self._budget.check()
+        elif interrupted.is_set():
+            raise LimitReached("interrupted")
 
     def _candidates(self, variable: Variable, formula: Formula, binding: Binding) -> Set[str] | None:
         """The objects that the formula's static atoms allow for the variable, or None if they allow all."""

@@ -9,7 +9,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planning_ksearch.pddl.evaluation import Atom, Binding, Evaluator, objects
 from planning_ksearch.pddl.formulas import EQUALS, TRUE, Formula, Junction, Literal, Variable, negation, show
@@ -112,8 +112,7 @@ class Moment:
         self._trace, self._possibilities, self._evaluator = trace, possibilities, possibilities.evaluator
         self._index, self._ranks, self._rank_limit = index, trace.ranks[index], rank_limit
 
-    def __contains__(self, atom: object) -> bool:
-        assert isinstance(atom, tuple)
+    def __contains__(self, atom: Any) -> bool:
         if atom in self._ranks:
             return self._ranks[atom] < self._rank_limit
         return bisect_right(self._trace.changes.get(atom, ()), self._index) % 2 == 1
