@@ -54,6 +54,7 @@ nav:
       - hard-tasks.md
       - choosing.md
       - constraints.md
+      - explain.md
       - goals.md
       - recognition.md
       - estimators.md

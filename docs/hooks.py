@@ -17,7 +17,7 @@ PUBLIC = (
     "estimators",
 )
 # Users only receive objects of these classes, so their constructors are not shown.
-RECEIVED = ("Path", "Results", "StateSpace", "Task")
+RECEIVED = ("Explanation", "Path", "Results", "StateSpace", "Task")
 SOURCE_LINK = re.compile(r"\]\(\.\./([\w/]+\.py)\)")
 
 

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from planning_ksearch.pddl.validation import Verdict as Verdict
     from planning_ksearch.search.estimation.progress import Iteration as Iteration
     from planning_ksearch.search.estimation.request import estimate as estimate
+    from planning_ksearch.search.explanation.answers import Explanation as Explanation
+    from planning_ksearch.search.explanation.request import explain as explain
     from planning_ksearch.search.goals.aggregation import Aggregation as Aggregation
     from planning_ksearch.search.goals.records import GoalAnswer as GoalAnswer
     from planning_ksearch.search.goals.request import one_to_many as one_to_many
@@ -70,6 +72,8 @@ _MODULES = {
     "estimators.layers": ("Estimator",),
     "search.estimation.progress": ("Iteration",),
     "search.estimation.request": ("estimate",),
+    "search.explanation.answers": ("Explanation",),
+    "search.explanation.request": ("explain",),
     "search.goals.request": ("one_to_many",),
     "search.goals.aggregation": ("Aggregation",),
     "search.goals.records": ("GoalAnswer",),

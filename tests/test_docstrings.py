@@ -19,7 +19,7 @@ PUBLIC = [
 # Users receive objects of these classes, so their docstrings describe attributes and not a constructor.
 RECEIVED = {
     *(ks.Action, ks.GoalAnswer, ks.Iteration, ks.Path, ks.Plan, ks.Recognition, ks.Results, ks.StateSpace),
-    *(ks.Statistics, ks.Task, ks.Verdict, estimators.Config, estimators.Layer),
+    *(ks.Explanation, ks.Statistics, ks.Task, ks.Verdict, estimators.Config, estimators.Layer),
 }
 CLASSES = list(dict.fromkeys(filter(inspect.isclass, PUBLIC)))
 RECORDS = [kind for kind in CLASSES if kind in RECEIVED or issubclass(kind, Exception)]

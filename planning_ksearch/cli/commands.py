@@ -25,6 +25,7 @@ COMMANDS = {
     "estimate": "the best plan when costs come from increasingly expensive estimators",
     "goals": "the best plans for each of many goals",
     "recognize": "which of many goals best explains some observed actions",
+    "explain": "what each step of a plan is for, and which goals conflict",
     "paths": "the k shortest paths in a graph, a map or a puzzle",
     "inspect": "the size of a task after grounding",
     "validate": "replay plans, and name the first step that fails",

@@ -25,6 +25,10 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
         ("--anytime",): "it is always anytime, and gives the best plan so far at a limit",
     },
     "recognize": {(*_BOUNDS, *_PLAN_SETS, *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"},
+    "explain": {
+        ("-k", "--quality", *_PLAN_SETS, "--summary"): "it looks only at the best plans; topk lists others",
+        ("--plan-file",): "it writes no plans; --plan FILE gives it one to explain",
+    },
     "paths": {
         ("--plan-file",): "a path is no PDDL plan; use --json",
         ("--keep-all-actions",): "no edge of a graph is ever left out",

@@ -37,6 +37,11 @@ def check(option: str, path: str) -> None:
         )
 
 
+def escaped(text: str) -> str:
+    """A user's text, for a label in double quotes."""
+    return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
+
+
 def program() -> str | None:
     import shutil
 

@@ -61,7 +61,7 @@ def ksearch(tmp_path, monkeypatch, capsys):
 
 
 def test_the_table_has_every_search():
-    assert table().keys() == COMMANDS.keys() == cli.COMMANDS.keys() - {"inspect", "validate"}
+    assert table().keys() == COMMANDS.keys() == cli.COMMANDS.keys() - {"explain", "inspect", "validate"}
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -20,9 +20,9 @@ class GoalSetSearch {
     // The space's labels must all be known from the start.
     GoalSetSearch(std::shared_ptr<StateSpace> space, Cost max_cost);
 
-    // The operators' costs are split into a part for each goal, and a rest. `own` has a heuristic for each goal under its
-    // part, and `shared` one under the rest. So a set of goals costs at least the sum of its `own` estimates plus the
-    // highest of its `shared` ones.
+    // The operators' costs are split into a part for each goal, and a rest. `own` has a heuristic for each goal under
+    // its part, and `shared` one under the rest. So a set of goals costs at least the sum of its `own` estimates plus
+    // the highest of its `shared` ones.
     void set_heuristics(std::vector<std::shared_ptr<Heuristic>> own, std::vector<std::shared_ptr<Heuristic>> shared);
     // Every set that is still wanted must contain one of these. Only goals that have heuristics may occur.
     void set_targets(const std::vector<std::vector<std::uint32_t>>& targets);
@@ -64,7 +64,7 @@ class GoalSetSearch {
     std::vector<std::shared_ptr<Heuristic>> shared_;
     std::vector<std::vector<std::uint32_t>> targets_{{}};
     std::vector<Estimates> estimates_;  // by goal, for the state being estimated
-    std::vector<Word> goals_;  // of the state being tested
+    std::vector<Word> goals_;           // of the state being tested
     // Most states repeat the set of an earlier one, and a look-up here spares them the comparison with all largest.
     StateTable seen_sets_;
     std::vector<GoalSet> largest_;
