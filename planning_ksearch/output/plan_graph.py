@@ -20,6 +20,7 @@ from planning_ksearch.runtime.limits import Budget
 
 if TYPE_CHECKING:
     from planning_ksearch.output.summary import Answers
+    from planning_ksearch.search.explanation.answers import Explanation
 
 Item = TypeVar("Item")
 
@@ -49,7 +50,7 @@ class _Edge(NamedTuple):
     target: int
 
 
-def to_dot(plans: Answers) -> str:
+def to_dot(plans: Answers | Explanation) -> str:
     """Merge plans into one Graphviz graph, in which they share their common beginnings and endings.
 
     The paths from the start to a double circle are exactly the plans, and the best plan is blue. Where plans part, each
@@ -57,6 +58,7 @@ def to_dot(plans: Answers) -> str:
 
     Args:
         plans: Plans or paths, or the results of `one_to_many` or `estimate`. The iterable must come to an end.
+            For an `Explanation`, the graph shows the order of its steps, or else the plans that it holds.
 
     Returns:
         The graph as text in the DOT language. A notebook shows it as a picture if Graphviz is installed.
@@ -70,6 +72,12 @@ def to_dot(plans: Answers) -> str:
         >>> dot.startswith("digraph"), dot.count("pay")
         (True, 1)
     """
+    if not isinstance(plans, Iterable):
+        if plans.steps:
+            from planning_ksearch.output.order_graph import order_graph
+
+            return Dot(order_graph(plans.steps))
+        plans = plans._plans
     return Dot(PlanGraph(plans_of(plans)).text())
 
 
