@@ -28,6 +28,10 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     "recognize": {
         (*_BOUNDS, *_PLAN_SETS, "--compare", *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"
     },
+    "explain": {
+        ("-k", "--quality", *_PLAN_SETS, "--compare", "--summary"): "it looks only at the best plans; topk lists others",
+        ("--plan-file",): "it writes no plans; --plan FILE gives it one to explain",
+    },
     "paths": {
         ("--compare",): "an edge has no name or arguments that a pattern could match",
         ("--plan-file",): "a path is no PDDL plan; use --json",

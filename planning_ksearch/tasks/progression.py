@@ -14,7 +14,7 @@ from planning_ksearch.pddl import evaluation
 from planning_ksearch.pddl.formulas import Number
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.pddl.plans import Step, words
-from planning_ksearch.pddl.validation import _Validator as Validator
+from planning_ksearch.pddl.validation import Validator
 from planning_ksearch.tasks.written_plans import written_plans
 
 
