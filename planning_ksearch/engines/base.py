@@ -35,6 +35,7 @@ class Parameters(Outputs):
     """What an engine takes beside the options of its request."""
 
     admissible = Option(False, flag)
+    partial_order = Option(False, flag)
 
 
 def spell(option: str) -> str:
@@ -260,6 +261,7 @@ class Planner(Engine, OneshotPlannerMixin, AnytimePlannerMixin, Generic[Asked, O
             admissible=self._own.admissible,
             output_stream=output,
             recorder=recorder,
+            partial_order=self._own.partial_order,
             warm_start_plan=arguments.pop("warm_start_plan", None) if self.USES_WARM_START else None,
         )
         for name, value in arguments.items():

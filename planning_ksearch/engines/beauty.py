@@ -62,6 +62,8 @@ class KSearchBeauty(Planner[EstimateRequest, _Parameters]):
         super().__init__(**params)
         if params.get("estimators") is None:
             raise OptionError("ksearch-beauty needs the parameter estimators: functions, a config's path or 'paper'")
+        if self._own.partial_order:
+            raise OptionError("ksearch-beauty cannot take partial_order: an estimate may depend on the order of steps")
         if self._own.plot is not None:
             plots.check("plot", self._own.plot)
 

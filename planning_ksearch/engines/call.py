@@ -13,8 +13,10 @@ from typing import IO, Any
 from unified_planning.engines import LogLevel, LogMessage, PlanGenerationResult
 from unified_planning.engines import PlanGenerationResultStatus as Status
 from unified_planning.model import UPState
+from unified_planning.plans import PartialOrderPlan, SequentialPlan
 
 from planning_ksearch import up_import
+from planning_ksearch.engines.partial_order import partial_order_plan
 from planning_ksearch.engines.warm_start import checked_steps
 from planning_ksearch.errors import InputError, KSearchWarning, LimitReached, UnsupportedError, warnings_to
 from planning_ksearch.grounding.task import GroundTask
@@ -23,6 +25,7 @@ from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.model.wording import bound_text
 from planning_ksearch.output.pictures import seconds_to_search
 from planning_ksearch.output.recorder import Recorder
+from planning_ksearch.pddl.lifted import Goal
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
@@ -74,6 +77,7 @@ class Call:
         output_stream: Output,
         recorder: Recorder,
         warm_start_plan: Any,
+        partial_order: bool,
     ) -> None:
         self.engine, self.problem, self.oneshot = engine, problem, oneshot
         self.heuristic = heuristic
@@ -84,6 +88,9 @@ class Call:
         # Whether the plans need not be proved to be the best, so that every result says how good they are.
         self.is_approximate = False
         self.has_converted = False
+        self.partial_order = partial_order
+        # What a partial order must reach, by the `goal_index` in a plan's metrics, if that is not the problem's goal.
+        self.goals: Sequence[Goal] = ()
         self.rank = 0
         self._lower_bound: Number = 0
         self._unproved: Sequence[Plan] = ()
@@ -106,10 +113,10 @@ class Call:
             yield result
 
     def load(self, goals: Sequence[Any] = (), counting: bool = False) -> ConvertedTask:
-        """Plans that are only counted cannot be checked one by one."""
+        """Plans that are only counted cannot be checked one by one, and nor can all the orders of a plan."""
         self.conversion = up_import.convert(self.problem, self.budget, goals, plans_are_checked=True)
         self.has_converted = True
-        if counting:
+        if counting or self.partial_order:
             self.conversion.refuse_bounds()
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
         if self.recorder.files is not None:
@@ -231,9 +238,15 @@ class Call:
             metrics |= {f"{phase}_seconds": f"{seconds:.6f}" for phase, seconds in statistics.seconds.items()}
             metrics = statistics.details | metrics
         metrics |= {**more, "engine_internal_time": f"{self._elapsed():.6f}"}
-        steps = None if plan is None else self.conversion.plan(plan.actions)
+        steps = None if plan is None else self._converted(plan, more.get("goal_index"))
         texts = {key: _text(value) for key, value in metrics.items()}
         return PlanGenerationResult(status, steps, self.engine, texts, list(self._messages) or None)
+
+    def _converted(self, plan: Plan, goal_index: Any) -> SequentialPlan | PartialOrderPlan:
+        if not self.partial_order:
+            return self.conversion.plan(plan.actions)
+        goal = None if goal_index is None else self.goals[goal_index]
+        return partial_order_plan(self.conversion, plan.actions, goal, self.budget)
 
     def inform(self, message: str) -> None:
         self._messages.append(LogMessage(LogLevel.INFO, message))

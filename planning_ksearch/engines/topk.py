@@ -52,7 +52,7 @@ class KSearch(Planner[TopKRequest, _Parameters]):
 
     Every engine also takes the parameters `admissible`, which promises that your heuristic never overestimates,
     `plan_file` and `dot`, which name files for the plans and for their graph, and `summary`, which adds to the final
-    metrics how many plans use each action.
+    metrics how many plans use each action. With `partial_order`, each plan is a `PartialOrderPlan`.
 
     Args:
         **params: The keyword arguments of `top_k`, with `number_of_plans` in place of `k`. That number defaults to 1,
