@@ -29,7 +29,13 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
         (*_BOUNDS, *_PLAN_SETS, "--compare", *_OUTPUTS): "a goal's probability rests on its two cheapest plans alone"
     },
     "explain": {
-        ("-k", "--quality", *_PLAN_SETS, "--compare", "--summary"): "it looks only at the best plans; topk lists others",
+        (
+            "-k",
+            "--quality",
+            *_PLAN_SETS,
+            "--compare",
+            "--summary",
+        ): "it looks only at the best plan; topk lists others",
         ("--plan-file",): "it writes no plans; --plan FILE gives it one to explain",
     },
     "paths": {

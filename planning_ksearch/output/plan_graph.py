@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from planning_ksearch.model.wording import counted, format_cost
+from planning_ksearch.output import graphviz
 from planning_ksearch.output.summary import HasActions, plans_of
 from planning_ksearch.runtime.bulk import release_later
 from planning_ksearch.runtime.checks import Number
@@ -38,8 +39,6 @@ class Dot(str):
     __slots__ = ()
 
     def _repr_html_(self) -> str:
-        from planning_ksearch.output import graphviz
-
         return graphviz.notebook_picture(self)
 
 
@@ -149,7 +148,7 @@ class PlanGraph:
             stopping = f', xlabel="+{format_cost(detour)}"' if detour else ""
             lines.append(f"n{node} [shape=doublecircle{stopping}];")
         for edge, plans in self._checked(reversed(self.edges.items())):
-            label = edge.action.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
+            label = graphviz.escaped(edge.action)
             notes = [f"in {counted(plans, 'plan')}"] * (choices[edge.source] > 1)
             notes += [f"cost +{format_cost(edge.detour)}"] * bool(edge.detour)
             label += f"\\l  {', '.join(notes)}" * bool(notes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
@@ -121,21 +122,33 @@ class Validator(Evaluator):
         condition = self.failing_part(goal, self._with_derived(next(iter(runs))), {})
         return Verdict(False, (), None, condition, f"the goal {condition} does not hold at the end")
 
-    def cheapest_run(self, steps: Sequence[Step], goal: Formula) -> list[Application]:
-        """The way in which each step of a valid plan applies on a cheapest run to the goal."""
-        # By state, the lowest cost of getting there, and the applications as nested pairs with the last one outermost.
+    def runs(self, steps: Sequence[Step]) -> Iterator[dict[State, tuple[Number, Any]]]:
+        """The states that are possible at the start and after each step. Raises InputError if a step does not apply.
+
+        Each has the lowest cost of getting there, and that run's applications as nested pairs, the last one outermost.
+        """
         runs: dict[State, tuple[Number, Any]] = {self.initial: (0, None)}
-        for step in steps:
-            earlier, runs = runs, {}
+        yield runs
+        for number, step in enumerate(steps, 1):
+            earlier, runs, cause = runs, {}, ""
             for state, (paid, before) in earlier.items():
-                applications = self._applications(state, step)
-                for each in () if isinstance(applications, _Failure) else applications:
+                if isinstance(applications := self._applications(state, step), _Failure):
+                    cause = applications.cause
+                    continue
+                for each in applications:
                     successor = (state - each.deletes) | each.adds
                     if successor not in runs or paid + each.cost < runs[successor][0]:
                         runs[successor] = paid + each.cost, (before, each)
+            if not runs:
+                raise InputError(f"step {number} ({' '.join(step)}): {cause}")
             self._limit_caches()
-        ends = [run for state, run in runs.items() if self.holds(goal, self._with_derived(state), {})]
-        (_, pair), backwards = min(ends, key=lambda run: run[0]), []
+            yield runs
+
+    def cheapest_run(self, steps: Sequence[Step], goal: Formula) -> list[Application]:
+        """The way in which each step applies on a cheapest run, which reaches the goal if any does."""
+        [runs] = deque(self.runs(steps), maxlen=1)
+        ends = [run for state, run in runs.items() if len(runs) > 1 and self.holds(goal, self._with_derived(state), {})]
+        (_, pair), backwards = min(ends or runs.values(), key=lambda run: run[0]), []
         while pair is not None:
             pair, application = pair
             backwards.append(application)

@@ -4,23 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from planning_ksearch.errors import InputError, OptionError
 from planning_ksearch.grounding.reuse import Instantiation
 from planning_ksearch.model.plan import State
 from planning_ksearch.pddl import evaluation
-from planning_ksearch.pddl.formulas import Number
 from planning_ksearch.pddl.lifted import LiftedTask
 from planning_ksearch.pddl.plans import Step, words
 from planning_ksearch.pddl.validation import Validator
 from planning_ksearch.tasks.written_plans import written_plans
-
-
-class _Arrival(NamedTuple):
-    cost: Number
-    previous: evaluation.State
 
 
 class _Atoms(State):
@@ -42,39 +35,22 @@ class _Replay(Validator):
     def derive(self, state: evaluation.State) -> evaluation.State:
         return (self._derive_by_ground_rules or super().derive)(state)
 
-    def layers(self, steps: Sequence[Step]) -> list[dict[evaluation.State, _Arrival]]:
-        """The states that are possible at the start and after each step, each with the cheapest way to arrive there."""
-        layers = [{self.initial: _Arrival(0, self.initial)}]
-        for number, step in enumerate(steps, 1):
-            layer, cause = dict[evaluation.State, _Arrival](), ""
-            for state, (paid, _) in layers[-1].items():
-                if not isinstance(applications := self._applications(state, step), list):
-                    cause = applications.cause
-                    continue
-                for each in applications:
-                    successor = (state - each.deletes) | each.adds
-                    if successor not in layer or paid + each.cost < layer[successor].cost:
-                        layer[successor] = _Arrival(paid + each.cost, state)
-            if not layer:
-                raise InputError(f"step {number} ({' '.join(step)}): {cause}")
-            layers.append(layer)
-        return layers
-
     def with_derived(self, state: evaluation.State) -> evaluation.State:
         return self._with_derived(state)
 
 
 def after(lifted: LiftedTask, plan: object, instantiation: Instantiation | None) -> LiftedTask:
     steps = _steps(lifted, plan)
-    layers = _Replay(lifted, instantiation).layers(steps)
-    if len(layers[-1]) > 1:
-        number = max(index for index, states in enumerate(layers) if len(states) == 1) + 1
+    replay, number = _Replay(lifted, instantiation), 0
+    for done, runs in enumerate(replay.runs(steps)):
+        if len(runs) == 1:
+            number, [end] = done + 1, runs
+    if number <= len(steps):
         raise InputError(
             f"step {number} ({' '.join(steps[number - 1])}) has several outcomes, because actions share its name or "
             "have :vars, so the steps do not end in one state"
         )
-    [start], [end] = layers[0], layers[-1]
-    initial: dict[str, set[tuple[str, ...]]] = {atom[0]: set() for atom in start ^ end}
+    initial: dict[str, set[tuple[str, ...]]] = {atom[0]: set() for atom in replay.initial ^ end}
     for atom in end:
         if atom[0] in initial:
             initial[atom[0]].add(atom[1:])
@@ -84,16 +60,11 @@ def after(lifted: LiftedTask, plan: object, instantiation: Instantiation | None)
 def states(lifted: LiftedTask, plan: object, instantiation: Instantiation | None) -> list[State]:
     """If steps have several outcomes, it follows a cheapest way, and one that reaches the goal if there is any."""
     replay = _Replay(lifted, instantiation)
-    layers = replay.layers(_steps(lifted, plan))
-
-    def rank(state: evaluation.State) -> tuple[bool, Number]:
-        return not replay.holds(lifted.goal_formula(), replay.with_derived(state), {}), layers[-1][state].cost
-
-    path = [min(layers[-1], key=rank)] if len(layers[-1]) > 1 else list(layers[-1])
-    for layer in layers[:0:-1]:
-        path.append(layer[path[-1]].previous)
+    path = [replay.initial]
+    for application in replay.cheapest_run(_steps(lifted, plan), lifted.goal_formula()):
+        path.append((path[-1] - application.deletes) | application.adds)
     static = _texts((name, *row) for name, rows in replay.static.items() for row in rows)
-    return [_Atoms(_texts(replay.with_derived(state)), static) for state in reversed(path)]
+    return [_Atoms(_texts(replay.with_derived(state)), static) for state in path]
 
 
 def _steps(lifted: LiftedTask, plan: object) -> list[Step]:
