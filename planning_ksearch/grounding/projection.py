@@ -21,6 +21,8 @@ COST_PER_RULE = 300
 # because a part may have far more bindings than the whole if it lacks the literals that restrict them.
 LEAST_GAIN = 2
 _MOST_INSTANCES = 2_000_000
+# Each step of a split compares every variable with every literal. More comparisons take longer than a split can save.
+_MOST_COMPARISONS = 4_000_000
 
 
 class Body(NamedTuple):
@@ -58,6 +60,9 @@ class Projector:
 
     def split(self, body: Body, needs: Sequence[Sequence[Variable]]) -> Split | None:
         """For each of `needs`, a body that allows the same bindings of these variables. None if that would not pay."""
+        most_steps = len(needs) * len(body.variables)
+        if most_steps * len(body.variables) * len(body.literals) > _MOST_COMPARISONS:
+            return None
         allowed = min(self.instances(body) / LEAST_GAIN, _MOST_INSTANCES) - COST_PER_RULE * len(needs)
         heads: dict[tuple[Body, tuple[Variable, ...]], Literal] = {}
         bodies = []
