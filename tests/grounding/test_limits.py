@@ -112,6 +112,21 @@ def test_a_limit_may_come_within_the_cores_passes():
         _core.check_every(0)
 
 
+class Full(Budget):
+    """It has room for what is there, and for no announced allocation."""
+
+    def check(self, extra_bytes=0):
+        if extra_bytes:
+            raise LimitReached("memout")
+
+
+def test_a_copy_of_the_actions_asks_for_its_memory():
+    actions = _core.grounding.Actions()
+    actions.add(0, 0, [2], [3], [])
+    with pytest.raises(LimitReached):
+        _core.grounding.pack(actions, Full())
+
+
 def test_a_killed_child_proves_nothing_where_exit_codes_are_lost():
     class Killing(Budget):
         def check(self, extra_bytes=0):

@@ -138,8 +138,10 @@ void bind_actions(nb::module_& m) {
 
 void bind_packing(nb::module_& m) {
     m.def("pack", [](const Actions& actions, nb::handle budget) {
-        const Literals packed = without_gil(budget, [&] { return pack(actions); });
-        return nb::bytes(packed.data(), packed.size() * sizeof(Literal));
+        const Array<Literal> packed = without_gil(budget, [&] { return pack(actions); });
+        const std::size_t bytes = packed.size() * sizeof(Literal);
+        call_python(budget.attr("check"), bytes);  // for Python's copy
+        return nb::bytes(packed.data(), bytes);
     });
     m.def("unpack", [](Actions& actions, const nb::bytes& packed, nb::handle budget) {
         const std::span numbers(static_cast<const Literal*>(packed.data()), packed.size() / sizeof(Literal));

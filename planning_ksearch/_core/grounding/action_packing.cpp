@@ -3,13 +3,13 @@
 namespace ksearch::grounding {
 namespace {
 
-void pack_list(Literals& packed, const Literals& literals) {
+void pack_list(Array<Literal>& packed, const Literals& literals) {
     packed.push_back(static_cast<Literal>(literals.size()));
-    packed.insert(packed.end(), literals.begin(), literals.end());
+    packed.append(literals);
 }
 
 template <class Number>
-void pack_pairs(Literals& packed, const std::vector<std::pair<Conjunction, Number>>& pairs) {
+void pack_pairs(Array<Literal>& packed, const std::vector<std::pair<Conjunction, Number>>& pairs) {
     packed.push_back(static_cast<Literal>(pairs.size()));
     for (const auto& [condition, number] : pairs) {
         pack_list(packed, condition);
@@ -50,8 +50,8 @@ class ActionUnpacker {
 
 }  // namespace
 
-Literals pack(const Actions& actions) {
-    Literals packed;
+Array<Literal> pack(const Actions& actions) {
+    Array<Literal> packed;
     for (const Action& action : actions.list) {
         action.spend_visit();
         packed.push_back(static_cast<Literal>(action.label));

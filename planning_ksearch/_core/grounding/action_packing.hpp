@@ -5,11 +5,12 @@
 
 #include <span>
 
+#include "base/array.hpp"
 #include "grounding/actions.hpp"
 
 namespace ksearch::grounding {
 
-Literals pack(const Actions& actions);
+Array<Literal> pack(const Actions& actions);
 // Appends the actions of a copy.
 void unpack(Actions& actions, std::span<const Literal> packed);
 std::vector<std::uint32_t> labels_of(const Actions& actions);
