@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch import grounding
+from planning_ksearch.errors import LimitReached
 from planning_ksearch.grounding.propositional import Propositional
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.step_patterns import ActionPattern
@@ -72,7 +73,12 @@ class Groundings:
             if self.keeps_instantiation and self.instantiation is self._inherited:
                 from planning_ksearch.grounding.reuse import Instantiation  # which no command needs
 
-                copies.append(Instantiation.of(lifted, task))
+                try:
+                    copies.append(Instantiation.of(lifted, task))
+                except LimitReached as limit:
+                    # The copy only saves time later, so the search goes on if there is no room for it.
+                    if limit.status != "memout":
+                        raise
 
         ground = grounding.ground(lifted, budget, on_instantiated=copy, **options)
         if copies:  # only now, so that a grounding which meets a limit leaves no memory behind

@@ -13,6 +13,7 @@ import pytest
 from planning_ksearch import _core, grounding, pddl
 from planning_ksearch.errors import KSearchError, LimitReached
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.tasks.groundings import Groundings
 from tests.grounding.ground_space import ground, load
 from tests.grounding.test_ground import carry
 
@@ -125,6 +126,13 @@ def test_a_copy_of_the_actions_asks_for_its_memory():
     actions.add(0, 0, [2], [3], [])
     with pytest.raises(LimitReached):
         _core.grounding.pack(actions, Full())
+
+
+def test_a_task_is_grounded_although_its_copy_for_later_does_not_fit():
+    groundings, lifted = Groundings(), load(*carry())
+    found = groundings.ground(lifted, Full(), goals=None, keep_all_actions=False, keep_all_atoms=False, asked_for=())
+    assert found == grounding.ground(lifted)
+    assert groundings.instantiation is None
 
 
 def test_a_killed_child_proves_nothing_where_exit_codes_are_lost():
