@@ -24,24 +24,25 @@ def find_circulations(
     passes: list[dict[int, int]] = [{} for _ in range(_MOST_PASSES)]  # the number of each atom's group
     groups = dict(enumerate(_proposals(task, balance.sole_sources(list(wanted), task.budget)), 1))
     for number, group in groups.items():
-        if (numbers := next((other for other in passes if other.keys().isdisjoint(group)), None)) is not None:
-            numbers.update(dict.fromkeys(group, number))
+        if (group_of := next((other for other in passes if other.keys().isdisjoint(group)), None)) is not None:
+            group_of.update(dict.fromkeys(group, number))
     found = []
-    for numbers in filter(None, passes):
+    for group_of in filter(None, passes):
         parts = [
-            balance.define_part(predicate, [numbers.get(atom, 0) for atom in own])
+            balance.define_part(predicate, [group_of.get(atom, 0) for atom in own])
             for predicate, own in enumerate(task.watch(atoms))
-            if not numbers.keys().isdisjoint(own)
+            if not group_of.keys().isdisjoint(own)
         ]
         balance.start(parts)
         while threat := balance.next_threat(task.budget):
-            balance.ignore(threat[0])
-        found.append(sorted(groups[number] for number in set(numbers.values()) if not balance.is_ignored(number)))
+            threatened, _ = threat
+            balance.ignore(threatened)
+        found.append(sorted(groups[number] for number in set(group_of.values()) if not balance.is_ignored(number)))
     return list(filter(None, found))
 
 
 def _proposals(task: Propositional, edges: Sequence[tuple[int, int]]) -> Iterator[tuple[int, ...]]:
-    """Each circle of atoms, together with all the atoms that lead into it."""
+    """Each circle of atoms, together with all the atoms that lead into it. An edge is (added, consumed)."""
     sources: dict[int, list[int]] = {}
     targets: dict[int, list[int]] = {}
     for added, consumed in task.watch(edges, 4096):
@@ -51,11 +52,12 @@ def _proposals(task: Propositional, edges: Sequence[tuple[int, int]]) -> Iterato
     for atom in task.watch(sorted(sources.keys() & targets.keys())):
         if atom not in seen and visits_left > 0:
             task.budget.check()
-            before, after = _closure(atom, sources), _closure(atom, targets)
-            visits_left -= sum(len(sources.get(x, ())) for x in before) + sum(len(targets.get(x, ())) for x in after)
-            seen |= (circle := before & after)
+            leading_in, leading_out = _closure(atom, sources), _closure(atom, targets)
+            visits_left -= sum(len(sources.get(other, ())) for other in leading_in)
+            visits_left -= sum(len(targets.get(other, ())) for other in leading_out)
+            seen |= (circle := leading_in & leading_out)
             if len(circle) > 1:
-                yield tuple(sorted(before))
+                yield tuple(sorted(leading_in))
 
 
 def _closure(start: int, neighbours: Mapping[int, list[int]]) -> set[int]:

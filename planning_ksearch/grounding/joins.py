@@ -13,7 +13,7 @@ Row = tuple[str, ...]
 
 
 class TooLarge(Exception):
-    pass
+    """Listing the bindings would take more work than was allowed."""
 
 
 class Tables:
@@ -26,9 +26,9 @@ class Tables:
         self._relations: dict[str | tuple[str, ...], int] = {}  # by predicate, and by the types of a variable
 
     def bindings(
-        self, variables: Sequence[Variable], literals: Iterable[Literal], most: int | None = None
+        self, variables: Sequence[Variable], literals: Iterable[Literal], max_rows: int | None = None
     ) -> list[Row]:
-        """The sorted bindings. Raises TooLarge if they take more work than `most` bindings usually do."""
+        """The sorted bindings. Raises TooLarge if they take more work than `max_rows` bindings usually do."""
         places = {variable: place for place, variable in enumerate(variables)}
 
         def argument(term: Term) -> int:
@@ -36,7 +36,7 @@ class Tables:
 
         types = [self._relation(variable.types) for variable in variables]
         numbered = [(self._relation(name), list(map(argument, terms)), sign) for name, terms, sign in literals]
-        rows = self._database.join(types, numbered, most, self._lifted.objects, self._budget)
+        rows = self._database.join(types, numbered, max_rows, self._lifted.objects, self._budget)
         if rows is None:
             raise TooLarge
         return rows

@@ -63,6 +63,7 @@ class Projector:
         most_steps = len(needs) * len(body.variables)
         if most_steps * len(body.variables) * len(body.literals) > _MOST_COMPARISONS:
             return None
+        # The instances that the rules may still have before the split stops paying.
         allowed = min(self.instances(body) / LEAST_GAIN, _MOST_INSTANCES) - COST_PER_RULE * len(needs)
         heads: dict[tuple[Body, tuple[Variable, ...]], Literal] = {}
         bodies = []
@@ -89,10 +90,10 @@ class Projector:
         scopes = [(literal, frozenset(free_variables(literal))) for literal in body.literals]
         parts = []
         for variable in _without(body.variables, needed):
-            near = {variable}.union(*[scope for _, scope in scopes if variable in scope])
-            if len(near) < len(body.variables):
-                literals = tuple([literal for literal, scope in scopes if scope <= near])
-                parts.append(Body(tuple([other for other in body.variables if other in near]), literals))
+            neighbours = {variable}.union(*[scope for _, scope in scopes if variable in scope])
+            if len(neighbours) < len(body.variables):
+                literals = tuple([literal for literal, scope in scopes if scope <= neighbours])
+                parts.append(Body(tuple([other for other in body.variables if other in neighbours]), literals))
         if not parts:
             return None
         part = min(parts, key=self.instances)

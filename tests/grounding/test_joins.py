@@ -43,11 +43,11 @@ def test_random_conjunctions():
 def test_a_part_that_never_holds_is_not_tried_for_each_binding_of_the_rest():
     variables = [Variable(f"?x{i}", ["end"]) for i in range(70)]
     last = Variable("?last")
-    assert tables({}).bindings([*variables, last], [Literal(EQUALS, (last, last), positive=False)], most=1000) == []
+    assert tables({}).bindings([*variables, last], [Literal(EQUALS, (last, last), positive=False)], max_rows=1000) == []
 
 
 def test_the_limit_on_bindings():
     variables = [Variable("?x"), Variable("?y")]
-    assert len(tables({}).bindings(variables, [], most=9)) == 9
+    assert len(tables({}).bindings(variables, [], max_rows=9)) == 9
     with pytest.raises(TooLarge):
-        tables({}).bindings(variables, [], most=8)
+        tables({}).bindings(variables, [], max_rows=8)

@@ -30,8 +30,7 @@ class BalanceCheck {
     void ignore(Group group) { at_start_.at(group) = 2; }
     [[nodiscard]] bool is_ignored(Group group) const { return group < at_start_.size() && at_start_[group] > 1; }
     std::optional<Threat> next_threat();
-    // The distinct pairs of one of the atoms and another, such that an effect adds the first and consumes only the
-    // second.
+    // The distinct pairs (added, consumed) for the effects that add one of `atoms` and consume exactly one other atom.
     std::vector<std::pair<Literal, Literal>> sole_sources(const Literals& atoms);
     // Returns the effort since the last call. It depends on the input alone.
     std::size_t take_effort() { return std::exchange(effort_, 0); }
