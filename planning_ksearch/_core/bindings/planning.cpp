@@ -48,8 +48,8 @@ Task read_task(nb::handle ground, nb::handle budget) {
 }
 
 template <class H>
-void bind_heuristic(nb::module_& m, const char* name) {
-    nb::class_<H, Heuristic>(m, name).def(
+auto bind_heuristic(nb::module_& m, const char* name) {
+    return nb::class_<H, Heuristic>(m, name).def(
         "__init__",
         [](H* self, PlanningSpace& space, std::size_t goal, const std::optional<std::vector<Cost>>& costs,
            nb::handle budget) {
@@ -172,7 +172,9 @@ void bind_planning(nb::module_ m) {
         });
     bind_heuristic<Blind>(m, "Blind");
     bind_heuristic<HMax>(m, "HMax");
-    bind_heuristic<LandmarkCut>(m, "LandmarkCut");
+    bind_heuristic<LandmarkCut>(m, "LandmarkCut")
+        .def("choose_tie_breaking", with_budget(&LandmarkCut::choose_tie_breaking))
+        .def("set_lazy", [](LandmarkCut& lmcut, bool lazy) { lmcut.lazy = lazy; });
     nb::class_<Maximum, Heuristic>(m, "Maximum")
         .def(nb::init<std::shared_ptr<Heuristic>, std::shared_ptr<Heuristic>>());
     bind_distance_table(m);

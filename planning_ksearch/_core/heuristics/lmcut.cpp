@@ -43,6 +43,21 @@ Cost LandmarkCut::evaluate_successor(StateId parent, Step step) {
     return rest == kInfinity ? kInfinity : add(inherited, rest);
 }
 
+Cost LandmarkCut::inherited_estimate(StateId parent, Step step) {
+    const Cost h = evaluate(parent);
+    return h == kInfinity ? h : h - (original_costs_[step.label] - parent_remaining_costs_[step.label]);
+}
+
+Cost LandmarkCut::choose_tie_breaking(StateId state) {
+    const Cost present = evaluate(state);
+    keeps_supporters_ = !keeps_supporters_;
+    parent_ = kNone;
+    if (const Cost other = evaluate(state); other > present) return other;
+    keeps_supporters_ = !keeps_supporters_;
+    parent_ = kNone;
+    return present;
+}
+
 Cost LandmarkCut::cut_all(bool record) {
     compute_hmax();
     spend(static_cast<Work>(10 * relaxed_.fact_count + 2 * relaxed_.bodies.total() + 2 * relaxed_.heads.total()));
@@ -95,7 +110,7 @@ void LandmarkCut::compute_hmax() {
 void LandmarkCut::lower_hmax() {
     queue_.clear();
     const auto update = [&](Rule rule) {
-        Fact most_expensive = relaxed_.bodies[rule][0];
+        Fact most_expensive = keeps_supporters_ ? rules_[rule].supporter : relaxed_.bodies[rule][0];
         for (const Fact fact : relaxed_.bodies[rule]) {
             if (value_[fact] > value_[most_expensive]) most_expensive = fact;
         }
@@ -131,22 +146,45 @@ void LandmarkCut::find_cut() {
             if (supporter == kNone || zone_[supporter] == kGoalZone) continue;
             if (remaining_costs_[relaxed_.operator_of[rule]] > 0) {
                 candidates_.push_back(rule);
-            } else {
-                zone_[supporter] = kGoalZone;
-                marked_.push_back(supporter);
+            } else if (!needs_goal_zone(rule)) {
+                const Fact chosen = rules_[rule].supporter = supporter_at_border(rule);
+                zone_[chosen] = kGoalZone;
+                marked_.push_back(chosen);
             }
         }
     }
     cut_.clear();
     for (const Rule rule : candidates_) {
         const Label op = relaxed_.operator_of[rule];
-        if (in_cut_[op] == 0 && before_goal(rules_[rule].supporter)) {
+        if (in_cut_[op] == 0 && !needs_goal_zone(rule) && before_goal(rules_[rule].supporter)) {
             in_cut_[op] = 1;
             cut_.push_back(op);
         }
     }
     for (const Label op : cut_) in_cut_[op] = 0;
     for (const Fact fact : marked_) zone_[fact] = kUnknown;
+}
+
+// Such a rule cannot be the first to enter the zone.
+bool LandmarkCut::needs_goal_zone(Rule rule) const {
+    return std::ranges::any_of(relaxed_.bodies[rule], [&](Fact fact) { return zone_[fact] == kGoalZone; });
+}
+
+// Returns one of the rule's most expensive facts, and if possible one that no rule achieves for free.
+Fact LandmarkCut::supporter_at_border(Rule rule) {
+    const auto at_border = [&](Fact fact) {
+        return std::ranges::none_of(relaxed_.achievers[fact], [&](Rule achiever) {
+            ++work_;
+            return rules_[achiever].supporter != kNone && remaining_costs_[relaxed_.operator_of[achiever]] == 0;
+        });
+    };
+    const Fact present = rules_[rule].supporter;
+    for (const Fact fact : relaxed_.bodies[rule]) {
+        if (fact != present && value_[fact] == value_[present] && at_border(fact)) {
+            return at_border(present) ? present : fact;
+        }
+    }
+    return present;
 }
 
 // Whether a chain of supporters leads from the state to `start` without entering the goal zone. That holds for every
