@@ -69,7 +69,8 @@ def test_a_bad_experiment_names_the_file_and_cause(tmp_path, text, words):
 @pytest.mark.parametrize("file", sorted(BUNDLED.glob("*.toml")), ids=lambda file: file.stem)
 def test_bundled_experiments_load(file):
     experiment = Experiment.load(file.stem)
-    assert experiment.configs and experiment.entries
+    assert experiment.configs
+    assert bool(experiment.entries) == (file.stem != "workflows")  # which takes all tasks of a folder
 
 
 def test_a_key_follows_contents_and_limits_but_not_places(tmp_path, couriers):
