@@ -29,7 +29,7 @@ class GrowingHeuristic:
         self.costs: Sequence[int] | None = None  # in place of the task's own
         self.samples: list[list[int]] = []  # the facts of the states that the next round is built for
         self._rounds: Rounds | None = None
-        self._lmcut: _core.Heuristic | None = None
+        self._lmcut: planning.LandmarkCut | None = None
 
     @property
     def has_patterns(self) -> bool:
@@ -83,8 +83,11 @@ class GrowingHeuristic:
             estimates += lmcut.evaluate([state], self._run.budget)
         return spread[: len(estimates)], estimates, _INCREMENTAL_SHARE * (_core.spent() - start) / len(estimates)
 
-    def use_lmcut(self, on: bool) -> None:
+    def use_lmcut(self, on: bool, lazy: bool = False) -> None:
+        """If it is `lazy`, a search evaluates it only on the states that it is about to expand."""
         self.expensive_heuristic = self._landmark_cut() if on else None
+        if self._lmcut is not None:
+            self._lmcut.set_lazy(lazy)
 
     def move_to_new_space(self) -> None:
         self._lmcut = None
@@ -104,7 +107,9 @@ class GrowingHeuristic:
         if self._rounds is not None:
             self._rounds.cancel()
 
-    def _landmark_cut(self) -> _core.Heuristic:
+    def _landmark_cut(self) -> planning.LandmarkCut:
         if self._lmcut is None:
-            self._lmcut = planning.LandmarkCut(self._reduced.space, self._goal, self.costs, self._run.budget)
+            space, budget = self._reduced.space, self._run.budget
+            self._lmcut = planning.LandmarkCut(space, self._goal, self.costs, budget)
+            self._lmcut.choose_tie_breaking(space.initial_state(), budget)
         return self._lmcut

@@ -8,7 +8,7 @@ from __future__ import annotations
 from planning_ksearch import _core
 from planning_ksearch._core import planning
 from planning_ksearch.grounding.task import GroundTask
-from planning_ksearch.heuristics.stubborn_sets import StubbornSets
+from planning_ksearch.heuristics.stubborn_sets import Ranks, StubbornSets
 from planning_ksearch.runtime.run import Run
 
 
@@ -54,6 +54,13 @@ class ReducedSpace:
     def reconsider_stubborn_sets(self, heuristic: _core.Heuristic, states: list[list[int]], trial_work: int) -> bool:
         """Returns whether the next space will use other stubborn sets than this one, or none in place of some."""
         return self._stubborn_sets.reconsider(self.space, heuristic, states, trial_work)
+
+    def promising_stubborn_sets(self, states: list[int]) -> Ranks:
+        """A quick choice for a space with these typical states."""
+        return self._stubborn_sets.choose_without_trial(self.task, [self.space.facts(state) for state in states])
+
+    def use_stubborn_sets(self, ranks: Ranks) -> None:
+        self._stubborn_sets.ranks = ranks
 
     def stop_using_stubborn_sets(self) -> bool:
         """This takes effect at once, and keeps the states' ids. Returns whether they were in use."""

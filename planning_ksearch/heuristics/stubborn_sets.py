@@ -29,8 +29,7 @@ class StubbornSets:
     ) -> bool:
         """Returns whether `ranks` changed. `states` are typical ones, and each trial search gets `work`."""
         tuning, old, rankings = self._tuning, self.ranks, self._rankings
-        states = states[:: 1 + len(states) // tuning.stubborn_samples]
-        shares = planning.stubborn_shares(space.task, self._goal, rankings, states, self._budget)
+        shares = self._shares(space.task, states)
         best, present = min(shares), 1.0 if old is None else shares[rankings.index(old)]
         ranks = rankings[shares.index(best)] if best < tuning.stubborn_trial_below * present else old
         if ranks is not None:
@@ -42,6 +41,17 @@ class StubbornSets:
             self.ranks = ranks if pays else None
             self._apply(space, old)
         return self.ranks != old
+
+    def choose_without_trial(self, task: planning.Task, states: list[list[int]]) -> Ranks:
+        """The ranks that prune most in these states, if they prune enough to pay on most tasks."""
+        shares = self._shares(task, states)
+        best = min(shares)
+        return self._rankings[shares.index(best)] if best < self._tuning.stubborn_without_trial_below else None
+
+    def _shares(self, task: planning.Task, states: list[list[int]]) -> list[float]:
+        """For each ranking, the share of the successors that it keeps."""
+        states = states[:: 1 + len(states) // self._tuning.stubborn_samples]
+        return planning.stubborn_shares(task, self._goal, self._rankings, states, self._budget)
 
     @cached_property
     def _rankings(self) -> list[list[int]]:

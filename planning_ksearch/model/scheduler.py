@@ -29,6 +29,10 @@ class Supports(enum.Flag):
     HORIZON = enum.auto()
     # One order of each plan's steps is enough for it, at least until it calls `at_first_plan`.
     PARTIAL_ORDER_REDUCTION = enum.auto()
+    # It reads only the paths below its A*'s bound, so other edges and their states need not be stored yet.
+    PARTIAL_EXPANSION = enum.auto()
+    # It may be done long before it has seen every plan of a cost, so a straight way to the goal is worth looking for.
+    DIVES = enum.auto()
 
 
 class Outcome(enum.Enum):
@@ -45,6 +49,25 @@ class Outcome(enum.Enum):
     FINISHED = enum.auto()
 
 
+class Storage(NamedTuple):
+    """How much A* stores. `_core/topk/astar.hpp` explains the two ways to store less."""
+
+    # It expands partially while it has more states than these two allow together.
+    free_states: int
+    states_per_expansion: float
+    # It does not while it has expanded each state again more often than this, on average.
+    repeats_per_expansion: float
+    # It keeps the edges whose f is at most this far beyond its bound.
+    margin: int
+    # From this many states on, it keeps only each state's best edge until it has found a plan.
+    states_with_all_edges: int
+
+
+class OptimalPlan(NamedTuple):
+    cost: int
+    labels: Sequence[int]
+
+
 class Setup(NamedTuple):
     """A state space, and the heuristics for searching it."""
 
@@ -54,6 +77,10 @@ class Setup(NamedTuple):
     expensive_heuristic: _core.Heuristic | None = None
     # The heuristic may call a state a dead end if all plans through it cost more than this.
     horizon: int = _core.INFINITY
+    # Without it, A* stores every state and edge that it sees.
+    storage: Storage | None = None
+    # A search that starts on this setup takes this plan first, and then looks for the others around it.
+    plan_to_follow: OptimalPlan | None = None
 
 
 class Effort(NamedTuple):
@@ -64,6 +91,7 @@ class Effort(NamedTuple):
     expanded: int
     bound: float
     sample: Callable[[int], list[int]]
+    has_plan: bool = False
 
 
 class Scheduler:
@@ -90,7 +118,7 @@ class Scheduler:
         """Improve the setup and move `pause_at`. Returns CONTINUE or RESTART."""
         return Outcome.CONTINUE
 
-    def at_first_plan(self) -> Outcome:
+    def at_first_plan(self, plan: OptimalPlan) -> Outcome:
         """The search needs every order of a plan's steps from now on. Returns RESTART if its space lacked some."""
         return Outcome.CONTINUE
 

@@ -20,6 +20,10 @@ class Technique(enum.Flag):
     LMCUT = enum.auto()
     STUBBORN_SETS = enum.auto()
     SYMBOLIC = enum.auto()
+    DIVE = enum.auto()
+    WIDENING = enum.auto()
+    PARTIAL_EXPANSION = enum.auto()
+    POSTPONED_EDGES = enum.auto()
 
 
 # These are named tuples, because creating as many frozen dataclasses would add 5% to a short run of the command.
@@ -53,16 +57,41 @@ class SchedulerTuning(NamedTuple):
     # A restart keeps up to this many states, which is cheaper than loading the tables for a new state space.
     most_states_kept: int = 200_000
 
+    # Expanding partially costs time, since states beyond the bound are estimated again and again. So a search may
+    # store this many states, and this many more for each that it has expanded.
+    free_states: int = 3_000_000
+    states_per_expansion: float = 1.5
+    # Where the layers grow slowly, each state would be expanded many times, so the repeats are limited to this share.
+    repeats_per_expansion: float = 0.5
+    # Postponed edges may cost a second pass over the states, so they are kept until there are this many states.
+    states_with_all_edges: int = 3_000_000
+
     # A round of at least this much work is worth starting early, on a second core.
     least_background_work: int = 100_000_000
     # It starts no earlier than this share before it is due. The search first runs a while with the last round's
     # heuristic, so that the sampled states show what that heuristic still misses.
     most_overlap: float = 0.85
 
+    # The dive begins after the opening's work divided by this, which is enough for a tiny task.
+    dive_start_divisor: int = 4
+    # So many states tell it whether stubborn sets prune much.
+    dive_samples: int = 10
+    # It may take the work of so many evaluations of LM-cut, and of so many more for each step towards the goal.
+    dive_patience: int = 10
+    dive_evaluations_per_step: int = 6
+    # On a large task the steps are many and slow. So that work is capped at this multiple of the opening's, or at this
+    # share of all work if that is more.
+    most_dive_openings: int = 4
+    most_dive_share: float = 0.25
+    # While its bound is no lower than that of the main search, it gets this share of the work even without progress.
+    dive_share: float = 0.05
+
     # The trial of LM-cut gets a round's work divided by this.
     lmcut_trial_divisor: int = 20
     # Turning LM-cut on or off has a price, so it must promise a gain of this factor.
     lmcut_hysteresis: float = 1.5
+    # It is also used while the dive is ahead of what the search did without it, if it leaves less than this share.
+    lmcut_ahead_below: float = 0.5
     # A trial search with stubborn sets gets a round's work divided by this, up to a depth that tells enough.
     stubborn_trial_divisor: int = 12
     most_stubborn_trial_work: int = 100_000_000
@@ -248,6 +277,8 @@ class TopKTuning(NamedTuple):
     work_between_exploration_checks: int = 10_000_000
     # After this many plans a search never restarts. Listing them again would cost more than most restarts gain.
     most_plans_before_restart: int = 50_000
+    # While too few optimal plans are known, this share of the work goes to the states around the first one.
+    widening_share: float = 0.15
     # A determinised search starts from nothing and uses no symmetries, which a few duplicates do not justify.
     duplicates_tolerated: int = 64
     # After its first plan, `diverse` explores, searches greedily beyond the explored graph, and swaps plans.

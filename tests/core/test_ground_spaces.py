@@ -151,3 +151,35 @@ def test_the_k_best_as_costs_outgrow_the_nodes(costs):
         checked += 1
     assert checked >= 10
     assert reopened >= 5
+
+
+def test_the_k_best_from_a_search_that_stores_less():
+    """It expands partially, postpones edges, is pruned and follows a plan, in every mixture and from any moment on."""
+    stored = Counter()
+    for seed in range(120):
+        rng = random.Random(seed)
+        task = random_ground_task(rng, rng.choice([[1], [0, 1, 2], [1, 3, 7, 20]]), operators=60, places=9)
+        explored, k = Explored(GroundSpace(task), max_states=10_000), rng.choice([1, 5, 60])
+        if not (expected := explored.best_plans(k)):
+            continue
+        optimum, space = expected[0][0], core_space(task)
+        astar = _core.topk.AStar(space, _core.planning.HMax(space, 0, None, Budget()), [0], Budget())
+        lmcut = _core.planning.LandmarkCut(space, 0, None, Budget())
+        lmcut.set_lazy(rng.random() < 0.5)
+        weak = _core.planning.Blind(space, 0, None, Budget())
+        astar.set_heuristic(weak, rng.choice([None, lmcut, erratic(rng, space, explored)]))
+        astar.expand_partially(rng.choice([0, 5]), rng.choice([0, 1.5]), rng.choice([0.5, 100]), rng.choice([0, 0, 2]))
+        astar.postpone_sidetracks(rng.choice([0, 10, NEVER]), k > 1)
+        search = _core.topk.kstar(astar, 0)
+        if rng.random() < 0.3:
+            astar.prune_above(expected[-1][0])
+            search.set_max_cost(expected[-1][0])
+        if rng.random() < 0.3:
+            astar.explore(optimum - 1, rng.randrange(20_000), Budget())
+            astar.follow(optimum, list(map(int, expected[0][1])), rng.choice([0, 3000, NEVER]), Budget())
+        assert_best(take(search, k), expected, explored)
+
+        plain = core_space(task)
+        take(_core.topk.kstar(_core.topk.AStar(plain, _core.ZeroHeuristic(), [0], Budget()), 0), k)
+        stored.update(tasks=1, less=space.state_count < plain.state_count)
+    assert stored["less"] > stored["tasks"] / 2 > 30

@@ -3,6 +3,7 @@
 import math
 
 import planning_ksearch as ks
+from planning_ksearch.runtime.tuning import Technique
 from tests.search.topk.tasks import switches
 
 
@@ -19,7 +20,8 @@ def assert_distinct_orders(results, count, size):
     assert {tuple(sorted(plan)) for plan in plans} == {tuple(sorted(f"flip s{i}" for i in range(size)))}
 
 
-def test_similar_plans_get_their_real_actions_under_symmetries():
+def test_similar_plans_get_their_real_actions_under_symmetries(tune):
+    tune(scheduler={"techniques": ~Technique.DIVE})  # which would find the plans before the symmetries are found
     assert_distinct_orders(ks.top_k(ks.load(*switches(70)), 3000), 3000, 70)
 
 

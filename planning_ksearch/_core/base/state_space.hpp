@@ -26,6 +26,12 @@ class StateSpace {
     // Replaces `successors` by the steps from the state. A state always gives the same steps in the same order, and
     // their labels are distinct.
     virtual void expand(StateId state, std::vector<Step>& successors) = 0;
+    // Like expand(), but a successor that has no id yet may be left without one, as kNone. Until the next expansion,
+    // the two calls below then take its position among the successors.
+    virtual void look_up_successors(StateId state, std::vector<Step>& successors) { expand(state, successors); }
+    // Lends the successor an id for one call of evaluate_successor().
+    virtual StateId preview_successor(std::size_t /*position*/) { return kNone; }
+    virtual StateId store_successor(std::size_t /*position*/) { return kNone; }
     virtual bool is_goal(StateId state, std::size_t goal) = 0;
     [[nodiscard]] virtual std::size_t goal_count() const = 0;
     // One more than the largest id handed out so far.
@@ -59,6 +65,7 @@ class Heuristic {
 
     virtual Cost evaluate(StateId state) = 0;
     // Lets a heuristic reuse the work that it did for the parent. The calls for one parent should be consecutive.
+    // The successor's id may be only lent, so nothing may be remembered under it.
     virtual Cost evaluate_successor(StateId /*parent*/, Step step) { return evaluate(step.state); }
     [[nodiscard]] virtual bool consistent() const = 0;
 };

@@ -8,7 +8,7 @@ StateTable::StateTable(std::size_t words, unsigned last_bits)
     : words_(words),
       bytes_((words - 1) * sizeof(Word) + (last_bits + 7) / 8),
       last_mask_(~Word{0} >> (64 - last_bits)),
-      pool_(sizeof(Word)),
+      pool_(words * sizeof(Word)),
       aligned_(words) {
     grow();
 }

@@ -54,12 +54,20 @@ class StateTable {
     }
 
     // Returns kNone if the state has not been inserted.
-    [[nodiscard]] StateId find(const Word* state) const {
-        const std::uint32_t key = hash(state);
+    [[nodiscard]] StateId find(const Word* state) const { return find(state, hash(state)); }
+    [[nodiscard]] StateId find(const Word* state, std::uint32_t key) const {
         for (std::size_t i = probe(home_slot(key), key); slots_[i] != kEmpty; i = probe(next_slot(i), key)) {
             if (equal(state, id_in(slots_[i]))) return id_in(slots_[i]);
         }
         return kNone;
+    }
+
+    // Makes the state readable under the next free id, until the next call of this or of insert().
+    StateId preview(const Word* state) {
+        // The last word runs into the next state's place, or into the padding.
+        std::byte* stored = &pool_[size_ * bytes_];
+        for (std::size_t w = 0; w < words_; ++w) std::memcpy(stored + w * sizeof(Word), &state[w], sizeof(Word));
+        return static_cast<StateId>(size_);
     }
 
     StateId insert(const Word* state) { return insert(state, hash(state)); }
@@ -71,9 +79,8 @@ class StateTable {
         for (; slots_[i] != kEmpty; i = probe(next_slot(i), hash)) {
             if (equal(state, id_in(slots_[i]))) return id_in(slots_[i]);
         }
-        // The last word runs into the padding, which the next state overwrites.
-        std::byte* stored = pool_.extend(bytes_) - sizeof(Word);
-        for (std::size_t w = 0; w < words_; ++w) std::memcpy(stored + w * sizeof(Word), &state[w], sizeof(Word));
+        pool_.extend(bytes_);
+        preview(state);
         const auto id = static_cast<StateId>(size_++);
         slots_[i] = slot_for(id, hash);
         return id;
@@ -119,7 +126,7 @@ class StateTable {
     std::size_t limit_ = 0;  // the size at which the table grows
     Word id_mask_ = 0;
     Array<Slot> slots_;
-    Array<std::byte> pool_;  // ends in a word of padding
+    Array<std::byte> pool_;  // ends in the words of one more state
     mutable std::vector<Word> aligned_;
 };
 

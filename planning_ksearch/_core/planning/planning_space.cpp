@@ -6,7 +6,7 @@ PlanningSpace::PlanningSpace(std::shared_ptr<const Task> task)
     : task_(std::move(task)),
       transitions_(*task_),
       table_(layout().state_words(), layout().last_bits()),
-      batch_(layout().state_words()),
+      scratch_(layout().state_words()),
       original_states_(layout().state_words(), layout().last_bits()) {}
 
 StateId PlanningSpace::initial_state() {
@@ -23,7 +23,8 @@ void PlanningSpace::load(StateId state) {
     loaded_ = state;
 }
 
-void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
+// Each step's state field is left holding the hash of its successor.
+inline void PlanningSpace::generate(StateId state, std::vector<Step>& successors) {
     load(state);
     std::span<const Label> operators = transitions_.applicable();
     if (stubborn_sets_) operators = stubborn_sets_->select(transitions_.current(), operators);
@@ -31,7 +32,6 @@ void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
     const std::size_t count = operators.size();
     if (batch_.size() < count * words) batch_.resize(count * words);
     successors.resize(count);
-    // Until the last loop, a step's state field holds the successor's hash.
     for (std::size_t i = 0; i < count; ++i) {
         Word* successor = &batch_[i * words];
         transitions_.apply(operators[i], successor);
@@ -40,9 +40,21 @@ void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
         table_.prefetch_slot(successors[i].state);
     }
     for (const Step& step : successors) table_.prefetch_state(step.state);
-    for (std::size_t i = 0; i < count; ++i)
-        successors[i].state = table_.insert(&batch_[i * words], successors[i].state);
     spend(static_cast<Work>(count * (30 + 5 * words)));
+}
+
+void PlanningSpace::expand(StateId state, std::vector<Step>& successors) {
+    generate(state, successors);
+    for (std::size_t i = 0; i < successors.size(); ++i) {
+        successors[i].state = table_.insert(generated(i), successors[i].state);
+    }
+}
+
+void PlanningSpace::look_up_successors(StateId state, std::vector<Step>& successors) {
+    generate(state, successors);
+    for (std::size_t i = 0; i < successors.size(); ++i) {
+        successors[i].state = table_.find(generated(i), successors[i].state);
+    }
 }
 
 bool PlanningSpace::is_goal(StateId state, std::size_t goal) {
@@ -56,9 +68,9 @@ StateId PlanningSpace::original_state(StateId state) {
     if (!has_monitors()) return state;
     if (state >= original_ids_.size()) original_ids_.resize(state_count(), kNone);
     if (original_ids_[state] == kNone) {
-        table_.copy(state, batch_.data());
-        for (const Fact start : std::span(task_->initial).last(task_->monitors)) layout()[start].write(batch_.data());
-        original_ids_[state] = original_states_.insert(batch_.data());
+        table_.copy(state, scratch_.data());
+        for (const Fact start : std::span(task_->initial).last(task_->monitors)) layout()[start].write(scratch_.data());
+        original_ids_[state] = original_states_.insert(scratch_.data());
     }
     return original_ids_[state];
 }
@@ -69,8 +81,8 @@ void PlanningSpace::apply(StateId state, Label op, Word* successor) {
 }
 
 void PlanningSpace::unpack_successor(StateId state, Label op, Facts& facts) {
-    apply(state, op, batch_.data());
-    transitions_.unpack(batch_.data(), facts);
+    apply(state, op, scratch_.data());
+    transitions_.unpack(scratch_.data(), facts);
 }
 
 }  // namespace ksearch

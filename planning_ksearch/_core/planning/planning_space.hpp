@@ -21,6 +21,9 @@ class PlanningSpace : public StateSpace {
 
     StateId initial_state() override;
     void expand(StateId state, std::vector<Step>& successors) override;
+    void look_up_successors(StateId state, std::vector<Step>& successors) override;
+    StateId preview_successor(std::size_t position) override { return table_.preview(generated(position)); }
+    StateId store_successor(std::size_t position) override { return table_.insert(generated(position)); }
     bool is_goal(StateId state, std::size_t goal) override;
     [[nodiscard]] std::size_t goal_count() const override { return task_->goals->size(); }
     [[nodiscard]] std::size_t state_count() const override { return table_.size(); }
@@ -57,6 +60,8 @@ class PlanningSpace : public StateSpace {
 
   private:
     void load(StateId state);
+    void generate(StateId state, std::vector<Step>& successors);
+    Word* generated(std::size_t position) { return &batch_[position * layout().state_words()]; }
 
     std::shared_ptr<const Task> task_;
     Transitions transitions_;
@@ -64,7 +69,8 @@ class PlanningSpace : public StateSpace {
     StateTable table_;
     StateId initial_ = kNone;
     StateId loaded_ = kNone;
-    std::vector<Word> batch_;
+    std::vector<Word> batch_;  // the successors of the last expansion
+    std::vector<Word> scratch_;
     // If there are monitors, these hold the states without them, and each state's id in that table once it is asked
     // for.
     StateTable original_states_;

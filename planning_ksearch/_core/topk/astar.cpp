@@ -1,5 +1,8 @@
 #include "topk/astar.hpp"
 
+#include <optional>
+
+#include "base/id_map.hpp"
 #include "graphs/graph_space.hpp"
 
 namespace ksearch {
@@ -27,6 +30,7 @@ AStar::AStar(std::shared_ptr<StateSpace> space, std::shared_ptr<Heuristic> heuri
 void AStar::set_heuristic(std::shared_ptr<Heuristic> heuristic, std::shared_ptr<Heuristic> expensive_heuristic) {
     heuristic_ = std::move(heuristic);
     expensive_heuristic_ = std::move(expensive_heuristic);
+    incremental_ = dynamic_cast<IncrementalHeuristic*>(expensive_heuristic_.get());
     version_ = version_ % Node::kVersions + 1;
     check_consistency_ = false;
 }
@@ -91,12 +95,80 @@ void AStar::expand_next() {
     work_ += spent() - before;
 }
 
-void AStar::follow(Cost optimum, const std::vector<StateId>& path) {
-    open_ = {};
-    open_.start_at(optimum);
-    expand(start_);
-    for (const StateId state : path) expand(state);
+void AStar::follow(Cost optimum, std::vector<Label> labels, Work widening) {
+    if (optimum > bound_) {
+        bound_ = optimum;
+        refill_open_list();
+    }
+    following_ = true;
+    const std::vector<StateId> path = expand_path(std::move(labels));
+    following_ = false;
+    expand_around(path, widening);
     bound_ = std::min(open_.bound(), highest_bound_);
+}
+
+// Returns the path's states. Stubborn sets may lack its next step, and then have a later one that can be taken first.
+std::vector<StateId> AStar::expand_path(std::vector<Label> labels) {
+    std::vector<StateId> states{start_};
+    std::vector<Label> taken;
+    std::vector<Label> real;
+    for (expand(start_); !labels.empty(); expand(states.back())) {
+        real.clear();
+        for (const Step& step : successors_) real.push_back(step.label);
+        for (std::size_t i = space_->merges_states() ? taken.size() : 0; i-- > 0;) {
+            space_->undo_symmetries(states[i], taken[i], real);
+        }
+        space_->undo_symmetries(kNone, kNone, real);
+        const auto next = std::ranges::find_first_of(labels, real);
+        if (next == labels.end()) throw std::invalid_argument("the labels are no path");
+        const Step step = successors_[std::ranges::find(real, *next) - real.begin()];
+        if (step.state == kNone || g(step.state) == kInfinity) throw std::invalid_argument("the path is not optimal");
+        labels.erase(next);
+        states.push_back(step.state);
+        taken.push_back(step.label);
+    }
+    return states;
+}
+
+void AStar::expand_around(const std::vector<StateId>& states, Work allowance) {
+    const Work until = spent() + allowance;
+    Array<StateId> queue;
+    IdMap place;  // in the queue
+    const auto visit = [&](StateId state) {
+        if (state != kNone && node(state).g + node(state).h <= bound_ && place.get(state) == kNone) {
+            place.set(state, queue.add(state));
+        }
+    };
+    std::ranges::for_each(states, visit);
+    for (std::size_t i = 0; i < queue.size() && spent() < until; ++i) {
+        // An estimate that has risen may still be within the bound.
+        if (should_expand(queue[i]) || should_expand(queue[i])) {
+            expand(queue[i]);
+        } else if (node(queue[i]).flags.closed) {
+            space_->look_up_successors(queue[i], successors_);
+            add_nodes();
+        } else {
+            continue;
+        }
+        for (const Step& step : successors_) visit(step.state);
+        spend(40 * static_cast<Work>(successors_.size()));
+    }
+}
+
+// Makes all states up to the bound one layer, together with those that lack edges.
+void AStar::refill_open_list() {
+    open_ = {};
+    open_.start_at(bound_);
+    for (StateId state = 0; index(state) < nodes_.size(); ++state) {
+        Node n = node(state);
+        if (n.flags.lacks_edges) {
+            n.flags.closed = 0;
+            store(state, n);
+            --repeats_;
+        }
+        if (!n.flags.closed && n.g != kInfinity) enqueue(state, n);
+        spend(10);
+    }
 }
 
 void AStar::expand_reopened() {
@@ -106,8 +178,20 @@ void AStar::expand_reopened() {
     }
 }
 
+inline bool AStar::expands_partially() const {
+    if (statistics_.states < partial_.free_states) return false;
+    const auto expanded = static_cast<double>(expanded_states_);
+    return static_cast<double>(statistics_.states - partial_.free_states) >= partial_.states_per_expansion * expanded &&
+           static_cast<double>(repeats_) <= partial_.repeats_per_expansion * expanded;
+}
+
 void AStar::expand(StateId state) {
-    space_->expand(state, successors_);
+    const bool partial = expands_partially();
+    if (partial) {
+        space_->look_up_successors(state, successors_);
+    } else {
+        space_->expand(state, successors_);
+    }
     add_nodes();
     for (const Step& step : successors_) nodes_.prefetch(index(step.state));
     ++statistics_.expanded;
@@ -116,45 +200,100 @@ void AStar::expand(StateId state) {
 
     Node n = node(state);
     const bool expanded_before = n.flags.expanded;
+    expanded_states_ += expanded_before ? 0 : 1;
+    repeats_ += expanded_before ? 1 : 0;
+    descents_ += n.h < lowest_h_ ? 1 : 0;
+    lowest_h_ = std::min(lowest_h_, n.h);
     n.flags.expanded = n.flags.closed = 1;
     store(state, n);
     for (std::size_t i = 0; i < goals_.size(); ++i) {
         if (space_->is_goal(state, goals_[i])) reach_sink(state, sink(i), expanded_before);
     }
-    if (cost_limit_ != kInfinity) {
-        relax_within_limit(state, n, expanded_before);
-        return;
+    if (partial || cost_limit_ != kInfinity || n.flags.lacks_edges || statistics_.states >= postponed_from_) {
+        const Cost limit = partial ? std::min(cost_limit_, bound_ + partial_.margin) : cost_limit_;
+        relax_up_to(limit, state, n, expanded_before);
+    } else {
+        relax_all(state, n, expanded_before);
     }
+}
+
+[[gnu::always_inline]] inline void AStar::relax_all(StateId state, const Node& n, bool expanded_before) {
     const std::span<const Cost> costs = space_->costs();
     for (const Step& step : successors_) {
         const Cost cost = costs[step.label];
         Node successor = node(step.state);
-        if (successor.flags.version == 0) estimate_successor(state, step, n.g + cost, successor);
+        if (successor.flags.version == 0) {
+            estimate_successor(state, step, n.g + cost, heuristic_->evaluate_successor(state, step), successor);
+        }
         if (successor.h == kInfinity && !successor.flags.expanded) continue;
         if (check_consistency_ && n.h > cost + successor.h) throw InconsistentHeuristic(state, step.state);
         if (relax(state, step, successor, add(n.g, cost), expanded_before)) enqueue(step.state, successor);
     }
 }
 
-// A state that is expanded again with a lower g may need edges that were left out before. An edge that is recorded is
-// always relaxed, since g must stay the shortest distance in the explored graph.
-void AStar::relax_within_limit(StateId state, const Node& n, bool expanded_before) {
+// A state that is expanded again may need edges that were left out before. An edge that is recorded is always relaxed,
+// since g must stay the shortest distance in the explored graph.
+void AStar::relax_up_to(Cost limit, StateId state, const Node& n, bool expanded_before) {
     const std::span<const Cost> costs = space_->costs();
-    for (const Step& step : successors_) {
+    const bool only_parents = statistics_.states >= postponed_from_;
+    bool some_missing = false;
+    Cost lowest_missing_f = kInfinity;
+    // An f that overflows does so only when its edge is taken.
+    const auto beyond_limit = [&](Cost g, Cost h) { return h >= kInfinity || std::min(g + h, kInfinity - 1) > limit; };
+    const auto leave_out = [&](Cost g, Cost h) {
+        some_missing = true;
+        if (h < kInfinity) lowest_missing_f = std::min({lowest_missing_f, g + h, kInfinity - 1});
+    };
+    for (std::size_t i = 0; i < successors_.size(); ++i) {
+        Step& step = successors_[i];
         const Cost cost = costs[step.label];
+        const Cost g = n.g + cost;
+        std::optional<Cost> h;
+        if (step.state == kNone) {
+            h = heuristic_->evaluate_successor(state, {space_->preview_successor(i), step.label});
+            if (beyond_limit(g, *h)) {
+                leave_out(g, *h);
+                continue;
+            }
+            step.state = space_->store_successor(i);
+            add_nodes();
+        }
         Node successor = node(step.state);
         const bool is_new = successor.flags.version == 0;
-        if (is_new) estimate_successor(state, step, n.g + cost, successor);
+        if (is_new) {
+            estimate_successor(state, step, g, h ? *h : heuristic_->evaluate_successor(state, step), successor);
+        }
         if (successor.h == kInfinity && !successor.flags.expanded) continue;
         if (check_consistency_ && n.h > cost + successor.h) throw InconsistentHeuristic(state, step.state);
-        const bool known_edge = expanded_before && has_edge(state, step.label, successor);
-        if (known_edge || n.g + cost + successor.h <= cost_limit_) {
+        const bool lower = g < successor.g || successor.g == kInfinity;
+        if (only_parents && !lower) {
+            some_missing = true;
+            continue;
+        }
+        // A state that is stored anyway costs less in the open list than another expansion of its parent would.
+        const bool wanted = !beyond_limit(g, successor.h) || (is_new && g + successor.h <= cost_limit_);
+        const bool known_edge =
+            expanded_before && (!n.flags.lacks_edges || ((wanted || lower) && has_edge(state, step.label, successor)));
+        if (wanted || known_edge) {
             if (relax(state, step, successor, add(n.g, cost), known_edge)) enqueue(step.state, successor);
             continue;
         }
         if (is_new) store(step.state, successor);  // keeps its estimate
-        highest_bound_ = std::min(highest_bound_, std::max(cost_limit_ + 1, bound_));
+        leave_out(g, successor.h);
     }
+    note_missing_edges(state, some_missing, lowest_missing_f);
+}
+
+void AStar::note_missing_edges(StateId state, bool some_missing, Cost lowest_f) {
+    Node n = node(state);
+    n.flags.lacks_edges = some_missing ? 1 : 0;
+    if (lowest_f > cost_limit_ && lowest_f != kInfinity) {
+        highest_bound_ = std::min(highest_bound_, std::max(cost_limit_ + 1, bound_));
+    } else if (lowest_f != kInfinity) {
+        n.flags.closed = 0;
+        open_.push(lowest_f, lowest_f - n.g, state);
+    }
+    store(state, n);
 }
 
 bool AStar::has_edge(StateId source, Label label, const Node& target) const {
@@ -169,17 +308,27 @@ void AStar::reach_sink(StateId state, StateId sink, bool expanded_before) {
     if (check_consistency_ && node(state).h != 0) throw InconsistentHeuristic(state, state);
     Node sink_node = node(sink);
     relax(state, {sink, kNone}, sink_node, g(state), expanded_before);
+    if (sidetracks_wanted_ && statistics_.states >= std::exchange(postponed_from_, kNever)) refill_open_list();
 }
 
 // Stores the node only if it is a dead end. Any other node is about to be stored with its first g.
-[[gnu::always_inline]] inline void AStar::estimate_successor(StateId state, Step step, Cost g, Node& successor) {
-    raise_estimate(successor, heuristic_->evaluate_successor(state, step));
+[[gnu::always_inline]] inline void AStar::estimate_successor(StateId state, Step step, Cost g, Cost h,
+                                                             Node& successor) {
+    raise_estimate(successor, h);
     ++statistics_.states;
-    if (needs_expensive_estimate(successor, g)) {
-        raise_estimate(successor, expensive_heuristic_->evaluate_successor(state, step));
-        successor.flags.asked_expensive = 1;
-    }
+    if (needs_expensive_estimate(successor, g)) ask_expensive_heuristic(state, step, g, successor);
     if (successor.h == kInfinity) store(step.state, successor);
+}
+
+// A successor that is not evaluated in full here will be when it reaches the front of the open list.
+void AStar::ask_expensive_heuristic(StateId state, Step step, Cost g, Node& successor) {
+    if (following_) return raise_estimate(successor, bound_ - g);  // no path costs less than the optimum
+    if (incremental_ != nullptr) {
+        raise_estimate(successor, incremental_->inherited_estimate(state, step));
+        if (incremental_->lazy || g + successor.h > bound_) return;
+    }
+    raise_estimate(successor, expensive_heuristic_->evaluate_successor(state, step));
+    successor.flags.asked_expensive = 1;
 }
 
 // Records the edge, and returns whether it gives its target a lower g. Inlining keeps the node in registers.

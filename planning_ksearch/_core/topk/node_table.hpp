@@ -15,12 +15,13 @@ namespace ksearch {
 struct Node {
     // Larger estimates are capped, which keeps them admissible and consistent.
     static constexpr Cost kMaxEstimate = (Cost{1} << 56U) - 2;
-    static constexpr unsigned kVersions = 15;
+    static constexpr unsigned kVersions = 7;
     struct Flags {
-        std::uint8_t version : 4;  // of the heuristic that gave h; 0 before the first estimate
+        std::uint8_t version : 3;  // of the heuristic that gave h; 0 before the first estimate
         std::uint8_t asked_expensive : 1;
         std::uint8_t expanded : 1;
-        std::uint8_t closed : 1;  // expanded with its present g
+        std::uint8_t closed : 1;       // expanded with its present g, and not waiting to be expanded further
+        std::uint8_t lacks_edges : 1;  // its last expansion left some out
         std::uint8_t watched : 1;
     };
 

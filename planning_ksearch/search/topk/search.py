@@ -9,8 +9,9 @@ from typing import Any
 from planning_ksearch import _core
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.problem import Instance, Result
-from planning_ksearch.model.scheduler import NEVER, Outcome, Scheduler, Supports
+from planning_ksearch.model.scheduler import NEVER, OptimalPlan, Outcome, Scheduler, Supports
 from planning_ksearch.runtime.limits import Budget
+from planning_ksearch.runtime.tuning import Technique
 from planning_ksearch.search.record import GoalRecord
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.duplicates import Duplicates
@@ -69,7 +70,7 @@ class TopK(RestartingSearch[Result]):
         self.optimal_labels: Sequence[int] | None = None
         self._status, self._pruned_from = "running", _core.INFINITY
         self._optimum: int | None = None
-        self._path_to_follow: Sequence[int] = ()  # the states of an optimal plan, which the next attempt starts from
+        self._first_plan: OptimalPlan | None = None  # unless several paths may print as that plan
         self._duplicates = Duplicates[Result](request, self._tuning.duplicates_tolerated)
 
     def batches(self) -> Batches[Result]:
@@ -104,11 +105,16 @@ class TopK(RestartingSearch[Result]):
             return Supports.INCONSISTENT_HEURISTICS
         if request.algorithm == "bela":
             return Supports.PAUSES | Supports.HORIZON
-        supports = self.plan_set.supports | Supports.HORIZON
+        supports = self.plan_set.supports | Supports.HORIZON | Supports.PARTIAL_EXPANSION | Supports.DIVES
         few = request.k is not None and request.k <= self._tuning.most_plans_before_restart
         if few and request.algorithm == "auto" and not request.plan_set_options and request.filter is None:
             supports |= Supports.PARTIAL_ORDER_REDUCTION
         return supports
+
+    @property
+    def _wants_any_optimal_plan(self) -> bool:
+        """Whether the first path that A* finds is the whole answer."""
+        return self.request.k == 1 and not self.request.plan_set_options and self.request.filter is None
 
     def _may_recover_memory(self) -> bool:
         return self.record.allows_restart and not self.others_hold_memory
@@ -117,6 +123,7 @@ class TopK(RestartingSearch[Result]):
         request, record, horizon = self.request, self.record, scheduler.setup.horizon
         astar, search = self._start(scheduler)
         record.start_search(may_restart_later=not scheduler.is_final)
+        widened_at = 0
         size = 1  # it grows, so that a user who takes few plans pays for few
         while record.delivered != request.k and not search.finished:
             self.instance.run.budget.check()
@@ -134,6 +141,8 @@ class TopK(RestartingSearch[Result]):
                 yield ()
             elif not search.finished and astar is not None:
                 outcome = pause_astar(astar, scheduler, record.allows_restart)
+                if outcome is Outcome.CONTINUE and astar.work >= 2 * widened_at and self._widen(astar):
+                    widened_at = astar.work
             if outcome is not Outcome.CONTINUE:
                 return outcome
         if record.delivered != request.k and horizon < scheduler.max_cost:
@@ -152,17 +161,29 @@ class TopK(RestartingSearch[Result]):
             self._status = "solved" if request.takes_all else "exhausted"
         return Outcome.FINISHED
 
+    def _widen(self, astar: _core.topk.AStar) -> bool:
+        """If A* is still among the optimal plans, look around all of the first one. Returns whether it did.
+
+        A* stays near the goal, where it may be lost among dead ends.
+        """
+        plan, run = self._first_plan, self.instance.run
+        if plan is None or not astar.bound == plan.cost <= astar.optimum:
+            return False
+        if self.request.algorithm == "bela" or Technique.WIDENING not in run.tuning.scheduler.techniques:
+            return False
+        astar.follow(*plan, int(self._tuning.widening_share * astar.work), run.budget)
+        return True
+
     def _start(self, scheduler: Scheduler) -> tuple[_core.topk.AStar | None, _core.topk.PathSearch]:
         run, setup = self.instance.run, scheduler.setup
-        path, self._path_to_follow = self._path_to_follow, ()
         algorithm = run.details["algorithm"] = self._algorithm(scheduler)
         if algorithm == "ma":
             astar, m = None, min(self.request.k or 1, 1 << 31)
             search = _core.topk.mastar(setup.space, setup.heuristic, self._goal, m, run.budget)
         else:
             astar = start_astar(setup, self._goal, run.budget)
-            if path and self._optimum is not None:
-                astar.follow(self._optimum, path, run.budget)
+            if self._wants_any_optimal_plan:
+                astar.postpone_sidetracks(0, False)
             search = _core.topk.bela(astar) if algorithm == "bela" else self.plan_set.search(astar, 0)
         run.track(search)
         if astar is not None and algorithm == "eppstein":
@@ -200,9 +221,12 @@ class TopK(RestartingSearch[Result]):
     def _hand_out(self, batch: _core.PathBatch, search: _core.topk.PathSearch, scheduler: Scheduler) -> Attempt[Result]:
         request, record, costs, outcome = self.request, self.record, batch.costs(), Outcome.CONTINUE
         if self._optimum is None:
+            first = OptimalPlan(costs[0], batch.labels(0))
             if not request.plan_set_options:
-                outcome = scheduler.at_first_plan()  # the space may have lacked the plans that tie with this one
-            self._optimum, self.optimal_labels = costs[0], None if self.instance.ambiguous else batch.labels(0)
+                outcome = scheduler.at_first_plan(first)  # the space may have lacked the plans that tie with this one
+            self._optimum = first.cost
+            if not self.instance.ambiguous:
+                self._first_plan, self.optimal_labels = first, first.labels
             scheduler.max_cost = self._max_cost()
             search.set_max_cost(scheduler.max_cost)
         refuse_infinite(self.instance, request, self.plan_set, scheduler.setup.space, batch)
@@ -217,10 +241,7 @@ class TopK(RestartingSearch[Result]):
             self._duplicates.restart()
             return Outcome.NEW_INSTANCE
         self._prove(costs[-1 if outcome is Outcome.CONTINUE else 0])
-        if outcome is Outcome.CONTINUE or record.delivered == request.k:
-            return Outcome.CONTINUE
-        self._path_to_follow = batch.states(0)
-        return Outcome.RESTART
+        return Outcome.CONTINUE if record.delivered == request.k else outcome
 
     def _hand_out_singly(self) -> Iterator[Sequence[Result]]:
         request, record, ambiguous = self.request, self.record, self.instance.ambiguous

@@ -67,3 +67,10 @@ def test_only_a_cycle_with_a_cost_on_the_way_to_the_goal_overflows(seed):
             list(counts)
     else:
         assert sum(row.count for row in counts) == (math.inf if cycles else len(list(nx.all_simple_paths(graph, 0, 6))))
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_an_only_plan_that_costs_too_much_is_an_error_and_no_proof_that_there_is_none(k):
+    task = roads(", ".join(f"a{i} a{i + 1} {STEP + i % 2}" for i in range(70)), "a0", "a70")
+    with pytest.raises(ks.InputError, match="cost"):
+        list(ks.top_k(task, k, heuristic="blind"))
