@@ -47,10 +47,13 @@ void bind_astar(nb::module_& m) {
         .def("follow", with_budget(&AStar::follow))
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "expensive_heuristic"_a.none() = nb::none())
         .def("prune_above", &AStar::prune_above)
+        .def("expand_partially", &AStar::expand_partially)
+        .def("postpone_sidetracks", &AStar::postpone_sidetracks)
         .def("sample", &AStar::sample)
         .def_prop_ro("space", &AStar::space)
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })
         .def_prop_ro("bound", &AStar::bound)
+        .def_prop_ro("descents", &AStar::descents)
         .def_prop_ro("work", &AStar::work)
         .def_prop_ro("statistics", &AStar::statistics, nb::rv_policy::copy);
 }
