@@ -21,9 +21,11 @@ _ALL = "all on"
 # The techniques are not an option of ksearch, so the child passes a tuning of its own.
 _CHILD = """from planning_ksearch import cli
 from planning_ksearch.runtime.tuning import Technique, tuned
-with tuned(scheduler=dict(techniques=~Technique({}))):
+with tuned({}):
     cli.main()"""
-_VARIANTS = {_ALL: 0} | {f"no {technique.name}": technique.value for technique in Technique}
+_VARIANTS = {_ALL: ""}
+_VARIANTS |= {f"no {each.name}": f"scheduler=dict(techniques=~Technique.{each.name})" for each in Technique}
+_VARIANTS |= {f"no {kind.upper()}": f"heuristics=dict({kind}_weight=0)" for kind in ("sparse", "cartesian")}
 
 
 class _Run(NamedTuple):

@@ -19,19 +19,19 @@ class PatternSelection:
         self._projector = projector
         self._domains = domains
         self._budget = budget
-        self.goal_variables = projector.goal_variables
+        self._goal_variables = projector.goal_variables(through_rules=False)
         self._read_for = functools.cache(functools.partial(projector.neighbours, written=False))
         self._written_with = functools.cache(functools.partial(projector.neighbours, written=True))
 
     @functools.cached_property
     def _goals_reading(self) -> dict[int, list[int]]:
         readers = defaultdict(list)
-        for goal in self.goal_variables:
+        for goal in self._goal_variables:
             for variable in self._read_for(goal):
                 readers[variable].append(goal)
         return readers
 
-    def project(self, pattern: Pattern, max_size: int) -> abstractions.Projection | None:
+    def project(self, pattern: Pattern, max_size: int) -> abstractions.Abstraction | None:
         size = 1
         for variable in pattern:
             size *= self._domains[variable]
@@ -41,8 +41,8 @@ class PatternSelection:
 
     def systematic(self, max_size: int, rng: random.Random) -> Iterator[Pattern]:
         """Connected patterns in which every variable can matter to a goal, those with fewer variables first."""
-        goals = set(self.goal_variables)
-        level: dict[Pattern, int] = {(variable,): self._domains[variable] for variable in self.goal_variables}
+        goals = set(self._goal_variables)
+        level: dict[Pattern, int] = {(variable,): self._domains[variable] for variable in self._goal_variables}
         yield from rng.sample(list(level), len(level))
         while level:
             larger: dict[Pattern, int] = {}
@@ -82,13 +82,14 @@ class PatternSelection:
         max_size: int,
         until: int,
         rng: random.Random,
-    ) -> tuple[Pattern, abstractions.Projection] | None:
+    ) -> abstractions.Abstraction | None:
         """Grow a pattern by the variables that make its plan for a sample fail, until the work reaches `until`."""
         projection = self.project(pattern, max_size)
         if projection is None:
             return None
         while _core.spent() < until:
-            flaws = self._projector.flaws(projection, costs, samples, sample, rng.getrandbits(63), self._budget)
+            seed = rng.getrandbits(63)
+            flaws = self._projector.flaws(projection, costs, samples, sample, seed, False, self._budget)
             flaws = [variable for variable in flaws if projection.size * self._domains[variable] <= max_size]
             if not flaws:
                 break
@@ -97,4 +98,31 @@ class PatternSelection:
             if refined is None:
                 break
             pattern, projection = larger, refined
-        return pattern, projection
+        return projection
+
+    def refine_sparsely(
+        self,
+        pattern: Pattern,
+        costs: abstractions.Partition,
+        samples: abstractions.Samples,
+        sample: int,
+        max_bytes: int,
+        max_work: int,
+        until: int,
+        rng: random.Random,
+    ) -> abstractions.Abstraction | None:
+        """The same with sparse projections. Their size is not known beforehand, so each may take up to `max_work`."""
+        projector, budget = self._projector, self._budget
+        projection = projector.project_sparsely(pattern, samples, max_bytes, max_work, budget)
+        while projection is not None and _core.spent() < until:
+            flaws = projector.flaws(projection, costs, samples, sample, rng.getrandbits(63), True, budget)
+            if not flaws:
+                break
+            before, larger = _core.spent(), sorted((*projection.pattern, rng.choice(flaws)))
+            refined = projector.project_sparsely(larger, samples, max_bytes, max_work, budget)
+            if refined is None:
+                break
+            projection, growth = refined, refined.size / projection.size
+            if growth * (_core.spent() - before) > 2 * max_work:
+                break  # the next one would most likely be given up
+        return projection

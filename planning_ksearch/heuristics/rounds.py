@@ -1,4 +1,4 @@
-"""Rounds of pattern databases, built at once or beside the search."""
+"""Rounds of abstractions, built at once or beside the search."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class Rounds:
 def single_round(
     ground: GroundTask, space: planning.PlanningSpace, goal: int, run: Run, costs: Sequence[int] | None
 ) -> _core.Heuristic:
-    """Pattern databases in proportion to the task's size, for searches that cannot pause for more."""
+    """Abstractions in proportion to the task's size, for searches that cannot pause for more."""
     budget, tuning = run.budget, run.tuning.heuristics
     work = min(tuning.single_round_work_per_operator * len(ground.operators), tuning.most_single_round_work)
     blind = planning.Blind(space, goal, costs, budget)

@@ -132,21 +132,52 @@ class SharingTuning(NamedTuple):
 
 
 class HeuristicTuning(NamedTuple):
-    """How pattern databases and stubborn sets are chosen."""
+    """How abstractions and stubborn sets are chosen."""
 
     # Samples of earlier rounds are kept too, up to this number in all, so that a round does not undo the one before.
     most_samples: int = 500
     # Each projection that is kept only to detect dead ends costs a look-up for every state.
     most_dead_end_detectors: int = 200
-    # A pattern may have one abstract state for this much of a round's work, within these bounds.
+    # One that is slower to look up than a dense projection must find this share of the samples to be dead ends.
+    least_dead_share: float = 0.03
+    # A dense projection may have one abstract state for this much of a round's work, or at least the second number.
     work_per_abstract_state: int = 8_000
     least_pattern_size: int = 500
-    most_pattern_size: int = 500_000
+    # A long round also tries patterns this many times larger, since some tasks need one large pattern and not many.
+    long_round_size_factor: int = 4
     # Systematic selection tries very many patterns, so its patterns must be smaller.
     most_systematic_size: int = 20_000
-    # This share of a round goes to ordering the patterns. The rest is divided between systematic selection and
-    # refinement, by how many patterns of each were kept lately. The systematic share stays within these bounds.
+    # This share of a round goes to ordering the abstractions. The rest is divided among their kinds, at first by these
+    # weights. A kind with the weight 0 is never built.
     ordering_share: float = 0.3
+    dense_weight: float = 1.0
+    sparse_weight: float = 0.15
+    cartesian_weight: float = 0.25
+    # A round is long from this much work on. A shorter one builds only dense projections, which pay off soonest.
+    long_round_work: int = 150_000_000
+    # The weights of the other two kinds stay if they raise the estimates by this many typical action costs. They
+    # rise by this factor for four times that, and fall by it if the kind is of no use, within these bounds.
+    even_advantage: float = 0.15
+    weight_factor: float = 2.5
+    weight_bounds: tuple[float, float] = (0.05, 2.0)
+    # While the heuristic uses a kind, its weight falls by no more than this power of that factor.
+    fall_while_used: float = 0.25
+    # They are compared with orders of dense projections alone, of which up to this many are kept for the next round.
+    most_rivals: int = 4
+    # A sample that only they find to be a dead end counts as raised by this many.
+    steps_per_dead_end: float = 3.0
+    # Their look-ups slow a search down. We assume that a state takes this much work without them, and that raising
+    # the estimates by a typical action cost divides the number of states by the second number.
+    work_per_state: float = 1_000
+    growth_per_step: float = 5.0
+    # That typical cost is the median, unless a usual estimate would then be less than this many of them.
+    least_steps_in_estimate: int = 8
+    # Whether Cartesian orders begin with the landmarks, in turn. Some tasks do better without them.
+    landmarks_in_turn: tuple[bool, ...] = (False, True)
+    # A Cartesian abstraction is refined for the initial state and this many samples. More gain nothing.
+    cartesian_starts: int = 5
+    # The work for dense projections is divided between systematic selection and refinement, by how many patterns of
+    # each were kept lately. The systematic share stays within these bounds.
     systematic_share: tuple[float, float] = (0.1, 0.7)
     # Refinement goes on from the patterns of a good order this often, and otherwise starts from single goals.
     resume_probability: float = 0.3
@@ -155,12 +186,15 @@ class HeuristicTuning(NamedTuple):
     # A higher memory limit, or none, counts as this much.
     most_memory: int = 8 << 30
     # The distances that a round may hold are divided by these numbers to give each phase its part. The parts of the
-    # refined, the greedy and the chosen orders are held at once, and leave a quarter for the systematic order.
+    # refined, the greedy and the chosen orders and of the detectors of dead ends are held at once.
     refined_orders_divisor: int = 6
     greedy_orders_divisor: int = 3
     chosen_orders_divisor: int = 4
+    detectors_divisor: int = 10
     # An order needs many patterns, so no single one may take more than a small part.
     single_pattern_divisor: int = 100
+    # An abstraction that lists its transitions needs more. While it is built, it takes up to three times this part.
+    single_abstraction_divisor: int = 16
     # A search that cannot pause gets one round, about ten times as long as grounding and at most half a second.
     single_round_work_per_operator: int = 50_000
     most_single_round_work: int = 500_000_000

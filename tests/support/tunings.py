@@ -14,6 +14,15 @@ SHORT_TURNS |= {
 }
 # The plan finder answers before the exact search has begun, if it can.
 FINDER_FIRST = SHORT_TURNS | {"finder_head_start": 3_000_000, "finder_head_start_with_plan": 3_000_000}
+# Even the shortest round builds every kind of abstraction that has a weight, and look-ups cost nothing.
+EVERY_KIND = {"long_round_work": 0, "work_per_state": 1e18}
+ABSTRACTIONS = {
+    "dense": EVERY_KIND | {"sparse_weight": 0, "cartesian_weight": 0},
+    "sparse": EVERY_KIND | {"dense_weight": 0, "cartesian_weight": 0},
+    "goals": EVERY_KIND | {"dense_weight": 0, "sparse_weight": 0, "landmarks_in_turn": (False,)},
+    "landmarks": EVERY_KIND | {"dense_weight": 0, "sparse_weight": 0, "landmarks_in_turn": (True,)},
+    "mixed": EVERY_KIND,
+}
 
 
 def opening(work):

@@ -2,23 +2,23 @@
 
 namespace ksearch {
 
-bool Partition::add(const SharedProjection& projection, const Facts* focus) {
-    const std::uint32_t state = focus != nullptr ? projection->index(*focus) : kNone;
-    if (state != kNone && (projection->distances[state] == kDead)) return false;
+bool Partition::add(const SharedAbstraction& abstraction, const Facts* focus) {
+    const std::uint32_t state = focus != nullptr ? abstraction->index(*focus) : kNone;
+    if (state != kNone && (abstraction->distances[state] == kDead)) return false;
     spend(2000);
-    Distances table = projection->solve(projection->group_costs(remaining_), state);
+    Distances table = abstraction->solve(abstraction->group_costs(remaining_), state);
     Distance highest = 0;
     for (const Distance distance : table) highest = std::max(highest, distance == kDead ? 0 : distance);
     if (highest == 0 || max_estimate_ + highest >= Cost{kNone}) return false;
-    const Costs taken = projection->saturate(table);
+    const Costs taken = abstraction->saturate(table);
     for (std::size_t group = 0; group < taken.size(); ++group) {
         if (taken[group] == 0) continue;
-        for (const Label op : projection->groups[group]) {
+        for (const Label op : abstraction->groups[group]) {
             remaining_[op] = std::min(remaining_[op] - taken[group], kMaxDistance);
         }
     }
     max_estimate_ += highest;
-    tables_.push_back({projection, std::move(table)});
+    tables_.push_back({abstraction, std::move(table)});
     return true;
 }
 
@@ -26,7 +26,7 @@ std::vector<Cost> Partition::estimates(const std::vector<Facts>& states) const {
     std::vector<Cost> sums(states.size());
     for (const Table& table : tables_) {
         for (std::size_t i = 0; i < states.size(); ++i) {
-            const Distance distance = table.distances[table.projection->index(states[i])];
+            const Distance distance = table.distances[table.abstraction->index(states[i])];
             sums[i] = distance == kDead ? kInfinity : std::min(sums[i] + distance, kInfinity);
         }
         spend(8 * static_cast<Work>(states.size()));
@@ -34,22 +34,22 @@ std::vector<Cost> Partition::estimates(const std::vector<Facts>& states) const {
     return sums;
 }
 
-std::vector<Cost> stolen_costs(const Projector& projector, const std::vector<SharedProjection>& projections) {
+std::vector<Cost> stolen_costs(const Projector& projector, const std::vector<SharedAbstraction>& abstractions) {
     std::vector<Cost> surplus(projector.costs().begin(), projector.costs().end());
-    const auto for_each_need = [](const Projection& projection, auto visit) {
-        for (std::size_t group = 0; group < projection.groups.size(); ++group) {
-            for (const Label op : projection.groups[group]) visit(op, Cost{projection.needs[group]});
+    const auto for_each_need = [](const Abstraction& abstraction, auto visit) {
+        for (std::size_t group = 0; group < abstraction.groups.size(); ++group) {
+            for (const Label op : abstraction.groups[group]) visit(op, Cost{abstraction.needs[group]});
         }
-        spend(2 * static_cast<Work>(projection.groups.total()));
+        spend(2 * static_cast<Work>(abstraction.groups.total()));
     };
-    for (const SharedProjection& projection : projections) {
-        if (projection->needs.empty()) projection->needs = projection->saturate(projection->distances);
-        for_each_need(*projection, [&](Label op, Cost need) { surplus[op] -= need; });
+    for (const SharedAbstraction& abstraction : abstractions) {
+        if (abstraction->needs.empty()) abstraction->needs = abstraction->saturate(abstraction->distances);
+        for_each_need(*abstraction, [&](Label op, Cost need) { surplus[op] -= need; });
     }
     std::vector<Cost> stolen;
-    for (const SharedProjection& projection : projections) {
+    for (const SharedAbstraction& abstraction : abstractions) {
         Cost& sum = stolen.emplace_back(0);
-        for_each_need(*projection, [&](Label op, Cost need) {
+        for_each_need(*abstraction, [&](Label op, Cost need) {
             const Cost unwanted = surplus[op] + need;
             sum += unwanted >= 0 ? std::max<Cost>(0, need - unwanted) : std::max(need, unwanted);
         });

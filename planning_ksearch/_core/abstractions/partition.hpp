@@ -1,20 +1,20 @@
-// One saturated cost partitioning over a sequence of projections (Seipp, Keller and Helmert, 2020).
+// One saturated cost partitioning over a sequence of abstractions (Seipp, Keller and Helmert, 2020).
 //
-// Each projection in turn computes its goal distances under the remaining costs. It then takes only the least costs
-// that preserve those distances, and leaves the rest to the projections after it. The costs taken for an operator never
-// add up to more than its real cost, so the sum of the distances is an admissible and consistent heuristic.
+// Each abstraction in turn computes its goal distances under the remaining costs. It then takes only the least costs
+// that preserve those distances, and leaves the rest to the abstractions after it. The costs taken for an operator
+// never add up to more than its real cost, so the sum of the distances is an admissible and consistent heuristic.
 #pragma once
 
 #include "abstractions/projector.hpp"
 
 namespace ksearch {
 
-using SharedProjection = std::shared_ptr<Projection>;
+using SharedAbstraction = std::shared_ptr<Abstraction>;
 
 class Partition {
   public:
     struct Table {
-        SharedProjection projection;
+        SharedAbstraction abstraction;
         Distances distances;
     };
 
@@ -22,9 +22,9 @@ class Partition {
     Partition(const Partition&) = delete;
     Partition& operator=(const Partition&) = delete;
 
-    // Adds the projection if the remaining costs give it a positive distance. With a `focus`, it takes only what that
+    // Adds the abstraction if the remaining costs give it a positive distance. With a `focus`, it takes only what that
     // state's distance needs.
-    bool add(const SharedProjection& projection, const Facts* focus);
+    bool add(const SharedAbstraction& abstraction, const Facts* focus);
     // Returns the estimate of each state, which is kInfinity for a dead end.
     [[nodiscard]] std::vector<Cost> estimates(const std::vector<Facts>& states) const;
 
@@ -39,7 +39,7 @@ class Partition {
     Cost max_estimate_ = 0;
 };
 
-// Returns, for each projection, how much of the cost that it needs is also wanted by the others.
-std::vector<Cost> stolen_costs(const Projector& projector, const std::vector<SharedProjection>& projections);
+// Returns, for each abstraction, how much of the cost that it needs is also wanted by the others.
+std::vector<Cost> stolen_costs(const Projector& projector, const std::vector<SharedAbstraction>& abstractions);
 
 }  // namespace ksearch

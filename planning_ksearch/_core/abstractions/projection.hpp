@@ -1,27 +1,18 @@
 // The projection of a task onto a pattern of its variables. Together with its goal distances, it is a pattern database.
 //
 // Each variable of the pattern is an axis, and an abstract state is the sum of its values times the strides of their
-// axes. Operators that act alike on the pattern form a group. Transitions are not stored one by one. A regression
-// stands for the transitions of a group into all abstract states that match it, and the source of each is its target
-// plus a constant offset. No regression is a self-loop, since `loops` records those.
+// axes. Transitions are not stored one by one. A regression stands for the transitions of a group into all abstract
+// states that match it, and the source of each is its target plus a constant offset.
 #pragma once
 
 #include <array>
 
+#include "abstractions/abstraction.hpp"
 #include "base/bits.hpp"
-#include "base/lists.hpp"
-#include "planning/task.hpp"
 
 namespace ksearch {
 
-// Costs within abstractions are scaled to fit in 32 bits.
-using Distance = std::int32_t;
-using Distances = Array<Distance>;
-using Costs = std::vector<Distance>;
-inline constexpr Distance kMaxDistance = 1 << 26;
-inline constexpr Distance kDead = 1 << 30;
-
-struct Projection {
+struct Projection final : Searchable<Projection> {
     static constexpr std::size_t kMaxVariables = 32;
     static constexpr unsigned kIndexBits = 28;
     struct Axis {
@@ -34,16 +25,9 @@ struct Projection {
         std::uint32_t reciprocal;
         std::uint32_t shift;
     };
-    struct Regression {
-        std::int32_t offset;  // source minus target
-        std::uint32_t group;
-    };
     using Values = std::array<std::uint32_t, kMaxVariables>;
 
     std::vector<Axis> axes;
-    std::uint32_t size = 1;
-    Lists<Label> groups;
-    std::vector<char> loops;  // by group: whether it can leave the abstract state as it is
     Array<Regression> regressions;
     BitMatrix matches;  // by value of an axis: the regressions that allow it in their target
     // Each regression fixes the value of at least one axis, its pivot. The regressions are sorted by pivot, and this
@@ -53,15 +37,13 @@ struct Projection {
     // and then one for each assignment to the others, so a state needs only two rows.
     BitMatrix halves;
     std::uint32_t low_size = 0;  // the first axes have this many assignments; 0 without halves
-    Array<std::uint32_t> goals;
-    Distances distances;  // under the task's own costs
-    Costs needs;          // by group: the least cost that keeps those distances
 
-    [[nodiscard]] std::uint32_t index(const Facts& state) const {
+    [[nodiscard]] std::uint32_t index(const Facts& state) const override {
         std::uint32_t sum = 0;
         for (const Axis& axis : axes) sum += (state[axis.variable] - axis.first_fact) * axis.stride;
         return sum;
     }
+    [[nodiscard]] std::size_t bytes() const override { return sizeof(Distance) * size; }
     void decode(std::uint32_t state, Values& values) const {
         for (std::size_t i = 0; i < axes.size(); ++i) {
             const auto rest = static_cast<std::uint32_t>(Word{state} * axes[i].reciprocal >> axes[i].shift);
@@ -77,7 +59,7 @@ struct Projection {
     }
 
     void match_halves();
-    // Calls visit(regression) for every transition into the state. Returns the work done.
+    [[nodiscard]] std::size_t most_transitions_into() const { return regressions.size(); }
     template <class Visit>
     Work for_each_into(std::uint32_t state, Visit visit) const {
         if (low_size == 0) return for_each_by_pivot(state, visit);
@@ -116,14 +98,6 @@ struct Projection {
         }
         return work;
     }
-
-    // The cheapest operator's cost for each group.
-    [[nodiscard]] Costs group_costs(const Costs& costs) const;
-    // Returns the goal distances under these group costs. They are capped at the distance of `focus`, unless that is
-    // kNone.
-    [[nodiscard]] Distances solve(const Costs& costs, std::uint32_t focus) const;
-    // Returns, for each group, the least cost that preserves these distances. It may be negative.
-    [[nodiscard]] Costs saturate(const Distances& table) const;
 };
 
 }  // namespace ksearch

@@ -39,7 +39,9 @@ class Projector::Builder {
           targets_(axes_.size()) {}
 
     bool build() {
-        form_groups();
+        for (const auto& axis : axes_) roles_.push_back(&projector_.roles(axis.variable));
+        projection_.groups = projector_.form_groups(projection_.pattern, false);
+        projection_.loops.resize(projection_.groups.size());
         for (std::uint32_t group = 0; group < projection_.groups.size(); ++group) {
             if (!add_regressions(group)) return false;
         }
@@ -48,7 +50,7 @@ class Projector::Builder {
 
   private:
     struct NewRegression {
-        Projection::Regression regression;
+        Regression regression;
         std::uint32_t pivot;
         std::uint32_t targets;  // into fixed_: by axis, a value, or kNone for any that the role allows
     };
@@ -65,32 +67,6 @@ class Projector::Builder {
     }
     [[nodiscard]] const Role& role(std::size_t axis, Label op) const {
         return roles_[axis]->roles[roles_[axis]->of[op]];
-    }
-
-    void form_groups() {
-        for (const auto& axis : axes_) roles_.push_back(&projector_.roles(axis.variable));
-        StateTable keys(axes_.size() + 1);
-        std::vector<Word> key(axes_.size() + 1);
-        std::vector<std::vector<Label>> groups;
-        for (const auto& axis : axes_) {
-            for (const Label op : projector_.writers_[axis.variable]) {
-                if (std::exchange(projector_.grouped_[op], 1) != 0) continue;
-                for (std::size_t i = 0; i < axes_.size(); ++i) key[i] = roles_[i]->of[op];
-                const auto inside = [&](const ConditionalEffect& effect) {
-                    return axis_of(effect.fact) < axes_.size();
-                };
-                key.back() = std::ranges::any_of(task_.operators[op].conditional, inside) ? op : kNone;
-                const std::uint32_t group = keys.insert(key.data());
-                if (group == groups.size()) groups.emplace_back();
-                groups[group].push_back(op);
-                spend(static_cast<Work>(25 + 4 * axes_.size() + 4 * task_.operators[op].conditional.size()));
-            }
-        }
-        for (const auto& group : groups) {
-            for (const Label op : group) projector_.grouped_[op] = 0;
-        }
-        projection_.groups = Lists<Label>(groups);
-        projection_.loops.resize(groups.size());
     }
 
     // Returns the axes that the effects read or write, as bits.
@@ -205,7 +181,9 @@ Projector::Projector(std::shared_ptr<const Task> task, std::size_t goal, std::sh
                      std::span<const Cost> costs)
     : task_(std::move(task)),
       h2_(std::move(h2)),
-      goal_(task_->without_derived(task_->goal(goal).value_or(Facts{}))),
+      layout_(*task_),
+      goal_index_(goal),
+      goal_(task_->goal(goal).value_or(Facts{})),
       unsolvable_(!task_->goal(goal)),
       roles_(task_->state_variable_count()),
       grouped_(task_->operators.size()) {
@@ -231,6 +209,40 @@ Projector::Projector(std::shared_ptr<const Task> task, std::size_t goal, std::sh
         spend(100);
     }
     writers_ = invert(written, task_->state_variable_count());
+    Lists<Variable> heads;
+    for (const Axiom& axiom : task_->axioms) heads.push_back(std::span(&task_->variable_of[axiom.head], 1));
+    rules_ = invert(heads, task_->variable_count());
+}
+
+AxiomEvaluator& Projector::axioms() {
+    if (!axioms_) axioms_ = std::make_unique<AxiomEvaluator>(*task_, layout_);
+    return *axioms_;
+}
+
+std::vector<Variable> Projector::closure(std::vector<Variable> variables, bool with_conditions) const {
+    std::vector<char> found(task_->variable_count());
+    for (const Variable variable : variables) found.at(variable) = 1;
+    const auto note = [&](const Facts& facts) {
+        for (const Fact fact : facts) {
+            const Variable variable = task_->variable_of[fact];
+            if (std::exchange(found[variable], 1) == 0) variables.push_back(variable);
+        }
+        spend(5 * static_cast<Work>(facts.size()));
+    };
+    for (std::size_t next = 0; next < variables.size();) {
+        const Variable variable = variables[next++];
+        for (const std::uint32_t rule : rules_[variable]) note(task_->axioms[rule].body);
+        if (!with_conditions || variable >= task_->state_variable_count()) continue;
+        for (const Label op : writers_[variable]) {
+            for (const ConditionalEffect& effect : task_->operators[op].conditional) {
+                if (task_->variable_of[effect.fact] == variable) note(effect.condition);
+            }
+            spend(static_cast<Work>(2 + task_->operators[op].conditional.size()));
+        }
+    }
+    std::erase_if(variables, [&](Variable variable) { return variable >= task_->state_variable_count(); });
+    std::ranges::sort(variables);
+    return variables;
 }
 
 std::vector<Variable> Projector::neighbours(Variable variable, bool written) const {
@@ -297,6 +309,48 @@ const Projector::Roles& Projector::roles(Variable variable) {
     return known;
 }
 
+Lists<Label> Projector::form_groups(const std::vector<Variable>& pattern, bool with_derived) {
+    std::vector<const Roles*> known;
+    known.reserve(pattern.size());
+    for (const Variable variable : pattern) known.push_back(&roles(variable));
+    const auto inside = [&](const ConditionalEffect& effect) {
+        return std::ranges::binary_search(pattern, task_->variable_of[effect.fact]);
+    };
+    const auto derived = [&](Fact fact) { return task_->is_derived(fact); };
+    StateTable keys(pattern.size() + 1);
+    std::vector<Word> key(pattern.size() + 1);
+    std::vector<std::vector<Label>> groups;
+    for (const Variable variable : pattern) {
+        for (const Label label : writers_[variable]) {
+            if (std::exchange(grouped_[label], 1) != 0) continue;
+            const Operator& op = task_->operators[label];
+            for (std::size_t i = 0; i < pattern.size(); ++i) key[i] = known[i]->of[label];
+            const bool alone = std::ranges::any_of(op.conditional, inside) ||
+                               (with_derived && std::ranges::any_of(op.precondition, derived));
+            key.back() = alone ? label : kNone;
+            const std::uint32_t group = keys.insert(key.data());
+            if (group == groups.size()) groups.emplace_back();
+            groups[group].push_back(label);
+            spend(static_cast<Work>(25 + 4 * pattern.size() + 4 * op.conditional.size()));
+        }
+    }
+    for (const auto& group : groups) {
+        for (const Label op : group) grouped_[op] = 0;
+    }
+    return Lists<Label>(groups);
+}
+
+void Projector::begin_pattern(const std::vector<Variable>& pattern) {
+    constexpr std::size_t kMaxCachedRoles = std::size_t{1} << 23U;
+    if (!std::ranges::is_sorted(pattern)) throw std::invalid_argument("a pattern must be sorted");
+    if (!pattern.empty() && pattern.back() >= task_->state_variable_count())
+        throw std::out_of_range("no such variable");
+    if (cached_roles_ > kMaxCachedRoles) {
+        roles_ = std::vector<Roles>(roles_.size());
+        cached_roles_ = 0;
+    }
+}
+
 // Finds the goal states, and marks as dead those with a pair of facts that is on no plan.
 void Projector::mark_states(Projection& projection) const {
     const auto& axes = projection.axes;
@@ -330,18 +384,14 @@ void Projector::mark_states(Projection& projection) const {
     }
 }
 
-std::shared_ptr<Projection> Projector::project(const std::vector<Variable>& pattern, std::size_t max_regressions) {
-    constexpr std::size_t kMaxCachedRoles = std::size_t{1} << 23U;
+std::shared_ptr<Abstraction> Projector::project(const std::vector<Variable>& pattern, std::size_t max_regressions) {
     constexpr std::uint64_t kMaxSize = std::uint64_t{1} << Projection::kIndexBits;
     if (pattern.empty() || pattern.size() > Projection::kMaxVariables) return nullptr;
-    if (cached_roles_ > kMaxCachedRoles) {
-        roles_ = std::vector<Roles>(roles_.size());
-        cached_roles_ = 0;
-    }
+    begin_pattern(pattern);
     auto projection = std::make_shared<Projection>();
+    projection->pattern = pattern;
     std::uint32_t rows = 0;
     for (const Variable variable : pattern) {
-        if (variable >= task_->state_variable_count()) throw std::out_of_range("no such variable");
         const std::uint32_t domain = task_->domain(variable);
         if (std::uint64_t{projection->size} * domain > kMaxSize) return nullptr;
         const std::uint32_t shift = Projection::kIndexBits + std::bit_width(domain);

@@ -3,6 +3,8 @@
 #include <limits>
 #include <unordered_map>
 
+#include "abstractions/explicit_abstraction.hpp"
+
 namespace ksearch {
 namespace {
 
@@ -17,27 +19,27 @@ template <class Lane, std::size_t kLanes>
 class Scp final : public Heuristic {
   public:
     Scp(const PlanningSpace& space, Cost unit, const std::vector<const Partition*>& partitions,
-        const std::vector<SharedProjection>& dead_end_detectors)
+        const std::vector<SharedAbstraction>& dead_end_detectors)
         : space_(space), unit_(unit) {
-        std::unordered_map<const Projection*, std::size_t> users;
+        std::unordered_map<const Abstraction*, std::size_t> users;
         for (const Partition* partition : partitions) {
-            for (const Partition::Table& table : partition->tables()) ++users[table.projection.get()];
+            for (const Partition::Table& table : partition->tables()) ++users[table.abstraction.get()];
         }
-        const auto shared = [&](const Projection& projection) {
-            return users[&projection] > (projection.size < kSmall ? 1 : kLanes / 4);
+        const auto shared = [&](const Abstraction& abstraction) {
+            return users[&abstraction] > (abstraction.size < kSmall ? 1 : kLanes / 4);
         };
-        std::unordered_map<const Projection*, std::size_t> first_row;
+        std::unordered_map<const Abstraction*, std::size_t> first_row;
         for (std::size_t lane = 0; lane < partitions.size(); ++lane) {
-            for (const auto& [projection, distances] : partitions[lane]->tables()) {
-                if (!shared(*projection)) continue;
-                const auto [entry, added] = first_row.emplace(projection.get(), rows_.size());
-                if (added) add_table(rows_, *projection, Row{kDeadRow});
+            for (const auto& [abstraction, distances] : partitions[lane]->tables()) {
+                if (!shared(*abstraction)) continue;
+                const auto [entry, added] = first_row.emplace(abstraction.get(), rows_.size());
+                if (added) add_table(rows_, *abstraction, Row{kDeadRow});
                 fill(distances, [&, first = entry->second](std::size_t s) -> Lane& { return rows_[first + s][lane]; });
             }
         }
         ends_.push_back(current_.size());
         for (std::size_t lane = 0; lane < std::max<std::size_t>(partitions.size(), 1); ++lane) {
-            for (const SharedProjection& detector : dead_end_detectors) {
+            for (const SharedAbstraction& detector : dead_end_detectors) {
                 if (lane == 0 && !users.contains(detector.get())) add_table(cells_, *detector, kDeadRow);
             }
             if (lane < partitions.size()) add_own_tables(*partitions[lane], first_row);
@@ -58,7 +60,12 @@ class Scp final : public Heuristic {
             variables_[i].value = value;
             ++changed;
         }
-        spend(static_cast<Work>(20 + variables_.size() + changed * (10 + count / 8) + 2 * count));
+        auto work = static_cast<Work>(20 + variables_.size() + changed * (10 + count / 8) + 2 * count);
+        for (const Mapped& mapped : mapped_) {
+            const std::uint32_t abstract = mapped.map->of_packed(packed, work);
+            for (const auto& [table, first] : mapped.tables) current_[table] = first + abstract;
+        }
+        spend(work);
 
         Row sums{};
         Lane first = 0;
@@ -95,32 +102,44 @@ class Scp final : public Heuristic {
         std::uint32_t value;
     };
 
+    // An explicit abstraction, and the tables that use it with their first rows or cells.
+    struct Mapped {
+        std::shared_ptr<const StateMap> map;
+        std::vector<std::pair<std::size_t, std::uint32_t>> tables;
+    };
+
     void index_variables() {
-        const std::vector<const Projection*> projections = std::move(projections_);
+        const std::vector<const Abstraction*> abstractions = std::move(abstractions_);
         std::vector<std::uint32_t> position(space_.task().state_variable_count(), kNone);
-        for (std::size_t p = 0; p < projections.size(); ++p) {
-            for (const auto& axis : projections[p]->axes) {
+        for (std::size_t p = 0; p < abstractions.size(); ++p) {
+            if (const auto* listed = dynamic_cast<const ExplicitAbstraction*>(abstractions[p])) {
+                auto mapped = std::ranges::find(mapped_, listed->map, &Mapped::map);
+                if (mapped == mapped_.end()) mapped = mapped_.insert(mapped, {listed->map, {}});
+                mapped->tables.emplace_back(p, current_[p]);
+                continue;
+            }
+            for (const auto& axis : dynamic_cast<const Projection&>(*abstractions[p]).axes) {
                 if (position[axis.variable] == kNone) {
                     position[axis.variable] = static_cast<std::uint32_t>(variables_.size());
                     variables_.push_back({space_.layout().field(axis.variable), 0});
-                    strides_.resize(variables_.size() * projections.size());
+                    strides_.resize(variables_.size() * abstractions.size());
                 }
-                strides_[position[axis.variable] * projections.size() + p] = axis.stride;
+                strides_[position[axis.variable] * abstractions.size() + p] = axis.stride;
             }
         }
     }
 
     template <class Entry>
-    void add_table(Array<Entry>& entries, const Projection& projection, Entry dead) {
+    void add_table(Array<Entry>& entries, const Abstraction& abstraction, Entry dead) {
         const std::size_t first = entries.size();
-        if (first + projection.size >= kMaxId) throw std::bad_alloc();
-        entries.resize(first + projection.size);
-        for (std::size_t s = 0; s < projection.size; ++s) {
-            if (projection.distances[s] == kDead) entries[first + s] = dead;
+        if (first + abstraction.size >= kMaxId) throw std::bad_alloc();
+        entries.resize(first + abstraction.size);
+        for (std::size_t s = 0; s < abstraction.size; ++s) {
+            if (abstraction.distances[s] == kDead) entries[first + s] = dead;
         }
         current_.push_back(static_cast<std::uint32_t>(first));
-        projections_.push_back(&projection);
-        spend(static_cast<Work>((2 + sizeof(Entry) / 4) * projection.size));
+        abstractions_.push_back(&abstraction);
+        spend(static_cast<Work>((2 + sizeof(Entry) / 4) * abstraction.size));
     }
 
     template <class Place>
@@ -131,11 +150,12 @@ class Scp final : public Heuristic {
         spend(3 * static_cast<Work>(distances.size()));
     }
 
-    void add_own_tables(const Partition& partition, const std::unordered_map<const Projection*, std::size_t>& in_rows) {
-        for (const auto& [projection, distances] : partition.tables()) {
-            if (in_rows.contains(projection.get())) continue;
+    void add_own_tables(const Partition& partition,
+                        const std::unordered_map<const Abstraction*, std::size_t>& in_rows) {
+        for (const auto& [abstraction, distances] : partition.tables()) {
+            if (in_rows.contains(abstraction.get())) continue;
             const std::size_t first = cells_.size();
-            add_table(cells_, *projection, kDeadRow);
+            add_table(cells_, *abstraction, kDeadRow);
             fill(distances, [&](std::size_t s) -> Lane& { return cells_[first + s]; });
         }
     }
@@ -146,10 +166,11 @@ class Scp final : public Heuristic {
     Array<Lane> cells_;
     // Tables come in runs that end here: first those with rows, then each partitioning's own.
     std::vector<std::size_t> ends_;
-    std::vector<const Projection*> projections_;  // by table, until the variables are indexed
-    std::vector<Tracked> variables_;              // those in any pattern, as in the last state
-    Array<std::uint32_t> strides_;                // by tracked variable and table; 0 outside the pattern
-    std::vector<std::uint32_t> current_;          // by table: the last state's row or cell
+    std::vector<const Abstraction*> abstractions_;  // by table, until the variables are indexed
+    std::vector<Tracked> variables_;                // those in any pattern, as in the last state
+    Array<std::uint32_t> strides_;                  // by tracked variable and table; 0 outside the pattern
+    std::vector<std::uint32_t> current_;            // by table: the last state's row or cell
+    std::vector<Mapped> mapped_;
 };
 
 template <class Lane, class... Arguments>
@@ -162,7 +183,7 @@ std::unique_ptr<Heuristic> with_lanes(std::size_t lanes, const Arguments&... arg
 
 std::unique_ptr<Heuristic> make_scp(const PlanningSpace& space, const Projector& projector,
                                     const std::vector<const Partition*>& partitions,
-                                    const std::vector<SharedProjection>& dead_end_detectors) {
+                                    const std::vector<SharedAbstraction>& dead_end_detectors) {
     if (partitions.size() > kMaxPartitions) throw std::invalid_argument("too many cost partitionings");
     Cost max_estimate = 0;
     for (const Partition* partition : partitions) max_estimate = std::max(max_estimate, partition->max_estimate());

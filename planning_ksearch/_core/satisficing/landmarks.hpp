@@ -17,6 +17,7 @@ class Landmarks {
     // The initial state must be loaded.
     Landmarks(const Task& task, std::size_t goal, const RelaxedTask& relaxed, Transitions& transitions);
 
+    [[nodiscard]] const Facts& facts() const { return facts_; }
     // The length of a set of landmarks.
     [[nodiscard]] std::size_t words() const { return words_for(facts_.size()); }
     // Returns for each landmark the least weight of an operator that achieves it.
