@@ -63,7 +63,7 @@ def to_dot(plans: Answers | Explanation) -> str:
         The graph as text in the DOT language. A notebook shows it as a picture if Graphviz is installed.
 
     Raises:
-        AttributeError: If an item is neither a plan nor an answer that holds plans.
+        OptionError: If an item is neither a plan nor an answer that holds plans.
 
     Examples:
         >>> import planning_ksearch as ks
@@ -72,11 +72,11 @@ def to_dot(plans: Answers | Explanation) -> str:
         (True, 1)
     """
     if not isinstance(plans, Iterable):
-        if plans.steps:
-            from planning_ksearch.output.order_graph import order_graph
+        from planning_ksearch.output.order_graph import order_graph
+        from planning_ksearch.search.explanation.answers import Explanation
 
-            return Dot(order_graph(plans.steps))
-        plans = plans._plans
+        if isinstance(plans, Explanation):
+            return Dot(order_graph(plans.steps) if plans.steps else PlanGraph(plans._plans).text())
     return Dot(PlanGraph(plans_of(plans)).text())
 
 

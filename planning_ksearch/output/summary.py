@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
-from planning_ksearch.errors import warn
+from planning_ksearch.errors import OptionError, warn
 from planning_ksearch.model import html
 from planning_ksearch.model.step_patterns import ActionPattern, Comparison, patterns
 from planning_ksearch.model.wording import counted
@@ -33,13 +33,21 @@ class Summary(dict[str, int]):
         return html.table(f"The actions of {counted(self.total, 'plan')}", ("plans", "", "action"), rows, numbers=1)
 
 
-def plans_of(answers: Iterable[Any]) -> Iterator[HasActions]:
+def plans_of(answers: object) -> Iterator[HasActions]:
     """An answer is a plan, an iteration of `estimate` with one plan, or a goal's answer with several."""
+    if isinstance(answers, str | bytes) or not isinstance(answers, Iterable):
+        raise OptionError(f"expected a list of plans, not {type(answers).__name__}")
     for answer in answers:
-        if hasattr(answer, "actions"):
+        if (steps := getattr(answer, "actions", None)) is not None:
+            if steps and not isinstance(first := next(iter(steps)), str):
+                raise OptionError(f"expected a plan with steps such as 'move a b', not {type(first).__name__}")
             yield answer
+        elif hasattr(answer, "plans"):
+            yield from plans_of(answer.plans)
+        elif hasattr(answer, "plan"):
+            yield from plans_of([answer.plan] * (answer.plan is not None))
         else:
-            yield from answer.plans if hasattr(answer, "plans") else [answer.plan] * (answer.plan is not None)
+            raise OptionError(f"expected a plan or an answer that holds plans, not {type(answer).__name__}")
 
 
 def summarize(plans: Answers, *, compare: Iterable[Any] = ()) -> dict[str, int]:
@@ -54,8 +62,7 @@ def summarize(plans: Answers, *, compare: Iterable[Any] = ()) -> dict[str, int]:
         A dictionary from each action to its number of plans, with the commonest action first.
 
     Raises:
-        AttributeError: If an item is neither a plan nor an answer that holds plans.
-        OptionError: If a pattern is of the wrong kind.
+        OptionError: If an item is neither a plan nor an answer that holds plans, or if a pattern is of the wrong kind.
 
     Examples:
         >>> import planning_ksearch as ks

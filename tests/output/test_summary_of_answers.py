@@ -1,3 +1,5 @@
+import pytest
+
 import planning_ksearch as ks
 from tests.search.topk.tasks import COURIER
 
@@ -10,3 +12,20 @@ def test_answers_that_hold_plans_stand_for_them():
         assert len(plans) > 1
         assert ks.summarize(answers) == ks.summarize(plans)
         assert ks.to_dot(answers) == ks.to_dot(plans)
+
+
+@pytest.mark.parametrize("function", [ks.summarize, ks.to_dot])
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ([1], "expected a plan or an answer that holds plans, not int"),
+        ([["walk"]], "expected a plan or an answer that holds plans, not list"),
+        (None, "expected a list of plans, not NoneType"),
+        ("walk", "expected a list of plans, not str"),
+        (ks.Plan(1, ("walk",)), "expected a list of plans, not Plan"),
+        ([ks.Plan(1, (7,))], "expected a plan with steps such as 'move a b', not int"),
+    ],
+)
+def test_anything_else_is_refused(function, given, message):
+    with pytest.raises(ks.OptionError, match=message):
+        function(given)
