@@ -16,7 +16,7 @@ from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, digest
 from planning_ksearch.graphs.step_filters import read_step_filters
 from planning_ksearch.graphs.weights import Scale, choose_scale, rounding_warning
 from planning_ksearch.model.path import Routes
-from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.checks import Number, shown
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -39,9 +39,9 @@ class ExplicitGraph(GraphKind):
             if hasattr(given, "__index__") and operator.index(given) in self.states:
                 return operator.index(given)
             first, last = self.states.start, self.states.stop - 1
-            raise OptionError(f"the graph has no vertex {given!r}; its vertices are the numbers {first} to {last}")
+            raise OptionError(f"the graph has no vertex {shown(given)}; its vertices are the numbers {first} to {last}")
         if not isinstance(given, Hashable) or given not in self.states:
-            raise OptionError(f"the graph has no vertex {given!r}{self._suggestion(given)}")
+            raise OptionError(f"the graph has no vertex {shown(given)}{self._suggestion(given)}")
         return given
 
     def _suggestion(self, given: Any) -> str:

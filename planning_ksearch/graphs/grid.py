@@ -58,11 +58,10 @@ class Grid(GraphKind):
             parts = map(int, re.split(r"\s*,\s*|\s+", given.strip("()[] "))) if isinstance(given, str) else given
             x, y = map(operator.index, parts)
         except (TypeError, ValueError):
-            raise OptionError(f"a cell of a map is written x,y, not {given!r}") from None
+            raise OptionError(f"a cell of a map is written x,y, not {shown(given)}") from None
         if not (0 <= x < self.width and 0 <= y < self.height):
-            raise OptionError(
-                f"the cell {x},{y} lies outside the map, which ends at {self.width - 1},{self.height - 1}"
-            )
+            last = f"{self.width - 1},{self.height - 1}"
+            raise OptionError(f"the cell {shown(x)},{shown(y)} lies outside the map, which ends at {last}")
         if not self.open[self.state((x, y))]:
             raise OptionError(f"the cell {x},{y} is {self.rows[y][x]!r}, which is not passable")
         return x, y

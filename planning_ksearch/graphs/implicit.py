@@ -13,7 +13,7 @@ from planning_ksearch.errors import InputError, OptionError, warn
 from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query
 from planning_ksearch.graphs.weights import DEFAULT_SCALE, Scale, bad_weight, rounding_warning
 from planning_ksearch.model.path import Listed, Routes
-from planning_ksearch.runtime.checks import Number, number
+from planning_ksearch.runtime.checks import Number, number, shown
 from planning_ksearch.runtime.limits import Budget
 from planning_ksearch.runtime.run import Run
 
@@ -32,7 +32,7 @@ class ImplicitGraph(GraphKind):
         try:
             hash(given)
         except TypeError:
-            raise OptionError(f"a vertex must be hashable, and {given!r} is not") from None
+            raise OptionError(f"a vertex must be hashable, and {shown(given)} is not") from None
         return given
 
     def instance(self, run: Run, query: Query) -> GraphInstance:

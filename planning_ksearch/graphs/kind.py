@@ -16,7 +16,7 @@ from planning_ksearch.model.estimable import Estimable
 from planning_ksearch.model.path import Backwards, Edge, Path, Routes
 from planning_ksearch.model.problem import HeuristicChoice
 from planning_ksearch.model.python_heuristic import python_heuristic
-from planning_ksearch.runtime.checks import Number, number
+from planning_ksearch.runtime.checks import Number, number, shown
 from planning_ksearch.runtime.run import Run
 
 
@@ -136,9 +136,9 @@ class GraphInstance(Estimable[Path]):
         """By key, the labels of the edges with the ends of `edge`, which a user has named and so must exist."""
         labels = {self.arc(label)[0]: label for label in self.space.edges_between(tail, head)}
         if not labels or (edge[2:] and edge[2] not in list(labels)):
-            which = f" with the key {edge[2]!r}" if labels else ""
+            which = f" with the key {shown(edge[2])}" if labels else ""
             advice = "; did you mean the other way?" if not labels and self.space.edges_between(head, tail) else ""
-            raise OptionError(f"the graph has no edge from {edge[0]!r} to {edge[1]!r}{which}{advice}")
+            raise OptionError(f"the graph has no edge from {shown(edge[0])} to {shown(edge[1])}{which}{advice}")
         return labels
 
     def reversed(self, waypoints: Sequence[Any] = ()) -> GraphInstance:

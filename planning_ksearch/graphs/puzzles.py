@@ -15,7 +15,7 @@ from planning_ksearch.graphs.kind import GraphInstance, GraphKind, Query, Routes
 from planning_ksearch.graphs.weights import Scale
 from planning_ksearch.model.path import Routes
 from planning_ksearch.model.problem import HeuristicChoice
-from planning_ksearch.runtime.checks import check_choice
+from planning_ksearch.runtime.checks import check_choice, shown
 from planning_ksearch.runtime.run import Run
 
 Permutation = tuple[int, ...]
@@ -33,7 +33,7 @@ class Puzzle(GraphKind):
             parts = map(int, given.strip("()[] ").replace(",", " ").split()) if isinstance(given, str) else given
             pieces = tuple(map(operator.index, parts))
         except (TypeError, ValueError):
-            raise OptionError(f'a position is a list of whole numbers such as "3 1 2", not {given!r}') from None
+            raise OptionError(f'a position is a list of whole numbers such as "3 1 2", not {shown(given)}') from None
         if not 0 < len(pieces) < 256:
             raise OptionError(f"a puzzle has 1 to 255 pieces, not {len(pieces)}")
         home = self.default_target(pieces)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from planning_ksearch.errors import OptionError
+from planning_ksearch.runtime.checks import shown
 
 if TYPE_CHECKING:
     from planning_ksearch.graphs.kind import GraphKind
@@ -25,7 +26,7 @@ def read_step_filters(kind: GraphKind, pattern: Any) -> list[StepFilter]:
             faults.append(fault)
     if not filters:
         # Two words are more likely an edge with a wrong end than a vertex.
-        raise OptionError(f"{pattern!r} is no vertex or edge: {faults[-1 if len(faults) == 2 else 0]}")
+        raise OptionError(f"{shown(pattern)} is no vertex or edge: {faults[-1 if len(faults) == 2 else 0]}")
     return filters if kind.accepts_any_vertex else filters[:1]
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence, Set
 from typing import Any, NamedTuple
 
+from planning_ksearch.runtime.checks import shown
+
 ANY = "*"
 # It matches any argument too, and a comparison then ignores that argument.
 BLANK = "_"
@@ -18,7 +20,7 @@ def patterns(what: str, value: Any) -> tuple[Any, ...]:
         return ()
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         return (value,)
-    return tuple(sorted(value, key=repr) if isinstance(value, Set) else value)
+    return tuple(sorted(value, key=shown) if isinstance(value, Set) else value)
 
 
 class ActionPattern(NamedTuple):

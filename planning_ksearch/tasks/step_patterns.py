@@ -13,6 +13,7 @@ from planning_ksearch.model.step_patterns import ANY, BLANK, ActionPattern, Comp
 from planning_ksearch.pddl.formulas import Junction, Literal, Variable
 from planning_ksearch.pddl.lifted import LiftedTask, Schema
 from planning_ksearch.pddl.syntax import spelling, suggestion
+from planning_ksearch.runtime.checks import shown
 
 CONNECTIVES = ("not", "and", "or", "imply", "exists", "forall", "=")
 
@@ -117,7 +118,7 @@ def words_of(given: Any) -> list[str]:
         return [word(getattr(given, "action", given).name), *(word(str(value)) for value in values)]
     if type(given).__module__.startswith("unified_planning") and hasattr(given, "is_fluent_exp"):
         raise OptionError(f"{given} is a fact about a predicate, but an action is expected")
-    raise OptionError(f"expected an action's name and its arguments, as in 'drive * depot', not {given!r}")
+    raise OptionError(f"expected an action's name and its arguments, as in 'drive * depot', not {shown(given)}")
 
 
 def _advice(word: str, known: Sequence[str], listing: str) -> str:

@@ -21,7 +21,7 @@ from planning_ksearch.graphs.formats.delimiters import as_table
 from planning_ksearch.graphs.formats.directions import Direction, of_arrow
 from planning_ksearch.graphs.formats.edge_table import EdgeTable, Layout
 from planning_ksearch.graphs.weight_attributes import WEIGHT_NAMES, normalised_heading, unused_weights
-from planning_ksearch.runtime.checks import Number
+from planning_ksearch.runtime.checks import Number, shown
 from planning_ksearch.runtime.limits import Budget
 
 _UNDIRECTED = re.compile(r"(?i)(?<!not )(?<![a-z])((un|non-?)directed|bidirectional|directed\W+(false|no)\b)|^sym\b")
@@ -174,7 +174,7 @@ def _similar_names(names: Iterable[str]) -> tuple[str, str] | None:
 
 def given_name(given: Any) -> Any:
     """A vertex that a user gives, as a file would name it."""
-    return vertex_name(str(given)) if isinstance(given, str) or hasattr(given, "__index__") else given
+    return vertex_name(shown(given, str)) if isinstance(given, str) or hasattr(given, "__index__") else given
 
 
 def vertex_name(cell: str) -> str:
