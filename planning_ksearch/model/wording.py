@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 
 def format_cost(cost: int | float | Fraction) -> str:
-    """Exact for every decimal, however long."""
+    """Exact for every decimal that Python will print. One of thousands of digits is written with an exponent."""
+    try:
+        return _in_full(cost)
+    except ValueError:
+        numerator, denominator = cost.as_integer_ratio()
+        return f"{(Decimal(numerator) / denominator).normalize():e}"
+
+
+def _in_full(cost: int | float | Fraction) -> str:
     if type(cost) is int or not isinstance(cost, Fraction) or cost.denominator == 1:
         return str(cost)
     places = cost.denominator.bit_length()

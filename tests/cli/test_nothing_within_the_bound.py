@@ -60,3 +60,11 @@ def test_the_bound_is_true_on_random_tasks(tmp_path, capsys):
         assert optimum / 4 <= Fraction(bound) <= optimum and (relation == "at least" or Fraction(bound) < optimum)
         checked += 1
     assert checked > 10
+
+
+def test_a_bound_of_thousands_of_digits_is_printed_with_an_exponent(tmp_path, capsys):
+    (goals := tmp_path / "goals").write_text("(at books market)\n")
+    assert cli.run(["goals", TASK, "--goals", str(goals), "--max-cost", "1e-9999"]) == 0
+    assert "nothing that costs at most 1e-9999 reaches it" in capsys.readouterr().out
+    assert cli.run(["explain", TASK, "--conflicts", "--max-cost", "2.5e9999"]) == 0
+    assert "One plan of cost at most 2.5e+9999 reaches both goals" in capsys.readouterr().out
