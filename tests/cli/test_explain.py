@@ -113,3 +113,11 @@ def test_names_stay_text(options):
 def test_a_graph_cannot_be_explained():
     with pytest.raises(ks.OptionError, match="only a planning task"):
         ks.explain(ks.Graph({"a": {"b": 1}, "b": {}}.get, "a", "b"))
+
+
+@pytest.mark.parametrize("question", [(), ("--why", "drive"), ("--conflicts",)])
+def test_an_answer_under_constraints_says_so_first(explain, question):
+    _, out, _ = explain(*question, "--avoiding", "PICK-UP fish *", "--using", "drive", "--using", "drop-off")
+    rules = "use (drive) and (drop-off), and that avoid (pick-up fish *)"
+    assert out.startswith(f"This answer is only about the plans that {rules}.\n")
+    assert "only about" not in explain(*question)[1]

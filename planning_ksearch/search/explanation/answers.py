@@ -42,6 +42,7 @@ class Explanation:
     _goals: GoalConflicts | None = None
     _is_given: bool = False
     _max_cost: Number | None = None
+    _constraints: str = ""
     _advice: str = ""
 
     @property
@@ -89,6 +90,8 @@ class Explanation:
         return report.as_html([*self._sections()])
 
     def _sections(self) -> Iterator[Section]:
+        if self._constraints:
+            yield Section(self._constraints)
         if self._goals is not None:
             yield Section(sentences.about_conflicts(self._goals, self._max_cost))
             yield from report.conflict_sections(self._goals)

@@ -21,9 +21,11 @@ from planning_ksearch.search.explanation.answers import Explanation
 from planning_ksearch.search.explanation.best_plans import OnePlan, WithAndWithout
 from planning_ksearch.search.explanation.conflicts import Conflicts
 from planning_ksearch.search.explanation.findings import BestPlan, GoalConflicts, Why
+from planning_ksearch.search.explanation.sentences import about_constraints
 from planning_ksearch.search.request import Request
 from planning_ksearch.search.results import Batches, Results, Statistics
 from planning_ksearch.search.topk.request import TopKRequest
+from planning_ksearch.tasks.step_patterns import read_pattern
 from planning_ksearch.tasks.task import Task
 from planning_ksearch.tasks.written_plans import written_plans
 
@@ -66,6 +68,9 @@ class ExplainRequest(Request, Approximation):
         if not isinstance(problem, Task):
             raise OptionError("only a planning task can be explained, since a graph's steps have no conditions")
         task = problem
+        constraints = about_constraints(
+            *([f"({read_pattern(given, task._lifted)})" for given in some] for some in (self.using, self.avoiding))
+        )
 
         def batches() -> Batches[Explanation]:
             with closing(run):
@@ -79,7 +84,8 @@ class ExplainRequest(Request, Approximation):
                     status, fields = self._explain_best_plan(task, run)
             reason = run.reason() if status == "unsolvable" else None
             statistics = Statistics(*run.totals(), run.seconds(), dict(run.details))
-            yield [Explanation(status, statistics, reason=reason, _max_cost=self.max_cost, **fields)]
+            fields |= {"_max_cost": self.max_cost, "_constraints": constraints}
+            yield [Explanation(status, statistics, reason=reason, **fields)]
             return status
 
         return Results(run, batches())

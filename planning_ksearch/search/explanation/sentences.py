@@ -68,6 +68,12 @@ def swappable(steps: Sequence[OrderedStep]) -> Iterator[str]:
         yield _bit_set_named(others) if runs <= _MOST_RUNS else counted(others.bit_count(), "other step")
 
 
+def about_constraints(using: Sequence[str], avoiding: Sequence[str]) -> str:
+    """All that follows is true only of these plans, so it must be said first."""
+    rules = [f"use {listing(using)}"] * bool(using) + [f"avoid {listing(avoiding)}"] * bool(avoiding)
+    return f"This answer is only about the plans that {', and that '.join(rules)}." if rules else ""
+
+
 def about_plan(best: BestPlan, is_given: bool, max_cost: Number | None) -> str:
     if (plan := best.found) is None:
         return f"There is no plan{_within(max_cost)}." if best.proved else f"No plan has been found.{_bound(best)}"
