@@ -33,7 +33,7 @@ def bound_text(lower_bound: int | float | Fraction) -> str:
     return f"any plan not found costs at least {format_cost(lower_bound)}"
 
 
-def beyond_bound_text(lower_bound: int | float | Fraction, max_cost: int | Fraction, noun: str = "plan") -> str:
+def beyond_bound_text(lower_bound: int | float | Fraction, max_cost: int | float | Fraction, noun: str = "plan") -> str:
     """For a search that has found nothing within `max_cost`. It does not know whether there is a plan at all."""
     if max_cost < lower_bound < math.inf:
         return f"the best {noun}, if there is one, costs at least {format_cost(lower_bound)}"

@@ -68,3 +68,12 @@ def test_a_bound_of_thousands_of_digits_is_printed_with_an_exponent(tmp_path, ca
     assert "nothing that costs at most 1e-9999 reaches it" in capsys.readouterr().out
     assert cli.run(["explain", TASK, "--conflicts", "--max-cost", "2.5e9999"]) == 0
     assert "One plan of cost at most 2.5e+9999 reaches both goals" in capsys.readouterr().out
+
+
+def test_an_explanation_bounds_the_best_plan_too():
+    task = ks.load(TASK)
+    text = str(ks.explain(task, max_cost=12))
+    assert text.startswith("There is no plan of cost at most 12: the best plan, if there is one, costs at least 13.")
+    text = str(ks.explain(task, why="drive depot school", max_cost=13))
+    assert "no plan of cost at most 13. No plan without it costs less than 14." in text
+    assert "with it there is no plan.\n" in str(ks.explain(task, why_not="drive depot harbour", max_cost=13))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from planning_ksearch.model.bit_sets import below, bit_set, members
-from planning_ksearch.model.wording import counted, format_cost
+from planning_ksearch.model.wording import beyond_bound_text, counted, format_cost
 from planning_ksearch.pddl.partial_order import OrderedStep, closure
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.explanation.findings import BestPlan, GoalConflicts, Why
@@ -76,7 +77,9 @@ def about_constraints(using: Sequence[str], avoiding: Sequence[str]) -> str:
 
 def about_plan(best: BestPlan, is_given: bool, max_cost: Number | None) -> str:
     if (plan := best.found) is None:
-        return f"There is no plan{_within(max_cost)}." if best.proved else f"No plan has been found.{_bound(best)}"
+        if best.proved and max_cost is not None and best.lower_bound < math.inf:
+            return f"There is no plan{_within(max_cost)}: {beyond_bound_text(best.lower_bound, max_cost)}."
+        return "There is no plan." if best.proved else f"No plan has been found.{_bound(best)}"
     size = f"costs {format_cost(plan.cost)} and has {counted(len(plan.actions), 'step')}"
     if is_given or best.proved:
         return f"{'The plan' if is_given else 'This optimal plan'} {size}."
@@ -106,14 +109,21 @@ def about_why(why: Why, max_cost: Number | None) -> str:
     bounds = [
         f" No plan {word} it costs less than {format_cost(best.lower_bound)}."
         for word, best in sides
-        if best.lower_bound and not best.proved
+        if _bound_says_more(best, max_cost)
     ]
     return f"{text}.{' Cheaper plans may exist.' * (not why.proved)}{''.join(bounds)}"
 
 
+def _bound_says_more(best: BestPlan, max_cost: Number | None) -> bool:
+    if not best.proved:
+        return best.lower_bound > 0
+    return best.plan is None and max_cost is not None and max_cost < best.lower_bound < math.inf
+
+
 def _outcome(best: BestPlan, max_cost: Number | None) -> str:
     if best.found is None:
-        return f"there is no plan{_within(max_cost)}" if best.proved else "no plan has been found yet"
+        within = _within(max_cost) * (best.lower_bound < math.inf)
+        return f"there is no plan{within}" if best.proved else "no plan has been found yet"
     return f"the best plan{' found' * (not best.proved)} costs {format_cost(best.found.cost)}"
 
 
