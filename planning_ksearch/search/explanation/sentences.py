@@ -77,6 +77,8 @@ def about_constraints(using: Sequence[str], avoiding: Sequence[str]) -> str:
 
 def about_plan(best: BestPlan, is_given: bool, max_cost: Number | None) -> str:
     if (plan := best.found) is None:
+        if is_given:
+            return "The plan could not be explained before the run was stopped."
         if best.proved and max_cost is not None and best.lower_bound < math.inf:
             return f"There is no plan{_within(max_cost)}: {beyond_bound_text(best.lower_bound, max_cost)}."
         return "There is no plan." if best.proved else f"No plan has been found.{_bound(best)}"
@@ -101,8 +103,10 @@ def about_why(why: Why, max_cost: Number | None) -> str:
     sides = [("with", why.best_with), ("without", why.best_without)]
     sides.sort(key=lambda side: (0, side[1].found.cost) if side[1].found else (1, 0))
     (word, first), (other_word, second) = sides
-    text = f"{word.capitalize()} ({why.step}) {_outcome(first, max_cost)}, and {other_word} it "
-    text += _outcome(second, max_cost)
+    outcome, other_outcome = _outcome(first, max_cost), _outcome(second, max_cost)
+    text = f"{word.capitalize()} ({why.step}) {outcome}, and {other_word} it {other_outcome}"
+    if first.found is None and outcome == other_outcome:
+        text = f"With or without ({why.step}), {outcome}"
     if why.proved and first.plan and second.plan:
         extra = second.plan.cost - first.plan.cost
         text += f", which is {format_cost(extra)} more" if extra else " too"
@@ -111,7 +115,8 @@ def about_why(why: Why, max_cost: Number | None) -> str:
         for word, best in sides
         if _bound_says_more(best, max_cost)
     ]
-    return f"{text}.{' Cheaper plans may exist.' * (not why.proved)}{''.join(bounds)}"
+    is_unproved = any(best.found and not best.proved for _, best in sides)
+    return f"{text}.{' Cheaper plans may exist.' * is_unproved}{''.join(bounds)}"
 
 
 def _bound_says_more(best: BestPlan, max_cost: Number | None) -> bool:

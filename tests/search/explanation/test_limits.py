@@ -70,3 +70,11 @@ def test_a_task_that_is_too_hard_gets_advice():
     explanation = ks.explain(ks.load(COURIER / "p01.pddl"), time_limit=0)
     assert (explanation.status, explanation.plan, explanation.proved) == ("timeout", None, False)
     assert str(explanation).startswith("No plan has been found.") and "Use quick to explain" in str(explanation)
+
+
+def test_a_limit_before_any_finding_is_described_as_such():
+    task = ks.load(COURIER / "p01.pddl")
+    text = str(ks.explain(task, next(ks.top_k(task)), time_limit=0))
+    assert text == "The plan could not be explained before the run was stopped."
+    text = str(ks.explain(task, why="drive", time_limit=0))
+    assert text.startswith("With or without (drive), no plan has been found yet.\n")
