@@ -112,5 +112,7 @@ class KSearchAnytime(Planner[_Request, Parameters]):
                 raise broken
             call.warn(f"a cheaper plan may exist, because {broken}")
             ending = "bounded"
+        if best is None:
+            call.report_nothing_within(request.max_cost, ending)
         optimal = best is not None and best.cost <= (plans.lower_bound or 0)
         yield call.final(ending, best, plans.statistics, optimal, **quality_metrics(best, plans))

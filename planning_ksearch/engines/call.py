@@ -22,7 +22,7 @@ from planning_ksearch.errors import InputError, KSearchWarning, LimitReached, Un
 from planning_ksearch.grounding.task import GroundTask
 from planning_ksearch.model.plan import Plan
 from planning_ksearch.model.problem import HeuristicChoice
-from planning_ksearch.model.wording import bound_text
+from planning_ksearch.model.wording import beyond_bound_text, bound_text
 from planning_ksearch.output.pictures import seconds_to_search
 from planning_ksearch.output.recorder import Recorder
 from planning_ksearch.pddl.lifted import Goal
@@ -197,7 +197,7 @@ class Call:
             self._log(bound_text(self._lower_bound))
         if ending == "unsolvable" and self.trusted and (reason := self._task.last_run.reason()):
             metrics["reason"] = reason
-            self.inform(reason)
+            self._inform(reason)
         self._log(f"{status.name} after {self._elapsed():.3f} s")
         return self._result(status, None if status is Status.MEMOUT else plan, statistics, metrics)
 
@@ -248,7 +248,12 @@ class Call:
         goal = None if goal_index is None else self.goals[goal_index]
         return partial_order_plan(self.conversion, plan.actions, goal, self.budget)
 
-    def inform(self, message: str) -> None:
+    def report_nothing_within(self, max_cost: Number | None, ending: str) -> None:
+        """If the cost bound is why the search has no plan, say what is known of the best plan's cost."""
+        if ending in ("solved", "exhausted") and max_cost is not None and self.trusted:
+            self._inform(beyond_bound_text(self._lower_bound, max_cost))
+
+    def _inform(self, message: str) -> None:
         self._messages.append(LogMessage(LogLevel.INFO, message))
         self._log(message)
 

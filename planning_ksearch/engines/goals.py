@@ -96,6 +96,7 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
         metrics, bound = {"goals": table} | _factor(answers.suboptimality), answers.lower_bound
         metrics |= {} if bound is None else {"lower_bound": bound}
         if shown is None or best is None:
+            call.report_nothing_within(request.max_cost, answers.status)
             yield call.final(answers.status, None, answers.statistics, False, **metrics)
         else:
             optimal = shown.plan.cost == best.plan.cost and (bound is None or best.plan.cost <= bound)

@@ -14,7 +14,6 @@ from planning_ksearch.engines.base import Parameters, Planner, spell
 from planning_ksearch.engines.call import Call, quality_metrics
 from planning_ksearch.errors import OptionError
 from planning_ksearch.model.plan import Plan
-from planning_ksearch.model.wording import beyond_bound_text
 from planning_ksearch.runtime.checks import Number, at_least, flag, function, integer, optional
 from planning_ksearch.runtime.options import Option
 from planning_ksearch.scheduling.sharing import Mode
@@ -148,8 +147,8 @@ class KSearch(Planner[TopKRequest, _Parameters]):
                 most_expensive = last if most_expensive is None or last.cost > most_expensive.cost else most_expensive
                 yield call.intermediate(last, plans.statistics, **quality_metrics(last, plans), **_mark(last))
         ending, metrics = plans.status, quality_metrics(most_expensive, plans) | _mark(last)
-        if ending in ("solved", "exhausted") and lowest == math.inf and request.max_cost is not None and call.trusted:
-            call.inform(beyond_bound_text(plans._run.lower_bound, request.max_cost))
+        if lowest == math.inf:
+            call.report_nothing_within(request.max_cost, ending)
         if isinstance(plans, DiversePlans) and plans.spread is not None:
             metrics["spread"] = plans.spread
         if self._own.count and ending in ("solved", "exhausted", "unsolvable"):

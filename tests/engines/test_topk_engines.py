@@ -170,10 +170,13 @@ def test_an_ignored_argument_is_warned_of(courier):
         KSearch().solve(courier, colour="blue")
 
 
-def test_a_bound_below_the_optimum_says_what_is_known_of_it(courier):
-    result = KSearch(max_cost=12).solve(courier)
+@pytest.mark.parametrize("name", ["ksearch", "ksearch-opt", "ksearch-anytime", "ksearch-goals"])
+def test_a_bound_below_the_optimum_says_what_is_known_of_it(courier, name):
+    with OneshotPlanner(name=name, params={"max_cost": 12}) as planner:
+        result = planner.solve(courier)
     assert result.status.name == "UNSOLVABLE_INCOMPLETELY"
-    assert [entry.message for entry in result.log_messages] == ["the best plan, if there is one, costs at least 13"]
+    bound = "more than 12" if name == "ksearch-goals" else "at least 13"
+    assert [entry.message for entry in result.log_messages] == [f"the best plan, if there is one, costs {bound}"]
 
 
 def test_timeout_keeps_the_last_plan(courier):
