@@ -101,10 +101,10 @@ def commonest_first(counts: Mapping[str, int]) -> dict[str, int]:
 
 def usage_text(uses: Mapping[str, int], total: int) -> str:
     """The actions that are in all, in some and in none of `total` plans."""
-    lines = [
-        f"In all {counted(total, 'plan')}:",
-        *(f"  ({action})" for action, plans in uses.items() if plans == total > 0),
-    ]
+    shared = [f"  ({action})" for action, plans in uses.items() if plans == total > 0]
+    lines = [f"In all {counted(total, 'plan')}:", *shared]
+    if total > 1 and not shared:
+        lines = [f"No action is in all {counted(total, 'plan')}."]
     width = len(str(total))
     if some := [f"  {n:>{width}}  {100 * n // total:>2}%  ({action})" for action, n in uses.items() if 0 < n < total]:
         lines += ["In some:", *some]

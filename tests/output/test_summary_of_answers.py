@@ -1,6 +1,7 @@
 import pytest
 
 import planning_ksearch as ks
+from planning_ksearch import cli
 from tests.search.topk.tasks import COURIER
 
 
@@ -29,3 +30,9 @@ def test_answers_that_hold_plans_stand_for_them():
 def test_anything_else_is_refused(function, given, message):
     with pytest.raises(ks.OptionError, match=message):
         function(given)
+
+
+def test_a_summary_says_if_the_plans_share_no_action(capsys):
+    options = "--max-cost", "14", "--summary", "--compare", "drive depot *"
+    assert cli.run(["topk", str(COURIER / "p01.pddl"), *options]) == 0
+    assert capsys.readouterr().out.startswith("No action is in all 3 plans.\nIn some:\n")
