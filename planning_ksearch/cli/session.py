@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from planning_ksearch.model.wording import beyond_bound_text, bound_text, factor_text
+from planning_ksearch.model.wording import beyond_bound_text, bound_text, counted, factor_text
 from planning_ksearch.output.graphviz import is_picture
 from planning_ksearch.output.json import JsonObject, finite
 from planning_ksearch.output.pictures import seconds_to_search
@@ -199,7 +199,7 @@ class Session:
             self.close_json(status, statistics)
         else:
             sys.stdout.flush()
-            effort = f"{statistics.expanded:,} states expanded" if statistics else ""
+            effort = f"{counted(statistics.expanded, 'state')} expanded" if statistics else ""
             proved = bound_text(bound) if bound and status != "unsolvable" else ""
             if factor is not None and factor > 1 and self._results is not None and self._results._run.goals:
                 proved = f"each {factor_text(factor)}"  # the lowest bound may be another goal's

@@ -121,3 +121,9 @@ def test_an_answer_under_constraints_says_so_first(explain, question):
     rules = "use (drive) and (drop-off), and that avoid (pick-up fish *)"
     assert out.startswith(f"This answer is only about the plans that {rules}.\n")
     assert "only about" not in explain(*question)[1]
+
+
+def test_one_state_is_counted_in_the_singular(explain):
+    Path("domain.pddl").write_text(ROADS)
+    Path("p.pddl").write_text(roads_problem("s t 1", "s", "s"))
+    assert ", 1 state expanded," in explain(task="p.pddl")[2]
