@@ -76,7 +76,7 @@ def to_dot(plans: Answers | Explanation) -> str:
         from planning_ksearch.search.explanation.answers import Explanation
 
         if isinstance(plans, Explanation):
-            return Dot(order_graph(plans.steps) if plans.steps else PlanGraph(plans._plans).text())
+            return Dot(order_graph(plans.steps) if plans.steps else PlanGraph(plans._plans_to_draw).text())
     return Dot(PlanGraph(plans_of(plans)).text())
 
 
@@ -148,7 +148,7 @@ class PlanGraph:
             stopping = f', xlabel="+{format_cost(detour)}"' if detour else ""
             lines.append(f"n{node} [shape=doublecircle{stopping}];")
         for edge, plans in self._checked(reversed(self.edges.items())):
-            label = graphviz.escaped(edge.action)
+            label = "\\l  ".join(map(graphviz.escaped, edge.action.split("\n")))
             notes = [f"in {counted(plans, 'plan')}"] * (choices[edge.source] > 1)
             notes += [f"cost +{format_cost(edge.detour)}"] * bool(edge.detour)
             label += f"\\l  {', '.join(notes)}" * bool(notes)

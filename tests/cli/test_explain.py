@@ -127,3 +127,9 @@ def test_one_state_is_counted_in_the_singular(explain):
     Path("domain.pddl").write_text(ROADS)
     Path("p.pddl").write_text(roads_problem("s t 1", "s", "s"))
     assert ", 1 state expanded," in explain(task="p.pddl")[2]
+
+
+def test_the_graph_of_conflicts_says_what_each_plan_reaches(explain):
+    assert explain("--conflicts", "--max-cost", "10", "--dot", "sets.dot")[0] == 0
+    reached = re.findall(r"This plan reaches\\l  (.*?)\\l", Path("sets.dot").read_text())
+    assert sorted(reached) == ["(at books school)", "(at fish market)"]

@@ -76,9 +76,15 @@ class Explanation:
         return self._goals.other_reachable if self._goals else ()
 
     @property
-    def _plans(self) -> list[Plan]:
+    def _plans_to_draw(self) -> list[Plan]:
+        """The plans for sets of goals each get a last arrow, which says what they reach."""
+        if (found := self._goals) is not None:
+            return [
+                Plan(plan.cost, (*plan.actions, sentences.reaching(goals, found.goals)))
+                for goals, plan in (*found.reachable, *found.other_reachable)
+            ]
         bests = (self.why.best_with, self.why.best_without) if self.why else (self._best,)
-        return [*(best.found for best in bests if best.found), *(each.plan for each in self.reachable)]
+        return [best.found for best in bests if best.found]
 
     def __str__(self) -> str:
         return report.as_text([*self._sections()])

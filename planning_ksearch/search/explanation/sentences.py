@@ -157,6 +157,11 @@ def goals_named(goals: Sequence[str], all_goals: Iterable[str]) -> str:
     return listing(goals) or "none of the goals"
 
 
+def reaching(goals: Sequence[str], all_goals: Iterable[str]) -> str:
+    """For a picture, in which a long line would push the plans apart."""
+    return "This plan reaches\n" + goals_named(goals, all_goals).replace("), (", "),\n(").replace(") and (", ") and\n(")
+
+
 def _within(max_cost: Number | None) -> str:
     return "" if max_cost is None else f" of cost at most {format_cost(max_cost)}"
 
