@@ -76,4 +76,6 @@ def test_an_explanation_bounds_the_best_plan_too():
     assert text.startswith("There is no plan of cost at most 12: the best plan, if there is one, costs at least 13.")
     text = str(ks.explain(task, why="drive depot school", max_cost=13))
     assert "no plan of cost at most 13. No plan without it costs less than 14." in text
+    text = str(ks.explain(task, why="drive depot school", max_cost=12))
+    assert text.endswith("there is no plan of cost at most 12. No plan costs less than 13.")
     assert "with it there is no plan.\n" in str(ks.explain(task, why_not="drive depot harbour", max_cost=13))

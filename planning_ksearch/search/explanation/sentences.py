@@ -115,6 +115,8 @@ def about_why(why: Why, max_cost: Number | None) -> str:
         for word, best in sides
         if _bound_says_more(best, max_cost)
     ]
+    if len(bounds) == 2 and first.lower_bound == second.lower_bound:
+        bounds = [_bound(first)]
     is_unproved = any(best.found and not best.proved for _, best in sides)
     return f"{text}.{' Cheaper plans may exist.' * is_unproved}{''.join(bounds)}"
 
