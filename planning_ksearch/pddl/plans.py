@@ -75,8 +75,10 @@ def read_plans(source: Source, budget: Budget | None = None) -> list[WrittenPlan
 
 
 def _from_json(text: str, name: str) -> list[WrittenPlan]:
+    keys = "goals", "plans", "actions", "plan"
+
     def plans(value: Any, goal: Any) -> Iterator[WrittenPlan]:
-        if isinstance(value, dict) and (key := next((k for k in ("goals", "plans", "actions") if k in value), None)):
+        if isinstance(value, dict) and (key := next((k for k in keys if k in value), None)):
             yield from plans(value[key], value.get("goal", goal)) if value[key] or key == "actions" else ()
         elif isinstance(value, list) and all(isinstance(step, str) for step in value) and isinstance(goal, str | None):
             yield WrittenPlan(list(map(words, value)), (), goal)

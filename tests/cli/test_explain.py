@@ -133,3 +133,8 @@ def test_the_graph_of_conflicts_says_what_each_plan_reaches(explain):
     assert explain("--conflicts", "--max-cost", "10", "--dot", "sets.dot")[0] == 0
     reached = re.findall(r"This plan reaches\\l  (.*?)\\l", Path("sets.dot").read_text())
     assert sorted(reached) == ["(at books school)", "(at fish market)"]
+
+
+def test_the_json_of_steps_can_be_read_as_a_plan(explain):
+    Path("saved.json").write_text(json.dumps(first := explain("--json")[1]))
+    assert explain("--plan", "saved.json", "--json")[1]["steps"] == first["steps"]
