@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 
 def format_cost(cost: int | float | Fraction) -> str:
-    """Exact for every decimal, however long."""
+    """Exact for every decimal that Python will print. One of thousands of digits is written with an exponent."""
+    try:
+        return _in_full(cost)
+    except ValueError:
+        numerator, denominator = cost.as_integer_ratio()
+        return f"{(Decimal(numerator) / denominator).normalize():e}"
+
+
+def _in_full(cost: int | float | Fraction) -> str:
     if type(cost) is int or not isinstance(cost, Fraction) or cost.denominator == 1:
         return str(cost)
     places = cost.denominator.bit_length()
@@ -24,7 +33,7 @@ def bound_text(lower_bound: int | float | Fraction) -> str:
     return f"any plan not found costs at least {format_cost(lower_bound)}"
 
 
-def beyond_bound_text(lower_bound: int | float | Fraction, max_cost: int | Fraction, noun: str = "plan") -> str:
+def beyond_bound_text(lower_bound: int | float | Fraction, max_cost: int | float | Fraction, noun: str = "plan") -> str:
     """For a search that has found nothing within `max_cost`. It does not know whether there is a plan at all."""
     if max_cost < lower_bound < math.inf:
         return f"the best {noun}, if there is one, costs at least {format_cost(lower_bound)}"

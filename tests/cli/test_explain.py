@@ -113,3 +113,28 @@ def test_names_stay_text(options):
 def test_a_graph_cannot_be_explained():
     with pytest.raises(ks.OptionError, match="only a planning task"):
         ks.explain(ks.Graph({"a": {"b": 1}, "b": {}}.get, "a", "b"))
+
+
+@pytest.mark.parametrize("question", [(), ("--why", "drive"), ("--conflicts",)])
+def test_an_answer_under_constraints_says_so_first(explain, question):
+    _, out, _ = explain(*question, "--avoiding", "PICK-UP fish *", "--using", "drive", "--using", "drop-off")
+    rules = "use (drive) and (drop-off), and that avoid (pick-up fish *)"
+    assert out.startswith(f"This answer is only about the plans that {rules}.\n")
+    assert "only about" not in explain(*question)[1]
+
+
+def test_one_state_is_counted_in_the_singular(explain):
+    Path("domain.pddl").write_text(ROADS)
+    Path("p.pddl").write_text(roads_problem("s t 1", "s", "s"))
+    assert ", 1 state expanded," in explain(task="p.pddl")[2]
+
+
+def test_the_graph_of_conflicts_says_what_each_plan_reaches(explain):
+    assert explain("--conflicts", "--max-cost", "10", "--dot", "sets.dot")[0] == 0
+    reached = re.findall(r"This plan reaches\\l  (.*?)\\l", Path("sets.dot").read_text())
+    assert sorted(reached) == ["(at books school)", "(at fish market)"]
+
+
+def test_the_json_of_steps_can_be_read_as_a_plan(explain):
+    Path("saved.json").write_text(json.dumps(first := explain("--json")[1]))
+    assert explain("--plan", "saved.json", "--json")[1]["steps"] == first["steps"]

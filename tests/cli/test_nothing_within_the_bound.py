@@ -60,3 +60,22 @@ def test_the_bound_is_true_on_random_tasks(tmp_path, capsys):
         assert optimum / 4 <= Fraction(bound) <= optimum and (relation == "at least" or Fraction(bound) < optimum)
         checked += 1
     assert checked > 10
+
+
+def test_a_bound_of_thousands_of_digits_is_printed_with_an_exponent(tmp_path, capsys):
+    (goals := tmp_path / "goals").write_text("(at books market)\n")
+    assert cli.run(["goals", TASK, "--goals", str(goals), "--max-cost", "1e-9999"]) == 0
+    assert "nothing that costs at most 1e-9999 reaches it" in capsys.readouterr().out
+    assert cli.run(["explain", TASK, "--conflicts", "--max-cost", "2.5e9999"]) == 0
+    assert "One plan of cost at most 2.5e+9999 reaches both goals" in capsys.readouterr().out
+
+
+def test_an_explanation_bounds_the_best_plan_too():
+    task = ks.load(TASK)
+    text = str(ks.explain(task, max_cost=12))
+    assert text.startswith("There is no plan of cost at most 12: the best plan, if there is one, costs at least 13.")
+    text = str(ks.explain(task, why="drive depot school", max_cost=13))
+    assert "no plan of cost at most 13. No plan without it costs less than 14." in text
+    text = str(ks.explain(task, why="drive depot school", max_cost=12))
+    assert text.endswith("there is no plan of cost at most 12. No plan costs less than 13.")
+    assert "with it there is no plan.\n" in str(ks.explain(task, why_not="drive depot harbour", max_cost=13))

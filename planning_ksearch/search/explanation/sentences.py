@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from planning_ksearch.model.bit_sets import below, bit_set, members
-from planning_ksearch.model.wording import counted, format_cost
+from planning_ksearch.model.wording import beyond_bound_text, counted, format_cost
 from planning_ksearch.pddl.partial_order import OrderedStep, closure
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.search.explanation.findings import BestPlan, GoalConflicts, Why
@@ -68,9 +69,19 @@ def swappable(steps: Sequence[OrderedStep]) -> Iterator[str]:
         yield _bit_set_named(others) if runs <= _MOST_RUNS else counted(others.bit_count(), "other step")
 
 
+def about_constraints(using: Sequence[str], avoiding: Sequence[str]) -> str:
+    """All that follows is true only of these plans, so it must be said first."""
+    rules = [f"use {listing(using)}"] * bool(using) + [f"avoid {listing(avoiding)}"] * bool(avoiding)
+    return f"This answer is only about the plans that {', and that '.join(rules)}." if rules else ""
+
+
 def about_plan(best: BestPlan, is_given: bool, max_cost: Number | None) -> str:
     if (plan := best.found) is None:
-        return f"There is no plan{_within(max_cost)}." if best.proved else f"No plan has been found.{_bound(best)}"
+        if is_given:
+            return "The plan could not be explained before the run was stopped."
+        if best.proved and max_cost is not None and best.lower_bound < math.inf:
+            return f"There is no plan{_within(max_cost)}: {beyond_bound_text(best.lower_bound, max_cost)}."
+        return "There is no plan." if best.proved else f"No plan has been found.{_bound(best)}"
     size = f"costs {format_cost(plan.cost)} and has {counted(len(plan.actions), 'step')}"
     if is_given or best.proved:
         return f"{'The plan' if is_given else 'This optimal plan'} {size}."
@@ -92,22 +103,34 @@ def about_why(why: Why, max_cost: Number | None) -> str:
     sides = [("with", why.best_with), ("without", why.best_without)]
     sides.sort(key=lambda side: (0, side[1].found.cost) if side[1].found else (1, 0))
     (word, first), (other_word, second) = sides
-    text = f"{word.capitalize()} ({why.step}) {_outcome(first, max_cost)}, and {other_word} it "
-    text += _outcome(second, max_cost)
+    outcome, other_outcome = _outcome(first, max_cost), _outcome(second, max_cost)
+    text = f"{word.capitalize()} ({why.step}) {outcome}, and {other_word} it {other_outcome}"
+    if first.found is None and outcome == other_outcome:
+        text = f"With or without ({why.step}), {outcome}"
     if why.proved and first.plan and second.plan:
         extra = second.plan.cost - first.plan.cost
         text += f", which is {format_cost(extra)} more" if extra else " too"
     bounds = [
         f" No plan {word} it costs less than {format_cost(best.lower_bound)}."
         for word, best in sides
-        if best.lower_bound and not best.proved
+        if _bound_says_more(best, max_cost)
     ]
-    return f"{text}.{' Cheaper plans may exist.' * (not why.proved)}{''.join(bounds)}"
+    if len(bounds) == 2 and first.lower_bound == second.lower_bound:
+        bounds = [_bound(first)]
+    is_unproved = any(best.found and not best.proved for _, best in sides)
+    return f"{text}.{' Cheaper plans may exist.' * is_unproved}{''.join(bounds)}"
+
+
+def _bound_says_more(best: BestPlan, max_cost: Number | None) -> bool:
+    if not best.proved:
+        return best.lower_bound > 0
+    return best.plan is None and max_cost is not None and max_cost < best.lower_bound < math.inf
 
 
 def _outcome(best: BestPlan, max_cost: Number | None) -> str:
     if best.found is None:
-        return f"there is no plan{_within(max_cost)}" if best.proved else "no plan has been found yet"
+        within = _within(max_cost) * (best.lower_bound < math.inf)
+        return f"there is no plan{within}" if best.proved else "no plan has been found yet"
     return f"the best plan{' found' * (not best.proved)} costs {format_cost(best.found.cost)}"
 
 
@@ -134,6 +157,11 @@ def goals_named(goals: Sequence[str], all_goals: Iterable[str]) -> str:
     if 2 * len(missing) + 2 < len(goals):
         return f"all goals but {listing(missing)}" if missing else "all goals"
     return listing(goals) or "none of the goals"
+
+
+def reaching(goals: Sequence[str], all_goals: Iterable[str]) -> str:
+    """For a picture, in which a long line would push the plans apart."""
+    return "This plan reaches\n" + goals_named(goals, all_goals).replace("), (", "),\n(").replace(") and (", ") and\n(")
 
 
 def _within(max_cost: Number | None) -> str:
