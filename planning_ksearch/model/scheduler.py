@@ -50,7 +50,7 @@ class Outcome(enum.Enum):
 
 
 class Storage(NamedTuple):
-    """How much A* stores. `_core/topk/astar.hpp` explains the two ways to store less."""
+    """How much A* stores. `_core/topk/astar.hpp` explains what a partial expansion is."""
 
     # It expands partially while it has more states than these two allow together.
     free_states: int
@@ -59,8 +59,6 @@ class Storage(NamedTuple):
     repeats_per_expansion: float
     # It keeps the edges whose f is at most this far beyond its bound.
     margin: int
-    # From this many states on, it keeps only each state's best edge until it has found a plan.
-    states_with_all_edges: int
 
 
 class OptimalPlan(NamedTuple):

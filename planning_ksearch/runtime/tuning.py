@@ -23,7 +23,6 @@ class Technique(enum.Flag):
     DIVE = enum.auto()
     WIDENING = enum.auto()
     PARTIAL_EXPANSION = enum.auto()
-    POSTPONED_EDGES = enum.auto()
 
 
 # These are named tuples, because creating as many frozen dataclasses would add 5% to a short run of the command.
@@ -39,7 +38,7 @@ class SchedulerTuning(NamedTuple):
     # LM-cut either leads almost straight to a goal or is slow to get there, so an opening with it is shorter too.
     opening_divisor_with_lmcut: int = 4
 
-    # Patterns have reached their largest size by then, so longer rounds find little more.
+    # Patterns have reached the size that memory allows by then, so longer rounds find little more.
     most_round_work: int = 30_000_000_000
     # From then on, the search grows to this many times its work before each further round.
     late_round_spacing: int = 4
@@ -63,8 +62,6 @@ class SchedulerTuning(NamedTuple):
     states_per_expansion: float = 1.5
     # Where the layers grow slowly, each state would be expanded many times, so the repeats are limited to this share.
     repeats_per_expansion: float = 0.5
-    # Postponed edges may cost a second pass over the states, so they are kept until there are this many states.
-    states_with_all_edges: int = 3_000_000
 
     # A round of at least this much work is worth starting early, on a second core.
     least_background_work: int = 100_000_000

@@ -12,7 +12,7 @@ It shares work, cores and memory between the explicit search, its heuristics and
    next. A second core starts long rounds early.
 4. After about two seconds the symbolic search starts too. It gets more work the better it does. Once it has exact goal
    distances that reach as far as the explicit search has come, the search restarts with those as its heuristic.
-5. A large search stores less: no states beyond its bound, and until its first plan only each state's best edge.
+5. A large search stores no states beyond its bound.
 6. When memory is full, the search that is behind gives its memory to the other. The explicit search then restarts with
    larger pattern databases, and the next time with LM-cut as well, even if that is slower. Last, the symbolic search
    gets all the memory.
@@ -375,7 +375,6 @@ class AutoScheduler(Scheduler):
             tuning.states_per_expansion,
             tuning.repeats_per_expansion,
             math.ceil(self._step) - 1,
-            tuning.states_with_all_edges if Technique.POSTPONED_EDGES in techniques else NEVER,
         )
 
     def _offer_symbolic(self, distances: Setup) -> Outcome:

@@ -26,7 +26,7 @@ class Dive:
         self._evaluation_work = 1 + (_core.spent() - before) // 2
         self._astar = _core.topk.AStar(space, blind, [goal], budget)
         self._astar.set_heuristic(blind, lmcut)
-        self._astar.postpone_sidetracks(0, False)
+        self._astar.keep_only_parents()
         self._search = _core.topk.kstar(self._astar, 0)
 
     @property

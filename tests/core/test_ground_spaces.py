@@ -169,7 +169,8 @@ def test_the_k_best_from_a_search_that_stores_less():
         weak = _core.planning.Blind(space, 0, None, Budget())
         astar.set_heuristic(weak, rng.choice([None, lmcut, erratic(rng, space, explored)]))
         astar.expand_partially(rng.choice([0, 5]), rng.choice([0, 1.5]), rng.choice([0.5, 100]), rng.choice([0, 0, 2]))
-        astar.postpone_sidetracks(rng.choice([0, 10, NEVER]), k > 1)
+        if k == 1 and rng.random() < 0.7:
+            astar.keep_only_parents()
         search = _core.topk.kstar(astar, 0)
         if rng.random() < 0.3:
             astar.prune_above(expected[-1][0])

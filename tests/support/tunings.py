@@ -1,8 +1,8 @@
 """Changes to the tuning that bring small tasks to the techniques of hard ones."""
 
 ALWAYS_STUBBORN = {"stubborn_trial_below": 1.0, "stubborn_without_trial_below": 1.0}
-# A* stores nothing beyond its bound, and before its first plan only each state's best edge.
-STORING_LESS = {"free_states": 0, "states_per_expansion": 0, "repeats_per_expansion": 100, "states_with_all_edges": 0}
+# A* stores nothing beyond its bound.
+STORING_LESS = {"free_states": 0, "states_per_expansion": 0, "repeats_per_expansion": 100}
 # The dive begins at the first expansion, and never gives up.
 DIVING = {"dive_start_divisor": 10**9, "dive_patience": 10**9, "most_dive_openings": 10**9}
 # The exact search and the plan finder take turns of a few states each.

@@ -48,7 +48,7 @@ void bind_astar(nb::module_& m) {
         .def("set_heuristic", &AStar::set_heuristic, "heuristic"_a, "expensive_heuristic"_a.none() = nb::none())
         .def("prune_above", &AStar::prune_above)
         .def("expand_partially", &AStar::expand_partially)
-        .def("postpone_sidetracks", &AStar::postpone_sidetracks)
+        .def("keep_only_parents", &AStar::keep_only_parents)
         .def("sample", &AStar::sample)
         .def_prop_ro("space", &AStar::space)
         .def_prop_ro("optimum", [](const AStar& astar) { return astar.g(AStar::sink(0)); })

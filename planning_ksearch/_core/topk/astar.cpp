@@ -209,7 +209,7 @@ void AStar::expand(StateId state) {
     for (std::size_t i = 0; i < goals_.size(); ++i) {
         if (space_->is_goal(state, goals_[i])) reach_sink(state, sink(i), expanded_before);
     }
-    if (partial || cost_limit_ != kInfinity || n.flags.lacks_edges || statistics_.states >= postponed_from_) {
+    if (partial || cost_limit_ != kInfinity || n.flags.lacks_edges || only_parents_) {
         const Cost limit = partial ? std::min(cost_limit_, bound_ + partial_.margin) : cost_limit_;
         relax_up_to(limit, state, n, expanded_before);
     } else {
@@ -235,7 +235,6 @@ void AStar::expand(StateId state) {
 // since g must stay the shortest distance in the explored graph.
 void AStar::relax_up_to(Cost limit, StateId state, const Node& n, bool expanded_before) {
     const std::span<const Cost> costs = space_->costs();
-    const bool only_parents = statistics_.states >= postponed_from_;
     bool some_missing = false;
     Cost lowest_missing_f = kInfinity;
     // An f that overflows does so only when its edge is taken.
@@ -266,7 +265,7 @@ void AStar::relax_up_to(Cost limit, StateId state, const Node& n, bool expanded_
         if (successor.h == kInfinity && !successor.flags.expanded) continue;
         if (check_consistency_ && n.h > cost + successor.h) throw InconsistentHeuristic(state, step.state);
         const bool lower = g < successor.g || successor.g == kInfinity;
-        if (only_parents && !lower) {
+        if (only_parents_ && !lower) {
             some_missing = true;
             continue;
         }
@@ -308,7 +307,6 @@ void AStar::reach_sink(StateId state, StateId sink, bool expanded_before) {
     if (check_consistency_ && node(state).h != 0) throw InconsistentHeuristic(state, state);
     Node sink_node = node(sink);
     relax(state, {sink, kNone}, sink_node, g(state), expanded_before);
-    if (sidetracks_wanted_ && statistics_.states >= std::exchange(postponed_from_, kNever)) refill_open_list();
 }
 
 // Stores the node only if it is a dead end. Any other node is about to be stored with its first g.

@@ -6,11 +6,8 @@
 // path to a sink that costs less than bound() lies in the explored graph. With an inconsistent heuristic states are
 // reopened, and g is the shortest distance in the explored graph only after expand_reopened().
 //
-// That promise leaves two ways to store less:
-// - A partial expansion (Yoshizumi, Miura and Ishida, 2000) leaves out the edges whose f lies beyond the bound, and
-//   does not even store their targets. The state returns to the open list with the lowest such f.
-// - Until a sink is reached, no path to it costs less than bound(), so the edges that lower a g are enough. The states
-//   that lack others are then expanded again, those nearest to a goal first.
+// That promise allows a partial expansion (Yoshizumi, Miura and Ishida, 2000). It leaves out the edges whose f lies
+// beyond the bound, and does not even store their targets. The state returns to the open list with the lowest such f.
 #pragma once
 
 #include <memory>
@@ -55,12 +52,8 @@ class AStar {
                           Cost margin) {
         partial_ = {free_states, states_per_expansion, repeats_per_expansion, margin};
     }
-    // Once `free_states` are stored, keeps only the edges that lower a g, until the only sink is reached. If the others
-    // are not `wanted_later`, they are never added, and the caller must ask for no path but the first.
-    void postpone_sidetracks(std::uint64_t free_states, bool wanted_later) {
-        postponed_from_ = free_states;
-        sidetracks_wanted_ = wanted_later;
-    }
+    // Keeps only the edges that lower a g. The caller must then ask for no path but the first.
+    void keep_only_parents() { only_parents_ = true; }
 
     [[nodiscard]] const std::shared_ptr<StateSpace>& space() const { return space_; }
     [[nodiscard]] const Heuristic& heuristic() const { return *heuristic_; }
@@ -142,8 +135,7 @@ class AStar {
     Cost cost_limit_ = kInfinity;
     Cost highest_bound_ = kInfinity;  // paths of this cost may have been pruned
     PartialExpansion partial_;
-    std::uint64_t postponed_from_ = kNever;
-    bool sidetracks_wanted_ = true;
+    bool only_parents_ = false;
     std::uint64_t expanded_states_ = 0;  // each counted once
     std::int64_t repeats_ = 0;           // of expansions, without those that postponed edges need
     Cost lowest_h_ = kInfinity;

@@ -55,7 +55,6 @@ def start_astar(setup: Setup, goal: int, budget: Budget) -> _core.topk.AStar:
         astar.set_heuristic(setup.heuristic, setup.expensive_heuristic)
     if (storage := setup.storage) is not None:
         _expand_partially(astar, storage)
-        astar.postpone_sidetracks(storage.states_with_all_edges, True)
     if setup.plan_to_follow is not None:
         astar.follow(*setup.plan_to_follow, 0, budget)
     return astar

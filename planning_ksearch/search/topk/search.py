@@ -183,7 +183,7 @@ class TopK(RestartingSearch[Result]):
         else:
             astar = start_astar(setup, self._goal, run.budget)
             if self._wants_any_optimal_plan:
-                astar.postpone_sidetracks(0, False)
+                astar.keep_only_parents()
             search = _core.topk.bela(astar) if algorithm == "bela" else self.plan_set.search(astar, 0)
         run.track(search)
         if astar is not None and algorithm == "eppstein":

@@ -20,7 +20,7 @@ from tests.support.tunings import ALWAYS_STUBBORN, DIVING, STORING_LESS, opening
 NO_DIVE = {"techniques": ~Technique.DIVE}
 TUNINGS = {
     "storing less": STORING_LESS | NO_DIVE,
-    "storing less from some moment on": {"free_states": 4, "states_with_all_edges": 7} | NO_DIVE,
+    "storing less from some moment on": {"free_states": 4} | NO_DIVE,
     "diving": DIVING,
     "diving after the analysis": {"dive_patience": 0, "dive_evaluations_per_step": 0, "dive_share": 0.5},
     "both": STORING_LESS | DIVING,
