@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
@@ -184,3 +185,34 @@ def test_the_k_best_from_a_search_that_stores_less():
         take(_core.topk.kstar(_core.topk.AStar(plain, _core.ZeroHeuristic(), [0], Budget()), 0), k)
         stored.update(tasks=1, less=space.state_count < plain.state_count)
     assert stored["less"] > stored["tasks"] / 2 > 30
+
+
+def test_flags_are_tested_first_where_they_rule_out_more_than_large_domains():
+    """One of 16 cards is active. An operator reads the mode, that card's flag, and the places of two cards."""
+    rng, cards, places = random.Random(0), 16, 16
+    domains = [2] * (1 + cards) + [places] * cards
+    first = list(itertools.accumulate(domains, initial=0))
+    initial = [0] + [first[1 + card] + (card == 0) for card in range(cards)] + first[1 + cards : -1]
+
+    def at(card, place):
+        return first[1 + cards + card] + place
+
+    operators = []
+    for card, other in itertools.permutations(range(cards), 2):
+        for here, there in itertools.product(range(places), range(3)):
+            for active in rng.sample(range(cards), 3):
+                needs = rng.randrange(2), first[1 + active] + 1, at(card, here), at(other, there)
+                effects = rng.randrange(2), first[1 + active], first[1 + (active + 1) % cards] + 1, at(card, there + 1)
+                operators.append(Operator(tuple(sorted(needs)), tuple(sorted(effects)), (), 1, len(operators)))
+    actions = [GroundAction(str(action), ()) for action in range(len(operators))]
+    task = replace(
+        random_ground_task(rng, [1]), domains=domains, atoms=[None] * first[-1], initial=initial, goals=[(1,)]
+    )
+    space = core_space(replace(task, operators=operators, actions=actions))
+    state = space.initial_state()
+    for walked in range(25):
+        facts, before = set(space.facts(state)), _core.spent()
+        steps = space.expand(state)
+        assert walked or _core.spent() - before < 2000  # it is 2,750 with the large domains first
+        assert sorted(step[0] for step in steps) == [x.action for x in operators if facts.issuperset(x.precondition)]
+        state = rng.choice(steps)[1]

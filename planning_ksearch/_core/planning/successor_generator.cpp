@@ -5,16 +5,33 @@
 #include <tuple>
 
 namespace ksearch {
+namespace {
+
+// A walk that takes longer than this is a large part of an expansion, so the other order of tests is tried.
+constexpr Work kSlowWalk = 500;
+constexpr Work kWalkPerSuccessor = 40;
+constexpr std::size_t kMostOperatorsToRebuild = 100'000;
+
+}  // namespace
 
 class SuccessorGenerator::Builder {
   public:
-    Builder(SuccessorGenerator& tree, const Task& task, const Layout& layout)
+    Builder(SuccessorGenerator& tree, const Task& task, const Layout& layout, Order order)
         : tree_(tree), task_(task), layout_(layout) {
-        // Test first what rules out most operators: large domains, then flags that are off at the start.
+        std::vector<std::size_t> readers(task.first_fact.size());
+        if (order == Order::kFlagsFirst) {
+            for (const Operator& op : task.operators) {
+                for (const Fact fact : op.precondition) ++readers[task.variable_of[fact]];
+            }
+        }
+        // Test first what rules out most operators. A flag that is off at the start is probably off in most states.
         const auto selectivity = [&](Fact fact) {
             const Variable v = task.variable_of[fact];
-            const bool likely = task.domain(v) == 2 && (task.is_derived(fact) || task.initial[v] == fact);
-            return std::tuple(-static_cast<std::int64_t>(task.domain(v)), likely, fact);
+            const bool is_flag = task.domain(v) == 2;
+            const bool likely = is_flag && (task.is_derived(fact) || task.initial[v] == fact);
+            const bool is_mode = is_flag && !task.is_derived(fact) && kModeShare * readers[v] > task.operators.size();
+            const int rank = order == Order::kDomainsFirst || !is_flag ? 2 : is_mode ? 0 : likely ? 2 : 1;
+            return std::tuple(rank, -static_cast<std::int64_t>(task.domain(v)), likely && !is_mode, fact);
         };
         for (const Operator& op : task.operators) {
             if (op.usable) order_.push_back(static_cast<Label>(conditions_.size()));
@@ -35,6 +52,8 @@ class SuccessorGenerator::Builder {
 
   private:
     static constexpr std::size_t kFewOperators = 12;
+    // A flag that one in so many operators reads is a mode, of which either value rules out many.
+    static constexpr std::size_t kModeShare = 4;
     struct Pending {
         std::span<const Label> operators;  // they share their first `depth` conditions
         std::size_t depth;
@@ -113,17 +132,29 @@ class SuccessorGenerator::Builder {
 
 SuccessorGenerator::SuccessorGenerator(const Task& task, const Layout& layout, AxiomEvaluator& axioms)
     : axioms_(axioms) {
-    Builder(*this, task, layout).build();
-    pending_.resize(leaves_.size() + 1);
-    passed_.resize(leaves_.total() + 1);
-    labels_.resize(leaves_.total() + 1);
-
-    // The work that the tree needs for the initial state decides between the tree and the table.
+    // The work that a tree needs for the initial state decides between the two trees, and between a tree and the table.
     std::vector<Word> initial(layout.all_words());
     for (const Fact fact : task.initial) layout[fact].write(initial.data());
     axioms_.load(initial.data());
-    Work work = 0;
-    walk(initial.data(), work);
+    const auto build = [&](Order order) {
+        leaves_ = {};
+        switches_ = {};
+        rests_ = {};
+        children_.clear();
+        Builder(*this, task, layout, order).build();
+        pending_.resize(leaves_.size() + 1);
+        passed_.resize(leaves_.total() + 1);
+        labels_.resize(leaves_.total() + 1);
+        Work work = 0;
+        const std::size_t applicable = walk(initial.data(), work);
+        return std::pair(work, applicable);
+    };
+    auto [work, applicable] = build(Order::kDomainsFirst);
+    const bool is_slow = work > kSlowWalk + kWalkPerSuccessor * static_cast<Work>(applicable);
+    if (is_slow && task.operators.size() <= kMostOperatorsToRebuild) {
+        const Work other = build(Order::kFlagsFirst).first;
+        work = 2 * other < work ? other : build(Order::kDomainsFirst).first;
+    }
     std::vector<Label> order;
     for (std::size_t node = 0; node < leaves_.size(); ++node) {
         for (const Leaf& leaf : leaves_[node]) order.push_back(leaf.label);

@@ -32,6 +32,8 @@ class SuccessorGenerator {
         std::uint32_t children;
         std::uint32_t sparse;
     };
+    // Which variables the tree tests first: those with many values, or those with two.
+    enum class Order : std::uint8_t { kDomainsFirst, kFlagsFirst };
     class Builder;
 
     std::uint32_t child(const Switch& branch, const Word* state);
