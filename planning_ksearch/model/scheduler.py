@@ -96,6 +96,8 @@ class Scheduler:
     """The simplest scheduler, whose setup never changes. `scheduling/auto.py` has the default one for tasks."""
 
     pause_at = NEVER
+    # The work of building heuristics, and of the searches before the present one.
+    earlier_work = 0
     # The search sets this to the cost beyond which it wants no plans.
     max_cost = _core.INFINITY - 1
 

@@ -22,6 +22,7 @@ class Technique(enum.Flag):
     SYMBOLIC = enum.auto()
     DIVE = enum.auto()
     WIDENING = enum.auto()
+    GREEDY_PLAN = enum.auto()
     PARTIAL_EXPANSION = enum.auto()
 
 
@@ -37,6 +38,8 @@ class SchedulerTuning(NamedTuple):
     opening_divisor_without_symmetries: int = 4
     # LM-cut either leads almost straight to a goal or is slow to get there, so an opening with it is shorter too.
     opening_divisor_with_lmcut: int = 4
+    # The analysis and first round do this much in Python, which the core does not count. Each goal pays for it.
+    first_round_python_work: int = 10_000_000
 
     # Patterns have reached the size that memory allows by then, so longer rounds find little more.
     most_round_work: int = 30_000_000_000
@@ -49,8 +52,8 @@ class SchedulerTuning(NamedTuple):
     # A round has paid for itself if it leaves less than this share of the expansions.
     round_pays_below: float = 0.6
     # After a round that has not paid, the search's work between two rounds grows by this factor, up to a limit.
-    search_ratio_growth: float = 1.5
-    most_search_ratio: float = 3.0
+    search_ratio_growth: float = 2.0
+    most_search_ratio: float = 5.0
     # Below this share, expanding the few states that still matter is cheaper than estimating all open ones again.
     restart_below: float = 0.15
     # A restart keeps up to this many states, which is cheaper than loading the tables for a new state space.
@@ -96,11 +99,13 @@ class SchedulerTuning(NamedTuple):
     # The symbolic search starts after this much explicit work. Starting its process takes a tenth of that.
     symbolic_start: int = 2_000_000_000
     symbolic_start_per_operator: int = 300_000
+    # With a second core, the process starts after this share of that work, so that nobody waits for it.
+    early_symbolic_start: float = 0.5
     # Its work for each unit of explicit work: at least, while too little is known to judge, and at most.
     least_symbolic_share: float = 0.03
     initial_symbolic_share: float = 0.1
     most_symbolic_share: float = 4.0
-    # The explicit search pauses whenever its work has grown by this share, so that symbolic results are noticed soon.
+    # The explicit search pauses whenever its work has grown by this share, to take what other searches found.
     growth_between_pauses: float = 0.1
 
 
@@ -143,7 +148,7 @@ class SharingTuning(NamedTuple):
     # If all plans within a bound are asked for, so many unproved ones are kept.
     unproved_without_k: int = 100
 
-    # In an exact run, the finder only provides a fallback for a limit. It starts after this much work, or after this
+    # In an exact run, the finder is mainly a fallback for a limit. It starts after this much work, or after this
     # share of the time limit, so that runs which finish soon pay nothing.
     fallback_start: int = 2_000_000_000
     fallback_start_share: float = 0.2

@@ -80,7 +80,6 @@ class AutoScheduler(Scheduler):
         self._memouts = 0
         self._step = 1.0  # the rise in f that multiplies the expansions by about three
 
-        self._explicit_work = 0  # of all rounds, and of the searches before the present one
         self._explicit_bound: float = 0
         # The highest bounds of the search while it did without LM-cut, and of the dive.
         self._bound_without_lmcut: float = 0
@@ -98,7 +97,7 @@ class AutoScheduler(Scheduler):
         if not may_restart and Supports.INCONSISTENT_HEURISTICS not in self._supports:
             self.pause_at = NEVER  # this search could take a better heuristic only by starting again
             return Outcome.CONTINUE
-        work, self._explicit_bound = self._explicit_work + effort.work, max(self._explicit_bound, effort.bound)
+        work, self._explicit_bound = self.earlier_work + effort.work, max(self._explicit_bound, effort.bound)
         if not self._heuristics.uses_lmcut:
             self._bound_without_lmcut = max(self._bound_without_lmcut, effort.bound)
         may_switch = may_restart and Technique.SYMBOLIC in self._techniques
@@ -117,8 +116,8 @@ class AutoScheduler(Scheduler):
             self._heuristics.begin_round_in_background(self._round_work)
             self._round_begins_at = self._round_due_at
         self._offer_own_heuristics()
-        if may_switch and not self._symbolic.ended:
-            step = max(int(self._tuning.growth_between_pauses * work), self._symbolic_start - work)
+        if may_switch:
+            step = max(int(self._tuning.growth_between_pauses * work), self._tuning.symbolic_start - work)
             self.pause_at = min(self.pause_at, (0 if outcome is Outcome.RESTART else effort.work) + step)
         return outcome
 
@@ -183,7 +182,7 @@ class AutoScheduler(Scheduler):
                 self._dive_bound = self._dive.bound
         except _core.CostOverflow:  # the main search may never meet those paths
             self._end_dive()
-        self._explicit_work += _core.spent() - before
+        self.earlier_work += _core.spent() - before
         return plan
 
     def _follow_dive(self, plan: OptimalPlan, effort: Effort) -> Outcome:
@@ -194,7 +193,7 @@ class AutoScheduler(Scheduler):
             self._forget_states()
         self._end_dive()
         self._heuristics.use_lmcut(True, lazy=True)
-        self._explicit_work += effort.work
+        self.earlier_work += effort.work
         self._run.details["dive"] = True
         self._name_heuristic()
         return self._follow(plan)
@@ -234,7 +233,7 @@ class AutoScheduler(Scheduler):
             )
             if space_changed or (restart and reduced.space.state_count > tuning.most_states_kept):
                 self._forget_states()
-        self._explicit_work += _core.spent() - before + (effort.work if restart else 0)
+        self.earlier_work += _core.spent() - before + (effort.work if restart else 0)
         self._plan_to_follow = None
         self._schedule_next_round(*((0, 0) if restart else (effort.work, effort.states)), searched=effort.work)
         return Outcome.RESTART if restart else Outcome.CONTINUE
@@ -273,6 +272,7 @@ class AutoScheduler(Scheduler):
         pruned = operators - len(reduced.task.usable)
         self._run.details.update(symmetries=len(reduced.symmetries), pruned_operators=pruned)
         self._analysed = True
+        _core.spend(self._tuning.first_round_python_work)
         if may_restart:
             self._forget_states()
 
@@ -324,7 +324,7 @@ class AutoScheduler(Scheduler):
 
     def _give_symbolic_its_share(self, work: int) -> Setup | None:
         """`work` is all explicit work so far. Returns symbolic distances that reach the explicit bound, if any do."""
-        symbolic, tuning = self._symbolic, self._tuning
+        symbolic, tuning, has_second_core = self._symbolic, self._tuning, self._run.cores.count > 1
         if work >= self._symbolic_start and not symbolic.ended:
             history = symbolic.history.get(self._goal, ())
             self._symbolic_share = symbolic_share(history, symbolic.granted, self._explicit_bound, work, tuning)
@@ -332,6 +332,9 @@ class AutoScheduler(Scheduler):
             symbolic.grant(int(self._symbolic_share * (work - self._shared_until)))
             symbolic.run_ahead(tuning.most_symbolic_share * work)  # if a core is spare
             self._shared_until = work
+        elif work >= tuning.early_symbolic_start * self._symbolic_start and has_second_core and not symbolic.ended:
+            symbolic.gives_up_memory = True
+            symbolic.run_ahead(work)
         return (
             symbolic.distances_reaching(self._goal, self._explicit_bound, self.max_cost) if symbolic.granted else None
         )

@@ -9,7 +9,7 @@ search's own share is then divided further, as `scheduling/auto.py` describes.
 - With `anytime` it is the same, and after the first plan most work goes into cheaper ones.
 - With `suboptimality`, the bound matters as much as the plans once there are some, so the exact search gets more.
 - Without these options, the exact search runs alone for about two seconds. The finder then gets a small share until it
-  has plans to show if a limit is reached.
+  has plans to show if a limit is reached. One that costs no more than the exact search's bound is optimal.
 
 Whenever one of the two has nothing left to do, the other gets all the work.
 """
@@ -42,7 +42,7 @@ class Turn(NamedTuple):
 
 class WorkSharing:
     def __init__(self, mode: Mode, tuning: SharingTuning, time_limit: float | None = None, h2_size: int = 0) -> None:
-        """The `time_limit` matters only in the exact mode, where the finder has no effect on a run that finishes."""
+        """The `time_limit` matters only in the exact mode, where it may start the finder early."""
         self._mode, self._tuning = mode, tuning
         # The exact search soon computes h² in one step, which must not hold up a finder that needs less than that.
         self._analysis_work = tuning.head_start_per_h2_pair * h2_size
@@ -74,6 +74,10 @@ class WorkSharing:
         if exact and (self._mode is Mode.EXACT or not self.finder_work):
             return Turn(min(exact, tuning.longest_turn), 0)
         return Turn(exact, finder)
+
+    def fallback_work_due(self, exact_work: int) -> float:
+        """The finder's share of an exact run, if the clock does not start it early."""
+        return self._tuning.fallback_share * (exact_work - self._tuning.fallback_start)
 
     def count_exact(self, work: int) -> None:
         self._exact_credit -= work

@@ -3,11 +3,13 @@
 An answer is the plans that the exact search has proved, followed by the best others that the finder has. No plan that
 is missing from it costs less than the lower bound, because the exact search delivers every plan below its bound.
 The finder's plans prune the exact search in turn: it need not look for plans that cost as much as the last of them.
+An exact request only takes a plan of the finder that costs no more than the bound, and searches on from there.
 """
 
 from __future__ import annotations
 
 import math
+import weakref
 from bisect import bisect_right
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from contextlib import closing, suppress
@@ -18,9 +20,11 @@ from typing import TYPE_CHECKING, Any, Generic, cast
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.model.problem import Instance, Result
+from planning_ksearch.model.scheduler import OptimalPlan
 from planning_ksearch.runtime.checks import Number
 from planning_ksearch.runtime.cores import BackgroundJob
 from planning_ksearch.runtime.limits import CatchMemout
+from planning_ksearch.runtime.tuning import Technique
 from planning_ksearch.scheduling.sharing import Mode, Turn, WorkSharing
 from planning_ksearch.search.results import Batches
 from planning_ksearch.search.topk.options import TopKOptions
@@ -66,6 +70,11 @@ class CombinedSearch(Generic[Result]):
         self._delivered: list[Any] = []
         self._delivered_identities: set[Hashable] = set()
         self._has_estimated = False
+        # The finder's best plan whenever that has changed, after the work that it had taken by then.
+        self._best_plans: list[tuple[int, OptimalPlan]] = []
+        takes_plans = Technique.GREEDY_PLAN in instance.run.tuning.scheduler.techniques
+        if takes_plans and self._has_finder and self._mode is Mode.EXACT:
+            self.exact.plan_at_bound = partial(CombinedSearch._plan_at_bound, weakref.proxy(self))
 
     def batches(self) -> Batches[Result]:
         with closing(self._exact_batches):
@@ -139,14 +148,29 @@ class CombinedSearch(Generic[Result]):
         except BaseException:
             job.cancel()
             raise
+        return self._end_finder_turn(candidates)
+
+    def _end_finder_turn(self, candidates: Candidates) -> None:
         candidates.update()
         self._sharing.count_finder(candidates.last_work, bool(candidates.plans), candidates.has_enough)
+        finder = candidates.finder
         if self._mode is not Mode.EXACT:
-            run.count_also(candidates.finder.statistics)
-            self._raise_lower_bound(candidates)
-        elif self._sharing.finder_is_done:
-            candidates.finder.release()
+            self._instance.run.count_also(finder.statistics)
+            return self._raise_lower_bound(candidates)
+        if finder.best_plan is not None and not (self._best_plans and self._best_plans[-1][1].cost == finder.best_cost):
+            self._best_plans.append((self._sharing.finder_work, OptimalPlan(finder.best_cost, finder.best_plan)))
+        if self._sharing.finder_is_done:
+            finder.release()
         return None
+
+    def _plan_at_bound(self, bound: int, exact_work: int) -> OptimalPlan | None:
+        """The clock may have started the finder early. Only what it finds with its due work may change the answer."""
+        due = self._sharing.fallback_work_due(exact_work)
+        while self._sharing.finder_work < due and self._finder_can_run:
+            candidates = self._started_candidates()
+            candidates.work(self._sharing.next_turn(False, True).finder)
+            self._end_finder_turn(candidates)
+        return next((plan for work, plan in self._best_plans if work <= due and plan.cost <= bound), None)
 
     def _run_exact(self, turn: Turn) -> Generator[Iterable[Result], None, None]:
         left = turn.exact

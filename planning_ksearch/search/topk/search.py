@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -68,6 +68,8 @@ class TopK(RestartingSearch[Result]):
         self.others_hold_memory = False
         # The labels of the first plan, once it is found, unless several paths may print as that plan.
         self.optimal_labels: Sequence[int] | None = None
+        # Given A*'s bound and all work up to a pause, it may know a plan of that cost, which is then optimal.
+        self.plan_at_bound: Callable[[int, int], OptimalPlan | None] = lambda bound, work: None
         self._status, self._pruned_from = "running", _core.INFINITY
         self._optimum: int | None = None
         self._first_plan: OptimalPlan | None = None  # unless several paths may print as that plan
@@ -141,7 +143,9 @@ class TopK(RestartingSearch[Result]):
                 yield ()
             elif not search.finished and astar is not None:
                 outcome = pause_astar(astar, scheduler, record.allows_restart)
-                if outcome is Outcome.CONTINUE and astar.work >= 2 * widened_at and self._widen(astar):
+                if outcome is Outcome.CONTINUE and self._optimum is None and astar.optimum == _core.INFINITY:
+                    self._follow_known_plan(astar, scheduler.earlier_work + astar.work)
+                elif outcome is Outcome.CONTINUE and astar.work >= 2 * widened_at and self._widen(astar):
                     widened_at = astar.work
             if outcome is not Outcome.CONTINUE:
                 return outcome
@@ -160,6 +164,12 @@ class TopK(RestartingSearch[Result]):
         else:
             self._status = "solved" if request.takes_all else "exhausted"
         return Outcome.FINISHED
+
+    def _follow_known_plan(self, astar: _core.topk.AStar, work: int) -> None:
+        """The last layer is often larger than all others together, and a plan at the bound spares A* most of it."""
+        if self.request.algorithm != "bela" and (plan := self.plan_at_bound(astar.bound, work)) is not None:
+            self.instance.run.details["greedy_plan"] = True
+            astar.follow(*plan, 0, self.instance.run.budget)
 
     def _widen(self, astar: _core.topk.AStar) -> bool:
         """If A* is still among the optimal plans, look around all of the first one. Returns whether it did.

@@ -15,7 +15,7 @@ from tests.search.topk.test_plan_sets import KINDS, choose, is_finite
 from tests.search.topk.test_random_tasks import best, make, seeded, status_for
 from tests.support.brute_force import errands_task
 from tests.support.plan_sets import Case, identity
-from tests.support.tunings import ALWAYS_STUBBORN, DIVING, STORING_LESS, opening
+from tests.support.tunings import ALWAYS_STUBBORN, DIVING, SHORT_TURNS, STORING_LESS, opening
 
 NO_DIVE = {"techniques": ~Technique.DIVE}
 TUNINGS = {
@@ -105,3 +105,26 @@ def test_states_beyond_the_bound_are_not_stored():
         stored.append(plans.statistics.states)
     # Blind search must store the states up to three steps away, and the goal.
     assert stored[1] == sum(math.comb(14, steps) for steps in range(4)) + 1 < stored[0] / 2
+
+
+@pytest.mark.usefixtures("impatient")
+def test_a_greedy_plan_at_the_bound_ends_the_last_layer_however_early_the_finder_starts(tune):
+    tune(scheduler=NO_DIVE)
+    used = Counter()
+
+    @seeded(40)
+    def check(seed):
+        task, space = make(seed)
+        for k in (1, 40):
+            answers = []
+            # With the share 0 of a time limit, the clock starts the finder at once.
+            for share in (0, 1):
+                with tuned(sharing=SHORT_TURNS | {"fallback_start": 500, "fallback_start_share": share}):
+                    plans = ks.top_k(task, k, keep_all_actions=True, time_limit=1000)
+                    answers.append(list(plans))
+            space.check(answers[0], best(space, k))
+            assert answers[0] == answers[1]
+            used.update(plans.statistics.details.keys())
+
+    check()
+    assert used["greedy_plan"] >= 3
