@@ -63,6 +63,8 @@ struct Searchable : Abstraction {
     [[nodiscard]] std::vector<std::uint32_t> plan(const Costs& costs, std::uint32_t start, Word seed) const override;
 
   private:
+    Searchable() = default;
+    friend Kind;
     [[nodiscard]] const Kind& self() const { return static_cast<const Kind&>(*this); }
 };
 
