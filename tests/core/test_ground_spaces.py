@@ -216,3 +216,10 @@ def test_flags_are_tested_first_where_they_rule_out_more_than_large_domains():
         assert walked or _core.spent() - before < 2000  # it is 2,750 with the large domains first
         assert sorted(step[0] for step in steps) == [x.action for x in operators if facts.issuperset(x.precondition)]
         state = rng.choice(steps)[1]
+
+
+def test_h2_keeps_the_operators_of_a_task_without_variables():
+    operators, actions = [Operator((), (), (), 1, 0)], [GroundAction("wait", ())]
+    task = replace(random_ground_task(random.Random(0), [1]), domains=[], atoms=[], initial=[], goals=[()])
+    core_task = _core.planning.Task(replace(task, operators=operators, actions=actions), Budget())
+    assert _core.planning.H2(core_task, 0, Budget()).task.usable == [0]

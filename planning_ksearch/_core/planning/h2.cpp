@@ -40,7 +40,10 @@ class H2::Pass {
           facts_(task.state_fact_count()),
           pairs_(facts_ + 1, facts_),
           changed_at_(facts_ + 1),
-          kept_(pairs_.words()) {}
+          kept_(pairs_.words()) {
+        // Without variables no fact is ever added, but the one state is reached all the same.
+        if (facts_ == 0) changed_at_[0] = ++clock_;
+    }
 
     void add(Fact fact, ConstBits others) {
         if (!test_bit(possible_[fact], fact)) return;
