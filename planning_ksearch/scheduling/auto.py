@@ -131,6 +131,8 @@ class AutoScheduler(Scheduler):
         return Outcome.CONTINUE if self._uses_symbolic else self._follow(plan)
 
     def at_horizon(self) -> Outcome:
+        # If the explicit search has to take over, it must not be sent back to distances that are used up.
+        self._explicit_bound = max(self._explicit_bound, self.setup.horizon + 1)
         try:
             distances = self._symbolic.search_beyond(self._goal, self.setup.horizon, self.max_cost)
         except SymbolicFailure:
