@@ -25,6 +25,9 @@ VALUES = {"N": "2", "Q": "1.5", "C": "9", "FILE": "out.dot", "NAME": "plan", "TI
 VALUES |= {"B": "1.5"}
 APPROXIMATIONS = {"--quick", "--suboptimality", "--anytime"}
 PATTERNS = {"--using": ("drive s a", "s a"), "--avoiding": ("drive a t", "a t"), "--order-of": ("drive * b", "b")}
+PATTERNS["--compare"] = ("drive _ *", "a")
+# These work only beside another option.
+PARTNERS = {("topk", "--compare P"): "--unordered", ("paths", "--allow-padding"): "--diverse -k 2"}
 
 
 def table():
@@ -68,6 +71,9 @@ def test_the_table_has_every_search():
 def test_an_option_works_or_is_refused_with_a_reason(ksearch, command):
     for option, taken in table()[command].items():
         code, result = ksearch(command, option)
+        if taken and (partner := PARTNERS.get((command, option))):
+            assert code == 2, (option, result)
+            code, result = ksearch(command, option, partner)
         assert code == (0 if taken else 2), (option, result)
         assert taken or re.search(r"cannot take -\S+: \w|is for --count", result["error"]), result
 
@@ -81,6 +87,9 @@ def test_pairs_work_but_for_the_exceptions(ksearch, command):
         if flags & APPROXIMATIONS:
             clash |= flags <= APPROXIMATIONS or bool(flags & {"--minimal", "--minimal-sets"})
             clash |= command == "estimate" and bool(flags & {"-k", "--quality", "--max-cost", "--summary", "--dot"})
+        clash |= "--compare" in flags and bool(flags & {"--minimal", "--minimal-sets"})
+        if any((command, option) in PARTNERS for option in pair):
+            clash |= not (command == "topk" and flags & {"--unordered", "--summary"})
         code, result = ksearch(command, *pair)
         assert code == (2 if clash else 0), (pair, result)
 

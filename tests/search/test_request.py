@@ -38,7 +38,8 @@ def test_a_function_and_its_command_take_the_options_of_their_request(command, c
     defaults = {each.name: ... if each.default is each.empty else each.default for each in parameters}
     # The signature of one_to_many keeps its k=1, which stands for no k at all.
     kept = {"k": 1} if command == "goals" else {}
-    assert defaults == {name: option.default for name, option in request.declared.items()} | kept
+    # Only the engines pass a known plan, which they have validated.
+    assert defaults | {"known_plan": None} == {name: option.default for name, option in request.declared.items()} | kept
     with pytest.raises(SystemExit):
         cli.parse([command, "--help"])
     words = capsys.readouterr().out.split()
