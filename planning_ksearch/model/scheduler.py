@@ -50,7 +50,7 @@ class Outcome(enum.Enum):
 
 
 class Storage(NamedTuple):
-    """How much A* stores. `_core/topk/astar.hpp` explains what a partial expansion is."""
+    """The arguments of `expand_partially`, in order. `_core/topk/astar.hpp` explains what a partial expansion is."""
 
     # It expands partially while it has more states than these two allow together.
     free_states: int

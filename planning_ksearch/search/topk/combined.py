@@ -69,7 +69,7 @@ class CombinedSearch(Generic[Result]):
         self._candidates: Candidates | None = None
         self._delivered: list[Any] = []
         self._delivered_identities: set[Hashable] = set()
-        self._has_estimated = False
+        self._has_estimated = self._finder_has_first_plan = False
         # The finder's best plan whenever that has changed, after the work that it had taken by then.
         self._best_plans: list[tuple[int, OptimalPlan]] = []
         takes_plans = Technique.GREEDY_PLAN in instance.run.tuning.scheduler.techniques
@@ -204,9 +204,9 @@ class CombinedSearch(Generic[Result]):
 
             instance = cast("TaskInstance", self._instance)
             self._candidates = Candidates(instance, self.request, self._goal, self._wanted)
-        if self.exact.optimal_labels is not None:
-            labels, self.exact.optimal_labels = self.exact.optimal_labels, None
-            self._candidates.finder.add_plan(labels)
+        if self.exact.first_plan is not None and not self._finder_has_first_plan:
+            self._finder_has_first_plan = True
+            self._candidates.finder.add_plan(self.exact.first_plan.labels)
         return self._candidates
 
     def _raise_lower_bound(self, candidates: Candidates) -> None:

@@ -10,7 +10,7 @@ from typing import Generic
 from planning_ksearch import _core
 from planning_ksearch.errors import LimitReached
 from planning_ksearch.model.problem import Instance, Result
-from planning_ksearch.model.scheduler import Effort, Outcome, Scheduler, Setup, Storage
+from planning_ksearch.model.scheduler import Effort, Outcome, Scheduler, Setup
 from planning_ksearch.runtime.limits import Budget, CatchMemout
 
 # Yields batches of plans, or empty ones to let other searches have a turn, and returns how it ended.
@@ -54,7 +54,7 @@ def start_astar(setup: Setup, goal: int, budget: Budget) -> _core.topk.AStar:
     if setup.expensive_heuristic is not None:
         astar.set_heuristic(setup.heuristic, setup.expensive_heuristic)
     if (storage := setup.storage) is not None:
-        _expand_partially(astar, storage)
+        astar.expand_partially(*storage)
     if setup.plan_to_follow is not None:
         astar.follow(*setup.plan_to_follow, 0, budget)
     return astar
@@ -69,11 +69,5 @@ def pause_astar(astar: _core.topk.AStar, scheduler: Scheduler, may_restart: bool
     if outcome is Outcome.CONTINUE and scheduler.setup.heuristic is not heuristic:
         astar.set_heuristic(scheduler.setup.heuristic, scheduler.setup.expensive_heuristic)
         if (storage := scheduler.setup.storage) is not None:
-            _expand_partially(astar, storage)
+            astar.expand_partially(*storage)
     return outcome
-
-
-def _expand_partially(astar: _core.topk.AStar, storage: Storage) -> None:
-    astar.expand_partially(
-        storage.free_states, storage.states_per_expansion, storage.repeats_per_expansion, storage.margin
-    )

@@ -66,13 +66,12 @@ class TopK(RestartingSearch[Result]):
         self.work_per_turn = NEVER
         # If other searches hold memory, they should give it up before this one spends time to save some.
         self.others_hold_memory = False
-        # The labels of the first plan, once it is found, unless several paths may print as that plan.
-        self.optimal_labels: Sequence[int] | None = None
+        # It is set once it is found, unless several paths may print as that plan.
+        self.first_plan: OptimalPlan | None = None
         # Given A*'s bound and all work up to a pause, it may know a plan of that cost, which is then optimal.
         self.plan_at_bound: Callable[[int, int], OptimalPlan | None] = lambda bound, work: None
         self._status, self._pruned_from = "running", _core.INFINITY
         self._optimum: int | None = None
-        self._first_plan: OptimalPlan | None = None  # unless several paths may print as that plan
         self._duplicates = Duplicates[Result](request, self._tuning.duplicates_tolerated)
 
     def batches(self) -> Batches[Result]:
@@ -176,7 +175,7 @@ class TopK(RestartingSearch[Result]):
 
         A* stays near the goal, where it may be lost among dead ends.
         """
-        plan, run = self._first_plan, self.instance.run
+        plan, run = self.first_plan, self.instance.run
         if plan is None or not astar.bound == plan.cost <= astar.optimum:
             return False
         if self.request.algorithm == "bela" or Technique.WIDENING not in run.tuning.scheduler.techniques:
@@ -236,7 +235,7 @@ class TopK(RestartingSearch[Result]):
                 outcome = scheduler.at_first_plan(first)  # the space may have lacked the plans that tie with this one
             self._optimum = first.cost
             if not self.instance.ambiguous:
-                self._first_plan, self.optimal_labels = first, first.labels
+                self.first_plan = first
             scheduler.max_cost = self._max_cost()
             search.set_max_cost(scheduler.max_cost)
         refuse_infinite(self.instance, request, self.plan_set, scheduler.setup.space, batch)
