@@ -88,9 +88,9 @@ class Call:
         # Whether the plans need not be proved to be the best, so that every result says how good they are.
         self.is_approximate = False
         self.has_converted = False
-        self.partial_order = partial_order
-        # What a partial order must reach, by the `goal_index` in a plan's metrics, if that is not the problem's goal.
-        self.goals: Sequence[Goal] = ()
+        self._partial_order = partial_order
+        # What a plan may reach, by the `goal_index` in its metrics. None stands for the problem's own goal.
+        self._goals: Sequence[Goal | None] = [None]
         self.rank = 0
         self._lower_bound: Number = 0
         self._unproved: Sequence[Plan] = ()
@@ -116,7 +116,7 @@ class Call:
         """Plans that are only counted cannot be checked one by one, and nor can all the orders of a plan."""
         self.conversion = up_import.convert(self.problem, self.budget, goals, plans_are_checked=True)
         self.has_converted = True
-        if counting or self.partial_order:
+        if counting or self._partial_order:
             self.conversion.refuse_bounds()
         self._task = ConvertedTask(self.conversion, self._elapsed(), keep_all_atoms=callable(self.heuristic))
         if self.recorder.files is not None:
@@ -128,13 +128,17 @@ class Call:
         heuristic, task = self.heuristic, self._task
         return (lambda atoms: heuristic(task.state(atoms))) if callable(heuristic) else heuristic
 
-    def known_plan(self, goals: Any = None) -> list[str] | None:
-        """The steps of the warm start, if it reaches the problem's goal or else one of `goals`."""
+    def replace_goal(self, goals: Any) -> None:
+        """Plans are for these goals. They are read here only if a warm start or a partial order needs them."""
+        if self._warm_start_plan is not None or self._partial_order:
+            self._goals = [goal for _, goal in self._task._goals(goals, self.budget)]
+
+    def known_plan(self) -> list[str] | None:
+        """The steps of the warm start, if it reaches a goal."""
         if self._warm_start_plan is None:
             return None
-        candidates = [None] if goals is None else [goal for _, goal in self._task._goals(goals, self.budget)]
         try:
-            return checked_steps(self._warm_start_plan, self.conversion, candidates, self.budget)
+            return checked_steps(self._warm_start_plan, self.conversion, self._goals, self.budget)
         except InputError as error:
             self.warn(message := f"the warm_start_plan is not used: {error}")
             warnings.warn(message, KSearchWarning, stacklevel=2)
@@ -238,15 +242,14 @@ class Call:
             metrics |= {f"{phase}_seconds": f"{seconds:.6f}" for phase, seconds in statistics.seconds.items()}
             metrics = statistics.details | metrics
         metrics |= {**more, "engine_internal_time": f"{self._elapsed():.6f}"}
-        steps = None if plan is None else self._converted(plan, more.get("goal_index"))
+        steps = None if plan is None else self._converted(plan, more.get("goal_index", 0))
         texts = {key: _text(value) for key, value in metrics.items()}
         return PlanGenerationResult(status, steps, self.engine, texts, list(self._messages) or None)
 
     def _converted(self, plan: Plan, goal_index: Any) -> SequentialPlan | PartialOrderPlan:
-        if not self.partial_order:
+        if not self._partial_order:
             return self.conversion.plan(plan.actions)
-        goal = None if goal_index is None else self.goals[goal_index]
-        return partial_order_plan(self.conversion, plan.actions, goal, self.budget)
+        return partial_order_plan(self.conversion, plan.actions, self._goals[goal_index], self.budget)
 
     def report_nothing_within(self, max_cost: Number | None, ending: str) -> None:
         """If the cost bound is why the search has no plan, say what is known of the best plan's cost."""

@@ -72,9 +72,8 @@ class KSearchGoals(Planner[GoalsRequest, Parameters]):
                 return estimate(task.state(atoms), nodes.get(goal, goal))
 
         k = 1 if call.oneshot else self._request.k
-        known_plan = call.known_plan(goals)
-        if call.partial_order:
-            call.goals = [goal for _, goal in task._goals(goals, call.budget)]
+        call.replace_goal(goals)
+        known_plan = call.known_plan()
         request = self._request.but(goals=goals, k=k, heuristic=heuristic, known_plan=known_plan, **call.limits())
         call.is_approximate = request.mode is not Mode.EXACT
         rows: dict[int, dict[str, object]] = {}
