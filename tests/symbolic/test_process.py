@@ -61,8 +61,10 @@ def test_one_thread_or_two_give_the_same_plans(hard, tune):
 @pytest.mark.parametrize("closed", [True, False], ids=["closed", "dropped"])
 def test_nothing_runs_on_after_a_search(closed):
     threads = threading.active_count()
-    plans = ks.top_k(ks.load(COURIER / "p01.pddl"), algorithm="symbolic")
-    assert next(plans).cost == 13
+    # On a small task the worker might run out of states, and end by itself before we look.
+    one_move = tiles(4).partition("(:goal")[0] + "(:goal (at t15 p0)))"
+    plans = ks.top_k(ks.load(DOMAIN, one_move), algorithm="symbolic")
+    assert next(plans).cost == 1
     assert len(workers()) == 1
     if closed:
         plans.close()
